@@ -4,7 +4,7 @@
 #include <slidesort/slidesort.hpp>
 
 #include "bench/cases.hpp"
-#include "engine/core/grouping.hpp"
+#include "engine/group/grouping.hpp"
 #include "tests/support/files.hpp"
 
 namespace testing {

@@ -77,10 +77,11 @@ void sieve(benchmark::State& state, const kernels::KernelSet* set) {
     const kernels::Leaves leaves{left.rows(), right.rows(), ids.data(), ids.data(), &group,
                                  1,           nullptr,      0,          data.band,  false};
     auto scratch = scratch_of(set->sieve_scratch(leaves));
-    std::vector<kernels::Candidate> passed(std::size_t{kRows} * kRows + 1 + kernels::kOutletSlack);
+    std::vector<kernels::Candidate> passed(std::size_t{kRows} * kRows + 1 +
+                                           kernels::kCandidateSlack);
     for ([[maybe_unused]] auto iteration : state) {
-        kernels::Outlet outlet{passed.data(), &passed[std::size_t{kRows} * kRows + 1], nullptr,
-                               nullptr};
+        kernels::CandidateBuffer outlet{passed.data(), &passed[std::size_t{kRows} * kRows + 1],
+                                        nullptr, nullptr};
         set->sieve(leaves, scratch.data(), outlet);
     }
     data.report(state, std::size_t{kRows} * kRows);

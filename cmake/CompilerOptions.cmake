@@ -3,7 +3,7 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 
-# Internal headers are included by their path from the top: "engine/core/arena.hpp".
+# Internal headers are included by their path from the top: "engine/runtime/arena.hpp".
 include_directories(${PROJECT_SOURCE_DIR})
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion)

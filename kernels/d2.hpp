@@ -33,7 +33,7 @@ public:
         squares(pair_.right, pair_.right_count, row_);
         splat<uint32_t>(1U << 30).store_unaligned(row_ + columns_);
         for (uint32_t j = 0; j < pair_.right_count; ++j) {
-            if (pair_.right[j] == kNoWord) continue;
+            if (pair_.right[j] == kNoKmer) continue;
             next_[j] = heads_[pair_.right[j]];
             heads_[pair_.right[j]] = j + 1;
         }
@@ -46,7 +46,7 @@ public:
             update<false>(pair_.left[first]);
         }
         for (uint32_t j = 0; j < pair_.right_count; ++j) {
-            if (pair_.right[j] != kNoWord) heads_[pair_.right[j]] = 0;
+            if (pair_.right[j] != kNoKmer) heads_[pair_.right[j]] = 0;
         }
         return found;
     }
@@ -58,20 +58,20 @@ private:
         const uint32_t span = pair_.span;
         uint32_t sum = 0;
         for (uint32_t i = 0; i < count; ++i) {
-            sum += words[i] == kNoWord ? 1 : 2 * counts[words[i]]++ + 1;
+            sum += words[i] == kNoKmer ? 1 : 2 * counts[words[i]]++ + 1;
             if (i + 1 < span) continue;
             out[i + 1 - span] = sum;
             const uint64_t leaving = words[i + 1 - span];
-            sum -= leaving == kNoWord ? 1 : 2 * --counts[leaving] + 1;
+            sum -= leaving == kNoKmer ? 1 : 2 * --counts[leaving] + 1;
         }
         for (uint32_t i = count + 1 - span; i < count; ++i) {
-            if (words[i] != kNoWord) counts[words[i]] = 0;
+            if (words[i] != kNoKmer) counts[words[i]] = 0;
         }
     }
 
     template <bool Enters>
     void update(uint64_t word) {
-        if (word == kNoWord) return;
+        if (word == kNoKmer) return;
         for (uint32_t after = heads_[word]; after != 0; after = next_[after - 1]) {
             const uint32_t end = smaller(after, columns_);
             for (uint32_t j = after - smaller(after, pair_.span); j < end; j += V::size) {

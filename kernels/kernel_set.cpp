@@ -1,16 +1,16 @@
 // Compiled once per instruction set. The table is the only symbol that leaves this file: the linker
 // could otherwise keep an AVX-512 copy of a shared inline function for every caller.
+#include "kernels/banded_lcs.hpp"
 #include "kernels/d2.hpp"
-#include "kernels/exits.hpp"
 #include "kernels/gotoh.hpp"
 #include "kernels/kernels.hpp"
 #include "kernels/keys.hpp"
-#include "kernels/matches.hpp"
+#include "kernels/kmers.hpp"
 #include "kernels/myers.hpp"
 #include "kernels/sample.hpp"
+#include "kernels/semi_global_myers.hpp"
 #include "kernels/sieve.hpp"
 #include "kernels/text.hpp"
-#include "kernels/words.hpp"
 
 namespace slidesort::kernels {
 
@@ -30,11 +30,11 @@ const KernelSet SLIDESORT_SET_SYMBOL = {
     .myers = myers,
     .gotoh = gotoh,
     .gotoh_scratch = gotoh_scratch,
-    .exits = sweep_all<Exits, ExitBand>,
-    .matches = sweep_all<Matches, MatchBand>,
+    .semi_global_myers = sweep_all<SemiGlobalMyers, SemiGlobalBand>,
+    .banded_lcs = sweep_all<BandedLcs, LcsBand>,
     .band_scratch = band_scratch,
-    .list_words = list_words,
-    .hash_words = hash_words,
+    .list_kmers = list_kmers,
+    .hash_kmers = hash_kmers,
     .d2_within = d2_within,
 };
 

@@ -9,7 +9,7 @@ namespace slidesort::kernels {
 
 // A letter's code has five bits, and a sequence is stored as one bit string ("plane") per bit.
 // A, C, G and T differ in the two low planes and are zero in the others: see
-// engine/core/letters.hpp.
+// engine/sequence/letters.hpp.
 inline constexpr std::uint32_t kLowPlanes = 2;
 inline constexpr std::uint32_t kAllPlanes = 5;
 
@@ -84,9 +84,9 @@ struct Leaves {
 };
 
 // Where the sieve puts its survivors. It calls `drain`, which resets `next`, once `next` has
-// reached `full`; room for kOutletSlack more candidates follows `full`.
-inline constexpr std::size_t kOutletSlack = 64;
-struct Outlet {
+// reached `full`; room for kCandidateSlack more candidates follows `full`.
+inline constexpr std::size_t kCandidateSlack = 64;
+struct CandidateBuffer {
     Candidate* next = nullptr;
     Candidate* full = nullptr;
     void (*drain)(void* owner) = nullptr;
@@ -128,21 +128,21 @@ struct BandEnds {
     }
 };
 
-struct ExitBand {
+struct SemiGlobalBand {
     BandEnds ends;
     // Receives the cost of the first diagonal. Then, for each word, the diagonals after which the
     // cost rises by one, and those after which it falls.
     std::uint64_t* costs;
 };
 
-struct MatchBand {
+struct LcsBand {
     BandEnds ends;
     std::uint32_t least;    // any result below this may be reported as any other
     std::uint32_t matches;  // the result
 };
 
 // A word that has a letter other than A, C, G and T.
-inline constexpr std::uint64_t kNoWord = ~std::uint64_t{0};
+inline constexpr std::uint64_t kNoKmer = ~std::uint64_t{0};
 
 // Two lists of words, each with at least the `span` words of one window.
 struct Windows {
@@ -152,7 +152,7 @@ struct Windows {
     std::uint32_t right_count;
     std::uint32_t span;  // up to 10,000
     std::uint32_t threshold;
-    std::uint32_t vocabulary;  // every word but kNoWord is below this
+    std::uint32_t vocabulary;  // every word but kNoKmer is below this
     std::uint32_t* tables;     // twice that many zeros, which are zeros again afterwards
     std::uint32_t* scratch;    // left_count + 2 * right_count + kPadding values
 };
@@ -203,7 +203,7 @@ struct KernelSet {
 
     // Passes on, by id, the pairs that satisfy every probe and may be within the band's errors.
     // Where `sieve_measures`, these are exactly the pairs within it, with their distances.
-    void (*sieve)(const Leaves& leaves, void* scratch, Outlet& outlet);
+    void (*sieve)(const Leaves& leaves, void* scratch, CandidateBuffer& outlet);
     std::size_t (*sieve_scratch)(const Leaves& leaves);
     bool (*sieve_measures)(Rows left, Rows right, Band band);
 
@@ -217,19 +217,19 @@ struct KernelSet {
     // For each diagonal, the edits between the left letters up to where it leaves the matrix and
     // the right letters from any start up to there. Never too few, and exact if the band holds an
     // optimal alignment.
-    void (*exits)(const std::uint64_t* letters, std::uint32_t planes, ExitBand* bands,
-                  std::size_t count, void* scratch);
+    void (*semi_global_myers)(const std::uint64_t* letters, std::uint32_t planes,
+                              SemiGlobalBand* bands, std::size_t count, void* scratch);
     // The length of the longest common subsequence whose letters pair on the band's diagonals.
-    void (*matches)(const std::uint64_t* letters, std::uint32_t planes, MatchBand* bands,
-                    std::size_t count, void* scratch);
+    void (*banded_lcs)(const std::uint64_t* letters, std::uint32_t planes, LcsBand* bands,
+                       std::size_t count, void* scratch);
     std::size_t (*band_scratch)(std::uint32_t words);
 
     // The words of up to 31 letters at the first `count` positions of such an array, and up to 31
     // values more.
-    void (*list_words)(const std::uint64_t* letters, std::uint32_t planes, std::size_t count,
+    void (*list_kmers)(const std::uint64_t* letters, std::uint32_t planes, std::size_t count,
                        std::uint32_t width, std::uint64_t* words);
     // The same for hashes of words of up to 32 letters, in which every letter stands for itself.
-    void (*hash_words)(const std::uint64_t* letters, std::uint32_t planes, std::size_t count,
+    void (*hash_kmers)(const std::uint64_t* letters, std::uint32_t planes, std::size_t count,
                        std::uint32_t width, std::uint32_t* hashes);
     // Whether some left and right window have a d² of at most the threshold.
     bool (*d2_within)(const Windows& pair);

@@ -45,7 +45,7 @@ class Sieve {
     static constexpr uint32_t kLanes = V::size;
 
 public:
-    Sieve(const Leaves& leaves, void* scratch, Outlet& outlet)
+    Sieve(const Leaves& leaves, void* scratch, CandidateBuffer& outlet)
         : filter_(leaves.left, leaves.right, leaves.band),
           leaves_(leaves),
           outlet_(outlet),
@@ -245,7 +245,7 @@ private:
 
     Filter filter_;
     const Leaves& leaves_;
-    Outlet& outlet_;
+    CandidateBuffer& outlet_;
     uint32_t right_words_;
     uint32_t pooled_ = 0;
     V* shifted_;  // [word][diagonal][plane]
@@ -256,7 +256,7 @@ private:
     uint32_t pool_right_[kRun + kPooledPairs];
 };
 
-inline void probe_each_pair(const Leaves& leaves, Group group, Outlet& outlet) {
+inline void probe_each_pair(const Leaves& leaves, Group group, CandidateBuffer& outlet) {
     for (uint32_t left = group.left_begin; left < group.left_end; ++left) {
         for (uint32_t right = group.right_begin; right < group.right_end; ++right) {
             bool kept = !leaves.ordered || leaves.left_ids[left] < leaves.right_ids[right];
@@ -271,7 +271,7 @@ inline void probe_each_pair(const Leaves& leaves, Group group, Outlet& outlet) {
 }
 
 template <class T, uint32_t Planes, int Errors = 1, int Surplus = 0>
-void sieve_by_wavefront(const Leaves& leaves, void* scratch, Outlet& outlet) {
+void sieve_by_wavefront(const Leaves& leaves, void* scratch, CandidateBuffer& outlet) {
     if (leaves.band.errors == Errors && leaves.right.length - leaves.left.length == Surplus) {
         Sieve<T, Planes, Wavefront<T, Errors, Surplus>>(leaves, scratch, outlet).run();
     } else if constexpr (Surplus < Errors) {
@@ -282,7 +282,7 @@ void sieve_by_wavefront(const Leaves& leaves, void* scratch, Outlet& outlet) {
 }
 
 template <class T, uint32_t Planes>
-void sieve_in(const Leaves& leaves, void* scratch, Outlet& outlet) {
+void sieve_in(const Leaves& leaves, void* scratch, CandidateBuffer& outlet) {
     if (wavefront_applies(leaves.left, leaves.right, leaves.band)) {
         sieve_by_wavefront<T, Planes>(leaves, scratch, outlet);
     } else {
@@ -292,7 +292,7 @@ void sieve_in(const Leaves& leaves, void* scratch, Outlet& outlet) {
 
 // A lane is as wide as a plane of the left row, up to 64 bits.
 template <uint32_t Planes>
-void sieve_planes(const Leaves& leaves, void* scratch, Outlet& outlet) {
+void sieve_planes(const Leaves& leaves, void* scratch, CandidateBuffer& outlet) {
     switch (plane_bytes(leaves.left.length)) {
         case 2: sieve_in<uint16_t, Planes>(leaves, scratch, outlet); break;
         case 4: sieve_in<uint32_t, Planes>(leaves, scratch, outlet); break;
@@ -300,7 +300,7 @@ void sieve_planes(const Leaves& leaves, void* scratch, Outlet& outlet) {
     }
 }
 
-inline void sieve(const Leaves& leaves, void* scratch, Outlet& outlet) {
+inline void sieve(const Leaves& leaves, void* scratch, CandidateBuffer& outlet) {
     if (leaves.unfiltered || !fits_lanes(leaves.left, leaves.band)) {
         for (size_t i = 0; i < leaves.group_count; ++i)
             probe_each_pair(leaves, leaves.groups[i], outlet);

@@ -1,7 +1,8 @@
 # Checks that each folder includes only from itself and from those before it in this list, and that
 # the public headers include only each other and the standard library.
-set(layers kernels engine/core engine/pairs engine/cluster engine/overlap engine/est engine/nr
-  engine/io engine/report apps/support apps/slidesort apps/slidesort-bench apps/slidesort-mpi
+set(layers kernels engine/runtime engine/group engine/sequence engine/seed engine/align
+  engine/pairs engine/cluster engine/overlap engine/est engine/nr
+  engine/read engine/write engine/report apps/support apps/slidesort apps/slidesort-bench apps/slidesort-mpi
   apps/manuals apps/python)
 
 set(allowed "")

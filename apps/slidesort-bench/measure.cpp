@@ -2,10 +2,10 @@
 
 #include <optional>
 
+#include <slidesort/counted_memory.hpp>
 #include "apps/slidesort-bench/jobs.hpp"
 #include "apps/support/memory.hpp"
 #include "apps/support/stopwatch.hpp"
-#include "engine/core/counted_memory.hpp"
 
 namespace slidesort::bench {
 namespace {
@@ -19,7 +19,7 @@ PairOptions options_for(const Configuration& configuration, std::pmr::memory_res
 }
 
 Measurement run_once(const std::filesystem::path& file, const Configuration& configuration) {
-    detail::CountedMemory memory(cli::fast_memory());
+    CountedMemory memory(cli::fast_memory());
     const PairOptions options = options_for(configuration, &memory);
     const cli::Stopwatch clock;
     const Sequences sequences = read_sequences(file, {.execution = options.execution});

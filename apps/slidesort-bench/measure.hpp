@@ -10,7 +10,7 @@
 
 #include "apps/slidesort-bench/settings.hpp"
 #include "apps/support/json.hpp"
-#include "engine/core/tracer.hpp"
+#include "engine/runtime/tracer.hpp"
 
 namespace slidesort::bench {
 

@@ -62,7 +62,7 @@ void MemoryCap::explain_failure_of(const std::function<void()>& work) const {
         work();
     } catch (const TooLittleMemory& error) {
         refuse(1.05 * static_cast<double>(before_search_ + error.needed()));
-    } catch (const detail::CountedMemory::OverLimit&) {
+    } catch (const CountedMemory::OverLimit&) {
         if (share_read_ == 0) {
             throw Error(
                 fmt::format("--max-memory is too low to read the input: more than {}M is needed",

@@ -7,7 +7,7 @@
 
 #include <slidesort/execution.hpp>
 
-#include "engine/core/counted_memory.hpp"
+#include <slidesort/counted_memory.hpp>
 
 namespace slidesort::cli {
 
@@ -34,7 +34,7 @@ private:
     unsigned wanted_threads_;
     std::uint64_t reserve_;  // for the threads' stacks and buffers
     std::uint64_t at_start_;
-    detail::CountedMemory records_;
+    CountedMemory records_;
     std::atomic<double> share_read_ = 0;
     std::atomic<std::uint64_t> before_reading_ =
         0;  // of records_: what does not grow with the share

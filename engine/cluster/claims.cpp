@@ -55,7 +55,7 @@ inline bool Claims::mutual(std::uint32_t higher, std::uint32_t lower) const {
 }
 
 void Claims::add(std::span<const Pair> links) {
-    Pile<Pair>::Writer& kept = pile_.local();
+    ConcurrentBag<Pair>::Writer& kept = pile_.local();
     for (const Pair& link : links) {
         __builtin_prefetch(&standings_[link.first]);
         __builtin_prefetch(&standings_[link.second]);
@@ -68,7 +68,7 @@ void Claims::add(std::span<const Pair> links) {
         if (mutual_sets_ && mutual(higher.rank, lower.rank) &&
             !mutual_sets_->join(higher.rank, lower.rank))
             continue;
-        improve(seen_[link.distance], std::uint8_t{1}, std::greater());
+        atomic_min(seen_[link.distance], std::uint8_t{1}, std::greater());
         kept.add({higher.rank, lower.rank, link.distance, link.reverse});
     }
 }

@@ -9,8 +9,8 @@
 
 #include "engine/cluster/forest.hpp"
 #include "engine/cluster/ranking.hpp"
-#include "engine/core/buckets.hpp"
-#include "engine/core/union_find.hpp"
+#include "engine/group/buckets.hpp"
+#include "engine/group/union_find.hpp"
 
 namespace slidesort::detail {
 
@@ -64,7 +64,7 @@ private:
     std::uint32_t first_zero_ = 0;
     std::optional<UnionFind> mutual_sets_;
     std::vector<std::uint8_t> seen_;
-    Pile<Pair> pile_;
+    ConcurrentBag<Pair> pile_;
     Buckets<Arc> arcs_;  // by the lower rank
 };
 

@@ -3,9 +3,9 @@
 
 #include "engine/cluster/claims.hpp"
 #include "engine/cluster/result.hpp"
-#include "engine/core/phase_clock.hpp"
 #include "engine/pairs/pattern_tree.hpp"
 #include "engine/pairs/shard.hpp"
+#include "engine/runtime/phase_clock.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -67,7 +67,7 @@ private:
 
     // Pairs of copies, and of records that are left out, are no links.
     void take_links(const LinkSink& sink) {
-        const auto slot_of = distinct_.slots_by_record(runtime_);
+        const auto slot_of = distinct_.ids_by_record(runtime_);
         options_.pairs([&](std::span<const Pair> pairs) {
             runtime_.throw_if_stopped();
             std::vector<Pair> links;
@@ -76,7 +76,7 @@ private:
                 if (std::max(pair.first, pair.second) >= slot_of.size())
                     throw OptionError("a pair's record is not in the collection");
                 const auto [low, high] = std::minmax(slot_of[pair.first], slot_of[pair.second]);
-                if (low != high && high != kNoSlot && pair.distance <= options_.max_distance)
+                if (low != high && high != kNoSequence && pair.distance <= options_.max_distance)
                     links.push_back({low, high, pair.distance, pair.reverse});
             }
             sink(links);

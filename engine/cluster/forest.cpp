@@ -6,7 +6,7 @@
 #include <slidesort/clusters.hpp>
 #include <slidesort/error.hpp>
 
-#include "engine/core/union_find.hpp"
+#include "engine/group/union_find.hpp"
 
 namespace slidesort {
 namespace detail {

@@ -7,7 +7,7 @@
 
 #include <slidesort/pairs.hpp>
 
-#include "engine/core/buffer.hpp"
+#include "engine/runtime/buffer.hpp"
 
 namespace slidesort::detail {
 

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "engine/core/letters.hpp"
-#include "engine/core/rows.hpp"
+#include "engine/sequence/letters.hpp"
+#include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -34,8 +34,8 @@ long edits_below(std::string_view a, std::string_view b, long limit) {
 }  // namespace
 
 Likeness likeness(Record member, Record representative, Alphabet alphabet, bool both_strands) {
-    std::string a = spelled(member, alphabet);
-    const std::string b = spelled(representative, alphabet);
+    std::string a = decoded(member, alphabet);
+    const std::string b = decoded(representative, alphabet);
     const long longer = std::max(std::ssize(a), std::ssize(b));
     const long forward = edits_below(a, b, longer);
     long least = forward;

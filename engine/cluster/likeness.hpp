@@ -3,7 +3,7 @@
 
 #include <slidesort/clusters.hpp>
 
-#include "engine/core/store.hpp"
+#include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {
 

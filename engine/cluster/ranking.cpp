@@ -1,6 +1,6 @@
 #include "engine/cluster/ranking.hpp"
 
-#include "engine/core/order.hpp"
+#include "engine/sequence/order.hpp"
 
 namespace slidesort::detail {
 
@@ -10,7 +10,7 @@ Ranking Ranking::by_abundance(Runtime& runtime, const Distinct& distinct) {
     const bool counted = std::ranges::any_of(
         store.parts(), [](const Part& part) { return !part.abundances.empty(); });
     Ranking ranking(runtime, distinct);
-    distinct.for_each_slot(runtime, [&](std::uint32_t slot) {
+    distinct.for_each_id(runtime, [&](std::uint32_t slot) {
         const auto records = distinct.records(slot);
         std::uint64_t sum = counted ? 0 : records.size();
         for (std::size_t i = 0; counted && i < records.size(); ++i)

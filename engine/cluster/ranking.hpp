@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "engine/core/distinct.hpp"
+#include "engine/sequence/distinct.hpp"
 
 namespace slidesort::detail {
 

@@ -1,6 +1,6 @@
 #include "engine/cluster/result.hpp"
 
-#include "engine/core/atomics.hpp"
+#include "engine/runtime/atomics.hpp"
 
 namespace slidesort::detail {
 
@@ -11,15 +11,15 @@ void choose_representatives(Runtime& runtime, const Distinct& distinct, const Ra
     Buffer<std::uint32_t> tops(distinct.slots(), runtime.memory());
     runtime.for_each_index(tops.size(),
                            [&](std::size_t i) { tops[i] = static_cast<std::uint32_t>(i); });
-    distinct.for_each_slot(runtime, [&](std::uint32_t slot) {
+    distinct.for_each_id(runtime, [&](std::uint32_t slot) {
         labels[slot] = label(slot);
         if (labels[slot] == slot) return;
-        improve(tops[labels[slot]], slot, [&](std::uint32_t offer, std::uint32_t top) {
+        atomic_min(tops[labels[slot]], slot, [&](std::uint32_t offer, std::uint32_t top) {
             return ranking.outranks(offer, top);
         });
     });
     clusters.representative.assign(distinct.store().size(), kLeftOut);
-    distinct.for_each_slot(runtime, [&](std::uint32_t slot) {
+    distinct.for_each_id(runtime, [&](std::uint32_t slot) {
         const std::uint32_t first = distinct.records(tops[labels[slot]]).front();
         for (const std::uint32_t record : distinct.records(slot))
             clusters.representative[record] = first;

@@ -6,9 +6,9 @@
 
 #include <slidesort/error.hpp>
 
-#include "engine/core/order.hpp"
-#include "engine/core/phase_clock.hpp"
 #include "engine/est/linker.hpp"
+#include "engine/runtime/phase_clock.hpp"
+#include "engine/sequence/order.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -30,13 +30,13 @@ void check_options(const EstOptions& options) {
 void choose_longest(Linker& linker, const Store& store, Clusters& clusters) {
     const auto outranks = [&](std::uint32_t a, std::uint32_t b) {
         if (store[a].length() != store[b].length()) return store[a].length() > store[b].length();
-        return spelled_before(store, a, b);
+        return record_before(store, a, b);
     };
     std::vector<std::uint32_t> tops(store.size());
     std::iota(tops.begin(), tops.end(), 0U);
     linker.runtime.for_each_index(store.size(), [&](std::size_t i) {
         const auto record = static_cast<std::uint32_t>(i);
-        improve(tops[linker.sets.find(record)], record, outranks);
+        atomic_min(tops[linker.sets.find(record)], record, outranks);
     });
     clusters.representative.resize(store.size());
     for (std::uint32_t record = 0; record < store.size(); ++record) {
@@ -62,7 +62,7 @@ Clusters cluster_ests(const Sequences& sequences, const EstOptions& options,
                            : link_across_clusters(linker, tuning.least_ignored);
         clock.end("search");
         choose_longest(linker, sequences.store(), clusters);
-        for (const PairTest& test : linker.tests) {
+        for (const Similarity& test : linker.tests) {
             clusters.stats.candidates += test.tested;
             clusters.stats.verified += test.measured;
             clusters.stats.pairs += test.linked;

@@ -1,6 +1,6 @@
 #include "engine/est/linker.hpp"
 
-#include "engine/core/buckets.hpp"
+#include "engine/group/buckets.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -11,7 +11,7 @@ constexpr std::uint32_t kSampleStep = 16;
 }  // namespace
 
 void Linker::add_seeds(std::uint32_t record, std::uint32_t number, std::uint32_t share,
-                       std::uint32_t shares, Growable<Occurrence>& out) {
+                       std::uint32_t shares, GrowingBuffer<Occurrence>& out) {
     if (!takes_part(record)) return;
     Occurrence* next = out.room(2 * std::size_t{strands.length(2 * record)});
     std::uint64_t previous = 0;
@@ -42,15 +42,15 @@ void link_likely_pairs(Linker& linker) {
         std::uint32_t strand;
     };
     Runtime& runtime = linker.runtime;
-    Pile<Neighbours> pile(runtime);
+    ConcurrentBag<Neighbours> pile(runtime);
     for_each_shared_key(
         runtime, linker.records(), linker.strands.letters() / kSampleStep,
-        [&](std::size_t i, Growable<Occurrence>& out) {
+        [&](std::size_t i, GrowingBuffer<Occurrence>& out) {
             const auto record = static_cast<std::uint32_t>(i);
             linker.add_seeds(record, record, 0, kSampleStep, out);
         },
         [&](const Groups& found) {
-            Pile<Neighbours>::Writer& pairs = pile.local();
+            ConcurrentBag<Neighbours>::Writer& pairs = pile.local();
             for (const kernels::Group group : found.groups) {
                 for (std::uint32_t i = group.left_begin + 1; i < group.left_end; ++i) {
                     const std::uint32_t a = found.left[i - 1];
@@ -68,7 +68,7 @@ void link_likely_pairs(Linker& linker) {
     pile.clear();
 
     runtime.for_slices(linker.records(), 128, [&](std::size_t begin, std::size_t end) {
-        PairTest& test = linker.tests.local();
+        Similarity& test = linker.tests.local();
         std::vector<std::uint32_t> strands;
         std::vector<std::pair<long, std::uint32_t>> by_count;
         for (auto record = static_cast<std::uint32_t>(begin); record < end; ++record) {
@@ -92,7 +92,7 @@ void link_all_pairs(Linker& linker) {
     const double records = linker.records();
     linker.runtime.for_each(linker.records(), [&](std::size_t i) {
         const auto record = static_cast<std::uint32_t>(i);
-        PairTest& test = linker.tests.local();
+        Similarity& test = linker.tests.local();
         for (std::uint32_t strand = 0; linker.takes_part(record) && strand < 2 * record;
              strand += step) {
             if (linker.takes_part(strand / 2)) linker.link(test, record, strand);

@@ -3,9 +3,9 @@
 
 #include <cstdint>
 
-#include "engine/core/shared_keys.hpp"
-#include "engine/core/union_find.hpp"
-#include "engine/est/pair_test.hpp"
+#include "engine/est/similarity.hpp"
+#include "engine/group/shared_keys.hpp"
+#include "engine/group/union_find.hpp"
 
 namespace slidesort::detail {
 
@@ -15,7 +15,7 @@ struct Linker {
           options(with),
           strands(on, store),
           sets(on, store.size()),
-          tests([this] { return PairTest(runtime, strands, options); }),
+          tests([this] { return Similarity(runtime, strands, options); }),
           words([this] {
               return SeedHashes(runtime, strands, options.seed_length, options.both_strands);
           }) {}
@@ -26,7 +26,7 @@ struct Linker {
     }
 
     // Joins their clusters if the pair passes. True if they are in one cluster afterwards.
-    bool link(PairTest& test, std::uint32_t record, std::uint32_t strand) {
+    bool link(Similarity& test, std::uint32_t record, std::uint32_t strand) {
         if (sets.connected(record, strand / 2)) return true;
         if (!test.links(record, strand)) return false;
         sets.join(record, strand / 2);
@@ -36,13 +36,13 @@ struct Linker {
     // Appends the record's seed words in one of `shares` equal parts of all words. An occurrence's
     // index is twice `number`, plus one if the word was turned. A palindrome is given both ways.
     void add_seeds(std::uint32_t record, std::uint32_t number, std::uint32_t share,
-                   std::uint32_t shares, Growable<Occurrence>& out);
+                   std::uint32_t shares, GrowingBuffer<Occurrence>& out);
 
     Runtime& runtime;
     const EstOptions& options;
     Strands strands;
     UnionFind sets;
-    PerThread<PairTest> tests;
+    PerThread<Similarity> tests;
     PerThread<SeedHashes> words;
 };
 

@@ -1,6 +1,6 @@
 #include "engine/nr/greedy.hpp"
 
-#include "engine/core/atomics.hpp"
+#include "engine/runtime/atomics.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -77,14 +77,14 @@ void Greedy::scan_all(const SeedIndex& all, std::span<const std::uint32_t> ranks
 }
 
 void Greedy::offer(const NrMatch& match) {
-    improve(best_[match.member],
-            (match.backward ? kBackward : 0) | std::uint64_t{match.unmatched} << 32 | match.side);
+    atomic_min(best_[match.member], (match.backward ? kBackward : 0) |
+                                        std::uint64_t{match.unmatched} << 32 | match.side);
 }
 
 // False, and nothing is claimed, in the rare case that one of them matches an earlier batch
 // backward.
 bool Greedy::claim_matches(const SeedIndex& all, std::span<const std::uint32_t> representatives) {
-    Pile<NrMatch> claims(runtime_);
+    ConcurrentBag<NrMatch> claims(runtime_);
     std::atomic<bool> sound = true;
     scan_all(all, representatives, [&](const NrMatch& match) {
         if (match.backward) sound = false;

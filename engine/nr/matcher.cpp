@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "engine/core/band_order.hpp"
+#include "engine/align/band_batch.hpp"
 
 namespace slidesort::detail {
 
@@ -103,7 +103,7 @@ bool Matcher::has_a_batch() const { return runs_.all().size() >= kBandsPerBatch 
 void Matcher::flush(const std::function<void(const NrMatch&)>& take) {
     in_band_batches(runs_.all(), [&](std::span<const DiagonalRun> runs) {
         const Arena::Scope scope(runtime_.arena());
-        const auto bands = runtime_.arena().take<kernels::MatchBand>(runs.size());
+        const auto bands = runtime_.arena().take<kernels::LcsBand>(runs.size());
         for (std::size_t i = 0; i < runs.size(); ++i) {
             const auto [member, side, low, high] = runs[i];
             const std::uint32_t errors = ranked_.errors(member);
@@ -114,7 +114,7 @@ void Matcher::flush(const std::function<void(const NrMatch&)>& take) {
                         ranked_.length(member) - errors,
                         0};
         }
-        sweep_bands(runtime_, ranked_.strands(), bands, runtime_.kernels().matches);
+        sweep_bands(runtime_, ranked_.strands(), bands, runtime_.kernels().banded_lcs);
         for (std::size_t i = 0; i < runs.size(); ++i) {
             if (bands[i].matches < bands[i].least) continue;
             const std::uint32_t unmatched = bands[i].ends.left_length - bands[i].matches;

@@ -5,9 +5,9 @@
 #include <functional>
 #include <vector>
 
-#include "engine/core/diagonal_runs.hpp"
-#include "engine/core/hash_index.hpp"
+#include "engine/group/hash_index.hpp"
 #include "engine/nr/filter.hpp"
+#include "engine/seed/diagonal_runs.hpp"
 
 namespace slidesort::detail {
 

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "engine/core/phase_clock.hpp"
 #include "engine/nr/greedy.hpp"
+#include "engine/runtime/phase_clock.hpp"
 
 namespace slidesort {
 namespace detail {

@@ -4,9 +4,9 @@
 
 #include <slidesort/error.hpp>
 
-#include "engine/core/letters.hpp"
-#include "engine/core/order.hpp"
-#include "engine/core/rows.hpp"
+#include "engine/sequence/letters.hpp"
+#include "engine/sequence/order.hpp"
+#include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -45,7 +45,7 @@ Ranked::Ranked(Runtime& runtime, const Store& store, const NrOptions& options)
                     alphabetical_key(store[record], store.alphabet()), record};
     });
     records_ = ids_in_rank_order(runtime, items, [&](std::uint32_t a, std::uint32_t b) {
-        return spelled_before(store, a, b);
+        return record_before(store, a, b);
     });
     runtime.for_each_index(store.size(), [&](std::size_t rank) {
         lengths_[rank] = ~static_cast<std::uint32_t>(items[rank].first_key);
@@ -62,7 +62,7 @@ std::span<std::uint32_t> Ranked::hashes(Arena& arena, std::uint32_t side,
                                         std::uint32_t width) const {
     const std::size_t count = std::max(length(side / 2) + 1, width) - width;
     const auto all = arena.take<std::uint32_t>(count + 32);
-    kernels_.hash_words(strands_.words_of(2 * records_[side / 2] + side % 2), strands_.planes(),
+    kernels_.hash_kmers(strands_.words_of(2 * records_[side / 2] + side % 2), strands_.planes(),
                         count, width, all.data());
     return all.first(count);
 }

@@ -6,7 +6,7 @@
 
 #include <slidesort/nr.hpp>
 
-#include "engine/core/strands.hpp"
+#include "engine/sequence/strands.hpp"
 
 namespace slidesort::detail {
 

@@ -7,7 +7,7 @@ namespace {
 
 // The two records, the strands' relation, and which junction or containment of the two this is.
 // Of the containments, the shorter read's comes first, and the later read's among equals.
-std::uint64_t junction_of(const Strands& strands, const Match& match) {
+std::uint64_t junction_of(const Strands& strands, const OneSidedOverlap& match) {
     const bool query_is_later = match.query > match.target;
     const std::uint64_t later = std::max(match.query, match.target) / 2;
     // A query's last letters are at its record's right end if it is the forward strand.
@@ -30,7 +30,7 @@ Stretch stretch_of(const Strands& strands, std::uint32_t strand, std::uint32_t b
 
 std::span<const Overlap> Junctions::of(std::uint32_t record) {
     sorted_.clear();
-    for (const Match& match : matches_[record]) {
+    for (const OneSidedOverlap& match : matches_[record]) {
         sorted_.emplace_back(junction_of(strands_, match), match);
         strands_.prefetch(strands_.start(match.target));
         strands_.prefetch(strands_.start(match.query) + strands_.length(match.query) - 1);
@@ -56,7 +56,7 @@ std::span<const Overlap> Junctions::of(std::uint32_t record) {
 }
 
 // Whether an overlap of the same two strands already has all of the contained read.
-bool Junctions::shown_whole(const Match& match) const {
+bool Junctions::shown_whole(const OneSidedOverlap& match) const {
     const auto same = [&](const Overlap& overlap) {
         return std::max(overlap.query.record, overlap.target.record) ==
                    std::max(match.query, match.target) / 2 &&
@@ -69,7 +69,7 @@ bool Junctions::shown_whole(const Match& match) const {
     return false;
 }
 
-void Junctions::add(const Match& match) {
+void Junctions::add(const OneSidedOverlap& match) {
     const std::uint32_t query_length = strands_.length(match.query);
     const std::uint32_t query_begin = match.contained ? 0 : query_length - match.extent;
     const std::uint32_t target_begin = match.contained ? match.extent : 0;

@@ -14,7 +14,8 @@ namespace slidesort::detail {
 // One per thread.
 class Junctions {
 public:
-    Junctions(const Strands& strands, const OverlapOptions& options, const Buckets<Match>& matches)
+    Junctions(const Strands& strands, const OverlapOptions& options,
+              const Buckets<OneSidedOverlap>& matches)
         : strands_(strands),
           options_(options),
           matches_(matches),
@@ -26,13 +27,13 @@ public:
     std::uint64_t found = 0;
 
 private:
-    [[nodiscard]] bool shown_whole(const Match& match) const;
-    void add(const Match& match);
+    [[nodiscard]] bool shown_whole(const OneSidedOverlap& match) const;
+    void add(const OneSidedOverlap& match);
 
     const Strands& strands_;
     const OverlapOptions& options_;
-    const Buckets<Match>& matches_;
-    std::vector<std::pair<std::uint64_t, Match>> sorted_;  // by junction, the best first
+    const Buckets<OneSidedOverlap>& matches_;
+    std::vector<std::pair<std::uint64_t, OneSidedOverlap>> sorted_;  // by junction, the best first
     std::vector<Overlap> overlaps_;
     std::string cigars_;
     std::vector<std::size_t> cigar_ends_;

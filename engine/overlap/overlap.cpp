@@ -2,8 +2,8 @@
 
 #include <oneapi/tbb/task_arena.h>
 
-#include "engine/core/phase_clock.hpp"
 #include "engine/overlap/junctions.hpp"
+#include "engine/runtime/phase_clock.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -12,10 +12,10 @@ namespace {
 // A task scans about this many letters.
 constexpr std::uint64_t kLettersPerTask = 65536;
 
-Buckets<Match> find_matches(Runtime& runtime, const Strands& strands, const Budget& budget,
-                            const OverlapOptions& options, std::vector<SeedTable> tables,
-                            PairStats& stats) {
-    Pile<Match> matches(runtime);
+Buckets<OneSidedOverlap> find_matches(Runtime& runtime, const Strands& strands,
+                                      const ErrorBudget& budget, const OverlapOptions& options,
+                                      std::vector<SeedTable> tables, PairStats& stats) {
+    ConcurrentBag<OneSidedOverlap> matches(runtime);
     const auto make = [&] { return Scanner(runtime, strands, budget, options, matches); };
     PerThread<Scanner> scanners(make);
     const std::size_t slice = kLettersPerTask / (strands.longest() + 1) + 1;
@@ -32,9 +32,9 @@ Buckets<Match> find_matches(Runtime& runtime, const Strands& strands, const Budg
         stats.verified += scanner.bands;
     }
     tables.clear();
-    return {runtime, strands.size() / 2, [&](Buckets<Match>::Add add) {
-                matches.for_each_chunk([&](std::span<const Match> chunk) {
-                    for (const Match& match : chunk)
+    return {runtime, strands.size() / 2, [&](Buckets<OneSidedOverlap>::Add add) {
+                matches.for_each_chunk([&](std::span<const OneSidedOverlap> chunk) {
+                    for (const OneSidedOverlap& match : chunk)
                         add(std::min(match.query, match.target) / 2, match);
                 });
             }};
@@ -46,16 +46,16 @@ PairStats search_overlaps(const Sequences& reads, const OverlapOptions& options,
                           const SeedTuning& tuning,
                           const std::function<void(Runtime&, const OverlapsOf&)>& deliver) {
     if (options.both_strands) require_dna(reads.alphabet());
-    const Quorum quorum(options.shard);
+    const ReadShard quorum(options.shard);
     PairStats stats;
     run_phases(options.execution, stats, [&](Runtime& runtime, PhaseClock& clock) {
         const Strands strands(runtime, reads.store(), true, [&](std::uint32_t record) {
             return quorum.whole() || quorum.needs(record);
         });
-        const Budget budget(options, strands.longest());
+        const ErrorBudget budget(options, strands.longest());
         std::vector<SeedTable> tables = index_seeds(runtime, strands, budget, options, tuning);
         clock.end("index");
-        const Buckets<Match> matches =
+        const Buckets<OneSidedOverlap> matches =
             find_matches(runtime, strands, budget, options, std::move(tables), stats);
         clock.end("search");
         PerThread<Junctions> junctions([&] { return Junctions(strands, options, matches); });

@@ -14,7 +14,7 @@ std::uint32_t short_word(std::uint64_t low, std::uint64_t high) {
 
 }  // namespace
 
-FrequentWords::FrequentWords(const Strands& strands, std::uint32_t least)
+FrequentKmers::FrequentKmers(const Strands& strands, std::uint32_t least)
     : frequent_(std::size_t{1} << 2 * kLetters) {
     if (strands.size() == 0) return;
     std::vector<std::uint32_t> counts(std::size_t{1} << 2 * kCounted);
@@ -36,7 +36,7 @@ FrequentWords::FrequentWords(const Strands& strands, std::uint32_t least)
     }
 }
 
-bool FrequentWords::place_around(const Strands& strands, std::uint64_t start, const Tier& tier,
+bool FrequentKmers::place_around(const Strands& strands, std::uint64_t start, const Tier& tier,
                                  std::uint32_t width, std::span<std::uint32_t> begins) const {
     std::uint32_t at = 0;
     for (std::size_t word = 0; word < begins.size();) {

@@ -5,19 +5,19 @@
 #include <span>
 #include <vector>
 
-#include "engine/core/strands.hpp"
-#include "engine/overlap/budget.hpp"
+#include "engine/overlap/error_budget.hpp"
+#include "engine/sequence/strands.hpp"
 
 namespace slidesort::detail {
 
 // The short words that are far more common in the reads than the rest: poly-A, adapters,
 // satellites. A seed on one of them would meet every read that has it.
-class FrequentWords {
+class FrequentKmers {
 public:
     static constexpr std::uint32_t kLetters = 8;
 
     // Those that lie in a slightly longer word that a sample of the reads has `least` times.
-    FrequentWords(const Strands& strands, std::uint32_t least);
+    FrequentKmers(const Strands& strands, std::uint32_t least);
 
     // Fills `begins` with the first places at which words hold no frequent one. False if some word
     // would then end too late for the tier.

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/core/strands.hpp"
+#include "engine/sequence/strands.hpp"
 
 namespace slidesort::detail {
 

@@ -3,18 +3,18 @@
 #include <bit>
 #include <optional>
 
-#include "engine/core/band_order.hpp"
+#include "engine/align/band_batch.hpp"
 
 namespace slidesort::detail {
 
-Scanner::Scanner(Runtime& runtime, const Strands& strands, const Budget& budget,
-                 const OverlapOptions& options, Pile<Match>& matches)
+Scanner::Scanner(Runtime& runtime, const Strands& strands, const ErrorBudget& budget,
+                 const OverlapOptions& options, ConcurrentBag<OneSidedOverlap>& matches)
     : runtime_(runtime),
       strands_(strands),
       budget_(budget),
       options_(options),
       matches_(matches.local()),
-      quorum_(options.shard) {}
+      shard_(options.shard) {}
 
 void Scanner::scan(std::span<const SeedTable> tables, std::uint32_t right) {
     if (strands_.length(right) == 0) return;
@@ -24,8 +24,8 @@ void Scanner::scan(std::span<const SeedTable> tables, std::uint32_t right) {
 }
 
 void Scanner::flush() {
-    if (!quorum_.whole())
-        runs_.keep([&](const Run& run) { return quorum_.owns(run.left / 2, run.right / 2); });
+    if (!shard_.whole())
+        runs_.keep([&](const Run& run) { return shard_.owns(run.left / 2, run.right / 2); });
     bands += runs_.all().size();
     if (options_.metric == Metric::hamming) {
         for (const Run& run : runs_.all()) verify_without_gaps(run);
@@ -42,11 +42,11 @@ void Scanner::choose(const Run& run, Cost cost) {
     const std::int64_t left = strands_.length(run.left);
     const std::int64_t right = strands_.length(run.right);
     const bool containing = options_.contained && run.left % 2 == 1;
-    std::array<std::optional<Match>, 2> best;
+    std::array<std::optional<OneSidedOverlap>, 2> best;
     const auto offer = [&](std::int64_t extent, std::uint32_t errors, bool contained) {
-        const Match match{run.left ^ 1, run.right ^ 1, static_cast<std::uint32_t>(extent),
-                          errors & (~0U >> 1), contained};
-        std::optional<Match>& kept = best[contained ? 1 : 0];
+        const OneSidedOverlap match{run.left ^ 1, run.right ^ 1, static_cast<std::uint32_t>(extent),
+                                    errors & (~0U >> 1), contained};
+        std::optional<OneSidedOverlap>& kept = best[contained ? 1 : 0];
         if (!kept || match.merit(options_.pick) > kept->merit(options_.pick)) kept = match;
     };
     const std::int64_t last = std::min<std::int64_t>(run.high, right - options_.min_overlap);
@@ -59,7 +59,7 @@ void Scanner::choose(const Run& run, Cost cost) {
         if (length <= left) offer(length, errors, false);
         if (length >= left && containing) offer(length - left, errors, true);
     }
-    for (const std::optional<Match>& match : best) {
+    for (const std::optional<OneSidedOverlap>& match : best) {
         if (match) matches_.add(*match);
     }
 }
@@ -80,7 +80,7 @@ void Scanner::verify_without_gaps(const Run& run) {
 void Scanner::verify_with_gaps(std::span<const Run> runs) {
     Arena& arena = runtime_.arena();
     const Arena::Scope scope(arena);
-    const auto all = arena.take<kernels::ExitBand>(runs.size());
+    const auto all = arena.take<kernels::SemiGlobalBand>(runs.size());
     for (std::size_t i = 0; i < runs.size(); ++i) {
         const Run& run = runs[i];
         const std::uint32_t left = strands_.length(run.left);
@@ -96,10 +96,10 @@ void Scanner::verify_with_gaps(std::span<const Run> runs) {
                                      run.high - run.low + 2 * stray + 1};
         all[i] = {ends, arena.take<std::uint64_t>(2 * ends.words() + 1).data()};
     }
-    sweep_bands(runtime_, strands_, all, runtime_.kernels().exits);
+    sweep_bands(runtime_, strands_, all, runtime_.kernels().semi_global_myers);
 
     for (std::size_t i = 0; i < runs.size(); ++i) {
-        const kernels::ExitBand& band = all[i];
+        const kernels::SemiGlobalBand& band = all[i];
         std::uint64_t cost = band.costs[0];
         std::uint64_t passed = 0;
         choose({runs[i].left, runs[i].right, band.ends.low,

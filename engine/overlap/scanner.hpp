@@ -4,14 +4,14 @@
 #include <cstdint>
 #include <vector>
 
-#include "engine/overlap/quorum.hpp"
+#include "engine/overlap/read_shard.hpp"
 #include "engine/overlap/seeds.hpp"
 
 namespace slidesort::detail {
 
 // A suffix of strand `query` that matches a prefix of `target`, or all of it inside `target`.
 // There may be several for one junction.
-struct Match {
+struct OneSidedOverlap {
     std::uint32_t query;
     std::uint32_t target;
     std::uint32_t extent;  // the suffix's length; or where in the target a contained read starts
@@ -29,8 +29,8 @@ struct Match {
 
 class Scanner {
 public:
-    Scanner(Runtime& runtime, const Strands& strands, const Budget& budget,
-            const OverlapOptions& options, Pile<Match>& matches);
+    Scanner(Runtime& runtime, const Strands& strands, const ErrorBudget& budget,
+            const OverlapOptions& options, ConcurrentBag<OneSidedOverlap>& matches);
 
     void scan(std::span<const SeedTable> tables, std::uint32_t right);
     // Verifies what has been gathered.
@@ -49,10 +49,10 @@ private:
 
     Runtime& runtime_;
     const Strands& strands_;
-    const Budget& budget_;
+    const ErrorBudget& budget_;
     const OverlapOptions& options_;
-    Pile<Match>::Writer& matches_;
-    Quorum quorum_;
+    ConcurrentBag<OneSidedOverlap>::Writer& matches_;
+    ReadShard shard_;
     DiagonalRuns runs_;
 };
 

@@ -11,11 +11,11 @@ namespace {
 constexpr std::uint8_t kSideBySide = 0;
 constexpr std::uint8_t kNoWords = 0xFF;
 // Narrower words leave more room to step around. Few widths are tried, since each has a table.
-constexpr std::array<std::uint32_t, 2> kNarrowerWidths = {11, FrequentWords::kLetters};
+constexpr std::array<std::uint32_t, 2> kNarrowerWidths = {11, FrequentKmers::kLetters};
 
 class SeedPlan {
 public:
-    SeedPlan(Runtime& runtime, const Strands& strands, const Budget& budget,
+    SeedPlan(Runtime& runtime, const Strands& strands, const ErrorBudget& budget,
              const OverlapOptions& options, const SeedTuning& tuning)
         : runtime_(runtime),
           strands_(strands),
@@ -35,7 +35,7 @@ public:
         for (std::uint32_t from = whole.shortest; from <= whole.longest;) {
             const Tier rest = budget_.tier(from, whole.longest, whole.width);
             choose_widths(rest, open, {});
-            if (whole.width < FrequentWords::kLetters ||
+            if (whole.width < FrequentKmers::kLetters ||
                 reads_with(kSideBySide) < tuning_.least_reads) {
                 add_tables(rest);
                 return;
@@ -99,7 +99,7 @@ private:
             widths_[strand] =
                 open[strand] && strands_.length(strand) >= tier.shortest ? kSideBySide : kNoWords;
         const auto try_width = [&](std::uint32_t width) {
-            if (width > tier.width || width < FrequentWords::kLetters) return;
+            if (width > tier.width || width < FrequentKmers::kLetters) return;
             for_each_strand(tier, [&](std::uint32_t strand, std::span<std::uint32_t> begins) {
                 if (widths_[strand] == kSideBySide &&
                     frequent_.place_around(strands_, strands_.start(strand), tier, width, begins))
@@ -141,17 +141,18 @@ private:
 
     Runtime& runtime_;
     const Strands& strands_;
-    const Budget& budget_;
+    const ErrorBudget& budget_;
     const OverlapOptions& options_;
     const SeedTuning& tuning_;
-    FrequentWords frequent_;
+    FrequentKmers frequent_;
     std::pmr::vector<std::uint8_t> widths_;  // by strand
 };
 
 }  // namespace
 
-std::vector<SeedTable> index_seeds(Runtime& runtime, const Strands& strands, const Budget& budget,
-                                   const OverlapOptions& options, const SeedTuning& tuning) {
+std::vector<SeedTable> index_seeds(Runtime& runtime, const Strands& strands,
+                                   const ErrorBudget& budget, const OverlapOptions& options,
+                                   const SeedTuning& tuning) {
     SeedPlan plan(runtime, strands, budget, options, tuning);
     for (const Tier& tier : budget.tiers()) plan.add(tier);
     return std::move(plan.tables);

@@ -15,7 +15,8 @@ struct SeedTuning {
 };
 
 // The tables that together find every overlap and, if wanted, every contained read.
-std::vector<SeedTable> index_seeds(Runtime& runtime, const Strands& strands, const Budget& budget,
-                                   const OverlapOptions& options, const SeedTuning& tuning);
+std::vector<SeedTable> index_seeds(Runtime& runtime, const Strands& strands,
+                                   const ErrorBudget& budget, const OverlapOptions& options,
+                                   const SeedTuning& tuning);
 
 }  // namespace slidesort::detail

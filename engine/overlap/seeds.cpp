@@ -1,6 +1,6 @@
 #include "engine/overlap/seeds.hpp"
 
-#include "engine/core/hash.hpp"
+#include "engine/group/hash.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -34,7 +34,8 @@ std::uint32_t context_errors(std::uint32_t context, std::uint32_t low, std::uint
 
 }  // namespace
 
-SeedTable::SeedTable(const Budget& budget, const Tier& tier, std::uint32_t width, bool anywhere)
+SeedTable::SeedTable(const ErrorBudget& budget, const Tier& tier, std::uint32_t width,
+                     bool anywhere)
     : width_(width),
       reach_(anywhere ? ~0U : tier.longest + budget.errors(tier.longest)),
       least_letters_(kLastNumber + 2, kNever) {
@@ -103,7 +104,7 @@ inline std::uint64_t SeedTable::follow(const Strands& strands, std::uint32_t rig
 
 std::uint64_t SeedTable::scan(const Strands& strands, std::uint32_t right,
                               DiagonalRuns& runs) const {
-    constexpr std::uint32_t kPerWord = 64 - kWidestWord;
+    constexpr std::uint32_t kPerWord = 64 - kLongestSeed;
     const std::uint32_t length = strands.length(right);
     std::array<std::uint32_t, std::size_t{5} * kPerWord> hashes;
     std::uint64_t hits = 0;

@@ -8,10 +8,10 @@
 #include <memory>
 #include <vector>
 
-#include "engine/core/diagonal_runs.hpp"
-#include "engine/core/hash_index.hpp"
-#include "engine/core/strands.hpp"
-#include "engine/overlap/budget.hpp"
+#include "engine/group/hash_index.hpp"
+#include "engine/overlap/error_budget.hpp"
+#include "engine/seed/diagonal_runs.hpp"
+#include "engine/sequence/strands.hpp"
 
 namespace slidesort::detail {
 
@@ -26,7 +26,7 @@ public:
     };
 
     // `anywhere`: a read may end inside the other, so the words are sought all along it.
-    SeedTable(const Budget& budget, const Tier& tier, std::uint32_t width, bool anywhere);
+    SeedTable(const ErrorBudget& budget, const Tier& tier, std::uint32_t width, bool anywhere);
 
     // produce(add) calls add(strand, its words' begins), for `count` words in all.
     using Add = std::function<void(std::uint32_t, std::span<const std::uint32_t>)>;

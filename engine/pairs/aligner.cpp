@@ -6,9 +6,9 @@
 
 #include <slidesort/error.hpp>
 
-#include "engine/core/letters.hpp"
-#include "engine/core/rows.hpp"
 #include "engine/pairs/search.hpp"
+#include "engine/sequence/letters.hpp"
+#include "engine/sequence/rows.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -47,7 +47,7 @@ std::string_view Aligner::cigar(const Pair& pair) {
 void Aligner::load(const Pair& pair) {
     const auto read = [&](Record record, std::string& text) {
         text.resize(record.length());
-        spell(record, alphabet_, text.data());
+        decode(record, alphabet_, text.data());
     };
     read(first_[pair.first], query_);
     read(second_[pair.second], target_);

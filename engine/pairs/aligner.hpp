@@ -8,8 +8,8 @@
 
 #include <slidesort/pairs.hpp>
 
-#include "engine/core/store.hpp"
 #include "engine/pairs/model.hpp"
+#include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {
 

@@ -7,8 +7,8 @@
 
 #include <slidesort/pairs.hpp>
 
-#include "engine/core/distinct.hpp"
-#include "engine/core/runtime.hpp"
+#include "engine/runtime/runtime.hpp"
+#include "engine/sequence/distinct.hpp"
 
 namespace slidesort::detail {
 

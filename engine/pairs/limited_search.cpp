@@ -5,11 +5,11 @@
 
 #include <slidesort/error.hpp>
 
-#include "engine/core/atomics.hpp"
-#include "engine/core/counted_memory.hpp"
-#include "engine/core/phase_clock.hpp"
-#include "engine/core/sort.hpp"
+#include <slidesort/counted_memory.hpp>
 #include "engine/pairs/shard.hpp"
+#include "engine/runtime/atomics.hpp"
+#include "engine/runtime/phase_clock.hpp"
+#include "engine/runtime/sort.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -124,7 +124,7 @@ private:
             const Distinct distinct(
                 runtime, store,
                 {request_.alphabet, request_.model.unknown(), true, false, range, wanted});
-            distinct.for_each_slot(runtime, [&](std::uint32_t slot) {
+            distinct.for_each_id(runtime, [&](std::uint32_t slot) {
                 for (const std::uint32_t copy : distinct.records(slot).subspan(1)) flags[copy] = 0;
             });
         });
@@ -177,7 +177,7 @@ private:
         };
         const auto progress = [&](double done) {
             const double reached =
-                improve(shown_, std::min(done_ + share * done, 1.0), std::greater());
+                atomic_min(shown_, std::min(done_ + share * done, 1.0), std::greater());
             if (options_.execution.progress) options_.execution.progress(reached);
         };
         // The sink has met a limit, and has had some of the pairs.
@@ -213,9 +213,9 @@ private:
         CountedMemory third(&memory_, options_.max_memory / 3);
         const Execution execution{.threads = 1, .memory = &third};
         Runtime runtime(execution);
-        Pile<Pair> pile(runtime);
+        ConcurrentBag<Pair> pile(runtime);
         const PairSink keep = [&](std::span<const Pair> batch) {
-            Pile<Pair>::Writer& writer = pile.local();
+            ConcurrentBag<Pair>::Writer& writer = pile.local();
             for (const Pair& pair : batch) writer.add(pair);
         };
         try {

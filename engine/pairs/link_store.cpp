@@ -1,6 +1,6 @@
 #include "engine/pairs/link_store.hpp"
 
-#include "engine/core/atomics.hpp"
+#include "engine/runtime/atomics.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -17,7 +17,7 @@ public:
         bool reverse;
     };
 
-    Neighbours(Runtime& runtime, LinkSets sets, Pile<Pair>& links)
+    Neighbours(Runtime& runtime, LinkSets sets, ConcurrentBag<Pair>& links)
         : sets_(sets), edges_(runtime, sets.first.slots(), [&](Buckets<Edge>::Add add) {
               links.for_each_chunk([&](std::span<const Pair> chunk) {
                   for (const Pair& link : chunk) {
@@ -32,7 +32,7 @@ public:
           }) {}
 
     std::span<const Edge> operator[](std::uint32_t slot) const {
-        return slot == kNoSlot ? std::span<const Edge>() : edges_[slot];
+        return slot == kNoSequence ? std::span<const Edge>() : edges_[slot];
     }
 
     // An upper bound on the pairs that start with one record of this slot.
@@ -70,9 +70,9 @@ LinkStore::LinkStore(Runtime& runtime, LinkSets sets, bool nearest)
       links_(runtime) {}
 
 void LinkStore::add(std::span<const Pair> links) {
-    Pile<Pair>::Writer& kept = links_.local();
+    ConcurrentBag<Pair>::Writer& kept = links_.local();
     for (const Pair& link : links) {
-        if (closest_.empty() || improve(closest_[link.first], link.distance) == link.distance)
+        if (closest_.empty() || atomic_min(closest_[link.first], link.distance) == link.distance)
             kept.add(link);
     }
 }
@@ -98,9 +98,9 @@ std::uint64_t LinkStore::deliver_sorted(const PairSink& sink) {
     links_.clear();
 
     const std::uint32_t records = sets_.first.store().size();
-    const auto slot_of = sets_.first.slots_by_record(runtime_);
+    const auto slot_of = sets_.first.ids_by_record(runtime_);
     std::pmr::vector<std::uint32_t> partners(records, runtime_.memory());
-    sets_.first.for_each_slot(runtime_, [&](std::uint32_t slot) {
+    sets_.first.for_each_id(runtime_, [&](std::uint32_t slot) {
         const std::uint32_t count = neighbours.partners(slot);
         for (const std::uint32_t record : sets_.first.records(slot)) partners[record] = count;
     });

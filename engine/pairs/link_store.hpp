@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/core/buckets.hpp"
+#include "engine/group/buckets.hpp"
 #include "engine/pairs/expander.hpp"
 
 namespace slidesort::detail {
@@ -29,7 +29,7 @@ private:
     Runtime& runtime_;
     LinkSets sets_;
     std::pmr::vector<std::uint16_t> closest_;  // by first slot; empty unless `nearest`
-    Pile<Pair> links_;
+    ConcurrentBag<Pair> links_;
 };
 
 }  // namespace slidesort::detail

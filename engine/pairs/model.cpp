@@ -21,7 +21,7 @@ Model::Model(const DistanceModel& model, unsigned max_distance) : model_(model) 
     penalties_ = {capped(model.mismatch), capped(gap_open), capped(model.gap_extend), max_distance};
 }
 
-std::uint32_t Model::max_surplus() const {
+std::uint32_t Model::max_length_difference() const {
     const auto [mismatch, open, extend, limit] = penalties_;
     return open > limit ? 0 : (limit - open) / extend;
 }

@@ -25,7 +25,7 @@ public:
     }
 
     // The greatest difference in length within a pair.
-    [[nodiscard]] std::uint32_t max_surplus() const;
+    [[nodiscard]] std::uint32_t max_length_difference() const;
 
     // Holds an optimal alignment of every pair of these lengths that is within the distance.
     [[nodiscard]] kernels::Band band(std::uint32_t shorter, std::uint32_t longer) const;

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <span>
 
-#include "engine/core/distinct.hpp"
+#include "engine/sequence/distinct.hpp"
 #include "kernels/kernels.hpp"
 
 namespace slidesort::detail {
@@ -67,12 +67,12 @@ inline Offsets offsets_for(const Root& root, const Block& block) {
 }
 
 // An occurrence list: contiguous rows, and their ascending row numbers in their class.
-struct Side {
+struct RowList {
     kernels::Rows rows;
     const std::uint32_t* ids;  // null for a whole class
     std::uint32_t count;
 
-    [[nodiscard]] Side slice(std::uint32_t begin, std::uint32_t end) const {
+    [[nodiscard]] RowList slice(std::uint32_t begin, std::uint32_t end) const {
         return {{rows[begin], rows.length, rows.planes}, ids + begin, end - begin};
     }
 };
@@ -86,8 +86,8 @@ struct Chain {
 
 // A node owns the pairs of its lists that satisfy all its probes.
 struct Node {
-    Side left;
-    Side right;
+    RowList left;
+    RowList right;
     const Chain* chain;  // null at the root
     std::span<const kernels::Probe> probes;
 

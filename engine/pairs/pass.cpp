@@ -2,9 +2,9 @@
 
 #include <slidesort/error.hpp>
 
-#include "engine/core/phase_clock.hpp"
 #include "engine/pairs/search.hpp"
 #include "engine/pairs/shard.hpp"
+#include "engine/runtime/phase_clock.hpp"
 
 namespace slidesort::detail {
 namespace {

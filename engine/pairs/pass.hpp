@@ -46,7 +46,7 @@ private:
     const Request& request_;
     PairStats& stats_;
     Distinct first_;
-    const Reference* reference_ = nullptr;
+    const PreparedIndex* reference_ = nullptr;
     std::optional<Distinct> second_;
     std::unique_ptr<LinkStore> held_;
 };

@@ -33,7 +33,7 @@ double weight(const Root& root) {
 
 void walk_pattern_tree(Runtime& runtime, const Distinct& first, const Distinct& second,
                        const Model& model, const Tuning& tuning, const LinkConsumer& consumer,
-                       PairStats& stats, const Reference* reference) {
+                       PairStats& stats, const PreparedIndex* reference) {
     std::vector<Root> roots = list_roots(first, second, model);
     for (Root& root : roots) root.unfiltered = tuning.whole_chains;
     const double total =
@@ -53,8 +53,8 @@ void walk_pattern_tree(Runtime& runtime, const Distinct& first, const Distinct& 
         // A forced chain would not fit the blocks that all shards share.
         const Tuning own = sharded ? Tuning{.split_cost_factor = tuning.split_cost_factor} : tuning;
         Walk tree(runtime, workers, root, own, consumer.joined);
-        const WordIndex* words =
-            reference != nullptr && tuning.chain_length == 0 ? reference->words_for(root) : nullptr;
+        const BlockIndex* words =
+            reference != nullptr && tuning.chain_length == 0 ? reference->index_for(root) : nullptr;
         if (sharded) {
             tree.visit_shard(node, consumer.shard, weight(root) / total);
         } else if (words != nullptr) {

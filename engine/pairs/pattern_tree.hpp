@@ -3,12 +3,12 @@
 
 #include <slidesort/pairs.hpp>
 
-#include "engine/core/distinct.hpp"
-#include "engine/core/runtime.hpp"
 #include "engine/pairs/model.hpp"
 #include "engine/pairs/planner.hpp"
-#include "engine/pairs/reference.hpp"
+#include "engine/pairs/prepared_index.hpp"
 #include "engine/pairs/verifier.hpp"
+#include "engine/runtime/runtime.hpp"
+#include "engine/sequence/distinct.hpp"
 
 namespace slidesort::detail {
 
@@ -17,6 +17,6 @@ namespace slidesort::detail {
 // `reference`, if given, is the one that holds `second`.
 void walk_pattern_tree(Runtime& runtime, const Distinct& first, const Distinct& second,
                        const Model& model, const Tuning& tuning, const LinkConsumer& consumer,
-                       PairStats& stats, const Reference* reference = nullptr);
+                       PairStats& stats, const PreparedIndex* reference = nullptr);
 
 }  // namespace slidesort::detail

@@ -5,9 +5,9 @@
 #include <span>
 #include <vector>
 
-#include "engine/core/arena.hpp"
 #include "engine/pairs/node.hpp"
 #include "engine/pairs/tuning.hpp"
+#include "engine/runtime/arena.hpp"
 
 namespace slidesort::detail {
 

@@ -11,7 +11,7 @@ std::vector<Root> list_roots(const Distinct& first, const Distinct& second, cons
             auto right = std::ranges::lower_bound(
                 longer.classes(), left.length + (longer_only ? 1 : 0), {}, &LengthClass::length);
             for (; right != longer.classes().end() &&
-                   right->length - left.length <= model.max_surplus();
+                   right->length - left.length <= model.max_length_difference();
                  ++right) {
                 Root root{{&shorter, &left},
                           {&longer, &*right},

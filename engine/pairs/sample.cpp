@@ -26,7 +26,7 @@ constexpr std::array<std::uint8_t, kSampleRows> kShuffle = [] {
 }();
 
 std::span<const std::uint64_t> sample_side(const kernels::KernelSet& kernels, Arena& arena,
-                                           const Side& side, std::uint32_t batches,
+                                           const RowList& side, std::uint32_t batches,
                                            std::uint32_t positions) {
     const auto chosen = arena.take<std::uint32_t>(batches * kSampleRows);
     const std::uint64_t step = (std::uint64_t{side.count} << 16) / chosen.size();

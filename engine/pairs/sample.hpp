@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <span>
 
-#include "engine/core/arena.hpp"
 #include "engine/pairs/node.hpp"
+#include "engine/runtime/arena.hpp"
 
 namespace slidesort::detail {
 

@@ -1,7 +1,7 @@
 #include "engine/pairs/shard.hpp"
 
-#include "engine/core/hash.hpp"
-#include "engine/core/rows.hpp"
+#include "engine/group/hash.hpp"
+#include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {
 namespace {

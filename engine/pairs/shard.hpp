@@ -4,9 +4,9 @@
 
 #include <span>
 
-#include "engine/core/arena.hpp"
-#include "engine/core/shard.hpp"
 #include "engine/pairs/node.hpp"
+#include "engine/runtime/arena.hpp"
+#include "engine/runtime/shard.hpp"
 
 namespace slidesort::detail {
 

@@ -1,7 +1,7 @@
 #include "engine/pairs/verifier.hpp"
 
-#include "engine/core/letters.hpp"
-#include "engine/core/rows.hpp"
+#include "engine/sequence/letters.hpp"
+#include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -36,7 +36,7 @@ Verifier::Verifier(Runtime& runtime, const Model& model, const LinkConsumer& con
                .owner = this};
 }
 
-kernels::Outlet& Verifier::outlet_for(const Root& root) {
+kernels::CandidateBuffer& Verifier::outlet_for(const Root& root) {
     if (root_ != &root) flush();
     root_ = &root;
     return outlet_;
@@ -90,8 +90,8 @@ void Verifier::measure_letters(bool reversed, Candidates pairs) const {
         const Arena::Scope scope(arena);
         const auto unpack = [&](ClassRef side, std::uint32_t Candidate::* row, bool reverse,
                                 std::uint8_t unknown) {
-            const Reading reading{side.set->alphabet(), kernels::kAllPlanes, reverse,
-                                  hide_unknown ? unknown : std::uint8_t{0}};
+            const RowFormat reading{side.set->alphabet(), kernels::kAllPlanes, reverse,
+                                    hide_unknown ? unknown : std::uint8_t{0}};
             const std::size_t stride = kernels::plane_bytes(side.of->length) * reading.planes;
             std::uint8_t* data = arena.take<std::uint8_t>(some.size() * stride).data();
             for (std::size_t i = 0; i < some.size(); ++i) {

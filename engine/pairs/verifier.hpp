@@ -7,10 +7,10 @@
 
 #include <slidesort/pairs.hpp>
 
-#include "engine/core/runtime.hpp"
-#include "engine/core/union_find.hpp"
+#include "engine/group/union_find.hpp"
 #include "engine/pairs/model.hpp"
 #include "engine/pairs/node.hpp"
+#include "engine/runtime/runtime.hpp"
 
 namespace slidesort::detail {
 
@@ -36,7 +36,7 @@ public:
     ~Verifier() = default;
 
     // Where the candidates of this root go. Those of any other root are settled first.
-    kernels::Outlet& outlet_for(const Root& root);
+    kernels::CandidateBuffer& outlet_for(const Root& root);
     // Adds the pair of a row with itself, as the sieve would have.
     void add_self(const Root& root, std::uint32_t row);
     void flush();
@@ -57,10 +57,10 @@ private:
     const Model& model_;
     const LinkConsumer& consumer_;
     const Root* root_ = nullptr;
-    kernels::Outlet outlet_;
+    kernels::CandidateBuffer outlet_;
     std::uint64_t verified_ = 0;
-    std::array<kernels::Candidate, kBatch + kernels::kOutletSlack> candidates_{};
-    std::array<Pair, kBatch + kernels::kOutletSlack> links_{};
+    std::array<kernels::Candidate, kBatch + kernels::kCandidateSlack> candidates_{};
+    std::array<Pair, kBatch + kernels::kCandidateSlack> links_{};
 };
 
 }  // namespace slidesort::detail

@@ -16,7 +16,7 @@ constexpr double kTaskCost = 100'000;
 constexpr std::uint32_t kTileRows = 1024;
 
 // Copies the chosen rows, so that nothing below this point chases an index into main memory.
-Side gather(Arena& arena, const Side& from, std::span<const std::uint32_t> indices) {
+RowList gather(Arena& arena, const RowList& from, std::span<const std::uint32_t> indices) {
     constexpr std::size_t kLookAhead = 48;
     const std::size_t stride = from.rows.stride();
     const std::uint8_t* source = from.rows.data;
@@ -52,7 +52,7 @@ struct BlockKeys {
     }
 };
 
-Side with_ids(Arena& arena, Side side) {
+RowList with_ids(Arena& arena, RowList side) {
     if (side.ids != nullptr) return side;
     const auto ids = arena.take<std::uint32_t>(side.count);
     std::iota(ids.begin(), ids.end(), 0U);
@@ -88,7 +88,7 @@ void Walk::visit_shard(Node root, Shard shard, double share) {
 
 // The proof of a split holds with the two sides exchanged, so the blocks may be those of the right
 // rows. They then say nothing about regions of the left ones, and the chain has passed none.
-void Walk::visit_indexed(const Node& root, const WordIndex& index, double share) {
+void Walk::visit_indexed(const Node& root, const BlockIndex& index, double share) {
     Worker& worker = workers_.local();
     const Arena::Scope scope(worker.arena);
     ++worker.nodes;
@@ -128,10 +128,10 @@ void Walk::visit_indexed(const Node& root, const WordIndex& index, double share)
 }
 
 // The children of the last probe.
-void Walk::look_up(const Node& root, const WordIndex& index, std::uint32_t block,
+void Walk::look_up(const Node& root, const BlockIndex& index, std::uint32_t block,
                    const Chain& chain, std::span<const Probe> probes) {
     const bool on_left = root_.swapped;
-    const Side& queries = on_left ? root.right : root.left;
+    const RowList& queries = on_left ? root.right : root.left;
     const Probe probe = probes.back();
     const unsigned bits = partition_bits(queries.count);
     KeyShare all(runtime_, {});
@@ -174,7 +174,7 @@ bool Walk::heavy(std::uint32_t left, std::uint32_t right) const {
 bool Walk::all_connected(const Node& node) const {
     if (joined_ == nullptr) return false;
     const std::uint32_t set = joined_->find(root_.left.of->first + node.left.ids[0]);
-    const auto inside = [&](const Side& side, const LengthClass& of) {
+    const auto inside = [&](const RowList& side, const LengthClass& of) {
         return std::all_of(side.ids, side.ids + side.count,
                            [&](std::uint32_t row) { return joined_->find(of.first + row) == set; });
     };
@@ -231,8 +231,8 @@ void Walk::split(const Node& node, const Chain& chain, double share, KeyRange ra
                     ? table.repeats(worker.arena)
                     : table.join(worker.arena, right[i].partition(worker.arena, number), ordered);
             if (found.groups.empty()) continue;
-            const Side left_side = gather(worker.arena, node.left, found.left);
-            const Side right_side =
+            const RowList left_side = gather(worker.arena, node.left, found.left);
+            const RowList right_side =
                 is_left_list(offset) ? left_side : gather(worker.arena, node.right, found.right);
             descend(worker,
                     {left_side, right_side, &chain, probes_for(worker.arena, node, chain, offset)},

@@ -3,10 +3,10 @@
 
 #include <span>
 
-#include "engine/core/grouping.hpp"
+#include "engine/group/grouping.hpp"
+#include "engine/pairs/block_index.hpp"
 #include "engine/pairs/planner.hpp"
 #include "engine/pairs/verifier.hpp"
-#include "engine/pairs/word_index.hpp"
 
 namespace slidesort::detail {
 
@@ -40,7 +40,7 @@ public:
     // The root's pairs in one shard.
     void visit_shard(Node root, Shard shard, double share);
     // The root's pairs, by the words of the second collection's side.
-    void visit_indexed(const Node& root, const WordIndex& index, double share);
+    void visit_indexed(const Node& root, const BlockIndex& index, double share);
 
 private:
     [[nodiscard]] bool heavy(std::uint32_t left, std::uint32_t right) const;
@@ -50,7 +50,7 @@ private:
     void split_by(std::span<const Block> blocks, Worker& worker, const Node& node, double share,
                   KeyRange range);
     void split(const Node& node, const Chain& chain, double share, KeyRange range);
-    void look_up(const Node& root, const WordIndex& index, std::uint32_t block, const Chain& chain,
+    void look_up(const Node& root, const BlockIndex& index, std::uint32_t block, const Chain& chain,
                  std::span<const kernels::Probe> probes);
     std::span<const kernels::Probe> probes_for(Arena& arena, const Node& node, const Chain& chain,
                                                std::int32_t offset) const;

@@ -6,11 +6,11 @@
 
 #include <slidesort/cluster_output.hpp>
 
-#include "engine/io/labels.hpp"
-#include "engine/io/membership.hpp"
-#include "engine/io/text.hpp"
 #include "engine/report/chart.hpp"
 #include "engine/report/tree_drawing.hpp"
+#include "engine/runtime/text.hpp"
+#include "engine/sequence/labels.hpp"
+#include "engine/write/membership.hpp"
 
 namespace slidesort {
 namespace detail {

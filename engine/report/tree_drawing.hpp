@@ -5,8 +5,8 @@
 #include <functional>
 #include <string>
 
-#include "engine/core/buckets.hpp"
-#include "engine/core/store.hpp"
+#include "engine/group/buckets.hpp"
+#include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {
 

@@ -4,9 +4,9 @@
 #include <mutex>
 #include <set>
 
-#include "engine/core/cpu_quota.hpp"
-#include "engine/core/distinct.hpp"
-#include "engine/core/grouping.hpp"
+#include "engine/group/grouping.hpp"
+#include "engine/runtime/cpu_quota.hpp"
+#include "engine/sequence/distinct.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/search.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <slidesort/compare.hpp>
 
-#include "engine/est/pair_test.hpp"
+#include "engine/est/similarity.hpp"
 #include "tests/reference/est.hpp"
 #include "tests/support/search.hpp"
 
@@ -37,7 +37,7 @@ TEST_CASE("the KABOOM filter is Definition 2.4") {
         const Sequences sequences = sequences_of(texts, Alphabet::dna);
         detail::Runtime runtime(options.execution);
         const detail::Strands strands(runtime, sequences.store());
-        detail::PairTest test(runtime, strands, options);
+        detail::Similarity test(runtime, strands, options);
         for (std::uint32_t strand = 2; strand < strands.size(); ++strand) {
             const std::string& other = texts[strand / 2];
             const unsigned beta = random.below(60);

@@ -1,6 +1,6 @@
 #include <doctest/doctest.h>
 
-#include "engine/io/compress.hpp"
+#include "engine/write/compress.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/reading.hpp"
 

@@ -12,8 +12,8 @@ namespace testing {
 namespace {
 
 using slidesort::kernels::BandEnds;
-using slidesort::kernels::ExitBand;
-using slidesort::kernels::MatchBand;
+using slidesort::kernels::LcsBand;
+using slidesort::kernels::SemiGlobalBand;
 
 // The cost where a diagonal leaves the matrix, by the textbook program on diagonals low to high.
 std::vector<int> naive_exits(std::string_view left, std::string_view right, long low, long high) {
@@ -34,7 +34,7 @@ std::vector<int> naive_exits(std::string_view left, std::string_view right, long
     return exits;
 }
 
-void check_exits(const ExitBand& band, const std::string& left, const std::string& right) {
+void check_exits(const SemiGlobalBand& band, const std::string& left, const std::string& right) {
     const long high = long{band.ends.low} + band.ends.diagonals - 1;
     const std::vector<int> exact = naive_exits(left, right, -1000, 1000);
     const std::vector<int> banded = naive_exits(left, right, band.ends.low, high);
@@ -61,7 +61,7 @@ unsigned naive_matches(const BandEnds& ends, std::string_view left, std::string_
     return column.back();
 }
 
-void check_matches(const MatchBand& band, const std::string& left, const std::string& right) {
+void check_matches(const LcsBand& band, const std::string& left, const std::string& right) {
     const unsigned wanted = naive_matches(band.ends, left, right);
     REQUIRE((wanted < band.least ? band.matches < band.least : band.matches == wanted));
 }
@@ -74,7 +74,7 @@ TEST_CASE("exits lie between the exact and the banded costs, and matches are the
         const std::string_view letters = planes == 2 ? kBases : kAminoAcids;
         std::vector<std::uint64_t> words(planes);
         std::vector<std::pair<std::string, std::string>> texts;
-        std::vector<ExitBand> bands;
+        std::vector<SemiGlobalBand> bands;
         std::vector<std::array<std::uint64_t, 7>> costs(random.between(1, 11));
         for (auto& room : costs) {
             const std::string left = random.text(random.between(1, 150), letters);
@@ -92,7 +92,7 @@ TEST_CASE("exits lie between the exact and the banded costs, and matches are the
             texts.emplace_back(left, right);
         }
         words.resize(words.size() + 2 * planes);
-        std::vector<MatchBand> counts(bands.size());
+        std::vector<LcsBand> counts(bands.size());
         for (std::size_t i = 0; i < bands.size(); ++i)
             counts[i] = {bands[i].ends, random.below(bands[i].ends.left_length), 0};
         for (const auto* set : slidesort::kernels::supported_sets()) {
@@ -100,8 +100,9 @@ TEST_CASE("exits lie between the exact and the banded costs, and matches are the
             INFO(std::string(set->name));
             alignas(64) std::array<std::byte, 4096> scratch{};
             REQUIRE(set->band_scratch(3) <= scratch.size());
-            set->exits(words.data(), planes, bands.data(), bands.size(), scratch.data());
-            set->matches(words.data(), planes, counts.data(), counts.size(), scratch.data());
+            set->semi_global_myers(words.data(), planes, bands.data(), bands.size(),
+                                   scratch.data());
+            set->banded_lcs(words.data(), planes, counts.data(), counts.size(), scratch.data());
             for (std::size_t i = 0; i < bands.size(); ++i) {
                 check_exits(bands[i], texts[i].first, texts[i].second);
                 check_matches(counts[i], texts[i].first, texts[i].second);

@@ -15,7 +15,7 @@ std::vector<std::uint64_t> words_of(const KernelSet& set, const std::string& tex
     std::vector<std::uint64_t> letters;
     append_planes(text + std::string(128, 'A'), planes, letters);
     std::vector<std::uint64_t> words(text.size() + 32);
-    set.list_words(letters.data(), planes, text.size() - width + 1, width, words.data());
+    set.list_kmers(letters.data(), planes, text.size() - width + 1, width, words.data());
     words.resize(text.size() - width + 1);
     return words;
 }

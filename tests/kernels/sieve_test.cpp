@@ -105,8 +105,8 @@ private:
         }
 
         std::vector<kernels::Candidate> buffer =
-            std::vector<kernels::Candidate>(5 + kernels::kOutletSlack);
-        kernels::Outlet outlet{buffer.data(), buffer.data() + 5, drain, this};
+            std::vector<kernels::Candidate>(5 + kernels::kCandidateSlack);
+        kernels::CandidateBuffer outlet{buffer.data(), buffer.data() + 5, drain, this};
         Distances pairs;
     };
 

@@ -1,6 +1,6 @@
 #include "engine/overlap/overlap.hpp"
 
-#include "engine/overlap/quorum.hpp"
+#include "engine/overlap/read_shard.hpp"
 #include "tests/reference/overlaps.hpp"
 #include "tests/support/search.hpp"
 
@@ -139,7 +139,7 @@ TEST_CASE("each pair of reads has one shard, which looks at both, and the shards
         CAPTURE(parts);
         std::vector<unsigned> owners(std::size_t{4} * parts * parts);
         for (unsigned part = 1; part <= parts; ++part) {
-            const detail::Quorum quorum({part, parts});
+            const detail::ReadShard quorum({part, parts});
             unsigned owned = 0;
             unsigned faults = 0;
             for (unsigned i = 0; i < owners.size(); ++i) {

@@ -6,7 +6,7 @@
 #include <future>
 #include <thread>
 
-#include "engine/core/counted_memory.hpp"
+#include <slidesort/counted_memory.hpp>
 #include "tests/support/files.hpp"
 #include "tests/support/search.hpp"
 
@@ -70,7 +70,7 @@ TEST_CASE("options out of range are refused") {
 TEST_CASE("an exception from the sink reaches the caller, and all memory is returned") {
     const Sequences sequences = dense_barcodes();
     for (const bool sorted : {false, true}) {
-        detail::CountedMemory memory(std::pmr::get_default_resource());
+        CountedMemory memory(std::pmr::get_default_resource());
         std::atomic<int> calls = 0;
         const auto sink = [&](std::span<const Pair>) {
             if (++calls == 3) throw std::domain_error("enough");
@@ -90,7 +90,7 @@ TEST_CASE("running out of memory at any point is a bad_alloc, and all memory is 
     std::uint64_t allowed = 0;
     unsigned failures = 0;
     for (bool failed = true; failed;) {
-        detail::CountedMemory memory(std::pmr::get_default_resource(), allowed);
+        CountedMemory memory(std::pmr::get_default_resource(), allowed);
         try {
             count_pairs(sequences, {.execution = {.memory = &memory}});
             failed = false;
@@ -125,7 +125,7 @@ TEST_CASE("every job stops when asked, with all memory returned") {
         }};
     for (const auto& job : jobs) {
         const std::stop_source stop;
-        detail::CountedMemory memory(std::pmr::get_default_resource());
+        CountedMemory memory(std::pmr::get_default_resource());
         CHECK_THROWS_AS(job({.memory = &memory,
                              .progress = [&](double /*done*/) { stop.request_stop(); },
                              .stop = stop.get_token()}),

@@ -2,7 +2,7 @@
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/parallel_for.h>
 
-#include "engine/core/counted_memory.hpp"
+#include <slidesort/counted_memory.hpp>
 #include "tests/support/cases.hpp"
 
 namespace testing {
@@ -70,7 +70,7 @@ TEST_CASE("a shard holds its share of the occurrence lists" *
           doctest::skip(SLIDESORT_SANITIZED != 0)) {
     const Sequences reads = relatives(1'000'000, 48);
     const auto peak = [&](Shard shard) {
-        detail::CountedMemory memory(std::pmr::get_default_resource());
+        CountedMemory memory(std::pmr::get_default_resource());
         count_pairs(
             reads,
             {.max_distance = 3, .shard = shard, .execution = {.threads = 1, .memory = &memory}});
@@ -105,7 +105,7 @@ TEST_CASE("any number of passes gives the whole result, under every model") {
 TEST_CASE("a search stays within its memory, also where the pairs alone would not fit") {
     const Sequences barcodes = relatives(SLIDESORT_SANITIZED != 0 ? 50'000 : 70'000, 10);
     for (const bool sorted : {false, true}) {
-        detail::CountedMemory memory(std::pmr::get_default_resource());
+        CountedMemory memory(std::pmr::get_default_resource());
         PairOptions options{.max_distance = 2, .sorted = sorted, .execution = {.threads = 1}};
         const std::vector<Pair> whole = collect(barcodes, options);
         options.max_memory = 7 << 20;

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/core/letters.hpp"
+#include "engine/sequence/letters.hpp"
 #include "kernels/dispatch.hpp"
 
 namespace testing {

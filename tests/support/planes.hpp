@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "engine/core/letters.hpp"
+#include "engine/sequence/letters.hpp"
 
 namespace testing {
 

@@ -5,7 +5,7 @@
 
 #include <slidesort/slidesort.hpp>
 
-#include "engine/io/file_reader.hpp"
+#include "engine/read/file_reader.hpp"
 #include "tests/support/files.hpp"
 
 namespace testing {

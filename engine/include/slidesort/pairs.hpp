@@ -13,7 +13,7 @@
 namespace slidesort {
 
 namespace detail {
-class Reference;
+class PreparedIndex;
 }
 
 inline constexpr unsigned kMaxDistance = 1000;
@@ -86,11 +86,11 @@ public:
     [[nodiscard]] const Sequences& reference() const { return reference_; }
 
     /// For the library's own use.
-    [[nodiscard]] const detail::Reference& prepared() const { return *prepared_; }
+    [[nodiscard]] const detail::PreparedIndex& prepared() const { return *prepared_; }
 
 private:
     Sequences reference_;
-    std::shared_ptr<const detail::Reference> prepared_;
+    std::shared_ptr<const detail::PreparedIndex> prepared_;
 };
 
 struct Pair {

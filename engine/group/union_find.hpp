@@ -1,0 +1,56 @@
+// Disjoint sets that many threads join at once, without locks.
+#pragma once
+
+#include <cstdint>
+
+#include "engine/runtime/atomics.hpp"
+#include "engine/runtime/runtime.hpp"
+
+namespace slidesort::detail {
+
+// A fixed shuffle of the numbers. Trees that hang the lower under the higher stay shallow.
+constexpr std::uint32_t priority(std::uint32_t item) {
+    item *= 0x9E3779B1U;
+    return (item ^ item >> 15) * 0x85EBCA6BU;
+}
+
+class UnionFind {
+public:
+    UnionFind(Runtime& runtime, std::size_t size) : parents_(size, runtime.memory()) {
+        runtime.for_each_index(size,
+                               [&](std::size_t i) { parents_[i] = static_cast<std::uint32_t>(i); });
+    }
+
+    // Once all joining has ended, the root of a set is the same on every run.
+    std::uint32_t find(std::uint32_t item) {
+        for (std::uint32_t parent = load_relaxed(parents_[item]); parent != item;) {
+            const std::uint32_t above = load_relaxed(parents_[parent]);
+            if (above != parent)
+                std::atomic_ref(parents_[item]).store(above, std::memory_order_relaxed);
+            item = std::exchange(parent, above);
+        }
+        return item;
+    }
+
+    // While others are joining, a true answer is certain and a false one may be out of date.
+    bool connected(std::uint32_t a, std::uint32_t b) { return find(a) == find(b); }
+
+    // False if they were in one set already.
+    bool join(std::uint32_t a, std::uint32_t b) {
+        for (;;) {
+            a = find(a);
+            b = find(b);
+            if (a == b) return false;
+            if (priority(a) > priority(b)) std::swap(a, b);
+            std::uint32_t root = a;
+            if (std::atomic_ref(parents_[a]).compare_exchange_weak(root, b)) return true;
+        }
+    }
+
+    void prefetch(std::uint32_t item) const { __builtin_prefetch(&parents_[item]); }
+
+private:
+    Buffer<std::uint32_t> parents_;
+};
+
+}  // namespace slidesort::detail

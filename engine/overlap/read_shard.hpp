@@ -1,0 +1,47 @@
+// Which reads a shard looks at, and which of their pairs are its own.
+#pragma once
+
+#include <cstdint>
+
+#include "engine/runtime/shard.hpp"
+
+namespace slidesort::detail {
+
+// A read's group is its number modulo the N shards, counted from this shard. With a step r, any two
+// groups are at most N/2 apart, by i r - j with j < r. The shard for which they are i r and j owns
+// them. So it needs about sqrt(2N) groups, and has one pair of groups for each difference.
+class ReadShard {
+public:
+    explicit ReadShard(Shard shard) : shard_(shard) {
+        check_shard(shard);
+        while (2 * step_ * step_ < shard.parts) ++step_;
+    }
+
+    [[nodiscard]] bool whole() const { return shard_.parts == 1; }
+
+    [[nodiscard]] bool needs(std::uint32_t record) const {
+        const std::uint64_t own = group(record);
+        return own < step_ || (own % step_ == 0 && own < shard_.parts / 2 + step_);
+    }
+
+    [[nodiscard]] bool owns(std::uint32_t a, std::uint32_t b) const {
+        const std::uint64_t parts = shard_.parts;
+        const std::uint64_t ahead = (group(a) + parts - group(b)) % parts;
+        // Opposite groups are that far apart both ways round, and two shards take half each.
+        const bool turned = 2 * ahead == parts
+                                ? (a % parts < b % parts) == ((a / parts + b / parts) % 2 == 0)
+                                : 2 * ahead > parts;
+        const std::uint64_t apart = turned ? parts - ahead : ahead;
+        return group(turned ? a : b) == (step_ - apart % step_) % step_;
+    }
+
+private:
+    [[nodiscard]] std::uint64_t group(std::uint32_t record) const {
+        return (std::uint64_t{record} + shard_.parts - (shard_.part - 1)) % shard_.parts;
+    }
+
+    Shard shard_;
+    std::uint64_t step_ = 1;
+};
+
+}  // namespace slidesort::detail

@@ -1,0 +1,55 @@
+#include "engine/pairs/block_index.hpp"
+
+namespace slidesort::detail {
+
+BlockIndex::BlockIndex(Runtime& runtime, const RowList& side, std::span<const Block> blocks)
+    : blocks_(blocks.begin(), blocks.end()) {
+    tables_.reserve(blocks.size());
+    for (const Block& block : blocks) {
+        tables_.emplace_back(runtime, side.count, [&](HashIndex<Word>::Add add) {
+            runtime.for_slices(side.count, 8192, [&](std::size_t begin, std::size_t end) {
+                const Arena::Scope scope(runtime.arena());
+                const auto keys = runtime.arena().take<std::uint32_t>(end - begin);
+                runtime.kernels().block_keys({side.rows[begin], side.rows.length, side.rows.planes},
+                                             keys.size(), block.begin, block.end, keys.data());
+                auto row = static_cast<std::uint32_t>(begin);
+                for (const std::uint32_t key : keys) add(key, {key, row++});
+            });
+        });
+    }
+}
+
+Groups BlockIndex::join(Arena& arena, std::size_t block,
+                        std::span<const Occurrence> queries) const {
+    if (queries.empty()) return {};
+    const Groups asked = KeyTable(arena, queries).repeats(arena, 1);
+    const auto buckets = arena.take<std::span<const Word>>(asked.keys.size());
+    std::ranges::fill(buckets, std::span<const Word>());
+    std::size_t most_rows = 0;
+    tables_[block].look_up(asked.keys, [&](std::size_t i, std::span<const Word> words) {
+        buckets[i] = words;
+        most_rows += words.size();
+    });
+
+    const auto rows = arena.take<std::uint32_t>(most_rows);
+    const auto met = arena.take<std::uint32_t>(queries.size());
+    kernels::Group last{};
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < buckets.size(); ++i) {
+        std::uint32_t row_end = last.left_end;
+        for (const Word word : buckets[i]) {
+            rows[row_end] = word.row;
+            row_end += word.hash == asked.keys[i] ? 1 : 0;
+        }
+        if (row_end == last.left_end) continue;
+        const kernels::Group own = asked.groups[i];
+        last = {last.left_end, row_end, last.right_end,
+                last.right_end + own.left_end - own.left_begin};
+        std::copy(asked.left.data() + own.left_begin, asked.left.data() + own.left_end,
+                  &met[last.right_begin]);
+        asked.groups[count++] = last;
+    }
+    return {asked.groups.first(count), rows.first(last.left_end), met.first(last.right_end)};
+}
+
+}  // namespace slidesort::detail

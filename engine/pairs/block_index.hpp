@@ -1,0 +1,32 @@
+// The first split of a length class, made once and kept.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/group/grouping.hpp"
+#include "engine/group/hash_index.hpp"
+#include "engine/pairs/node.hpp"
+
+namespace slidesort::detail {
+
+class BlockIndex {
+public:
+    BlockIndex(Runtime& runtime, const RowList& side, std::span<const Block> blocks);
+
+    [[nodiscard]] const Block& block(std::size_t i) const { return blocks_[i]; }
+
+    // The rows that have a query's key in this block, on the left, and those queries on the right.
+    Groups join(Arena& arena, std::size_t block, std::span<const Occurrence> queries) const;
+
+private:
+    struct Word {
+        std::uint32_t hash;
+        std::uint32_t row;
+    };
+
+    std::vector<Block> blocks_;
+    std::vector<HashIndex<Word>> tables_;
+};
+
+}  // namespace slidesort::detail

@@ -1,0 +1,55 @@
+#include "engine/read/cells.hpp"
+
+#include "engine/runtime/text.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+constexpr std::size_t kNone = std::string_view::npos;
+
+std::size_t closing_quote(std::string_view row, std::size_t opening) {
+    std::size_t at = row.find('"', opening + 1);
+    while (at != kNone && row.substr(at).starts_with("\"\"")) at = row.find('"', at + 2);
+    return at;
+}
+
+}  // namespace
+
+RowStatus split_cells(std::string_view row, char delimiter, std::vector<std::string_view>& cells) {
+    const bool list = delimiter == kAnyDelimiter;
+    const auto is_delimiter = [=](char c) {
+        return list ? c == '\t' || c == ',' || c == ';' : c == delimiter;
+    };
+    std::size_t at = 0;
+    const auto skip_blanks = [&] {
+        while (at < row.size() && is_blank(row[at]) && (list || row[at] != delimiter)) ++at;
+    };
+    cells.clear();
+    for (;;) {
+        skip_blanks();
+        const std::size_t begin = at;
+        if (at < row.size() && row[at] == '"') {
+            const std::size_t end = closing_quote(row, at);
+            if (end == kNone) return RowStatus::open_quote;
+            cells.push_back(trim(row.substr(begin + 1, end - begin - 1)));
+            at = end + 1;
+        } else {
+            while (at < row.size() && !is_delimiter(row[at]) && !(list && row[at] == ' ')) ++at;
+            cells.push_back(trim(row.substr(begin, at - begin)));
+        }
+        const std::size_t end = at;
+        skip_blanks();
+        if (at == row.size()) return RowStatus::complete;
+        if (is_delimiter(row[at])) {
+            ++at;
+        } else if (!list || at == end) {
+            return RowStatus::text_after_quote;
+        }
+    }
+}
+
+void drop_trailing_empty_cells(std::vector<std::string_view>& cells) {
+    while (!cells.empty() && cells.back().empty()) cells.pop_back();
+}
+
+}  // namespace slidesort::detail

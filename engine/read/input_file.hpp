@@ -1,0 +1,51 @@
+// An input as UTF-8 text, whatever its compression and encoding, which are told from its content.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <span>
+#include <string>
+
+#include "engine/read/byte_stream.hpp"
+
+namespace slidesort::detail {
+
+class FileStream;
+
+class InputFile {
+public:
+    // "-" is standard input. Throws Error if it cannot be opened or is of a kind that is not read.
+    explicit InputFile(const std::filesystem::path& path,
+                       std::pmr::memory_resource* memory = std::pmr::get_default_resource());
+
+    // As messages show it.
+    [[nodiscard]] const std::string& name() const { return name_; }
+    [[nodiscard]] std::string_view warning() const { return stream_->warning(); }
+
+    // Fills `to` unless the text ends, and returns the number of bytes. A StreamError is thrown
+    // only once all the text before it has been returned.
+    std::size_t read(std::span<char> to);
+
+    // Whether the text lies in a regular file as it is, so that threads can read parts of it.
+    [[nodiscard]] bool random_access() const;
+    struct Range {
+        std::uint64_t offset = 0;
+        std::size_t size = 0;
+    };
+    // With random access, in place of read(): passes over up to `size` bytes, for read_range().
+    Range claim(std::size_t size);
+    void read_range(Range range, char* to) const;
+
+    // The bytes of the file, not of its text, that have been read or claimed.
+    [[nodiscard]] std::uint64_t position() const;
+
+private:
+    void decode(std::pmr::memory_resource* memory);
+
+    std::string name_;
+    FileStream* file_;
+    Stream stream_;
+    std::string fault_;
+};
+
+}  // namespace slidesort::detail

@@ -1,0 +1,133 @@
+#include "engine/read/record_writer.hpp"
+
+#include <fmt/format.h>
+
+#include "engine/read/layout.hpp"
+#include "engine/runtime/text.hpp"
+#include "engine/sequence/letters.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+constexpr std::string_view kDigits = "0123456789";
+
+// The character that starts `text`, with the rest of its UTF-8 bytes.
+std::string_view first_character(std::string_view text) {
+    std::size_t size = 1;
+    while (size < std::min<std::size_t>(text.size(), 4) && (byte_at(text, size) & 0xC0) == 0x80)
+        ++size;
+    return text.substr(0, size);
+}
+
+// Copies a start of `text` that is all letters, 8 at a time, and returns its size.
+std::size_t copy_letters(std::string_view text, char* out) {
+    constexpr std::uint64_t kBytes = 0x0101010101010101;
+    std::size_t copied = 0;
+    while (text.size() >= 8 && copied < text.size()) {
+        const std::size_t at = std::min(copied, text.size() - 8);
+        std::uint64_t word = 0;
+        std::memcpy(&word, text.data() + at, 8);
+        const std::uint64_t lower = word | 0x20 * kBytes;
+        // The top bit of each byte: from 'a' on, not after 'z', and ASCII.
+        const std::uint64_t letters =
+            (lower + (0x80 - 'a') * kBytes) & ~(lower + (0x7F - 'z') * kBytes) & ~word;
+        if ((~letters & 0x80 * kBytes) != 0) break;
+        std::memcpy(out + at, &word, 8);
+        copied = at + 8;
+    }
+    return copied;
+}
+
+}  // namespace
+
+void RecordWriter::fail(const std::string& cause) const { throw LineError(line, cause); }
+
+void RecordWriter::note(Oddity oddity, std::uint64_t at) {
+    std::uint64_t& first = first_seen[static_cast<std::size_t>(oddity)];
+    if (first == 0) first = at;
+}
+
+void RecordWriter::read_header(std::string_view header) {
+    if (header.size() > kMaxHeaderBytes) fail("the header is over the limit of 65,536 bytes");
+    header = trim(header);
+    constexpr std::string_view kSize = ";size=";
+    if (const std::size_t at = header.find(kSize); at != std::string_view::npos) {
+        const std::string_view rest = header.substr(at + kSize.size());
+        const std::string_view count = rest.substr(0, rest.find_first_of("; \t"));
+        if (count.empty()) fail("';size=' has no count after it");
+        set_count(count);
+    }
+    if (std::memchr(header.data(), '\0', header.size()) != nullptr)
+        fail("the header holds a zero byte: the file is damaged or binary");
+
+    unsigned all_bits = 0;
+    std::size_t size = 0;
+    for (; size < header.size() && !is_blank(header[size]); ++size)
+        all_bits |= byte_at(header, size);
+    const std::string_view word = header.substr(0, size);
+    const std::string_view name = all_bits < 0x80 ? word : word.substr(0, word.find(kNoBreakSpace));
+    if (all_bits < 0x80 || is_utf8(name)) {
+        builder.names.append(name);
+        return;
+    }
+    note(Oddity::latin1, line);
+    std::string converted = from_latin1(name);
+    size = converted.size();
+    converted.append(kernels::kPadding, '\0');
+    builder.names.append({converted.data(), size});
+}
+
+void RecordWriter::add_sequence(std::string_view text) {
+    char* out = builder.letters.room(text.size());
+    const std::size_t copied = copy_letters(text, out);
+    out += copied;
+    for (std::size_t at = copied; at < text.size(); ++at) {
+        const char c = text[at];
+        if (is_letter(c)) [[likely]] {
+            *out++ = c;
+        } else if (c == '-' || c == '.') {
+            note(Oddity::gap, line);
+        } else if (c == '*' || c == '_' || c == '~') {
+            note(Oddity::protein_symbol, line);
+            *out++ = c == '*' ? kStarStandIn : c;
+        } else {
+            fail(fmt::format("{} is not a sequence letter, in {}",
+                             in_quotes(first_character(text.substr(at))),
+                             in_quotes(text.substr(at - std::min<std::size_t>(at, 40)))));
+        }
+    }
+    builder.letters.end_at(out);
+    check_length();
+}
+
+void RecordWriter::add_spaced_sequence(std::string_view text) {
+    const auto is_number = [](std::string_view word) {
+        return word.find_first_not_of(kDigits) == std::string_view::npos;
+    };
+    const std::size_t first_blank = text.find_first_of(" \t");
+    if (first_blank != std::string_view::npos) {
+        const std::size_t last_blank = text.find_last_of(" \t");
+        if (is_number(text.substr(0, first_blank))) {
+            text.remove_prefix(first_blank);
+            if (builder.letters.open() == "ORIGIN") builder.letters.drop_open();
+        } else if (is_number(text.substr(last_blank + 1))) {
+            text = text.substr(0, last_blank);
+        }
+    }
+    while (!text.empty()) {
+        const std::size_t end = std::min(text.find_first_of(" \t"), text.size());
+        add_sequence(trim(text.substr(0, end)));
+        text.remove_prefix(std::min(end + 1, text.size()));
+    }
+}
+
+void RecordWriter::set_count(std::string_view text) {
+    if (text.empty()) return;
+    const auto count = parse_count(text);
+    if (!count)
+        fail(fmt::format("{} is not a count: a whole number below 2^64, without separators",
+                         in_quotes(text)));
+    abundance_ = *count;
+}
+
+}  // namespace slidesort::detail

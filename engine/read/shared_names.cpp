@@ -1,0 +1,83 @@
+#include "engine/read/shared_names.hpp"
+
+#include <atomic>
+
+#include "engine/group/grouping.hpp"
+#include "engine/group/hash.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+constexpr std::uint32_t kNoRecord = ~std::uint32_t{0};
+
+// Up to 8 bytes of a padded name, ordered as text.
+std::uint64_t word_at(std::string_view name, std::size_t at) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, name.data() + at, sizeof word);
+    return __builtin_bswap64(word) >> 8 * (8 - std::min<std::size_t>(name.size() - at, 8));
+}
+
+// Shorter first, so that serial numbers are in order.
+bool precedes(std::string_view a, std::string_view b) {
+    if (a.size() != b.size()) return a.size() < b.size();
+    for (std::size_t at = 0; at < a.size(); at += 8) {
+        if (word_at(a, at) != word_at(b, at)) return word_at(a, at) < word_at(b, at);
+    }
+    return false;
+}
+
+// Numbered names, as archives and simulators give, are distinct without being hashed.
+bool names_ascend(Runtime& runtime, std::span<const Part> parts) {
+    std::atomic<bool> ascend = true;
+    runtime.for_each(parts.size(), [&](std::size_t p) {
+        std::string_view previous =
+            p == 0 ? std::string_view() : parts[p - 1].names[parts[p - 1].count - 1];
+        for (std::uint32_t i = 0; i < parts[p].count; ++i) {
+            const std::string_view name = parts[p].names[i];
+            if (!precedes(std::exchange(previous, name), name)) {
+                ascend = false;
+                return;
+            }
+        }
+    });
+    return ascend;
+}
+
+std::uint32_t key_of(std::string_view name, std::uint64_t record) {
+    Hasher hash(name.empty() ? record : 0);
+    for (std::size_t at = 0; at < name.size(); at += 8) hash.add(word_at(name, at));
+    return hash.value();
+}
+
+}  // namespace
+
+std::optional<std::uint32_t> first_repeated_name(Runtime& runtime, const Store& store) {
+    const bool named = std::ranges::any_of(
+        store.parts(), [](const Part& part) { return part.names.extents.most > 0; });
+    if (!named || names_ascend(runtime, store.parts())) return std::nullopt;
+
+    const auto keys = [&](std::size_t record, std::span<std::uint32_t> out) {
+        for (std::uint32_t& key : out) {
+            key = key_of(store[static_cast<std::uint32_t>(record)].name(), record);
+            ++record;
+        }
+    };
+    PerThread<std::uint32_t> firsts(kNoRecord);
+    for_each_repeat(runtime, store.size(), keys, [&](const Groups& found) {
+        std::uint32_t& first = firsts.local();
+        for (const kernels::Group group : found.groups) {
+            for (std::uint32_t i = group.left_begin + 1;
+                 i < group.left_end && found.left[i] < first; ++i) {
+                const std::string_view name = store[found.left[i]].name();
+                const auto earlier = found.left.subspan(group.left_begin, i - group.left_begin);
+                const auto same = [&](std::uint32_t other) { return store[other].name() == name; };
+                if (!name.empty() && std::ranges::any_of(earlier, same)) first = found.left[i];
+            }
+        }
+    });
+    const std::uint32_t first =
+        firsts.combine([](std::uint32_t a, std::uint32_t b) { return std::min(a, b); });
+    return first == kNoRecord ? std::nullopt : std::optional(first);
+}
+
+}  // namespace slidesort::detail

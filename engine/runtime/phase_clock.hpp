@@ -1,0 +1,39 @@
+#pragma once
+
+#include <utility>
+
+#include <slidesort/pairs.hpp>
+
+#include "engine/runtime/runtime.hpp"
+
+namespace slidesort::detail {
+
+// Notes in a job's statistics what it runs on, and how long each phase takes.
+class PhaseClock {
+public:
+    PhaseClock(const Runtime& runtime, PairStats& stats) : phases_(stats.phases) {
+        stats.threads = runtime.threads();
+        stats.kernel_set = runtime.kernels().name;
+    }
+
+    void end(const char* name) {
+        const double now = steady_seconds();
+        phases_.push_back({name, now - std::exchange(last_, now)});
+    }
+
+private:
+    std::vector<Phase>& phases_;
+    double last_ = steady_seconds();
+};
+
+// Runs job(runtime, clock) on the call's threads.
+template <class Job>
+void run_phases(const Execution& execution, PairStats& stats, const Job& job) {
+    Runtime runtime(execution);
+    runtime.run([&] {
+        PhaseClock clock(runtime, stats);
+        job(runtime, clock);
+    });
+}
+
+}  // namespace slidesort::detail

@@ -1,0 +1,126 @@
+#include "engine/runtime/runtime.hpp"
+
+#include <fmt/format.h>
+#include <oneapi/tbb/concurrent_queue.h>
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/parallel_pipeline.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include <cstdlib>
+
+#include <slidesort/error.hpp>
+
+#include "kernels/dispatch.hpp"
+
+namespace slidesort {
+
+std::string_view version() { return SLIDESORT_VERSION; }
+
+std::vector<std::string> kernel_sets() {
+    std::vector<std::string> names;
+    for (const kernels::KernelSet* set : kernels::supported_sets()) {
+        if (set != nullptr) names.emplace_back(set->name);
+    }
+    return names;
+}
+
+namespace detail {
+namespace {
+
+// When an outer loop fails, oneTBB lets its inner loops return early and silently. Their callers
+// must not go on with half-filled arrays; the outer loop still reports its own exception.
+void throw_if_cancelled(tbb::task_group_context& context) {
+    if (context.is_group_execution_cancelled()) throw Cancelled();
+}
+
+unsigned thread_count(const Execution& execution) {
+    if (execution.trace != nullptr) return 1;
+    return execution.threads != 0 ? execution.threads
+                                  : static_cast<unsigned>(tbb::this_task_arena::max_concurrency());
+}
+
+}  // namespace
+
+const kernels::KernelSet& select_kernels(const std::string& name) {
+    const char* forced = name.empty() ? std::getenv("SLIDESORT_ISA") : name.c_str();
+    const std::string_view wanted = forced == nullptr ? "" : forced;
+    for (const kernels::KernelSet* set : kernels::supported_sets()) {
+        if (set != nullptr && (wanted.empty() || wanted == set->name)) return *set;
+    }
+    throw OptionError(fmt::format("{} '{}' is not available on this CPU, which runs: {}",
+                                  name.empty() ? "SLIDESORT_ISA: kernel set" : "kernel set", wanted,
+                                  fmt::join(kernel_sets(), ", ")));
+}
+
+Runtime::Runtime(const Execution& execution)
+    : execution_(execution),
+      kernels_(select_kernels(execution.kernel_set)),
+      memory_(memory_of(execution)),
+      threads_(thread_count(execution)),
+      arenas_(memory_) {
+    if (execution.trace != nullptr) tracer_.emplace();
+}
+
+void Runtime::run(const std::function<void()>& job) {
+    throw_if_stopped();
+    if (tracer_) {
+        tracer_->run(job, *execution_.trace);
+    } else if (static_cast<int>(threads_) == tbb::this_task_arena::max_concurrency()) {
+        job();
+    } else {
+        tbb::task_arena(static_cast<int>(threads_)).execute(job);
+    }
+}
+
+void Runtime::spawn(std::size_t count, const std::function<void(std::size_t)>& body) {
+    if (tracer_) {
+        tracer_->for_each(count, body);
+        return;
+    }
+    tbb::task_group_context context;
+    const auto task = [&](std::size_t i) {
+        throw_if_stopped();
+        body(i);
+    };
+    tbb::parallel_for(std::size_t{0}, count, task, tbb::simple_partitioner(), context);
+    throw_if_cancelled(context);
+}
+
+void Runtime::pipeline(const std::function<bool(std::size_t)>& start,
+                       std::initializer_list<Stage> stages) {
+    if (tracer_) {
+        tracer_->pipeline(start, stages);
+        return;
+    }
+    tbb::concurrent_queue<std::size_t> vacated;
+    std::size_t slots_used = 0;
+    const auto begin = [&](tbb::flow_control& flow) {
+        throw_if_stopped();
+        std::size_t slot = 0;
+        if (!vacated.try_pop(slot)) slot = slots_used++;
+        if (!start(slot)) flow.stop();
+        return slot;
+    };
+    auto chain = tbb::make_filter<void, std::size_t>(tbb::filter_mode::serial_in_order, begin);
+    for (const Stage& stage : stages) {
+        const auto mode =
+            stage.in_order ? tbb::filter_mode::serial_in_order : tbb::filter_mode::parallel;
+        chain =
+            chain & tbb::make_filter<std::size_t, std::size_t>(mode, [&stage](std::size_t slot) {
+                stage.work(slot);
+                return slot;
+            });
+    }
+    const auto vacate = tbb::make_filter<std::size_t, void>(
+        tbb::filter_mode::parallel, [&](std::size_t slot) { vacated.push(slot); });
+    tbb::task_group_context context;
+    tbb::parallel_pipeline(pipeline_slots(), chain & vacate, context);
+    throw_if_cancelled(context);
+}
+
+void Runtime::advance(double share) {
+    if (execution_.progress) execution_.progress(std::min(1.0, done_.fetch_add(share) + share));
+}
+
+}  // namespace detail
+}  // namespace slidesort

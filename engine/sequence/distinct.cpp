@@ -1,0 +1,280 @@
+#include "engine/sequence/distinct.hpp"
+
+#include <map>
+#include <numeric>
+
+#include "engine/group/grouping.hpp"
+#include "engine/sequence/rows.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+constexpr std::size_t kSlice = 32768;
+
+// Sorts the groups of equal keys into sets of equal rows, since a hash collision mixes several.
+// Returns the sets of two or more, back to back. The first row of each gets their number of
+// `copies`, and the others 0.
+template <class Equal>
+std::span<const std::uint32_t> equal_sets(Arena& arena, const Groups& found, std::uint32_t* copies,
+                                          Equal equal) {
+    const auto sets = arena.take<std::uint32_t>(found.left.size());
+    std::size_t used = 0;
+    for (const kernels::Group group : found.groups) {
+        auto rest = found.left.subspan(group.left_begin, group.left_end - group.left_begin);
+        while (rest.size() > 1) {
+            const std::uint32_t leader = rest.front();
+            std::uint32_t size = 0;
+            std::size_t others = 0;
+            for (const std::uint32_t row : rest) {
+                if (row == leader || equal(leader, row)) {
+                    sets[used + size++] = row;
+                    copies[row] = 0;
+                } else {
+                    rest[others++] = row;
+                }
+            }
+            copies[leader] = size;
+            if (size > 1) used += size;
+            rest = rest.first(others);
+        }
+    }
+    return sets.first(used);
+}
+
+}  // namespace
+
+Distinct::Distinct(Runtime& runtime, const Store& store, const MergeOptions& options)
+    : store_(store), options_(options), planes_(planes_of(options.alphabet)) {
+    unpack(runtime);
+    std::atomic<std::uint32_t> members_used = 0;
+    runtime.for_each(classes_.size(), [&](std::size_t i) {
+        if (mark_copies(runtime, classes_[i], members_used) > 0) close_gaps(runtime, classes_[i]);
+    });
+    has_copies_ = members_used > 0;
+    if (!has_copies_) {
+        copies_ = {};
+        members_ = {};
+    }
+    if (options.both_strands) add_reversed_rows(runtime);
+}
+
+std::uint64_t Distinct::size() const {
+    return std::transform_reduce(classes_.begin(), classes_.end(), std::uint64_t{0}, std::plus(),
+                                 [](const LengthClass& of) { return of.count; });
+}
+
+std::pmr::vector<std::uint32_t> Distinct::ids_by_record(Runtime& runtime) const {
+    std::pmr::vector<std::uint32_t> slots(store_.size(), kNoSequence, runtime.memory());
+    for_each_id(runtime, [&](std::uint32_t slot) {
+        for (const std::uint32_t record : records(slot)) slots[record] = slot;
+    });
+    return slots;
+}
+
+inline bool Distinct::takes_part(Record record) const {
+    return record.length() > 0 && options_.range.holds(record.number()) &&
+           (options_.unknown != Unknown::skip || !has_unknown_letters(record, options_.alphabet)) &&
+           (!options_.wanted || options_.wanted(record));
+}
+
+std::vector<Distinct::Tally> Distinct::tally(Arena& arena, const Part& part) const {
+    const RecordRange range = options_.range;
+    if (part.first >= range.end || part.first + part.count <= range.begin) return {};
+    const std::uint32_t least = part.letters.least;
+    if (least == part.letters.most && least > 0 && options_.unknown != Unknown::skip &&
+        !options_.wanted && range.holds(part.first) && range.holds(part.first + part.count - 1))
+        return {{least, part.count}};
+    const Arena::Scope scope(arena);
+    const auto counts = arena.take_zeroed<std::uint32_t>(part.letters.most - least + 1);
+    for (std::uint32_t i = 0; i < part.count; ++i) {
+        if (takes_part({part, i})) ++counts[part.letters.size(i) - least];
+    }
+    std::vector<Tally> tallies;
+    for (std::uint32_t i = 0; i < counts.size(); ++i) {
+        if (counts[i] > 0) tallies.push_back({least + i, counts[i]});
+    }
+    return tallies;
+}
+
+// A counting sort of the records by length, which keeps their order within a class.
+void Distinct::unpack(Runtime& runtime) {
+    const std::span<const Part> parts = store_.parts();
+    std::vector<std::vector<Tally>> tallies(parts.size());
+    runtime.for_each(parts.size(),
+                     [&](std::size_t p) { tallies[p] = tally(runtime.arena(), parts[p]); });
+
+    std::map<std::uint32_t, std::uint32_t> totals;
+    for (auto& of_part : tallies) {
+        for (Tally& tally : of_part) {
+            std::uint32_t& total = totals[tally.length];
+            total += std::exchange(tally.rows, total);
+        }
+    }
+    std::uint32_t slots = 0;
+    std::size_t bytes = 0;
+    for (const auto& [length, count] : totals) {
+        classes_.push_back({length, count, slots, bytes});
+        slots += count;
+        bytes += (count * kernels::plane_bytes(length) * planes_ + 7) / 8 * 8;
+    }
+    rows_ = {bytes, runtime.memory()};
+    records_ = {slots, runtime.memory()};
+    copies_ = {slots, runtime.memory()};
+    if (options_.keep_copies) members_ = {slots, runtime.memory()};
+    const bool unknown_matters =
+        options_.unknown == Unknown::mismatch ||
+        (options_.unknown == Unknown::literal && planes_ < kernels::kAllPlanes);
+    if (unknown_matters &&
+        std::ranges::any_of(parts, [](const Part& part) { return !part.upper.empty(); })) {
+        inexact_ = {slots, runtime.memory()};
+    }
+
+    runtime.for_each(parts.size(),
+                     [&](std::size_t p) { unpack_part(runtime.arena(), parts[p], tallies[p]); });
+}
+
+void Distinct::unpack_part(Arena& arena, const Part& part, std::span<const Tally> tallies) {
+    struct Cursor {
+        std::uint8_t* row;
+        std::uint32_t slot;
+    };
+
+    if (tallies.empty()) return;
+    const Arena::Scope scope(arena);
+    const auto cursors = arena.take<Cursor>(part.letters.most - part.letters.least + 1);
+    for (const Tally tally : tallies) {
+        const LengthClass& of =
+            *std::ranges::lower_bound(classes_, tally.length, {}, &LengthClass::length);
+        cursors[tally.length - part.letters.least] = {
+            rows_.data() + of.offset + tally.rows * rows(of).stride(), of.first + tally.rows};
+    }
+    const Alphabet alphabet = options_.alphabet;
+    const std::uint32_t planes = planes_;
+    const bool flagged = !inexact_.empty();
+    for (std::uint32_t i = 0; i < part.count; ++i) {
+        const Record record{part, i};
+        if (!takes_part(record)) continue;
+        const std::uint32_t length = record.length();
+        Cursor& cursor = cursors[length - part.letters.least];
+        const auto [row, slot] = cursor;
+        cursor = {row + kernels::plane_bytes(length) * planes, slot + 1};
+        std::uint64_t unknown = 0;
+        write_row(length, planes, row, [&](std::uint32_t at, std::uint32_t count) {
+            const LetterWords words = letter_words(record, at, count, alphabet);
+            if (flagged) unknown |= unknown_letters(words, alphabet);
+            return words;
+        });
+        records_[slot] = part.first + i;
+        copies_[slot] = 1;
+        if (flagged) inexact_[slot] = unknown != 0 ? 1 : 0;
+    }
+}
+
+// Leaves the first of equal rows with their number of copies, and the rest with 0.
+std::size_t Distinct::mark_copies(Runtime& runtime, const LengthClass& of,
+                                  std::atomic<std::uint32_t>& members_used) {
+    if (of.count < 2) return 0;
+    const kernels::Rows packed = rows(of);
+    const std::size_t full_stride = kernels::plane_bytes(of.length) * kernels::kAllPlanes;
+    const auto full_row = [&](std::uint32_t record) {
+        std::uint8_t* full = runtime.arena().take<std::uint8_t>(full_stride).data();
+        unpack_row(store_[record], {alphabet()}, full);
+        return full;
+    };
+    const auto keys = [&](std::size_t begin, std::span<std::uint32_t> out) {
+        runtime.kernels().block_keys({packed[begin], of.length, planes_}, out.size(), 0, of.length,
+                                     out.data());
+        for (std::uint32_t i = 0; any_inexact() && i < out.size(); ++i) {
+            const auto slot = static_cast<std::uint32_t>(of.first + begin + i);
+            if (!inexact(slot)) continue;
+            // An earlier pass has moved the records of its copies.
+            const bool moved = options_.keep_copies && copies_[slot] != 1;
+            const std::uint32_t record = moved ? members_[records_[slot]] : records_[slot];
+            const Arena::Scope scope(runtime.arena());
+            runtime.kernels().block_keys({full_row(record), of.length, kernels::kAllPlanes}, 1, 0,
+                                         of.length, &out[i]);
+        }
+    };
+    const auto equal = [&](std::uint32_t a, std::uint32_t b) {
+        if (std::memcmp(packed[a], packed[b], packed.stride()) != 0) return false;
+        if (!inexact(of.first + a) && !inexact(of.first + b)) return true;
+        const Arena::Scope scope(runtime.arena());
+        return std::memcmp(full_row(records_[of.first + a]), full_row(records_[of.first + b]),
+                           full_stride) == 0;
+    };
+
+    std::atomic<std::size_t> dropped = 0;
+    const auto mark = [&](const Groups& found) {
+        for (const std::uint32_t row : found.left) {
+            __builtin_prefetch(packed[row]);
+            __builtin_prefetch(&records_[of.first + row]);
+            __builtin_prefetch(&copies_[of.first + row]);
+        }
+        const auto sets = equal_sets(runtime.arena(), found, &copies_[of.first], equal);
+        const auto used = static_cast<std::uint32_t>(sets.size());
+        const std::uint32_t base = options_.keep_copies ? members_used.fetch_add(used) : 0;
+        std::size_t leaders = 0;
+        for (std::uint32_t i = 0; i < used; ++i) {
+            const std::uint32_t slot = of.first + sets[i];
+            if (copies_[slot] > 0) ++leaders;
+            if (options_.keep_copies) members_[base + i] = std::exchange(records_[slot], base + i);
+        }
+        dropped += used - leaders;
+    };
+    for_each_repeat(runtime, of.count, keys, mark, options_.passes);
+    return dropped;
+}
+
+// The order of rows is free, so the n-th gap takes the n-th row from the end, and few rows move.
+void Distinct::close_gaps(Runtime& runtime, LengthClass& of) {
+    std::uint32_t* const copies = &copies_[of.first];
+    std::vector<std::size_t> kept_before((of.count + kSlice - 1) / kSlice + 1);
+    runtime.for_slices(of.count, kSlice, [&](std::size_t begin, std::size_t end) {
+        kept_before[begin / kSlice + 1] =
+            end - begin - static_cast<std::size_t>(std::count(copies + begin, copies + end, 0U));
+    });
+    std::partial_sum(kept_before.begin(), kept_before.end(), kept_before.begin());
+    const std::size_t kept = kept_before.back();
+    const std::size_t stride = rows(of).stride();
+    std::uint8_t* const data = rows_.data() + of.offset;
+
+    runtime.for_slices(kept, kSlice, [&](std::size_t begin, std::size_t end) {
+        if (std::find(copies + begin, copies + end, 0U) == copies + end) return;
+        // `source` stands just after the kept row of this rank.
+        const std::size_t rank = kept - (begin - kept_before[begin / kSlice]);
+        const auto slice = static_cast<std::size_t>(std::ranges::lower_bound(kept_before, rank) -
+                                                    kept_before.begin());
+        std::size_t source = std::min<std::size_t>(slice * kSlice, of.count);
+        const auto step_back = [&] {
+            while (copies[--source] == 0) {
+            }
+        };
+        for (std::size_t skip = kept_before[slice] - rank; skip > 0; --skip) step_back();
+        for (std::size_t row = begin; row < end; ++row) {
+            if (copies[row] != 0) continue;
+            step_back();
+            std::memcpy(data + row * stride, data + source * stride, stride);
+            copies[row] = copies[source];
+            records_[of.first + row] = records_[of.first + source];
+            if (any_inexact()) inexact_[of.first + row] = inexact_[of.first + source];
+        }
+    });
+    of.count = static_cast<std::uint32_t>(kept);
+}
+
+void Distinct::add_reversed_rows(Runtime& runtime) {
+    reversed_rows_ = {rows_.size(), runtime.memory()};
+    const RowFormat reading{.alphabet = alphabet(), .planes = planes_, .reverse_complement = true};
+    runtime.for_each(classes_.size(), [&](std::size_t i) {
+        const LengthClass& of = classes_[i];
+        const std::size_t stride = rows(of).stride();
+        runtime.for_slices(of.count, kSlice, [&](std::size_t begin, std::size_t end) {
+            for (std::size_t row = begin; row < end; ++row) {
+                unpack_row(record(static_cast<std::uint32_t>(of.first + row)), reading,
+                           reversed_rows_.data() + of.offset + row * stride);
+            }
+        });
+    });
+}
+
+}  // namespace slidesort::detail

@@ -1,0 +1,136 @@
+// The distinct sequences of a collection as rows, by length, with the records that each stands for.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include <slidesort/pairs.hpp>
+
+#include "engine/runtime/buffer.hpp"
+#include "engine/runtime/runtime.hpp"
+#include "engine/sequence/store.hpp"
+
+namespace slidesort::detail {
+
+// The sequences of one length. Row i has the slot first + i, by which the collection knows it.
+struct LengthClass {
+    std::uint32_t length = 0;
+    std::uint32_t count = 0;
+    std::uint32_t first = 0;
+    std::size_t offset = 0;  // of its rows, in bytes
+};
+
+inline constexpr std::uint32_t kNoSequence = ~std::uint32_t{0};
+
+// Records [begin, end) of a collection.
+struct RecordRange {
+    std::uint32_t begin = 0;
+    std::uint32_t end = kMaxRecords;
+
+    [[nodiscard]] std::uint32_t size() const { return end - begin; }
+    [[nodiscard]] bool holds(std::uint32_t record) const { return record - begin < size(); }
+
+    friend bool operator==(RecordRange, RecordRange) = default;
+};
+
+struct MergeOptions {
+    Alphabet alphabet;
+    Unknown unknown;
+    bool keep_copies;  // otherwise a sequence stands for its first record alone
+    // Whether the rows of the reverse complements are made too.
+    bool both_strands = false;
+    // Only the records in the range take part, and of those the ones that `wanted` accepts.
+    RecordRange range{};
+    std::function<bool(Record)> wanted{};
+    // More passes take less memory.
+    unsigned passes = 1;
+};
+
+constexpr std::uint32_t planes_of(Alphabet alphabet) {
+    return alphabet == Alphabet::dna ? kernels::kLowPlanes : kernels::kAllPlanes;
+}
+
+class Distinct {
+public:
+    Distinct(Runtime& runtime, const Store& store, const MergeOptions& options);
+
+    [[nodiscard]] const Store& store() const { return store_; }
+    [[nodiscard]] Alphabet alphabet() const { return options_.alphabet; }
+    // In order of length.
+    [[nodiscard]] std::span<const LengthClass> classes() const { return classes_; }
+    [[nodiscard]] std::uint64_t size() const;
+    // Every slot is below this. Slots past a class's count are unused.
+    [[nodiscard]] std::size_t slots() const { return records_.size(); }
+
+    [[nodiscard]] kernels::Rows rows(const LengthClass& of, bool reversed = false) const {
+        return {(reversed ? reversed_rows_ : rows_).data() + of.offset, of.length, planes_};
+    }
+
+    // Whether any sequence stands for more than one record.
+    [[nodiscard]] bool has_copies() const { return has_copies_; }
+    // In ascending order.
+    [[nodiscard]] std::span<const std::uint32_t> records(std::uint32_t slot) const {
+        const std::uint32_t copies = has_copies_ ? copies_[slot] : 1;
+        return {copies == 1 ? &records_[slot] : &members_[records_[slot]], copies};
+    }
+
+    [[nodiscard]] Record record(std::uint32_t slot) const { return store_[records(slot).front()]; }
+
+    // kNoSequence for a record that takes no part.
+    [[nodiscard]] std::pmr::vector<std::uint32_t> ids_by_record(Runtime& runtime) const;
+
+    // Calls body(slot) for each slot in use, in parallel.
+    template <class Body>
+    void for_each_id(Runtime& runtime, const Body& body) const {
+        runtime.for_each(classes_.size(), [&](std::size_t i) {
+            runtime.for_each_index(classes_[i].count,
+                                   [&, first = classes_[i].first](std::size_t row) {
+                                       body(static_cast<std::uint32_t>(first + row));
+                                   });
+        });
+    }
+
+    void prefetch(std::uint32_t slot) const {
+        __builtin_prefetch(&records_[slot]);
+        if (has_copies_) __builtin_prefetch(&copies_[slot]);
+    }
+
+    // Whether a distance measured on this slot's row is only a lower bound: the sequence has
+    // letters that the row leaves out, or that must match nothing.
+    [[nodiscard]] bool inexact(std::uint32_t slot) const {
+        return !inexact_.empty() && inexact_[slot] != 0;
+    }
+    [[nodiscard]] bool any_inexact() const { return !inexact_.empty(); }
+
+private:
+    // How many records of one length a part has; later, the class's row at which they start.
+    struct Tally {
+        std::uint32_t length;
+        std::uint32_t rows;
+    };
+
+    [[nodiscard]] bool takes_part(Record record) const;
+    std::vector<Tally> tally(Arena& arena, const Part& part) const;
+    void unpack(Runtime& runtime);
+    void unpack_part(Arena& arena, const Part& part, std::span<const Tally> tallies);
+    std::size_t mark_copies(Runtime& runtime, const LengthClass& of,
+                            std::atomic<std::uint32_t>& members_used);
+    void close_gaps(Runtime& runtime, LengthClass& of);
+    void add_reversed_rows(Runtime& runtime);
+
+    const Store& store_;
+    MergeOptions options_;
+    std::uint32_t planes_;
+    bool has_copies_ = false;
+    std::vector<LengthClass> classes_;
+    Buffer<std::uint8_t> rows_;
+    Buffer<std::uint8_t> reversed_rows_;
+    Buffer<std::uint32_t> copies_;   // by slot
+    Buffer<std::uint32_t> records_;  // by slot: its record, or where its copies start in members_
+    Buffer<std::uint32_t> members_;
+    Buffer<std::uint8_t> inexact_;
+};
+
+}  // namespace slidesort::detail

@@ -1,0 +1,61 @@
+// How output names a record.
+#pragma once
+
+#include <fmt/compile.h>
+
+#include <cstdint>
+
+#include <slidesort/output.hpp>
+
+#include "engine/sequence/rows.hpp"
+#include "engine/sequence/store.hpp"
+
+namespace slidesort::detail {
+
+// The plain way, for where speed does not matter.
+inline std::string label_of(const Sequences& sequences, std::size_t record, Ids ids) {
+    if (ids == Ids::number) return std::to_string(sequences.store().records_before + record + 1);
+    return ids == Ids::name ? sequences.name(record) : sequences.letters(record);
+}
+
+class Labels {
+public:
+    Labels(const Store& store, Alphabet alphabet, Ids ids)
+        : store_(store), alphabet_(alphabet), ids_(ids) {
+        for (const Part& part : store.parts()) {
+            named_ = named_ || (ids == Ids::name && part.names.extents.most > 0);
+            longest_ = std::max<std::size_t>(
+                longest_, ids == Ids::sequence ? part.letters.most : part.names.extents.most);
+        }
+    }
+
+    [[nodiscard]] Alphabet alphabet() const { return alphabet_; }
+    [[nodiscard]] std::size_t longest() const { return longest_; }
+
+    // The name to write, or nothing if write() makes the label. Looking up many records before
+    // writing any lets their cache misses overlap.
+    [[nodiscard]] std::string_view look_up(std::uint32_t number) const {
+        if (!named_) return {};
+        const std::string_view name = store_[number].name();
+        prefetch_padded(name.data());
+        return name;
+    }
+
+    // `out` has room for longest() bytes and padding. Returns the label's end.
+    char* write(std::uint32_t number, std::string_view name, char* out) const {
+        if (!name.empty()) return copy_padded(name.data(), name.size(), out);
+        if (ids_ != Ids::sequence)
+            return fmt::format_to(out, FMT_COMPILE("{}"), store_.records_before + number + 1);
+        decode(store_[number], alphabet_, out);
+        return out + store_[number].length();
+    }
+
+private:
+    const Store& store_;
+    Alphabet alphabet_;
+    Ids ids_;
+    bool named_ = false;
+    std::size_t longest_ = 10;  // the digits of a record number
+};
+
+}  // namespace slidesort::detail

@@ -1,0 +1,72 @@
+#include "engine/sequence/order.hpp"
+
+#include <bit>
+
+#include "engine/runtime/sort.hpp"
+#include "engine/sequence/letters.hpp"
+#include "engine/sequence/rows.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+// From 1, since the end of a record comes before any letter.
+constexpr std::array<std::uint8_t, 32> kPlaceOfCode = [] {
+    std::array<std::uint8_t, 32> places{};
+    std::uint8_t place = 0;
+    for (const char letter : std::string_view("*ABCDEFGHIJKLMNOPQRSTUVWXYZ_~"))
+        places[code_of(letter)] = ++place;
+    return places;
+}();
+
+std::uint64_t place_at(const LetterWords& words, unsigned bit) {
+    std::uint64_t code = 0;
+    for (std::size_t p = 0; p < words.size(); ++p) code |= (words[p] >> bit & 1) << p;
+    return kPlaceOfCode[code];
+}
+
+}  // namespace
+
+bool alphabetically_before(Record a, Record b, Alphabet alphabet) {
+    const std::uint32_t shared = std::min(a.length(), b.length());
+    for (std::uint32_t at = 0; at < shared; at += 64) {
+        const std::uint32_t count = std::min(shared - at, 64U);
+        const LetterWords x = letter_words(a, at, count, alphabet);
+        const LetterWords y = letter_words(b, at, count, alphabet);
+        std::uint64_t differ = 0;
+        for (std::size_t p = 0; p < x.size(); ++p) differ |= x[p] ^ y[p];
+        if (differ == 0) continue;
+        const auto bit = static_cast<unsigned>(std::countr_zero(differ));
+        return place_at(x, bit) < place_at(y, bit);
+    }
+    return a.length() < b.length();
+}
+
+std::uint64_t alphabetical_key(Record record, Alphabet alphabet) {
+    constexpr std::uint32_t kLetters = 12;
+    const std::uint32_t count = std::min(record.length(), kLetters);
+    if (count == 0) return 0;
+    const LetterWords words = letter_words(record, 0, count, alphabet);
+    std::uint64_t key = 0;
+    for (unsigned bit = 0; bit < count; ++bit) key = key << 5 | place_at(words, bit);
+    return key << 5 * (kLetters - count);
+}
+
+Buffer<std::uint32_t> ids_in_rank_order(
+    Runtime& runtime, Buffer<RankItem>& items,
+    const std::function<bool(std::uint32_t, std::uint32_t)>& before) {
+    sort_in_parallel(runtime, std::span(items.data(), items.size()),
+                     [&](const RankItem& a, const RankItem& b) {
+                         if (a.first_key != b.first_key) return a.first_key < b.first_key;
+                         return a.letters != b.letters ? a.letters < b.letters : before(a.id, b.id);
+                     });
+    Buffer<std::uint32_t> ids(items.size(), runtime.memory());
+    runtime.for_each_index(items.size(), [&](std::size_t i) { ids[i] = items[i].id; });
+    return ids;
+}
+
+bool record_before(const Store& store, std::uint32_t a, std::uint32_t b) {
+    return a < b ? !alphabetically_before(store[b], store[a], store.alphabet())
+                 : alphabetically_before(store[a], store[b], store.alphabet());
+}
+
+}  // namespace slidesort::detail

@@ -1,0 +1,122 @@
+#include "engine/sequence/rows.hpp"
+
+#include <bit>
+
+#include "engine/sequence/letters.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+static_assert(std::endian::native == std::endian::little,
+              "rows are read in words of several widths");
+
+std::uint64_t reverse_bits(std::uint64_t word) {
+    word = (word >> 1 & 0x5555555555555555) | (word & 0x5555555555555555) << 1;
+    word = (word >> 2 & 0x3333333333333333) | (word & 0x3333333333333333) << 2;
+    word = (word >> 4 & 0x0F0F0F0F0F0F0F0F) | (word & 0x0F0F0F0F0F0F0F0F) << 4;
+    return __builtin_bswap64(word);
+}
+
+std::uint8_t code_at(const LetterWords& words, int bit) {
+    unsigned code = 0;
+    for (std::size_t p = 0; p < words.size(); ++p)
+        code |= static_cast<unsigned>(words[p] >> bit & 1) << p;
+    return static_cast<std::uint8_t>(code);
+}
+
+void set_code(LetterWords& words, std::uint64_t positions, std::uint8_t code) {
+    for (std::size_t p = 0; p < words.size(); ++p) {
+        words[p] = (words[p] & ~positions) | ((code >> p & 1) != 0 ? positions : 0);
+    }
+}
+
+// Bit i of a byte becomes the lowest bit of byte i.
+std::uint64_t spread_bits(std::uint64_t byte) {
+    return ((byte * 0x0101010101010101 & 0x8040201008040201) + 0x7F7F7F7F7F7F7F7F) >> 7 &
+           0x0101010101010101;
+}
+
+}  // namespace
+
+LetterWords reversed(LetterWords words, std::uint32_t count) {
+    for (std::uint64_t& word : words) {
+        if (word != 0) word = reverse_bits(word) >> (64 - count);
+    }
+    return words;
+}
+
+LetterWords reverse_complement(LetterWords words, std::uint32_t count) {
+    words = reversed(words, count);
+    const std::uint64_t unknown = unknown_letters(words, Alphabet::dna);
+    words[1] ^= ~unknown & ~std::uint64_t{0} >> (64 - count);
+    for (std::uint64_t rest = unknown; rest != 0; rest &= rest - 1) {
+        const int bit = std::countr_zero(rest);
+        set_code(words, std::uint64_t{1} << bit,
+                 code_of(complement(kLetterOf[code_at(words, bit)])));
+    }
+    return words;
+}
+
+std::uint64_t unknown_letters(const LetterWords& words, Alphabet alphabet) {
+    if (alphabet == Alphabet::dna) return words[2] | words[3] | words[4];
+    std::uint64_t unknown = 0;
+#pragma GCC unroll 9
+    for (const char letter : kUnknownAminoAcids) {
+        std::uint64_t same = ~std::uint64_t{0};
+#pragma GCC unroll 5
+        for (std::size_t p = 0; p < words.size(); ++p)
+            same &= (code_of(letter) >> p & 1) != 0 ? words[p] : ~words[p];
+        unknown |= same;
+    }
+    return unknown;
+}
+
+bool has_unknown_letters(Record record, Alphabet alphabet) {
+    if (record.part.upper.empty()) return false;
+    for (std::uint32_t at = 0; at < record.length(); at += 64) {
+        const LetterWords words =
+            letter_words(record, at, std::min(record.length() - at, 64U), alphabet);
+        if (unknown_letters(words, alphabet) != 0) return true;
+    }
+    return false;
+}
+
+void unpack_row(Record record, const RowFormat& reading, std::uint8_t* row) {
+    const std::uint32_t length = record.length();
+    write_row(length, reading.planes, row, [&](std::uint32_t at, std::uint32_t count) {
+        const std::uint32_t from = reading.reverse_complement ? length - at - count : at;
+        LetterWords words = letter_words(record, from, count, reading.alphabet);
+        if (reading.reverse_complement) words = reverse_complement(words, count);
+        if (reading.unknown_as != 0)
+            set_code(words, unknown_letters(words, reading.alphabet), reading.unknown_as);
+        return words;
+    });
+}
+
+void decode(Record record, Alphabet alphabet, char* text) {
+    const std::uint32_t length = record.length();
+    for (std::uint32_t at = 0; at < length; at += 64) {
+        const std::uint32_t count = std::min(length - at, 64U);
+        const LetterWords words = letter_words(record, at, count, alphabet);
+        for (std::uint32_t bit = 0; bit < count; bit += 8) {
+            std::uint64_t codes = 0;
+            for (std::size_t p = 0; p < words.size(); ++p) {
+                if (words[p] != 0) codes |= spread_bits(words[p] >> bit & 0xFF) << p;
+            }
+            for (std::uint32_t n = std::min(count - bit, 8U); n > 0; --n, codes >>= 8)
+                *text++ = kLetterOf[codes & 31];
+        }
+    }
+}
+
+std::string decoded_as_read(Record record) {
+    std::string text = decoded(record, Alphabet::protein);
+    const Buffer<std::uint64_t>& lower = record.part.lower_case;
+    const std::size_t start = record.part.letters.start(record.index);
+    for (std::size_t i = 0; !lower.empty() && i < text.size(); ++i) {
+        if ((lower[(start + i) / 64] >> (start + i) % 64 & 1) != 0) text[i] += 'a' - 'A';
+    }
+    return text;
+}
+
+}  // namespace slidesort::detail

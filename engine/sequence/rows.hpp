@@ -1,0 +1,89 @@
+// From the store's packed letters to the rows that kernels read, and back to text.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <cstring>
+
+#include "engine/sequence/store.hpp"
+#include "kernels/kernels.hpp"
+
+namespace slidesort::detail {
+
+// Up to 64 letters: a word for each plane.
+using LetterWords = std::array<std::uint64_t, kernels::kAllPlanes>;
+
+// Letters [at, at + count) of a record, with count from 1 to 64. In DNA, U becomes T.
+inline LetterWords letter_words(Record record, std::uint32_t at, std::uint32_t count,
+                                Alphabet alphabet) {
+    const std::size_t position = std::size_t{record.part.letters.start(record.index)} + at;
+    const std::size_t group = position / 64;
+    const std::size_t bit = position % 64;
+    const std::uint64_t inside = ~std::uint64_t{0} >> (64 - count);
+    const auto cut = [=](const std::uint64_t* word, std::size_t stride) {
+        return (word[0] >> bit | word[stride] << 1 << (63 - bit)) & inside;
+    };
+    const std::uint64_t* low = record.part.low.data() + 2 * group;
+    LetterWords words{cut(low, 2), cut(low + 1, 2)};
+    if (!record.part.upper.empty()) {
+        const std::uint64_t* upper = record.part.upper.data() + 3 * group;
+        words = {words[0], words[1], cut(upper, 3), cut(upper + 1, 3), cut(upper + 2, 3)};
+        if (alphabet == Alphabet::dna) words[2] &= ~(words[1] & ~(words[0] | words[3] | words[4]));
+    }
+    return words;
+}
+
+// Writes a row of `planes` planes from words_at(position, count), which gives LetterWords.
+template <class WordsAt>
+void write_row(std::uint32_t length, std::uint32_t planes, std::uint8_t* row, WordsAt words_at) {
+    const std::size_t bytes = kernels::plane_bytes(length);
+    for (std::uint32_t at = 0; at < length; at += 64) {
+        const LetterWords words = words_at(at, std::min(length - at, 64U));
+        const auto store = [&](auto size) {
+#pragma GCC unroll 5
+            for (std::size_t p = 0; p < kernels::kAllPlanes; ++p) {
+                if (p < planes) std::memcpy(row + p * bytes + at / 8, &words[p], size);
+            }
+        };
+        if (bytes == 2) {
+            store(std::integral_constant<std::size_t, 2>());
+        } else if (bytes == 4) {
+            store(std::integral_constant<std::size_t, 4>());
+        } else {
+            store(std::integral_constant<std::size_t, 8>());
+        }
+    }
+}
+
+// Of the first `count` letters.
+LetterWords reversed(LetterWords words, std::uint32_t count);
+LetterWords reverse_complement(LetterWords words, std::uint32_t count);
+
+// The positions of the letters outside ACGT, or outside the 20 amino acids.
+std::uint64_t unknown_letters(const LetterWords& words, Alphabet alphabet);
+
+bool has_unknown_letters(Record record, Alphabet alphabet);
+
+// How to read a record into a row.
+struct RowFormat {
+    Alphabet alphabet;
+    std::uint32_t planes = kernels::kAllPlanes;
+    bool reverse_complement = false;
+    std::uint8_t unknown_as = 0;  // if not 0, the code that replaces every unknown letter
+};
+
+void unpack_row(Record record, const RowFormat& reading, std::uint8_t* row);
+
+// Writes the record's letters as text.
+void decode(Record record, Alphabet alphabet, char* text);
+
+// With U, and in the case that was read if headers were kept.
+std::string decoded_as_read(Record record);
+
+inline std::string decoded(Record record, Alphabet alphabet) {
+    std::string text(record.length(), ' ');
+    decode(record, alphabet, text.data());
+    return text;
+}
+
+}  // namespace slidesort::detail

@@ -1,0 +1,105 @@
+#include "engine/sequence/store.hpp"
+
+#include <stdexcept>
+
+#include <slidesort/error.hpp>
+
+#include "engine/sequence/rows.hpp"
+
+namespace slidesort {
+namespace detail {
+namespace {
+
+Alphabet alphabet_by_share(std::uint64_t foreign, std::uint64_t letters) {
+    return foreign * 10 <= letters ? Alphabet::dna : Alphabet::protein;
+}
+
+Record checked(const Store& store, std::size_t record) {
+    if (record >= store.size()) throw std::out_of_range("no record " + std::to_string(record));
+    return store[static_cast<std::uint32_t>(record)];
+}
+
+}  // namespace
+
+Store::Store(std::vector<Part> parts, Alphabet alphabet)
+    : parts_(std::move(parts)),
+      alphabet_forced_(alphabet != Alphabet::automatic),
+      alphabet_(alphabet) {
+    std::erase_if(parts_, [](const Part& part) { return part.count == 0; });
+    for (std::uint32_t i = 0; i < parts_.size(); ++i) {
+        Part& part = parts_[i];
+        part.first = size_;
+        size_ += part.count;
+        letters_ += part.letters.start(part.count);
+        foreign_letters_ += part.foreign_letters;
+        part_near_.resize((std::size_t{size_} + kIndexStep - 1) / kIndexStep, i);
+    }
+    if (!alphabet_forced_) alphabet_ = alphabet_by_share(foreign_letters_, letters_);
+}
+
+Alphabet Store::alphabet_with(const Store& other) const {
+    if (alphabet_ == other.alphabet_) return alphabet_;
+    if (alphabet_forced_ && other.alphabet_forced_) {
+        throw OptionError("one collection was read as DNA and the other as protein");
+    }
+    if (alphabet_forced_ || other.alphabet_forced_)
+        return alphabet_forced_ ? alphabet_ : other.alphabet_;
+    return alphabet_by_share(foreign_letters_ + other.foreign_letters_, letters_ + other.letters_);
+}
+
+void Store::check_total_abundance() const {
+    std::uint64_t total = 0;
+    for (const Part& part : parts_) {
+        // The records of a part without counts are taken in one step.
+        const std::uint32_t step = part.abundances.empty() ? part.count : 1;
+        for (std::uint32_t i = 0; i < part.count; i += step) {
+            if (!__builtin_add_overflow(total, Record{part, i}.abundance() * step, &total))
+                continue;
+            throw Error("record " + std::to_string(std::uint64_t{part.first} + i + step) +
+                        ": the abundances up to here add up to more than 64 bits hold");
+        }
+    }
+}
+
+void require_dna(Alphabet alphabet) {
+    if (alphabet != Alphabet::dna)
+        throw OptionError(
+            "both strands can be searched in DNA only, and these sequences are protein");
+}
+
+}  // namespace detail
+
+Sequences::Sequences(std::shared_ptr<const detail::Store> store) : store_(std::move(store)) {}
+
+std::size_t Sequences::size() const { return store_->size(); }
+
+Alphabet Sequences::alphabet() const { return store_->alphabet(); }
+
+const std::vector<Warning>& Sequences::warnings() const { return store_->warnings; }
+
+const std::vector<std::size_t>& Sequences::records_by_file() const {
+    return store_->records_by_file;
+}
+
+std::string Sequences::name(std::size_t record) const {
+    const std::string_view name = detail::checked(*store_, record).name();
+    return name.empty() ? std::to_string(store_->records_before + record + 1) : std::string(name);
+}
+
+std::string_view Sequences::header(std::size_t record) const {
+    return detail::checked(*store_, record).header();
+}
+
+std::string Sequences::letters(std::size_t record) const {
+    return detail::decoded(detail::checked(*store_, record), alphabet());
+}
+
+std::size_t Sequences::length(std::size_t record) const {
+    return detail::checked(*store_, record).length();
+}
+
+std::uint64_t Sequences::abundance(std::size_t record) const {
+    return detail::checked(*store_, record).abundance();
+}
+
+}  // namespace slidesort

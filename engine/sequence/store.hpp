@@ -1,0 +1,121 @@
+// The records of a collection, packed as they were read: in parts, each made by one task.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include <slidesort/sequences.hpp>
+
+#include "engine/runtime/buffer.hpp"
+
+namespace slidesort::detail {
+
+inline constexpr std::uint64_t kMaxRecords = std::numeric_limits<std::uint32_t>::max();
+inline constexpr std::uint32_t kMaxLetters = std::uint32_t{1} << 24;
+
+// Where each record's piece of a column starts. Pieces of one size, as reads and numbered names
+// mostly are, need no table, which saves memory and a cache miss.
+struct Extents {
+    Buffer<std::uint32_t> starts;  // and the end of the last; empty if least == most
+    std::uint32_t least = 0;
+    std::uint32_t most = 0;
+
+    [[nodiscard]] std::uint32_t start(std::uint32_t i) const {
+        return least == most ? i * most : starts[i];
+    }
+    [[nodiscard]] std::uint32_t size(std::uint32_t i) const {
+        return least == most ? most : starts[i + 1] - starts[i];
+    }
+};
+
+struct TextColumn {
+    Extents extents;
+    Buffer<char> text;
+
+    std::string_view operator[](std::uint32_t i) const {
+        return {text.data() + extents.start(i), extents.size(i)};
+    }
+};
+
+struct Part {
+    std::uint32_t first = 0;  // the number of its first record
+    std::uint32_t count = 0;
+    Extents letters;
+    TextColumn names;
+    TextColumn headers;  // only if they were kept
+    // All letters end to end: 2 low words, and 3 upper words, for each 64 letters.
+    Buffer<std::uint64_t> low;
+    Buffer<std::uint64_t> upper;       // empty if every letter is A, C, G or T
+    Buffer<std::uint64_t> lower_case;  // a bit for each letter, if headers were kept and any is set
+    Buffer<std::uint64_t> abundances;  // empty if all are 1
+    std::uint64_t foreign_letters = 0;  // those outside ACGTUN
+};
+
+// A record's place in the store.
+struct Record {
+    const Part& part;
+    std::uint32_t index;
+
+    [[nodiscard]] std::uint32_t number() const { return part.first + index; }
+    [[nodiscard]] std::uint32_t length() const { return part.letters.size(index); }
+    // Empty if the record has no header.
+    [[nodiscard]] std::string_view name() const { return part.names[index]; }
+    // Empty too unless headers were kept.
+    [[nodiscard]] std::string_view header() const { return part.headers[index]; }
+    [[nodiscard]] std::uint64_t abundance() const {
+        return part.abundances.empty() ? 1 : part.abundances[index];
+    }
+};
+
+class Store {
+public:
+    // Numbers the parts, and decides an automatic alphabet.
+    Store(std::vector<Part> parts, Alphabet alphabet);
+
+    [[nodiscard]] std::uint32_t size() const { return size_; }
+    [[nodiscard]] std::uint64_t letters() const { return letters_; }
+    [[nodiscard]] std::span<const Part> parts() const { return parts_; }
+    [[nodiscard]] Alphabet alphabet() const { return alphabet_; }
+
+    // From now on it counts as given, not as automatic.
+    Alphabet fix_alphabet() {
+        alphabet_forced_ = true;
+        return alphabet_;
+    }
+
+    // The alphabet in which to compare this collection with another: the 90% rule on both together.
+    [[nodiscard]] Alphabet alphabet_with(const Store& other) const;
+
+    // Throws Error unless all abundances together fit in 64 bits, so that no sum of some overflows.
+    void check_total_abundance() const;
+
+    Record operator[](std::uint32_t record) const {
+        const Part* part = &parts_[part_near_[record / kIndexStep]];
+        while (record - part->first >= part->count) ++part;
+        return {*part, record - part->first};
+    }
+
+    std::vector<Warning> warnings;
+    std::vector<std::size_t> records_by_file;
+    // If this is a batch, the records in those before it.
+    std::uint32_t records_before = 0;
+
+private:
+    static constexpr std::uint32_t kIndexStep = 256;
+
+    std::vector<Part> parts_;
+    std::vector<std::uint32_t> part_near_;  // the part of every kIndexStep-th record
+    std::uint64_t letters_ = 0;
+    std::uint64_t foreign_letters_ = 0;
+    std::uint32_t size_ = 0;
+    bool alphabet_forced_;
+    Alphabet alphabet_;
+};
+
+// Throws OptionError for proteins, which have one strand.
+void require_dna(Alphabet alphabet);
+
+}  // namespace slidesort::detail

@@ -1,0 +1,75 @@
+// Every record in both directions, as planes that can be read from any letter.
+#pragma once
+
+#include <cstdint>
+
+#include "engine/runtime/runtime.hpp"
+#include "engine/sequence/store.hpp"
+
+namespace slidesort::detail {
+
+// Strand 2r is record r. Strand 2r + 1 is its reverse complement, or for proteins its reverse.
+class Strands {
+public:
+    // Throws Error for more than 2^31 - 1 records. Unless `both`, odd strands are not to be read.
+    // A record that is not `wanted` counts as empty.
+    Strands(Runtime& runtime, const Store& store, bool both = true,
+            const std::function<bool(std::uint32_t record)>& wanted = {});
+
+    [[nodiscard]] std::uint32_t size() const {
+        return static_cast<std::uint32_t>(2 * places_.size());
+    }
+    [[nodiscard]] std::uint32_t longest() const { return longest_; }
+    [[nodiscard]] std::uint64_t letters() const { return letters_; }
+    // Two if every letter is A, C, G or T.
+    [[nodiscard]] std::uint32_t planes() const { return planes_; }
+    // A word of each plane for each 64 letters, with room to read before and after any strand.
+    [[nodiscard]] const std::uint64_t* words() const { return words_.data(); }
+
+    [[nodiscard]] std::uint32_t length(std::uint32_t strand) const {
+        return static_cast<std::uint32_t>(places_[strand / 2] & kLengthMask);
+    }
+    // The position of its first letter, a multiple of 64.
+    [[nodiscard]] std::uint64_t start(std::uint32_t strand) const {
+        return 64 *
+               ((places_[strand / 2] >> kLengthBits) + strand % 2 * ((length(strand) + 63) / 64));
+    }
+
+    [[nodiscard]] const std::uint64_t* words_of(std::uint32_t strand) const {
+        return word_at(start(strand));
+    }
+    void prefetch(std::uint64_t position) const { __builtin_prefetch(word_at(position)); }
+
+    // One plane of the 64 letters from a position on. Those past a strand's end are arbitrary.
+    [[nodiscard]] std::uint64_t bits(std::uint64_t position, std::uint32_t plane) const {
+        const std::uint64_t* word = word_at(position) + plane;
+        return word[0] >> position % 64 | word[planes_] << 1 << (63 - position % 64);
+    }
+    // Which of the 64 letters from two positions on differ.
+    [[nodiscard]] std::uint64_t mismatches(std::uint64_t a, std::uint64_t b) const {
+        std::uint64_t differ = (bits(a, 0) ^ bits(b, 0)) | (bits(a, 1) ^ bits(b, 1));
+        for (std::uint32_t p = 2; p < planes_; ++p) differ |= bits(a, p) ^ bits(b, p);
+        return differ;
+    }
+
+private:
+    static constexpr unsigned kLengthBits = 25;
+    static constexpr std::uint64_t kLengthMask = (std::uint64_t{1} << kLengthBits) - 1;
+
+    [[nodiscard]] const std::uint64_t* word_at(std::uint64_t position) const {
+        return words_.data() + position / 64 * planes_;
+    }
+
+    std::uint32_t planes_;
+    std::uint32_t longest_ = 0;
+    std::uint64_t letters_ = 0;     // on one strand
+    Buffer<std::uint64_t> places_;  // by record: its first word, and its length
+    Buffer<std::uint64_t> words_;
+};
+
+// The lowest `count` bits, for a count up to 64.
+constexpr std::uint64_t first_bits(std::uint64_t count) {
+    return count >= 64 ? ~std::uint64_t{0} : (std::uint64_t{1} << count) - 1;
+}
+
+}  // namespace slidesort::detail

@@ -1,0 +1,155 @@
+// The cluster formats, the representatives and the forest.
+#include <slidesort/cluster_output.hpp>
+
+#include "engine/cluster/likeness.hpp"
+#include "engine/runtime/sort.hpp"
+#include "engine/write/membership.hpp"
+#include "engine/write/ordered_text.hpp"
+
+namespace slidesort {
+namespace detail {
+namespace {
+
+// A line's bytes besides its labels.
+constexpr std::size_t kLineBytes = 16;
+
+class ClusterWriter {
+public:
+    ClusterWriter(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
+                  Output& output)
+        : runtime_(style.execution),
+          store_(sequences.store()),
+          clusters_(clusters),
+          sizes_(style.sizes),
+          ids_(store_, store_.alphabet(), style.ids),
+          letters_(store_, store_.alphabet(), Ids::sequence),
+          output_(output) {}
+
+    void run(void (ClusterWriter::*format)()) {
+        runtime_.run([&] { (this->*format)(); });
+    }
+
+    void tsv() {
+        check_clusters(store_, clusters_);
+        write(
+            store_.size() - clusters_.existing, 2 * ids_.longest(), [&](std::size_t i, Text& text) {
+                const std::uint32_t top = clusters_.representative[i];
+                if (top == kLeftOut) return;
+                text.add(Named{ids_, top}, '\t', Named{ids_, static_cast<std::uint32_t>(i)}, '\n');
+            });
+    }
+
+    void clstr() {
+        const Membership membership(store_, clusters_);
+        const auto members = membership.members();
+        const bool dna = store_.alphabet() == Alphabet::dna;
+        write(members.size(), ids_.longest() + letters_.longest(), [&](std::size_t i, Text& text) {
+            const auto [record, index] = members[i];
+            const std::uint32_t top = clusters_.representative[record];
+            if (index == 0) text.add(">Cluster ", membership.numbers[record], '\n');
+            text.add(index, '\t', store_[record].length(), dna ? "nt, >" : "aa, >",
+                     Named{ids_, record});
+            if (record == top) {
+                text.add("... *\n");
+                return;
+            }
+            const auto [identity, reverse] =
+                !clusters_.likeness.empty() ? clusters_.likeness[record]
+                                            : likeness(store_[record], store_[top],
+                                                       store_.alphabet(), clusters_.both_strands);
+            text.add("... at ");
+            if (dna) text.add(reverse ? "-/" : "+/");
+            text.add(fmt::format("{:.2f}%\n", 100 * identity));
+        });
+    }
+
+    void starcode() {
+        std::vector<Cluster> all = Membership(store_, clusters_).clusters;
+        sort_in_parallel(runtime_, std::span(all), [&](const Cluster& a, const Cluster& b) {
+            return is_larger(store_, a, b);
+        });
+        write(all.size(), letters_.longest(), [&](std::size_t i, Text& text) {
+            text.add(Named{letters_, all[i].representative}, '\t', all[i].abundance, '\n');
+        });
+    }
+
+    void wcd() {
+        const auto members = Membership(store_, clusters_).members();
+        write(members.size(), 0, [&](std::size_t i, Text& text) {
+            const bool last = i + 1 == members.size() || members[i + 1].index == 0;
+            text.add(members[i].record, last ? ".\n" : " ");
+        });
+    }
+
+    void representatives() {
+        const std::vector<Cluster> all = Membership(store_, clusters_).clusters;
+        const Labels names(store_, store_.alphabet(), Ids::name);
+        write(all.size(), names.longest() + letters_.longest(), [&](std::size_t i, Text& text) {
+            if (all[i].representative >= store_.size() - clusters_.existing) return;
+            const Record record = store_[all[i].representative];
+            std::string_view header = record.header().empty() ? record.name() : record.header();
+            text.add('>');
+            if (header.empty()) text.add(Named{names, all[i].representative});
+            if (sizes_) {
+                constexpr std::string_view kSize = ";size=";
+                const std::size_t at = std::min(header.find(kSize), header.size());
+                text.add(header.substr(0, at), kSize, all[i].abundance);
+                header.remove_prefix(std::min(header.find_first_of("; \t", at + 1), header.size()));
+            }
+            text.add(header, '\n', decoded_as_read(record), '\n');
+        });
+    }
+
+    void forest() {
+        check_clusters(store_, clusters_);
+        require_forest(clusters_);
+        write(clusters_.forest.size(), 2 * ids_.longest(), [&](std::size_t i, Text& text) {
+            const Pair edge = clusters_.forest[i];
+            text.add(Named{ids_, edge.first}, '\t', Named{ids_, edge.second}, '\t', edge.distance);
+            if (clusters_.both_strands) text.add(edge.reverse ? "\t-" : "\t+");
+            text.add('\n');
+        });
+    }
+
+private:
+    void write(std::size_t count, std::size_t label_bytes,
+               const std::function<void(std::size_t, Text&)>& add) {
+        write_in_order(runtime_, output_, count, label_bytes + kLineBytes, add);
+    }
+
+    Runtime runtime_;
+    const Store& store_;
+    const Clusters& clusters_;
+    bool sizes_;
+    Labels ids_;
+    Labels letters_;
+    Output& output_;
+};
+
+}  // namespace
+}  // namespace detail
+
+using detail::ClusterWriter;
+
+void write_clusters(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
+                    Output& output) {
+    ClusterWriter writer(sequences, clusters, style, output);
+    switch (style.format) {
+        case ClusterFormat::tsv: writer.run(&ClusterWriter::tsv); break;
+        case ClusterFormat::clstr: writer.run(&ClusterWriter::clstr); break;
+        case ClusterFormat::starcode: writer.run(&ClusterWriter::starcode); break;
+        case ClusterFormat::wcd: writer.run(&ClusterWriter::wcd); break;
+    }
+}
+
+void write_representatives(const Sequences& sequences, const Clusters& clusters,
+                           const ClusterStyle& style, Output& output) {
+    ClusterWriter(sequences, clusters, style, output).run(&ClusterWriter::representatives);
+}
+
+void write_forest(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
+                  Output& output) {
+    ClusterWriter(sequences, clusters, style, output).run(&ClusterWriter::forest);
+}
+
+}  // namespace slidesort

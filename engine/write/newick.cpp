@@ -1,0 +1,114 @@
+// Dendrograms from the forest. Nothing here recurses, since a tree may be of any depth.
+#include <numeric>
+
+#include <slidesort/cluster_output.hpp>
+#include <slidesort/error.hpp>
+
+#include "engine/group/union_find.hpp"
+#include "engine/write/membership.hpp"
+#include "engine/write/ordered_text.hpp"
+
+namespace slidesort {
+namespace detail {
+namespace {
+
+// Nodes below the number of records are leaves; each later one is an edge of the forest.
+class Dendrograms {
+public:
+    Dendrograms(Runtime& runtime, const Store& store, const Clusters& clusters, Ids ids)
+        : clusters_(clusters),
+          records_(store.size()),
+          labels_(store, store.alphabet(), ids),
+          sets_(runtime, records_),
+          tops_(records_),
+          text_(runtime.memory()),
+          label_(runtime.memory()) {
+        std::iota(tops_.begin(), tops_.end(), std::size_t{0});
+        for (const Pair& edge : clusters.forest) {
+            const std::size_t node = records_ + children_.size();
+            children_.push_back({top(edge.first), top(edge.second)});
+            if (!sets_.join(edge.first, edge.second)) throw OptionError("the forest has a cycle");
+            top(edge.first) = node;
+        }
+    }
+
+    void write(Output& output) {
+        for (std::uint32_t record = 0; record < records_; ++record) {
+            if (clusters_.representative[record] == record) write_tree(top(record), output);
+        }
+        text_.flush(output);
+    }
+
+private:
+    // A node to be written, or the end of one whose children have been.
+    struct Step {
+        std::size_t node;
+        int parent_height;
+        bool closing;
+    };
+    static constexpr int kNoParent = -1;
+
+    std::size_t& top(std::uint32_t record) { return tops_[sets_.find(record)]; }
+
+    void add_leaf(std::size_t record) {
+        label_.clear();
+        label_.add(Named{labels_, static_cast<std::uint32_t>(record)});
+        text_.add('\'');
+        for (const char c : label_.view()) {
+            if (c == '\'') text_.add(c);
+            text_.add(c);
+        }
+        text_.add('\'');
+    }
+
+    void write_tree(std::size_t root, Output& output) {
+        bool first = true;  // of the children of the open node
+        for (steps_.push_back({root, kNoParent, false}); !steps_.empty(); text_.spill(output)) {
+            const Step step = steps_.back();
+            steps_.pop_back();
+            const bool leaf = step.node < records_;
+            const int height = leaf ? 0 : clusters_.forest[step.node - records_].distance;
+            if (!leaf && !step.closing) {
+                // Merges at one height are one node with many children.
+                if (height != step.parent_height) {
+                    text_.add(std::exchange(first, true) ? "(" : ",(");
+                    steps_.push_back({step.node, step.parent_height, true});
+                }
+                steps_.push_back({children_[step.node - records_][1], height, false});
+                steps_.push_back({children_[step.node - records_][0], height, false});
+                continue;
+            }
+            if (!leaf || !first) text_.add(leaf ? ',' : ')');
+            if (leaf) add_leaf(step.node);
+            if (step.parent_height != kNoParent)
+                text_.add(':', static_cast<unsigned>(step.parent_height - height));
+            first = false;
+        }
+        text_.add(";\n");
+    }
+
+    const Clusters& clusters_;
+    std::uint32_t records_;
+    Labels labels_;
+    UnionFind sets_;
+    std::vector<std::size_t> tops_;  // by the root of a set: its highest node
+    std::vector<std::array<std::size_t, 2>> children_;
+    std::vector<Step> steps_;
+    Text text_;
+    Text label_;
+};
+
+}  // namespace
+}  // namespace detail
+
+void write_newick(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
+                  Output& output) {
+    detail::check_clusters(sequences.store(), clusters);
+    detail::require_forest(clusters);
+    detail::Runtime runtime(style.execution);
+    runtime.run([&] {
+        detail::Dendrograms(runtime, sequences.store(), clusters, style.ids).write(output);
+    });
+}
+
+}  // namespace slidesort

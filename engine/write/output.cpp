@@ -1,0 +1,186 @@
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <poll.h>
+#include <sys/stat.h>
+
+#include <atomic>
+#include <mutex>
+#include <random>
+#include <string>
+
+#include <slidesort/error.hpp>
+#include <slidesort/output.hpp>
+
+#include "engine/runtime/descriptor.hpp"
+#include "engine/runtime/text.hpp"
+#include "engine/write/compress.hpp"
+
+namespace slidesort {
+
+namespace fs = std::filesystem;
+using detail::Descriptor;
+
+namespace {
+
+bool is_in_proc(const fs::path& path) { return path.native().starts_with("/proc/"); }
+
+// The file that a path leads to, which need not exist. /dev/stdout and its like lead no further
+// than /proc: they name an open descriptor, whose file must not be replaced.
+fs::path follow_links(fs::path path) {
+    constexpr int kMostLinks = 40;
+    std::error_code error;
+    for (int links = 0; links < kMostLinks && fs::is_symlink(path, error); ++links) {
+        const fs::path folder = fs::canonical(fs::absolute(path).parent_path(), error);
+        if (is_in_proc(folder)) return folder / path.filename();
+        path = folder / fs::read_symlink(path, error);
+    }
+    return fs::absolute(path, error);
+}
+
+// A descriptor of this process is copied. Opened anew it would have a position of its own, and
+// whoever else writes to it, such as the shell, would write over us.
+Descriptor open_in_place(const fs::path& target) {
+    std::error_code error;
+    if (fs::is_symlink(target, error) &&
+        target.parent_path() == fs::canonical("/proc/self/fd", error))
+        return Descriptor(::fcntl(std::stoi(target.filename()), F_DUPFD_CLOEXEC, 0));
+    return Descriptor(::open(target.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
+}
+
+fs::path hidden_name_beside(const fs::path& target) {
+    std::random_device random;
+    return target.parent_path() / fmt::format(".slidesort-{:08x}{:08x}", random(), random());
+}
+
+}  // namespace
+
+class Output::File {
+public:
+    explicit File(const fs::path& path)
+        : name_(path == "-" ? "standard output" : detail::printable(path.native())) {
+        if (path.extension() == ".gz") compress_ = detail::gzip_member;
+        if (path.extension() == ".zst") compress_ = detail::zstd_frame;
+        if (path == "-") {
+            descriptor_ = Descriptor(::fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0));
+        } else {
+            open(path);
+        }
+        if (!descriptor_.is_open()) fail("cannot write");
+    }
+    File(const File&) = delete;
+    File& operator=(const File&) = delete;
+    ~File() {
+        if (!temporary_.empty()) ::unlink(temporary_.c_str());
+    }
+
+    void write(std::string_view text) {
+        if (text.empty()) return;
+        if (compress_ != nullptr) {
+            write_bytes(compress_(text));
+        } else {
+            write_bytes(text);
+        }
+    }
+
+    void commit() {
+        if (compress_ != nullptr && size_ == 0) write_bytes(compress_(""));
+        if (target_.empty()) return;
+        // Network file systems report a full disk when a descriptor is closed.
+        if (::close(::dup(descriptor_.get())) != 0) fail("cannot write");
+        if (temporary_.empty()) {
+            const fs::path name = hidden_name_beside(target_);
+            if (::linkat(AT_FDCWD, unnamed_path().c_str(), AT_FDCWD, name.c_str(),
+                         AT_SYMLINK_FOLLOW) != 0)
+                fail("cannot create");
+            temporary_ = name;
+        }
+        if (::rename(temporary_.c_str(), target_.c_str()) != 0) fail("cannot create");
+        temporary_.clear();
+        target_.clear();
+        descriptor_ = Descriptor();
+    }
+
+    [[nodiscard]] const fs::path& temporary() const { return temporary_; }
+
+private:
+    [[noreturn]] void fail(std::string_view what) const {
+        const bool closed = errno == EPIPE;
+        const std::string cause = detail::last_system_error();
+        const std::string message = fmt::format("{}: {}: {}", name_, what, cause);
+        if (closed) throw OutputClosed(message);
+        throw Error(message);
+    }
+
+    [[nodiscard]] std::string unnamed_path() const {
+        return fmt::format("/proc/self/fd/{}", descriptor_.get());
+    }
+
+    void open(const fs::path& path) {
+        struct stat existing{};
+        const bool exists = ::stat(path.c_str(), &existing) == 0;
+        if (!exists && (errno != ENOENT || path.empty())) fail("cannot write");
+        const fs::path target = follow_links(path);
+        const bool names_descriptor = is_in_proc(target) && fs::is_symlink(target);
+        if (names_descriptor || (exists && !S_ISREG(existing.st_mode))) {
+            descriptor_ = open_in_place(target);
+            return;
+        }
+        if (exists && ::access(path.c_str(), W_OK) != 0) fail("cannot write");
+        target_ = target;
+        // A file without a name vanishes however the process ends.
+#ifdef O_TMPFILE
+        descriptor_ = Descriptor(
+            ::open(target_.parent_path().c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666));
+#endif
+        if (!descriptor_.is_open() || ::access(unnamed_path().c_str(), F_OK) != 0) {
+            const fs::path name = hidden_name_beside(target_);
+            descriptor_ =
+                Descriptor(::open(name.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0666));
+            if (!descriptor_.is_open()) fail("cannot write");
+            temporary_ = name;
+        }
+        if (exists) ::fchmod(descriptor_.get(), existing.st_mode & 0777);
+    }
+
+    // In a file of our own each call reserves its range, without a lock. A pipe has no ranges.
+    void write_bytes(std::string_view bytes) {
+        std::uint64_t offset = size_.fetch_add(bytes.size());
+        std::unique_lock turn(turn_, std::defer_lock);
+        if (target_.empty()) turn.lock();
+        while (!bytes.empty()) {
+            const ssize_t written = turn.owns_lock()
+                                        ? ::write(descriptor_.get(), bytes.data(), bytes.size())
+                                        : ::pwrite(descriptor_.get(), bytes.data(), bytes.size(),
+                                                   static_cast<off_t>(offset));
+            if (written >= 0) {
+                bytes.remove_prefix(static_cast<std::size_t>(written));
+                offset += static_cast<std::uint64_t>(written);
+            } else if (errno == EINTR || errno == EAGAIN) {
+                pollfd writable{descriptor_.get(), POLLOUT, 0};
+                ::poll(&writable, 1, -1);
+            } else {
+                fail("cannot write");
+            }
+        }
+    }
+
+    std::string name_;
+    std::string (*compress_)(std::string_view) = nullptr;
+    Descriptor descriptor_;
+    fs::path target_;  // empty when writing in place
+    fs::path temporary_;
+    std::atomic<std::uint64_t> size_ = 0;
+    std::mutex turn_;
+};
+
+Output::Output(const fs::path& path) : file_(std::make_unique<File>(path)) {}
+
+Output::~Output() = default;
+
+void Output::write(std::string_view text) { file_->write(text); }
+
+void Output::commit() { file_->commit(); }
+
+const fs::path& Output::temporary_path() const { return file_->temporary(); }
+
+}  // namespace slidesort

@@ -1,0 +1,144 @@
+// PAF and GFA 1.
+#include <charconv>
+#include <unordered_set>
+
+#include <slidesort/error.hpp>
+
+#include "engine/overlap/overlap.hpp"
+#include "engine/runtime/text.hpp"
+#include "engine/write/ordered_text.hpp"
+
+namespace slidesort {
+namespace detail {
+namespace {
+
+// What the lines of one record are expected to take, in lines.
+constexpr std::size_t kLinesPerRecord = 16;
+
+bool is_segment_name(std::string_view name) {
+    return std::ranges::all_of(name, [](char c) { return c >= '!' && c <= '~'; }) &&
+           !name.starts_with('*') && !name.starts_with('=') &&
+           name.find("+,") == std::string_view::npos && name.find("-,") == std::string_view::npos;
+}
+
+// GFA refers to a segment by its name alone.
+void check_segment_names(const Sequences& reads, Ids ids) {
+    std::unordered_set<std::string> seen;
+    for (std::size_t record = 0; ids != Ids::number && record < reads.size(); ++record) {
+        if (reads.length(record) == 0) continue;
+        const std::string name = label_of(reads, record, ids);
+        if (is_segment_name(name) && seen.insert(name).second) continue;
+        throw Error(fmt::format("record {}: the name {} {} (use --ids number)", record + 1,
+                                in_quotes(name),
+                                is_segment_name(name) ? "comes twice, which GFA does not allow"
+                                                      : "has characters that GFA does not allow"));
+    }
+}
+
+class OverlapLines {
+public:
+    OverlapLines(const Store& store, const OverlapStyle& style)
+        : store_(store),
+          style_(style),
+          ids_(store, store.alphabet(), style.ids),
+          letters_(store, store.alphabet(), Ids::sequence) {}
+
+    void write(Runtime& runtime, const OverlapsOf& overlaps_of, bool first_shard,
+               Output& output) const {
+        const bool gfa = style_.format == OverlapFormat::gfa;
+        if (gfa && first_shard) {
+            output.write("H\tVN:Z:1.0\n");
+            write_in_order(
+                runtime, output, store_.size(), ids_.longest() + letters_.longest(),
+                [&](std::size_t i, Text& text) { segment(static_cast<std::uint32_t>(i), text); });
+        }
+        write_in_order(runtime, output, store_.size(), kLinesPerRecord * (2 * ids_.longest() + 64),
+                       [&](std::size_t i, Text& text) {
+                           for (const Overlap& overlap : overlaps_of(static_cast<std::uint32_t>(i)))
+                               gfa ? link(overlap, text) : paf(overlap, text);
+                       });
+    }
+
+private:
+    void paf(const Overlap& overlap, Text& text) const {
+        const auto add = [&](const Stretch& stretch) {
+            text.add(Named{ids_, stretch.record}, '\t', store_[stretch.record].length(), '\t',
+                     stretch.begin, '\t', stretch.end, '\t');
+        };
+        add(overlap.query);
+        text.add(overlap.query.reverse == overlap.target.reverse ? "+\t" : "-\t");
+        add(overlap.target);
+        text.add(overlap.matches, '\t', overlap.matches + overlap.errors,
+                 "\t255\tNM:i:", overlap.errors);
+        if (style_.cigar) text.add("\tcg:Z:", overlap.cigar);
+        text.add('\n');
+    }
+
+    void segment(std::uint32_t record, Text& text) const {
+        const std::uint32_t length = store_[record].length();
+        if (length == 0) return;
+        // GFA has no way to spell the other symbols of proteins.
+        const bool spellable =
+            store_.alphabet() == Alphabet::dna ||
+            decoded(store_[record], store_.alphabet()).find_first_of("*_~") == std::string::npos;
+        text.add("S\t", Named{ids_, record}, '\t');
+        spellable ? text.add(Named{letters_, record}) : text.add('*');
+        text.add("\tLN:i:", length, '\n');
+    }
+
+    // In GFA the first segment is the reference, and the alignment runs along it as it is oriented.
+    void link(const Overlap& overlap, Text& text) const {
+        const auto add = [&](const Stretch& stretch, bool reverse) {
+            text.add('\t', Named{ids_, stretch.record}, reverse ? "\t-" : "\t+");
+        };
+        if (overlap.contained) {
+            text.add('C');
+            add(overlap.target, false);
+            add(overlap.query, overlap.target.reverse);
+            text.add('\t', overlap.target.begin, '\t');
+            add_cigar(overlap.cigar, false, "ID", text);
+        } else {
+            text.add('L');
+            add(overlap.query, overlap.query.reverse);
+            add(overlap.target, overlap.target.reverse);
+            text.add('\t');
+            add_cigar(overlap.cigar, overlap.target.reverse, "DI", text);
+        }
+        text.add("\tNM:i:", overlap.errors, '\n');
+    }
+
+    // With M for both = and X, which is all that most readers of GFA know.
+    static void add_cigar(std::string_view cigar, bool backwards, std::string_view gaps,
+                          Text& text) {
+        std::vector<std::pair<std::uint32_t, char>> runs;
+        for (const char* at = cigar.data(); at != cigar.data() + cigar.size(); ++at) {
+            std::uint32_t length = 0;
+            at = std::from_chars(at, cigar.data() + cigar.size(), length).ptr;
+            const char operation = *at == '=' || *at == 'X' ? 'M' : gaps[*at == 'I' ? 0 : 1];
+            if (runs.empty() || runs.back().second != operation) runs.emplace_back(0, operation);
+            runs.back().first += length;
+        }
+        if (backwards) std::ranges::reverse(runs);
+        for (const auto& [length, operation] : runs) text.add(length, operation);
+    }
+
+    const Store& store_;
+    const OverlapStyle& style_;
+    Labels ids_;
+    Labels letters_;
+};
+
+}  // namespace
+}  // namespace detail
+
+PairStats write_overlaps(const Sequences& reads, const OverlapOptions& options,
+                         const OverlapStyle& style, Output& output) {
+    if (style.format == OverlapFormat::gfa) detail::check_segment_names(reads, style.ids);
+    return detail::search_overlaps(
+        reads, options, {}, [&](detail::Runtime& runtime, const detail::OverlapsOf& overlaps_of) {
+            detail::OverlapLines(reads.store(), style)
+                .write(runtime, overlaps_of, options.shard.part == 1, output);
+        });
+}
+
+}  // namespace slidesort

@@ -2,8 +2,8 @@ add_library(test_main OBJECT main.cpp)
 target_link_libraries(test_main PUBLIC doctest::doctest)
 target_compile_definitions(test_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 
-add_executable(kernel_tests kernels/bands_test.cpp kernels/d2_test.cpp
-  kernels/measure_test.cpp kernels/sieve_test.cpp kernels/text_test.cpp)
+file(GLOB kernel_sources CONFIGURE_DEPENDS kernels/*_test.cpp)
+add_executable(kernel_tests ${kernel_sources})
 target_link_libraries(kernel_tests PRIVATE test_main slidesort_kernels)
 # The references name the public options.
 target_include_directories(kernel_tests PRIVATE ${PROJECT_SOURCE_DIR}/engine/include)
@@ -19,18 +19,13 @@ if(SLIDESORT_KERNELS_ONLY)
   return()
 endif()
 
-add_executable(engine_tests
-  cli/bench_test.cpp cli/classic_test.cpp cli/cluster_test.cpp cli/est_test.cpp cli/faults_test.cpp
-  cli/nr_test.cpp cli/overlap_test.cpp cli/pairs_test.cpp cli/parts_test.cpp
-  cluster/cluster_test.cpp
-  core/core_test.cpp
-  data/data_test.cpp
-  est/est_test.cpp
-  io/batches_test.cpp io/formats_test.cpp io/streams_test.cpp
-  mpi/ranks_test.cpp
-  nr/nr_test.cpp
-  overlap/overlap_test.cpp
-  pairs/api_test.cpp pairs/exactness_test.cpp pairs/parts_test.cpp)
+# Every other <folder>/*_test.cpp is part of engine_tests, and each such folder is one ctest.
+file(GLOB engine_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
+list(FILTER engine_sources EXCLUDE REGEX "^(kernels|release)/")
+list(TRANSFORM engine_sources REPLACE "/.*" "" OUTPUT_VARIABLE folders)
+list(REMOVE_DUPLICATES folders)
+
+add_executable(engine_tests ${engine_sources})
 target_link_libraries(engine_tests PRIVATE test_main slidesort slidesort_kernels TBB::tbb fmt::fmt)
 string(COMPARE NOTEQUAL "${SLIDESORT_SANITIZE}" "" sanitized)
 target_compile_definitions(engine_tests PRIVATE
@@ -39,18 +34,19 @@ add_dependencies(engine_tests slidesort_program slidesort-bench)
 set_target_properties(engine_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 13)
 # Test code is long, and gains little from more.
 target_compile_options(test_main PUBLIC -O1)
+
 # The random searches take longest, and run as two tests side by side.
 set(model_cases "every combination*,trees that are planned*")
+set(pairs_filter "--test-case-exclude=${model_cases}")
 add_test(NAME models COMMAND engine_tests "--test-case=${model_cases}")
-add_test(NAME pairs COMMAND engine_tests --source-file=*tests/pairs/* "--test-case-exclude=${model_cases}")
-foreach(folder cli cluster core data est io nr overlap)
-  add_test(NAME ${folder} COMMAND engine_tests --source-file=*tests/${folder}/*)
+foreach(folder IN LISTS folders)
+  add_test(NAME ${folder} COMMAND engine_tests --source-file=*tests/${folder}/* ${${folder}_filter})
 endforeach()
-set_tests_properties(data PROPERTIES SKIP_REGULAR_EXPRESSION "test cases: +0 ")
-set_tests_properties(models pairs cli cluster core est io nr overlap PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+set(nothing_ran "test cases: +0 ")
+list(REMOVE_ITEM folders data)
+set_tests_properties(models ${folders} PROPERTIES FAIL_REGULAR_EXPRESSION ${nothing_ran})
+set_tests_properties(data PROPERTIES SKIP_REGULAR_EXPRESSION ${nothing_ran})
 
-add_test(NAME mpi COMMAND engine_tests --source-file=*tests/mpi/*)
-set_tests_properties(mpi PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
 if(TARGET slidesort-mpi)
   add_dependencies(engine_tests slidesort-mpi)
 else()

@@ -1,6 +1,7 @@
 #include "apps/slidesort/manuals.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <CLI/CLI.hpp>
 

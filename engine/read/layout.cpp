@@ -1,6 +1,7 @@
 #include "engine/read/layout.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "engine/runtime/concurrent_bag.hpp"
+
 namespace slidesort::detail {
 namespace {
 
@@ -74,9 +76,11 @@ void Claims::add(std::span<const Pair> links) {
 }
 
 void Claims::close() {
-    arcs_ = Buckets<Arc>(runtime_, slots_.size(), [&](Buckets<Arc>::Add add) {
+    arcs_ = Buckets<Arc>(runtime_, slots_.size(), [&](Buckets<Arc>::Writers& writers) {
         pile_.for_each_chunk([&](std::span<const Pair> chunk) {
-            for (const Pair& arc : chunk) add(arc.second, {arc.first, arc.distance, arc.reverse});
+            auto& writer = writers.local();
+            for (const Pair& arc : chunk)
+                writer.add(arc.second, {arc.first, arc.distance, arc.reverse});
         });
     });
     pile_.clear();

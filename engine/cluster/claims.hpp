@@ -11,6 +11,7 @@
 #include "engine/cluster/ranking.hpp"
 #include "engine/group/buckets.hpp"
 #include "engine/group/union_find.hpp"
+#include "engine/runtime/concurrent_bag.hpp"
 
 namespace slidesort::detail {
 

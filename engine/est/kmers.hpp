@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/group/hash.hpp"
+#include "engine/group/small_map.hpp"
 #include "engine/sequence/strands.hpp"
 
 namespace slidesort::detail {
@@ -94,41 +94,25 @@ private:
 class KmerPositions {
 public:
     struct Places {
-        std::uint64_t word;
-        std::uint32_t count;
-        std::uint32_t first;
-        std::uint32_t last;
+        std::uint32_t count = 0;
+        std::uint32_t first = 0;
+        std::uint32_t last = 0;
     };
 
-    void reset(std::size_t words) {
-        slots_.assign(std::bit_ceil(4 * words + 4), 0);
-        places_.resize(1);
-    }
+    void reset(std::size_t kmers) { places_.reset(kmers); }
 
     // In order of position.
-    void add(std::uint64_t word, std::uint32_t position) {
-        std::uint32_t& slot = slots_[slot_of(word)];
-        if (slot == 0) {
-            slot = static_cast<std::uint32_t>(places_.size());
-            places_.push_back({word, 0, position, position});
-        }
-        ++places_[slot].count;
-        places_[slot].last = position;
+    void add(std::uint64_t kmer, std::uint32_t position) {
+        Places& places = places_.insert(kmer, {0, position, position});
+        ++places.count;
+        places.last = position;
     }
 
-    // The count is 0 for a word that was not added.
-    const Places& operator[](std::uint64_t word) const { return places_[slots_[slot_of(word)]]; }
+    // The count is 0 for a k-mer that was not added.
+    const Places& operator[](std::uint64_t kmer) const { return places_[kmer]; }
 
 private:
-    [[nodiscard]] std::size_t slot_of(std::uint64_t word) const {
-        std::size_t at = word * kHashFactor >> 36 & (slots_.size() - 1);
-        while (slots_[at] != 0 && places_[slots_[at]].word != word)
-            at = (at + 1) & (slots_.size() - 1);
-        return at;
-    }
-
-    std::vector<std::uint32_t> slots_;
-    std::vector<Places> places_;
+    SmallMap<Places> places_;
 };
 
 }  // namespace slidesort::detail

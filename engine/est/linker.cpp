@@ -1,6 +1,7 @@
 #include "engine/est/linker.hpp"
 
 #include "engine/group/buckets.hpp"
+#include "engine/runtime/concurrent_bag.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -60,9 +61,10 @@ void link_likely_pairs(Linker& linker) {
             }
         });
     const Buckets<std::uint32_t> partners(
-        runtime, linker.records(), [&](Buckets<std::uint32_t>::Add add) {
+        runtime, linker.records(), [&](Buckets<std::uint32_t>::Writers& writers) {
             pile.for_each_chunk([&](std::span<const Neighbours> chunk) {
-                for (const Neighbours pair : chunk) add(pair.record, pair.strand);
+                auto& writer = writers.local();
+                for (const Neighbours pair : chunk) writer.add(pair.record, pair.strand);
             });
         });
     pile.clear();

@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "engine/est/similarity.hpp"
-#include "engine/group/shared_keys.hpp"
+#include "engine/group/repeats.hpp"
 #include "engine/group/union_find.hpp"
 
 namespace slidesort::detail {

@@ -1,5 +1,7 @@
 #include "engine/est/shared_seeds.hpp"
 
+#include "engine/runtime/concurrent_bag.hpp"
+
 namespace slidesort::detail {
 namespace {
 
@@ -20,9 +22,10 @@ SharedSeeds::SharedSeeds(Linker& linker) : memory_(linker.runtime.memory()) {
             [&](const Groups& found) { keep_mixed(found, pile.local()); });
         linker.runtime.advance(0.3 / kPasses);
     }
-    uses_ = Buckets<Use>(linker.runtime, linker.records(), [&](Buckets<Use>::Add add) {
+    uses_ = Buckets<Use>(linker.runtime, linker.records(), [&](Buckets<Use>::Writers& writers) {
         pile.for_each_chunk([&](std::span<const Use> chunk) {
-            for (const Use& use : chunk) add(use.strand / 2, use);
+            auto& writer = writers.local();
+            for (const Use& use : chunk) writer.add(use.strand / 2, use);
         });
     });
 }

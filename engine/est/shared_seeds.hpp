@@ -7,6 +7,7 @@
 
 #include "engine/est/linker.hpp"
 #include "engine/group/buckets.hpp"
+#include "engine/runtime/concurrent_bag.hpp"
 
 namespace slidesort::detail {
 

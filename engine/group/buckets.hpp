@@ -1,4 +1,3 @@
-// Values that many threads produce: first in a pile, then grouped by a small key.
 #pragma once
 
 #include <bit>
@@ -7,89 +6,93 @@
 #include <span>
 #include <vector>
 
+#include "engine/group/radix_partition.hpp"
 #include "engine/runtime/runtime.hpp"
 
 namespace slidesort::detail {
 
-// Each thread adds to chunks of its own, which never move.
-template <class T>
-class ConcurrentBag {
-public:
-    class Writer {
-    public:
-        void add(const T& value) {
-            if (chunks_.empty() || chunks_.back().size() == kChunk)
-                chunks_.emplace_back(memory_).reserve(kChunk);
-            chunks_.back().push_back(value);
-        }
-
-    private:
-        friend ConcurrentBag;
-        std::pmr::memory_resource* memory_ = nullptr;
-        std::vector<std::pmr::vector<T>> chunks_;
-    };
-
-    explicit ConcurrentBag(Runtime& runtime) : runtime_(runtime) {}
-
-    Writer& local() {
-        Writer& writer = writers_.local();
-        writer.memory_ = runtime_.memory();
-        return writer;
-    }
-
-    // Calls visit(std::pmr::vector<T>&) for each chunk, as tasks.
-    template <class Visit>
-    void for_each_chunk(const Visit& visit) {
-        std::vector<std::pmr::vector<T>*> all;
-        for (Writer& writer : writers_) {
-            for (auto& chunk : writer.chunks_) all.push_back(&chunk);
-        }
-        runtime_.for_each(all.size(), [&](std::size_t i) { visit(*all[i]); });
-    }
-
-    void clear() { writers_.clear(); }
-
-private:
-    static constexpr std::size_t kChunk = 16384;
-
-    Runtime& runtime_;
-    PerThread<Writer> writers_;
-};
-
-// A counting sort in two steps, so that the second stays in the cache.
-template <class T>
+// Values from many threads, grouped by a small key: a radix partition, then a counting sort of each
+// partition. If the values hold their own key, naming that member as `Key` saves carrying a copy.
+template <class T, auto Key = nullptr>
 class Buckets {
-    struct Scatter;
-    struct NoNote {
+    static constexpr bool kOwnKey = !std::is_null_pointer_v<decltype(Key)>;
+
+    struct Keyed {
+        std::uint32_t key;
+        T value;
+    };
+    using Item = std::conditional_t<kOwnKey, T, Keyed>;
+
+    struct Ignore {
         void operator()(std::uint32_t /*key*/) const {}
     };
 
 public:
-    struct Add {
-        PerThread<Scatter>& scatters;
-        unsigned shift;
+    // Takes one thread's values.
+    class Writer {
+    public:
+        Writer(Runtime* runtime, std::size_t partitions, unsigned shift)
+            : runtime_(*runtime),
+              partitions_(partitions),
+              shift_(shift),
+              fresh_(runtime->memory()) {}
 
-        void operator()(std::uint32_t key, const T& value) const {
-            scatters.local().add(std::uint64_t{key} >> shift, {key, value});
+        void add(const T& value)
+            requires kOwnKey
+        {
+            add_item(value);
         }
+        void add(std::uint32_t key, const T& value)
+            requires(!kOwnKey)
+        {
+            add_item({key, value});
+        }
+
+    private:
+        friend Buckets;
+
+        void add_item(const Item& item) {
+            fresh_.push_back(item);
+            if (fresh_.size() == slice_size(kMostPartitions)) [[unlikely]]
+                close_slice();
+        }
+
+        void close_slice() {
+            slices_.emplace_back(runtime_.arena(), runtime_.memory(), partitions_, fresh_.span(),
+                                 [shift = shift_](const Item& item) {
+                                     return std::uint64_t{key_of(item)} >> shift;
+                                 });
+            fresh_.clear();
+        }
+
+        Runtime& runtime_;
+        std::size_t partitions_;
+        unsigned shift_;
+        GrowingBuffer<Item> fresh_;
+        std::vector<OwnedSlice<Item>> slices_;
     };
+    using Writers = PerThread<Writer>;
+
+    // An aligned range of this many buckets lies in one partition.
+    static constexpr unsigned kLeastPartitionBits = 10;
 
     Buckets() = default;
-    // produce(add) calls add(key, value) from any threads. A value goes to bucket key >> shift, and
-    // those of one thread keep their order. note(key) is called for each value, and for keys within
-    // any aligned 1,024 buckets from one thread.
-    template <class Produce, class Note = NoNote>
+    // produce(writers) adds values to writers.local(), from any threads. A value goes to bucket
+    // key >> shift, where those of one thread keep their order. note(key) is called for each value,
+    // and for the keys of one partition from one thread.
+    template <class Produce, class Note = Ignore>
     Buckets(Runtime& runtime, std::size_t buckets, const Produce& produce, unsigned shift = 0,
             const Note& note = {})
         : starts_(buckets + 1, runtime.memory()) {
-        const unsigned bits =
-            std::max(static_cast<unsigned>(std::bit_width(buckets >> kPartitionBits)), 10U);
+        const unsigned bits = std::max(
+            static_cast<unsigned>(std::bit_width(buckets / kMostPartitions)), kLeastPartitionBits);
         const std::size_t partitions = (buckets >> bits) + 1;
-        PerThread<Scatter> scatters(runtime.memory(), partitions);
-        produce(Add{scatters, shift + bits});
+        Writers writers(&runtime, partitions, shift + bits);
+        produce(writers);
+        const std::vector<OwnedSlice<Item>> slices = take_slices(runtime, writers);
         std::vector<std::uint64_t> firsts(partitions + 1);
-        for (const Scatter& scatter : scatters) {
-            for (std::size_t p = 0; p < partitions; ++p) firsts[p + 1] += scatter.sizes[p];
+        for (const OwnedSlice<Item>& slice : slices) {
+            for (std::size_t p = 0; p < partitions; ++p) firsts[p + 1] += slice.run(p).size();
         }
         std::partial_sum(firsts.begin(), firsts.end(), firsts.begin());
         values_ = {firsts.back(), runtime.memory()};
@@ -100,17 +103,19 @@ public:
                                     starts_.data() + std::min((p + 1) << bits, buckets) + 1);
             std::ranges::fill(cursors, 0);
             const auto cursor = [&](const Item& item) -> std::uint64_t& {
-                return starts_[(item.key() >> shift) + std::size_t{1}];
+                SLIDESORT_ASSERT(key_of(item) >> shift < buckets);
+                return starts_[(key_of(item) >> shift) + std::size_t{1}];
             };
-            for (const Scatter& scatter : scatters)
-                scatter.for_each(p, [&](const Item& item) { ++cursor(item); });
+            for (const OwnedSlice<Item>& slice : slices) {
+                for (const Item& item : slice.run(p)) ++cursor(item);
+            }
             std::uint64_t next = firsts[p];
             for (std::uint64_t& at : cursors) next += std::exchange(at, next);
-            for (const Scatter& scatter : scatters) {
-                scatter.for_each(p, [&](const Item& item) {
-                    values_[cursor(item)++] = item.value;
-                    note(item.key());
-                });
+            for (const OwnedSlice<Item>& slice : slices) {
+                for (const Item& item : slice.run(p)) {
+                    values_[cursor(item)++] = value_of(item);
+                    note(key_of(item));
+                }
             }
         });
         starts_[0] = 0;
@@ -121,46 +126,33 @@ public:
     }
 
 private:
-    static constexpr unsigned kPartitionBits = 8;
-    static constexpr std::size_t kChunk = 128;
-    struct Keyed {
-        std::uint32_t given;
-        T value;
+    // More would make the runs of a slice short, and fewer would make a partition outgrow the
+    // cache.
+    static constexpr std::size_t kMostPartitions = 256;
 
-        [[nodiscard]] std::uint32_t key() const { return given; }
-    };
-    // A value that holds its own key takes no more room on the way.
-    struct Bare {
-        Bare(std::uint32_t /*key*/, const T& own) : value(own) {}
-        T value;
-
-        [[nodiscard]] std::uint32_t key() const { return value.hash; }
-    };
-    using Item = std::conditional_t<requires(T value) { value.hash; }, Bare, Keyed>;
-
-    // One thread's items, in chunks for each partition.
-    struct Scatter {
-        Scatter(std::pmr::memory_resource* memory, std::size_t partitions)
-            : arena(memory), chunks(partitions), sizes(partitions) {}
-
-        void add(std::size_t p, const Item& item) {
-            if (sizes[p] % kChunk == 0) chunks[p].push_back(arena.take<Item>(kChunk).data());
-            chunks[p].back()[sizes[p]++ % kChunk] = item;
+    static std::uint32_t key_of(const Item& item) {
+        if constexpr (kOwnKey) {
+            return item.*Key;
+        } else {
+            return item.key;
         }
-
-        template <class Visit>
-        void for_each(std::size_t p, const Visit& visit) const {
-            for (std::size_t at = 0; at < sizes[p]; at += kChunk) {
-                for (const Item& item :
-                     std::span(chunks[p][at / kChunk], std::min(sizes[p] - at, kChunk)))
-                    visit(item);
-            }
+    }
+    static const T& value_of(const Item& item) {
+        if constexpr (kOwnKey) {
+            return item;
+        } else {
+            return item.value;
         }
+    }
 
-        Arena arena;
-        std::vector<std::vector<Item*>> chunks;
-        std::vector<std::size_t> sizes;
-    };
+    static std::vector<OwnedSlice<Item>> take_slices(Runtime& runtime, Writers& writers) {
+        for_each_local(runtime, writers, [](Writer& writer) { writer.close_slice(); });
+        std::vector<OwnedSlice<Item>> slices;
+        for (Writer& writer : writers)
+            std::ranges::move(writer.slices_, std::back_inserter(slices));
+        writers.clear();
+        return slices;
+    }
 
     Buffer<std::uint64_t> starts_;
     Buffer<T> values_;

@@ -8,11 +8,13 @@
 
 namespace slidesort::detail {
 
-template <class T>
+// `Key` is as in Buckets.
+template <class T, auto Key = nullptr>
 class HashIndex {
 public:
-    using Add = typename Buckets<T>::Add;
-    // produce(add) calls add(hash, value) from any threads, for about `distinct` hashes.
+    using Writers = typename Buckets<T, Key>::Writers;
+
+    // produce(writers) is as in Buckets, with hashes for keys, about `distinct` different ones.
     template <class Produce>
     HashIndex(Runtime& runtime, std::size_t distinct, const Produce& produce)
         : shift_(32 - std::clamp(static_cast<unsigned>(std::bit_width(distinct / 2)), 2U,
@@ -27,6 +29,7 @@ public:
     // It works in passes over a run of hashes, so that the cache misses of each pass overlap.
     template <class Visit>
     void look_up(std::span<const std::uint32_t> hashes, const Visit& visit) const {
+        // Enough misses to overlap, and a place in a run fits a byte.
         constexpr std::size_t kRun = 256;
         std::array<std::uint8_t, kRun> present;
         std::array<std::uint8_t, kRun> kept;
@@ -52,6 +55,8 @@ public:
 private:
     // There are 16 bits of presence for each bucket, and a bucket for every one or two hashes.
     static constexpr unsigned kPresenceBits = 4;
+    static_assert(Buckets<T, Key>::kLeastPartitionBits + kPresenceBits >= 6,
+                  "one thread writes each word of presence bits");
 
     [[nodiscard]] std::uint32_t place(std::uint32_t hash) const {
         return hash >> (shift_ - kPresenceBits);
@@ -65,7 +70,7 @@ private:
 
     unsigned shift_;
     std::pmr::vector<std::uint64_t> present_;
-    Buckets<T> buckets_;
+    Buckets<T, Key> buckets_;
 };
 
 }  // namespace slidesort::detail

@@ -1,6 +1,7 @@
 #include "engine/nr/greedy.hpp"
 
 #include "engine/runtime/atomics.hpp"
+#include "engine/runtime/concurrent_bag.hpp"
 
 namespace slidesort::detail {
 namespace {

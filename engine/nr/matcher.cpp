@@ -34,12 +34,13 @@ SeedIndex::SeedIndex(Runtime& runtime, const Ranked& ranked, const Filter& filte
         const std::size_t room =
             std::max(counts[width] / 2, std::min<std::size_t>(8 * counts[width], 1 << 17));
         tables.push_back(
-            {width, {runtime, room, [&](HashIndex<Entry>::Add add) {
+            {width, {runtime, room, [&](HashIndex<Entry, &Entry::hash>::Writers& writers) {
                          for_each_rank([&](Arena& arena, std::uint32_t rank, Size size) {
                              if (size.width != width) return;
+                             auto& writer = writers.local();
                              const auto hashes = ranked.hashes(arena, 2 * rank, width);
                              for (const std::uint32_t begin : filter.seeds(arena, rank).begins)
-                                 add(hashes[begin], {hashes[begin], rank, begin});
+                                 writer.add({hashes[begin], rank, begin});
                          });
                      }}});
     }

@@ -21,7 +21,7 @@ public:
     };
     struct Table {
         std::uint32_t width;
-        HashIndex<Entry> entries;
+        HashIndex<Entry, &Entry::hash> entries;
     };
 
     SeedIndex(Runtime& runtime, const Ranked& ranked, const Filter& filter,

@@ -1,6 +1,6 @@
 #include "engine/overlap/junctions.hpp"
 
-#include <charconv>
+#include <stdexcept>
 
 namespace slidesort::detail {
 namespace {
@@ -73,27 +73,25 @@ void Junctions::add(const OneSidedOverlap& match) {
     const std::uint32_t query_length = strands_.length(match.query);
     const std::uint32_t query_begin = match.contained ? 0 : query_length - match.extent;
     const std::uint32_t target_begin = match.contained ? match.extent : 0;
-    const std::uint32_t covered = aligner_.align(
-        {strands_.start(match.query) + query_begin, query_length - query_begin},
-        {strands_.start(match.target) + target_begin, strands_.length(match.target) - target_begin},
-        match.errors);
+    const StrandPair letters{
+        strands_, strands_.start(match.query) + query_begin,
+        strands_.start(match.target) + target_begin,
+        static_cast<std::int32_t>(query_length - query_begin),
+        static_cast<std::int32_t>(strands_.length(match.target) - target_begin)};
+    const auto aligned = wavefront_.align(letters, {.free_end = true}, match.errors, cigar_);
+    if (!aligned) throw std::logic_error("an overlap has no alignment");
+    SLIDESORT_ASSERT(aligned->cost == match.errors);
+    const auto covered = static_cast<std::uint32_t>(aligned->target_end);
 
-    const auto runs = aligner_.runs();
-    std::uint32_t matches = 0;
-    for (std::size_t i = 0; i < runs.size(); ++i) {
-        const auto [operation, length] = runs[match.target % 2 == 1 ? i : runs.size() - 1 - i];
-        matches += operation == '=' ? length : 0;
-        std::array<char, 12> digits{};
-        char* end = std::to_chars(digits.data(), digits.data() + digits.size() - 1, length).ptr;
-        *end++ = operation;
-        cigars_.append(digits.data(), end);
-    }
+    // PAF gives the alignment along the target's forward strand.
+    if (match.target % 2 == 1) cigar_.reverse();
+    cigar_.write(cigars_);
     cigar_ends_.push_back(cigars_.size());
     overlaps_.push_back({stretch_of(strands_, match.query, query_begin, query_length),
                          stretch_of(strands_, match.target, target_begin, target_begin + covered),
                          match.contained,
                          match.errors,
-                         matches,
+                         cigar_.matches(),
                          {}});
 }
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/overlap/prefix_aligner.hpp"
+#include "engine/align/wavefront.hpp"
 #include "engine/overlap/scanner.hpp"
 
 namespace slidesort::detail {
@@ -19,7 +19,8 @@ public:
         : strands_(strands),
           options_(options),
           matches_(matches),
-          aligner_(strands, options.metric == Metric::edit) {}
+          wavefront_(options.metric == Metric::edit ? Wavefront::kEditCosts
+                                                    : Wavefront::kHammingCosts) {}
 
     // The overlaps of a record with later ones, in their order. Valid until the next call.
     std::span<const Overlap> of(std::uint32_t record);
@@ -38,7 +39,8 @@ private:
     std::string cigars_;
     std::vector<std::size_t> cigar_ends_;
 
-    PrefixAligner aligner_;
+    Wavefront wavefront_;
+    Cigar cigar_;
 };
 
 }  // namespace slidesort::detail

@@ -1,8 +1,7 @@
 #include "engine/overlap/overlap.hpp"
 
-#include <oneapi/tbb/task_arena.h>
-
 #include "engine/overlap/junctions.hpp"
+#include "engine/runtime/concurrent_bag.hpp"
 #include "engine/runtime/phase_clock.hpp"
 
 namespace slidesort {
@@ -32,10 +31,11 @@ Buckets<OneSidedOverlap> find_matches(Runtime& runtime, const Strands& strands,
         stats.verified += scanner.bands;
     }
     tables.clear();
-    return {runtime, strands.size() / 2, [&](Buckets<OneSidedOverlap>::Add add) {
+    return {runtime, strands.size() / 2, [&](Buckets<OneSidedOverlap>::Writers& writers) {
                 matches.for_each_chunk([&](std::span<const OneSidedOverlap> chunk) {
+                    auto& writer = writers.local();
                     for (const OneSidedOverlap& match : chunk)
-                        add(std::min(match.query, match.target) / 2, match);
+                        writer.add(std::min(match.query, match.target) / 2, match);
                 });
             }};
 }
@@ -76,7 +76,7 @@ PairStats find_overlaps(const Sequences& reads, const OverlapOptions& options,
                 for (auto record = static_cast<std::uint32_t>(begin); record < end; ++record) {
                     const std::span<const Overlap> batch = overlaps_of(record);
                     // Isolated, or the thread could overwrite the batch while the sink waits.
-                    if (!batch.empty()) tbb::this_task_arena::isolate([&] { sink(batch); });
+                    if (!batch.empty()) detail::Runtime::isolate([&] { sink(batch); });
                 }
             });
         });

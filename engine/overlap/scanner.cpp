@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "engine/align/band_batch.hpp"
+#include "engine/runtime/concurrent_bag.hpp"
 
 namespace slidesort::detail {
 

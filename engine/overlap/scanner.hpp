@@ -6,6 +6,7 @@
 
 #include "engine/overlap/read_shard.hpp"
 #include "engine/overlap/seeds.hpp"
+#include "engine/runtime/concurrent_bag.hpp"
 
 namespace slidesort::detail {
 

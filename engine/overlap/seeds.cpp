@@ -53,8 +53,10 @@ inline std::uint32_t SeedTable::hash(std::uint64_t low, std::uint64_t high) cons
 void SeedTable::fill(Runtime& runtime, const Strands& strands, std::size_t count,
                      const std::function<void(const Add&)>& produce) {
     seeds_ = std::make_unique<HashIndex<Seed>>(
-        runtime, std::min(count, std::size_t{2} << 2 * width_), [&](HashIndex<Seed>::Add add) {
+        runtime, std::min(count, std::size_t{2} << 2 * width_),
+        [&](HashIndex<Seed>::Writers& writers) {
             produce([&](std::uint32_t strand, std::span<const std::uint32_t> begins) {
+                auto& writer = writers.local();
                 for (std::uint32_t i = 0; i < begins.size(); ++i) {
                     const std::uint64_t low = strands.bits(strands.start(strand) + begins[i], 0);
                     const std::uint64_t high = strands.bits(strands.start(strand) + begins[i], 1);
@@ -66,8 +68,8 @@ void SeedTable::fill(Runtime& runtime, const Strands& strands, std::size_t count
                     const auto context = static_cast<std::uint32_t>(
                         (low >> width_ & inside) | (high >> width_ & inside) << kContext |
                         letters << 2 * kContext | check_bits(key) << kCheckShift);
-                    add(key, {context, strand, begins[i] & (kMaxLetters - 1),
-                              static_cast<std::uint8_t>(std::min(i, kLastNumber))});
+                    writer.add(key, {context, strand, begins[i] & (kMaxLetters - 1),
+                                     static_cast<std::uint8_t>(std::min(i, kLastNumber))});
                 }
             });
         });

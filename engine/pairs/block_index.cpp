@@ -6,16 +6,19 @@ BlockIndex::BlockIndex(Runtime& runtime, const RowList& side, std::span<const Bl
     : blocks_(blocks.begin(), blocks.end()) {
     tables_.reserve(blocks.size());
     for (const Block& block : blocks) {
-        tables_.emplace_back(runtime, side.count, [&](HashIndex<Word>::Add add) {
-            runtime.for_slices(side.count, 8192, [&](std::size_t begin, std::size_t end) {
-                const Arena::Scope scope(runtime.arena());
-                const auto keys = runtime.arena().take<std::uint32_t>(end - begin);
-                runtime.kernels().block_keys({side.rows[begin], side.rows.length, side.rows.planes},
-                                             keys.size(), block.begin, block.end, keys.data());
-                auto row = static_cast<std::uint32_t>(begin);
-                for (const std::uint32_t key : keys) add(key, {key, row++});
+        tables_.emplace_back(
+            runtime, side.count, [&](HashIndex<Word, &Word::hash>::Writers& writers) {
+                runtime.for_slices(side.count, 8192, [&](std::size_t begin, std::size_t end) {
+                    const Arena::Scope scope(runtime.arena());
+                    const auto keys = runtime.arena().take<std::uint32_t>(end - begin);
+                    runtime.kernels().block_keys(
+                        {side.rows[begin], side.rows.length, side.rows.planes}, keys.size(),
+                        block.begin, block.end, keys.data());
+                    auto row = static_cast<std::uint32_t>(begin);
+                    auto& writer = writers.local();
+                    for (const std::uint32_t key : keys) writer.add({key, row++});
+                });
             });
-        });
     }
 }
 

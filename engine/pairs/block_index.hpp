@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "engine/group/grouping.hpp"
 #include "engine/group/hash_index.hpp"
+#include "engine/group/key_table.hpp"
 #include "engine/pairs/node.hpp"
 
 namespace slidesort::detail {
@@ -26,7 +26,7 @@ private:
     };
 
     std::vector<Block> blocks_;
-    std::vector<HashIndex<Word>> tables_;
+    std::vector<HashIndex<Word, &Word::hash>> tables_;
 };
 
 }  // namespace slidesort::detail

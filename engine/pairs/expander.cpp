@@ -1,7 +1,5 @@
 #include "engine/pairs/expander.hpp"
 
-#include <oneapi/tbb/task_arena.h>
-
 namespace slidesort::detail {
 namespace {
 
@@ -14,7 +12,7 @@ constexpr std::uint64_t kPairsPerTask = 32768;
 // which would write to the batch that the sink is reading.
 void Expander::deliver(Batch& batch) {
     if (batch.size == 0) return;
-    tbb::this_task_arena::isolate([&] { sink_(std::span(batch.pairs).first(batch.size)); });
+    Runtime::isolate([&] { sink_(std::span(batch.pairs).first(batch.size)); });
     batch.delivered += std::exchange(batch.size, 0);
 }
 
@@ -50,7 +48,7 @@ void Expander::expand(std::span<const Pair> links) {
             expand_rows(batch, link, 0, firsts.size());
         } else {
             // Isolated, since this thread's verifier is in the middle of a batch.
-            tbb::this_task_arena::isolate([&] {
+            Runtime::isolate([&] {
                 runtime_.for_slices(firsts.size(), kPairsPerTask / seconds.size() + 1,
                                     [&](std::size_t begin, std::size_t end) {
                                         expand_rows(batches_.local(), link, begin, end);

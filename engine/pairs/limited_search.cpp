@@ -8,6 +8,7 @@
 #include <slidesort/counted_memory.hpp>
 #include "engine/pairs/shard.hpp"
 #include "engine/runtime/atomics.hpp"
+#include "engine/runtime/concurrent_bag.hpp"
 #include "engine/runtime/phase_clock.hpp"
 #include "engine/runtime/sort.hpp"
 

@@ -1,6 +1,7 @@
 #include "engine/pairs/link_store.hpp"
 
 #include "engine/runtime/atomics.hpp"
+#include "engine/runtime/concurrent_bag.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -18,15 +19,16 @@ public:
     };
 
     Neighbours(Runtime& runtime, LinkSets sets, ConcurrentBag<Pair>& links)
-        : sets_(sets), edges_(runtime, sets.first.slots(), [&](Buckets<Edge>::Add add) {
+        : sets_(sets), edges_(runtime, sets.first.slots(), [&](Buckets<Edge>::Writers& writers) {
               links.for_each_chunk([&](std::span<const Pair> chunk) {
+                  auto& writer = writers.local();
                   for (const Pair& link : chunk) {
                       const auto a = sets.first.records(link.first);
                       const auto b = sets.second.records(link.second);
                       if (!sets.same() || a.front() < b.back())
-                          add(link.first, {link.second, link.distance, link.reverse});
+                          writer.add(link.first, {link.second, link.distance, link.reverse});
                       if (sets.same() && link.first != link.second && b.front() < a.back())
-                          add(link.second, {link.first, link.distance, link.reverse});
+                          writer.add(link.second, {link.first, link.distance, link.reverse});
                   }
               });
           }) {}

@@ -7,6 +7,7 @@
 
 #include "engine/group/buckets.hpp"
 #include "engine/pairs/expander.hpp"
+#include "engine/runtime/concurrent_bag.hpp"
 
 namespace slidesort::detail {
 

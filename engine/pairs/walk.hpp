@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "engine/group/grouping.hpp"
+#include "engine/group/key_table.hpp"
 #include "engine/pairs/block_index.hpp"
 #include "engine/pairs/planner.hpp"
 #include "engine/pairs/verifier.hpp"

@@ -2,8 +2,8 @@
 
 #include <atomic>
 
-#include "engine/group/grouping.hpp"
 #include "engine/group/hash.hpp"
+#include "engine/group/repeats.hpp"
 
 namespace slidesort::detail {
 namespace {

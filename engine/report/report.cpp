@@ -188,14 +188,15 @@ private:
     [[nodiscard]] std::string trees(Runtime& runtime) const {
         const std::vector<Cluster> chosen = to_draw();
         if (chosen.empty()) return "";
-        const Buckets<Neighbour> forest(runtime, store_.size(), [&](Buckets<Neighbour>::Add add) {
-            for (const Pair& edge : clusters_.forest) {
-                const std::uint32_t top = clusters_.representative[edge.first];
-                if (std::ranges::count(chosen, top, &Cluster::representative) == 0) continue;
-                add(edge.first, {edge.second, edge.distance});
-                add(edge.second, {edge.first, edge.distance});
-            }
-        });
+        const Buckets<Neighbour> forest(
+            runtime, store_.size(), [&](Buckets<Neighbour>::Writers& writers) {
+                for (const Pair& edge : clusters_.forest) {
+                    const std::uint32_t top = clusters_.representative[edge.first];
+                    if (std::ranges::count(chosen, top, &Cluster::representative) == 0) continue;
+                    writer.add(edge.first, {edge.second, edge.distance});
+                    add(edge.second, {edge.first, edge.distance});
+                }
+            });
         std::string html =
             "<h2>Spanning trees of the largest clusters</h2>\n<p class='note'>A node is a "
             "sequence, and its size shows its abundance. Distance of an edge:";

@@ -6,14 +6,21 @@
 #include <vector>
 
 #include "engine/runtime/buffer.hpp"
+#include "engine/runtime/poison.hpp"
 
 namespace slidesort::detail {
 
 // One thread's stack of scratch memory, which unwinds with the depth-first walk. A thread that
 // waits for tasks may run others meanwhile, but these finish first, so the order stays a stack's.
+// Under ASan, only the bytes that were taken can be accessed.
 class Arena {
 public:
     explicit Arena(std::pmr::memory_resource* memory) : memory_(memory) {}
+    Arena(const Arena&) = delete;
+    Arena& operator=(const Arena&) = delete;
+    ~Arena() {
+        for (Block& block : blocks_) release(block);
+    }
 
     // Frees, at its end, all that was taken during its life.
     class Scope {
@@ -22,10 +29,7 @@ public:
             : arena_(arena), blocks_(arena.blocks_in_use_), used_(arena.used_) {}
         Scope(const Scope&) = delete;
         Scope& operator=(const Scope&) = delete;
-        ~Scope() {
-            arena_.blocks_in_use_ = blocks_;
-            arena_.used_ = used_;
-        }
+        ~Scope() { arena_.unwind(blocks_, used_); }
 
     private:
         Arena& arena_;
@@ -33,15 +37,10 @@ public:
         std::size_t used_;
     };
 
-    // Uninitialised, aligned to a cache line, and followed by readable padding.
+    // Uninitialised, and aligned to a cache line.
     template <class T>
     std::span<T> take(std::size_t count) {
-        const std::size_t bytes = (count * sizeof(T) + kCacheLine - 1) / kCacheLine * kCacheLine;
-        if (blocks_in_use_ == 0 || used_ + bytes > blocks_[blocks_in_use_ - 1].size())
-            open_block(bytes);
-        void* start = blocks_[blocks_in_use_ - 1].data() + used_;
-        used_ += bytes;
-        return {static_cast<T*>(start), count};
+        return {static_cast<T*>(take_bytes(count * sizeof(T))), count};
     }
 
     template <class T>
@@ -51,26 +50,66 @@ public:
         return values;
     }
 
+    // Followed by the padding that kernels and copy_padded() may touch.
+    template <class T>
+    std::span<T> take_padded(std::size_t count) {
+        return {static_cast<T*>(take_bytes(count * sizeof(T) + kernels::kPadding)), count};
+    }
+
 private:
+    using Block = Buffer<std::byte>;
+
+    // Large enough that few are needed, and small enough for each of many threads to have one.
+    static constexpr std::size_t kLeastBlock = std::size_t{1} << 20;
+    // Poisoned bytes after each allocation, so that an overrun cannot land in the next.
+    static constexpr std::size_t kGap = kPoisoning ? kCacheLine : 0;
+
+    void* take_bytes(std::size_t wanted) {
+        const std::size_t bytes = (wanted + kCacheLine - 1) / kCacheLine * kCacheLine + kGap;
+        if (blocks_in_use_ == 0 || used_ + bytes > blocks_[blocks_in_use_ - 1].size())
+            open_block(bytes);
+        std::byte* start = blocks_[blocks_in_use_ - 1].data() + used_;
+        used_ += bytes;
+        unpoison(start, wanted);
+        return start;
+    }
+
+    void unwind(std::size_t blocks, std::size_t used) {
+        for (std::size_t n = std::max<std::size_t>(blocks, 1); kPoisoning && n <= blocks_in_use_;
+             ++n) {
+            const std::size_t begin = n == blocks ? used : 0;
+            const std::size_t end = n == blocks_in_use_ ? used_ : blocks_[n - 1].size();
+            poison(blocks_[n - 1].data() + begin, end - begin);
+        }
+        blocks_in_use_ = blocks;
+        used_ = used;
+    }
+
     // Blocks are kept for reuse, since fresh pages cost more than the work done in them.
     void open_block(std::size_t bytes) {
-        constexpr std::size_t kLeastBlock = std::size_t{1} << 20;
         if (blocks_in_use_ == blocks_.size()) blocks_.emplace_back();
         const auto spare = std::span(blocks_).subspan(blocks_in_use_);
         const auto fit = std::ranges::find_if(
-            spare, [&](const auto& block) { return !block.empty() && block.size() >= bytes; });
+            spare, [&](const Block& block) { return !block.empty() && block.size() >= bytes; });
         if (fit != spare.end()) {
             std::swap(spare.front(), *fit);
         } else {
-            spare.front() = {};
-            spare.front() = Buffer<std::byte>(std::max(bytes, kLeastBlock), memory_);
+            release(spare.front());
+            spare.front() = Block(std::max(bytes, kLeastBlock), memory_);
+            poison(spare.front().data(), spare.front().size());
         }
         ++blocks_in_use_;
         used_ = 0;
     }
 
+    // The memory resource may hand the bytes to someone else without telling ASan.
+    static void release(Block& block) {
+        unpoison(block.data(), block.size());
+        block = {};
+    }
+
     std::pmr::memory_resource* memory_;
-    std::vector<Buffer<std::byte>> blocks_;
+    std::vector<Block> blocks_;
     std::size_t blocks_in_use_ = 0;
     std::size_t used_ = 0;
 };

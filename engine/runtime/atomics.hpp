@@ -11,15 +11,20 @@ T load_relaxed(T& value) {
     return std::atomic_ref(value).load(std::memory_order_relaxed);
 }
 
-// Puts `offer` in `value` if it is better, and returns what `value` then holds.
-template <class T, class Better = std::less<>>
-T atomic_min(T& value, T offer, Better better = {}) {
+// Lowers `value` to `offer` if that comes before it, and returns what `value` then holds.
+template <class T, class Before = std::less<>>
+T atomic_min(T& value, T offer, Before before = {}) {
     T seen = load_relaxed(value);
-    while (better(offer, seen)) {
+    while (before(offer, seen)) {
         if (std::atomic_ref(value).compare_exchange_weak(seen, offer, std::memory_order_relaxed))
             return offer;
     }
     return seen;
+}
+
+template <class T>
+T atomic_max(T& value, T offer) {
+    return atomic_min(value, offer, std::greater());
 }
 
 }  // namespace slidesort::detail

@@ -53,9 +53,9 @@ const kernels::KernelSet& select_kernels(const std::string& name) {
                                   fmt::join(kernel_sets(), ", ")));
 }
 
-Runtime::Runtime(const Execution& execution)
+Runtime::Runtime(const Execution& execution, const kernels::KernelSet& kernels)
     : execution_(execution),
-      kernels_(select_kernels(execution.kernel_set)),
+      kernels_(kernels),
       memory_(memory_of(execution)),
       threads_(thread_count(execution)),
       arenas_(memory_) {
@@ -118,6 +118,8 @@ void Runtime::pipeline(const std::function<bool(std::size_t)>& start,
     tbb::parallel_pipeline(pipeline_slots(), chain & vacate, context);
     throw_if_cancelled(context);
 }
+
+void Runtime::isolate(const std::function<void()>& body) { tbb::this_task_arena::isolate(body); }
 
 void Runtime::advance(double share) {
     if (execution_.progress) execution_.progress(std::min(1.0, done_.fetch_add(share) + share));

@@ -31,7 +31,9 @@ inline std::pmr::memory_resource* memory_of(const Execution& execution) {
 
 class Runtime {
 public:
-    explicit Runtime(const Execution& execution);
+    explicit Runtime(const Execution& execution)
+        : Runtime(execution, select_kernels(execution.kernel_set)) {}
+    Runtime(const Execution& execution, const kernels::KernelSet& kernels);
 
     [[nodiscard]] const kernels::KernelSet& kernels() const { return kernels_; }
     [[nodiscard]] std::pmr::memory_resource* memory() const { return memory_; }
@@ -69,7 +71,7 @@ public:
     // Calls body(i) for each i below count, where a call is too short to be a task.
     template <class Body>
     void for_each_index(std::size_t count, const Body& body) {
-        constexpr std::size_t kSlice = 8192;
+        constexpr std::size_t kSlice = 8192;  // some tens of microseconds
         for_slices(count, kSlice, [&](std::size_t begin, std::size_t end) {
             for (std::size_t i = begin; i < end; ++i) body(i);
         });
@@ -80,6 +82,10 @@ public:
     void pipeline(const std::function<bool(std::size_t slot)>& start,
                   std::initializer_list<Stage> stages);
     [[nodiscard]] std::size_t pipeline_slots() const { return 2 * std::size_t{threads_}; }
+
+    // Runs `body` so that its thread, should it wait for parallel work inside, takes up no other
+    // task meanwhile. Such a task could overwrite the thread's buffers while `body` reads them.
+    static void isolate(const std::function<void()>& body);
 
     // Reports that a further share of the work is done.
     void advance(double share);
@@ -100,5 +106,13 @@ private:
     std::atomic<double> done_ = 0;
     std::optional<Tracer> tracer_;
 };
+
+// Calls visit(value) for each thread's value, as tasks.
+template <class T, class Visit>
+void for_each_local(Runtime& runtime, PerThread<T>& values, const Visit& visit) {
+    std::vector<T*> all;
+    for (T& value : values) all.push_back(&value);
+    runtime.for_each(all.size(), [&](std::size_t i) { visit(*all[i]); });
+}
 
 }  // namespace slidesort::detail

@@ -3,7 +3,7 @@
 #include <map>
 #include <numeric>
 
-#include "engine/group/grouping.hpp"
+#include "engine/group/repeats.hpp"
 #include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {

@@ -4,7 +4,7 @@
 #include <mutex>
 #include <set>
 
-#include "engine/group/grouping.hpp"
+#include "engine/group/repeats.hpp"
 #include "engine/runtime/cpu_quota.hpp"
 #include "engine/sequence/distinct.hpp"
 #include "tests/support/files.hpp"

@@ -1,9 +1,11 @@
 // The whole public API.
 #pragma once
 
+#include <slidesort/cigar.hpp>
 #include <slidesort/cluster_output.hpp>
 #include <slidesort/clusters.hpp>
 #include <slidesort/compare.hpp>
+#include <slidesort/counted_memory.hpp>
 #include <slidesort/error.hpp>
 #include <slidesort/est.hpp>
 #include <slidesort/execution.hpp>

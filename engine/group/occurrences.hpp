@@ -1,5 +1,4 @@
-// Grouping by a 32-bit hash: a radix partition into cache-sized pieces, then a hash table on each.
-// Equal keys only suggest equal words, so users compare the words themselves afterwards.
+// Occurrence lists: items with a 32-bit key each, in a radix partition by the top bits of the key.
 #pragma once
 
 #include <cstdint>
@@ -7,9 +6,8 @@
 #include <memory>
 #include <span>
 
-#include "engine/runtime/arena.hpp"
+#include "engine/group/radix_partition.hpp"
 #include "engine/runtime/runtime.hpp"
-#include "kernels/kernels.hpp"
 
 namespace slidesort::detail {
 
@@ -66,11 +64,16 @@ private:
 // How many top bits of the key split `count` items into partitions that fit the cache.
 unsigned partition_bits(std::size_t count);
 
-// How many items one task sorts by partition.
-std::size_t slice_size(std::size_t partitions);
+// For a partition by so many top bits.
+struct PartitionOfKey {
+    unsigned bits;
 
-// Those of items 0 to count - 1 whose keys are in a share. Each task sorts one slice by partition
-// in its own cache, so that no pass over the whole list is needed to count.
+    std::size_t operator()(Occurrence occurrence) const {
+        return std::uint64_t{occurrence.key} >> (32 - bits);
+    }
+};
+
+// Those of items 0 to count - 1 whose keys are in a share.
 class OccurrenceList {
 public:
     OccurrenceList() = default;
@@ -82,61 +85,17 @@ public:
     void fill_slice(Runtime& runtime, const KeySource& source, std::size_t slice);
 
     // The occurrences of one partition, in order of index.
-    [[nodiscard]] std::span<const Occurrence> partition(Arena& arena, std::size_t number) const;
+    [[nodiscard]] std::span<const Occurrence> partition(Arena& arena, std::size_t number) const {
+        return gather_partition<Occurrence>(arena, slices_, number);
+    }
 
 private:
-    template <class At>
-    void sort_slice(Arena& arena, std::size_t slice, std::size_t count, At at);
-
     KeyShare* share_ = nullptr;
-    std::span<std::span<Occurrence>> slices_;
-    std::span<std::uint32_t> starts_;  // [slice][partition], and each slice's end
+    std::span<Slice<Occurrence>> slices_;
     std::size_t count_ = 0;
     unsigned bits_ = 0;
     std::size_t partitions_ = 0;
     std::size_t slice_ = 0;
 };
-
-// Indices arranged in groups that share a key, each group in ascending order.
-struct Groups {
-    std::span<kernels::Group> groups;
-    std::span<std::uint32_t> left;
-    std::span<std::uint32_t> right;
-    std::span<std::uint32_t> keys{};  // of the groups, from repeats() only
-};
-
-class KeyTable {
-public:
-    KeyTable(Arena& arena, std::span<const Occurrence> left);
-
-    // The keys that occur at least so often. Both sides of each group are the same list.
-    [[nodiscard]] Groups repeats(Arena& arena, std::uint32_t least = 2) const;
-
-    // The keys that occur on both sides. If `ordered`, a right occurrence counts only if some left
-    // one has a lower index.
-    [[nodiscard]] Groups join(Arena& arena, std::span<const Occurrence> right, bool ordered) const;
-
-private:
-    // One per distinct key, numbered from 1. Number 0 marks a vacant slot.
-    struct Entry {
-        std::uint32_t key;
-        std::uint32_t lowest_index;
-    };
-
-    [[nodiscard]] std::size_t slot_of(std::uint32_t key) const;
-    std::span<std::uint32_t> arrange_left(Arena& arena, std::span<std::uint32_t> cursors,
-                                          std::size_t count) const;
-
-    std::span<const Occurrence> left_;
-    std::span<std::uint32_t> slots_;
-    std::span<Entry> entries_;
-    std::span<std::uint32_t> sizes_;
-    std::span<std::uint32_t> entry_of_;  // for each left occurrence
-};
-
-// Visits the groups of two or more items that share a key, a partition per task. Each pass
-// makes all keys, and holds its share of them.
-void for_each_repeat(Runtime& runtime, std::size_t count, const KeySource& source,
-                     const std::function<void(const Groups&)>& visit, unsigned passes = 1);
 
 }  // namespace slidesort::detail

@@ -1,0 +1,49 @@
+// Two sequences as the wavefront aligner reads them: their lengths, and equal_run(i, j, most),
+// which counts the equal letters from query[i] and target[j] on, up to `most`.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <string_view>
+
+#include "engine/sequence/strands.hpp"
+
+namespace slidesort::detail {
+
+struct TextPair {
+    TextPair(std::string_view query_text, std::string_view target_text)
+        : query(query_text.data()),
+          target(target_text.data()),
+          query_length(static_cast<std::int32_t>(query_text.size())),
+          target_length(static_cast<std::int32_t>(target_text.size())) {}
+
+    [[nodiscard]] std::int32_t equal_run(std::int32_t i, std::int32_t j, std::int32_t most) const {
+        const char* const first = query + i;
+        return static_cast<std::int32_t>(std::mismatch(first, first + most, target + j).first -
+                                         first);
+    }
+
+    const char* query;
+    const char* target;
+    std::int32_t query_length;
+    std::int32_t target_length;
+};
+
+// Compares 64 letters at a step.
+struct StrandPair {
+    [[nodiscard]] std::int32_t equal_run(std::int32_t i, std::int32_t j, std::int32_t most) const {
+        std::int32_t run = 0;
+        for (int equal = 64; equal == 64 && run < most; run += equal)
+            equal = std::countr_zero(strands.mismatches(query + i + run, target + j + run));
+        return std::min(run, most);
+    }
+
+    const Strands& strands;
+    std::uint64_t query;  // the position of its first letter
+    std::uint64_t target;
+    std::int32_t query_length;
+    std::int32_t target_length;
+};
+
+}  // namespace slidesort::detail

@@ -1,0 +1,105 @@
+// Splits a long list into partitions that each fit the cache. Each task sorts one slice of the list
+// by partition, so no pass over the whole list is needed to count. A partition is then one run of
+// each slice:
+//
+//     slice 0   0 0 0 | 1 1 | 2 2 2
+//     slice 1   0 0 | 1 1 1 | 2 2 2        partition 1 is the middle run of both
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <span>
+
+#include "engine/runtime/arena.hpp"
+#include "engine/runtime/assert.hpp"
+
+namespace slidesort::detail {
+
+// How many items one task sorts. They should stay in the second-level cache, yet give each
+// partition a run of a few cache lines.
+constexpr std::size_t slice_size(std::size_t partitions) {
+    constexpr std::size_t kLeastSlice = 16384;
+    constexpr std::size_t kItemsPerRun = 64;
+    return std::max(kLeastSlice, partitions * kItemsPerRun);
+}
+
+// A slice in memory that someone else owns.
+template <class T>
+struct Slice {
+    T* items = nullptr;
+    std::uint32_t* starts = nullptr;  // of each partition's run, and the end of the last
+
+    [[nodiscard]] std::span<const T> run(std::size_t partition) const {
+        return {items + starts[partition], items + starts[partition + 1]};
+    }
+
+    // Takes item_at(0) to item_at(count - 1). Those of one partition keep their order.
+    template <class ItemAt, class PartitionOf>
+    void fill(Arena& scratch, std::size_t partitions, std::size_t count, ItemAt item_at,
+              PartitionOf partition_of) const {
+        T* const out = items;
+        starts[0] = 0;
+        starts[partitions] = static_cast<std::uint32_t>(count);
+        if (partitions == 1) {
+            for (std::size_t i = 0; i < count; ++i) out[i] = item_at(i);
+            return;
+        }
+        const Arena::Scope scope(scratch);
+        const auto cursors = scratch.take_zeroed<std::uint32_t>(partitions);
+        for (std::size_t i = 0; i < count; ++i) {
+            // Fetched in order now, the slice is in the cache when it is written out of order.
+            __builtin_prefetch(out + i, 1, 2);
+            SLIDESORT_ASSERT(partition_of(item_at(i)) < partitions);
+            ++cursors[partition_of(item_at(i))];
+        }
+        for (std::size_t p = 0; p < partitions; ++p)
+            starts[p + 1] = starts[p] + std::exchange(cursors[p], starts[p]);
+        for (std::size_t i = 0; i < count; ++i) {
+            const T item = item_at(i);
+            out[cursors[partition_of(item)]++] = item;
+        }
+    }
+};
+
+// A slice with memory of its own, for lists whose length is not known beforehand.
+template <class T>
+class OwnedSlice {
+public:
+    OwnedSlice() = default;
+    template <class PartitionOf>
+    OwnedSlice(Arena& scratch, std::pmr::memory_resource* memory, std::size_t partitions,
+               std::span<const T> items, PartitionOf partition_of)
+        : items_(items.size(), memory),
+          starts_(partitions + 1, memory),
+          slice_{items_.data(), starts_.data()} {
+        slice_.fill(
+            scratch, partitions, items.size(), [items](std::size_t i) { return items[i]; },
+            partition_of);
+    }
+
+    [[nodiscard]] std::span<const T> run(std::size_t partition) const {
+        return slice_.run(partition);
+    }
+
+private:
+    Buffer<T> items_;
+    Buffer<std::uint32_t> starts_;
+    Slice<T> slice_;
+};
+
+// The items of one partition, in the order of the list.
+template <class T, class Slices>
+std::span<const T> gather_partition(Arena& arena, const Slices& slices, std::size_t partition) {
+    if (slices.size() == 1) return slices[0].run(partition);
+    std::size_t size = 0;
+    for (const auto& slice : slices) {
+        size += slice.run(partition).size();
+        __builtin_prefetch(slice.run(partition).data());
+    }
+    const auto all = arena.take<T>(size);
+    T* out = all.data();
+    for (const auto& slice : slices) out = std::ranges::copy(slice.run(partition), out).out;
+    return all;
+}
+
+}  // namespace slidesort::detail

@@ -1,32 +1,24 @@
 #include "engine/cluster/result.hpp"
 
-#include "engine/runtime/atomics.hpp"
+#include "engine/cluster/representatives.hpp"
 
 namespace slidesort::detail {
 
 void choose_representatives(Runtime& runtime, const Distinct& distinct, const Ranking& ranking,
                             const std::function<std::uint32_t(std::uint32_t)>& label,
                             Clusters& clusters) {
-    Buffer<std::uint32_t> labels(distinct.slots(), runtime.memory());
-    Buffer<std::uint32_t> tops(distinct.slots(), runtime.memory());
-    runtime.for_each_index(tops.size(),
-                           [&](std::size_t i) { tops[i] = static_cast<std::uint32_t>(i); });
-    distinct.for_each_id(runtime, [&](std::uint32_t slot) {
-        labels[slot] = label(slot);
-        if (labels[slot] == slot) return;
-        atomic_min(tops[labels[slot]], slot, [&](std::uint32_t offer, std::uint32_t top) {
-            return ranking.outranks(offer, top);
-        });
-    });
+    const Representatives representatives(
+        runtime, distinct.slots(), [&](const auto& visit) { distinct.for_each_id(runtime, visit); },
+        label, [&](std::uint32_t a, std::uint32_t b) { return ranking.outranks(a, b); });
     clusters.representative.assign(distinct.store().size(), kLeftOut);
     distinct.for_each_id(runtime, [&](std::uint32_t slot) {
-        const std::uint32_t first = distinct.records(tops[labels[slot]]).front();
+        const std::uint32_t first = distinct.records(representatives[slot]).front();
         for (const std::uint32_t record : distinct.records(slot))
             clusters.representative[record] = first;
     });
     for (const LengthClass& of : distinct.classes()) {
         for (std::uint32_t slot = of.first; slot < of.first + of.count; ++slot)
-            clusters.count += labels[slot] == slot ? 1 : 0;
+            clusters.count += representatives.is_root(slot) ? 1 : 0;
     }
 }
 

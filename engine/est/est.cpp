@@ -2,10 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <numeric>
-
 #include <slidesort/error.hpp>
 
+#include "engine/cluster/representatives.hpp"
 #include "engine/est/linker.hpp"
 #include "engine/runtime/phase_clock.hpp"
 #include "engine/sequence/order.hpp"
@@ -32,16 +31,16 @@ void choose_longest(Linker& linker, const Store& store, Clusters& clusters) {
         if (store[a].length() != store[b].length()) return store[a].length() > store[b].length();
         return record_before(store, a, b);
     };
-    std::vector<std::uint32_t> tops(store.size());
-    std::iota(tops.begin(), tops.end(), 0U);
-    linker.runtime.for_each_index(store.size(), [&](std::size_t i) {
-        const auto record = static_cast<std::uint32_t>(i);
-        atomic_min(tops[linker.sets.find(record)], record, outranks);
-    });
+    const auto for_each_record = [&](const auto& visit) {
+        linker.runtime.for_each_index(
+            store.size(), [&](std::size_t record) { visit(static_cast<std::uint32_t>(record)); });
+    };
+    const Representatives longest(
+        linker.runtime, store.size(), for_each_record,
+        [&](std::uint32_t record) { return linker.sets.find(record); }, outranks);
     clusters.representative.resize(store.size());
     for (std::uint32_t record = 0; record < store.size(); ++record) {
-        clusters.representative[record] =
-            store[record].length() == 0 ? kLeftOut : tops[linker.sets.find(record)];
+        clusters.representative[record] = store[record].length() == 0 ? kLeftOut : longest[record];
         clusters.count += clusters.representative[record] == record ? 1 : 0;
     }
 }

@@ -14,7 +14,7 @@ endfunction()
 add_group(search runtime group sequence seed align pairs)
 add_group(jobs cluster overlap est nr)
 add_group(readers read)
-add_group(writers write report)
+add_group(writers write report benchmark)
 
 add_library(slidesort::slidesort ALIAS slidesort)
 set_target_properties(slidesort PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD_MODE GROUP)

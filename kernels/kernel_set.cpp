@@ -25,6 +25,7 @@ const KernelSet SLIDESORT_SET_SYMBOL = {
     .sample = sample,
     .agreement = agreement,
     .sieve = sieve,
+    .probe = probe,
     .sieve_scratch = sieve_scratch,
     .sieve_measures = sieve_measures,
     .myers = myers,

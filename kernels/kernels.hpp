@@ -79,8 +79,7 @@ struct Leaves {
     const Probe* probes = nullptr;
     std::size_t probe_count = 0;
     Band band;
-    bool ordered = false;     // keep only pairs with left id < right id
-    bool unfiltered = false;  // apply the probes alone, and measure nothing
+    bool ordered = false;  // keep only pairs with left id < right id
 };
 
 // Where the sieve puts its survivors. It calls `drain`, which resets `next`, once `next` has
@@ -141,10 +140,10 @@ struct LcsBand {
     std::uint32_t matches;  // the result
 };
 
-// A word that has a letter other than A, C, G and T.
+// A k-mer that has a letter other than A, C, G and T.
 inline constexpr std::uint64_t kNoKmer = ~std::uint64_t{0};
 
-// Two lists of words, each with at least the `span` words of one window.
+// Two lists of k-mers, each with at least the `span` k-mers of one window.
 struct Windows {
     const std::uint64_t* left;
     std::uint32_t left_count;
@@ -152,7 +151,7 @@ struct Windows {
     std::uint32_t right_count;
     std::uint32_t span;  // up to 10,000
     std::uint32_t threshold;
-    std::uint32_t vocabulary;  // every word but kNoKmer is below this
+    std::uint32_t vocabulary;  // every k-mer but kNoKmer is below this
     std::uint32_t* tables;     // twice that many zeros, which are zeros again afterwards
     std::uint32_t* scratch;    // left_count + 2 * right_count + kPadding values
 };
@@ -203,7 +202,9 @@ struct KernelSet {
 
     // Passes on, by id, the pairs that satisfy every probe and may be within the band's errors.
     // Where `sieve_measures`, these are exactly the pairs within it, with their distances.
-    void (*sieve)(const Leaves& leaves, void* scratch, CandidateBuffer& outlet);
+    void (*sieve)(const Leaves& leaves, void* scratch, CandidateBuffer& out);
+    // The sieve without its filter, one pair at a time. It falls back on this for very wide bands.
+    void (*probe)(const Leaves& leaves, void* scratch, CandidateBuffer& out);
     std::size_t (*sieve_scratch)(const Leaves& leaves);
     bool (*sieve_measures)(Rows left, Rows right, Band band);
 
@@ -214,9 +215,8 @@ struct KernelSet {
     void (*gotoh)(const Batch& batch, const Penalties& penalties, void* scratch);
     std::size_t (*gotoh_scratch)(Band band);
 
-    // For each diagonal, the edits between the left letters up to where it leaves the matrix and
-    // the right letters from any start up to there. Never too few, and exact if the band holds an
-    // optimal alignment.
+    // Edit distance with a free start in the right sequence. Gives the cost at the cell where each
+    // diagonal leaves the matrix: never too low, and exact if the band holds an optimal alignment.
     void (*semi_global_myers)(const std::uint64_t* letters, std::uint32_t planes,
                               SemiGlobalBand* bands, std::size_t count, void* scratch);
     // The length of the longest common subsequence whose letters pair on the band's diagonals.
@@ -224,11 +224,11 @@ struct KernelSet {
                        std::size_t count, void* scratch);
     std::size_t (*band_scratch)(std::uint32_t words);
 
-    // The words of up to 31 letters at the first `count` positions of such an array, and up to 31
+    // The k-mers of up to 31 letters at the first `count` positions of such an array, and up to 31
     // values more.
     void (*list_kmers)(const std::uint64_t* letters, std::uint32_t planes, std::size_t count,
-                       std::uint32_t width, std::uint64_t* words);
-    // The same for hashes of words of up to 32 letters, in which every letter stands for itself.
+                       std::uint32_t width, std::uint64_t* kmers);
+    // The same for hashes of k-mers of up to 32 letters, in which every letter stands for itself.
     void (*hash_kmers)(const std::uint64_t* letters, std::uint32_t planes, std::size_t count,
                        std::uint32_t width, std::uint32_t* hashes);
     // Whether some left and right window have a d² of at most the threshold.

@@ -45,10 +45,10 @@ class Sieve {
     static constexpr uint32_t kLanes = V::size;
 
 public:
-    Sieve(const Leaves& leaves, void* scratch, CandidateBuffer& outlet)
+    Sieve(const Leaves& leaves, void* scratch, CandidateBuffer& out)
         : filter_(leaves.left, leaves.right, leaves.band),
           leaves_(leaves),
-          outlet_(outlet),
+          out_(out),
           right_words_(static_cast<uint32_t>(plane_bytes(leaves.right.length) / sizeof(T))),
           shifted_(static_cast<V*>(scratch)),
           left_lanes_(
@@ -138,14 +138,14 @@ private:
     [[gnu::always_inline]] void emit(const Mismatches& differences, uint64_t lanes, Ids ids) {
         T distances[kLanes];
         filter_.distances(differences).store_unaligned(distances);
-        Candidate* out = outlet_.next;
+        Candidate* out = out_.next;
         for (; lanes != 0; lanes &= lanes - 1) {
             const auto lane = static_cast<uint32_t>(__builtin_ctzll(lanes));
             *out = ids(lane);
             (out++)->distance = static_cast<uint32_t>(distances[lane]);
         }
-        outlet_.next = out;
-        if (out >= outlet_.full) outlet_.drain(outlet_.owner);
+        out_.next = out;
+        if (out >= out_.full) out_.drain(out_.owner);
     }
 
     // The lanes whose id is above `id`.
@@ -245,7 +245,7 @@ private:
 
     Filter filter_;
     const Leaves& leaves_;
-    CandidateBuffer& outlet_;
+    CandidateBuffer& out_;
     uint32_t right_words_;
     uint32_t pooled_ = 0;
     V* shifted_;  // [word][diagonal][plane]
@@ -256,7 +256,7 @@ private:
     uint32_t pool_right_[kRun + kPooledPairs];
 };
 
-inline void probe_each_pair(const Leaves& leaves, Group group, CandidateBuffer& outlet) {
+inline void probe_each_pair(const Leaves& leaves, Group group, CandidateBuffer& out) {
     for (uint32_t left = group.left_begin; left < group.left_end; ++left) {
         for (uint32_t right = group.right_begin; right < group.right_end; ++right) {
             bool kept = !leaves.ordered || leaves.left_ids[left] < leaves.right_ids[right];
@@ -264,50 +264,53 @@ inline void probe_each_pair(const Leaves& leaves, Group group, CandidateBuffer& 
                 kept = satisfies(leaves, left, right, leaves.probes[i]);
             }
             if (!kept) continue;
-            *outlet.next++ = {leaves.left_ids[left], leaves.right_ids[right], 0};
-            if (outlet.next >= outlet.full) outlet.drain(outlet.owner);
+            *out.next++ = {leaves.left_ids[left], leaves.right_ids[right], 0};
+            if (out.next >= out.full) out.drain(out.owner);
         }
     }
 }
 
 template <class T, uint32_t Planes, int Errors = 1, int Surplus = 0>
-void sieve_by_wavefront(const Leaves& leaves, void* scratch, CandidateBuffer& outlet) {
+void sieve_by_wavefront(const Leaves& leaves, void* scratch, CandidateBuffer& out) {
     if (leaves.band.errors == Errors && leaves.right.length - leaves.left.length == Surplus) {
-        Sieve<T, Planes, Wavefront<T, Errors, Surplus>>(leaves, scratch, outlet).run();
+        Sieve<T, Planes, Wavefront<T, Errors, Surplus>>(leaves, scratch, out).run();
     } else if constexpr (Surplus < Errors) {
-        sieve_by_wavefront<T, Planes, Errors, Surplus + 1>(leaves, scratch, outlet);
+        sieve_by_wavefront<T, Planes, Errors, Surplus + 1>(leaves, scratch, out);
     } else if constexpr (Errors < kMaxWavefrontErrors) {
-        sieve_by_wavefront<T, Planes, Errors + 1, 0>(leaves, scratch, outlet);
+        sieve_by_wavefront<T, Planes, Errors + 1, 0>(leaves, scratch, out);
     }
 }
 
 template <class T, uint32_t Planes>
-void sieve_in(const Leaves& leaves, void* scratch, CandidateBuffer& outlet) {
+void sieve_in(const Leaves& leaves, void* scratch, CandidateBuffer& out) {
     if (wavefront_applies(leaves.left, leaves.right, leaves.band)) {
-        sieve_by_wavefront<T, Planes>(leaves, scratch, outlet);
+        sieve_by_wavefront<T, Planes>(leaves, scratch, out);
     } else {
-        Sieve<T, Planes, FieldBound<T>>(leaves, scratch, outlet).run();
+        Sieve<T, Planes, FieldBound<T>>(leaves, scratch, out).run();
     }
 }
 
 // A lane is as wide as a plane of the left row, up to 64 bits.
 template <uint32_t Planes>
-void sieve_planes(const Leaves& leaves, void* scratch, CandidateBuffer& outlet) {
+void sieve_planes(const Leaves& leaves, void* scratch, CandidateBuffer& out) {
     switch (plane_bytes(leaves.left.length)) {
-        case 2: sieve_in<uint16_t, Planes>(leaves, scratch, outlet); break;
-        case 4: sieve_in<uint32_t, Planes>(leaves, scratch, outlet); break;
-        default: sieve_in<uint64_t, Planes>(leaves, scratch, outlet);
+        case 2: sieve_in<uint16_t, Planes>(leaves, scratch, out); break;
+        case 4: sieve_in<uint32_t, Planes>(leaves, scratch, out); break;
+        default: sieve_in<uint64_t, Planes>(leaves, scratch, out);
     }
 }
 
-inline void sieve(const Leaves& leaves, void* scratch, CandidateBuffer& outlet) {
-    if (leaves.unfiltered || !fits_lanes(leaves.left, leaves.band)) {
-        for (size_t i = 0; i < leaves.group_count; ++i)
-            probe_each_pair(leaves, leaves.groups[i], outlet);
+inline void probe(const Leaves& leaves, void* /*scratch*/, CandidateBuffer& out) {
+    for (size_t i = 0; i < leaves.group_count; ++i) probe_each_pair(leaves, leaves.groups[i], out);
+}
+
+inline void sieve(const Leaves& leaves, void* scratch, CandidateBuffer& out) {
+    if (!fits_lanes(leaves.left, leaves.band)) {
+        probe(leaves, scratch, out);
     } else if (leaves.left.planes == kLowPlanes) {
-        sieve_planes<kLowPlanes>(leaves, scratch, outlet);
+        sieve_planes<kLowPlanes>(leaves, scratch, out);
     } else {
-        sieve_planes<kAllPlanes>(leaves, scratch, outlet);
+        sieve_planes<kAllPlanes>(leaves, scratch, out);
     }
 }
 

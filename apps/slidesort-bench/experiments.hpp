@@ -8,12 +8,9 @@
 
 #include "apps/slidesort-bench/settings.hpp"
 #include "apps/support/json.hpp"
-#include "engine/report/chart.hpp"
+#include "engine/benchmark/benchmark.hpp"
 
 namespace slidesort::bench {
-
-using detail::Panel;
-using detail::Series;
 
 struct Report {
     std::string title;

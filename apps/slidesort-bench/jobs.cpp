@@ -2,7 +2,7 @@
 
 #include <atomic>
 
-#include "engine/pairs/search.hpp"
+#include "engine/benchmark/benchmark.hpp"
 
 namespace slidesort::bench {
 namespace {
@@ -33,8 +33,7 @@ Outcome outcome_of(const Clusters& clusters) {
 
 }  // namespace
 
-Outcome run_job(Job job, const Sequences& sequences, const PairOptions& options,
-                bool whole_chains) {
+Outcome run_job(Job job, const Sequences& sequences, const PairOptions& options, bool as_in_paper) {
     const Execution& execution = options.execution;
     if (job == Job::est) return outcome_of(cluster_ests(sequences, {.execution = execution}));
     if (job == Job::nr) {
@@ -58,7 +57,7 @@ Outcome run_job(Job job, const Sequences& sequences, const PairOptions& options,
     const PairStats stats =
         job == Job::overlap
             ? find_overlaps(sequences, {.execution = execution}, add)
-            : detail::search(sequences, options, {options.chain_length, whole_chains}, &sink);
+            : (as_in_paper ? find_pairs_as_in_paper : find_pairs)(sequences, options, sink);
     return {stats, checksum};
 }
 

@@ -18,6 +18,6 @@ constexpr bool takes_distance(Job job) { return job == Job::pairs || job == Job:
 
 // The job takes from `options` what applies to it.
 Outcome run_job(Job job, const Sequences& sequences, const PairOptions& options,
-                bool whole_chains = false);
+                bool as_in_paper = false);
 
 }  // namespace slidesort::bench

@@ -90,7 +90,7 @@ int run(int argc, char** argv) {
     Report report =
         settings.paper ? run_paper_experiments(settings, table) : run_sweeps(settings, table);
     json.write(report.json.add("version", version()).text() + "\n");
-    svg.write(detail::plot_svg(report.title, report.panels));
+    svg.write(plot_svg(report.title, report.panels));
     cli::ignore_interrupts();
     json.commit();
     svg.commit();

@@ -25,7 +25,7 @@ Measurement run_once(const std::filesystem::path& file, const Configuration& con
     const Sequences sequences = read_sequences(file, {.execution = options.execution});
     const double reading = clock.seconds();
     auto [stats, checksum] =
-        run_job(configuration.job, sequences, options, configuration.whole_chains);
+        run_job(configuration.job, sequences, options, configuration.as_in_paper);
     stats.phases.insert(stats.phases.begin(), {"read", reading});
     return {configuration, clock.seconds(), stats, checksum, memory.peak()};
 }
@@ -46,12 +46,12 @@ Measurement measure(const std::filesystem::path& file, const Configuration& conf
     return best;
 }
 
-detail::WorkTrace trace_work(const std::filesystem::path& file, const Configuration& configuration,
-                             double seconds) {
+WorkTrace trace_work(const std::filesystem::path& file, const Configuration& configuration,
+                     double seconds) {
     constexpr int kLeastRuns = 3;
     const cli::Stopwatch all_runs;
-    detail::WorkTrace reading;
-    detail::WorkTrace searching;
+    WorkTrace reading;
+    WorkTrace searching;
     double untraced = std::numeric_limits<double>::max();
     for (int runs = 0; runs < kLeastRuns || all_runs.seconds() < seconds; ++runs) {
         PairOptions options = options_for(configuration, cli::fast_memory());

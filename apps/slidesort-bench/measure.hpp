@@ -10,7 +10,7 @@
 
 #include "apps/slidesort-bench/settings.hpp"
 #include "apps/support/json.hpp"
-#include "engine/runtime/tracer.hpp"
+#include "engine/benchmark/benchmark.hpp"
 
 namespace slidesort::bench {
 
@@ -20,7 +20,7 @@ struct Configuration {
     unsigned chain;
     unsigned threads;
     std::string kernel_set;
-    bool whole_chains = false;
+    bool as_in_paper = false;
     Job job = Job::pairs;
 
     friend auto operator<=>(const Configuration&, const Configuration&) = default;
@@ -48,8 +48,8 @@ Measurement measure(const std::filesystem::path& file, const Configuration& conf
                     double seconds);
 
 // Reading, searching, and writing the pairs to /dev/null: three times, and on for `seconds`.
-detail::WorkTrace trace_work(const std::filesystem::path& file, const Configuration& configuration,
-                             double seconds);
+WorkTrace trace_work(const std::filesystem::path& file, const Configuration& configuration,
+                     double seconds);
 
 // Throws Error unless the pairs are those of every earlier run with the same records and distance.
 class Checksums {

@@ -80,15 +80,15 @@ public:
 
 private:
     Measurement once(Workload& workload, std::size_t records, unsigned distance, unsigned chain,
-                     bool whole_chains) {
+                     bool as_in_paper) {
         const std::string kernels =
             settings_.kernel_sets.empty() ? kernel_sets().front() : settings_.kernel_sets.front();
         Measurement run =
             measure(workload.file_of(records),
-                    {records, distance, chain, threads_.count(), kernels, whole_chains}, 0);
+                    {records, distance, chain, threads_.count(), kernels, as_in_paper}, 0);
         checksums_.check(run);
         runs_.push_back(
-            run.json().add("whole_chains", whole_chains).add("workload", workload.name()));
+            run.json().add("whole_chains", as_in_paper).add("workload", workload.name()));
         return run;
     }
 

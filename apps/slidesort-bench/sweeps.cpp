@@ -131,7 +131,7 @@ void add_panels(const Sweep& sweep, std::vector<Panel>& panels) {
     }
 }
 
-void report_work(const detail::WorkTrace& trace, Report& report, Output& table) {
+void report_work(const WorkTrace& trace, Report& report, Output& table) {
     const double ratio = trace.work_seconds / trace.critical_seconds;
     const auto projected = [&](double threads) {
         return 1 / (1 / threads + (1 - 1 / threads) / ratio);

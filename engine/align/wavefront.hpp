@@ -36,6 +36,8 @@ public:
     struct Result {
         std::int32_t cost;
         std::int32_t target_end;
+
+        friend bool operator==(Result, Result) = default;
     };
 
     explicit Wavefront(Costs costs) : costs_(costs) {}

@@ -1,7 +1,7 @@
 #include <slidesort/clusters.hpp>
 #include <slidesort/error.hpp>
 
-#include "engine/cluster/claims.hpp"
+#include "engine/cluster/ranked_clustering.hpp"
 #include "engine/cluster/result.hpp"
 #include "engine/pairs/pattern_tree.hpp"
 #include "engine/pairs/shard.hpp"
@@ -34,7 +34,7 @@ public:
 
     void run() {
         if (options_.method != ClusterMethod::single) {
-            by_claims();
+            by_rank();
         } else if (options_.forest) {
             by_forest();
         } else {
@@ -47,14 +47,14 @@ private:
     void search(const LinkSink& sink, UnionFind* joined = nullptr) {
         clock_.end("merge");
         PerThread<std::uint64_t> found;
-        const auto count_and_pass = [&](std::span<const Pair> links) {
+        const auto count_and_pass = [&](std::span<const Link> links) {
             found.local() += links.size();
             sink(links);
         };
         if (options_.pairs) {
             take_links(count_and_pass);
         } else {
-            walk_pattern_tree(runtime_, distinct_, distinct_, model_, {options_.chain_length},
+            walk_pattern_tree(runtime_, {distinct_, distinct_}, model_, {options_.chain_length},
                               {.sink = count_and_pass,
                                .copies = false,
                                .joined = joined,
@@ -65,17 +65,17 @@ private:
         clock_.end("search");
     }
 
-    // Pairs of copies, and of records that are left out, are no links.
+    // From the caller's pairs. A pair of copies gives no link, nor does a record that is left out.
     void take_links(const LinkSink& sink) {
-        const auto slot_of = distinct_.ids_by_record(runtime_);
+        const auto id_of = distinct_.ids_by_record(runtime_);
         options_.pairs([&](std::span<const Pair> pairs) {
             runtime_.throw_if_stopped();
-            std::vector<Pair> links;
+            std::vector<Link> links;
             links.reserve(pairs.size());
             for (const Pair& pair : pairs) {
-                if (std::max(pair.first, pair.second) >= slot_of.size())
+                if (std::max(pair.first, pair.second) >= id_of.size())
                     throw OptionError("a pair's record is not in the collection");
-                const auto [low, high] = std::minmax(slot_of[pair.first], slot_of[pair.second]);
+                const auto [low, high] = std::minmax(id_of[pair.first], id_of[pair.second]);
                 if (low != high && high != kNoSequence && pair.distance <= options_.max_distance)
                     links.push_back({low, high, pair.distance, pair.reverse});
             }
@@ -88,40 +88,40 @@ private:
     }
 
     void by_components() {
-        UnionFind sets(runtime_, distinct_.slots());
+        UnionFind sets(runtime_, distinct_.id_bound());
         search(
-            [&](std::span<const Pair> links) {
-                for (const Pair& link : links) sets.join(link.first, link.second);
+            [&](std::span<const Link> links) {
+                for (const Link& link : links) sets.join(link.first, link.second);
             },
             &sets);
-        label_with([&](std::uint32_t slot) { return sets.find(slot); });
+        label_with([&](std::uint32_t id) { return sets.find(id); });
     }
 
     void by_forest() {
-        Forest forest(distinct_.slots(), runtime_.memory());
-        search([&](std::span<const Pair> links) { forest.add(links); });
-        label_with([&](std::uint32_t slot) { return forest.root(slot); });
+        Forest forest(distinct_.id_bound(), runtime_.memory());
+        search([&](std::span<const Link> links) { forest.add(links); });
+        label_with([&](std::uint32_t id) { return forest.root(id); });
         clusters_.forest = record_forest(runtime_, distinct_, forest);
         clusters_.count_by_distance = counts_from_forest(clusters_, options_.max_distance);
     }
 
-    void by_claims() {
-        Claims claims(runtime_, distinct_, ranking_, options_);
-        search([&](std::span<const Pair> links) { claims.add(links); });
+    void by_rank() {
+        RankedClustering claims(runtime_, distinct_, ranking_, options_);
+        search([&](std::span<const Link> links) { claims.add(links); });
         claims.close();
         if (options_.forest) {
             std::vector<std::uint64_t>& counts = clusters_.count_by_distance;
             for (unsigned distance = 0; distance <= options_.max_distance; ++distance) {
                 const bool changes = distance == 0 || claims.any_link_at(distance);
-                counts.push_back(changes ? claims.settle(distance) : counts.back());
+                counts.push_back(changes ? claims.assign(distance) : counts.back());
             }
-            Forest forest(distinct_.slots(), runtime_.memory());
+            Forest forest(distinct_.id_bound(), runtime_.memory());
             claims.span(forest);
             clusters_.forest = record_forest(runtime_, distinct_, forest);
         } else {
-            claims.settle(options_.max_distance);
+            claims.assign(options_.max_distance);
         }
-        label_with([&](std::uint32_t slot) { return claims.label(slot); });
+        label_with([&](std::uint32_t id) { return claims.label(id); });
     }
 
     Runtime& runtime_;

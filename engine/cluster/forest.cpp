@@ -16,6 +16,8 @@ constexpr unsigned kVersionBits = 20;
 constexpr std::uint64_t kVersionMask = (std::uint64_t{1} << kVersionBits) - 1;
 // Heavier than any edge.
 constexpr std::uint64_t kRootWeight = 0xFFF;
+static_assert(2 * kMaxDistance + 1 < kRootWeight && kRootWeight << kVersionBits >> 32 == 0,
+              "a cell holds any weight between its parent and its version");
 
 }  // namespace
 
@@ -79,7 +81,8 @@ inline void Forest::insert(std::uint32_t a, std::uint32_t b, Key key) {
     }
 }
 
-void Forest::add(std::span<const Pair> edges) {
+template <class Edge>
+void Forest::add(std::span<const Edge> edges) {
     // The ends' cells are fetched first, and their parents' once those have come.
     constexpr std::size_t kAhead = 8;
     const auto fetch_parent = [&](std::uint32_t vertex) {
@@ -92,12 +95,15 @@ void Forest::add(std::span<const Pair> edges) {
             fetch_parent(edges[i + kAhead].first);
             fetch_parent(edges[i + kAhead].second);
         }
-        const Pair edge = edges[i];
+        const Edge edge = edges[i];
         const auto [low, high] = std::minmax(edge.first, edge.second);
         insert(low, high,
                {2U * edge.distance + (edge.reverse ? 1U : 0U), std::uint64_t{low} << 32 | high});
     }
 }
+
+template void Forest::add(std::span<const Link>);
+template void Forest::add(std::span<const Pair>);
 
 std::uint32_t Forest::root(std::uint32_t vertex) const {
     View at{vertex, cells_[vertex]};

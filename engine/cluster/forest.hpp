@@ -7,25 +7,28 @@
 
 #include <slidesort/pairs.hpp>
 
+#include "engine/pairs/link.hpp"
 #include "engine/runtime/buffer.hpp"
 
 namespace slidesort::detail {
 
-// Each vertex holds one edge of the forest and a parent of higher priority, to which that edge
-// connects it by way of lighter ones: the triplets of Smirnov and Morozov's merge trees. Edges are
-// in a strict order, so the forest is unique, and so is the vertex that holds each edge.
+// The triplet form of Smirnov and Morozov's merge trees. Each vertex holds one edge of the forest,
+// and a parent of higher priority. A path joins the vertex to that parent, and the held edge is the
+// heaviest on it. Edges are in a strict order, so the forest does not depend on the order of
+// adding.
 class Forest {
 public:
     Forest(std::size_t vertices, std::pmr::memory_resource* memory);
 
     [[nodiscard]] std::size_t vertices() const { return cells_.size(); }
 
-    // Safe from several threads at once.
-    void add(std::span<const Pair> edges);
+    // Safe from several threads at once. An Edge is a Link, or a Pair if the vertices are records.
+    template <class Edge>
+    void add(std::span<const Edge> edges);
 
     // The rest is for when adding has ended.
     [[nodiscard]] std::uint32_t root(std::uint32_t vertex) const;
-    // Appends the edges in order of distance.
+    // Appends the edges in order of distance, with the numbers of their vertices.
     void append_edges(std::vector<Pair>& edges) const;
 
 private:

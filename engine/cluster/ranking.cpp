@@ -10,12 +10,12 @@ Ranking Ranking::by_abundance(Runtime& runtime, const Distinct& distinct) {
     const bool counted = std::ranges::any_of(
         store.parts(), [](const Part& part) { return !part.abundances.empty(); });
     Ranking ranking(runtime, distinct);
-    distinct.for_each_id(runtime, [&](std::uint32_t slot) {
-        const auto records = distinct.records(slot);
+    distinct.for_each_id(runtime, [&](std::uint32_t id) {
+        const auto records = distinct.records(id);
         std::uint64_t sum = counted ? 0 : records.size();
         for (std::size_t i = 0; counted && i < records.size(); ++i)
             sum += store[records[i]].abundance();
-        ranking.weights_[slot] = sum;
+        ranking.weights_[id] = sum;
     });
     return ranking;
 }
@@ -29,13 +29,13 @@ bool Ranking::outranks(std::uint32_t a, std::uint32_t b) const {
 Buffer<std::uint32_t> Ranking::sorted(Runtime& runtime) const {
     Buffer<RankItem> items(distinct_.size(), runtime.memory());
     RankItem* next = items.data();
-    for (const LengthClass& of : distinct_.classes()) {
-        runtime.for_each_index(of.count, [&](std::size_t row) {
-            const auto slot = static_cast<std::uint32_t>(of.first + row);
-            next[row] = {~weights_[slot],
-                         alphabetical_key(distinct_.record(slot), distinct_.alphabet()), slot};
+    for (const LengthClass& length_class : distinct_.classes()) {
+        runtime.for_each_index(length_class.count, [&](std::size_t row) {
+            const auto id = static_cast<std::uint32_t>(length_class.first_id + row);
+            next[row] = {~weights_[id],
+                         alphabetical_key(distinct_.record(id), distinct_.alphabet()), id};
         });
-        next += of.count;
+        next += length_class.count;
     }
     return ids_in_rank_order(runtime, items,
                              [&](std::uint32_t a, std::uint32_t b) { return outranks(a, b); });

@@ -8,26 +8,28 @@ void choose_representatives(Runtime& runtime, const Distinct& distinct, const Ra
                             const std::function<std::uint32_t(std::uint32_t)>& label,
                             Clusters& clusters) {
     const Representatives representatives(
-        runtime, distinct.slots(), [&](const auto& visit) { distinct.for_each_id(runtime, visit); },
-        label, [&](std::uint32_t a, std::uint32_t b) { return ranking.outranks(a, b); });
+        runtime, distinct.id_bound(),
+        [&](const auto& visit) { distinct.for_each_id(runtime, visit); }, label,
+        [&](std::uint32_t a, std::uint32_t b) { return ranking.outranks(a, b); });
     clusters.representative.assign(distinct.store().size(), kLeftOut);
-    distinct.for_each_id(runtime, [&](std::uint32_t slot) {
-        const std::uint32_t first = distinct.records(representatives[slot]).front();
-        for (const std::uint32_t record : distinct.records(slot))
+    distinct.for_each_id(runtime, [&](std::uint32_t id) {
+        const std::uint32_t first = distinct.records(representatives[id]).front();
+        for (const std::uint32_t record : distinct.records(id))
             clusters.representative[record] = first;
     });
-    for (const LengthClass& of : distinct.classes()) {
-        for (std::uint32_t slot = of.first; slot < of.first + of.count; ++slot)
-            clusters.count += representatives.is_root(slot) ? 1 : 0;
+    for (const LengthClass& length_class : distinct.classes()) {
+        for (std::uint32_t id = length_class.first_id;
+             id < length_class.first_id + length_class.count; ++id)
+            clusters.count += representatives.is_root(id) ? 1 : 0;
     }
 }
 
 std::vector<Pair> record_forest(Runtime& runtime, const Distinct& distinct, const Forest& forest) {
     std::vector<Pair> edges;
-    edges.reserve(distinct.slots());
-    for (const LengthClass& of : distinct.classes()) {
-        for (std::uint32_t row = 0; distinct.has_copies() && row < of.count; ++row) {
-            const auto records = distinct.records(of.first + row);
+    edges.reserve(distinct.id_bound());
+    for (const LengthClass& length_class : distinct.classes()) {
+        for (std::uint32_t row = 0; distinct.has_copies() && row < length_class.count; ++row) {
+            const auto records = distinct.records(length_class.first_id + row);
             for (const std::uint32_t copy : records.subspan(1))
                 edges.push_back({records.front(), copy, 0, false});
         }

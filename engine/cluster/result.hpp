@@ -10,13 +10,13 @@
 
 namespace slidesort::detail {
 
-// Fills in the representatives and their count. label(slot) is one slot of its cluster, the same
+// Fills in the representatives and their count. label(id) is one id of its cluster, the same
 // for all of them.
 void choose_representatives(Runtime& runtime, const Distinct& distinct, const Ranking& ranking,
                             const std::function<std::uint32_t(std::uint32_t)>& label,
                             Clusters& clusters);
 
-// The forest over slots as one over records, in which copies hang on their first record.
+// The forest over ids as one over records, in which copies hang on their first record.
 std::vector<Pair> record_forest(Runtime& runtime, const Distinct& distinct, const Forest& forest);
 
 // For single link: the trees that remain when the forest is cut above each distance.

@@ -2,7 +2,7 @@
 
 #include <slidesort/error.hpp>
 
-#include "engine/pairs/search.hpp"
+#include "engine/pairs/request.hpp"
 #include "engine/sequence/letters.hpp"
 #include "engine/sequence/rows.hpp"
 

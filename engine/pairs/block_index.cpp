@@ -7,17 +7,18 @@ BlockIndex::BlockIndex(Runtime& runtime, const RowList& side, std::span<const Bl
     tables_.reserve(blocks.size());
     for (const Block& block : blocks) {
         tables_.emplace_back(
-            runtime, side.count, [&](HashIndex<Word, &Word::hash>::Writers& writers) {
-                runtime.for_slices(side.count, 8192, [&](std::size_t begin, std::size_t end) {
-                    const Arena::Scope scope(runtime.arena());
-                    const auto keys = runtime.arena().take<std::uint32_t>(end - begin);
-                    runtime.kernels().block_keys(
-                        {side.rows[begin], side.rows.length, side.rows.planes}, keys.size(),
-                        block.begin, block.end, keys.data());
-                    auto row = static_cast<std::uint32_t>(begin);
-                    auto& writer = writers.local();
-                    for (const std::uint32_t key : keys) writer.add({key, row++});
-                });
+            runtime, side.count, [&](HashIndex<Entry, &Entry::hash>::Writers& writers) {
+                runtime.for_slices(
+                    side.count, slice_size(1), [&](std::size_t begin, std::size_t end) {
+                        const Arena::Scope scope(runtime.arena());
+                        const auto keys = runtime.arena().take<std::uint32_t>(end - begin);
+                        runtime.kernels().block_keys(
+                            {side.rows[begin], side.rows.length, side.rows.planes}, keys.size(),
+                            block.begin, block.end, keys.data());
+                        auto row = static_cast<std::uint32_t>(begin);
+                        auto& writer = writers.local();
+                        for (const std::uint32_t key : keys) writer.add({key, row++});
+                    });
             });
     }
 }
@@ -26,12 +27,12 @@ Groups BlockIndex::join(Arena& arena, std::size_t block,
                         std::span<const Occurrence> queries) const {
     if (queries.empty()) return {};
     const Groups asked = KeyTable(arena, queries).repeats(arena, 1);
-    const auto buckets = arena.take<std::span<const Word>>(asked.keys.size());
-    std::ranges::fill(buckets, std::span<const Word>());
+    const auto buckets = arena.take<std::span<const Entry>>(asked.keys.size());
+    std::ranges::fill(buckets, std::span<const Entry>());
     std::size_t most_rows = 0;
-    tables_[block].look_up(asked.keys, [&](std::size_t i, std::span<const Word> words) {
-        buckets[i] = words;
-        most_rows += words.size();
+    tables_[block].look_up(asked.keys, [&](std::size_t i, std::span<const Entry> entries) {
+        buckets[i] = entries;
+        most_rows += entries.size();
     });
 
     const auto rows = arena.take<std::uint32_t>(most_rows);
@@ -40,9 +41,9 @@ Groups BlockIndex::join(Arena& arena, std::size_t block,
     std::size_t count = 0;
     for (std::size_t i = 0; i < buckets.size(); ++i) {
         std::uint32_t row_end = last.left_end;
-        for (const Word word : buckets[i]) {
-            rows[row_end] = word.row;
-            row_end += word.hash == asked.keys[i] ? 1 : 0;
+        for (const Entry entry : buckets[i]) {
+            rows[row_end] = entry.row;
+            row_end += entry.hash == asked.keys[i] ? 1 : 0;
         }
         if (row_end == last.left_end) continue;
         const kernels::Group own = asked.groups[i];

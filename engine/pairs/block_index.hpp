@@ -14,19 +14,22 @@ class BlockIndex {
 public:
     BlockIndex(Runtime& runtime, const RowList& side, std::span<const Block> blocks);
 
-    [[nodiscard]] const Block& block(std::size_t i) const { return blocks_[i]; }
+    [[nodiscard]] const Block& block(std::size_t i) const {
+        SLIDESORT_ASSERT(i < blocks_.size());
+        return blocks_[i];
+    }
 
     // The rows that have a query's key in this block, on the left, and those queries on the right.
     Groups join(Arena& arena, std::size_t block, std::span<const Occurrence> queries) const;
 
 private:
-    struct Word {
+    struct Entry {
         std::uint32_t hash;
         std::uint32_t row;
     };
 
     std::vector<Block> blocks_;
-    std::vector<HashIndex<Word, &Word::hash>> tables_;
+    std::vector<HashIndex<Entry, &Entry::hash>> tables_;
 };
 
 }  // namespace slidesort::detail

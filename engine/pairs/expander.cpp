@@ -8,21 +8,19 @@ constexpr std::uint64_t kPairsPerTask = 32768;
 
 }  // namespace
 
-// While a sink waits for parallel work of its own, its thread must not take up one of our tasks,
-// which would write to the batch that the sink is reading.
 void Expander::deliver(Batch& batch) {
     if (batch.size == 0) return;
     Runtime::isolate([&] { sink_(std::span(batch.pairs).first(batch.size)); });
     batch.delivered += std::exchange(batch.size, 0);
 }
 
-inline void Expander::add(Batch& batch, const Pair& link, std::uint32_t a, std::uint32_t b) {
+inline void Expander::add(Batch& batch, const Link& link, std::uint32_t a, std::uint32_t b) {
     const std::uint32_t first = sets_.same() ? std::min(a, b) : a;
     batch.pairs[batch.size++] = {first, a ^ b ^ first, link.distance, link.reverse};
     if (batch.size == kBatch) deliver(batch);
 }
 
-void Expander::expand_rows(Batch& batch, const Pair& link, std::size_t begin, std::size_t end) {
+void Expander::expand_rows(Batch& batch, const Link& link, std::size_t begin, std::size_t end) {
     const auto firsts = sets_.first.records(link.first);
     const auto seconds = sets_.second.records(link.second);
     const bool self = sets_.same() && link.first == link.second;
@@ -32,13 +30,13 @@ void Expander::expand_rows(Batch& batch, const Pair& link, std::size_t begin, st
     }
 }
 
-void Expander::expand(std::span<const Pair> links) {
+void Expander::expand(std::span<const Link> links) {
     Batch& batch = batches_.local();
-    for (const Pair& link : links) {
+    for (const Link& link : links) {
         sets_.first.prefetch(link.first);
         sets_.second.prefetch(link.second);
     }
-    for (const Pair& link : links) {
+    for (const Link& link : links) {
         const auto firsts = sets_.first.records(link.first);
         const auto seconds = sets_.second.records(link.second);
         const std::uint64_t pairs = std::uint64_t{firsts.size()} * seconds.size();

@@ -7,25 +7,10 @@
 
 #include <slidesort/pairs.hpp>
 
+#include "engine/pairs/link.hpp"
 #include "engine/runtime/runtime.hpp"
-#include "engine/sequence/distinct.hpp"
 
 namespace slidesort::detail {
-
-// The collections that a link's slots refer to: the same object in a search within one.
-struct LinkSets {
-    const Distinct& first;
-    const Distinct& second;
-
-    [[nodiscard]] bool same() const { return &first == &second; }
-
-    // How many pairs of records a link stands for.
-    [[nodiscard]] std::uint64_t pairs_of(const Pair& link) const {
-        const std::uint64_t copies = first.records(link.first).size();
-        if (same() && link.first == link.second) return copies * (copies - 1) / 2;
-        return copies * second.records(link.second).size();
-    }
-};
 
 // Each thread fills a batch of its own, and hands it to the sink when it is full.
 class Expander {
@@ -34,11 +19,12 @@ public:
         : runtime_(runtime), sets_(sets), sink_(sink) {}
 
     // Safe from several threads at once.
-    void expand(std::span<const Pair> links);
+    void expand(std::span<const Link> links);
     // Delivers what is left, and returns the number of all pairs delivered.
     std::uint64_t finish();
 
 private:
+    // Enough to hide the call of the sink, few enough to stay in the first-level cache.
     static constexpr std::size_t kBatch = 2048;
 
     struct Batch {
@@ -47,8 +33,8 @@ private:
         std::uint64_t delivered = 0;
     };
 
-    void add(Batch& batch, const Pair& link, std::uint32_t a, std::uint32_t b);
-    void expand_rows(Batch& batch, const Pair& link, std::size_t begin, std::size_t end);
+    void add(Batch& batch, const Link& link, std::uint32_t a, std::uint32_t b);
+    void expand_rows(Batch& batch, const Link& link, std::size_t begin, std::size_t end);
     void deliver(Batch& batch);
 
     Runtime& runtime_;

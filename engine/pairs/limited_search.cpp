@@ -1,16 +1,18 @@
-// What a pass takes depends on how dense its records are, which only the walk finds out. So a pass
-// holds its links until it has ended. If it meets the limit before that, it is dropped, and its
-// records are searched in halves.
+// A pass is one walk over some of the records. The memory that it needs depends on how dense they
+// are, which only the walk finds out. So a pass holds its links until it has ended. If it meets the
+// limit before that, it is dropped, and its records are searched in halves.
 #include "engine/pairs/limited_search.hpp"
 
 #include <slidesort/error.hpp>
 
 #include <slidesort/counted_memory.hpp>
+#include "engine/pairs/delivery.hpp"
+#include "engine/pairs/pattern_tree.hpp"
+#include "engine/pairs/search.hpp"
 #include "engine/pairs/shard.hpp"
 #include "engine/runtime/atomics.hpp"
 #include "engine/runtime/concurrent_bag.hpp"
 #include "engine/runtime/phase_clock.hpp"
-#include "engine/runtime/sort.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -20,14 +22,18 @@ using OverLimit = CountedMemory::OverLimit;
 // Less would leave no room beside the threads' arenas, or take thousands of passes.
 std::uint64_t least_memory(const Request& request, unsigned threads) {
     constexpr std::uint64_t kPerThread = std::uint64_t{6} << 20;
+    // A thread's rows and scratch for one vector of pairs, for each letter of the longest record.
+    constexpr std::uint64_t kPerThreadAndLetter = 64;
+    // A pass should hold at least an eighth of the rows, which in DNA take a byte for 4 letters.
+    constexpr std::uint64_t kLettersPerByte = 32;
     std::uint64_t longest = 0;
     for (const Store* store : {&request.first, &request.second}) {
         for (const Part& part : store->parts())
             longest = std::max<std::uint64_t>(longest, part.letters.most);
     }
-    return threads * (kPerThread + 64 * longest) +
-           (request.first.letters() + request.second.letters()) / 32 + request.first.size() +
-           request.second.size();
+    return threads * (kPerThread + kPerThreadAndLetter * longest) +
+           (request.first.letters() + request.second.letters()) / kLettersPerByte +
+           request.first.size() + request.second.size();
 }
 
 std::array<RecordRange, 2> halves(RecordRange range) {
@@ -42,12 +48,12 @@ public:
           options_(request.options),
           sink_(sink),
           memory_(memory_of(options_.execution), options_.max_memory),
-          leaders_{Flags(&memory_), Flags(&memory_)} {}
+          first_copies_{Flags(&memory_), Flags(&memory_)} {}
 
     PairStats run() {
         const RecordRange firsts{0, request_.first.size()};
-        if (options_.unique) find_leaders(true);
-        if (options_.unique && request_.two_collections) find_leaders(false);
+        if (options_.unique) flag_first_copies(true);
+        if (options_.unique && request_.two_collections) flag_first_copies(false);
         if (options_.nearest || (options_.sorted && sink_ != nullptr)) {
             in_order(firsts);
         } else {
@@ -85,7 +91,7 @@ private:
         MergeOptions merge = request_.merging(of_first);
         merge.range = range;
         if (!options_.unique) return merge;
-        merge.wanted = [&flags = leaders_[of_first || !request_.two_collections ? 0 : 1],
+        merge.wanted = [&flags = first_copies_[of_first || !request_.two_collections ? 0 : 1],
                         wanted = merge.wanted](Record record) {
             return flags[record.number()] != 0 && (!wanted || wanted(record));
         };
@@ -94,19 +100,19 @@ private:
 
     // Flags the first record of each distinct sequence: within ranges of records, which leaves few
     // copies of any, and then among those whose letters hash alike.
-    void find_leaders(bool of_first) {
+    void flag_first_copies(bool of_first) {
         const Store& store = of_first ? request_.first : request_.second;
-        leaders_[of_first ? 0 : 1].assign(store.size(), 1);
-        if (thin(of_first, {0, store.size()}, {})) return;
+        first_copies_[of_first ? 0 : 1].assign(store.size(), 1);
+        if (unflag_copies(of_first, {0, store.size()}, {})) return;
         const auto by_range = [&](const auto& self, RecordRange range) -> void {
             if (range.size() == 1) give_up();
             for (const RecordRange half : halves(range)) {
-                if (!thin(of_first, half, {})) self(self, half);
+                if (!unflag_copies(of_first, half, {})) self(self, half);
             }
         };
         by_range(by_range, {0, store.size()});
         const auto by_hash = [&](const auto& self, Shard shard) -> void {
-            if (thin(of_first, {0, store.size()}, shard)) return;
+            if (unflag_copies(of_first, {0, store.size()}, shard)) return;
             if (shard.parts > store.size() / 2) give_up();
             self(self, {shard.part, 2 * shard.parts});
             self(self, {shard.part + shard.parts, 2 * shard.parts});
@@ -114,9 +120,10 @@ private:
         by_hash(by_hash, {});
     }
 
-    bool thin(bool of_first, RecordRange range, Shard shard) {
+    // False if that met the limit.
+    bool unflag_copies(bool of_first, RecordRange range, Shard shard) {
         const Store& store = of_first ? request_.first : request_.second;
-        Flags& flags = leaders_[of_first ? 0 : 1];
+        Flags& flags = first_copies_[of_first ? 0 : 1];
         const auto wanted = [&](Record record) {
             return flags[record.number()] != 0 && owns_record(shard, record);
         };
@@ -125,13 +132,13 @@ private:
             const Distinct distinct(
                 runtime, store,
                 {request_.alphabet, request_.model.unknown(), true, false, range, wanted});
-            distinct.for_each_id(runtime, [&](std::uint32_t slot) {
-                for (const std::uint32_t copy : distinct.records(slot).subspan(1)) flags[copy] = 0;
+            distinct.for_each_id(runtime, [&](std::uint32_t id) {
+                for (const std::uint32_t copy : distinct.records(id).subspan(1)) flags[copy] = 0;
             });
         });
     }
 
-    // Those whose first record is in the range.
+    // The pairs whose first record is in the range.
     std::uint64_t all_pairs_of(RecordRange firsts, const PairSink* sink) {
         if (request_.two_collections)
             return cover(firsts, RecordRange{0, request_.second.size()}, sink);
@@ -167,21 +174,24 @@ private:
             check_size(std::max(firsts.size(), seconds.value_or(firsts).size()));
             PairStats stats;
             PhaseClock clock(runtime, stats);
-            Pass pass(runtime, request_, merging(true, firsts),
-                      seconds ? std::optional(merging(false, *seconds)) : std::nullopt, stats);
+            const MergedInput merged(
+                runtime, request_, merging(true, firsts),
+                seconds ? std::optional(merging(false, *seconds)) : std::nullopt);
+            stats.distinct = merged.size();
             clock.end("merge");
-            if (sink != nullptr) pass.hold();
+            Delivery delivery(runtime, merged.sets(), {.hold = sink != nullptr}, sink);
+            walk_pattern_tree(runtime, merged.sets(), request_.model, request_.tuning,
+                              {.sink = delivery.links()}, stats, merged.index());
             delivering = sink != nullptr;
-            pairs = delivering ? pass.deliver(sink) : pass.stream(nullptr);
+            pairs = delivery.finish();
             clock.end("search");
             stats_ += stats;
         };
         const auto progress = [&](double done) {
-            const double reached =
-                atomic_min(shown_, std::min(done_ + share * done, 1.0), std::greater());
+            const double reached = atomic_max(shown_, std::min(done_ + share * done, 1.0));
             if (options_.execution.progress) options_.execution.progress(reached);
         };
-        // The sink has met a limit, and has had some of the pairs.
+        // A pass cannot be tried again once the sink has had some of its pairs.
         if (!attempt(work, progress) && delivering) throw OverLimit();
         if (pairs) done_ += share;
         return pairs;
@@ -189,84 +199,82 @@ private:
 
     // For results that need all pairs of a first record at once.
     void in_order(RecordRange firsts) {
-        Buffer<Pair> pairs;
+        Buckets<Partner> partners;
         const double done_before = done_;
-        if (!collect(firsts, pairs)) {
+        if (!collect(firsts, partners)) {
             if (firsts.size() == 1) give_up();
             done_ = done_before;
             for (const RecordRange half : halves(firsts)) in_order(half);
             return;
         }
-        std::span<Pair> kept(pairs.data(), pairs.size());
+        const auto count = [&](std::uint32_t record) {
+            return partners[record - firsts.begin].size();
+        };
+        const auto append = [&](std::uint32_t record, std::vector<Pair>& pairs) {
+            for (const Partner& partner : partners[record - firsts.begin])
+                pairs.push_back({record, partner.second, partner.distance, partner.reverse});
+        };
+        const PairSink discard = [](auto /*pairs*/) {};
         Runtime runtime(options_.execution);
-        runtime.run([&] { sort_in_parallel(runtime, kept, std::less()); });
-        if (options_.nearest) kept = keep_nearest(kept);
-        stats_.pairs += kept.size();
-        constexpr std::size_t kBatch = 65536;
-        for (std::size_t at = 0; sink_ != nullptr && at < kept.size(); at += kBatch) {
-            runtime.throw_if_stopped();
-            (*sink_)(kept.subspan(at, std::min(kBatch, kept.size() - at)));
-        }
+        runtime.run([&] {
+            stats_.pairs +=
+                deliver_sorted(runtime, firsts, count, append, sink_ != nullptr ? *sink_ : discard);
+        });
     }
 
-    // The pairs may take a third of the memory, so that the passes and then their copy have room.
-    bool collect(RecordRange firsts, Buffer<Pair>& pairs) {
-        CountedMemory third(&memory_, options_.max_memory / 3);
-        const Execution execution{.threads = 1, .memory = &third};
-        Runtime runtime(execution);
-        ConcurrentBag<Pair> pile(runtime);
-        const PairSink keep = [&](std::span<const Pair> batch) {
-            ConcurrentBag<Pair>::Writer& writer = pile.local();
-            for (const Pair& pair : batch) writer.add(pair);
-        };
+    // False if that met the limit.
+    bool collect(RecordRange firsts, Buckets<Partner>& partners) {
+        // The held pairs may take this part of the memory. The rest is for the passes, and
+        // afterwards for grouping the pairs, which copies them twice.
+        constexpr std::uint64_t kShareOfPairs = 3;
+        CountedMemory for_pairs(&memory_, options_.max_memory / kShareOfPairs);
+        const Execution execution{.threads = 1, .memory = &for_pairs};
+        Runtime holding(execution);
         try {
             check_size(firsts.size() / 2);
-            pairs = {all_pairs_of(firsts, &keep), &memory_};
+            HeldPairs<Pair> held(holding, firsts, options_.nearest);
+            const PairSink keep = [&](std::span<const Pair> batch) { held.add(batch); };
+            all_pairs_of(firsts, &keep);
+            return attempt([&](Runtime& runtime) {
+                partners = {runtime, firsts.size(), [&](Buckets<Partner>::Writers& writers) {
+                                held.release([&](std::span<const Pair> pairs) {
+                                    auto& writer = writers.local();
+                                    for (const Pair& pair : pairs)
+                                        writer.add(pair.first - firsts.begin,
+                                                   {pair.second, pair.distance, pair.reverse});
+                                });
+                            }};
+            });
         } catch (const OverLimit&) {
             return false;
         }
-        std::atomic<std::size_t> used = 0;
-        runtime.run([&] {
-            pile.for_each_chunk([&](std::span<const Pair> chunk) {
-                std::ranges::copy(chunk, pairs.data() + used.fetch_add(chunk.size()));
-            });
-        });
-        return true;
-    }
-
-    static std::span<Pair> keep_nearest(std::span<Pair> sorted) {
-        std::size_t start = 0;  // of the kept pairs of the record at hand
-        std::size_t end = 0;
-        for (const Pair pair : sorted) {
-            if (start < end && sorted[start].first != pair.first) start = end;
-            if (start < end && sorted[start].distance > pair.distance) end = start;
-            if (start == end || sorted[start].distance == pair.distance) sorted[end++] = pair;
-        }
-        return sorted.first(end);
     }
 
     const Request& request_;
     const PairOptions& options_;
     const PairSink* sink_;
     CountedMemory memory_;
-    std::array<Flags, 2> leaders_;  // of each collection, if `unique`
+    std::array<Flags, 2> first_copies_;  // of each collection, if `unique`
     PairStats stats_;
     double done_ = 0;
     double shown_ = 0;
 };
 
-// Shards divide one collection by the rows of a whole pass, so each must make exactly that one.
-PairStats search_shard(const Request& request, const PairSink* sink) {
-    Execution execution = request.options.execution;
-    CountedMemory memory(memory_of(execution), request.options.max_memory);
+// Shards of one collection must all see the same rows to agree on who has a pair. So a shard cannot
+// be split further, and fails if it needs more than the limit.
+PairStats search_shard(Request request, const PairSink* sink) {
+    // Besides its row, a record takes about this much in the merging and in the root's lists.
+    constexpr std::uint64_t kBytesPerRecord = 48;
+    Execution& execution = request.options.execution;
+    CountedMemory memory(memory_of(execution), std::exchange(request.options.max_memory, 0));
     execution.memory = &memory;
     try {
-        return search_in_one_pass(request, execution, sink);
+        return search(request, sink);
     } catch (const OverLimit&) {
         const std::uint64_t rows = request.first.letters() * planes_of(request.alphabet) / 4;
         throw TooLittleMemory(
             std::max(2 * memory.peak(), rows * (request.model.both_strands() ? 2 : 1) +
-                                            std::uint64_t{48} * request.first.size()));
+                                            kBytesPerRecord * request.first.size()));
     }
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/pairs/pass.hpp"
+#include "engine/pairs/request.hpp"
 
 namespace slidesort::detail {
 

@@ -26,22 +26,23 @@ std::uint32_t Model::max_length_difference() const {
     return open > limit ? 0 : (limit - open) / extend;
 }
 
-// An alignment that strays x diagonals beyond those between its ends has surplus + 2x gap letters,
-// in at least two gaps if x > 0. For equal lengths this gives the bound of the paper's section 2.3.
+// An alignment that strays x diagonals beyond those between its ends has difference + 2x gap
+// letters, in at least two gaps if x > 0. For equal lengths this gives the bound of the paper's
+// section 2.3.
 kernels::Band Model::band(std::uint32_t shorter, std::uint32_t longer) const {
     auto [mismatch, open, extend, limit] = penalties_;
     if (uniform()) limit = mismatch * std::min(limit / mismatch, longer);
-    const std::uint32_t surplus = longer - shorter;
+    const std::uint32_t difference = longer - shorter;
     kernels::Band band;
     for (std::uint32_t stray = 0; stray <= shorter; ++stray) {
-        const std::uint32_t gap_letters = surplus + 2 * stray;
-        const std::uint32_t gaps = stray > 0 ? 2 : std::min(surplus, 1U);
+        const std::uint32_t gap_letters = difference + 2 * stray;
+        const std::uint32_t gaps = stray > 0 ? 2 : std::min(difference, 1U);
         const std::uint32_t cost = gaps * open + gap_letters * extend;
         if (cost > limit) break;
         band.errors = std::max(band.errors,
                                gap_letters + std::min((limit - cost) / mismatch, shorter - stray));
         band.low = -static_cast<std::int32_t>(stray);
-        band.high = static_cast<std::int32_t>(surplus + stray);
+        band.high = static_cast<std::int32_t>(difference + stray);
     }
     return band;
 }

@@ -10,9 +10,19 @@
 
 namespace slidesort::detail {
 
+// One length class of one collection.
 struct ClassRef {
-    const Distinct* set;
-    const LengthClass* of;
+    const Distinct* sequences;
+    const LengthClass* length_class;
+
+    [[nodiscard]] std::uint32_t length() const { return length_class->length; }
+    [[nodiscard]] std::uint32_t count() const { return length_class->count; }
+    [[nodiscard]] std::uint32_t id_of(std::uint32_t row) const {
+        return length_class->first_id + row;
+    }
+    [[nodiscard]] kernels::Rows rows(bool reversed = false) const {
+        return sequences->rows(*length_class, reversed);
+    }
 };
 
 // All pairs between two length classes, the left one being no longer than the right.
@@ -20,14 +30,13 @@ struct Root {
     ClassRef left;
     ClassRef right;
     kernels::Band band;
-    bool reversed;            // the right rows are reverse complements
-    bool swapped;             // the right class holds each pair's first sequence
-    bool unfiltered = false;  // every canonical candidate is verified, as in the paper
+    bool reversed;  // the right rows are reverse complements
+    bool swapped;   // the right class holds each pair's first sequence
 
     // Within one class each pair would turn up both ways round; only left < right is kept.
-    [[nodiscard]] bool ordered() const { return left.of == right.of; }
-    [[nodiscard]] kernels::Rows left_rows() const { return left.set->rows(*left.of); }
-    [[nodiscard]] kernels::Rows right_rows() const { return right.set->rows(*right.of, reversed); }
+    [[nodiscard]] bool ordered() const { return left.length_class == right.length_class; }
+    [[nodiscard]] kernels::Rows left_rows() const { return left.rows(); }
+    [[nodiscard]] kernels::Rows right_rows() const { return right.rows(reversed); }
 };
 
 // Letters [begin, end) of the left rows. Every pair that gets as far as this block has at most
@@ -49,21 +58,23 @@ struct Offsets {
     }
 };
 
-// Only a block with exactly `errors` edits from its start on is needed. The offset there is made
-// by the edits before it, and those that remain must turn it into the difference in length.
+// The offsets at which a block can match if exactly `errors` edits lie from its start on. The edits
+// before the block must make the offset, and those after it must turn that into the difference in
+// length.
 inline Offsets offsets_for(const Root& root, std::uint32_t errors) {
-    const auto surplus = static_cast<std::int32_t>(root.right.of->length - root.left.of->length);
+    const auto length_difference =
+        static_cast<std::int32_t>(root.right.length() - root.left.length());
     const auto after = static_cast<std::int32_t>(errors);
     const auto before = static_cast<std::int32_t>(root.band.errors - errors);
-    return {std::max({root.band.low, -before, surplus - after}),
-            std::min({root.band.high, before, surplus + after})};
+    return {std::max({root.band.low, -before, length_difference - after}),
+            std::min({root.band.high, before, length_difference + after})};
 }
 
-// Those of them that keep the block inside the right rows.
+// Those offsets that keep the block inside the right rows.
 inline Offsets offsets_for(const Root& root, const Block& block) {
     const Offsets all = offsets_for(root, block.errors);
     return {std::max(all.low, -static_cast<std::int32_t>(block.begin)),
-            std::min(all.high, static_cast<std::int32_t>(root.right.of->length - block.end))};
+            std::min(all.high, static_cast<std::int32_t>(root.right.length() - block.end))};
 }
 
 // An occurrence list: contiguous rows, and their ascending row numbers in their class.
@@ -94,5 +105,36 @@ struct Node {
     [[nodiscard]] bool same_rows() const { return left.rows.data == right.rows.data; }
     [[nodiscard]] unsigned depth() const { return chain == nullptr ? 0 : chain->length; }
 };
+
+inline Node node_of(const Root& root) {
+    return {{root.left_rows(), nullptr, root.left.count()},
+            {root.right_rows(), nullptr, root.right.count()},
+            nullptr,
+            {}};
+}
+
+// The lemma's premise: blocks that are in order and disjoint, whose bounds count down to 0.
+inline bool is_valid_split(std::span<const Block> blocks, std::uint32_t length) {
+    std::uint32_t end = 0;
+    for (std::size_t i = 0; i < blocks.size(); ++i) {
+        if (blocks[i].begin < end || blocks[i].end < blocks[i].begin ||
+            blocks[i].errors != blocks.size() - 1 - i)
+            return false;
+        end = blocks[i].end;
+    }
+    return end <= length;
+}
+
+// Its other premise: the chain has shown that no more edits than `first.errors` lie from
+// `first.begin` on.
+inline bool is_known_region(const Root& root, const Node& node, const Block& first) {
+    const auto implies = [&](const Block& passed) {
+        return passed.begin <= first.begin && passed.errors <= first.errors;
+    };
+    for (const Chain* step = node.chain; step != nullptr; step = step->parent) {
+        if (std::ranges::any_of(step->passed, implies)) return true;
+    }
+    return first.errors >= root.band.errors;
+}
 
 }  // namespace slidesort::detail

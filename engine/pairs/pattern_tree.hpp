@@ -12,11 +12,10 @@
 
 namespace slidesort::detail {
 
-// Links the sequences of `first` with those of `second`, or with each other if both are the same
-// object. Adds to the counters in `stats`. The sink must isolate any parallel work of its own.
-// `reference`, if given, is the one that holds `second`.
-void walk_pattern_tree(Runtime& runtime, const Distinct& first, const Distinct& second,
-                       const Model& model, const Tuning& tuning, const LinkConsumer& consumer,
-                       PairStats& stats, const PreparedIndex* reference = nullptr);
+// Links the sequences of one set with those of the other, or with each other if both are the same.
+// Adds to the counters in `stats`. `index`, if given, is the one that holds the second set.
+void walk_pattern_tree(Runtime& runtime, LinkSets sets, const Model& model, const Tuning& tuning,
+                       const LinkConsumer& consumer, PairStats& stats,
+                       const PreparedIndex* index = nullptr);
 
 }  // namespace slidesort::detail

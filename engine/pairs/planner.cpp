@@ -16,6 +16,7 @@ constexpr double kPlanCostPerLetter = 40;
 
 // A split must promise to beat the leaf by this factor, since pairs that are close meet repeatedly.
 constexpr double kRequiredGain = 1.25;
+// Deeper chains gain nothing, and each step adds probes.
 constexpr unsigned kMaxDepth = 24;
 // Blocks lie within this many letters, which bounds the size of a sample.
 constexpr std::uint32_t kPlannedLetters = 65536;
@@ -28,11 +29,18 @@ constexpr float kWeakBlock = 0.33F;
 // Halvings in the search for the most information that every block can have.
 constexpr int kSearchSteps = 6;
 
+// The sieve's vector operations for each diagonal, besides one for each plane, and for each pair.
+constexpr double kOperationsPerDiagonal = 5;
+constexpr double kOperationsPerPair = 6;
+// A block that is sought at n offsets gets this share of log2(n) further bits.
+constexpr float kBitsPerOffsetDoubling = 0.5F;
+
 double cost_per_pair(const kernels::KernelSet& kernels, const Root& root) {
     const kernels::Rows left = root.left_rows();
     const double bytes = std::max(static_cast<double>(kernels::plane_bytes(left.length)),
                                   kernels.vector_bytes == 8 ? 8.0 : 0.0);
-    const double operations = root.band.diagonals() * (left.planes + 5.0) + 6;
+    const double operations =
+        root.band.diagonals() * (left.planes + kOperationsPerDiagonal) + kOperationsPerPair;
     // Narrow vectors issue about twice as often as the widest.
     const double vector_bytes =
         static_cast<double>(std::min<std::size_t>(kernels.vector_bytes * 3 / 2, 64));
@@ -51,11 +59,10 @@ Planner::Planner(const kernels::KernelSet& kernels, const Root& root, const Tuni
         chains_.push_back(total += offsets_for(root, errors).count());
     }
     if (tuning.chain_length > 0) {
-        // A forced chain is followed wherever there are more pairs than lists to make.
-        least_fixed_cost_ = tuning.whole_chains ? -1 : chains_.back() * pair_cost_;
+        least_fixed_cost_ = chains_.back() * pair_cost_ * tuning.least_pairs_per_list;
         least_row_cost_ = 0;
     } else {
-        const std::uint32_t letters = std::min(root.left.of->length, kPlannedLetters);
+        const std::uint32_t letters = std::min(root.left.length(), kPlannedLetters);
         least_fixed_cost_ = (kPlanCost + kPlanCostPerLetter * letters) * tuning.split_cost_factor;
         least_row_cost_ =
             kRowCost * (1 + std::min(root.band.errors, 2U)) * tuning.split_cost_factor;
@@ -83,8 +90,8 @@ std::span<const Block> Planner::plan(Arena& arena, const Node& node) const {
     const double meeting = meeting_share(sample, blocks);
     if ((splitting + leaf_cost * meeting) * kRequiredGain > leaf_cost) return {};
 
-    // The last block has one offset, so splitting its children again costs no more than this split.
-    // Where the leaves would cost more, it can give most of its letters to the other blocks.
+    // The last block is sought at one offset only, so its children are cheap to split again. Where
+    // the leaves cost more than a split, try giving most of its letters to the other blocks.
     const auto uneven = arena.take<Block>(blocks.size());
     if (leaf_cost * meeting > splitting && region.errors > 0 &&
         best_cut(sample, region, kWeakBlock, uneven)) {
@@ -96,7 +103,7 @@ std::span<const Block> Planner::plan(Arena& arena, const Node& node) const {
     return blocks;
 }
 
-std::span<const Block> Planner::lasting_blocks(Arena& arena, const Node& root) const {
+std::span<const Block> Planner::index_blocks(Arena& arena, const Node& root) const {
     const std::uint32_t letters = std::min(root.left.rows.length, kPlannedLetters);
     if (letters <= root_.band.errors) return {};
     const auto blocks = arena.take<Block>(root_.band.errors + 1);
@@ -182,7 +189,7 @@ bool Planner::cut(const Sample& sample, Region region, float bits, float last_we
         const std::uint32_t offsets = std::max(offsets_for(root_, errors).count(), 1U);
         const std::uint32_t end =
             sample.reach(at, bits * (errors == 0 ? last_weight : 1) +
-                                 0.5F * std::log2(static_cast<float>(offsets)));
+                                 kBitsPerOffsetDoubling * std::log2(static_cast<float>(offsets)));
         if (end > sample.positions()) return false;
         blocks[i] = {at, end, errors};
         at = end;

@@ -32,8 +32,9 @@ public:
 
     // The blocks to split a node by, in the arena; none for a leaf.
     [[nodiscard]] std::span<const Block> plan(Arena& arena, const Node& node) const;
-    // The same for a root that meets rows as yet unknown: none unless they are selective.
-    [[nodiscard]] std::span<const Block> lasting_blocks(Arena& arena, const Node& root) const;
+    // The blocks to index a class by, for queries that are not known yet. None unless they are
+    // selective.
+    [[nodiscard]] std::span<const Block> index_blocks(Arena& arena, const Node& root) const;
 
 private:
     // From `begin` on, every pair of the node has at most `errors` edits.

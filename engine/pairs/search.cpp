@@ -1,25 +1,45 @@
 #include "engine/pairs/search.hpp"
 
+#include "engine/pairs/delivery.hpp"
 #include "engine/pairs/limited_search.hpp"
+#include "engine/pairs/pattern_tree.hpp"
+#include "engine/runtime/phase_clock.hpp"
 
 namespace slidesort {
 namespace detail {
 
-PairStats search(const Sequences& sequences, const PairOptions& options, const Tuning& tuning,
-                 const PairSink* sink) {
-    const Request request(sequences, options, tuning);
-    return options.max_memory == 0 ? search_in_one_pass(request, options.execution, sink)
-                                   : search_in_limited_memory(request, sink);
+PairStats search(const Request& request, const PairSink* sink) {
+    const PairOptions& options = request.options;
+    if (options.max_memory != 0) return search_in_limited_memory(request, sink);
+
+    PairStats stats;
+    Runtime runtime(options.execution, *request.kernels);
+    runtime.run([&] {
+        PhaseClock clock(runtime, stats);
+        const MergedInput merged(runtime, request);
+        stats.distinct = merged.size();
+        clock.end("merge");
+
+        Delivery delivery(runtime, merged.sets(), {options.nearest, options.sorted}, sink);
+        walk_pattern_tree(runtime, merged.sets(), request.model, request.tuning,
+                          {.sink = delivery.links(), .shard = request.shard_of_walk()}, stats,
+                          merged.index());
+        if (delivery.holds_links()) clock.end("search");
+
+        stats.pairs = delivery.finish();
+        clock.end(delivery.holds_links() ? "deliver" : "search");
+    });
+    return stats;
 }
 
 }  // namespace detail
 
 PairStats find_pairs(const Sequences& sequences, const PairOptions& options, const PairSink& sink) {
-    return detail::search(sequences, options, {options.chain_length}, &sink);
+    return detail::search({sequences, options}, &sink);
 }
 
 PairStats count_pairs(const Sequences& sequences, const PairOptions& options) {
-    return detail::search(sequences, options, {options.chain_length}, nullptr);
+    return detail::search({sequences, options}, nullptr);
 }
 
 PairStats& PairStats::operator+=(const PairStats& other) {

@@ -1,24 +1,25 @@
 #include "engine/pairs/shard.hpp"
 
 #include "engine/group/hash.hpp"
+#include "engine/pairs/row_list.hpp"
 #include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {
 namespace {
 
-// Fewer rows have too few words to even out.
+// Fewer rows have too few keys to even out.
 constexpr std::uint32_t kLeastShardedRows = 16384;
-// A word is common if more of the sampled rows than this have it.
+// A block's key is common if more of the sampled rows than this have it.
 constexpr std::uint32_t kSampledRows = 1024;
-constexpr std::size_t kMostRowsOfWord = 6;
+constexpr std::size_t kMostRowsOfKey = 6;
 
-}  // namespace
-
+// Equal blocks, whose children are then divided by their keys. None if the root is small, or if one
+// key is so common that its child may be much of the work.
 std::span<const Block> shard_blocks(const kernels::KernelSet& kernels, Arena& arena,
                                     const Root& root) {
     const kernels::Rows rows = root.left_rows();
     const std::uint32_t errors = root.band.errors;
-    if (root.left.of->count < kLeastShardedRows || rows.length <= errors) return {};
+    if (root.left.count() < kLeastShardedRows || rows.length <= errors) return {};
     const auto blocks = arena.take<Block>(errors + 1);
     const auto keys = arena.take<std::uint32_t>(kSampledRows);
     const auto cut = [&](std::uint64_t i) {
@@ -28,24 +29,41 @@ std::span<const Block> shard_blocks(const kernels::KernelSet& kernels, Arena& ar
         blocks[i] = {cut(i), cut(i + 1), errors - i};
         for (std::size_t at = 0; at < keys.size(); ++at) {
             kernels.block_keys(
-                {rows[at * root.left.of->count / keys.size()], rows.length, rows.planes}, 1, cut(i),
+                {rows[at * root.left.count() / keys.size()], rows.length, rows.planes}, 1, cut(i),
                 cut(i + 1), &keys[at]);
         }
         std::ranges::sort(keys);
-        for (std::size_t at = kMostRowsOfWord; at < keys.size(); ++at) {
-            if (keys[at] == keys[at - kMostRowsOfWord]) return {};
+        for (std::size_t at = kMostRowsOfKey; at < keys.size(); ++at) {
+            if (keys[at] == keys[at - kMostRowsOfKey]) return {};
         }
     }
     return blocks;
 }
 
-std::span<const std::uint32_t> shard_rows(Arena& arena, const LengthClass& of, Shard shard) {
-    const auto rows = arena.take<std::uint32_t>(of.count / shard.parts + 1);
+std::span<const std::uint32_t> shard_rows(Arena& arena, const LengthClass& length_class,
+                                          Shard shard) {
+    const auto rows = arena.take<std::uint32_t>(length_class.count / shard.parts + 1);
     std::size_t count = 0;
-    for (std::uint32_t row = 0; row < of.count; ++row) {
-        if (owns(shard, of.first + row)) rows[count++] = row;
+    for (std::uint32_t row = 0; row < length_class.count; ++row) {
+        if (owns(shard, length_class.first_id + row)) rows[count++] = row;
     }
     return rows.first(count);
+}
+
+}  // namespace
+
+void walk_shard(Walk& walk, Shard shard, double share) {
+    Arena& arena = walk.runtime().arena();
+    const Arena::Scope scope(arena);
+    Node root = node_of(walk.root());
+    const auto blocks = shard_blocks(walk.runtime().kernels(), arena, walk.root());
+    if (!blocks.empty()) {
+        walk.split(root, blocks, share, {shard.part - 1, shard.parts});
+        return;
+    }
+    // Otherwise the left rows are divided.
+    root.left = gather(arena, root.left, shard_rows(arena, *walk.root().left.length_class, shard));
+    root.left.count > 0 ? walk.visit(root, share) : walk.runtime().advance(share);
 }
 
 bool owns_record(Shard shard, Record record) {

@@ -2,14 +2,15 @@
 
 namespace slidesort::detail {
 
+// No choice here changes a result.
 struct Tuning {
     unsigned chain_length = 0;
-    // Search as the paper does: follow a forced chain to its end, even for a single pair, and
-    // verify every canonical candidate without a filter.
-    bool whole_chains = false;
+    // A forced chain goes on while a node has more pairs than this for each list of a split. A
+    // negative value follows every chain to its end.
+    float least_pairs_per_list = 1;
     // Tests scale down the cost of splitting, to grow deep trees from a few rows.
     float split_cost_factor = 1;
-    // And under a memory limit, they have a few records take several passes.
+    // Tests lower this, so that a few records take several passes under a memory limit.
     unsigned most_records_in_pass = ~0U;
 };
 

@@ -30,27 +30,27 @@ void scale(std::span<Candidate> pairs, std::uint32_t cost) {
 
 Verifier::Verifier(Runtime& runtime, const Model& model, const LinkConsumer& consumer)
     : runtime_(runtime), model_(model), consumer_(consumer) {
-    outlet_ = {.next = candidates_.data(),
+    buffer_ = {.next = candidates_.data(),
                .full = candidates_.data() + kBatch,
                .drain = [](void* self) { static_cast<Verifier*>(self)->flush(); },
                .owner = this};
 }
 
-kernels::CandidateBuffer& Verifier::outlet_for(const Root& root) {
+kernels::CandidateBuffer& Verifier::buffer_for(const Root& root) {
     if (root_ != &root) flush();
     root_ = &root;
-    return outlet_;
+    return buffer_;
 }
 
 void Verifier::add_self(const Root& root, std::uint32_t row) {
-    *outlet_for(root).next++ = {row, row, 0};
-    if (outlet_.next >= outlet_.full) flush();
+    *buffer_for(root).next++ = {row, row, 0};
+    if (buffer_.next >= buffer_.full) flush();
 }
 
 Verifier::Candidates Verifier::drop_connected(Candidates pairs) const {
     UnionFind& joined = *consumer_.joined;
-    const std::uint32_t left_first = root_->left.of->first;
-    const std::uint32_t right_first = root_->right.of->first;
+    const std::uint32_t left_first = root_->left.id_of(0);
+    const std::uint32_t right_first = root_->right.id_of(0);
     for (const Candidate& pair : pairs) {
         joined.prefetch(left_first + pair.left);
         joined.prefetch(right_first + pair.right);
@@ -90,15 +90,15 @@ void Verifier::measure_letters(bool reversed, Candidates pairs) const {
         const Arena::Scope scope(arena);
         const auto unpack = [&](ClassRef side, std::uint32_t Candidate::* row, bool reverse,
                                 std::uint8_t unknown) {
-            const RowFormat reading{side.set->alphabet(), kernels::kAllPlanes, reverse,
-                                    hide_unknown ? unknown : std::uint8_t{0}};
-            const std::size_t stride = kernels::plane_bytes(side.of->length) * reading.planes;
-            std::uint8_t* data = arena.take<std::uint8_t>(some.size() * stride).data();
+            const RowFormat format{side.sequences->alphabet(), kernels::kAllPlanes, reverse,
+                                   hide_unknown ? unknown : std::uint8_t{0}};
+            const std::size_t stride = kernels::plane_bytes(side.length()) * format.planes;
+            std::uint8_t* data = arena.take_padded<std::uint8_t>(some.size() * stride).data();
             for (std::size_t i = 0; i < some.size(); ++i) {
-                unpack_row(side.set->record(side.of->first + some[i].*row), reading,
+                unpack_row(side.sequences->record(side.id_of(some[i].*row)), format,
                            data + i * stride);
             }
-            return kernels::Rows{data, side.of->length, reading.planes};
+            return kernels::Rows{data, side.length(), format.planes};
         };
         const Candidates local = arena.take<Candidate>(some.size());
         for (std::uint32_t i = 0; i < local.size(); ++i) local[i] = {i, i, 0};
@@ -115,8 +115,7 @@ void Verifier::drop_worse_strand(Candidates pairs, std::size_t exact_rows) const
     const Candidates other = arena.take<Candidate>(pairs.size());
     std::ranges::copy(pairs, other.begin());
     const bool reversed = root_->reversed;
-    measure_rows(root_->left_rows(), root_->right.set->rows(*root_->right.of, !reversed),
-                 other.first(exact_rows));
+    measure_rows(root_->left_rows(), root_->right.rows(!reversed), other.first(exact_rows));
     measure_letters(!reversed, other.subspan(exact_rows));
     for (std::size_t i = 0; i < pairs.size(); ++i) {
         if (other[i].distance < pairs[i].distance + (reversed ? 1 : 0))
@@ -125,29 +124,28 @@ void Verifier::drop_worse_strand(Candidates pairs, std::size_t exact_rows) const
 }
 
 void Verifier::flush() {
-    Candidates pairs(candidates_.data(), std::exchange(outlet_.next, candidates_.data()));
+    Candidates pairs(candidates_.data(), std::exchange(buffer_.next, candidates_.data()));
     if (consumer_.joined != nullptr && !pairs.empty()) pairs = drop_connected(pairs);
     if (pairs.empty()) return;
     verified_ += pairs.size();
     const Root& root = *root_;
     const kernels::Rows left = root.left_rows();
     const kernels::Rows right = root.right_rows();
-    const std::uint32_t left_first = root.left.of->first;
-    const std::uint32_t right_first = root.right.of->first;
+    const std::uint32_t left_first = root.left.id_of(0);
+    const std::uint32_t right_first = root.right.id_of(0);
 
     // First the number of edits between the rows, which bounds the distance under every model.
-    const bool counted =
-        !root.unfiltered && runtime_.kernels().sieve_measures(left, right, root.band);
+    const bool counted = runtime_.kernels().sieve_measures(left, right, root.band);
     if (!counted) {
         runtime_.kernels().myers({left, right, root.band, pairs.data(), pairs.size()});
         pairs = keep_within(pairs, root.band.errors);
     }
 
     std::size_t exact_rows = pairs.size();
-    if (root.left.set->any_inexact() || root.right.set->any_inexact()) {
+    if (root.left.sequences->any_inexact() || root.right.sequences->any_inexact()) {
         exact_rows -= std::ranges::partition(pairs, [&](const Candidate& pair) {
-                          return !root.left.set->inexact(left_first + pair.left) &&
-                                 !root.right.set->inexact(right_first + pair.right);
+                          return !root.left.sequences->inexact(left_first + pair.left) &&
+                                 !root.right.sequences->inexact(right_first + pair.right);
                       }).size();
         measure_letters(root.reversed, pairs.subspan(exact_rows));
     }

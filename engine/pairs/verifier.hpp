@@ -8,21 +8,19 @@
 #include <slidesort/pairs.hpp>
 
 #include "engine/group/union_find.hpp"
+#include "engine/pairs/link.hpp"
 #include "engine/pairs/model.hpp"
 #include "engine/pairs/node.hpp"
 #include "engine/runtime/runtime.hpp"
 
 namespace slidesort::detail {
 
-// A link is a Pair of distinct sequences: `first` and `second` are slots, not records.
-using LinkSink = PairSink;
-
 // Who takes the links, and which of them it needs.
 struct LinkConsumer {
     LinkSink sink;
     // Whether a sequence with several records is linked with itself.
     bool copies = true;
-    // If set, slots that are connected in it need no link.
+    // If set, sequences that are connected in it need no link.
     UnionFind* joined = nullptr;
     // Within one collection only.
     Shard shard{};
@@ -35,8 +33,8 @@ public:
     Verifier& operator=(const Verifier&) = delete;
     ~Verifier() = default;
 
-    // Where the candidates of this root go. Those of any other root are settled first.
-    kernels::CandidateBuffer& outlet_for(const Root& root);
+    // Where the candidates of this root go. Any that are left from another root are verified first.
+    kernels::CandidateBuffer& buffer_for(const Root& root);
     // Adds the pair of a row with itself, as the sieve would have.
     void add_self(const Root& root, std::uint32_t row);
     void flush();
@@ -57,10 +55,10 @@ private:
     const Model& model_;
     const LinkConsumer& consumer_;
     const Root* root_ = nullptr;
-    kernels::CandidateBuffer outlet_;
+    kernels::CandidateBuffer buffer_;
     std::uint64_t verified_ = 0;
     std::array<kernels::Candidate, kBatch + kernels::kCandidateSlack> candidates_{};
-    std::array<Pair, kBatch + kernels::kCandidateSlack> links_{};
+    std::array<Link, kBatch + kernels::kCandidateSlack> links_{};
 };
 
 }  // namespace slidesort::detail

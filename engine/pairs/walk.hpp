@@ -4,7 +4,7 @@
 #include <span>
 
 #include "engine/group/key_table.hpp"
-#include "engine/pairs/block_index.hpp"
+
 #include "engine/pairs/planner.hpp"
 #include "engine/pairs/verifier.hpp"
 
@@ -14,9 +14,15 @@ namespace slidesort::detail {
 // Each block then has partitions enough to occupy the threads.
 inline constexpr std::size_t kManyRows = 400'000;
 
+// One thread's verifier and counters.
 struct Worker {
     Worker(Runtime* runtime, const Model* model, const LinkConsumer* consumer)
         : arena(runtime->arena()), verifier(*runtime, *model, *consumer) {}
+
+    void count_split(unsigned chain_length) {
+        ++nodes;
+        depth = std::max(depth, chain_length);
+    }
 
     Arena& arena;
     Verifier verifier;
@@ -35,26 +41,27 @@ public:
           joined_(joined),
           planner_(runtime.kernels(), root, tuning) {}
 
-    // `share` is the node's part of the whole search, for the progress meter.
+    // Splits the node, or sieves it as a leaf. `share` is its part of the whole search, for the
+    // progress meter.
     void visit(const Node& node, double share);
-    // The root's pairs in one shard.
-    void visit_shard(Node root, Shard shard, double share);
-    // The root's pairs, by the words of the second collection's side.
-    void visit_indexed(const Node& root, const BlockIndex& index, double share);
+    // Splits the node by these blocks, and visits the children whose keys are in the range.
+    void split(const Node& node, std::span<const Block> blocks, double share, KeyRange range = {});
+    // Visits several children, whose lists lie back to back in `all`. The small ones go through the
+    // sieve together.
+    void descend(Worker& worker, const Node& all, std::span<kernels::Group> groups);
+
+    [[nodiscard]] Runtime& runtime() const { return runtime_; }
+    [[nodiscard]] const Root& root() const { return root_; }
+    [[nodiscard]] Worker& worker() const { return workers_.local(); }
 
 private:
-    [[nodiscard]] bool heavy(std::uint32_t left, std::uint32_t right) const;
+    [[nodiscard]] bool worth_tasks(std::uint32_t left, std::uint32_t right) const;
     [[nodiscard]] bool all_connected(const Node& node) const;
     void advance(double share);
 
-    void split_by(std::span<const Block> blocks, Worker& worker, const Node& node, double share,
-                  KeyRange range);
-    void split(const Node& node, const Chain& chain, double share, KeyRange range);
-    void look_up(const Node& root, const BlockIndex& index, std::uint32_t block, const Chain& chain,
-                 std::span<const kernels::Probe> probes);
+    void split_by_block(const Node& node, const Chain& chain, double share, KeyRange range);
     std::span<const kernels::Probe> probes_for(Arena& arena, const Node& node, const Chain& chain,
                                                std::int32_t offset) const;
-    void descend(Worker& worker, const Node& all, std::span<kernels::Group> groups);
     void sieve_in_tiles(Worker& worker, Node node, double share);
     void sieve(Worker& worker, const Node& node, std::span<const kernels::Group> groups);
 

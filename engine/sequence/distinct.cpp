@@ -9,6 +9,7 @@
 namespace slidesort::detail {
 namespace {
 
+// Rows for one task: enough to hide its cost.
 constexpr std::size_t kSlice = 32768;
 
 // Sorts the groups of equal keys into sets of equal rows, since a hash collision mixes several.
@@ -59,16 +60,17 @@ Distinct::Distinct(Runtime& runtime, const Store& store, const MergeOptions& opt
 }
 
 std::uint64_t Distinct::size() const {
-    return std::transform_reduce(classes_.begin(), classes_.end(), std::uint64_t{0}, std::plus(),
-                                 [](const LengthClass& of) { return of.count; });
+    return std::transform_reduce(
+        classes_.begin(), classes_.end(), std::uint64_t{0}, std::plus(),
+        [](const LengthClass& length_class) { return length_class.count; });
 }
 
 std::pmr::vector<std::uint32_t> Distinct::ids_by_record(Runtime& runtime) const {
-    std::pmr::vector<std::uint32_t> slots(store_.size(), kNoSequence, runtime.memory());
-    for_each_id(runtime, [&](std::uint32_t slot) {
-        for (const std::uint32_t record : records(slot)) slots[record] = slot;
+    std::pmr::vector<std::uint32_t> ids(store_.size(), kNoSequence, runtime.memory());
+    for_each_id(runtime, [&](std::uint32_t id) {
+        for (const std::uint32_t record : records(id)) ids[record] = id;
     });
-    return slots;
+    return ids;
 }
 
 inline bool Distinct::takes_part(Record record) const {
@@ -110,23 +112,23 @@ void Distinct::unpack(Runtime& runtime) {
             total += std::exchange(tally.rows, total);
         }
     }
-    std::uint32_t slots = 0;
+    std::uint32_t ids = 0;
     std::size_t bytes = 0;
     for (const auto& [length, count] : totals) {
-        classes_.push_back({length, count, slots, bytes});
-        slots += count;
+        classes_.push_back({length, count, ids, bytes});
+        ids += count;
         bytes += (count * kernels::plane_bytes(length) * planes_ + 7) / 8 * 8;
     }
     rows_ = {bytes, runtime.memory()};
-    records_ = {slots, runtime.memory()};
-    copies_ = {slots, runtime.memory()};
-    if (options_.keep_copies) members_ = {slots, runtime.memory()};
+    records_ = {ids, runtime.memory()};
+    copies_ = {ids, runtime.memory()};
+    if (options_.keep_copies) members_ = {ids, runtime.memory()};
     const bool unknown_matters =
         options_.unknown == Unknown::mismatch ||
         (options_.unknown == Unknown::literal && planes_ < kernels::kAllPlanes);
     if (unknown_matters &&
         std::ranges::any_of(parts, [](const Part& part) { return !part.upper.empty(); })) {
-        inexact_ = {slots, runtime.memory()};
+        inexact_ = {ids, runtime.memory()};
     }
 
     runtime.for_each(parts.size(),
@@ -136,17 +138,18 @@ void Distinct::unpack(Runtime& runtime) {
 void Distinct::unpack_part(Arena& arena, const Part& part, std::span<const Tally> tallies) {
     struct Cursor {
         std::uint8_t* row;
-        std::uint32_t slot;
+        std::uint32_t id;
     };
 
     if (tallies.empty()) return;
     const Arena::Scope scope(arena);
     const auto cursors = arena.take<Cursor>(part.letters.most - part.letters.least + 1);
     for (const Tally tally : tallies) {
-        const LengthClass& of =
+        const LengthClass& length_class =
             *std::ranges::lower_bound(classes_, tally.length, {}, &LengthClass::length);
         cursors[tally.length - part.letters.least] = {
-            rows_.data() + of.offset + tally.rows * rows(of).stride(), of.first + tally.rows};
+            rows_.data() + length_class.offset + tally.rows * rows(length_class).stride(),
+            length_class.first_id + tally.rows};
     }
     const Alphabet alphabet = options_.alphabet;
     const std::uint32_t planes = planes_;
@@ -156,95 +159,97 @@ void Distinct::unpack_part(Arena& arena, const Part& part, std::span<const Tally
         if (!takes_part(record)) continue;
         const std::uint32_t length = record.length();
         Cursor& cursor = cursors[length - part.letters.least];
-        const auto [row, slot] = cursor;
-        cursor = {row + kernels::plane_bytes(length) * planes, slot + 1};
+        const auto [row, id] = cursor;
+        cursor = {row + kernels::plane_bytes(length) * planes, id + 1};
         std::uint64_t unknown = 0;
         write_row(length, planes, row, [&](std::uint32_t at, std::uint32_t count) {
             const LetterWords words = letter_words(record, at, count, alphabet);
             if (flagged) unknown |= unknown_letters(words, alphabet);
             return words;
         });
-        records_[slot] = part.first + i;
-        copies_[slot] = 1;
-        if (flagged) inexact_[slot] = unknown != 0 ? 1 : 0;
+        records_[id] = part.first + i;
+        copies_[id] = 1;
+        if (flagged) inexact_[id] = unknown != 0 ? 1 : 0;
     }
 }
 
 // Leaves the first of equal rows with their number of copies, and the rest with 0.
-std::size_t Distinct::mark_copies(Runtime& runtime, const LengthClass& of,
+std::size_t Distinct::mark_copies(Runtime& runtime, const LengthClass& length_class,
                                   std::atomic<std::uint32_t>& members_used) {
-    if (of.count < 2) return 0;
-    const kernels::Rows packed = rows(of);
-    const std::size_t full_stride = kernels::plane_bytes(of.length) * kernels::kAllPlanes;
+    if (length_class.count < 2) return 0;
+    const kernels::Rows packed = rows(length_class);
+    const std::size_t full_stride = kernels::plane_bytes(length_class.length) * kernels::kAllPlanes;
     const auto full_row = [&](std::uint32_t record) {
-        std::uint8_t* full = runtime.arena().take<std::uint8_t>(full_stride).data();
+        std::uint8_t* full = runtime.arena().take_padded<std::uint8_t>(full_stride).data();
         unpack_row(store_[record], {alphabet()}, full);
         return full;
     };
     const auto keys = [&](std::size_t begin, std::span<std::uint32_t> out) {
-        runtime.kernels().block_keys({packed[begin], of.length, planes_}, out.size(), 0, of.length,
-                                     out.data());
+        runtime.kernels().block_keys({packed[begin], length_class.length, planes_}, out.size(), 0,
+                                     length_class.length, out.data());
         for (std::uint32_t i = 0; any_inexact() && i < out.size(); ++i) {
-            const auto slot = static_cast<std::uint32_t>(of.first + begin + i);
-            if (!inexact(slot)) continue;
+            const auto id = static_cast<std::uint32_t>(length_class.first_id + begin + i);
+            if (!inexact(id)) continue;
             // An earlier pass has moved the records of its copies.
-            const bool moved = options_.keep_copies && copies_[slot] != 1;
-            const std::uint32_t record = moved ? members_[records_[slot]] : records_[slot];
+            const bool moved = options_.keep_copies && copies_[id] != 1;
+            const std::uint32_t record = moved ? members_[records_[id]] : records_[id];
             const Arena::Scope scope(runtime.arena());
-            runtime.kernels().block_keys({full_row(record), of.length, kernels::kAllPlanes}, 1, 0,
-                                         of.length, &out[i]);
+            runtime.kernels().block_keys(
+                {full_row(record), length_class.length, kernels::kAllPlanes}, 1, 0,
+                length_class.length, &out[i]);
         }
     };
     const auto equal = [&](std::uint32_t a, std::uint32_t b) {
         if (std::memcmp(packed[a], packed[b], packed.stride()) != 0) return false;
-        if (!inexact(of.first + a) && !inexact(of.first + b)) return true;
+        if (!inexact(length_class.first_id + a) && !inexact(length_class.first_id + b)) return true;
         const Arena::Scope scope(runtime.arena());
-        return std::memcmp(full_row(records_[of.first + a]), full_row(records_[of.first + b]),
-                           full_stride) == 0;
+        return std::memcmp(full_row(records_[length_class.first_id + a]),
+                           full_row(records_[length_class.first_id + b]), full_stride) == 0;
     };
 
     std::atomic<std::size_t> dropped = 0;
     const auto mark = [&](const Groups& found) {
         for (const std::uint32_t row : found.left) {
             __builtin_prefetch(packed[row]);
-            __builtin_prefetch(&records_[of.first + row]);
-            __builtin_prefetch(&copies_[of.first + row]);
+            __builtin_prefetch(&records_[length_class.first_id + row]);
+            __builtin_prefetch(&copies_[length_class.first_id + row]);
         }
-        const auto sets = equal_sets(runtime.arena(), found, &copies_[of.first], equal);
+        const auto sets =
+            equal_sets(runtime.arena(), found, &copies_[length_class.first_id], equal);
         const auto used = static_cast<std::uint32_t>(sets.size());
         const std::uint32_t base = options_.keep_copies ? members_used.fetch_add(used) : 0;
         std::size_t leaders = 0;
         for (std::uint32_t i = 0; i < used; ++i) {
-            const std::uint32_t slot = of.first + sets[i];
-            if (copies_[slot] > 0) ++leaders;
-            if (options_.keep_copies) members_[base + i] = std::exchange(records_[slot], base + i);
+            const std::uint32_t id = length_class.first_id + sets[i];
+            if (copies_[id] > 0) ++leaders;
+            if (options_.keep_copies) members_[base + i] = std::exchange(records_[id], base + i);
         }
         dropped += used - leaders;
     };
-    for_each_repeat(runtime, of.count, keys, mark, options_.passes);
+    for_each_repeat(runtime, length_class.count, keys, mark, options_.passes);
     return dropped;
 }
 
 // The order of rows is free, so the n-th gap takes the n-th row from the end, and few rows move.
-void Distinct::close_gaps(Runtime& runtime, LengthClass& of) {
-    std::uint32_t* const copies = &copies_[of.first];
-    std::vector<std::size_t> kept_before((of.count + kSlice - 1) / kSlice + 1);
-    runtime.for_slices(of.count, kSlice, [&](std::size_t begin, std::size_t end) {
+void Distinct::close_gaps(Runtime& runtime, LengthClass& length_class) {
+    std::uint32_t* const copies = &copies_[length_class.first_id];
+    std::vector<std::size_t> kept_before((length_class.count + kSlice - 1) / kSlice + 1);
+    runtime.for_slices(length_class.count, kSlice, [&](std::size_t begin, std::size_t end) {
         kept_before[begin / kSlice + 1] =
             end - begin - static_cast<std::size_t>(std::count(copies + begin, copies + end, 0U));
     });
     std::partial_sum(kept_before.begin(), kept_before.end(), kept_before.begin());
     const std::size_t kept = kept_before.back();
-    const std::size_t stride = rows(of).stride();
-    std::uint8_t* const data = rows_.data() + of.offset;
+    const std::size_t stride = rows(length_class).stride();
+    std::uint8_t* const data = rows_.data() + length_class.offset;
 
     runtime.for_slices(kept, kSlice, [&](std::size_t begin, std::size_t end) {
         if (std::find(copies + begin, copies + end, 0U) == copies + end) return;
-        // `source` stands just after the kept row of this rank.
+        // Find the kept row that fills this slice's first gap, and put `source` just after it.
         const std::size_t rank = kept - (begin - kept_before[begin / kSlice]);
         const auto slice = static_cast<std::size_t>(std::ranges::lower_bound(kept_before, rank) -
                                                     kept_before.begin());
-        std::size_t source = std::min<std::size_t>(slice * kSlice, of.count);
+        std::size_t source = std::min<std::size_t>(slice * kSlice, length_class.count);
         const auto step_back = [&] {
             while (copies[--source] == 0) {
             }
@@ -255,23 +260,24 @@ void Distinct::close_gaps(Runtime& runtime, LengthClass& of) {
             step_back();
             std::memcpy(data + row * stride, data + source * stride, stride);
             copies[row] = copies[source];
-            records_[of.first + row] = records_[of.first + source];
-            if (any_inexact()) inexact_[of.first + row] = inexact_[of.first + source];
+            records_[length_class.first_id + row] = records_[length_class.first_id + source];
+            if (any_inexact())
+                inexact_[length_class.first_id + row] = inexact_[length_class.first_id + source];
         }
     });
-    of.count = static_cast<std::uint32_t>(kept);
+    length_class.count = static_cast<std::uint32_t>(kept);
 }
 
 void Distinct::add_reversed_rows(Runtime& runtime) {
     reversed_rows_ = {rows_.size(), runtime.memory()};
     const RowFormat reading{.alphabet = alphabet(), .planes = planes_, .reverse_complement = true};
     runtime.for_each(classes_.size(), [&](std::size_t i) {
-        const LengthClass& of = classes_[i];
-        const std::size_t stride = rows(of).stride();
-        runtime.for_slices(of.count, kSlice, [&](std::size_t begin, std::size_t end) {
+        const LengthClass& length_class = classes_[i];
+        const std::size_t stride = rows(length_class).stride();
+        runtime.for_slices(length_class.count, kSlice, [&](std::size_t begin, std::size_t end) {
             for (std::size_t row = begin; row < end; ++row) {
-                unpack_row(record(static_cast<std::uint32_t>(of.first + row)), reading,
-                           reversed_rows_.data() + of.offset + row * stride);
+                unpack_row(record(static_cast<std::uint32_t>(length_class.first_id + row)), reading,
+                           reversed_rows_.data() + length_class.offset + row * stride);
             }
         });
     });

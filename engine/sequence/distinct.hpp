@@ -14,11 +14,11 @@
 
 namespace slidesort::detail {
 
-// The sequences of one length. Row i has the slot first + i, by which the collection knows it.
+// The distinct sequences of one length. The sequence in row i has the id first_id + i.
 struct LengthClass {
     std::uint32_t length = 0;
     std::uint32_t count = 0;
-    std::uint32_t first = 0;
+    std::uint32_t first_id = 0;
     std::size_t offset = 0;  // of its rows, in bytes
 };
 
@@ -61,63 +61,64 @@ public:
     // In order of length.
     [[nodiscard]] std::span<const LengthClass> classes() const { return classes_; }
     [[nodiscard]] std::uint64_t size() const;
-    // Every slot is below this. Slots past a class's count are unused.
-    [[nodiscard]] std::size_t slots() const { return records_.size(); }
+    // Every id is below this. The ids between one class and the next are unused.
+    [[nodiscard]] std::size_t id_bound() const { return records_.size(); }
 
-    [[nodiscard]] kernels::Rows rows(const LengthClass& of, bool reversed = false) const {
-        return {(reversed ? reversed_rows_ : rows_).data() + of.offset, of.length, planes_};
+    [[nodiscard]] kernels::Rows rows(const LengthClass& length_class, bool reversed = false) const {
+        return {(reversed ? reversed_rows_ : rows_).data() + length_class.offset,
+                length_class.length, planes_};
     }
 
     // Whether any sequence stands for more than one record.
     [[nodiscard]] bool has_copies() const { return has_copies_; }
     // In ascending order.
-    [[nodiscard]] std::span<const std::uint32_t> records(std::uint32_t slot) const {
-        const std::uint32_t copies = has_copies_ ? copies_[slot] : 1;
-        return {copies == 1 ? &records_[slot] : &members_[records_[slot]], copies};
+    [[nodiscard]] std::span<const std::uint32_t> records(std::uint32_t id) const {
+        const std::uint32_t copies = has_copies_ ? copies_[id] : 1;
+        return {copies == 1 ? &records_[id] : &members_[records_[id]], copies};
     }
 
-    [[nodiscard]] Record record(std::uint32_t slot) const { return store_[records(slot).front()]; }
+    [[nodiscard]] Record record(std::uint32_t id) const { return store_[records(id).front()]; }
 
     // kNoSequence for a record that takes no part.
     [[nodiscard]] std::pmr::vector<std::uint32_t> ids_by_record(Runtime& runtime) const;
 
-    // Calls body(slot) for each slot in use, in parallel.
+    // Calls body(id) for each id in use, in parallel.
     template <class Body>
     void for_each_id(Runtime& runtime, const Body& body) const {
         runtime.for_each(classes_.size(), [&](std::size_t i) {
             runtime.for_each_index(classes_[i].count,
-                                   [&, first = classes_[i].first](std::size_t row) {
+                                   [&, first = classes_[i].first_id](std::size_t row) {
                                        body(static_cast<std::uint32_t>(first + row));
                                    });
         });
     }
 
-    void prefetch(std::uint32_t slot) const {
-        __builtin_prefetch(&records_[slot]);
-        if (has_copies_) __builtin_prefetch(&copies_[slot]);
+    void prefetch(std::uint32_t id) const {
+        __builtin_prefetch(&records_[id]);
+        if (has_copies_) __builtin_prefetch(&copies_[id]);
     }
 
-    // Whether a distance measured on this slot's row is only a lower bound: the sequence has
-    // letters that the row leaves out, or that must match nothing.
-    [[nodiscard]] bool inexact(std::uint32_t slot) const {
-        return !inexact_.empty() && inexact_[slot] != 0;
+    // Whether a distance measured on this sequence's row is only a lower bound. That is so if it
+    // has letters that the row's planes cannot tell apart, or letters that must match nothing.
+    [[nodiscard]] bool inexact(std::uint32_t id) const {
+        return !inexact_.empty() && inexact_[id] != 0;
     }
     [[nodiscard]] bool any_inexact() const { return !inexact_.empty(); }
 
 private:
-    // How many records of one length a part has; later, the class's row at which they start.
+    // The records of one length in one part of the store.
     struct Tally {
         std::uint32_t length;
-        std::uint32_t rows;
+        std::uint32_t rows;  // first their number; after the prefix sum, the row of the first
     };
 
     [[nodiscard]] bool takes_part(Record record) const;
     std::vector<Tally> tally(Arena& arena, const Part& part) const;
     void unpack(Runtime& runtime);
     void unpack_part(Arena& arena, const Part& part, std::span<const Tally> tallies);
-    std::size_t mark_copies(Runtime& runtime, const LengthClass& of,
+    std::size_t mark_copies(Runtime& runtime, const LengthClass& length_class,
                             std::atomic<std::uint32_t>& members_used);
-    void close_gaps(Runtime& runtime, LengthClass& of);
+    void close_gaps(Runtime& runtime, LengthClass& length_class);
     void add_reversed_rows(Runtime& runtime);
 
     const Store& store_;
@@ -127,8 +128,8 @@ private:
     std::vector<LengthClass> classes_;
     Buffer<std::uint8_t> rows_;
     Buffer<std::uint8_t> reversed_rows_;
-    Buffer<std::uint32_t> copies_;   // by slot
-    Buffer<std::uint32_t> records_;  // by slot: its record, or where its copies start in members_
+    Buffer<std::uint32_t> copies_;   // by id
+    Buffer<std::uint32_t> records_;  // by id: its record, or where its copies start in members_
     Buffer<std::uint32_t> members_;
     Buffer<std::uint8_t> inexact_;
 };

@@ -3,7 +3,7 @@
 #include <slidesort/output.hpp>
 
 #include "engine/pairs/aligner.hpp"
-#include "engine/pairs/search.hpp"
+#include "engine/pairs/request.hpp"
 #include "engine/runtime/runtime.hpp"
 #include "engine/write/ordered_text.hpp"
 

@@ -37,7 +37,7 @@ TEST_CASE("shards are disjoint and together are the whole result, under every mo
         Random random(seed);
         SearchCase sample = random_case(random);
         randomise_model(random, sample);
-        sample.tuning.whole_chains = false;
+        sample.as_in_paper = false;
         REQUIRE(union_of_shards(sample, random.between(2, 7)) == sample.expected());
     }
 }
@@ -88,6 +88,7 @@ TEST_CASE("any number of passes gives the whole result, under every model") {
         Random random(seed);
         SearchCase sample = random_case(random);
         randomise_model(random, sample);
+        sample.as_in_paper = false;
         sample.options.max_memory = kAmple;
         sample.tuning.most_records_in_pass = random.between(12, 80);
         PairStats stats;
@@ -95,7 +96,7 @@ TEST_CASE("any number of passes gives the whole result, under every model") {
         REQUIRE(sample.found(&stats) == wanted);
         REQUIRE(
             sample.with_collections([&](const Sequences& sequences, const PairOptions& options) {
-                return detail::search(sequences, options, sample.tuning, nullptr).pairs;
+                return detail::search({sequences, options, sample.tuning}, nullptr).pairs;
             }) == wanted.size());
         most_passes = std::max(most_passes, stats.passes);
     }
@@ -140,7 +141,7 @@ TEST_CASE("an index gives the pairs of brute force, under every model") {
         SearchCase sample = random_case(random);
         randomise_model(random, sample);
         sample.options.chain_length = 0;
-        sample.tuning.whole_chains = false;
+        sample.as_in_paper = false;
         sample.options.execution.threads = 0;
         const bool dna = sample.alphabet == Alphabet::dna;
         const std::string_view letters = dna ? kBases : kAminoAcids;

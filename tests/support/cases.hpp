@@ -23,7 +23,7 @@ inline SearchCase random_case(Random& random) {
     sample.options = {
         .max_distance = distance,
         .chain_length = random.one_in(2) ? 0 : random.between(1, distance < 5 ? 4 : 2)};
-    sample.tuning.whole_chains = distance < 4 && random.one_in(2);
+    sample.as_in_paper = distance < 4 && random.one_in(2) && sample.options.chain_length > 0;
     sample.options.execution.threads = random.between(1, 4);
     sample.tuning.split_cost_factor = random.pick({1.0F, 0.01F, 0.0001F});
     return sample;

@@ -6,11 +6,14 @@
 #include <random>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace testing {
 
 inline constexpr std::string_view kBases = "ACGT";
 inline constexpr std::string_view kAminoAcids = "ACDEFGHIKLMNPQRSTVWY";
+
+using Indices = std::vector<std::uint32_t>;
 
 class Random {
 public:

@@ -10,6 +10,7 @@
 
 #include <slidesort/slidesort.hpp>
 
+#include "engine/benchmark/benchmark.hpp"
 #include "engine/pairs/search.hpp"
 #include "tests/reference/pairs.hpp"
 #include "tests/support/random.hpp"
@@ -26,15 +27,16 @@ inline Sequences sequences_of(const Texts& texts, Alphabet alphabet = Alphabet::
 
 // Sorted here, unless the search was asked to sort.
 inline std::vector<Pair> collect(const Sequences& sequences, const PairOptions& options,
-                                 detail::Tuning tuning = {}, PairStats* stats = nullptr) {
-    tuning.chain_length = options.chain_length;
+                                 detail::Tuning tuning = {}, PairStats* stats = nullptr,
+                                 bool as_in_paper = false) {
     std::vector<Pair> pairs;
     std::mutex turn;
     const PairSink sink = [&](std::span<const Pair> batch) {
         const std::lock_guard lock(turn);
         pairs.insert(pairs.end(), batch.begin(), batch.end());
     };
-    const PairStats result = detail::search(sequences, options, tuning, &sink);
+    const PairStats result = as_in_paper ? bench::find_pairs_as_in_paper(sequences, options, sink)
+                                         : detail::search({sequences, options, tuning}, &sink);
     REQUIRE(result.pairs == pairs.size());
     if (stats != nullptr) *stats = result;
     if (!options.sorted) std::ranges::sort(pairs);
@@ -47,6 +49,7 @@ struct SearchCase {
     Alphabet alphabet = Alphabet::dna;
     PairOptions options{};
     detail::Tuning tuning{};
+    bool as_in_paper = false;
 
     [[nodiscard]] std::vector<Pair> expected() const {
         return reference::pairs(texts, against ? &*against : nullptr, options, alphabet);
@@ -63,7 +66,7 @@ struct SearchCase {
 
     [[nodiscard]] std::vector<Pair> found(PairStats* stats = nullptr) const {
         return with_collections([&](const Sequences& sequences, const PairOptions& full) {
-            return collect(sequences, full, tuning, stats);
+            return collect(sequences, full, tuning, stats, as_in_paper);
         });
     }
 

@@ -1,4 +1,5 @@
-// The methods in which sequences claim their neighbours in order of rank.
+// The directional, message-passing and sphere methods, in which sequences claim their neighbours
+// in order of rank.
 #pragma once
 
 #include <cstdint>
@@ -15,31 +16,31 @@
 
 namespace slidesort::detail {
 
-// Keeps the links that the method can use, as arcs from the lower rank to the higher.
-class Claims {
+// Rank 0 is the highest. Keeps the links that the method can use, as arcs to the higher rank.
+class RankedClustering {
 public:
-    Claims(Runtime& runtime, const Distinct& distinct, const Ranking& ranking,
-           const ClusterOptions& options);
+    RankedClustering(Runtime& runtime, const Distinct& distinct, const Ranking& ranking,
+                     const ClusterOptions& options);
 
     // Safe from several threads at once.
-    void add(std::span<const Pair> links);
+    void add(std::span<const Link> links);
 
     // Ends the adding.
     void close();
 
     // Runs the method on the links up to this distance, and returns the number of clusters.
-    std::uint64_t settle(unsigned distance);
-    // After settle(): the slot that claimed this one.
-    [[nodiscard]] std::uint32_t label(std::uint32_t slot) const {
-        return slots_[labels_[standings_[slot].rank]];
+    std::uint64_t assign(unsigned distance);
+    // After assign(): the id of the sequence that claimed this one.
+    [[nodiscard]] std::uint32_t label(std::uint32_t id) const {
+        return ids_[labels_[ranks_[id].rank]];
     }
-    // After settle(): adds the links that lie within a cluster.
+    // After assign(): adds the links that lie within a cluster.
     void span(Forest& forest) const;
 
     [[nodiscard]] bool any_link_at(unsigned distance) const { return seen_[distance] != 0; }
 
 private:
-    struct Standing {
+    struct Rank {
         std::uint64_t count;
         std::uint32_t rank;
     };
@@ -58,15 +59,15 @@ private:
     Runtime& runtime_;
     ClusterMethod method_;
     std::uint64_t ratio_millionths_;
-    Buffer<std::uint32_t> slots_;     // by rank
-    Buffer<Standing> standings_;      // by slot
+    Buffer<std::uint32_t> ids_;       // by rank
+    Buffer<Rank> ranks_;              // by id
     Buffer<std::uint32_t> labels_;    // by rank: the rank of the sequence that claimed it
     std::uint32_t first_single_ = 0;  // the first rank with a count of 1 or less
     std::uint32_t first_zero_ = 0;
     std::optional<UnionFind> mutual_sets_;
     std::vector<std::uint8_t> seen_;
-    ConcurrentBag<Pair> pile_;
-    Buckets<Arc> arcs_;  // by the lower rank
+    ConcurrentBag<std::pair<std::uint32_t, Arc>> kept_;  // with the lower rank
+    Buckets<Arc> arcs_;                                  // by the lower rank
 };
 
 }  // namespace slidesort::detail

@@ -1,4 +1,4 @@
-#include "engine/cluster/claims.hpp"
+#include "engine/cluster/ranked_clustering.hpp"
 
 #include <cmath>
 
@@ -16,33 +16,33 @@ constexpr std::uint64_t kNoClaim = ~std::uint64_t{0};
 
 }  // namespace
 
-Claims::Claims(Runtime& runtime, const Distinct& distinct, const Ranking& ranking,
-               const ClusterOptions& options)
+RankedClustering::RankedClustering(Runtime& runtime, const Distinct& distinct,
+                                   const Ranking& ranking, const ClusterOptions& options)
     : runtime_(runtime),
       method_(options.method),
       ratio_millionths_(static_cast<std::uint64_t>(std::llround(options.ratio * kMillion))),
-      slots_(ranking.sorted(runtime)),
-      standings_(distinct.slots(), runtime.memory()),
-      labels_(slots_.size(), runtime.memory()),
+      ids_(ranking.sorted(runtime)),
+      ranks_(distinct.id_bound(), runtime.memory()),
+      labels_(ids_.size(), runtime.memory()),
       seen_(options.max_distance + 1),
-      pile_(runtime) {
-    runtime.for_each_index(slots_.size(), [&](std::size_t rank) {
-        standings_[slots_[rank]] = {ranking.weight(slots_[rank]), static_cast<std::uint32_t>(rank)};
+      kept_(runtime) {
+    runtime.for_each_index(ids_.size(), [&](std::size_t rank) {
+        ranks_[ids_[rank]] = {ranking.weight(ids_[rank]), static_cast<std::uint32_t>(rank)};
     });
     const auto ranks_above = [&](std::uint64_t count) {
-        const auto above = [&](std::uint32_t slot) { return ranking.weight(slot) > count; };
+        const auto above = [&](std::uint32_t id) { return ranking.weight(id) > count; };
         return static_cast<std::uint32_t>(
-            std::partition_point(slots_.data(), slots_.data() + slots_.size(), above) -
-            slots_.data());
+            std::partition_point(ids_.data(), ids_.data() + ids_.size(), above) - ids_.data());
     };
     first_single_ = ranks_above(1);
     first_zero_ = ranks_above(0);
-    // A forest needs every link. The clusters need only those that join two mutual sets.
+    // Sequences that can claim each other form sets. Without a forest, a link within one such set
+    // is not needed.
     if (method_ == ClusterMethod::directional && !options.forest)
-        mutual_sets_.emplace(runtime, slots_.size());
+        mutual_sets_.emplace(runtime, ids_.size());
 }
 
-inline bool Claims::can_claim(std::uint64_t higher, std::uint64_t lower) const {
+inline bool RankedClustering::can_claim(std::uint64_t higher, std::uint64_t lower) const {
     switch (method_) {
         case ClusterMethod::directional: return Wide{higher} + 1 >= Wide{lower} * 2;
         case ClusterMethod::message_passing:
@@ -52,41 +52,40 @@ inline bool Claims::can_claim(std::uint64_t higher, std::uint64_t lower) const {
 }
 
 // Two sequences can claim each other only if both counts are 1, or both 0.
-inline bool Claims::mutual(std::uint32_t higher, std::uint32_t lower) const {
+inline bool RankedClustering::mutual(std::uint32_t higher, std::uint32_t lower) const {
     return higher >= first_single_ && (higher >= first_zero_) == (lower >= first_zero_);
 }
 
-void Claims::add(std::span<const Pair> links) {
-    ConcurrentBag<Pair>::Writer& kept = pile_.local();
-    for (const Pair& link : links) {
-        __builtin_prefetch(&standings_[link.first]);
-        __builtin_prefetch(&standings_[link.second]);
+void RankedClustering::add(std::span<const Link> links) {
+    auto& kept = kept_.local();
+    for (const Link& link : links) {
+        __builtin_prefetch(&ranks_[link.first]);
+        __builtin_prefetch(&ranks_[link.second]);
     }
-    for (const Pair& link : links) {
-        Standing higher = standings_[link.first];
-        Standing lower = standings_[link.second];
+    for (const Link& link : links) {
+        Rank higher = ranks_[link.first];
+        Rank lower = ranks_[link.second];
         if (higher.rank > lower.rank) std::swap(higher, lower);
         if (higher.rank == lower.rank || !can_claim(higher.count, lower.count)) continue;
         if (mutual_sets_ && mutual(higher.rank, lower.rank) &&
             !mutual_sets_->join(higher.rank, lower.rank))
             continue;
-        atomic_min(seen_[link.distance], std::uint8_t{1}, std::greater());
-        kept.add({higher.rank, lower.rank, link.distance, link.reverse});
+        atomic_max(seen_[link.distance], std::uint8_t{1});
+        kept.add({lower.rank, {higher.rank, link.distance, link.reverse}});
     }
 }
 
-void Claims::close() {
-    arcs_ = Buckets<Arc>(runtime_, slots_.size(), [&](Buckets<Arc>::Writers& writers) {
-        pile_.for_each_chunk([&](std::span<const Pair> chunk) {
+void RankedClustering::close() {
+    arcs_ = Buckets<Arc>(runtime_, ids_.size(), [&](Buckets<Arc>::Writers& writers) {
+        kept_.for_each_chunk([&](const auto& chunk) {
             auto& writer = writers.local();
-            for (const Pair& arc : chunk)
-                writer.add(arc.second, {arc.first, arc.distance, arc.reverse});
+            for (const auto& [lower, arc] : chunk) writer.add(lower, arc);
         });
     });
-    pile_.clear();
+    kept_.clear();
 }
 
-std::uint64_t Claims::settle(unsigned distance) {
+std::uint64_t RankedClustering::assign(unsigned distance) {
     if (method_ == ClusterMethod::directional) follow_directions(distance);
     if (method_ == ClusterMethod::message_passing) pass_messages(distance);
     if (method_ == ClusterMethod::sphere) fill_spheres(distance);
@@ -98,7 +97,7 @@ std::uint64_t Claims::settle(unsigned distance) {
 
 // A sequence goes to the highest-ranked one that reaches it. With mutual sets taken as one, every
 // arc leads to a higher count, so one pass in rank order finds that.
-void Claims::follow_directions(unsigned distance) {
+void RankedClustering::follow_directions(unsigned distance) {
     UnionFind sets(runtime_, labels_.size());
     runtime_.for_each_index(labels_.size(), [&](std::size_t i) {
         const auto rank = static_cast<std::uint32_t>(i);
@@ -121,7 +120,7 @@ void Claims::follow_directions(unsigned distance) {
         labels_[rank] = label_of_set(rank);
 }
 
-void Claims::pass_messages(unsigned distance) {
+void RankedClustering::pass_messages(unsigned distance) {
     for (std::uint32_t rank = 0; rank < labels_.size(); ++rank) {
         std::uint64_t best = claim(distance, rank);
         for (const Arc arc : arcs_[rank])
@@ -132,7 +131,7 @@ void Claims::pass_messages(unsigned distance) {
 
 // A centre is a sequence with no centre among its higher neighbours. Every other sequence goes to
 // its closest centre, which may rank below it.
-void Claims::fill_spheres(unsigned distance) {
+void RankedClustering::fill_spheres(unsigned distance) {
     Buffer<std::uint64_t> best(labels_.size(), runtime_.memory());
     std::vector<bool> centre(labels_.size());
     for (std::uint32_t rank = 0; rank < labels_.size(); ++rank) {
@@ -154,11 +153,11 @@ void Claims::fill_spheres(unsigned distance) {
     });
 }
 
-void Claims::span(Forest& forest) const {
+void RankedClustering::span(Forest& forest) const {
     runtime_.for_each_index(labels_.size(), [&](std::size_t rank) {
         for (const Arc arc : arcs_[rank]) {
-            const Pair link{slots_[arc.higher], slots_[rank], arc.distance, arc.reverse};
-            if (labels_[arc.higher] == labels_[rank]) forest.add({&link, 1});
+            const Link link{ids_[arc.higher], ids_[rank], arc.distance, arc.reverse};
+            if (labels_[arc.higher] == labels_[rank]) forest.add(std::span(&link, 1));
         }
     });
 }

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "engine/pairs/block_index.hpp"
+#include "engine/pairs/walk.hpp"
+
+namespace slidesort::detail {
+
+// Walks a root whose first split is looked up in the index of the second collection's class.
+void walk_with_index(Walk& walk, const BlockIndex& index);
+
+}  // namespace slidesort::detail

@@ -1,0 +1,65 @@
+#include "engine/pairs/request.hpp"
+
+#include <slidesort/error.hpp>
+
+#include "engine/pairs/prepared_index.hpp"
+#include "engine/pairs/shard.hpp"
+
+namespace slidesort::detail {
+
+Request::Request(const Sequences& sequences, PairOptions given, const Tuning& tuned)
+    : options(std::move(given)),
+      tuning(tuned),
+      kernels(&select_kernels(options.execution.kernel_set)),
+      model(options.model, options.max_distance),
+      first(sequences.store()),
+      second(second_collection(sequences, options).store()),
+      two_collections(reference_of(options) != nullptr),
+      alphabet(first.alphabet_with(second)) {
+    tuning.chain_length = options.chain_length;
+    check_shard(options.shard);
+    if (options.against != nullptr && options.index != nullptr)
+        throw OptionError("'against' and 'index' exclude each other");
+    if (options.nearest && !two_collections)
+        throw OptionError("'nearest' needs 'against' or 'index'");
+    if (options.index != nullptr) options.index->prepared().check(options);
+    if (model.both_strands()) require_dna(alphabet);
+}
+
+MergeOptions Request::merging(bool of_first) const {
+    MergeOptions merge{alphabet, model.unknown(), !options.unique, model.both_strands()};
+    if (!two_collections) {
+        merge.passes = merge_passes(options.shard);
+    } else if (of_first && options.shard.parts > 1) {
+        merge.wanted = [shard = options.shard](Record record) {
+            return owns_record(shard, record);
+        };
+    }
+    return merge;
+}
+
+MergedInput::MergedInput(Runtime& runtime, const Request& request)
+    : MergedInput(runtime, request, request.merging(true),
+                  request.two_collections ? std::optional(request.merging(false)) : std::nullopt) {}
+
+MergedInput::MergedInput(Runtime& runtime, const Request& request, const MergeOptions& first,
+                         const std::optional<MergeOptions>& second)
+    : first_(runtime, request.first, first) {
+    if (!second) return;
+    const Index* index = request.options.index;
+    // The index is of no use for a part of its records, or if a large batch has changed the
+    // alphabet in which the two collections are compared.
+    if (index != nullptr && index->reference().alphabet() == request.alphabet &&
+        second->range.begin == 0 && second->range.end >= request.second.size()) {
+        index_ = &index->prepared();
+    } else {
+        second_.emplace(runtime, request.second, *second);
+    }
+}
+
+LinkSets MergedInput::sets() const {
+    if (index_ != nullptr) return {first_, index_->distinct()};
+    return {first_, second_ ? *second_ : first_};
+}
+
+}  // namespace slidesort::detail

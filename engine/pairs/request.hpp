@@ -1,0 +1,64 @@
+// A search's options, checked, and its input with the copies merged.
+#pragma once
+
+#include <optional>
+
+#include "engine/pairs/link.hpp"
+#include "engine/pairs/model.hpp"
+#include "engine/pairs/tuning.hpp"
+
+namespace slidesort::detail {
+
+// Null for a search within one collection.
+inline const Sequences* reference_of(const PairOptions& options) {
+    return options.index != nullptr ? &options.index->reference() : options.against;
+}
+
+// The collection that holds each pair's second record.
+inline const Sequences& second_collection(const Sequences& sequences, const PairOptions& options) {
+    return reference_of(options) != nullptr ? *reference_of(options) : sequences;
+}
+
+struct Request {
+    // Throws OptionError for options that are out of range or contradict each other.
+    Request(const Sequences& sequences, PairOptions given, const Tuning& tuned = {});
+
+    // How the sequences of each pair's first or second record are merged.
+    [[nodiscard]] MergeOptions merging(bool of_first) const;
+    // Within one collection the walk is divided among shards, and between two the merging is.
+    [[nodiscard]] Shard shard_of_walk() const { return two_collections ? Shard() : options.shard; }
+
+    PairOptions options;
+    Tuning tuning;
+    const kernels::KernelSet* kernels;
+    Model model;
+    const Store& first;
+    const Store& second;
+    bool two_collections;
+    Alphabet alphabet;
+};
+
+// The distinct sequences on the two sides of a search.
+class MergedInput {
+public:
+    // All records.
+    MergedInput(Runtime& runtime, const Request& request);
+    // Without `second`, the pairs are those within `first`.
+    MergedInput(Runtime& runtime, const Request& request, const MergeOptions& first,
+                const std::optional<MergeOptions>& second);
+
+    [[nodiscard]] LinkSets sets() const;
+    // Null unless the second set is an index's.
+    [[nodiscard]] const PreparedIndex* index() const { return index_; }
+    // The sequences that were merged here, and not for an index.
+    [[nodiscard]] std::uint64_t size() const {
+        return first_.size() + (second_ ? second_->size() : 0);
+    }
+
+private:
+    Distinct first_;
+    const PreparedIndex* index_ = nullptr;
+    std::optional<Distinct> second_;
+};
+
+}  // namespace slidesort::detail

@@ -193,8 +193,8 @@ private:
                 for (const Pair& edge : clusters_.forest) {
                     const std::uint32_t top = clusters_.representative[edge.first];
                     if (std::ranges::count(chosen, top, &Cluster::representative) == 0) continue;
-                    writer.add(edge.first, {edge.second, edge.distance});
-                    add(edge.second, {edge.first, edge.distance});
+                    writers.local().add(edge.first, {edge.second, edge.distance});
+                    writers.local().add(edge.second, {edge.first, edge.distance});
                 }
             });
         std::string html =

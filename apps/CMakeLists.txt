@@ -2,7 +2,7 @@ add_library(slidesort_support STATIC
   support/console.cpp support/faults.cpp support/memory.cpp support/numbers.cpp support/paths.cpp)
 target_link_libraries(slidesort_support PUBLIC slidesort TBB::tbb fmt::fmt CLI11::CLI11)
 if(NOT SLIDESORT_SANITIZE)
-  # Linking mimalloc replaces malloc in the whole process, so only the programs do.
+  # mimalloc replaces new, and in some builds malloc, in the whole process, so only the programs link it.
   target_link_libraries(slidesort_support PRIVATE mimalloc)
   target_compile_definitions(slidesort_support PRIVATE SLIDESORT_USE_MIMALLOC)
 endif()

@@ -11,6 +11,9 @@
 #include "apps/support/faults.hpp"
 
 #ifdef SLIDESORT_USE_MIMALLOC
+// Only some builds of mimalloc replace malloc and new. The first header defines new and delete, so
+// that containers and the default memory resource get mimalloc with every build.
+#include <mimalloc-new-delete.h>
 #include <mimalloc.h>
 #endif
 
@@ -19,11 +22,24 @@ namespace slidesort::cli {
 #ifdef SLIDESORT_USE_MIMALLOC
 namespace {
 
-// mimalloc takes memory from the system in aligned segments of this size.
+// The unit of the advice. mimalloc 2 takes memory in aligned segments of this size, and mimalloc 3
+// fills far larger regions from their start.
 constexpr std::uintptr_t kSegment = std::uintptr_t{32} << 20;
 
 // A thread's first arrays stay on small pages, or many threads would make a small job large.
 constexpr std::size_t kSmallStart = std::size_t{4} << 20;
+
+// A template, since each of these options exists in only some releases.
+template <class Option>
+void set_options() {
+    // Committing a thread's memory piece by piece stops the other threads each time.
+    if constexpr (requires { Option::mi_option_eager_commit_delay; })
+        mi_option_set(Option::mi_option_eager_commit_delay, 0);
+    // mimalloc would ask for huge pages for all its memory, also in a small job or under a cap. Set
+    // after its start, this option stops only that, and ask_for_huge_pages() still has its effect.
+    if constexpr (requires { Option::mi_option_allow_thp; })
+        mi_option_set(Option::mi_option_allow_thp, 0);
+}
 
 // Runs before other static constructors, since those allocate too.
 [[gnu::constructor(101)]] void configure_mimalloc() {
@@ -33,8 +49,7 @@ constexpr std::size_t kSmallStart = std::size_t{4} << 20;
             if (error == ENOMEM) die_out_of_memory();
         },
         nullptr);
-    // Committing a thread's memory piece by piece stops the other threads each time.
-    mi_option_set(mi_option_eager_commit_delay, 0);
+    set_options<mi_option_t>();
 }
 
 // Faults on small pages, and returning them at the exit, are a third of a short run. This is only

@@ -1,32 +1,94 @@
-# Checks that each folder includes only from itself and from those before it in this list, and that
-# the public headers include only each other and the standard library.
-set(layers kernels engine/runtime engine/group engine/sequence engine/seed engine/align
-  engine/pairs engine/cluster engine/overlap engine/est engine/nr
-  engine/read engine/write engine/report apps/support apps/slidesort apps/slidesort-bench apps/slidesort-mpi
-  apps/manuals apps/python)
+# Checks who may include whom, and that the library calls oneTBB from engine/runtime alone.
+cmake_minimum_required(VERSION 3.21)
 
-set(allowed "")
-foreach(layer ${layers})
-  list(APPEND allowed ${layer})
-  list(JOIN allowed "|" pattern)
-  file(GLOB files ${SOURCE}/${layer}/*.cpp ${SOURCE}/${layer}/*.hpp)
+# A folder, with its subfolders, includes from itself and from earlier layers. Folders that share a
+# layer do not include each other.
+set(library_layers
+  kernels
+  engine/runtime
+  engine/group
+  engine/sequence
+  "engine/seed engine/align"
+  engine/pairs
+  engine/cluster
+  "engine/overlap engine/est engine/nr"
+  "engine/read engine/write"
+  engine/report
+  engine/benchmark)
+# The programs see the library through its public headers, with one exception.
+set(program_layers
+  apps/support
+  apps/slidesort
+  "apps/slidesort-bench apps/slidesort-mpi apps/manuals apps/python")
+set(also_for_apps/slidesort-bench "engine/benchmark/benchmark\\.hpp")
+
+set(public_header "slidesort/[a-z_]+\\.hpp")
+file(GLOB_RECURSE unchecked RELATIVE ${SOURCE} ${SOURCE}/kernels/* ${SOURCE}/engine/* ${SOURCE}/apps/*)
+list(FILTER unchecked INCLUDE REGEX "\\.([ch](pp|xx)?|cc|hh|inc|ipp)$")
+
+# Moves the sources under `folder` from `unchecked` to `files`.
+macro(take_files folder)
+  set(files ${unchecked})
+  list(FILTER files INCLUDE REGEX "^${folder}/")
+  list(FILTER unchecked EXCLUDE REGEX "^${folder}/")
   if(NOT files)
-    message(SEND_ERROR "${layer} has no source")
+    message(SEND_ERROR "${folder} has no source")
   endif()
-  foreach(file ${files})
-    file(STRINGS ${file} includes REGEX "^#include \"")
-    list(FILTER includes EXCLUDE REGEX "\"(${pattern})/")
-    if(includes)
-      message(SEND_ERROR "${file} depends on a later folder: ${includes}")
+endmacro()
+
+# Sets `code` to the file without its comments, and `includes` to what it includes, with the brackets.
+function(read_source file)
+  file(READ ${SOURCE}/${file} code)
+  string(REGEX REPLACE "//[^\n]*" "" code "${code}")
+  string(REGEX MATCHALL "# *include *[<\"][^>\"]+[>\"]" includes "${code}")
+  list(TRANSFORM includes REPLACE "^# *include *" "")
+  set(code "${code}" PARENT_SCOPE)
+  set(includes "${includes}" PARENT_SCOPE)
+endfunction()
+
+function(check_file file allowed)
+  read_source(${file})
+  list(FILTER includes INCLUDE REGEX "^(\"|<(\\.|(kernels|engine|apps|bench|tests|slidesort)/))")
+  foreach(include IN LISTS includes)
+    if(NOT include MATCHES "^.(${allowed}).$" OR include MATCHES "\\.\\.")
+      message(SEND_ERROR "${file} may not include ${include}")
     endif()
+  endforeach()
+  if(NOT file MATCHES "^(engine/runtime|apps)/" AND code MATCHES "tbb(::|/)[a-z_]*")
+    message(SEND_ERROR "${file} uses oneTBB outside engine/runtime: ${CMAKE_MATCH_0}")
+  endif()
+endfunction()
+
+foreach(layers library_layers program_layers)
+  set(earlier "")
+  foreach(layer IN LISTS ${layers})
+    string(REPLACE " " ";" folders ${layer})
+    foreach(folder IN LISTS folders)
+      set(allowed ${earlier} "${folder}/.*" ${also_for_${folder}})
+      if(NOT folder STREQUAL "kernels")
+        list(APPEND allowed ${public_header})
+      endif()
+      list(JOIN allowed "|" allowed)
+      take_files(${folder})
+      foreach(file IN LISTS files)
+        check_file(${file} "${allowed}")
+      endforeach()
+    endforeach()
+    list(TRANSFORM folders APPEND "/.*")
+    list(APPEND earlier ${folders})
   endforeach()
 endforeach()
 
-file(GLOB files ${SOURCE}/engine/include/slidesort/*)
-foreach(file ${files})
-  file(STRINGS ${file} includes REGEX "^#include")
-  list(FILTER includes EXCLUDE REGEX "<([a-z_]+|slidesort/.*)>")
+# The public headers include only each other and the standard library.
+take_files(engine/include/slidesort)
+foreach(file IN LISTS files)
+  read_source(${file})
+  list(FILTER includes EXCLUDE REGEX "^<([a-z_]+|${public_header})>$")
   if(includes)
     message(SEND_ERROR "${file} exposes a dependency: ${includes}")
   endif()
+endforeach()
+
+foreach(file IN LISTS unchecked)
+  message(SEND_ERROR "${file} is in no layer: add its folder to tests/layers.cmake")
 endforeach()

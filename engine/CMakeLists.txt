@@ -23,3 +23,16 @@ target_include_directories(slidesort PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SO
 target_compile_options(slidesort PRIVATE -fno-semantic-interposition)
 target_compile_definitions(slidesort PRIVATE SLIDESORT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(slidesort PRIVATE slidesort_kernels TBB::tbb fmt::fmt PkgConfig::isal PkgConfig::zstd)
+
+# The tests link a build that checks its invariants, so that the programs beside them keep their speed.
+if(SLIDESORT_CHECK_INVARIANTS)
+  add_library(slidesort_checked ALIAS slidesort)
+elseif(SLIDESORT_BUILD_TESTS)
+  add_library(slidesort_checked STATIC EXCLUDE_FROM_ALL)
+  foreach(property SOURCES UNITY_BUILD_MODE COMPILE_DEFINITIONS COMPILE_OPTIONS INCLUDE_DIRECTORIES
+      INTERFACE_INCLUDE_DIRECTORIES LINK_LIBRARIES INTERFACE_LINK_LIBRARIES)
+    get_target_property(value slidesort ${property})
+    set_property(TARGET slidesort_checked PROPERTY ${property} ${value})
+  endforeach()
+  target_compile_definitions(slidesort_checked PUBLIC SLIDESORT_CHECK_INVARIANTS)
+endif()

@@ -21,12 +21,13 @@ endif()
 
 # Every other <folder>/*_test.cpp is part of engine_tests, and each such folder is one ctest.
 file(GLOB engine_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
-list(FILTER engine_sources EXCLUDE REGEX "^(kernels|release)/")
+list(FILTER engine_sources EXCLUDE REGEX "^(allocator|kernels|release)/")
 list(TRANSFORM engine_sources REPLACE "/.*" "" OUTPUT_VARIABLE folders)
 list(REMOVE_DUPLICATES folders)
+list(REMOVE_ITEM folders data)
 
 add_executable(engine_tests ${engine_sources})
-target_link_libraries(engine_tests PRIVATE test_main slidesort slidesort_kernels TBB::tbb fmt::fmt)
+target_link_libraries(engine_tests PRIVATE test_main slidesort_checked slidesort_kernels TBB::tbb fmt::fmt)
 string(COMPARE NOTEQUAL "${SLIDESORT_SANITIZE}" "" sanitized)
 target_compile_definitions(engine_tests PRIVATE
   SLIDESORT_PROGRAMS="$<TARGET_FILE_DIR:slidesort_program>" SLIDESORT_SANITIZED=$<BOOL:${sanitized}>)
@@ -42,15 +43,23 @@ add_test(NAME models COMMAND engine_tests "--test-case=${model_cases}")
 foreach(folder IN LISTS folders)
   add_test(NAME ${folder} COMMAND engine_tests --source-file=*tests/${folder}/* ${${folder}_filter})
 endforeach()
-set(nothing_ran "test cases: +0 ")
-list(REMOVE_ITEM folders data)
-set_tests_properties(models ${folders} PROPERTIES FAIL_REGULAR_EXPRESSION ${nothing_ran})
-set_tests_properties(data PROPERTIES SKIP_REGULAR_EXPRESSION ${nothing_ran})
+# Without SLIDESORT_DATA this test is skipped as a whole. With it, none of its cases can be.
+add_test(NAME data COMMAND sh -c [[test -n "$SLIDESORT_DATA" || exit 77; exec "$0" "$@"]]
+  $<TARGET_FILE:engine_tests> --source-file=*tests/data/* --no-skip)
+set_tests_properties(data PROPERTIES SKIP_RETURN_CODE 77)
+set_tests_properties(models data ${folders} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
 
 if(TARGET slidesort-mpi)
   add_dependencies(engine_tests slidesort-mpi)
 else()
   set_tests_properties(mpi PROPERTIES DISABLED ON)
+endif()
+
+# A program of its own, since it replaces operator new as the programs do.
+if(NOT SLIDESORT_SANITIZE)
+  add_executable(allocator_tests allocator/allocator_test.cpp)
+  target_link_libraries(allocator_tests PRIVATE test_main slidesort_support mimalloc)
+  add_test(NAME allocator COMMAND allocator_tests)
 endif()
 
 add_test(NAME layers COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -P ${CMAKE_CURRENT_SOURCE_DIR}/layers.cmake)

@@ -1,0 +1,100 @@
+"""Checks that each C++ file, header or source, compiles alone and without warnings.
+
+usage: compile_alone.py BUILD [PATH...]
+
+BUILD is configured with CMAKE_UNITY_BUILD off. Each PATH limits the check to a file or a folder.
+"""
+
+import functools
+import json
+import os
+import re
+import shlex
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+# What a header offers is used only by those who include it.
+HEADER_FLAGS = ["-Wno-unused-function", "-Wno-unneeded-internal-declaration"]
+
+
+def project_files(paths: list[str]) -> list[Path]:
+    command = ["git", "ls-files", "-zco", "--exclude-standard", "--", *paths]
+    names = subprocess.check_output(command, cwd=ROOT, text=True).split("\0")
+    files = [ROOT / name for name in names if name.endswith((".cpp", ".hpp"))]
+    return [file for file in files if file.exists()]
+
+
+def compilers(build: Path) -> dict[Path, list[list[str]]]:
+    """For each source, the compiler and flags of each time that it is built."""
+    found: dict[Path, list[list[str]]] = {}
+    for entry in json.loads((build / "compile_commands.json").read_text()):
+        words = shlex.split(entry["command"])
+        found.setdefault(Path(entry["file"]).resolve(), []).append(words[: words.index("-o")])
+    return found
+
+
+def locate(name: str) -> Path:
+    return (ROOT / "engine/include" if name.startswith("slidesort/") else ROOT) / name
+
+
+@functools.cache
+def includes(file: Path) -> list[Path]:
+    names = re.findall(r'^#include [<"](.+?)[>"]', file.read_text(), re.MULTILINE)
+    return [locate(name) for name in names if locate(name).is_file()]
+
+
+@functools.cache
+def reached_from(source: Path) -> set[Path]:
+    reached, pending = set(), [source]
+    while pending:
+        if (file := pending.pop()) not in reached:
+            reached.add(file)
+            pending += includes(file)
+    return reached
+
+
+def leading_header(source: Path) -> Path | None:
+    """The header that comes before all else in a source, and so is compiled alone with it."""
+    match = re.match(r'(?://.*\n|\n)*#include [<"](.+?)[>"]', source.read_text())
+    return locate(match[1]) if match else None
+
+
+def nearest(file: Path, sources: list[Path]) -> Path:
+    """The source whose flags suit a file that has none: if possible, one that includes it."""
+    users = [source for source in sources if file in reached_from(source)]
+    return max(users or sources, key=lambda source: len(os.path.commonpath([source, file])))
+
+
+def main(build: Path, paths: list[str]) -> int:
+    commands = compilers(build)
+    sources = [file for file in project_files([]) if file in commands]
+    files = project_files(paths)
+    if not sources or not files:
+        sys.exit("nothing to check: is the unity build off, and does each path exist?")
+    covered = {leading_header(file) for file in files if file.suffix == ".cpp"}
+
+    def check(file: Path) -> bool:
+        # As the main file, a header would draw warnings that its users never see.
+        header = [*HEADER_FLAGS, "-include", str(file), "-xc++", os.devnull]
+        subject = header if file.suffix == ".hpp" else [str(file)]
+        for compiler in commands.get(file) or commands[nearest(file, sources)][:1]:
+            command = [*compiler, "-fsyntax-only", "-Werror", *subject]
+            result = subprocess.run(command, cwd=build, capture_output=True, text=True)
+            if result.returncode != 0:
+                print(f"{file.relative_to(ROOT)} does not compile alone:\n{result.stderr}")
+                return False
+        return True
+
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        failures = list(pool.map(check, [f for f in files if f not in covered])).count(False)
+    print(f"{len(files) - failures} of {len(files)} files compile alone")
+    return 1 if failures else 0
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    sys.exit(main(Path(sys.argv[1]), sys.argv[2:]))

@@ -5,7 +5,7 @@
 #include <slidesort/error.hpp>
 
 #include "engine/cluster/representatives.hpp"
-#include "engine/est/linker.hpp"
+#include "engine/est/single_linkage.hpp"
 #include "engine/runtime/phase_clock.hpp"
 #include "engine/sequence/order.hpp"
 
@@ -19,6 +19,7 @@ void check_options(const EstOptions& options) {
             throw OptionError(
                 fmt::format("the {} must be from {} to {}, not {}", what, least, most, value));
     };
+    // The word's limit keeps a table of all k-mers small, and the window's keeps d² in 30 bits.
     check("word", options.word, 1, 10);
     check("window", options.window, options.word, 10'000);
     check("threshold", options.threshold, 0, 1'000'000);
@@ -26,18 +27,18 @@ void check_options(const EstOptions& options) {
     check("alpha", options.alpha, 1, kMaxLetters);
 }
 
-void choose_longest(Linker& linker, const Store& store, Clusters& clusters) {
+void choose_longest(SingleLinkage& linkage, const Store& store, Clusters& clusters) {
     const auto outranks = [&](std::uint32_t a, std::uint32_t b) {
         if (store[a].length() != store[b].length()) return store[a].length() > store[b].length();
         return record_before(store, a, b);
     };
     const auto for_each_record = [&](const auto& visit) {
-        linker.runtime.for_each_index(
+        linkage.runtime.for_each_index(
             store.size(), [&](std::size_t record) { visit(static_cast<std::uint32_t>(record)); });
     };
     const Representatives longest(
-        linker.runtime, store.size(), for_each_record,
-        [&](std::uint32_t record) { return linker.sets.find(record); }, outranks);
+        linkage.runtime, store.size(), for_each_record,
+        [&](std::uint32_t record) { return linkage.sets.find(record); }, outranks);
     clusters.representative.resize(store.size());
     for (std::uint32_t record = 0; record < store.size(); ++record) {
         clusters.representative[record] = store[record].length() == 0 ? kLeftOut : longest[record];
@@ -54,14 +55,14 @@ Clusters cluster_ests(const Sequences& sequences, const EstOptions& options,
         throw OptionError("ESTs are DNA, and these sequences are protein (or use --alphabet dna)");
     Clusters clusters{.both_strands = options.both_strands};
     run_phases(options.execution, clusters.stats, [&](Runtime& runtime, PhaseClock& clock) {
-        Linker linker(runtime, sequences.store(), options);
-        if (tuning.likely_pairs_first) link_likely_pairs(linker);
+        SingleLinkage linkage(runtime, sequences.store(), options);
+        if (tuning.likely_pairs_first) link_likely_pairs(linkage);
         clock.end("sample");
-        options.exhaustive ? link_all_pairs(linker)
-                           : link_across_clusters(linker, tuning.least_ignored);
+        options.exhaustive ? link_all_pairs(linkage)
+                           : link_across_clusters(linkage, tuning.least_skipped_hits);
         clock.end("search");
-        choose_longest(linker, sequences.store(), clusters);
-        for (const Similarity& test : linker.tests) {
+        choose_longest(linkage, sequences.store(), clusters);
+        for (const Similarity& test : linkage.tests) {
             clusters.stats.candidates += test.tested;
             clusters.stats.verified += test.measured;
             clusters.stats.pairs += test.linked;

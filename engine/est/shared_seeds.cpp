@@ -1,45 +1,50 @@
 #include "engine/est/shared_seeds.hpp"
 
+#include "engine/runtime/assert.hpp"
 #include "engine/runtime/concurrent_bag.hpp"
 
 namespace slidesort::detail {
 namespace {
 
-// The words are grouped in so many passes, since each takes 8 bytes meanwhile.
+// Grouping takes 8 bytes for each seed of a pass. More passes save memory, but each hashes all.
 constexpr std::uint32_t kPasses = 3;
+
+// A group's member is the index of an OrientedId whose id is a place in records_.
+std::uint32_t place_of_member(std::uint32_t member) { return OrientedId::from_index(member).id(); }
 
 }  // namespace
 
-SharedSeeds::SharedSeeds(Linker& linker) : memory_(linker.runtime.memory()) {
-    arrange(linker);
-    ConcurrentBag<Use> pile(linker.runtime);
+SharedSeeds::SharedSeeds(SingleLinkage& linkage) : memory_(linkage.runtime.memory()) {
+    sort_records(linkage);
+    ConcurrentBag<Entry> bag(linkage.runtime);
     for (std::uint32_t pass = 0; pass < kPasses; ++pass) {
         for_each_shared_key(
-            linker.runtime, records_.size(), linker.strands.letters() / kPasses,
+            linkage.runtime, records_.size(), linkage.strands.letters() / kPasses,
             [&](std::size_t i, GrowingBuffer<Occurrence>& out) {
-                linker.add_seeds(records_[i], static_cast<std::uint32_t>(i), pass, kPasses, out);
+                linkage.add_seeds(records_[i], static_cast<std::uint32_t>(i), pass, kPasses, out);
             },
-            [&](const Groups& found) { keep_mixed(found, pile.local()); });
-        linker.runtime.advance(0.3 / kPasses);
+            [&](const Groups& found) { keep_shared(found, bag.local()); });
+        linkage.runtime.advance(kSharedSeedsShare / kPasses);
     }
-    uses_ = Buckets<Use>(linker.runtime, linker.records(), [&](Buckets<Use>::Writers& writers) {
-        pile.for_each_chunk([&](std::span<const Use> chunk) {
-            auto& writer = writers.local();
-            for (const Use& use : chunk) writer.add(use.strand / 2, use);
+    entries_ =
+        Buckets<Entry>(linkage.runtime, linkage.records(), [&](Buckets<Entry>::Writers& writers) {
+            bag.for_each_chunk([&](std::span<const Entry> chunk) {
+                auto& writer = writers.local();
+                for (const Entry& entry : chunk) writer.add(entry.strand.id(), entry);
+            });
         });
-    });
 }
 
-void SharedSeeds::arrange(Linker& linker) {
-    std::vector<std::uint32_t> sizes(linker.records());
-    for (std::uint32_t record = 0; record < linker.records(); ++record)
-        ++sizes[linker.sets.find(record)];
+void SharedSeeds::sort_records(SingleLinkage& linkage) {
+    std::vector<std::uint32_t> sizes(linkage.records());
+    for (std::uint32_t record = 0; record < linkage.records(); ++record)
+        ++sizes[linkage.sets.find(record)];
     std::vector<std::pair<std::uint64_t, std::uint32_t>> order;
-    for (std::uint32_t record = 0; record < linker.records(); ++record) {
-        const std::uint32_t root = linker.sets.find(record);
-        const std::uint64_t whole =
-            linker.strands.length(2 * record) >= linker.options.window ? 1 : 0;
-        order.emplace_back(whole << 63 | std::uint64_t{sizes[root]} << 32 | root, record);
+    for (std::uint32_t record = 0; record < linkage.records(); ++record) {
+        const std::uint32_t root = linkage.sets.find(record);
+        const std::uint64_t fills_window =
+            linkage.strands.record_length(record) >= linkage.options.window ? 1 : 0;
+        order.emplace_back(fills_window << 63 | std::uint64_t{sizes[root]} << 32 | root, record);
     }
     std::ranges::sort(order);
     records_.resize(order.size());
@@ -51,49 +56,59 @@ void SharedSeeds::arrange(Linker& linker) {
     }
 }
 
-void SharedSeeds::keep_mixed(const Groups& found, ConcurrentBag<Use>::Writer& uses) {
-    std::vector<std::size_t> mixed;
+void SharedSeeds::keep_shared(const Groups& found, ConcurrentBag<Entry>::Writer& entries) {
+    std::vector<std::size_t> shared;
     std::size_t room = 0;
     for (std::size_t i = 0; i < found.groups.size(); ++i) {
         const kernels::Group group = found.groups[i];
-        if (found.left[group.left_end - 1] / 2 < ends_[found.left[group.left_begin] / 2]) continue;
-        mixed.push_back(i);
-        // The first run is no record's later one.
-        std::uint32_t end = ends_[found.left[group.left_begin] / 2];
+        if (place_of_member(found.left[group.left_end - 1]) <
+            ends_[place_of_member(found.left[group.left_begin])])
+            continue;
+        shared.push_back(i);
+        // The first run is not stored, since no record comes before it. Each other run has two
+        // counts before its strands, and a 0 ends the list.
+        std::uint32_t end = ends_[place_of_member(found.left[group.left_begin])];
         for (std::uint32_t at = group.left_begin, runs = 0; at < group.left_end; ++at) {
-            if (found.left[at] / 2 >= end) {
-                end = ends_[found.left[at] / 2];
+            if (place_of_member(found.left[at]) >= end) {
+                end = ends_[place_of_member(found.left[at])];
                 room += runs++ == 0 ? 3 : 2;
             }
             room += runs > 0 ? 1 : 0;
         }
     }
-    std::uint32_t* out = lists_.local().emplace_back(room, memory_).data();
-    for (const std::size_t i : mixed) {
+    Buffer<std::uint32_t>& lists = lists_.local().emplace_back(room, memory_);
+    std::uint32_t* out = lists.data();
+    for (const std::size_t i : shared) {
         const kernels::Group group = found.groups[i];
         out = write_runs(found.left.subspan(group.left_begin, group.left_end - group.left_begin),
-                         found.keys[i], out, uses);
+                         found.keys[i], out, entries);
     }
+    SLIDESORT_ASSERT(out == lists.data() + room);
 }
 
 std::uint32_t* SharedSeeds::write_runs(std::span<const std::uint32_t> members, std::uint32_t key,
-                                       std::uint32_t* out, ConcurrentBag<Use>::Writer& uses) const {
+                                       std::uint32_t* out,
+                                       ConcurrentBag<Entry>::Writer& entries) const {
     const auto strand_of = [&](std::uint32_t member) {
-        return 2 * records_[member / 2] + member % 2;
+        const OrientedId place = OrientedId::from_index(member);
+        return OrientedId(records_[place.id()], place.reverse());
     };
     for (bool first = true; !members.empty(); first = false) {
-        const std::uint32_t end = ends_[members.front() / 2];
+        const std::uint32_t end = ends_[place_of_member(members.front())];
         const auto run = members.first(static_cast<std::size_t>(
-            std::ranges::find_if(members, [&](std::uint32_t member) { return member / 2 >= end; }) -
+            std::ranges::find_if(
+                members, [&](std::uint32_t member) { return place_of_member(member) >= end; }) -
             members.begin()));
         if (!first) {
             *out++ = static_cast<std::uint32_t>(members.size());
             *out++ = static_cast<std::uint32_t>(run.size());
-            out = std::ranges::transform(run, out, strand_of).out;
+            out = std::ranges::transform(run, out, [&](std::uint32_t member) {
+                      return strand_of(member).index();
+                  }).out;
         }
         members = members.subspan(run.size());
         for (std::size_t i = 0; !members.empty() && i < run.size(); ++i) {
-            if (i == 0 || run[i] != run[i - 1]) uses.add({out, key, strand_of(run[i])});
+            if (i == 0 || run[i] != run[i - 1]) entries.add({out, key, strand_of(run[i])});
         }
     }
     *out++ = 0;

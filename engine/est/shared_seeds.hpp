@@ -1,11 +1,11 @@
-// The seed words that occur in more than one of the clusters found so far.
+// The seeds that occur in more than one of the clusters found so far.
 #pragma once
 
 #include <cstdint>
 #include <span>
 #include <vector>
 
-#include "engine/est/linker.hpp"
+#include "engine/est/single_linkage.hpp"
 #include "engine/group/buckets.hpp"
 #include "engine/runtime/concurrent_bag.hpp"
 
@@ -15,30 +15,30 @@ namespace slidesort::detail {
 // largest last. A record is paired only with those after its own cluster.
 class SharedSeeds {
 public:
-    // A record has this word, and so have those in `later`.
-    struct Use {
-        // A run for each cluster: how many strands this and the further runs have, how many this
-        // one has, and then its strands. A count of 0 ends the list.
+    // One seed of a record, and the records of later clusters that have it too.
+    struct Entry {
+        // A run for each cluster: the number of strands in this and all further runs, the number in
+        // this run, and then the index() of each strand. A first number of 0 ends the list.
         const std::uint32_t* later;
         std::uint32_t key;
-        std::uint32_t strand;  // of the record, on which the word is as in `later`'s strands
+        OrientedId strand;  // the strand of the record that reads the seed as those in `later` do
     };
 
-    explicit SharedSeeds(Linker& linker);
+    explicit SharedSeeds(SingleLinkage& linkage);
 
-    std::span<const Use> operator[](std::uint32_t record) const { return uses_[record]; }
+    std::span<const Entry> operator[](std::uint32_t record) const { return entries_[record]; }
 
 private:
-    void arrange(Linker& linker);
-    void keep_mixed(const Groups& found, ConcurrentBag<Use>::Writer& uses);
+    void sort_records(SingleLinkage& linkage);
+    void keep_shared(const Groups& found, ConcurrentBag<Entry>::Writer& entries);
     std::uint32_t* write_runs(std::span<const std::uint32_t> members, std::uint32_t key,
-                              std::uint32_t* out, ConcurrentBag<Use>::Writer& uses) const;
+                              std::uint32_t* out, ConcurrentBag<Entry>::Writer& entries) const;
 
     std::pmr::memory_resource* memory_;
     std::vector<std::uint32_t> records_;  // in the order above
-    std::vector<std::uint32_t> ends_;     // for each of those, where its cluster's end
+    std::vector<std::uint32_t> ends_;  // by place in records_: the place after its cluster's last
     PerThread<std::vector<Buffer<std::uint32_t>>> lists_;
-    Buckets<Use> uses_;
+    Buckets<Entry> entries_;
 };
 
 }  // namespace slidesort::detail

@@ -1,8 +1,10 @@
 #include "engine/est/similarity.hpp"
 
+#include "engine/runtime/assert.hpp"
+
 namespace slidesort::detail {
 
-void Similarity::KmerSet::assign(Words words) {
+void Similarity::KmerSet::assign(Kmers kmers) {
     if (++mark_ == 0) {
         std::ranges::fill(marks_, 0);
         mark_ = 1;
@@ -10,31 +12,32 @@ void Similarity::KmerSet::assign(Words words) {
     std::uint8_t* const marks = marks_.data();
     const std::uint64_t unknown = marks_.size() - 1;
     const std::uint8_t mark = mark_;
-    for (const std::uint64_t word : words) marks[std::min(word, unknown)] = mark;
+    for (const std::uint64_t kmer : kmers) marks[std::min(kmer, unknown)] = mark;
     marks[unknown] = 0;
 }
 
 // A window is read from its end. Once it has a miss too many, so has every window that starts
-// between its own start and that miss.
+// between its own start and that miss, and those are skipped.
 template <class Iterator>
-std::size_t Similarity::KmerSet::first_dense(const Iterator& words, std::size_t count,
-                                             std::size_t span, std::size_t misses) const {
+std::size_t Similarity::KmerSet::first_passing_window(const Iterator& kmers, std::size_t count,
+                                                      std::size_t span, std::size_t misses) const {
     const std::uint64_t unknown = marks_.size() - 1;
     for (std::size_t begin = 0; begin + span <= count;) {
         std::size_t at = begin + span;
         std::size_t seen = 0;
         while (seen <= misses && at > begin)
-            seen += marks_[std::min(words[--at], unknown)] != mark_ ? 1 : 0;
+            seen += marks_[std::min(kmers[--at], unknown)] != mark_ ? 1 : 0;
         if (seen <= misses) return begin;
         begin = at + 1;
     }
     return count;
 }
 
-Similarity::Words Similarity::KmerSet::dense_part(Words words, std::size_t span,
-                                                  std::size_t misses) const {
-    words = words.subspan(first_dense(words.begin(), words.size(), span, misses));
-    return words.first(words.size() - first_dense(words.rbegin(), words.size(), span, misses));
+Similarity::Kmers Similarity::KmerSet::passing_windows(Kmers kmers, std::size_t span,
+                                                       std::size_t misses) const {
+    kmers = kmers.subspan(first_passing_window(kmers.begin(), kmers.size(), span, misses));
+    return kmers.first(kmers.size() -
+                       first_passing_window(kmers.rbegin(), kmers.size(), span, misses));
 }
 
 Similarity::Similarity(const Runtime& runtime, const Strands& strands, const EstOptions& options)
@@ -42,64 +45,68 @@ Similarity::Similarity(const Runtime& runtime, const Strands& strands, const Est
       strands_(strands),
       options_(options),
       vocabulary_(1U << 2 * options.word),
-      left_list_(runtime, strands, options.word),
-      right_list_(runtime, strands, options.word),
+      query_list_(runtime, strands, options.word),
+      target_list_(runtime, strands, options.word),
       seed_list_(runtime, strands, options.seed_length),
-      left_set_(vocabulary_),
-      right_set_(vocabulary_),
+      query_set_(vocabulary_),
+      target_set_(vocabulary_),
       tables_(2 * std::size_t{vocabulary_}),
       scratch_(runtime.memory()) {}
 
-bool Similarity::links(std::uint32_t record, std::uint32_t strand) {
+bool Similarity::links(std::uint32_t query, OrientedId target) {
     ++tested;
     const std::uint32_t window =
-        std::min({options_.window, strands_.length(2 * record), strands_.length(strand)});
+        std::min({options_.window, strands_.record_length(query), strands_.length(target)});
     const auto threshold =
         static_cast<std::uint32_t>(std::uint64_t{options_.threshold} * window / options_.window);
+    SLIDESORT_ASSERT(window >= options_.word);
     const std::uint32_t span = window - options_.word + 1;
-    if (std::exchange(left_record_, record) != record) {
-        left_ = left_list_.of(2 * record);
-        left_set_.assign(left_);
+    if (std::exchange(listed_query_, query) != query) {
+        query_kmers_ = query_list_.of(OrientedId::forward(query));
+        query_set_.assign(query_kmers_);
     }
-    // The H filter, window by window: a word that the other sequence lacks adds 2 or more to d².
-    const Words right = left_set_.dense_part(right_list_.of(strand), span, threshold / 2);
-    if (right.empty()) return false;
-    right_set_.assign(right);
-    const Words left = right_set_.dense_part(left_, span, threshold / 2);
-    if (left.empty()) return false;
+    // The H filter, window by window: a k-mer that the other sequence lacks adds 2 or more to d².
+    const Kmers target_part =
+        query_set_.passing_windows(target_list_.of(target), span, threshold / 2);
+    if (target_part.empty()) return false;
+    target_set_.assign(target_part);
+    const Kmers query_part = target_set_.passing_windows(query_kmers_, span, threshold / 2);
+    if (query_part.empty()) return false;
 
     const std::uint32_t beta = options_.beta - std::min(options_.beta, options_.window - window);
-    if (!options_.exhaustive && !shares_seeds(record, strand, beta)) return false;
+    if (!options_.exhaustive && !shares_seeds(query, target, beta)) return false;
     ++measured;
     const bool within = kernels_.d2_within(
-        {left.data(), static_cast<std::uint32_t>(left.size()), right.data(),
-         static_cast<std::uint32_t>(right.size()), span, threshold, vocabulary_, tables_.data(),
-         scratch_.room(left.size() + 2 * right.size() + kernels::kPadding)});
+        {query_part.data(), static_cast<std::uint32_t>(query_part.size()), target_part.data(),
+         static_cast<std::uint32_t>(target_part.size()), span, threshold, vocabulary_,
+         tables_.data(),
+         scratch_.room(query_part.size() + 2 * target_part.size() + kernels::kPadding)});
     linked += within ? 1 : 0;
     return within;
 }
 
-bool Similarity::shares_seeds(std::uint32_t record, std::uint32_t strand, std::uint32_t beta) {
-    if (std::exchange(seeded_record_, record) != record) {
-        const Words words = seed_list_.of(2 * record);
-        seeds_.reset(words.size());
-        for (std::uint32_t i = 0; i < words.size(); ++i) {
-            if (words[i] != kernels::kNoKmer) seeds_.add(words[i], i);
+bool Similarity::shares_seeds(std::uint32_t query, OrientedId target, std::uint32_t beta) {
+    if (std::exchange(seeded_query_, query) != query) {
+        const Kmers kmers = seed_list_.of(OrientedId::forward(query));
+        seeds_.reset(kmers.size());
+        for (std::uint32_t i = 0; i < kmers.size(); ++i) {
+            if (kmers[i] != kernels::kNoKmer) seeds_.add(kmers[i], i);
         }
     }
-    const Words words = seed_list_.of(strand);
+    const Kmers kmers = seed_list_.of(target);
     std::uint64_t common = 0;
-    std::uint32_t first_left = ~0U;
-    std::uint32_t last_left = 0;
-    std::uint32_t first_right = ~0U;
-    for (std::uint32_t j = 0; j < words.size(); ++j) {
-        const KmerPositions::Places& places = seeds_[words[j]];
-        if (places.count == 0) continue;
-        common += places.count;
-        first_left = std::min(first_left, places.first);
-        last_left = std::max(last_left, places.last);
-        first_right = std::min(first_right, j);
-        if (common >= options_.alpha && last_left - first_left >= beta && j - first_right >= beta)
+    std::uint32_t first_in_query = ~0U;
+    std::uint32_t last_in_query = 0;
+    std::uint32_t first_in_target = ~0U;
+    for (std::uint32_t j = 0; j < kmers.size(); ++j) {
+        const KmerPositions::Positions& positions = seeds_[kmers[j]];
+        if (positions.count == 0) continue;
+        common += positions.count;
+        first_in_query = std::min(first_in_query, positions.first);
+        last_in_query = std::max(last_in_query, positions.last);
+        first_in_target = std::min(first_in_target, j);
+        if (common >= options_.alpha && last_in_query - first_in_query >= beta &&
+            j - first_in_target >= beta)
             return true;
     }
     return false;

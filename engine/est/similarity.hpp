@@ -8,45 +8,46 @@
 
 #include <slidesort/est.hpp>
 
-#include "engine/est/kmers.hpp"
+#include "engine/seed/kmers.hpp"
 
 namespace slidesort::detail {
 
 // Shorter sequences stay alone.
 inline constexpr std::uint32_t kShortestEst = 40;
 
-// One per thread. It is quickest if calls with the same record come together.
+// One per thread. It is quickest if calls with the same query come together.
 class Similarity {
 public:
     Similarity(const Runtime& runtime, const Strands& strands, const EstOptions& options);
 
-    // The record's forward strand against a strand of another. Neither is too short.
-    bool links(std::uint32_t record, std::uint32_t strand);
+    // The query record's forward strand against the target. Both have kShortestEst letters or more.
+    bool links(std::uint32_t query, OrientedId target);
 
-    // Definition 2.4 of the paper, with `beta` in place of the option's.
-    bool shares_seeds(std::uint32_t record, std::uint32_t strand, std::uint32_t beta);
+    // Definition 2.4 of the KABOOM paper, with `beta` in place of the option's.
+    bool shares_seeds(std::uint32_t query, OrientedId target, std::uint32_t beta);
 
     std::uint64_t tested = 0;
     std::uint64_t measured = 0;
     std::uint64_t linked = 0;
 
 private:
-    using Words = std::span<const std::uint64_t>;
+    using Kmers = std::span<const std::uint64_t>;
 
-    // A set of words that is emptied in constant time.
+    // A set of k-mers that is emptied in constant time.
     class KmerSet {
     public:
         explicit KmerSet(std::size_t vocabulary) : marks_(vocabulary + 1) {}
 
-        void assign(Words words);
-        // The words from the first to the last window of `span` that has at most `misses` words
+        void assign(Kmers kmers);
+        // The k-mers from the first to the last window of `span` that has at most `misses` k-mers
         // outside the set. Empty if there is none.
-        [[nodiscard]] Words dense_part(Words words, std::size_t span, std::size_t misses) const;
+        [[nodiscard]] Kmers passing_windows(Kmers kmers, std::size_t span,
+                                            std::size_t misses) const;
 
     private:
         template <class Iterator>
-        std::size_t first_dense(const Iterator& words, std::size_t count, std::size_t span,
-                                std::size_t misses) const;
+        std::size_t first_passing_window(const Iterator& kmers, std::size_t count, std::size_t span,
+                                         std::size_t misses) const;
 
         std::vector<std::uint8_t> marks_;
         std::uint8_t mark_ = 0;
@@ -56,14 +57,14 @@ private:
     const Strands& strands_;
     const EstOptions& options_;
     std::uint32_t vocabulary_;
-    KmerList left_list_;
-    KmerList right_list_;
+    KmerList query_list_;
+    KmerList target_list_;
     KmerList seed_list_;
-    std::optional<std::uint32_t> left_record_;
-    Words left_;
-    KmerSet left_set_;
-    KmerSet right_set_;
-    std::optional<std::uint32_t> seeded_record_;
+    std::optional<std::uint32_t> listed_query_;
+    Kmers query_kmers_;
+    KmerSet query_set_;
+    KmerSet target_set_;
+    std::optional<std::uint32_t> seeded_query_;
     KmerPositions seeds_;
     std::vector<std::uint32_t> tables_;
     GrowingBuffer<std::uint32_t> scratch_;

@@ -2,6 +2,7 @@
 #include <bit>
 
 #include "engine/nr/filter.hpp"
+#include "engine/seed/placement.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -35,7 +36,7 @@ public:
             if (width >= (ranked_.dna() ? 8 : 5) && place_around_repeats(rank, width, begins))
                 return {width, begins};
         }
-        for (std::uint32_t i = 0; i < begins.size(); ++i) begins[i] = i * widths.front();
+        place_side_by_side(widths.front(), begins);
         return {widths.front(), begins};
     }
 
@@ -62,14 +63,14 @@ private:
     bool place_around_repeats(std::uint32_t rank, std::uint32_t width,
                               std::span<std::uint32_t> begins) const {
         const std::uint64_t start = ranked_.start(2 * rank);
-        std::uint32_t at = 0;
-        for (std::size_t placed = 0; placed < begins.size();) {
-            if (at + width * (begins.size() - placed) > ranked_.length(rank)) return false;
-            const bool repetitive = is_repetitive(start + at, width);
-            if (!repetitive) begins[placed++] = at;
-            at += repetitive ? 1 : width;
-        }
-        return true;
+        const std::uint32_t length = ranked_.length(rank);
+        // Each seed must leave room for those after it.
+        const auto deadline = [&](std::size_t i) {
+            return length - width * (begins.size() - 1 - i);
+        };
+        return place_seeds(width, begins, deadline, [&](std::uint32_t at) {
+            return is_repetitive(start + at, width) ? 1U : 0U;
+        });
     }
 
     const Ranked& ranked_;

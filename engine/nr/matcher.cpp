@@ -60,7 +60,7 @@ inline void Matcher::follow(std::uint32_t side, std::uint32_t at, std::uint32_t 
         const std::int64_t slack = errors + band_.value_or(0);
         const auto diagonal = static_cast<std::int32_t>(at - entry.begin);
         if (surplus < 0 || diagonal < -slack || diagonal > surplus + slack) continue;
-        runs_.add(entry.rank, diagonal,
+        runs_.add(OrientedId::forward(entry.rank), diagonal,
                   band_ ? 0 : static_cast<unsigned>(std::bit_width(errors / 2)));
     }
 }
@@ -93,7 +93,7 @@ std::uint64_t Matcher::scan(const SeedIndex& index, std::uint32_t rank) {
     first_as_long_ = band_ || rank < ranked_.existing() ? rank : ranked_.first_as_long(rank);
     for (std::uint32_t side = 2 * rank; side <= 2 * rank + (ranked_.both_strands() ? 1 : 0);
          ++side) {
-        runs_.start(side);
+        runs_.start(OrientedId::from_index(side));
         for (const SeedIndex::Table& table : index.tables) scan_side(table, side);
     }
     return hits - before;
@@ -106,7 +106,9 @@ void Matcher::flush(const std::function<void(const NrMatch&)>& take) {
         const Arena::Scope scope(runtime_.arena());
         const auto bands = runtime_.arena().take<kernels::LcsBand>(runs.size());
         for (std::size_t i = 0; i < runs.size(); ++i) {
-            const auto [member, side, low, high] = runs[i];
+            const auto [query, target, low, high] = runs[i];
+            const std::uint32_t member = query.id();
+            const std::uint32_t side = target.index();
             const std::uint32_t errors = ranked_.errors(member);
             const std::uint32_t stray = band_.value_or(errors);
             bands[i] = {{ranked_.start(2 * member), ranked_.start(side), ranked_.length(member),
@@ -119,7 +121,8 @@ void Matcher::flush(const std::function<void(const NrMatch&)>& take) {
         for (std::size_t i = 0; i < runs.size(); ++i) {
             if (bands[i].matches < bands[i].least) continue;
             const std::uint32_t unmatched = bands[i].ends.left_length - bands[i].matches;
-            const auto [seeded, side, low, high] = runs[i];
+            const std::uint32_t seeded = runs[i].query.id();
+            const std::uint32_t side = runs[i].target.index();
             take(seeded > side / 2 ? NrMatch{seeded, side, unmatched}
                                    : NrMatch{side / 2, 2 * seeded + side % 2, unmatched, true});
         }

@@ -1,9 +1,8 @@
 #include "engine/nr/ranked.hpp"
 
-#include <cmath>
-
 #include <slidesort/error.hpp>
 
+#include "engine/seed/kmers.hpp"
 #include "engine/sequence/letters.hpp"
 #include "engine/sequence/order.hpp"
 #include "engine/sequence/rows.hpp"
@@ -19,13 +18,15 @@ std::uint32_t length_without_stop(Record record) {
     return record.length() - (code == code_of('*') ? 1 : 0);
 }
 
+Fraction checked_identity(double identity) {
+    if (!(identity > 0 && identity <= 1) || Fraction(identity).is_zero())
+        throw OptionError("the identity must be above 0 and at most 1");
+    return Fraction(identity);
+}
+
 }  // namespace
 
-Tolerance::Tolerance(double identity) {
-    if (!(identity * kBillion >= 0.5 && identity <= 1))
-        throw OptionError("the identity must be above 0 and at most 1");
-    billionths_ = kBillion - static_cast<std::uint64_t>(std::llround(identity * kBillion));
-}
+Tolerance::Tolerance(double identity) : unmatched_(checked_identity(identity).complement()) {}
 
 Ranked::Ranked(Runtime& runtime, const Store& store, const NrOptions& options)
     : kernels_(runtime.kernels()),
@@ -60,11 +61,9 @@ std::uint32_t Ranked::first_as_long(std::uint32_t rank) const {
 
 std::span<std::uint32_t> Ranked::hashes(Arena& arena, std::uint32_t side,
                                         std::uint32_t width) const {
-    const std::size_t count = std::max(length(side / 2) + 1, width) - width;
-    const auto all = arena.take<std::uint32_t>(count + 32);
-    kernels_.hash_kmers(strands_.words_of(2 * records_[side / 2] + side % 2), strands_.planes(),
-                        count, width, all.data());
-    return all.first(count);
+    const std::uint32_t count = kmer_count(length(side / 2), width);
+    return hash_kmers(kernels_, strands_, strand(side), count, width,
+                      arena.take<std::uint32_t>(count + kKmerSlack).data());
 }
 
 }  // namespace slidesort::detail

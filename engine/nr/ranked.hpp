@@ -6,6 +6,7 @@
 
 #include <slidesort/nr.hpp>
 
+#include "engine/align/fraction.hpp"
 #include "engine/sequence/strands.hpp"
 
 namespace slidesort::detail {
@@ -16,13 +17,10 @@ public:
     // Throws OptionError unless the identity is above 0 and at most 1.
     explicit Tolerance(double identity);
 
-    std::uint32_t operator()(std::uint32_t length) const {
-        return static_cast<std::uint32_t>(length * billionths_ / kBillion);
-    }
+    std::uint32_t operator()(std::uint32_t length) const { return unmatched_.floor_of(length); }
 
 private:
-    static constexpr std::uint64_t kBillion = 1'000'000'000;
-    std::uint64_t billionths_;
+    Fraction unmatched_;
 };
 
 // Sequences are known by their rank here. A side is twice the rank, plus one for the reverse
@@ -46,13 +44,17 @@ public:
         return tolerance_(lengths_[rank]);
     }
     [[nodiscard]] std::uint64_t start(std::uint32_t side) const {
-        return strands_.start(2 * records_[side / 2] + side % 2);
+        return strands_.start(strand(side));
     }
 
-    // The hash of the word at each position, in the arena.
+    // The hash of the k-mer at each position, in the arena.
     std::span<std::uint32_t> hashes(Arena& arena, std::uint32_t side, std::uint32_t width) const;
 
 private:
+    [[nodiscard]] OrientedId strand(std::uint32_t side) const {
+        return {records_[side / 2], side % 2 == 1};
+    }
+
     const kernels::KernelSet& kernels_;
     Tolerance tolerance_;
     bool dna_;

@@ -1,15 +1,15 @@
 #include "engine/overlap/error_budget.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include <slidesort/error.hpp>
+
+#include "engine/align/fraction.hpp"
 
 namespace slidesort::detail {
 namespace {
 
-constexpr std::uint64_t kBillion = 1'000'000'000;
-// A new tier costs a further look-up for each letter, and pays once its words are this much wider.
+// A new range costs a further look-up for each letter, and pays once its seeds are this much wider.
 constexpr std::uint32_t kWidthGain = 4;
 
 }  // namespace
@@ -21,33 +21,34 @@ ErrorBudget::ErrorBudget(const OverlapOptions& options, std::uint32_t longest)
         throw OptionError("the error rate must be from 0 to 0.5");
     if (options.max_errors > kMaxDistance)
         throw OptionError("the bound on errors is over the limit of 1,000");
-    const auto rate = static_cast<std::uint64_t>(std::llround(options.error_rate * kBillion));
+    const Fraction rate(options.error_rate);
     for (std::uint32_t length = 0; length <= longest; ++length) {
-        errors_[length] = options.max_errors.value_or((rate * length + kBillion - 1) / kBillion);
+        errors_[length] = options.max_errors.value_or(rate.ceil_of(length));
         covering_[length - std::min(errors_[length], length)] = errors_[length];
     }
     for (std::uint32_t i = 1; i <= longest; ++i)
         covering_[i] = std::max(covering_[i], covering_[i - 1]);
-    cut_into_tiers(options.min_overlap);
+    cut_into_ranges(options.min_overlap);
 }
 
-void ErrorBudget::cut_into_tiers(std::uint32_t shortest) {
-    // The widest words that serve this length and every greater one.
-    std::vector<std::uint8_t> widths(errors_.size() + 1, kLongestSeed);
+void ErrorBudget::cut_into_ranges(std::uint32_t shortest) {
+    // The widest seeds that serve this length and every greater one.
+    std::vector<std::uint8_t> widths(errors_.size() + 1, kWidestOverlapSeed);
     for (auto length = static_cast<std::uint32_t>(errors_.size()); length-- > 0;) {
         widths[length] = static_cast<std::uint8_t>(
             std::min<std::uint32_t>(widths[length + 1], length / (errors_[length] + 1)));
     }
     for (std::uint32_t begin = shortest, end = shortest; begin < errors_.size(); begin = end) {
         while (end < errors_.size() && widths[end] < widths[begin] + kWidthGain) ++end;
-        tiers_.push_back(tier(begin, end - 1, widths[begin]));
+        ranges_.push_back(range(begin, end - 1, widths[begin]));
     }
 }
 
-Tier ErrorBudget::tier(std::uint32_t shortest, std::uint32_t longest, std::uint32_t width) const {
-    Tier made{shortest, longest, width, {}};
+LengthRange ErrorBudget::range(std::uint32_t shortest, std::uint32_t longest,
+                               std::uint32_t width) const {
+    LengthRange made{shortest, longest, width, {}};
     for (std::uint32_t length = shortest; length <= longest; ++length)
-        made.first_with.resize(errors_[length] + 1, length);
+        made.deadlines.resize(errors_[length] + 1, length);
     return made;
 }
 

@@ -9,16 +9,17 @@
 
 namespace slidesort::detail {
 
-// A word of this many letters on two planes fills a key.
-inline constexpr std::uint32_t kLongestSeed = 16;
+// A k-mer of this many letters, on two planes, fills 32 bits.
+inline constexpr std::uint32_t kWidestOverlapSeed = 16;
 
-// A range of overlap lengths, with the widest words of which each length holds errors + 1.
-struct Tier {
+// Overlap lengths that share one set of seeds. Each length has room for one more seed than it
+// allows errors.
+struct LengthRange {
     std::uint32_t shortest;
     std::uint32_t longest;
-    std::uint32_t width;  // 0 if some length has more errors than letters, or as many
-    // [e]: the first of its lengths that allows e errors. Word e must end within that length.
-    std::vector<std::uint32_t> first_with;
+    std::uint32_t width;  // of a seed; 0 if some length allows an error for every letter
+    // [e]: the shortest length here that allows e errors. Seed e must end within that many letters.
+    std::vector<std::uint32_t> deadlines;
 };
 
 class ErrorBudget {
@@ -27,21 +28,21 @@ public:
     ErrorBudget(const OverlapOptions& options, std::uint32_t longest);
 
     [[nodiscard]] std::uint32_t errors(std::uint32_t length) const { return errors_[length]; }
-    // The most errors of any overlap that covers at most this many letters of the other read.
+    // The most errors of any overlap that covers at most this many letters of the target.
     [[nodiscard]] std::uint32_t errors_covering(std::uint64_t letters) const {
         return covering_[std::min<std::uint64_t>(letters, covering_.size() - 1)];
     }
-    [[nodiscard]] const std::vector<Tier>& tiers() const { return tiers_; }
-    // Lengths `shortest` to `longest` as a tier of their own.
-    [[nodiscard]] Tier tier(std::uint32_t shortest, std::uint32_t longest,
-                            std::uint32_t width) const;
+    [[nodiscard]] const std::vector<LengthRange>& ranges() const { return ranges_; }
+    // Lengths `shortest` to `longest` as a range of their own.
+    [[nodiscard]] LengthRange range(std::uint32_t shortest, std::uint32_t longest,
+                                    std::uint32_t width) const;
 
 private:
-    void cut_into_tiers(std::uint32_t shortest);
+    void cut_into_ranges(std::uint32_t shortest);
 
     std::vector<std::uint32_t> errors_;
     std::vector<std::uint32_t> covering_;
-    std::vector<Tier> tiers_;
+    std::vector<LengthRange> ranges_;
 };
 
 }  // namespace slidesort::detail

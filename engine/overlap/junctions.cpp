@@ -5,25 +5,32 @@
 namespace slidesort::detail {
 namespace {
 
-// The two records, the strands' relation, and which junction or containment of the two this is.
-// Of the containments, the shorter read's comes first, and the later read's among equals.
+// Tells apart the junctions and containments of one record with later ones, and orders them.
+//
+//     bits 3...   the later record
+//     bit 2       set if the strands are opposite
+//     bits 0, 1   0 or 1: a junction at the right or left end of the earlier record
+//                 2: the shorter read is contained, or the later of two equally long; 3: the other
 std::uint64_t junction_of(const Strands& strands, const OneSidedOverlap& match) {
     const bool query_is_later = match.query > match.target;
-    const std::uint64_t later = std::max(match.query, match.target) / 2;
+    const std::uint64_t later = std::max(match.query, match.target).id();
     // A query's last letters are at its record's right end if it is the forward strand.
-    const std::uint32_t earlier_end = query_is_later ? ~match.target & 1 : match.query & 1;
+    const bool at_left_end = query_is_later ? !match.target.reverse() : match.query.reverse();
     const bool second_containment = std::pair(strands.length(match.query), match.target) >
                                     std::pair(strands.length(match.target), match.query);
     const std::uint32_t containment = second_containment ? 3 : 2;
-    const std::uint32_t kind = match.contained ? containment : earlier_end;
-    return later << 3 | ((match.query ^ match.target) & 1) << 2 | kind;
+    const std::uint32_t kind =
+        match.contained ? containment : static_cast<std::uint32_t>(at_left_end);
+    const auto opposite =
+        static_cast<std::uint32_t>(match.query.reverse() != match.target.reverse());
+    return later << 3 | opposite << 2 | kind;
 }
 
-Stretch stretch_of(const Strands& strands, std::uint32_t strand, std::uint32_t begin,
+Stretch stretch_of(const Strands& strands, OrientedId strand, std::uint32_t begin,
                    std::uint32_t end) {
     const std::uint32_t length = strands.length(strand);
-    return strand % 2 == 0 ? Stretch{strand / 2, begin, end, false}
-                           : Stretch{strand / 2, length - end, length - begin, true};
+    return strand.reverse() ? Stretch{strand.id(), length - end, length - begin, true}
+                            : Stretch{strand.id(), begin, end, false};
 }
 
 }  // namespace
@@ -37,8 +44,8 @@ std::span<const Overlap> Junctions::of(std::uint32_t record) {
     }
     std::ranges::sort(sorted_, [&](const auto& a, const auto& b) {
         if (a.first != b.first) return a.first < b.first;
-        return std::pair(a.second.merit(options_.pick), b.second.query) >
-               std::pair(b.second.merit(options_.pick), a.second.query);
+        return std::pair(a.second.score(options_.pick), b.second.query) >
+               std::pair(b.second.score(options_.pick), a.second.query);
     });
     overlaps_.clear();
     cigars_.clear();
@@ -46,7 +53,7 @@ std::span<const Overlap> Junctions::of(std::uint32_t record) {
     for (std::size_t i = 0; i < sorted_.size(); ++i) {
         const auto& [junction, match] = sorted_[i];
         if (i > 0 && junction == sorted_[i - 1].first) continue;
-        if (!match.contained || !shown_whole(match)) add(match);
+        if (!match.contained || !already_covered(match)) add(match);
     }
     for (std::size_t i = 0; i < overlaps_.size(); ++i)
         overlaps_[i].cigar =
@@ -56,14 +63,16 @@ std::span<const Overlap> Junctions::of(std::uint32_t record) {
 }
 
 // Whether an overlap of the same two strands already has all of the contained read.
-bool Junctions::shown_whole(const OneSidedOverlap& match) const {
+bool Junctions::already_covered(const OneSidedOverlap& match) const {
+    // A contained read is on its forward strand, so the target alone says if the two are opposite.
+    SLIDESORT_ASSERT(!match.query.reverse());
     const auto same = [&](const Overlap& overlap) {
         return std::max(overlap.query.record, overlap.target.record) ==
-                   std::max(match.query, match.target) / 2 &&
-               (overlap.query.reverse != overlap.target.reverse) == (match.target % 2 == 1);
+                   std::max(match.query, match.target).id() &&
+               (overlap.query.reverse != overlap.target.reverse) == match.target.reverse();
     };
     for (auto at = overlaps_.rbegin(); at != overlaps_.rend() && same(*at); ++at) {
-        const Stretch& own = at->query.record == match.query / 2 ? at->query : at->target;
+        const Stretch& own = at->query.record == match.query.id() ? at->query : at->target;
         if (own.end - own.begin == strands_.length(match.query)) return true;
     }
     return false;
@@ -84,7 +93,7 @@ void Junctions::add(const OneSidedOverlap& match) {
     const auto covered = static_cast<std::uint32_t>(aligned->target_end);
 
     // PAF gives the alignment along the target's forward strand.
-    if (match.target % 2 == 1) cigar_.reverse();
+    if (match.target.reverse()) cigar_.reverse();
     cigar_.write(cigars_);
     cigar_ends_.push_back(cigars_.size());
     overlaps_.push_back({stretch_of(strands_, match.query, query_begin, query_length),

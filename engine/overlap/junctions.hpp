@@ -1,4 +1,4 @@
-// From the matches of each side to one overlap for each junction, with its alignment.
+// Chooses the best one-sided overlap of each junction, and aligns it.
 #pragma once
 
 #include <cstdint>
@@ -28,7 +28,7 @@ public:
     std::uint64_t found = 0;
 
 private:
-    [[nodiscard]] bool shown_whole(const OneSidedOverlap& match) const;
+    [[nodiscard]] bool already_covered(const OneSidedOverlap& match) const;
     void add(const OneSidedOverlap& match);
 
     const Strands& strands_;

@@ -8,8 +8,10 @@ namespace slidesort {
 namespace detail {
 namespace {
 
-// A task scans about this many letters.
+// Enough work to fill several batches of bands, and little enough to keep the threads even.
 constexpr std::uint64_t kLettersPerTask = 65536;
+// Aligning a record takes microseconds, so a task takes many; more would balance the threads worse.
+constexpr std::size_t kRecordsToAlignPerTask = 128;
 
 Buckets<OneSidedOverlap> find_matches(Runtime& runtime, const Strands& strands,
                                       const ErrorBudget& budget, const OverlapOptions& options,
@@ -20,8 +22,10 @@ Buckets<OneSidedOverlap> find_matches(Runtime& runtime, const Strands& strands,
     const std::size_t slice = kLettersPerTask / (strands.longest() + 1) + 1;
     runtime.for_slices(strands.size(), slice, [&](std::size_t begin, std::size_t end) {
         Scanner& scanner = scanners.local();
-        for (auto right = static_cast<std::uint32_t>(begin); right < end; ++right) {
-            if (options.both_strands || right % 2 == 1) scanner.scan(tables, right);
+        for (auto index = static_cast<std::uint32_t>(begin); index < end; ++index) {
+            const OrientedId target = OrientedId::from_index(index);
+            // The search runs backwards, so a forward read is scanned as its reverse strand.
+            if (options.both_strands || target.reverse()) scanner.scan(tables, target);
         }
         scanner.flush();
         runtime.advance(static_cast<double>(end - begin) / strands.size());
@@ -31,11 +35,11 @@ Buckets<OneSidedOverlap> find_matches(Runtime& runtime, const Strands& strands,
         stats.verified += scanner.bands;
     }
     tables.clear();
-    return {runtime, strands.size() / 2, [&](Buckets<OneSidedOverlap>::Writers& writers) {
+    return {runtime, strands.records(), [&](Buckets<OneSidedOverlap>::Writers& writers) {
                 matches.for_each_chunk([&](std::span<const OneSidedOverlap> chunk) {
                     auto& writer = writers.local();
                     for (const OneSidedOverlap& match : chunk)
-                        writer.add(std::min(match.query, match.target) / 2, match);
+                        writer.add(std::min(match.query, match.target).id(), match);
                 });
             }};
 }
@@ -46,11 +50,11 @@ PairStats search_overlaps(const Sequences& reads, const OverlapOptions& options,
                           const SeedTuning& tuning,
                           const std::function<void(Runtime&, const OverlapsOf&)>& deliver) {
     if (options.both_strands) require_dna(reads.alphabet());
-    const ReadShard quorum(options.shard);
+    const ReadShard shard(options.shard);
     PairStats stats;
     run_phases(options.execution, stats, [&](Runtime& runtime, PhaseClock& clock) {
         const Strands strands(runtime, reads.store(), true, [&](std::uint32_t record) {
-            return quorum.whole() || quorum.needs(record);
+            return shard.whole() || shard.needs(record);
         });
         const ErrorBudget budget(options, strands.longest());
         std::vector<SeedTable> tables = index_seeds(runtime, strands, budget, options, tuning);
@@ -70,16 +74,17 @@ PairStats search_overlaps(const Sequences& reads, const OverlapOptions& options,
 
 PairStats find_overlaps(const Sequences& reads, const OverlapOptions& options,
                         const OverlapSink& sink) {
-    return detail::search_overlaps(
-        reads, options, {}, [&](detail::Runtime& runtime, const detail::OverlapsOf& overlaps_of) {
-            runtime.for_slices(reads.size(), 128, [&](std::size_t begin, std::size_t end) {
-                for (auto record = static_cast<std::uint32_t>(begin); record < end; ++record) {
-                    const std::span<const Overlap> batch = overlaps_of(record);
-                    // Isolated, or the thread could overwrite the batch while the sink waits.
-                    if (!batch.empty()) detail::Runtime::isolate([&] { sink(batch); });
-                }
-            });
-        });
+    const auto deliver = [&](detail::Runtime& runtime, const detail::OverlapsOf& overlaps_of) {
+        const auto deliver_slice = [&](std::size_t begin, std::size_t end) {
+            for (auto record = static_cast<std::uint32_t>(begin); record < end; ++record) {
+                const std::span<const Overlap> batch = overlaps_of(record);
+                // Isolated, or the thread could overwrite the batch while the sink waits.
+                if (!batch.empty()) detail::Runtime::isolate([&] { sink(batch); });
+            }
+        };
+        runtime.for_slices(reads.size(), detail::kRecordsToAlignPerTask, deliver_slice);
+    };
+    return detail::search_overlaps(reads, options, {}, deliver);
 }
 
 }  // namespace slidesort

@@ -7,9 +7,10 @@
 
 namespace slidesort::detail {
 
-// A read's group is its number modulo the N shards, counted from this shard. With a step r, any two
-// groups are at most N/2 apart, by i r - j with j < r. The shard for which they are i r and j owns
-// them. So it needs about sqrt(2N) groups, and has one pair of groups for each difference.
+// With N shards, a read's group is its number modulo N, counted from this shard's own number.
+// Any two groups are at most N/2 apart, the shorter way round. With a step r of about sqrt(N/2),
+// that distance is i r - j for exactly one j < r. The pair belongs to the one shard that counts its
+// groups as i r and j. So a shard needs about sqrt(2N) groups, and owns one pair for each distance.
 class ReadShard {
 public:
     explicit ReadShard(Shard shard) : shard_(shard) {
@@ -28,11 +29,11 @@ public:
         const std::uint64_t parts = shard_.parts;
         const std::uint64_t ahead = (group(a) + parts - group(b)) % parts;
         // Opposite groups are that far apart both ways round, and two shards take half each.
-        const bool turned = 2 * ahead == parts
-                                ? (a % parts < b % parts) == ((a / parts + b / parts) % 2 == 0)
-                                : 2 * ahead > parts;
-        const std::uint64_t apart = turned ? parts - ahead : ahead;
-        return group(turned ? a : b) == (step_ - apart % step_) % step_;
+        const bool swapped = 2 * ahead == parts
+                                 ? (a % parts < b % parts) == ((a / parts + b / parts) % 2 == 0)
+                                 : 2 * ahead > parts;
+        const std::uint64_t apart = swapped ? parts - ahead : ahead;
+        return group(swapped ? a : b) == (step_ - apart % step_) % step_;
     }
 
 private:

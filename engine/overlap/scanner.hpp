@@ -1,4 +1,4 @@
-// One thread's way from seed hits to the overlaps that qualify from one side.
+// Scans reads for seed hits, and verifies the hits.
 #pragma once
 
 #include <cstdint>
@@ -13,14 +13,14 @@ namespace slidesort::detail {
 // A suffix of strand `query` that matches a prefix of `target`, or all of it inside `target`.
 // There may be several for one junction.
 struct OneSidedOverlap {
-    std::uint32_t query;
-    std::uint32_t target;
+    OrientedId query;
+    OrientedId target;
     std::uint32_t extent;  // the suffix's length; or where in the target a contained read starts
     std::uint32_t errors : 31;
     bool contained : 1;
 
-    // Among those of one junction, or of one read inside another, the greater is reported.
-    [[nodiscard]] std::pair<std::int64_t, std::int64_t> merit(Pick pick) const {
+    // The greatest score of a junction, or of one read inside another, is reported.
+    [[nodiscard]] std::pair<std::int64_t, std::int64_t> score(Pick pick) const {
         const std::int64_t length = extent;
         const std::int64_t cost = errors;
         if (contained) return {-cost, -length};
@@ -28,13 +28,15 @@ struct OneSidedOverlap {
     }
 };
 
+// One per thread. Its queries and targets are read backwards, as in seeds.hpp, and flipped back
+// in the overlaps that it reports.
 class Scanner {
 public:
     Scanner(Runtime& runtime, const Strands& strands, const ErrorBudget& budget,
             const OverlapOptions& options, ConcurrentBag<OneSidedOverlap>& matches);
 
-    void scan(std::span<const SeedTable> tables, std::uint32_t right);
-    // Verifies what has been gathered.
+    void scan(std::span<const SeedTable> tables, OrientedId target);
+    // Verifies the hits of the scans so far.
     void flush();
 
     std::uint64_t hits = 0;

@@ -2,16 +2,20 @@
 
 #include <map>
 
-#include "engine/overlap/placement.hpp"
+#include "engine/overlap/frequent_kmers.hpp"
+#include "engine/seed/placement.hpp"
 
 namespace slidesort::detail {
 namespace {
 
-// What a strand's words are in the tier at hand: their width, if they avoid the frequent words, or:
+// widths_ holds the width at which a strand's seeds avoid the frequent k-mers, or one of these.
 constexpr std::uint8_t kSideBySide = 0;
-constexpr std::uint8_t kNoWords = 0xFF;
-// Narrower words leave more room to step around. Few widths are tried, since each has a table.
+constexpr std::uint8_t kNoSeeds = 0xFF;
+// Narrower seeds leave more room to step around. Few widths are tried, since each has a table.
 constexpr std::array<std::uint32_t, 2> kNarrowerWidths = {11, FrequentKmers::kLetters};
+static_assert(kWidestOverlapSeed < kNoSeeds);
+// Placing the seeds of a strand takes well under a microsecond, so a task needs many strands.
+constexpr std::size_t kStrandsPerTask = 1024;
 
 class SeedPlan {
 public:
@@ -25,29 +29,31 @@ public:
           frequent_(strands, tuning.least_frequent),
           widths_(strands.size(), runtime.memory()) {}
 
-    // Reads that cannot avoid the frequent words at a tier's first lengths take those as a tier of
-    // their own, whose words are sought near the other read's end alone, and try again after them.
-    void add(const Tier& whole) {
-        // An odd strand is a forward read, reversed.
-        std::vector<bool> open(strands_.size());
-        for (std::uint32_t strand = 0; strand < open.size(); ++strand)
-            open[strand] = strand % 2 == 1 || options_.both_strands;
+    // Some reads cannot avoid the frequent k-mers by the first deadlines. For them the shortest
+    // lengths become a range of their own, whose seeds are sought only near the target's end and so
+    // meet few reads. The remaining lengths have later deadlines, and are tried again.
+    void add(const LengthRange& whole) {
+        // The search runs backwards, so a forward read is seeded as its reverse strand.
+        std::vector<bool> pending(strands_.size());
+        for (std::uint32_t index = 0; index < pending.size(); ++index)
+            pending[index] = OrientedId::from_index(index).reverse() || options_.both_strands;
         for (std::uint32_t from = whole.shortest; from <= whole.longest;) {
-            const Tier rest = budget_.tier(from, whole.longest, whole.width);
-            choose_widths(rest, open, {});
+            const LengthRange rest = budget_.range(from, whole.longest, whole.width);
+            choose_widths(rest, pending, {});
             if (whole.width < FrequentKmers::kLetters ||
-                reads_with(kSideBySide) < tuning_.least_reads) {
+                strands_with(kSideBySide) < tuning_.least_reads) {
                 add_tables(rest);
                 return;
             }
-            for (std::uint32_t strand = 0; strand < open.size(); ++strand) {
-                open[strand] = widths_[strand] == kSideBySide;
-                if (open[strand]) widths_[strand] = kNoWords;
+            for (std::uint32_t index = 0; index < pending.size(); ++index) {
+                pending[index] = widths_[index] == kSideBySide;
+                if (pending[index]) widths_[index] = kNoSeeds;
             }
             add_tables(rest);
-            const Tier first =
-                budget_.tier(from, std::min(from + from / 2, whole.longest), whole.width);
-            choose_widths(first, open, kNarrowerWidths);
+            // Growing by half, the ranges are few and each is still sought in a short stretch.
+            const LengthRange first =
+                budget_.range(from, std::min(from + from / 2, whole.longest), whole.width);
+            choose_widths(first, pending, kNarrowerWidths);
             add_tables(first);
             from = first.longest + 1;
         }
@@ -56,85 +62,96 @@ public:
     std::vector<SeedTable> tables;
 
 private:
-    struct Kind {
+    struct TableKind {
         std::uint32_t width;
-        bool anywhere;
+        bool anywhere;  // as in SeedTable
 
-        friend auto operator<=>(const Kind&, const Kind&) = default;
+        friend auto operator<=>(const TableKind&, const TableKind&) = default;
     };
 
-    // One empty word matches everywhere.
-    [[nodiscard]] std::uint32_t words(const Tier& tier, std::uint32_t strand) const {
-        return tier.width == 0
+    // With a width of 0, one empty seed matches everywhere.
+    [[nodiscard]] std::uint32_t seeds(const LengthRange& range, OrientedId strand) const {
+        return range.width == 0
                    ? 1
-                   : budget_.errors(std::min(strands_.length(strand), tier.longest)) + 1;
+                   : budget_.errors(std::min(strands_.length(strand), range.longest)) + 1;
     }
 
-    [[nodiscard]] Kind kind_of(const Tier& tier, std::uint32_t strand) const {
-        const bool whole =
-            options_.contained && strand % 2 == 1 && strands_.length(strand) <= tier.longest;
-        return {widths_[strand] == kSideBySide ? tier.width : widths_[strand],
-                whole || tier.longest == strands_.longest()};
+    [[nodiscard]] TableKind kind_of(const LengthRange& range, OrientedId strand) const {
+        const bool may_be_contained =
+            options_.contained && strand.reverse() && strands_.length(strand) <= range.longest;
+        return {widths_[strand.index()] == kSideBySide ? range.width : widths_[strand.index()],
+                may_be_contained || range.longest == strands_.longest()};
     }
 
-    [[nodiscard]] std::size_t reads_with(std::uint32_t width) const {
+    [[nodiscard]] std::size_t strands_with(std::uint32_t width) const {
         return static_cast<std::size_t>(std::ranges::count(widths_, width));
     }
 
-    // Calls body(strand, room for its words) for each strand that has any.
+    // Calls body(strand, room for its seeds) for each strand that has any.
     template <class Body>
-    void for_each_strand(const Tier& tier, const Body& body) {
-        runtime_.for_slices(strands_.size(), 1024, [&](std::size_t begin, std::size_t end) {
-            const Arena::Scope scope(runtime_.arena());
-            const auto room = runtime_.arena().take<std::uint32_t>(tier.first_with.size());
-            for (auto strand = static_cast<std::uint32_t>(begin); strand < end; ++strand) {
-                if (widths_[strand] != kNoWords) body(strand, room.first(words(tier, strand)));
-            }
-        });
+    void for_each_strand(const LengthRange& range, const Body& body) {
+        runtime_.for_slices(
+            strands_.size(), kStrandsPerTask, [&](std::size_t begin, std::size_t end) {
+                const Arena::Scope scope(runtime_.arena());
+                const auto room = runtime_.arena().take<std::uint32_t>(range.deadlines.size());
+                for (auto index = static_cast<std::uint32_t>(begin); index < end; ++index) {
+                    const OrientedId strand = OrientedId::from_index(index);
+                    if (widths_[strand.index()] != kNoSeeds)
+                        body(strand, room.first(seeds(range, strand)));
+                }
+            });
     }
 
-    void choose_widths(const Tier& tier, const std::vector<bool>& open,
+    void choose_widths(const LengthRange& range, const std::vector<bool>& pending,
                        std::span<const std::uint32_t> narrower) {
-        for (std::uint32_t strand = 0; strand < open.size(); ++strand)
-            widths_[strand] =
-                open[strand] && strands_.length(strand) >= tier.shortest ? kSideBySide : kNoWords;
+        for (std::uint32_t index = 0; index < pending.size(); ++index)
+            widths_[index] =
+                pending[index] && strands_.length(OrientedId::from_index(index)) >= range.shortest
+                    ? kSideBySide
+                    : kNoSeeds;
         const auto try_width = [&](std::uint32_t width) {
-            if (width > tier.width || width < FrequentKmers::kLetters) return;
-            for_each_strand(tier, [&](std::uint32_t strand, std::span<std::uint32_t> begins) {
-                if (widths_[strand] == kSideBySide &&
-                    frequent_.place_around(strands_, strands_.start(strand), tier, width, begins))
-                    widths_[strand] = static_cast<std::uint8_t>(width);
+            if (width > range.width || width < FrequentKmers::kLetters) return;
+            for_each_strand(range, [&](OrientedId strand, std::span<std::uint32_t> begins) {
+                if (widths_[strand.index()] == kSideBySide &&
+                    frequent_.place_around(strands_, strand, range, width, begins))
+                    widths_[strand.index()] = static_cast<std::uint8_t>(width);
             });
-            if (width < tier.width && reads_with(width) < tuning_.least_reads)
+            if (width < range.width && strands_with(width) < tuning_.least_reads)
                 std::ranges::replace(widths_, width, kSideBySide);
         };
-        try_width(tier.width);
+        try_width(range.width);
         std::ranges::for_each(narrower, try_width);
     }
 
-    void place(const Tier& tier, std::uint32_t strand, std::span<std::uint32_t> begins) const {
-        if (widths_[strand] != kSideBySide) {
-            frequent_.place_around(strands_, strands_.start(strand), tier, widths_[strand], begins);
-            return;
+    void place(const LengthRange& range, OrientedId strand, std::span<std::uint32_t> begins) const {
+        const std::uint32_t width = widths_[strand.index()];
+        if (width == kSideBySide) {
+            place_side_by_side(range.width, begins);
+            SLIDESORT_ASSERT(is_valid_placement(range.width, begins,
+                                                [&](std::size_t i) { return range.deadlines[i]; }));
+        } else {
+            const bool placed = frequent_.place_around(strands_, strand, range, width, begins);
+            SLIDESORT_ASSERT(placed);
         }
-        for (std::uint32_t i = 0; i < begins.size(); ++i) begins[i] = i * tier.width;
     }
 
-    void add_tables(const Tier& tier) {
-        std::map<Kind, std::size_t> counts;
-        for (std::uint32_t strand = 0; strand < strands_.size(); ++strand) {
-            if (widths_[strand] != kNoWords) counts[kind_of(tier, strand)] += words(tier, strand);
+    void add_tables(const LengthRange& range) {
+        std::map<TableKind, std::size_t> counts;
+        for (std::uint32_t index = 0; index < strands_.size(); ++index) {
+            const OrientedId strand = OrientedId::from_index(index);
+            if (widths_[strand.index()] != kNoSeeds)
+                counts[kind_of(range, strand)] += seeds(range, strand);
         }
         for (const auto& count : counts) {
-            const Kind kind = count.first;
-            tables.emplace_back(budget_, tier, kind.width, kind.anywhere)
+            const TableKind kind = count.first;
+            tables.emplace_back(budget_, range, kind.width, kind.anywhere)
                 .fill(runtime_, strands_, count.second, [&](const SeedTable::Add& take) {
-                    for_each_strand(tier,
-                                    [&](std::uint32_t strand, std::span<std::uint32_t> begins) {
-                                        if (kind_of(tier, strand) != kind) return;
-                                        place(tier, strand, begins);
-                                        take(strand, begins);
-                                    });
+                    for_each_strand(range, [&](OrientedId strand, std::span<std::uint32_t> begins) {
+                        if (kind_of(range, strand) != kind) return;
+                        place(range, strand, begins);
+                        SLIDESORT_ASSERT(begins.back() + kind.width <= strands_.length(strand));
+                        take(strand, begins);
+                    });
                 });
         }
     }
@@ -145,7 +162,7 @@ private:
     const OverlapOptions& options_;
     const SeedTuning& tuning_;
     FrequentKmers frequent_;
-    std::pmr::vector<std::uint8_t> widths_;  // by strand
+    std::pmr::vector<std::uint8_t> widths_;  // by OrientedId::index()
 };
 
 }  // namespace
@@ -154,7 +171,7 @@ std::vector<SeedTable> index_seeds(Runtime& runtime, const Strands& strands,
                                    const ErrorBudget& budget, const OverlapOptions& options,
                                    const SeedTuning& tuning) {
     SeedPlan plan(runtime, strands, budget, options, tuning);
-    for (const Tier& tier : budget.tiers()) plan.add(tier);
+    for (const LengthRange& range : budget.ranges()) plan.add(range);
     return std::move(plan.tables);
 }
 

@@ -1,4 +1,4 @@
-// Chooses the seed words of every read.
+// Chooses the seeds of every read.
 #pragma once
 
 #include <vector>
@@ -7,10 +7,12 @@
 
 namespace slidesort::detail {
 
+// No choice here changes the result. Tests lower both to reach every path with few reads.
 struct SeedTuning {
-    // Less than this is not worth avoiding: a word's count in the sample, and the reads that need
-    // narrower words, since those cost every letter a look-up. Tests lower both.
+    // A k-mer is frequent from this count in the sample on. A lower count moves more seeds off
+    // repeats, and leaves more reads without room for them.
     std::uint32_t least_frequent = 80;
+    // A further table costs every letter a look-up, so at least this many reads must need it.
     std::uint32_t least_reads = 32;
 };
 

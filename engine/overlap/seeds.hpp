@@ -1,7 +1,7 @@
-// The suffix filter: an index of each read's seed words, and the scan of another read against it.
+// The suffix filter: an index of each read's seeds, and the scan of another read against it.
 //
-// All of it works on reversed reads, where an overlap is a prefix of the left strand that matches a
-// suffix of the right one.
+// Reads are taken backwards here, so that a query's seeds count from position 0: an overlap is a
+// prefix of the query that matches a suffix of the target.
 #pragma once
 
 #include <cstdint>
@@ -15,35 +15,41 @@
 
 namespace slidesort::detail {
 
-// The words of one width for one tier.
+// The seeds of one width for one range of lengths.
 class SeedTable {
 public:
+    static constexpr unsigned kBeginBits = 24;
+    static constexpr unsigned kNumberBits = 8;
+    static_assert(kMaxLetters <= 1U << kBeginBits && kBeginBits + kNumberBits == 32);
+
     struct Seed {
-        std::uint32_t context;  // the letters after the word, their number, and bits of its hash
-        std::uint32_t strand;
-        std::uint32_t begin : 24;
-        std::uint32_t number : 8;  // the errors before it; the last value stands for any more
+        std::uint32_t context;  // the letters after the seed: seeds.cpp has the layout
+        OrientedId query;
+        std::uint32_t begin : kBeginBits;
+        // How many seeds of the query come before it. The greatest value stands for any more.
+        std::uint32_t number : kNumberBits;
     };
 
-    // `anywhere`: a read may end inside the other, so the words are sought all along it.
-    SeedTable(const ErrorBudget& budget, const Tier& tier, std::uint32_t width, bool anywhere);
+    // `anywhere`: an overlap may be of any length, or inside the target, so all of that is scanned.
+    SeedTable(const ErrorBudget& budget, const LengthRange& range, std::uint32_t width,
+              bool anywhere);
 
-    // produce(add) calls add(strand, its words' begins), for `count` words in all.
-    using Add = std::function<void(std::uint32_t, std::span<const std::uint32_t>)>;
+    // produce(add) calls add(query, its seeds' begins), for `count` seeds in all.
+    using Add = std::function<void(OrientedId, std::span<const std::uint32_t>)>;
     void fill(Runtime& runtime, const Strands& strands, std::size_t count,
               const std::function<void(const Add&)>& produce);
 
-    // Adds the hits on a strand, which `runs` has started, and returns their number.
-    std::uint64_t scan(const Strands& strands, std::uint32_t right, DiagonalRuns& runs) const;
+    // Adds the hits on a target, which `runs` has started, and returns their number.
+    std::uint64_t scan(const Strands& strands, OrientedId target, DiagonalRuns& runs) const;
 
 private:
     [[nodiscard]] std::uint32_t hash(std::uint64_t low, std::uint64_t high) const;
-    std::uint64_t follow(const Strands& strands, std::uint32_t right, std::uint32_t begin,
-                         std::span<const Seed> seeds, DiagonalRuns& runs) const;
+    std::uint64_t add_hits(const Strands& strands, OrientedId target, std::uint32_t begin,
+                           std::span<const Seed> seeds, DiagonalRuns& runs) const;
 
     std::uint32_t width_;
-    std::uint32_t reach_;  // a word starts within this many letters of the right strand's end
-    // [e]: the fewest right letters from a word's diagonal on, if it comes after e errors.
+    std::uint32_t reach_;  // a hit starts within this many letters of the target's end
+    // [e]: the fewest target letters that a diagonal must have in an overlap with e errors, plus e.
     std::vector<std::int64_t> least_letters_;
     std::unique_ptr<HashIndex<Seed>> seeds_;
 };

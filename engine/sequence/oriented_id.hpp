@@ -14,9 +14,7 @@ public:
     OrientedId() = default;
     constexpr OrientedId(std::uint32_t id, bool reverse) : index_(2 * id + (reverse ? 1 : 0)) {}
     static constexpr OrientedId forward(std::uint32_t id) { return {id, false}; }
-    static constexpr OrientedId from_index(std::uint32_t index) {
-        return {index / 2, index % 2 == 1};
-    }
+    static constexpr OrientedId from_index(std::uint32_t index) { return OrientedId(index); }
 
     [[nodiscard]] constexpr std::uint32_t id() const { return index_ / 2; }
     [[nodiscard]] constexpr bool reverse() const { return index_ % 2 == 1; }
@@ -30,6 +28,8 @@ public:
     friend constexpr auto operator<=>(OrientedId, OrientedId) = default;
 
 private:
+    constexpr explicit OrientedId(std::uint32_t index) : index_(index) {}
+
     std::uint32_t index_;
 };
 

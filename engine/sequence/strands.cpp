@@ -8,13 +8,16 @@ namespace slidesort::detail {
 
 Strands::Strands(Runtime& runtime, const Store& store, bool both,
                  const std::function<bool(std::uint32_t)>& wanted) {
-    if (store.size() > kMaxRecords / 2)
+    if (store.size() > OrientedId::kMostSequences)
         throw Error("this job's limit is 2,147,483,647 records, since it numbers both strands");
-    const bool plain =
+    const bool only_acgt =
         std::ranges::all_of(store.parts(), [](const Part& part) { return part.upper.empty(); });
-    planes_ = plain ? kernels::kLowPlanes : kernels::kAllPlanes;
+    planes_ = only_acgt ? kernels::kLowPlanes : kernels::kAllPlanes;
     places_ = {store.size(), runtime.memory()};
-    std::uint64_t used = 1;
+    // The band kernels read up to 64 letters before a strand, and 128 after it.
+    constexpr std::uint32_t kWordsBefore = 1;
+    constexpr std::uint32_t kWordsAfter = 2;
+    std::uint64_t used = kWordsBefore;
     for (const Part& part : store.parts()) {
         longest_ = std::max(longest_, part.letters.most);
         for (std::uint32_t i = 0; i < part.count; ++i) {
@@ -25,18 +28,18 @@ Strands::Strands(Runtime& runtime, const Store& store, bool both,
             used += std::uint64_t{both ? 2U : 1U} * ((letters + 63) / 64);
         }
     }
-    words_ = {(used + 2) * planes_, runtime.memory()};
-    std::fill_n(words_.data(), planes_, 0);
-    std::fill_n(words_.data() + used * planes_, 2 * planes_, 0);
+    words_ = {(used + kWordsAfter) * planes_, runtime.memory()};
+    std::fill_n(words_.data(), kWordsBefore * planes_, 0);
+    std::fill_n(words_.data() + used * planes_, kWordsAfter * planes_, 0);
 
     const Alphabet alphabet = store.alphabet();
     runtime.for_each(store.parts().size(), [&](std::size_t number) {
         const Part& part = store.parts()[number];
         for (std::uint32_t i = 0; i < part.count; ++i) {
-            const std::uint32_t strand = 2 * (part.first + i);
+            const OrientedId strand = OrientedId::forward(part.first + i);
             const std::uint32_t letters = length(strand);
             std::uint64_t* forward = words_.data() + start(strand) / 64 * planes_;
-            std::uint64_t* backward = words_.data() + start(strand + 1) / 64 * planes_;
+            std::uint64_t* backward = words_.data() + start(strand.flipped()) / 64 * planes_;
             for (std::uint32_t at = 0; at < letters; at += 64) {
                 const std::uint32_t count = std::min(letters - at, 64U);
                 forward = std::copy_n(letter_words({part, i}, at, count, alphabet).data(), planes_,
@@ -44,10 +47,10 @@ Strands::Strands(Runtime& runtime, const Store& store, bool both,
                 if (!both) continue;
                 const LetterWords last =
                     letter_words({part, i}, letters - at - count, count, alphabet);
-                const LetterWords turned = alphabet == Alphabet::dna
-                                               ? reverse_complement(last, count)
-                                               : reversed(last, count);
-                backward = std::copy_n(turned.data(), planes_, backward);
+                const LetterWords flipped = alphabet == Alphabet::dna
+                                                ? reverse_complement(last, count)
+                                                : reversed(last, count);
+                backward = std::copy_n(flipped.data(), planes_, backward);
             }
         }
     });

@@ -2,23 +2,29 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 
 #include "engine/runtime/runtime.hpp"
+#include "engine/sequence/oriented_id.hpp"
 #include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {
 
-// Strand 2r is record r. Strand 2r + 1 is its reverse complement, or for proteins its reverse.
+// An OrientedId's id is a record here. The reverse strand is the record's reverse complement, or
+// for proteins its letters backwards. A position counts letters through all the strands.
 class Strands {
 public:
-    // Throws Error for more than 2^31 - 1 records. Unless `both`, odd strands are not to be read.
-    // A record that is not `wanted` counts as empty.
+    // Throws Error for more than 2^31 - 1 records. Reverse strands are stored only if `both`. A
+    // record
+    // that is not `wanted` counts as empty.
     Strands(Runtime& runtime, const Store& store, bool both = true,
             const std::function<bool(std::uint32_t record)>& wanted = {});
 
-    [[nodiscard]] std::uint32_t size() const {
-        return static_cast<std::uint32_t>(2 * places_.size());
+    [[nodiscard]] std::uint32_t records() const {
+        return static_cast<std::uint32_t>(places_.size());
     }
+    // Two for each record: every OrientedId::index() is below this.
+    [[nodiscard]] std::uint32_t size() const { return 2 * records(); }
     [[nodiscard]] std::uint32_t longest() const { return longest_; }
     [[nodiscard]] std::uint64_t letters() const { return letters_; }
     // Two if every letter is A, C, G or T.
@@ -26,16 +32,20 @@ public:
     // A word of each plane for each 64 letters, with room to read before and after any strand.
     [[nodiscard]] const std::uint64_t* words() const { return words_.data(); }
 
-    [[nodiscard]] std::uint32_t length(std::uint32_t strand) const {
-        return static_cast<std::uint32_t>(places_[strand / 2] & kLengthMask);
+    [[nodiscard]] std::uint32_t record_length(std::uint32_t record) const {
+        return static_cast<std::uint32_t>(places_[record] & kLengthMask);
     }
-    // The position of its first letter, a multiple of 64.
-    [[nodiscard]] std::uint64_t start(std::uint32_t strand) const {
-        return 64 *
-               ((places_[strand / 2] >> kLengthBits) + strand % 2 * ((length(strand) + 63) / 64));
+    [[nodiscard]] std::uint32_t length(OrientedId strand) const {
+        return record_length(strand.id());
+    }
+    // The position of the strand's first letter, a multiple of 64.
+    [[nodiscard]] std::uint64_t start(OrientedId strand) const {
+        const std::uint32_t words = (length(strand) + 63) / 64;
+        return 64 * ((places_[strand.id()] >> kLengthBits) +
+                     static_cast<std::uint32_t>(strand.reverse()) * words);
     }
 
-    [[nodiscard]] const std::uint64_t* words_of(std::uint32_t strand) const {
+    [[nodiscard]] const std::uint64_t* words_of(OrientedId strand) const {
         return word_at(start(strand));
     }
     void prefetch(std::uint64_t position) const { __builtin_prefetch(word_at(position)); }
@@ -55,6 +65,7 @@ public:
 private:
     static constexpr unsigned kLengthBits = 25;
     static constexpr std::uint64_t kLengthMask = (std::uint64_t{1} << kLengthBits) - 1;
+    static_assert(kMaxLetters <= kLengthMask);
 
     [[nodiscard]] const std::uint64_t* word_at(std::uint64_t position) const {
         return words_.data() + position / 64 * planes_;
@@ -63,7 +74,7 @@ private:
     std::uint32_t planes_;
     std::uint32_t longest_ = 0;
     std::uint64_t letters_ = 0;     // on one strand
-    Buffer<std::uint64_t> places_;  // by record: its first word, and its length
+    Buffer<std::uint64_t> places_;  // by record: its first word, then kLengthBits of its length
     Buffer<std::uint64_t> words_;
 };
 

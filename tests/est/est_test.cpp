@@ -38,11 +38,12 @@ TEST_CASE("the KABOOM filter is Definition 2.4") {
         detail::Runtime runtime(options.execution);
         const detail::Strands strands(runtime, sequences.store());
         detail::Similarity test(runtime, strands, options);
-        for (std::uint32_t strand = 2; strand < strands.size(); ++strand) {
-            const std::string& other = texts[strand / 2];
+        for (std::uint32_t index = 2; index < strands.size(); ++index) {
+            const auto strand = detail::OrientedId::from_index(index);
+            const std::string& other = texts[strand.id()];
             const unsigned beta = random.below(60);
             const bool wanted = reference::multiword_similar(
-                texts[0], strand % 2 == 0 ? other : reference::reverse_complement(other),
+                texts[0], strand.reverse() ? reference::reverse_complement(other) : other,
                 options.seed_length, options.alpha, beta);
             REQUIRE(test.shares_seeds(0, strand, beta) == wanted);
             passed += wanted ? 1 : 0;

@@ -139,14 +139,14 @@ TEST_CASE("each pair of reads has one shard, which looks at both, and the shards
         CAPTURE(parts);
         std::vector<unsigned> owners(std::size_t{4} * parts * parts);
         for (unsigned part = 1; part <= parts; ++part) {
-            const detail::ReadShard quorum({part, parts});
+            const detail::ReadShard shard({part, parts});
             unsigned owned = 0;
             unsigned faults = 0;
             for (unsigned i = 0; i < owners.size(); ++i) {
                 const unsigned a = i / (2 * parts);
                 const unsigned b = i % (2 * parts);
-                if (!quorum.owns(a, b)) continue;
-                faults += quorum.owns(b, a) && quorum.needs(a) ? 0 : 1;
+                if (!shard.owns(a, b)) continue;
+                faults += shard.owns(b, a) && shard.needs(a) ? 0 : 1;
                 ++owners[i];
                 ++owned;
             }

@@ -1,4 +1,4 @@
-// Where a read's seed words lie: side by side from its end, or around what is frequent.
+// Finds the k-mers that seeds should step around.
 #pragma once
 
 #include <cstdint>
@@ -10,18 +10,19 @@
 
 namespace slidesort::detail {
 
-// The short words that are far more common in the reads than the rest: poly-A, adapters,
+// The short k-mers that are far more common in the reads than the rest: poly-A, adapters,
 // satellites. A seed on one of them would meet every read that has it.
 class FrequentKmers {
 public:
     static constexpr std::uint32_t kLetters = 8;
 
-    // Those that lie in a slightly longer word that a sample of the reads has `least` times.
+    // A k-mer is frequent if it is part of a slightly longer one that occurs `least` times in a
+    // sample of the reads.
     FrequentKmers(const Strands& strands, std::uint32_t least);
 
-    // Fills `begins` with the first places at which words hold no frequent one. False if some word
-    // would then end too late for the tier.
-    bool place_around(const Strands& strands, std::uint64_t start, const Tier& tier,
+    // Places the strand's seeds so that none holds a frequent k-mer. False if a seed would then
+    // miss its deadline.
+    bool place_around(const Strands& strands, OrientedId strand, const LengthRange& range,
                       std::uint32_t width, std::span<std::uint32_t> begins) const;
 
 private:

@@ -1,0 +1,65 @@
+// What the phases of EST clustering share: the sequences, the clusters so far, and the test.
+#pragma once
+
+#include <cstdint>
+
+#include "engine/est/similarity.hpp"
+#include "engine/group/repeats.hpp"
+#include "engine/group/union_find.hpp"
+
+namespace slidesort::detail {
+
+// Each phase's share of the progress meter, roughly by its time.
+inline constexpr double kLikelyPairsShare = 0.5;
+inline constexpr double kSharedSeedsShare = 0.3;
+inline constexpr double kAcrossClustersShare = 1 - kLikelyPairsShare - kSharedSeedsShare;
+
+struct SingleLinkage {
+    SingleLinkage(Runtime& on, const Store& store, const EstOptions& with)
+        : runtime(on),
+          options(with),
+          strands(on, store),
+          sets(on, store.size()),
+          tests([this] { return Similarity(runtime, strands, options); }),
+          seeds([this] {
+              return CanonicalKmers(runtime, strands, options.seed_length, options.both_strands);
+          }) {}
+
+    [[nodiscard]] std::uint32_t records() const { return strands.records(); }
+    [[nodiscard]] bool takes_part(std::uint32_t record) const {
+        return strands.record_length(record) >= kShortestEst;
+    }
+
+    // Joins their clusters if the pair passes. True if they are in one cluster afterwards.
+    bool link(Similarity& test, std::uint32_t record, OrientedId target) {
+        if (sets.connected(record, target.id())) return true;
+        if (!test.links(record, target)) return false;
+        sets.join(record, target.id());
+        return true;
+    }
+
+    // Splits all k-mers into `shares` equal parts, and appends the record's seeds in part `share`.
+    // An occurrence's index is that of an OrientedId: `number`, and the strand on which the seed is
+    // canonical. A palindrome is given on both strands.
+    void add_seeds(std::uint32_t record, std::uint32_t number, std::uint32_t share,
+                   std::uint32_t shares, GrowingBuffer<Occurrence>& out);
+
+    Runtime& runtime;
+    const EstOptions& options;
+    Strands strands;
+    UnionFind sets;
+    PerThread<Similarity> tests;
+    PerThread<CanonicalKmers> seeds;
+};
+
+// Tests the records that are next to each other among those with a sampled seed. That finds most
+// links in linear time.
+void link_likely_pairs(SingleLinkage& linkage);
+
+// Links every pair that passes and is not connected yet. `least_skipped_hits` is as in EstTuning.
+void link_across_clusters(SingleLinkage& linkage, std::uint64_t least_skipped_hits);
+
+// The same without the KABOOM filter.
+void link_all_pairs(SingleLinkage& linkage);
+
+}  // namespace slidesort::detail

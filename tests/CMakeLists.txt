@@ -62,6 +62,8 @@ if(NOT SLIDESORT_SANITIZE)
   add_test(NAME allocator COMMAND allocator_tests)
 endif()
 
+add_subdirectory(release)
+
 add_test(NAME layers COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -P ${CMAKE_CURRENT_SOURCE_DIR}/layers.cmake)
 
 # For the linter. The tests of the packages build it as a user would.

@@ -1,9 +1,8 @@
-// Bytes from a file, and the decoders that can be stacked on top of them.
+// The interface of a file, and of the decoders that can be stacked on it.
 #pragma once
 
 #include <cstddef>
 #include <memory>
-#include <memory_resource>
 #include <span>
 #include <string>
 #include <string_view>
@@ -12,7 +11,7 @@
 
 namespace slidesort::detail {
 
-// A fault below the level of lines. The reader adds the file, and the line that it had reached.
+// A failure to read or decode. The caller adds the name of the file and the line it had reached.
 class StreamError : public Error {
 public:
     using Error::Error;
@@ -32,7 +31,7 @@ public:
     [[nodiscard]] std::size_t peeked() const { return ahead_.size(); }
     void skip(std::size_t count) { ahead_.erase(0, count); }
 
-    // What was odd about the stream, once it has ended; empty if nothing was.
+    // A warning about the stream as a whole, or empty. Valid once the stream has ended.
     [[nodiscard]] virtual std::string_view warning() const { return {}; }
 
 private:
@@ -41,12 +40,6 @@ private:
     std::string ahead_;
 };
 
-using Stream = std::unique_ptr<ByteStream>;
-
-// These read any number of members or frames, and refuse a stream that ends within one.
-Stream gunzip(Stream source);
-Stream unzstd(Stream source, std::pmr::memory_resource* memory);
-// Gives UTF-8.
-Stream from_utf16(Stream source, bool big_endian);
+using ByteStreamPtr = std::unique_ptr<ByteStream>;
 
 }  // namespace slidesort::detail

@@ -1,5 +1,7 @@
 #include "engine/read/cells.hpp"
 
+#include <algorithm>
+
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
@@ -15,7 +17,7 @@ std::size_t closing_quote(std::string_view row, std::size_t opening) {
 
 }  // namespace
 
-RowStatus split_cells(std::string_view row, char delimiter, std::vector<std::string_view>& cells) {
+RowStatus split_cells(std::string_view row, char delimiter, Cells& cells) {
     const bool list = delimiter == kAnyDelimiter;
     const auto is_delimiter = [=](char c) {
         return list ? c == '\t' || c == ',' || c == ';' : c == delimiter;
@@ -48,7 +50,16 @@ RowStatus split_cells(std::string_view row, char delimiter, std::vector<std::str
     }
 }
 
-void drop_trailing_empty_cells(std::vector<std::string_view>& cells) {
+void split_at_tabs(std::string_view line, Cells& cells) {
+    cells.clear();
+    for (std::size_t at = 0; at <= line.size();) {
+        const std::size_t end = std::min(line.find('\t', at), line.size());
+        cells.push_back(trim(line.substr(at, end - at)));
+        at = end + 1;
+    }
+}
+
+void drop_trailing_empty_cells(Cells& cells) {
     while (!cells.empty() && cells.back().empty()) cells.pop_back();
 }
 

@@ -10,11 +10,21 @@ namespace slidesort::detail {
 // In a list, cells end at a tab, comma, semicolon or run of blanks.
 inline constexpr char kAnyDelimiter = '\0';
 
+using Cells = std::vector<std::string_view>;
+
 enum class RowStatus : std::uint8_t { complete, open_quote, text_after_quote };
 
 // Cells are trimmed and lose their outer quotes; doubled quotes inside stay doubled.
-RowStatus split_cells(std::string_view row, char delimiter, std::vector<std::string_view>& cells);
+RowStatus split_cells(std::string_view row, char delimiter, Cells& cells);
 
-void drop_trailing_empty_cells(std::vector<std::string_view>& cells);
+// For the files that we write, where a quote is part of a name. Cells are trimmed.
+void split_at_tabs(std::string_view line, Cells& cells);
+
+// False for a line of only delimiters, blanks and quotes, as spreadsheets write an empty row.
+constexpr bool has_cell(std::string_view line) {
+    return line.find_first_not_of(",; \t\"") != std::string_view::npos;
+}
+
+void drop_trailing_empty_cells(Cells& cells);
 
 }  // namespace slidesort::detail

@@ -6,185 +6,195 @@
 
 #include <fmt/format.h>
 
+#include "engine/read/chunk_parser.hpp"
 #include "engine/read/input_file.hpp"
-#include "engine/read/parser.hpp"
 
 namespace slidesort::detail {
 namespace {
 
-// The format is told from the first bytes: so many at first, and more while lines are too long.
-constexpr std::size_t kFirstBytes = std::size_t{16} << 10;
-constexpr std::size_t kMostFirstBytes = std::size_t{4} << 20;
-// A parser that goes on from chunk to chunk gives up its records at this size.
-constexpr std::size_t kPartBytes = std::size_t{1} << 20;
+// The layout is detected from a sample at the start of the file. The sample doubles until it has
+// enough lines. It is parsed on one thread, so it starts small.
+constexpr std::size_t kMinSampleBytes = std::size_t{16} << 10;
+constexpr std::size_t kMaxSampleBytes = std::size_t{4} << 20;
+static_assert(2 * kMaxSampleBytes <= Chunk::kMaxBytes &&
+              ReadLimits().chunk_bytes <= Chunk::kMaxBytes);
+// Only lines that span chunks are checked against the limit.
+static_assert(2 * kMaxSampleBytes <= ChunkParser::kMaxLineBytes);
+// While guesses fail, one parser reads chunk after chunk. It packs its records once they take this
+// much: less makes more parts, and more holds more unpacked text.
+constexpr std::size_t kMaxUnpackedBytes = std::size_t{1} << 20;
 
-struct Slot {
-    explicit Slot(std::pmr::memory_resource* memory) : chunk(memory) {}
+struct ChunkTask {
+    explicit ChunkTask(std::pmr::memory_resource* memory) : chunk(memory) {}
 
     Chunk chunk;
     InputFile::Range range;
-    std::string fault;  // ends the text after this chunk
-    std::unique_ptr<Parser> parser;
-    std::optional<std::size_t> start;  // the line from which `parser` has read the chunk
-    Part* part = nullptr;              // where the records of `parser` go, once it is relieved
+    std::string stream_error;  // if not empty, reading failed at the end of this chunk
+    std::unique_ptr<ChunkParser> parser;
+    std::optional<std::size_t> start;  // the segment from which `parser` has read the chunk
+    Part* part = nullptr;              // where to pack the records of `parser`, if it is retired
 };
 
 class FileReader {
 public:
     FileReader(Runtime& runtime, const std::filesystem::path& path, const ReadOptions& options,
-               const ReadLimits& limits, double share_per_byte, Harvest& harvest)
+               const ReadLimits& limits, double progress_per_byte, CollectionBuilder& collection)
         : runtime_(runtime),
           options_(options),
           limits_(limits),
-          share_per_byte_(share_per_byte),
-          harvest_(harvest),
+          progress_per_byte_(progress_per_byte),
+          collection_(collection),
           input_(path, runtime.memory()) {}
 
     void read() {
-        const std::uint64_t records_before = harvest_.records;
+        const std::uint64_t records_before = collection_.records;
         try {
-            read_start();
+            read_first_chunk();
             while (read_chunks()) {
-                harvest_.batch_bytes = 0;
-                harvest_.take_batch();
+                collection_.batch_bytes = 0;
+                collection_.take_batch();
             }
             parser_->finish();
             Part& last = retire_parser();
-            last = parser_->records.builder.seal(runtime_);
+            last = parser_->records.part.pack(runtime_);
         } catch (const LineError& error) {
-            throw Error(fmt::format("{}: {}", place(error.line()), error.what()));
+            throw Error(fmt::format("{}: {}", location(error.line()), error.what()));
         }
-        if (harvest_.records == records_before)
-            harvest_.warnings.push_back({"there are no records", input_.name()});
+        if (collection_.records == records_before)
+            collection_.warnings.push_back({"there are no records", input_.name()});
         if (!input_.warning().empty())
-            harvest_.warnings.push_back({std::string(input_.warning()), input_.name()});
+            collection_.warnings.push_back({std::string(input_.warning()), input_.name()});
     }
 
 private:
-    [[nodiscard]] std::string place(std::uint64_t parser_line) const {
+    [[nodiscard]] std::string location(std::uint64_t parser_line) const {
         return fmt::format("{}:{}", input_.name(), lines_before_ + parser_line);
     }
 
-    [[nodiscard]] std::unique_ptr<Parser> make_parser() const {
-        return std::make_unique<Parser>(layout_, runtime_.memory(), options_.keep_headers);
+    [[nodiscard]] std::unique_ptr<ChunkParser> make_parser() const {
+        return std::make_unique<ChunkParser>(layout_, runtime_.memory(), options_.keep_headers);
     }
 
-    // Adds up to `count` bytes to the slot's text, and returns whether there were any.
-    bool read_more(Slot& slot, std::size_t count) {
-        GrowingBuffer<char>& text = slot.chunk.text;
+    // Adds up to `count` bytes to the task's text, and returns whether there were any.
+    bool read_more(ChunkTask& task, std::size_t count) {
+        GrowingBuffer<char>& text = task.chunk.text;
         try {
             const std::size_t got = input_.read({text.room(count), count});
             text.resize(text.size() + got);
             return got > 0;
         } catch (const StreamError& error) {
-            slot.fault = error.what();
+            task.stream_error = error.what();
             return false;
         }
     }
 
-    void read_start() {
-        Slot slot(runtime_.memory());
-        GrowingBuffer<char>& text = slot.chunk.text;
+    void read_first_chunk() {
+        ChunkTask task(runtime_.memory());
+        GrowingBuffer<char>& text = task.chunk.text;
         std::optional<Layout> layout;
         while (!layout) {
             const std::size_t wanted =
-                std::max(text.size(), std::min(kFirstBytes, limits_.chunk_bytes));
-            const bool whole = !read_more(slot, wanted) || text.size() >= kMostFirstBytes;
-            std::string_view start(text.data(), text.size());
-            // A line that a fault has cut short says nothing about the format.
-            if (!slot.fault.empty()) start = start.substr(0, start.find_last_of("\r\n") + 1);
-            layout = detect_layout(start, whole, options_);
+                std::max(text.size(), std::min(kMinSampleBytes, limits_.chunk_bytes));
+            SampleEnd end = SampleEnd::more_follows;
+            if (!read_more(task, wanted) || text.size() >= kMaxSampleBytes)
+                end = task.stream_error.empty() ? SampleEnd::last : SampleEnd::damaged;
+            task.chunk.find_breaks(runtime_.kernels());
+            layout = detect_layout(task.chunk, end, options_);
         }
         layout_ = std::move(*layout);
-        harvest_.batch_bytes += text.size();
+        collection_.batch_bytes += text.size();
         if (!layout_.warning.empty())
-            harvest_.warnings.push_back({layout_.warning, place(layout_.skipped_lines)});
+            collection_.warnings.push_back({layout_.warning, location(layout_.skipped_lines)});
         lines_before_ = layout_.skipped_lines;
         text.drop_front(layout_.skipped_bytes);
-        slot.chunk.scan(runtime_.kernels());
+        task.chunk.find_breaks(runtime_.kernels());
         parser_ = make_parser();
-        stitch(slot);
+        confirm_guess(task);
     }
 
-    // True if it has stopped for a batch to be taken.
+    // Returns true when a batch is full, and false at the end of the file.
     bool read_chunks() {
-        std::vector<std::optional<Slot>> slots(runtime_.pipeline_slots());
+        std::vector<std::optional<ChunkTask>> tasks(runtime_.pipeline_slots());
         bool failed = false;
         bool full = false;
         const auto fetch = [&](std::size_t i) {
-            Slot& slot = slots[i] ? *slots[i] : slots[i].emplace(runtime_.memory());
-            slot.chunk.text.clear();
-            slot.range = {};
-            full = harvest_.take_batch && harvest_.batch_bytes >= limits_.batch_bytes;
+            ChunkTask& task = tasks[i] ? *tasks[i] : tasks[i].emplace(runtime_.memory());
+            task.chunk.text.clear();
+            task.range = {};
+            full = collection_.take_batch && collection_.batch_bytes >= limits_.batch_bytes;
             if (failed || full) return false;
             if (input_.random_access()) {
-                slot.range = input_.claim(limits_.chunk_bytes);
-            } else if (!read_more(slot, limits_.chunk_bytes)) {
-                failed = !slot.fault.empty();
+                task.range = input_.claim(limits_.chunk_bytes);
+            } else if (!read_more(task, limits_.chunk_bytes)) {
+                failed = !task.stream_error.empty();
             }
-            runtime_.advance(share_per_byte_ * static_cast<double>(input_.position() - reported_));
+            runtime_.advance(progress_per_byte_ *
+                             static_cast<double>(input_.position() - reported_));
             reported_ = input_.position();
-            harvest_.batch_bytes += slot.range.size + slot.chunk.text.size();
-            return slot.range.size > 0 || !slot.chunk.text.empty() || failed;
+            collection_.batch_bytes += task.range.size + task.chunk.text.size();
+            return task.range.size > 0 || !task.chunk.text.empty() || failed;
         };
-        const auto seal = [&](std::size_t i) {
-            if (slots[i]->part != nullptr)
-                *slots[i]->part = slots[i]->parser->records.builder.seal(runtime_);
+        const auto pack = [&](std::size_t i) {
+            if (tasks[i]->part != nullptr)
+                *tasks[i]->part = tasks[i]->parser->records.part.pack(runtime_);
         };
-        runtime_.pipeline(fetch, {{false, [&](std::size_t i) { speculate(*slots[i]); }},
-                                  {true, [&](std::size_t i) { stitch(*slots[i]); }},
-                                  {false, seal}});
+        runtime_.pipeline(fetch, {{false, [&](std::size_t i) { parse_from_guess(*tasks[i]); }},
+                                  {true, [&](std::size_t i) { confirm_guess(*tasks[i]); }},
+                                  {false, pack}});
         return full;
     }
 
-    void speculate(Slot& slot) {
-        if (slot.range.size > 0) {
+    void parse_from_guess(ChunkTask& task) {
+        if (task.range.size > 0) {
             try {
-                input_.read_range(slot.range, slot.chunk.text.room(slot.range.size));
-                slot.chunk.text.resize(slot.range.size);
+                input_.read_range(task.range, task.chunk.text.room(task.range.size));
+                task.chunk.text.resize(task.range.size);
             } catch (const StreamError& error) {
-                slot.fault = error.what();
+                task.stream_error = error.what();
             }
         }
-        slot.chunk.scan(runtime_.kernels());
-        if (!slot.parser) slot.parser = make_parser();
-        slot.parser->reset();
-        slot.start = slot.parser->guess_start(slot.chunk);
+        task.chunk.find_breaks(runtime_.kernels());
+        if (!task.parser) task.parser = make_parser();
+        task.parser->reset();
+        task.start = task.parser->guess_start(task.chunk);
         try {
-            if (slot.start) slot.parser->read_rest(slot.chunk, *slot.start);
+            if (task.start) task.parser->read_rest(task.chunk, *task.start);
         } catch (const LineError&) {
-            slot.start.reset();
+            task.start.reset();
         }
     }
 
-    void stitch(Slot& slot) {
-        slot.part = nullptr;
-        if (slot.start) parser_->read_lines(slot.chunk, 0, *slot.start);
-        if (slot.start && parser_->between_records()) {
+    void confirm_guess(ChunkTask& task) {
+        task.part = nullptr;
+        if (task.start) parser_->read_lines(task.chunk, 0, *task.start);
+        if (task.start && parser_->between_records()) {
             parser_->finish();
-            slot.part = &retire_parser();
-            std::swap(parser_, slot.parser);
+            task.part = &retire_parser();
+            std::swap(parser_, task.parser);
         } else {
-            parser_->read_rest(slot.chunk, slot.start.value_or(0));
-            if (parser_->records.builder.bytes() > kPartBytes) {
+            parser_->read_rest(task.chunk, task.start.value_or(0));
+            if (parser_->records.part.bytes() > kMaxUnpackedBytes) {
                 Part& part = next_part();
-                part = parser_->records.builder.seal(runtime_);
+                part = parser_->records.part.pack(runtime_);
             }
         }
-        if (!slot.fault.empty()) throw LineError(parser_->records.line + 1, slot.fault);
+        if (!task.stream_error.empty())
+            throw LineError(parser_->records.line + 1, task.stream_error);
     }
 
-    // The place for the records that the current parser holds.
+    // Reserves a part, in file order, for the records that the current parser holds.
     Part& next_part() {
-        harvest_.records += parser_->records.builder.records();
-        if (harvest_.records > limits_.records)
+        collection_.records += parser_->records.part.records();
+        if (collection_.records > limits_.records)
             parser_->records.fail("the input is over the limit of 4,294,967,295 records");
-        return harvest_.parts.emplace_back();
+        return collection_.parts.emplace_back();
     }
 
+    // Takes over the diagnostics and line count of parser_, which has reached the end of a record.
     Part& retire_parser() {
         Part& part = next_part();
-        harvest_.note(parser_->records.first_seen, [&](std::uint64_t line) { return place(line); });
+        collection_.note(parser_->records.diagnostics,
+                         [&](std::uint64_t line) { return location(line); });
         lines_before_ += parser_->records.line;
         return part;
     }
@@ -192,20 +202,20 @@ private:
     Runtime& runtime_;
     const ReadOptions& options_;
     const ReadLimits& limits_;
-    double share_per_byte_;
-    Harvest& harvest_;
+    double progress_per_byte_;
+    CollectionBuilder& collection_;
     InputFile input_;
     Layout layout_;
-    std::unique_ptr<Parser> parser_;
-    std::uint64_t lines_before_ = 0;  // those before the first that parser_ read
-    std::uint64_t reported_ = 0;
+    std::unique_ptr<ChunkParser> parser_;
+    std::uint64_t lines_before_ = 0;  // in the file, before the first line that parser_ read
+    std::uint64_t reported_ = 0;      // the position up to which progress has been reported
 };
 
 }  // namespace
 
 void read_file(Runtime& runtime, const std::filesystem::path& path, const ReadOptions& options,
-               const ReadLimits& limits, double share_per_byte, Harvest& harvest) {
-    FileReader(runtime, path, options, limits, share_per_byte, harvest).read();
+               const ReadLimits& limits, double progress_per_byte, CollectionBuilder& collection) {
+    FileReader(runtime, path, options, limits, progress_per_byte, collection).read();
 }
 
 }  // namespace slidesort::detail

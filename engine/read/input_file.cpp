@@ -6,14 +6,13 @@
 #include <sys/stat.h>
 
 #include <algorithm>
-#include <array>
 
+#include "engine/read/decoders.hpp"
+#include "engine/read/unsupported_formats.hpp"
 #include "engine/runtime/descriptor.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
-
-using namespace std::string_view_literals;
 
 class FileStream final : public ByteStream {
 public:
@@ -77,49 +76,10 @@ private:
 
 namespace {
 
+// Enough to see a tar header, and the first names in a zip archive.
 constexpr std::size_t kSniffBytes = 4096;
-// A file that was compressed twice is read; one that unpacks to itself for ever is not.
+// Layers of compression. The limit stops a file that decompresses to itself.
 constexpr int kMaxLayers = 3;
-
-struct Foreign {
-    std::string_view magic;
-    std::string_view what;
-    std::string_view command;  // {} is the file
-};
-
-constexpr std::array kForeign = {
-    Foreign{"\xFD"
-            "7zXZ\0"sv,
-            "xz-compressed", "xz -dc {}"},
-    Foreign{"PK\x03\x04", "a zip archive", "unzip -p {}"},
-    Foreign{"BAM\x01", "a BAM file", "samtools fastq {}"},
-    Foreign{"CRAM\x02", "a CRAM file", "samtools fastq {}"},
-    Foreign{"CRAM\x03", "a CRAM file", "samtools fastq {}"},
-    Foreign{"@HD\tVN:", "a SAM file", "samtools fastq {}"},
-    Foreign{"@SQ\tSN:", "a SAM file", "samtools fastq {}"},
-    Foreign{"\xD0\xCF\x11\xE0", "an Excel workbook (xls)", "xls2csv {}"},
-    Foreign{"LOCUS       ", "a GenBank file", "any2fasta {}"},
-    Foreign{"\xFF\xFE\0\0"sv, "UTF-32 text", "iconv -f UTF-32 -t UTF-8 {}"},
-    Foreign{"\0\0\xFE\xFF"sv, "UTF-32 text", "iconv -f UTF-32 -t UTF-8 {}"},
-};
-
-std::optional<Foreign> recognise_foreign(std::string_view start) {
-    const auto holds = [&](std::string_view text) {
-        return start.find(text) != std::string_view::npos;
-    };
-    // "BZh" alone could start a peptide.
-    if (start.starts_with("BZh") && start.size() > 4 && is_digit(start[3]))
-        return Foreign{"", "bzip2-compressed", "bzip2 -dc {}"};
-    if (start.starts_with("PK\x03\x04") &&
-        (holds("[Content_Types].xml") || holds("xl/") || holds("docProps/") || holds("_rels/"))) {
-        return Foreign{"", "an Excel workbook (xlsx)", "xlsx2csv {}"};
-    }
-    if (start.size() > 262 && start.substr(257, 5) == "ustar" && holds("\0"sv))
-        return Foreign{"", "a tar archive", "tar -xOf {}"};
-    const auto* const found = std::ranges::find_if(
-        kForeign, [&](const Foreign& kind) { return start.starts_with(kind.magic); });
-    return found == kForeign.end() ? std::nullopt : std::optional(*found);
-}
 
 bool is_zstd(std::string_view start) {
     const bool skippable = start.size() >= 4 && (byte_at(start, 0) & 0xF0) == 0x50 &&
@@ -137,13 +97,6 @@ bool is_utf16(std::string_view start, bool big_endian) {
     return ascii >= 2 && ascii * 3 > start.size();
 }
 
-std::string shell_word(const std::string& word) {
-    if (word.find_first_of(" '\"$`\\;&|<>()*?[]{}!#~") == std::string::npos) return word;
-    std::string out = "'";
-    for (const char c : word) out += c == '\'' ? std::string("'\\''") : std::string(1, c);
-    return out + "'";
-}
-
 }  // namespace
 
 InputFile::InputFile(const std::filesystem::path& path, std::pmr::memory_resource* memory)
@@ -158,14 +111,10 @@ InputFile::InputFile(const std::filesystem::path& path, std::pmr::memory_resourc
     try {
         decode(memory);
     } catch (const StreamError& error) {
-        fault_ = error.what();
+        error_ = error.what();
         return;
     }
-    if (const auto foreign = recognise_foreign(stream_->peek(kSniffBytes))) {
-        throw Error(fmt::format(
-            "{}: this is {}, which is not read; convert it with: {}", name_, foreign->what,
-            fmt::format(fmt::runtime(foreign->command), path == "-" ? "FILE" : shell_word(name_))));
-    }
+    refuse_unsupported(stream_->peek(kSniffBytes), name_, path == "-" ? "FILE" : name_);
 }
 
 void InputFile::decode(std::pmr::memory_resource* memory) {
@@ -179,7 +128,7 @@ void InputFile::decode(std::pmr::memory_resource* memory) {
     }
     for (const bool big_endian : {false, true}) {
         const std::string_view start = stream_->peek(kSniffBytes);
-        if (is_utf16(start, big_endian) && !recognise_foreign(start))
+        if (is_utf16(start, big_endian) && !is_unsupported(start))
             stream_ = from_utf16(std::move(stream_), big_endian);
     }
     if (stream_->peek(kSniffBytes + kByteOrderMark.size()).starts_with(kByteOrderMark))
@@ -190,19 +139,19 @@ std::size_t InputFile::read(std::span<char> to) {
     std::size_t done = 0;
     try {
         for (std::size_t got = 1; got > 0 && done < to.size(); done += got) {
-            // After a fault, only what was peeked before it is left.
-            if (!fault_.empty() && stream_->peeked() == 0) break;
+            // After an error, only the bytes that were already peeked can be read.
+            if (!error_.empty() && stream_->peeked() == 0) break;
             got = stream_->read(to.subspan(done));
         }
     } catch (const StreamError& error) {
-        fault_ = error.what();
+        error_ = error.what();
     }
-    if (done == 0 && !fault_.empty()) throw StreamError(fault_);
+    if (done == 0 && !error_.empty()) throw StreamError(error_);
     return done;
 }
 
 bool InputFile::random_access() const {
-    return stream_.get() == file_ && file_->has_size() && file_->peeked() == 0 && fault_.empty();
+    return stream_.get() == file_ && file_->has_size() && file_->peeked() == 0 && error_.empty();
 }
 
 InputFile::Range InputFile::claim(std::size_t size) { return file_->claim(size); }

@@ -1,8 +1,10 @@
-// An input as UTF-8 text, whatever its compression and encoding, which are told from its content.
+// An input as UTF-8 text, whatever its compression and encoding, which are detected from its
+// content.
 #pragma once
 
 #include <cstdint>
 #include <filesystem>
+#include <memory_resource>
 #include <span>
 #include <string>
 
@@ -26,17 +28,18 @@ public:
     // only once all the text before it has been returned.
     std::size_t read(std::span<char> to);
 
-    // Whether the text lies in a regular file as it is, so that threads can read parts of it.
+    // True for a regular file that needs no decoding, so that threads can read ranges of it.
     [[nodiscard]] bool random_access() const;
     struct Range {
         std::uint64_t offset = 0;
         std::size_t size = 0;
     };
-    // With random access, in place of read(): passes over up to `size` bytes, for read_range().
+    // With random access, claim() reserves the next `size` bytes, or all that are left. Any thread
+    // can then read them with read_range().
     Range claim(std::size_t size);
     void read_range(Range range, char* to) const;
 
-    // The bytes of the file, not of its text, that have been read or claimed.
+    // The number of bytes read or claimed, counted before decoding.
     [[nodiscard]] std::uint64_t position() const;
 
 private:
@@ -44,8 +47,8 @@ private:
 
     std::string name_;
     FileStream* file_;
-    Stream stream_;
-    std::string fault_;
+    ByteStreamPtr stream_;
+    std::string error_;
 };
 
 }  // namespace slidesort::detail

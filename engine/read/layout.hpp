@@ -1,26 +1,16 @@
-// Tells the format of a file from its first lines.
+// Detects a file's format, and where its records start, from its first lines.
 #pragma once
 
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
-#include <slidesort/error.hpp>
 #include <slidesort/sequences.hpp>
 
+#include "engine/read/sample_lines.hpp"
+
 namespace slidesort::detail {
-
-// A fault in a line, counted from 1. The reader adds the file.
-class LineError : public Error {
-public:
-    LineError(std::uint64_t line, const std::string& cause) : Error(cause), line_(line) {}
-    [[nodiscard]] std::uint64_t line() const { return line_; }
-
-private:
-    std::uint64_t line_;
-};
 
 enum class Format : std::uint8_t { fasta, fastq, list, table };
 
@@ -40,13 +30,12 @@ struct Layout {
     std::string sequence_heading{};
 };
 
-// `start` is the first part of the text, or all of it if `whole`. Empty if more is needed to tell.
-std::optional<Layout> detect_layout(std::string_view start, bool whole, const ReadOptions& options);
+// Empty if a longer sample is needed. Throws LineError if the file cannot be read with these
+// options.
+std::optional<Layout> detect_layout(const Chunk& sample, SampleEnd end, const ReadOptions& options);
 
-// Lines that FASTA, FASTQ and lists pass over. `line` is trimmed.
-constexpr bool is_comment(std::string_view line) {
-    return line.starts_with('#') || line.starts_with(';') || line.starts_with('!') ||
-           line.starts_with("//");
-}
+// A layout whose records start after `skipped`, with a warning that says what those lines were
+// `taken_for`.
+Layout starting_after(SampleLines skipped, Format format, std::string_view taken_for);
 
 }  // namespace slidesort::detail

@@ -5,7 +5,8 @@
 
 #include <slidesort/output.hpp>
 
-#include "engine/read/lines.hpp"
+#include "engine/read/cells.hpp"
+#include "engine/read/text_file.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/labels.hpp"
 
@@ -67,16 +68,6 @@ private:
     std::vector<std::uint32_t> slots_;
     std::vector<bool> shared_;
 };
-
-// A name may hold quotes, so these are no CSV cells.
-void split_at_tabs(std::string_view line, std::vector<std::string_view>& cells) {
-    cells.clear();
-    for (std::size_t at = 0; at <= line.size();) {
-        const std::size_t end = std::min(line.find('\t', at), line.size());
-        cells.push_back(trim(line.substr(at, end - at)));
-        at = end + 1;
-    }
-}
 
 }  // namespace
 }  // namespace detail

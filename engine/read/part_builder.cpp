@@ -5,8 +5,7 @@ namespace {
 
 Extents extents_of(const ColumnBuilder& column, std::pmr::memory_resource* memory) {
     const std::span<const std::uint32_t> starts = column.starts();
-    // Signed, since baseline x86-64 can only vectorise signed comparisons. Parts are far below 2
-    // GB.
+    // Baseline x86-64 vectorises only signed comparisons. A part is far below 2 GB.
     std::int32_t least = std::numeric_limits<std::int32_t>::max();
     std::int32_t most = 0;
     for (std::size_t i = 1; i < starts.size(); ++i) {
@@ -55,7 +54,7 @@ void PartBuilder::clear() {
     abundances_.clear();
 }
 
-Part PartBuilder::seal(Runtime& runtime) {
+Part PartBuilder::pack(Runtime& runtime) {
     Part part;
     if (records() == 0) return part;
     std::pmr::memory_resource* const memory = runtime.memory();

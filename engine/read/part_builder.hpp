@@ -10,7 +10,7 @@
 
 namespace slidesort::detail {
 
-// A piece of text for each closed record, and the start of one more.
+// One field of consecutive records, end to end. The last record is open: its text may still grow.
 class ColumnBuilder {
 public:
     explicit ColumnBuilder(std::pmr::memory_resource* memory) : text_(memory), starts_(memory) {
@@ -70,8 +70,8 @@ public:
         return letters.bytes() + names.bytes() + headers_.bytes();
     }
 
-    // Takes the closed records; an open one stays.
-    Part seal(Runtime& runtime);
+    // Moves the closed records into a Part. The open record stays here.
+    Part pack(Runtime& runtime);
     void clear();
 
     ColumnBuilder letters;

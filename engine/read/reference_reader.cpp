@@ -8,7 +8,7 @@
 #include <slidesort/compare.hpp>
 
 #include "engine/read/cells.hpp"
-#include "engine/read/lines.hpp"
+#include "engine/read/text_file.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/labels.hpp"
 

@@ -9,7 +9,7 @@
 
 namespace slidesort::detail {
 
-// An open file, or none if negative.
+// Owns a file descriptor. A negative number means that no file is open.
 class Descriptor {
 public:
     explicit Descriptor(int number = -1) : number_(number) {}

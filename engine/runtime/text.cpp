@@ -50,7 +50,7 @@ std::optional<std::uint64_t> parse_count(std::string_view text) {
     if (e == 0 || e == std::string_view::npos) return std::nullopt;
     const auto exponent =
         parse_digits(text.substr(e + (text.substr(e + 1).starts_with('+') ? 2 : 1)));
-    constexpr std::uint64_t kMostDigits = 20;
+    constexpr std::uint64_t kMostDigits = 20;  // of a 64-bit number
     if (!exponent || *exponent > kMostDigits) return std::nullopt;
     std::string digits(text.substr(0, e));
     const std::size_t point = std::min(digits.find('.'), digits.size());
@@ -84,7 +84,7 @@ bool is_utf8(std::string_view text) {
     return true;
 }
 
-// Windows, where most such files come from, puts printable characters in Latin-1's control range.
+// Bytes 0x80 to 0x9F are read as in Windows-1252, since most such files come from Windows.
 std::string from_latin1(std::string_view text) {
     constexpr std::u16string_view kWindows1252 = u"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
     static_assert(kWindows1252.size() == 32);
@@ -111,9 +111,8 @@ std::string printable(std::string_view text) {
 }
 
 std::string in_quotes(std::string_view text) {
-    constexpr std::size_t kLongest = 60;
-    return fmt::format("'{}{}'", printable(text.substr(0, kLongest)),
-                       text.size() > kLongest ? "..." : "");
+    return fmt::format("'{}{}'", printable(text.substr(0, kMaxQuotedBytes)),
+                       text.size() > kMaxQuotedBytes ? "..." : "");
 }
 
 }  // namespace slidesort::detail

@@ -19,14 +19,14 @@ inline unsigned byte_at(std::string_view text, std::size_t at) {
 constexpr bool is_blank(char c) { return c == ' ' || c == '\t'; }
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
-// Without blanks at either end. No-break spaces, byte-order marks (which joining files leaves
-// inside them) and the DOS end-of-file mark count as blanks.
+// Removes blanks from both ends. No-break spaces, the DOS end-of-file mark and byte-order marks
+// count as blanks; concatenated files have byte-order marks in the middle.
 std::string_view trim(std::string_view text);
 
 std::string to_lower(std::string_view text);
 
 // A whole number within 64 bits: "12", or as pandas and R write it, "12.0" or "1.2e+01". "12.000"
-// could mean thousands, and is not one.
+// could mean thousands, and is refused.
 std::optional<std::uint64_t> parse_count(std::string_view text);
 
 void append_utf8(unsigned code, std::string& to);
@@ -35,7 +35,8 @@ std::string from_latin1(std::string_view text);
 
 // For messages: on one line, in valid UTF-8, with control characters spelled out.
 std::string printable(std::string_view text);
-// The same in quotes, and cut short if long.
+// The same in quotes, and cut after kMaxQuotedBytes so that a message stays readable.
+inline constexpr std::size_t kMaxQuotedBytes = 60;
 std::string in_quotes(std::string_view text);
 
 }  // namespace slidesort::detail

@@ -12,12 +12,13 @@
 
 namespace slidesort::detail {
 
-// The plain way, for where speed does not matter.
+// Allocates a string. Writers of many lines use Labels instead.
 inline std::string label_of(const Sequences& sequences, std::size_t record, Ids ids) {
     if (ids == Ids::number) return std::to_string(sequences.store().records_before + record + 1);
     return ids == Ids::name ? sequences.name(record) : sequences.letters(record);
 }
 
+// Writes labels straight into a buffer.
 class Labels {
 public:
     Labels(const Store& store, Alphabet alphabet, Ids ids)
@@ -32,8 +33,8 @@ public:
     [[nodiscard]] Alphabet alphabet() const { return alphabet_; }
     [[nodiscard]] std::size_t longest() const { return longest_; }
 
-    // The name to write, or nothing if write() makes the label. Looking up many records before
-    // writing any lets their cache misses overlap.
+    // The name to pass to write(). It is empty if the label is a number or a sequence. Looking up
+    // many records before writing any lets their cache misses overlap.
     [[nodiscard]] std::string_view look_up(std::uint32_t number) const {
         if (!named_) return {};
         const std::string_view name = store_[number].name();
@@ -55,7 +56,7 @@ private:
     Alphabet alphabet_;
     Ids ids_;
     bool named_ = false;
-    std::size_t longest_ = 10;  // the digits of a record number
+    std::size_t longest_ = 10;  // at least the digits of a 32-bit record number
 };
 
 }  // namespace slidesort::detail

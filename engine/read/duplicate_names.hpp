@@ -8,7 +8,7 @@
 
 namespace slidesort::detail {
 
-// The first record whose header gives it the name of an earlier one.
-std::optional<std::uint32_t> first_repeated_name(Runtime& runtime, const Store& store);
+// The first record that has the same name as an earlier one. Unnamed records do not count.
+std::optional<std::uint32_t> first_duplicate_name(Runtime& runtime, const Store& store);
 
 }  // namespace slidesort::detail

@@ -1,8 +1,10 @@
-#include "engine/read/record_writer.hpp"
+#include "engine/read/record_builder.hpp"
 
 #include <fmt/format.h>
 
-#include "engine/read/layout.hpp"
+#include <algorithm>
+#include <cstring>
+
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/letters.hpp"
 
@@ -10,6 +12,9 @@ namespace slidesort::detail {
 namespace {
 
 constexpr std::string_view kDigits = "0123456789";
+// An error message quotes this much of the line before a bad character.
+constexpr std::size_t kContextBytes = 40;
+static_assert(kContextBytes < kMaxQuotedBytes);
 
 // The character that starts `text`, with the rest of its UTF-8 bytes.
 std::string_view first_character(std::string_view text) {
@@ -19,7 +24,7 @@ std::string_view first_character(std::string_view text) {
     return text.substr(0, size);
 }
 
-// Copies a start of `text` that is all letters, 8 at a time, and returns its size.
+// Copies 8 bytes at a time for as long as all 8 are letters. Returns the number copied.
 std::size_t copy_letters(std::string_view text, char* out) {
     constexpr std::uint64_t kBytes = 0x0101010101010101;
     std::size_t copied = 0;
@@ -28,7 +33,7 @@ std::size_t copy_letters(std::string_view text, char* out) {
         std::uint64_t word = 0;
         std::memcpy(&word, text.data() + at, 8);
         const std::uint64_t lower = word | 0x20 * kBytes;
-        // The top bit of each byte: from 'a' on, not after 'z', and ASCII.
+        // A byte's top bit is set if the byte is at least 'a', at most 'z', and ASCII.
         const std::uint64_t letters =
             (lower + (0x80 - 'a') * kBytes) & ~(lower + (0x7F - 'z') * kBytes) & ~word;
         if ((~letters & 0x80 * kBytes) != 0) break;
@@ -40,14 +45,14 @@ std::size_t copy_letters(std::string_view text, char* out) {
 
 }  // namespace
 
-void RecordWriter::fail(const std::string& cause) const { throw LineError(line, cause); }
+void RecordBuilder::fail(const std::string& cause) const { throw LineError(line, cause); }
 
-void RecordWriter::note(Oddity oddity, std::uint64_t at) {
-    std::uint64_t& first = first_seen[static_cast<std::size_t>(oddity)];
+void RecordBuilder::note(Diagnostic diagnostic, std::uint64_t at) {
+    std::uint64_t& first = diagnostics[static_cast<std::size_t>(diagnostic)];
     if (first == 0) first = at;
 }
 
-void RecordWriter::read_header(std::string_view header) {
+void RecordBuilder::read_header(std::string_view header) {
     if (header.size() > kMaxHeaderBytes) fail("the header is over the limit of 65,536 bytes");
     header = trim(header);
     constexpr std::string_view kSize = ";size=";
@@ -67,18 +72,18 @@ void RecordWriter::read_header(std::string_view header) {
     const std::string_view word = header.substr(0, size);
     const std::string_view name = all_bits < 0x80 ? word : word.substr(0, word.find(kNoBreakSpace));
     if (all_bits < 0x80 || is_utf8(name)) {
-        builder.names.append(name);
+        part.names.append(name);
         return;
     }
-    note(Oddity::latin1, line);
+    note(Diagnostic::latin1, line);
     std::string converted = from_latin1(name);
     size = converted.size();
     converted.append(kernels::kPadding, '\0');
-    builder.names.append({converted.data(), size});
+    part.names.append({converted.data(), size});
 }
 
-void RecordWriter::add_sequence(std::string_view text) {
-    char* out = builder.letters.room(text.size());
+void RecordBuilder::add_sequence(std::string_view text) {
+    char* out = part.letters.room(text.size());
     const std::size_t copied = copy_letters(text, out);
     out += copied;
     for (std::size_t at = copied; at < text.size(); ++at) {
@@ -86,21 +91,21 @@ void RecordWriter::add_sequence(std::string_view text) {
         if (is_letter(c)) [[likely]] {
             *out++ = c;
         } else if (c == '-' || c == '.') {
-            note(Oddity::gap, line);
+            note(Diagnostic::gap, line);
         } else if (c == '*' || c == '_' || c == '~') {
-            note(Oddity::protein_symbol, line);
+            note(Diagnostic::protein_symbol, line);
             *out++ = c == '*' ? kStarStandIn : c;
         } else {
-            fail(fmt::format("{} is not a sequence letter, in {}",
-                             in_quotes(first_character(text.substr(at))),
-                             in_quotes(text.substr(at - std::min<std::size_t>(at, 40)))));
+            fail(fmt::format(
+                "{} is not a sequence letter, in {}", in_quotes(first_character(text.substr(at))),
+                in_quotes(text.substr(at - std::min<std::size_t>(at, kContextBytes)))));
         }
     }
-    builder.letters.end_at(out);
+    part.letters.end_at(out);
     check_length();
 }
 
-void RecordWriter::add_spaced_sequence(std::string_view text) {
+void RecordBuilder::add_spaced_sequence(std::string_view text) {
     const auto is_number = [](std::string_view word) {
         return word.find_first_not_of(kDigits) == std::string_view::npos;
     };
@@ -109,7 +114,7 @@ void RecordWriter::add_spaced_sequence(std::string_view text) {
         const std::size_t last_blank = text.find_last_of(" \t");
         if (is_number(text.substr(0, first_blank))) {
             text.remove_prefix(first_blank);
-            if (builder.letters.open() == "ORIGIN") builder.letters.drop_open();
+            if (part.letters.open() == "ORIGIN") part.letters.drop_open();
         } else if (is_number(text.substr(last_blank + 1))) {
             text = text.substr(0, last_blank);
         }
@@ -121,7 +126,7 @@ void RecordWriter::add_spaced_sequence(std::string_view text) {
     }
 }
 
-void RecordWriter::set_count(std::string_view text) {
+void RecordBuilder::set_count(std::string_view text) {
     if (text.empty()) return;
     const auto count = parse_count(text);
     if (!count)

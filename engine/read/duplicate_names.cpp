@@ -1,6 +1,7 @@
-#include "engine/read/shared_names.hpp"
+#include "engine/read/duplicate_names.hpp"
 
 #include <atomic>
+#include <cstring>
 
 #include "engine/group/hash.hpp"
 #include "engine/group/repeats.hpp"
@@ -10,7 +11,7 @@ namespace {
 
 constexpr std::uint32_t kNoRecord = ~std::uint32_t{0};
 
-// Up to 8 bytes of a padded name, ordered as text.
+// Up to 8 bytes of a padded name, as a number that compares as the text does.
 std::uint64_t word_at(std::string_view name, std::size_t at) {
     std::uint64_t word = 0;
     std::memcpy(&word, name.data() + at, sizeof word);
@@ -26,7 +27,8 @@ bool precedes(std::string_view a, std::string_view b) {
     return false;
 }
 
-// Numbered names, as archives and simulators give, are distinct without being hashed.
+// Names in ascending order are distinct. Archives and simulators number their reads, so this test
+// often saves hashing them.
 bool names_ascend(Runtime& runtime, std::span<const Part> parts) {
     std::atomic<bool> ascend = true;
     runtime.for_each(parts.size(), [&](std::size_t p) {
@@ -43,6 +45,7 @@ bool names_ascend(Runtime& runtime, std::span<const Part> parts) {
     return ascend;
 }
 
+// Unnamed records hash their number, so that they do not form one large group.
 std::uint32_t key_of(std::string_view name, std::uint64_t record) {
     Hasher hash(name.empty() ? record : 0);
     for (std::size_t at = 0; at < name.size(); at += 8) hash.add(word_at(name, at));
@@ -51,7 +54,7 @@ std::uint32_t key_of(std::string_view name, std::uint64_t record) {
 
 }  // namespace
 
-std::optional<std::uint32_t> first_repeated_name(Runtime& runtime, const Store& store) {
+std::optional<std::uint32_t> first_duplicate_name(Runtime& runtime, const Store& store) {
     const bool named = std::ranges::any_of(
         store.parts(), [](const Part& part) { return part.names.extents.most > 0; });
     if (!named || names_ascend(runtime, store.parts())) return std::nullopt;

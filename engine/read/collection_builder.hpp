@@ -1,0 +1,39 @@
+// Gathers packed parts and warnings, and makes a Store of them.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "engine/read/diagnostics.hpp"
+#include "engine/runtime/runtime.hpp"
+#include "engine/sequence/store.hpp"
+
+namespace slidesort::detail {
+
+class CollectionBuilder {
+public:
+    // Keeps location(line), such as "file:line", for each diagnostic that has none yet.
+    void note(const DiagnosticLines& lines,
+              const std::function<std::string(std::uint64_t)>& location);
+
+    // Moves the parts into a store. The warnings and the count of records stay, for the next batch.
+    std::shared_ptr<Store> build(Runtime& runtime, Alphabet alphabet);
+
+    std::deque<Part> parts;     // a deque, since tasks fill parts while more are added
+    std::uint64_t records = 0;  // with those of earlier batches
+    std::vector<Warning> warnings;
+
+    // If set, the reader calls it after every ReadLimits::batch_bytes of text.
+    std::function<void()> take_batch;
+    std::size_t batch_bytes = 0;  // read since the last call
+
+private:
+    std::array<std::string, kDiagnosticMessages.size()> locations_;
+};
+
+}  // namespace slidesort::detail

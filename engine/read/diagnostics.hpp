@@ -1,0 +1,48 @@
+// What a parser reports about its lines: errors, and findings that do not stop it.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include <slidesort/error.hpp>
+
+namespace slidesort::detail {
+
+// An error in a line, counted from 1. The caller adds the name of the file.
+class LineError : public Error {
+public:
+    LineError(std::uint64_t line, const std::string& cause) : Error(cause), line_(line) {}
+    [[nodiscard]] std::uint64_t line() const { return line_; }
+
+private:
+    std::uint64_t line_;
+};
+
+// Each is reported once, at its first line. Warnings come in this order.
+enum class Diagnostic : std::uint8_t {
+    gap,
+    empty_record,
+    latin1,
+    short_row,
+    repeated_header,
+    protein_symbol,  // no warning: an error if the collection turns out to be DNA
+};
+
+// Indexed by Diagnostic.
+inline constexpr auto kDiagnosticMessages = std::to_array<std::string_view>({
+    "the alignment gaps '-' and '.' were dropped",
+    "empty records were left out; they keep their numbers",
+    "names that are not UTF-8 were read as Latin-1",
+    "some rows have fewer cells than the header",
+    "rows that repeat the header were left out",
+    "'*', '_' and '~' are letters in proteins only, and this is DNA (or use --alphabet protein)",
+});
+static_assert(kDiagnosticMessages.size() ==
+              static_cast<std::size_t>(Diagnostic::protein_symbol) + 1);
+
+// For each Diagnostic, the first line that has it, or 0.
+using DiagnosticLines = std::array<std::uint64_t, kDiagnosticMessages.size()>;
+
+}  // namespace slidesort::detail

@@ -1,0 +1,39 @@
+// FASTA. ChunkParser describes the interface.
+#pragma once
+
+#include <string_view>
+#include <utility>
+
+#include "engine/read/lines.hpp"
+#include "engine/read/record_builder.hpp"
+
+namespace slidesort::detail {
+
+class FastaParser {
+public:
+    void read(TextLine line, RecordBuilder& records) {
+        if (line.letters_only() && open_) {
+            records.add_letters(line.text);
+        } else if (line.text.starts_with('>')) {
+            finish(records);
+            records.open(line.text.substr(1), line.one_word());
+            open_ = true;
+        } else {
+            read_irregular_line(line.text, records);
+        }
+    }
+    static bool between_records() { return true; }
+    void finish(RecordBuilder& records) {
+        if (std::exchange(open_, false)) records.close();
+    }
+    static bool could_start(std::string_view line, std::string_view /*next*/) {
+        return line.starts_with('>');
+    }
+
+private:
+    void read_irregular_line(std::string_view text, RecordBuilder& records);
+
+    bool open_ = false;
+};
+
+}  // namespace slidesort::detail

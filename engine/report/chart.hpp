@@ -14,7 +14,8 @@ struct Series {
     std::vector<double> values;
 };
 
-// Values are on a logarithmic axis. So are positions; labels, used instead, are evenly spaced.
+// The y axis is logarithmic. The x axis has either `labels`, evenly spaced, or `positions`, on a
+// logarithmic scale.
 struct Panel {
     std::string title;
     std::string x_title;
@@ -25,11 +26,5 @@ struct Panel {
 
 // An empty title takes no room.
 std::string plot_svg(std::string_view title, std::span<const Panel> panels);
-
-// As text in XML or HTML, or in a quoted attribute. Control characters become blanks.
-std::string escape_markup(std::string_view text);
-
-// Okabe and Ito's palette, which colour-blind readers can tell apart. It repeats.
-std::string_view colour(std::size_t number);
 
 }  // namespace slidesort::detail

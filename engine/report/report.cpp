@@ -1,12 +1,14 @@
 // The HTML report. Its size is bounded whatever the input, and it has no script.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 
 #include <slidesort/cluster_output.hpp>
 
 #include "engine/report/chart.hpp"
+#include "engine/report/markup.hpp"
 #include "engine/report/tree_drawing.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/labels.hpp"
@@ -16,9 +18,11 @@ namespace slidesort {
 namespace detail {
 namespace {
 
+// These limits trade detail for a page that stays small: the clusters that are listed, the clusters
+// that are drawn, and how much of a name or sequence is shown.
 constexpr std::size_t kTableRows = 20;
 constexpr std::size_t kTrees = 6;
-constexpr std::size_t kShownBytes = 60;
+constexpr std::size_t kExcerptBytes = 60;
 
 constexpr std::string_view kHead = R"(<!DOCTYPE html>
 <html lang='en'><head><meta charset='utf-8'>
@@ -27,7 +31,7 @@ constexpr std::string_view kHead = R"(<!DOCTYPE html>
 <style>
 body { font: 14px/1.4 sans-serif; color: #222; background: white; max-width: 1140px;
   margin: 24px auto; padding: 0 16px }
-h1 { font-size: 22px; overflow-wrap: anywhere } h2 { font-size: 16px; margin-top: 28px }
+h1 { font-size: 22px; overflow-wrap: anywhere } h2 { font-size: 16px; margin-representative: 28px }
 dl, .row { display: flex; flex-wrap: wrap } dl { gap: 8px 40px }
 dt, figcaption, .note { color: #555 } dd { margin: 0; font-size: 22px }
 .scroll { overflow-x: auto } table { border-collapse: collapse; width: 100% }
@@ -44,9 +48,9 @@ std::string with_commas(std::uint64_t number) {
 }
 
 // Escaped, and cut short between two characters.
-std::string shown(std::string_view text) {
-    if (text.size() <= kShownBytes) return escape_markup(printable(text));
-    std::size_t end = kShownBytes;
+std::string excerpt(std::string_view text) {
+    if (text.size() <= kExcerptBytes) return escape_markup(printable(text));
+    std::size_t end = kExcerptBytes;
     while (end > 0 && (byte_at(text, end) & 0xC0) == 0x80) --end;
     return escape_markup(printable(text.substr(0, end))) + "&hellip;";
 }
@@ -62,7 +66,7 @@ public:
           largest_(std::min(kTableRows, membership_.clusters.size())) {
         std::ranges::partial_sort_copy(
             membership_.clusters, largest_,
-            [&](const Cluster& a, const Cluster& b) { return is_larger(store_, a, b); });
+            [&](const Cluster& a, const Cluster& b) { return is_more_abundant(store_, a, b); });
         for (const Cluster& cluster : membership_.clusters) abundance_ += cluster.abundance;
     }
 
@@ -75,7 +79,7 @@ public:
 
 private:
     [[nodiscard]] std::string name(std::uint32_t record) const {
-        return shown(label_of(sequences_, record, style_.ids));
+        return excerpt(label_of(sequences_, record, style_.ids));
     }
 
     [[nodiscard]] std::string totals() const {
@@ -110,7 +114,8 @@ private:
         return panel;
     }
 
-    // Ranks a tenth apart, each found by a selection within those before the last.
+    // Plots ranks about 10% apart, from the last down. Each selection drops the clusters after its
+    // rank, so the total time is linear.
     [[nodiscard]] Panel ranks() const {
         std::vector<std::uint64_t> totals;
         totals.reserve(membership_.clusters.size());
@@ -163,13 +168,13 @@ private:
                 ++rank, name(cluster.representative), with_commas(cluster.records),
                 with_commas(cluster.abundance), 100 * share,
                 with_commas(sequences_.length(cluster.representative)),
-                shown(sequences_.letters(cluster.representative)));
+                excerpt(sequences_.letters(cluster.representative)));
         }
         return html + "</table></div>\n";
     }
 
     // The largest clusters that have more than one node.
-    [[nodiscard]] std::vector<Cluster> to_draw() const {
+    [[nodiscard]] std::vector<Cluster> clusters_to_draw() const {
         std::vector<bool> branching(membership_.clusters.size());
         for (const Pair& edge : clusters_.forest) {
             if (edge.distance > 0) branching[membership_.numbers[edge.first]] = true;
@@ -180,19 +185,20 @@ private:
         }
         std::vector<Cluster> chosen(std::min(kTrees, all.size()));
         std::ranges::partial_sort_copy(all, chosen, [&](const Cluster& a, const Cluster& b) {
-            return is_larger(store_, a, b);
+            return is_more_abundant(store_, a, b);
         });
         return chosen;
     }
 
     [[nodiscard]] std::string trees(Runtime& runtime) const {
-        const std::vector<Cluster> chosen = to_draw();
+        const std::vector<Cluster> chosen = clusters_to_draw();
         if (chosen.empty()) return "";
         const Buckets<Neighbour> forest(
             runtime, store_.size(), [&](Buckets<Neighbour>::Writers& writers) {
                 for (const Pair& edge : clusters_.forest) {
-                    const std::uint32_t top = clusters_.representative[edge.first];
-                    if (std::ranges::count(chosen, top, &Cluster::representative) == 0) continue;
+                    const std::uint32_t representative = clusters_.representative[edge.first];
+                    if (std::ranges::count(chosen, representative, &Cluster::representative) == 0)
+                        continue;
                     writers.local().add(edge.first, {edge.second, edge.distance});
                     writers.local().add(edge.second, {edge.first, edge.distance});
                 }

@@ -2,19 +2,29 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 #include <slidesort/error.hpp>
 
-#include "engine/report/chart.hpp"
+#include "engine/report/markup.hpp"
 
 namespace slidesort::detail {
 namespace {
 
-// More would make the page large, and the drawing a blot.
-constexpr std::size_t kMostNodes = 400;
+// More nodes would make the page large and the drawing unreadable.
+constexpr std::size_t kMaxNodes = 400;
+// In the units of the view box, which reaches 180 from the centre.
 constexpr double kRadius = 165;
+constexpr double kMinNodeRadius = 0.7;
+constexpr double kNodeRadiusRange = 7;
+static_assert(kRadius + kMinNodeRadius + kNodeRadiusRange < 180);
+// Below 1, it gives the inner rings more room and the outer rings less.
+constexpr double kRingExponent = 0.7;
+// No lower abundance gets the largest node, so a tree of single reads has small nodes.
+constexpr std::uint64_t kMinFullAbundance = 16;
 
 // Every node comes after its parent.
 struct Vertex {
@@ -24,8 +34,9 @@ struct Vertex {
     std::uint64_t abundance;
 };
 
-std::vector<Vertex> hang_from(const Store& store, const Buckets<Neighbour>& forest,
-                              std::uint32_t root) {
+// Breadth first. Records joined at distance 0 become one vertex.
+std::vector<Vertex> root_tree_at(const Store& store, const Buckets<Neighbour>& forest,
+                                 std::uint32_t root) {
     struct Visit {
         std::uint32_t record;
         std::uint32_t from;
@@ -39,9 +50,9 @@ std::vector<Vertex> hang_from(const Store& store, const Buckets<Neighbour>& fore
         vertices[at.vertex].abundance += store[at.record].abundance();
         for (const Neighbour next : forest[at.record]) {
             if (next.record == at.from) continue;
-            const auto fresh = static_cast<std::uint32_t>(vertices.size());
+            const auto new_vertex = static_cast<std::uint32_t>(vertices.size());
             if (next.distance > 0) vertices.push_back({next.record, at.vertex, next.distance, 0});
-            queue.push_back({next.record, at.record, next.distance > 0 ? fresh : at.vertex});
+            queue.push_back({next.record, at.record, next.distance > 0 ? new_vertex : at.vertex});
         }
     }
     return vertices;
@@ -57,22 +68,23 @@ std::vector<std::uint64_t> branch_weights(std::span<const Vertex> vertices) {
 }
 
 // The record from which no branch has more than half of the abundance.
-std::uint32_t centre_of(std::span<const Vertex> vertices) {
+std::uint32_t centroid_of(std::span<const Vertex> vertices) {
     const std::vector<std::uint64_t> branch = branch_weights(vertices);
     std::size_t i = vertices.size() - 1;
     while (i > 0 && branch[i] <= branch[0] / 2) --i;
     return vertices[i].record;
 }
 
-// No branch is heavier than its parent's, so the heaviest form a tree.
+// Keeps the kMaxNodes vertices with the most abundant subtrees. No subtree outweighs its parent's,
+// so the kept vertices are connected.
 std::vector<Vertex> heaviest_branches(std::vector<Vertex> all) {
-    if (all.size() <= kMostNodes) return all;
+    if (all.size() <= kMaxNodes) return all;
     const std::vector<std::uint64_t> branch = branch_weights(all);
     std::vector<std::uint32_t> kept(all.size());
     std::iota(kept.begin(), kept.end(), 0U);
-    std::ranges::nth_element(kept, kept.begin() + kMostNodes, {},
+    std::ranges::nth_element(kept, kept.begin() + kMaxNodes, {},
                              [&](std::uint32_t i) { return std::pair(~branch[i], i); });
-    kept.resize(kMostNodes);
+    kept.resize(kMaxNodes);
     std::ranges::sort(kept);
     std::vector<Vertex> vertices;
     for (const std::uint32_t i : kept) {
@@ -88,7 +100,7 @@ struct Point {
 };
 
 // A ring for each depth, and for each branch an angle in proportion to its leaves.
-std::vector<Point> lay_out(std::span<const Vertex> vertices) {
+std::vector<Point> radial_layout(std::span<const Vertex> vertices) {
     std::vector<double> leaves(vertices.size());
     for (std::size_t i = vertices.size(); i-- > 0;) {
         leaves[i] = std::max(leaves[i], 1.0);
@@ -103,7 +115,7 @@ std::vector<Point> lay_out(std::span<const Vertex> vertices) {
         next_leaf[i] = next_leaf[vertices[i].parent];
         next_leaf[vertices[i].parent] += leaves[i];
         const double angle = 2 * std::numbers::pi * (next_leaf[i] + leaves[i] / 2) / leaves[0];
-        const double radius = kRadius * std::pow(depth[i] / deepest, 0.7);
+        const double radius = kRadius * std::pow(depth[i] / deepest, kRingExponent);
         points[i] = {radius * std::cos(angle), radius * std::sin(angle)};
     }
     return points;
@@ -118,12 +130,12 @@ std::string_view edge_colour(unsigned distance) {
 TreeDrawing draw_tree(const Store& store, const Buckets<Neighbour>& forest, std::uint32_t root,
                       const std::function<std::string(std::uint32_t)>& name) {
     std::vector<Vertex> vertices =
-        hang_from(store, forest, centre_of(hang_from(store, forest, root)));
+        root_tree_at(store, forest, centroid_of(root_tree_at(store, forest, root)));
     const std::size_t nodes = vertices.size();
     vertices = heaviest_branches(std::move(vertices));
-    const std::vector<Point> points = lay_out(vertices);
-    const auto most = static_cast<double>(
-        std::max<std::uint64_t>(std::ranges::max(vertices, {}, &Vertex::abundance).abundance, 16));
+    const std::vector<Point> points = radial_layout(vertices);
+    const auto most = static_cast<double>(std::max<std::uint64_t>(
+        std::ranges::max(vertices, {}, &Vertex::abundance).abundance, kMinFullAbundance));
 
     std::string svg = "<svg class='tree' viewBox='-180 -180 360 360' role='img'>\n";
     for (std::size_t i = 1; i < vertices.size(); ++i) {
@@ -132,7 +144,9 @@ TreeDrawing draw_tree(const Store& store, const Buckets<Neighbour>& forest, std:
                            points[i].x, points[i].y, edge_colour(vertices[i].distance));
     }
     for (std::size_t i = 0; i < vertices.size(); ++i) {
-        const double size = 0.7 + 7 * std::sqrt(static_cast<double>(vertices[i].abundance) / most);
+        const double size =
+            kMinNodeRadius +
+            kNodeRadiusRange * std::sqrt(static_cast<double>(vertices[i].abundance) / most);
         svg += fmt::format(
             "<circle cx='{:.1f}' cy='{:.1f}' r='{:.1f}'><title>{}: {}</title></circle>\n",
             points[i].x, points[i].y, size, name(vertices[i].record), vertices[i].abundance);

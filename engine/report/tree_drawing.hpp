@@ -21,12 +21,12 @@ struct TreeDrawing {
     std::size_t drawn;  // those on the heaviest branches, if there are too many
 };
 
-// `forest` lists each record's neighbours, and `root` is any of the tree's. name(record) must be
-// escaped already.
+// `forest` lists each record's neighbours, and `root` is any record of the tree. name(record) must
+// be escaped already.
 TreeDrawing draw_tree(const Store& store, const Buckets<Neighbour>& forest, std::uint32_t root,
                       const std::function<std::string(std::uint32_t)>& name);
 
-// Distances from kEdgeColours on share one.
+// Distances of kEdgeColours or more share one colour.
 inline constexpr unsigned kEdgeColours = 5;
 std::string_view edge_colour(unsigned distance);
 

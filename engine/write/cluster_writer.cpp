@@ -10,7 +10,7 @@ namespace slidesort {
 namespace detail {
 namespace {
 
-// A line's bytes besides its labels.
+// An estimate of a line's bytes besides its labels, for write_in_order.
 constexpr std::size_t kLineBytes = 16;
 
 class ClusterWriter {
@@ -31,51 +31,54 @@ public:
 
     void tsv() {
         check_clusters(store_, clusters_);
-        write(
-            store_.size() - clusters_.existing, 2 * ids_.longest(), [&](std::size_t i, Text& text) {
-                const std::uint32_t top = clusters_.representative[i];
-                if (top == kLeftOut) return;
-                text.add(Named{ids_, top}, '\t', Named{ids_, static_cast<std::uint32_t>(i)}, '\n');
-            });
+        write(store_.size() - clusters_.existing, 2 * ids_.longest(),
+              [&](std::size_t i, TextBuffer& text) {
+                  const std::uint32_t representative = clusters_.representative[i];
+                  if (representative == kLeftOut) return;
+                  text.add(Label{ids_, representative}, '\t',
+                           Label{ids_, static_cast<std::uint32_t>(i)}, '\n');
+              });
     }
 
     void clstr() {
         const Membership membership(store_, clusters_);
         const auto members = membership.members();
         const bool dna = store_.alphabet() == Alphabet::dna;
-        write(members.size(), ids_.longest() + letters_.longest(), [&](std::size_t i, Text& text) {
-            const auto [record, index] = members[i];
-            const std::uint32_t top = clusters_.representative[record];
-            if (index == 0) text.add(">Cluster ", membership.numbers[record], '\n');
-            text.add(index, '\t', store_[record].length(), dna ? "nt, >" : "aa, >",
-                     Named{ids_, record});
-            if (record == top) {
-                text.add("... *\n");
-                return;
-            }
-            const auto [identity, reverse] =
-                !clusters_.likeness.empty() ? clusters_.likeness[record]
-                                            : likeness(store_[record], store_[top],
-                                                       store_.alphabet(), clusters_.both_strands);
-            text.add("... at ");
-            if (dna) text.add(reverse ? "-/" : "+/");
-            text.add(fmt::format("{:.2f}%\n", 100 * identity));
-        });
+        write(members.size(), ids_.longest() + letters_.longest(),
+              [&](std::size_t i, TextBuffer& text) {
+                  const auto [record, index] = members[i];
+                  const std::uint32_t representative = clusters_.representative[record];
+                  if (index == 0) text.add(">Cluster ", membership.numbers[record], '\n');
+                  text.add(index, '\t', store_[record].length(), dna ? "nt, >" : "aa, >",
+                           Label{ids_, record});
+                  if (record == representative) {
+                      text.add("... *\n");
+                      return;
+                  }
+                  const auto [identity, reverse] =
+                      !clusters_.likeness.empty()
+                          ? clusters_.likeness[record]
+                          : likeness(store_[record], store_[representative], store_.alphabet(),
+                                     clusters_.both_strands);
+                  text.add("... at ");
+                  if (dna) text.add(reverse ? "-/" : "+/");
+                  text.add(fmt::format("{:.2f}%\n", 100 * identity));
+              });
     }
 
     void starcode() {
         std::vector<Cluster> all = Membership(store_, clusters_).clusters;
         sort_in_parallel(runtime_, std::span(all), [&](const Cluster& a, const Cluster& b) {
-            return is_larger(store_, a, b);
+            return is_more_abundant(store_, a, b);
         });
-        write(all.size(), letters_.longest(), [&](std::size_t i, Text& text) {
-            text.add(Named{letters_, all[i].representative}, '\t', all[i].abundance, '\n');
+        write(all.size(), letters_.longest(), [&](std::size_t i, TextBuffer& text) {
+            text.add(Label{letters_, all[i].representative}, '\t', all[i].abundance, '\n');
         });
     }
 
     void wcd() {
         const auto members = Membership(store_, clusters_).members();
-        write(members.size(), 0, [&](std::size_t i, Text& text) {
+        write(members.size(), 0, [&](std::size_t i, TextBuffer& text) {
             const bool last = i + 1 == members.size() || members[i + 1].index == 0;
             text.add(members[i].record, last ? ".\n" : " ");
         });
@@ -84,28 +87,30 @@ public:
     void representatives() {
         const std::vector<Cluster> all = Membership(store_, clusters_).clusters;
         const Labels names(store_, store_.alphabet(), Ids::name);
-        write(all.size(), names.longest() + letters_.longest(), [&](std::size_t i, Text& text) {
-            if (all[i].representative >= store_.size() - clusters_.existing) return;
-            const Record record = store_[all[i].representative];
-            std::string_view header = record.header().empty() ? record.name() : record.header();
-            text.add('>');
-            if (header.empty()) text.add(Named{names, all[i].representative});
-            if (sizes_) {
-                constexpr std::string_view kSize = ";size=";
-                const std::size_t at = std::min(header.find(kSize), header.size());
-                text.add(header.substr(0, at), kSize, all[i].abundance);
-                header.remove_prefix(std::min(header.find_first_of("; \t", at + 1), header.size()));
-            }
-            text.add(header, '\n', decoded_as_read(record), '\n');
-        });
+        write(
+            all.size(), names.longest() + letters_.longest(), [&](std::size_t i, TextBuffer& text) {
+                if (all[i].representative >= store_.size() - clusters_.existing) return;
+                const Record record = store_[all[i].representative];
+                std::string_view header = record.header().empty() ? record.name() : record.header();
+                text.add('>');
+                if (header.empty()) text.add(Label{names, all[i].representative});
+                if (sizes_) {
+                    constexpr std::string_view kSize = ";size=";
+                    const std::size_t at = std::min(header.find(kSize), header.size());
+                    text.add(header.substr(0, at), kSize, all[i].abundance);
+                    header.remove_prefix(
+                        std::min(header.find_first_of("; \t", at + 1), header.size()));
+                }
+                text.add(header, '\n', decoded_as_read(record), '\n');
+            });
     }
 
     void forest() {
         check_clusters(store_, clusters_);
         require_forest(clusters_);
-        write(clusters_.forest.size(), 2 * ids_.longest(), [&](std::size_t i, Text& text) {
+        write(clusters_.forest.size(), 2 * ids_.longest(), [&](std::size_t i, TextBuffer& text) {
             const Pair edge = clusters_.forest[i];
-            text.add(Named{ids_, edge.first}, '\t', Named{ids_, edge.second}, '\t', edge.distance);
+            text.add(Label{ids_, edge.first}, '\t', Label{ids_, edge.second}, '\t', edge.distance);
             if (clusters_.both_strands) text.add(edge.reverse ? "\t-" : "\t+");
             text.add('\n');
         });
@@ -113,7 +118,7 @@ public:
 
 private:
     void write(std::size_t count, std::size_t label_bytes,
-               const std::function<void(std::size_t, Text&)>& add) {
+               const std::function<void(std::size_t, TextBuffer&)>& add) {
         write_in_order(runtime_, output_, count, label_bytes + kLineBytes, add);
     }
 

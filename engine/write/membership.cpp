@@ -1,5 +1,8 @@
 #include "engine/write/membership.hpp"
 
+#include <algorithm>
+#include <utility>
+
 #include <slidesort/error.hpp>
 
 #include "engine/sequence/order.hpp"
@@ -8,8 +11,9 @@ namespace slidesort::detail {
 
 void check_clusters(const Store& store, const Clusters& clusters) {
     const std::vector<std::uint32_t>& of = clusters.representative;
-    const auto sound = [&](std::uint32_t top) {
-        return top == kLeftOut || (top < of.size() && of[top] == top);
+    const auto valid = [&](std::uint32_t representative) {
+        return representative == kLeftOut ||
+               (representative < of.size() && of[representative] == representative);
     };
     const auto inside = [&](const Pair& edge) {
         return edge.first < edge.second && edge.second < of.size() && of[edge.first] != kLeftOut &&
@@ -17,7 +21,7 @@ void check_clusters(const Store& store, const Clusters& clusters) {
     };
     if (of.size() != store.size() || clusters.existing > of.size() ||
         (!clusters.likeness.empty() && clusters.likeness.size() != of.size()) ||
-        !std::ranges::all_of(of, sound) || !std::ranges::all_of(clusters.forest, inside))
+        !std::ranges::all_of(of, valid) || !std::ranges::all_of(clusters.forest, inside))
         throw OptionError("these are not clusters of this collection");
 }
 
@@ -27,24 +31,25 @@ void require_forest(const Clusters& clusters) {
         throw OptionError("these clusters were found without their forest");
 }
 
-Membership::Membership(const Store& store, const Clusters& of) : numbers(store.size(), kLeftOut) {
-    check_clusters(store, of);
+Membership::Membership(const Store& store, const Clusters& found)
+    : numbers(store.size(), kLeftOut) {
+    check_clusters(store, found);
     store.check_total_abundance();
     for (std::uint32_t record = 0; record < store.size(); ++record) {
-        if (of.representative[record] != record) continue;
+        if (found.representative[record] != record) continue;
         numbers[record] = static_cast<std::uint32_t>(clusters.size());
         clusters.push_back({record, 0, 0});
     }
     for (std::uint32_t record = 0; record < store.size(); ++record) {
-        if (of.representative[record] == kLeftOut) continue;
-        numbers[record] = numbers[of.representative[record]];
+        if (found.representative[record] == kLeftOut) continue;
+        numbers[record] = numbers[found.representative[record]];
         Cluster& cluster = clusters[numbers[record]];
         ++cluster.records;
         cluster.abundance += store[record].abundance();
     }
 }
 
-std::vector<Membership::Place> Membership::members() const {
+std::vector<Membership::Member> Membership::members() const {
     struct Cursor {
         std::uint32_t start;
         std::uint32_t used;
@@ -54,17 +59,17 @@ std::vector<Membership::Place> Membership::members() const {
     std::uint32_t total = 0;
     for (const Cluster& cluster : clusters)
         cursors.push_back({std::exchange(total, total + cluster.records), 0});
-    std::vector<Place> places(total);
+    std::vector<Member> result(total);
     for (std::uint32_t record = 0; record < numbers.size(); ++record) {
         if (numbers[record] == kLeftOut) continue;
         Cursor& cursor = cursors[numbers[record]];
-        places[cursor.start + cursor.used] = {record, cursor.used};
+        result[cursor.start + cursor.used] = {record, cursor.used};
         ++cursor.used;
     }
-    return places;
+    return result;
 }
 
-bool is_larger(const Store& store, const Cluster& a, const Cluster& b) {
+bool is_more_abundant(const Store& store, const Cluster& a, const Cluster& b) {
     if (a.abundance != b.abundance) return a.abundance > b.abundance;
     return alphabetically_before(store[a.representative], store[b.representative],
                                  store.alphabet());

@@ -12,7 +12,7 @@ namespace slidesort::detail {
 
 // Throws OptionError unless these are clusters of this collection.
 void check_clusters(const Store& store, const Clusters& clusters);
-// Throws OptionError unless the forest has as many edges as spanning trees of the clusters have.
+// Throws OptionError unless the forest has the number of edges that spans every cluster.
 void require_forest(const Clusters& clusters);
 
 struct Cluster {
@@ -22,20 +22,20 @@ struct Cluster {
 };
 
 struct Membership {
-    Membership(const Store& store, const Clusters& of);
+    Membership(const Store& store, const Clusters& found);
 
-    // The records, cluster after cluster, and each cluster's in input order.
-    struct Place {
+    struct Member {
         std::uint32_t record;
         std::uint32_t index;  // within its cluster
     };
-    [[nodiscard]] std::vector<Place> members() const;
+    // All clustered records, sorted by cluster number and then by record.
+    [[nodiscard]] std::vector<Member> members() const;
 
     std::vector<Cluster> clusters;       // in the order of their representatives
-    std::vector<std::uint32_t> numbers;  // of each record's cluster, or kLeftOut
+    std::vector<std::uint32_t> numbers;  // by record: its index in `clusters`, or kLeftOut
 };
 
-// The greater abundance first, then alphabetically.
-bool is_larger(const Store& store, const Cluster& a, const Cluster& b);
+// Ties go to the cluster whose representative's sequence comes first alphabetically.
+bool is_more_abundant(const Store& store, const Cluster& a, const Cluster& b);
 
 }  // namespace slidesort::detail

@@ -5,8 +5,9 @@
 #include <slidesort/error.hpp>
 
 #include "engine/group/union_find.hpp"
+#include "engine/runtime/runtime.hpp"
 #include "engine/write/membership.hpp"
-#include "engine/write/ordered_text.hpp"
+#include "engine/write/text_buffer.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -20,27 +21,28 @@ public:
           records_(store.size()),
           labels_(store, store.alphabet(), ids),
           sets_(runtime, records_),
-          tops_(records_),
+          subtree_roots_(records_),
           text_(runtime.memory()),
           label_(runtime.memory()) {
-        std::iota(tops_.begin(), tops_.end(), std::size_t{0});
+        std::iota(subtree_roots_.begin(), subtree_roots_.end(), std::size_t{0});
         for (const Pair& edge : clusters.forest) {
             const std::size_t node = records_ + children_.size();
-            children_.push_back({top(edge.first), top(edge.second)});
+            children_.push_back({subtree_root(edge.first), subtree_root(edge.second)});
             if (!sets_.join(edge.first, edge.second)) throw OptionError("the forest has a cycle");
-            top(edge.first) = node;
+            subtree_root(edge.first) = node;
         }
     }
 
     void write(Output& output) {
         for (std::uint32_t record = 0; record < records_; ++record) {
-            if (clusters_.representative[record] == record) write_tree(top(record), output);
+            if (clusters_.representative[record] == record)
+                write_tree(subtree_root(record), output);
         }
         text_.flush(output);
     }
 
 private:
-    // A node to be written, or the end of one whose children have been.
+    // Either starts a node or, if `closing`, ends one whose children have been written.
     struct Step {
         std::size_t node;
         int parent_height;
@@ -48,11 +50,11 @@ private:
     };
     static constexpr int kNoParent = -1;
 
-    std::size_t& top(std::uint32_t record) { return tops_[sets_.find(record)]; }
+    std::size_t& subtree_root(std::uint32_t record) { return subtree_roots_[sets_.find(record)]; }
 
     void add_leaf(std::size_t record) {
         label_.clear();
-        label_.add(Named{labels_, static_cast<std::uint32_t>(record)});
+        label_.add(Label{labels_, static_cast<std::uint32_t>(record)});
         text_.add('\'');
         for (const char c : label_.view()) {
             if (c == '\'') text_.add(c);
@@ -62,8 +64,9 @@ private:
     }
 
     void write_tree(std::size_t root, Output& output) {
-        bool first = true;  // of the children of the open node
-        for (steps_.push_back({root, kNoParent, false}); !steps_.empty(); text_.spill(output)) {
+        bool first = true;  // whether the next node is its parent's first child
+        for (steps_.push_back({root, kNoParent, false}); !steps_.empty();
+             text_.flush_if_full(output)) {
             const Step step = steps_.back();
             steps_.pop_back();
             const bool leaf = step.node < records_;
@@ -91,11 +94,12 @@ private:
     std::uint32_t records_;
     Labels labels_;
     UnionFind sets_;
-    std::vector<std::size_t> tops_;  // by the root of a set: its highest node
+    std::vector<std::size_t>
+        subtree_roots_;  // for each set of sets_, the node above all its records
     std::vector<std::array<std::size_t, 2>> children_;
     std::vector<Step> steps_;
-    Text text_;
-    Text label_;
+    TextBuffer text_;
+    TextBuffer label_;
 };
 
 }  // namespace

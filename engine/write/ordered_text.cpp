@@ -1,16 +1,21 @@
 #include "engine/write/ordered_text.hpp"
 
+#include <utility>
+#include <vector>
+
 namespace slidesort::detail {
 
 void write_in_order(Runtime& runtime, Output& output, std::size_t count, std::size_t item_bytes,
-                    const std::function<void(std::size_t, Text&)>& add) {
+                    const std::function<void(std::size_t, TextBuffer&)>& add) {
     struct Piece {
-        Text text;
+        TextBuffer text;
         std::size_t begin = 0;
     };
-    const std::size_t step = 2 * Text::kPieceBytes / item_bytes + 1;
+    // Items are usually shorter than the estimate, so a task is sized for twice a buffer.
+    const std::size_t step = 2 * TextBuffer::kFlushBytes / item_bytes + 1;
     std::vector<Piece> pieces;
-    while (pieces.size() < runtime.pipeline_slots()) pieces.push_back({Text(runtime.memory())});
+    while (pieces.size() < runtime.pipeline_slots())
+        pieces.push_back({TextBuffer(runtime.memory())});
     std::size_t next = 0;
     const auto claim = [&](std::size_t i) {
         pieces[i].begin = std::exchange(next, next + step);

@@ -24,12 +24,12 @@ namespace {
 
 bool is_in_proc(const fs::path& path) { return path.native().starts_with("/proc/"); }
 
-// The file that a path leads to, which need not exist. /dev/stdout and its like lead no further
-// than /proc: they name an open descriptor, whose file must not be replaced.
+// Resolves symbolic links; the result need not exist. It stops at a link in /proc, where
+// /dev/stdout leads: such a link names an open descriptor, whose file must not be replaced.
 fs::path follow_links(fs::path path) {
-    constexpr int kMostLinks = 40;
+    constexpr int kMaxLinks = 40;  // Linux's own limit
     std::error_code error;
-    for (int links = 0; links < kMostLinks && fs::is_symlink(path, error); ++links) {
+    for (int links = 0; links < kMaxLinks && fs::is_symlink(path, error); ++links) {
         const fs::path folder = fs::canonical(fs::absolute(path).parent_path(), error);
         if (is_in_proc(folder)) return folder / path.filename();
         path = folder / fs::read_symlink(path, error);
@@ -37,8 +37,8 @@ fs::path follow_links(fs::path path) {
     return fs::absolute(path, error);
 }
 
-// A descriptor of this process is copied. Opened anew it would have a position of its own, and
-// whoever else writes to it, such as the shell, would write over us.
+// A descriptor of this process is duplicated, so that its file offset stays shared. With separate
+// offsets, another writer such as the shell would overwrite our output.
 Descriptor open_in_place(const fs::path& target) {
     std::error_code error;
     if (fs::is_symlink(target, error) &&
@@ -142,13 +142,14 @@ private:
         if (exists) ::fchmod(descriptor_.get(), existing.st_mode & 0777);
     }
 
-    // In a file of our own each call reserves its range, without a lock. A pipe has no ranges.
+    // In a temporary file each call reserves a range of offsets, without a lock. Output written in
+    // place, such as a pipe, may have no offsets, so there the calls take a lock.
     void write_bytes(std::string_view bytes) {
         std::uint64_t offset = size_.fetch_add(bytes.size());
-        std::unique_lock turn(turn_, std::defer_lock);
-        if (target_.empty()) turn.lock();
+        std::unique_lock lock(write_mutex_, std::defer_lock);
+        if (target_.empty()) lock.lock();
         while (!bytes.empty()) {
-            const ssize_t written = turn.owns_lock()
+            const ssize_t written = lock.owns_lock()
                                         ? ::write(descriptor_.get(), bytes.data(), bytes.size())
                                         : ::pwrite(descriptor_.get(), bytes.data(), bytes.size(),
                                                    static_cast<off_t>(offset));
@@ -170,7 +171,7 @@ private:
     fs::path target_;  // empty when writing in place
     fs::path temporary_;
     std::atomic<std::uint64_t> size_ = 0;
-    std::mutex turn_;
+    std::mutex write_mutex_;
 };
 
 Output::Output(const fs::path& path) : file_(std::make_unique<File>(path)) {}

@@ -12,8 +12,9 @@ namespace slidesort {
 namespace detail {
 namespace {
 
-// What the lines of one record are expected to take, in lines.
+// Estimates for write_in_order: a record's overlaps, and a line's bytes besides its labels.
 constexpr std::size_t kLinesPerRecord = 16;
+constexpr std::size_t kOverlapLineBytes = 64;
 
 bool is_segment_name(std::string_view name) {
     return std::ranges::all_of(name, [](char c) { return c >= '!' && c <= '~'; }) &&
@@ -35,9 +36,9 @@ void check_segment_names(const Sequences& reads, Ids ids) {
     }
 }
 
-class OverlapLines {
+class OverlapWriter {
 public:
-    OverlapLines(const Store& store, const OverlapStyle& style)
+    OverlapWriter(const Store& store, const OverlapStyle& style)
         : store_(store),
           style_(style),
           ids_(store, store.alphabet(), style.ids),
@@ -48,21 +49,23 @@ public:
         const bool gfa = style_.format == OverlapFormat::gfa;
         if (gfa && first_shard) {
             output.write("H\tVN:Z:1.0\n");
-            write_in_order(
-                runtime, output, store_.size(), ids_.longest() + letters_.longest(),
-                [&](std::size_t i, Text& text) { segment(static_cast<std::uint32_t>(i), text); });
+            write_in_order(runtime, output, store_.size(), ids_.longest() + letters_.longest(),
+                           [&](std::size_t i, TextBuffer& text) {
+                               segment(static_cast<std::uint32_t>(i), text);
+                           });
         }
-        write_in_order(runtime, output, store_.size(), kLinesPerRecord * (2 * ids_.longest() + 64),
-                       [&](std::size_t i, Text& text) {
+        write_in_order(runtime, output, store_.size(),
+                       kLinesPerRecord * (2 * ids_.longest() + kOverlapLineBytes),
+                       [&](std::size_t i, TextBuffer& text) {
                            for (const Overlap& overlap : overlaps_of(static_cast<std::uint32_t>(i)))
                                gfa ? link(overlap, text) : paf(overlap, text);
                        });
     }
 
 private:
-    void paf(const Overlap& overlap, Text& text) const {
+    void paf(const Overlap& overlap, TextBuffer& text) const {
         const auto add = [&](const Stretch& stretch) {
-            text.add(Named{ids_, stretch.record}, '\t', store_[stretch.record].length(), '\t',
+            text.add(Label{ids_, stretch.record}, '\t', store_[stretch.record].length(), '\t',
                      stretch.begin, '\t', stretch.end, '\t');
         };
         add(overlap.query);
@@ -74,22 +77,22 @@ private:
         text.add('\n');
     }
 
-    void segment(std::uint32_t record, Text& text) const {
+    void segment(std::uint32_t record, TextBuffer& text) const {
         const std::uint32_t length = store_[record].length();
         if (length == 0) return;
-        // GFA has no way to spell the other symbols of proteins.
+        // GFA does not allow these symbols in a sequence, so the sequence is left out.
         const bool spellable =
             store_.alphabet() == Alphabet::dna ||
             decoded(store_[record], store_.alphabet()).find_first_of("*_~") == std::string::npos;
-        text.add("S\t", Named{ids_, record}, '\t');
-        spellable ? text.add(Named{letters_, record}) : text.add('*');
+        text.add("S\t", Label{ids_, record}, '\t');
+        spellable ? text.add(Label{letters_, record}) : text.add('*');
         text.add("\tLN:i:", length, '\n');
     }
 
     // In GFA the first segment is the reference, and the alignment runs along it as it is oriented.
-    void link(const Overlap& overlap, Text& text) const {
+    void link(const Overlap& overlap, TextBuffer& text) const {
         const auto add = [&](const Stretch& stretch, bool reverse) {
-            text.add('\t', Named{ids_, stretch.record}, reverse ? "\t-" : "\t+");
+            text.add('\t', Label{ids_, stretch.record}, reverse ? "\t-" : "\t+");
         };
         if (overlap.contained) {
             text.add('C');
@@ -109,7 +112,7 @@ private:
 
     // With M for both = and X, which is all that most readers of GFA know.
     static void add_cigar(std::string_view cigar, bool backwards, std::string_view gaps,
-                          Text& text) {
+                          TextBuffer& text) {
         std::vector<std::pair<std::uint32_t, char>> runs;
         for (const char* at = cigar.data(); at != cigar.data() + cigar.size(); ++at) {
             std::uint32_t length = 0;
@@ -136,7 +139,7 @@ PairStats write_overlaps(const Sequences& reads, const OverlapOptions& options,
     if (style.format == OverlapFormat::gfa) detail::check_segment_names(reads, style.ids);
     return detail::search_overlaps(
         reads, options, {}, [&](detail::Runtime& runtime, const detail::OverlapsOf& overlaps_of) {
-            detail::OverlapLines(reads.store(), style)
+            detail::OverlapWriter(reads.store(), style)
                 .write(runtime, overlaps_of, options.shard.part == 1, output);
         });
 }

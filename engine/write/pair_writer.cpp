@@ -5,19 +5,20 @@
 #include "engine/pairs/aligner.hpp"
 #include "engine/pairs/request.hpp"
 #include "engine/runtime/runtime.hpp"
-#include "engine/write/ordered_text.hpp"
+#include "engine/write/text_buffer.hpp"
 
 namespace slidesort {
 namespace detail {
 namespace {
 
-// Names are looked up for this many lines before any is written.
-constexpr std::size_t kRun = 128;
+// Names are looked up for this many lines before any is written. More lines overlap more cache
+// misses, until the first names are evicted again.
+constexpr std::size_t kLookAheadLines = 128;
 
-// One thread's lines that are not yet written.
-class LineBuffer {
+// Formats and buffers the lines of one thread.
+class PairWriter {
 public:
-    LineBuffer(const Sequences& sequences, const PairOptions& options, const PairColumns& columns,
+    PairWriter(const Sequences& sequences, const PairOptions& options, const PairColumns& columns,
                Output& output)
         : first_(sequences.store(),
                  sequences.store().alphabet_with(second_collection(sequences, options).store()),
@@ -30,17 +31,19 @@ public:
     }
 
     void add(std::span<const Pair> pairs) {
-        constexpr std::size_t kOtherBytes = 16;
+        constexpr std::size_t kOtherBytes = 16;  // the distance, strand, tabs and line end
         const std::size_t longest = first_.longest() + second_.longest() + kOtherBytes;
         const std::size_t run =
-            aligner_ ? 1 : std::clamp<std::size_t>(Text::kPieceBytes / longest, 1, kRun);
+            aligner_
+                ? 1
+                : std::clamp<std::size_t>(TextBuffer::kFlushBytes / longest, 1, kLookAheadLines);
         for (std::size_t at = 0; at < pairs.size(); at += run) {
             const std::string_view cigar =
                 aligner_ ? aligner_->cigar(pairs[at]) : std::string_view();
             char* out = text_.room(run * longest + cigar.size());
             out = write_lines(pairs.subspan(at, std::min(run, pairs.size() - at)), cigar, out);
             text_.resize(static_cast<std::size_t>(out - text_.data()));
-            if (text_.size() >= Text::kPieceBytes) flush();
+            if (text_.size() >= TextBuffer::kFlushBytes) flush();
         }
     }
 
@@ -78,7 +81,7 @@ private:
         return out;
     }
 
-    std::array<std::pair<std::string_view, std::string_view>, kRun> names_;
+    std::array<std::pair<std::string_view, std::string_view>, kLookAheadLines> names_;
     Labels first_;
     Labels second_;
     bool strands_;
@@ -92,14 +95,14 @@ private:
 
 void write_pairs(const Sequences& sequences, const PairOptions& options, const PairColumns& columns,
                  Output& output, const PairSource& pairs) {
-    const auto make = [&] { return detail::LineBuffer(sequences, options, columns, output); };
-    detail::PerThread<detail::LineBuffer> buffers(make);
+    const auto make = [&] { return detail::PairWriter(sequences, options, columns, output); };
+    detail::PerThread<detail::PairWriter> buffers(make);
     // Sorted batches come one at a time but from any thread, so they share the caller's buffer.
-    detail::LineBuffer& shared = buffers.local();
+    detail::PairWriter& shared = buffers.local();
     pairs([&](std::span<const Pair> batch) {
         (options.sorted ? shared : buffers.local()).add(batch);
     });
-    for (detail::LineBuffer& buffer : buffers) buffer.flush();
+    for (detail::PairWriter& buffer : buffers) buffer.flush();
 }
 
 PairStats write_pairs(const Sequences& sequences, const PairOptions& options,

@@ -21,16 +21,18 @@ inline Execution execution_on(unsigned threads) {
             .memory = cli::page_memory()};
 }
 
-// Runs job(execution) without the GIL. Python handles signals on this thread alone, so the job gets
-// another.
+// Runs job(execution) without the GIL. Python handles signals only on the calling thread, so the
+// job runs on a new thread while the calling thread checks for Ctrl-C.
 template <class Job>
-auto interruptibly(unsigned threads, const Job& job) {
+auto run_interruptibly(unsigned threads, const Job& job) {
+    // A shorter interval answers Ctrl-C sooner, and takes the GIL from other threads more often.
+    constexpr std::chrono::milliseconds kSignalInterval(50);
     const std::stop_source stop;
     Execution execution = execution_on(threads);
     execution.stop = stop.get_token();
     const nb::gil_scoped_release released;
     auto result = std::async(std::launch::async, [&] { return job(execution); });
-    while (result.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
+    while (result.wait_for(kSignalInterval) != std::future_status::ready) {
         const nb::gil_scoped_acquire held;
         if (PyErr_CheckSignals() == 0) continue;
         stop.request_stop();
@@ -39,10 +41,10 @@ auto interruptibly(unsigned threads, const Job& job) {
     return result.get();
 }
 
-// Python gives them their type.
+// Raw bytes, which the Python package views as a NumPy type.
 using Bytes = nb::ndarray<nb::numpy, std::uint8_t, nb::ndim<1>>;
 
-// The values where they are. `owner` lives as long as any array does.
+// Wraps the values without copying them. The array keeps `owner` alive.
 template <class T>
 Bytes bytes_of(std::span<T> values, std::shared_ptr<void> owner) {
     const nb::capsule keeper(new std::shared_ptr<void>(std::move(owner)), [](void* held) noexcept {

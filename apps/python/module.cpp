@@ -1,4 +1,4 @@
-// slidesort._core: the library's calls as they are. The package around it is the interface.
+// slidesort._core: thin bindings of the library. Users call the Python package that wraps them.
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
@@ -10,7 +10,7 @@
 #include <slidesort/slidesort.hpp>
 
 #include "apps/python/calls.hpp"
-#include "apps/python/rows.hpp"
+#include "apps/python/concurrent_array.hpp"
 
 namespace slidesort::python {
 namespace {
@@ -42,9 +42,11 @@ Sequences from_list(const nb::list& items,
     std::pmr::vector<std::string_view> letters(execution.memory);
     const std::span objects(PySequence_Fast_ITEMS(items.ptr()), items.size());
     letters.reserve(objects.size());
-    constexpr std::size_t kAhead = 32;
+    // Far enough to hide a cache miss on each string, and near enough that it is still cached.
+    constexpr std::size_t kPrefetchDistance = 32;
     for (std::size_t i = 0; i < objects.size(); ++i) {
-        if (i + kAhead < objects.size()) __builtin_prefetch(objects[i + kAhead]);
+        if (i + kPrefetchDistance < objects.size())
+            __builtin_prefetch(objects[i + kPrefetchDistance]);
         letters.push_back(letters_of(objects[i], i));
     }
     return make_sequences(letters, {.alphabet = alphabet, .execution = execution},
@@ -53,7 +55,7 @@ Sequences from_list(const nb::list& items,
 
 Sequences from_files(const std::vector<std::filesystem::path>& files, const std::string& column,
                      const std::string& count_column, Alphabet alphabet, unsigned threads) {
-    return interruptibly(threads, [&](const Execution& execution) {
+    return run_interruptibly(threads, [&](const Execution& execution) {
         return read_sequences(files, {.alphabet = alphabet,
                                       .column = column,
                                       .count_column = count_column,
@@ -63,8 +65,8 @@ Sequences from_files(const std::vector<std::filesystem::path>& files, const std:
 
 Bytes pairs(const Sequences& sequences, const Sequences* against, unsigned distance,
             const DistanceModel& model, bool nearest, bool unique, bool sorted, unsigned threads) {
-    const auto rows = std::make_shared<Rows<Pair>>();
-    interruptibly(threads, [&](const Execution& execution) {
+    const auto rows = std::make_shared<ConcurrentArray<Pair>>();
+    run_interruptibly(threads, [&](const Execution& execution) {
         const PairOptions options{.max_distance = distance,
                                   .model = model,
                                   .against = against,
@@ -94,7 +96,7 @@ static_assert(sizeof(Pair) == 12 && sizeof(OverlapRow) == 44 && sizeof(Likeness)
 Bytes overlap(const Sequences& reads, unsigned min_overlap, double error_rate,
               std::optional<unsigned> distance, Metric metric, bool both_strands, bool contained,
               Pick pick, unsigned threads) {
-    const auto rows = std::make_shared<Rows<OverlapRow>>();
+    const auto rows = std::make_shared<ConcurrentArray<OverlapRow>>();
     const auto keep = [&](std::span<const Overlap> batch) {
         std::vector<OverlapRow> own;
         own.reserve(batch.size());
@@ -102,7 +104,7 @@ Bytes overlap(const Sequences& reads, unsigned min_overlap, double error_rate,
             own.push_back({one.query, one.target, one.errors, one.matches, one.contained});
         rows->append(own);
     };
-    interruptibly(threads, [&](const Execution& execution) {
+    run_interruptibly(threads, [&](const Execution& execution) {
         find_overlaps(reads,
                       {min_overlap,
                        error_rate,
@@ -126,7 +128,7 @@ template <class Options>
 ClusterArrays clusters_by(Clusters (*job)(const Sequences&, const Options&),
                           const Sequences& sequences, Options options, unsigned threads) {
     const auto result =
-        std::make_shared<Clusters>(interruptibly(threads, [&](const Execution& execution) {
+        std::make_shared<Clusters>(run_interruptibly(threads, [&](const Execution& execution) {
             options.execution = execution;
             return job(sequences, options);
         }));

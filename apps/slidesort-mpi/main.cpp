@@ -18,13 +18,15 @@ int main(int argc, char** argv) {
     return cli::run_guarded("slidesort-mpi", [&] {
         if (threading < MPI_THREAD_SERIALIZED)
             throw Error("this MPI library has no support for threads");
-        cli::Ranks ranks;
-        if (!ranks.leads()) std::cout.setstate(std::ios::failbit);  // --help
+        cli::MpiRanks ranks;
+        if (!ranks.is_root()) std::cout.setstate(std::ios::failbit);  // --help
         try {
-            cli::run_in_team(argc, argv, ranks);
+            cli::run_slidesort_mpi(argc, argv, ranks);
         } catch (const Error&) {
-            // Most errors are the leader's too. It then ends the job, and the error shows once.
-            if (!ranks.leads()) std::this_thread::sleep_for(std::chrono::seconds(5));
+            // Most errors occur on every rank. The others wait for the root to end the job, so that
+            // the message shows once. An error that the root does not share is delayed this long.
+            constexpr std::chrono::seconds kWaitForRoot(5);
+            if (!ranks.is_root()) std::this_thread::sleep_for(kWaitForRoot);
             throw;
         }
         MPI_Finalize();

@@ -1,4 +1,4 @@
-// Each rank sends its pairs to the leader, and then an empty message. A send waits until the leader
+// Each rank sends its pairs to the root, and then an empty message. A send waits until the root
 // takes it, so a slow output holds every rank back.
 #include "apps/slidesort-mpi/ranks.hpp"
 
@@ -6,6 +6,8 @@
 
 #include <algorithm>
 #include <array>
+#include <chrono>
+#include <climits>
 #include <future>
 #include <mutex>
 #include <optional>
@@ -17,7 +19,13 @@
 namespace slidesort::cli {
 namespace {
 
+// Larger messages wait for the root less often, but a sorted merge holds one from every rank.
 constexpr std::size_t kMessagePairs = 32768;
+static_assert(kMessagePairs * sizeof(Pair) <= INT_MAX, "MPI counts bytes in an int");
+// A shorter interval releases a sender sooner, and takes more time from the search.
+constexpr std::chrono::microseconds kPollInterval(100);
+// Records hashed to compare the ranks' inputs. More would notice smaller differences, more slowly.
+constexpr std::size_t kSampledRecords = 1024;
 
 void send(std::span<const Pair> pairs) {
     MPI_Ssend(pairs.data(), static_cast<int>(pairs.size_bytes()), MPI_BYTE, 0, 0, MPI_COMM_WORLD);
@@ -26,7 +34,7 @@ void send(std::span<const Pair> pairs) {
 // Polls, since MPI's own wait would take a core from the search.
 std::vector<Pair> receive(int rank, const std::stop_token& stop = {}) {
     MPI_Status status;
-    for (int arrived = 0;; std::this_thread::sleep_for(std::chrono::microseconds(100))) {
+    for (int arrived = 0;; std::this_thread::sleep_for(kPollInterval)) {
         if (stop.stop_requested()) throw Cancelled();
         MPI_Iprobe(rank, 0, MPI_COMM_WORLD, &arrived, &status);
         if (arrived != 0) break;
@@ -39,11 +47,11 @@ std::vector<Pair> receive(int rank, const std::stop_token& stop = {}) {
     return pairs;
 }
 
-PairStats follow(const Team::Search& search) {
-    std::mutex turn;
+PairStats send_to_root(const ProcessGroup::Search& search) {
+    std::mutex mutex;
     std::vector<Pair> message;
     PairStats stats = search([&](std::span<const Pair> pairs) {
-        const std::lock_guard lock(turn);
+        const std::lock_guard lock(mutex);
         for (const Pair& pair : pairs) {
             message.push_back(pair);
             if (message.size() < kMessagePairs) continue;
@@ -56,7 +64,7 @@ PairStats follow(const Team::Search& search) {
     return stats;
 }
 
-PairStats lead(const Team::Search& search, int ranks, const PairSink& sink) {
+PairStats gather_unsorted(const ProcessGroup::Search& search, int ranks, const PairSink& sink) {
     std::packaged_task take_all([&](const std::stop_token& stop) {
         for (int running = ranks - 1; running > 0;) {
             const std::vector<Pair> pairs = receive(MPI_ANY_SOURCE, stop);
@@ -104,7 +112,7 @@ private:
     std::priority_queue<Head, std::vector<Head>, std::greater<>> heads_;
 };
 
-PairStats lead_in_order(const Team::Search& search, int ranks, const PairSink& sink) {
+PairStats gather_sorted(const ProcessGroup::Search& search, int ranks, const PairSink& sink) {
     std::optional<MergedStreams> others;
     std::vector<Pair> batch;
     const auto add = [&](const Pair& pair) {
@@ -130,7 +138,7 @@ PairStats lead_in_order(const Team::Search& search, int ranks, const PairSink& s
 
 }  // namespace
 
-Ranks::Ranks() {
+MpiRanks::MpiRanks() {
     int rank = 0;
     int size = 0;
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
@@ -138,21 +146,23 @@ Ranks::Ranks() {
     shard_ = {static_cast<unsigned>(rank) + 1, static_cast<unsigned>(size)};
 }
 
-// By the number of records and a sample of them, which tells a stale or half-copied file.
-void Ranks::check_same(const Sequences& sequences) {
+// Hashes the number of records and a sample of them, which detects a stale or half-copied file.
+void MpiRanks::check_same_input(const Sequences& sequences) {
     std::uint64_t hash = sequences.size();
-    for (std::size_t end = sequences.size(), step = end / 1024 + 1; end > 0;
+    for (std::size_t end = sequences.size(), step = end / kSampledRecords + 1; end > 0;
          end -= std::min(end, step))
         hash = hash * 31 + std::hash<std::string>()(sequences.letters(end - 1));
+    // If two hashes differ in a bit, that bit is set in the OR of both the hashes and their
+    // inverses.
     std::array both{hash, ~hash};
     MPI_Allreduce(MPI_IN_PLACE, both.data(), 2, MPI_UINT64_T, MPI_BOR, MPI_COMM_WORLD);
     if ((both[0] & both[1]) != 0) throw Error("the ranks have read different sequences");
 }
 
-PairStats Ranks::gather(const Search& search, bool sorted, const PairSink& sink) {
+PairStats MpiRanks::gather(const Search& search, bool sorted, const PairSink& sink) {
     const auto ranks = static_cast<int>(shard_.parts);
-    const auto as_leader = sorted ? lead_in_order : lead;
-    PairStats stats = leads() ? as_leader(search, ranks, sink) : follow(search);
+    const auto gather_at_root = sorted ? gather_sorted : gather_unsorted;
+    PairStats stats = is_root() ? gather_at_root(search, ranks, sink) : send_to_root(search);
     for (std::uint64_t* count : {&stats.pairs, &stats.nodes, &stats.candidates, &stats.verified})
         MPI_Allreduce(MPI_IN_PLACE, count, 1, MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD);
     return stats;

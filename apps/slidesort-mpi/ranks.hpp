@@ -1,16 +1,16 @@
 #pragma once
 
-#include "apps/slidesort/team.hpp"
+#include "apps/slidesort/process_group.hpp"
 
 namespace slidesort::cli {
 
-// The ranks of MPI_COMM_WORLD, led by rank 0. One thread at a time calls MPI.
-class Ranks final : public Team {
+// The ranks of MPI_COMM_WORLD, with rank 0 as the root. One thread at a time calls MPI.
+class MpiRanks final : public ProcessGroup {
 public:
-    Ranks();
+    MpiRanks();
 
     [[nodiscard]] Shard shard() const override { return shard_; }
-    void check_same(const Sequences& sequences) override;
+    void check_same_input(const Sequences& sequences) override;
     PairStats gather(const Search& search, bool sorted, const PairSink& sink) override;
 
 private:

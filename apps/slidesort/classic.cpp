@@ -11,7 +11,7 @@
 namespace slidesort::cli {
 namespace {
 
-// A stretch of the input's records, as a collection of its own.
+// A range of the input's records, as a collection of its own.
 struct Selection {
     Sequences sequences;
     std::uint32_t head = 0;
@@ -19,7 +19,7 @@ struct Selection {
 };
 
 // The original knows four bases or twenty amino acids, and shows any other letter as n.
-std::string shown_letters(const Sequences& sequences, std::size_t record, bool reversed) {
+std::string classic_letters(const Sequences& sequences, std::size_t record, bool reversed) {
     const std::string_view known =
         sequences.alphabet() == Alphabet::dna ? "ACGT" : "ACDEFGHIKLMNPQRSTVWY";
     std::string letters = sequences.letters(record);
@@ -38,7 +38,7 @@ Selection select(const Sequences& all, ClassicFlags::Range range, std::size_t li
     if (range.head == 0 && end == all.size() && !reversed) return {all};
     std::vector<std::string> letters;
     for (std::size_t i = range.head; i < end; ++i)
-        letters.push_back(reversed ? shown_letters(all, i, true) : all.letters(i));
+        letters.push_back(reversed ? classic_letters(all, i, true) : all.letters(i));
     const std::vector<std::string_view> views(letters.begin(), letters.end());
     return {make_sequences(views, {.alphabet = all.alphabet()}), range.head, reversed};
 }
@@ -71,7 +71,7 @@ public:
         if (!flags.forest && !flags.silent) lines_ = &job.output();
     }
 
-    // Pairs `first` with `second`, or within itself if that is null.
+    // Pairs `first` with `second`, or with itself if `second` is null.
     PairStats run(const Selection& first, const Selection* second) {
         PairOptions options = flags_.search;
         options.against = second != nullptr ? &second->sequences : nullptr;
@@ -91,8 +91,8 @@ public:
                 add_line(in_all, text);
                 if (!flags_.alignments) continue;
                 text += alignment_lines(cigar(first.sequences, options, pair),
-                                        shown_letters(all_, in_all.first, false),
-                                        shown_letters(all_, in_all.second, in_all.reverse));
+                                        classic_letters(all_, in_all.first, false),
+                                        classic_letters(all_, in_all.second, in_all.reverse));
             }
             if (lines_ != nullptr) lines_->write(text);
             if (forest_) forest_->add(kept);
@@ -108,7 +108,7 @@ public:
         const bool skipping = flags_.search.model.unknown == Unknown::skip;
         for (const Selection* part : {&first, second}) {
             for (std::uint32_t i = 0; part != nullptr && i < part->sequences.size(); ++i) {
-                const std::string letters = shown_letters(part->sequences, i, false);
+                const std::string letters = classic_letters(part->sequences, i, false);
                 if (!letters.empty() && !(skipping && letters.find('n') != std::string::npos))
                     searched.push_back(part->head + i);
             }

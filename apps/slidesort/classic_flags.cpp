@@ -33,9 +33,9 @@ Usage: slidesort classic -d DISTANCE [FLAGS]
   -a            write the alignment under each pair
   -l            write no pairs
   -p            search only the records -fst_head N, -fst_size N
-  -m            pair those with the records -snd_head N, -snd_size N
+  -m            pair the -fst records with the records -snd_head N, -snd_size N
   -mt N         threads
-  -k -j -mp -mr accepted; the plan and the format come from the data
+  -k -j -mp -mr accepted and ignored; the plan and the format come from the data
 
 Writes name,name,distance for each pair.
 
@@ -54,15 +54,19 @@ Example:
 
 namespace {
 
-constexpr unsigned kHundred = 100;
+constexpr unsigned kHundredths = 100;  // in a cost of 1
+// In hundredths: what a decimal fraction may lose in binary, and a bound that fits `unsigned`.
+constexpr double kRoundingError = 0.001;
+constexpr double kCostLimit = 1e9;
 
 // Distances are printed with two decimals, and costs have no more.
 unsigned parse_hundredths(std::string_view flag, std::string_view text, unsigned least) {
     const std::string number(text);
     char* end = nullptr;
-    const double value = std::strtod(number.c_str(), &end) * kHundred;
-    if (number.empty() || *end != '\0' || !(value >= least - 0.001 && value < 1e9) ||
-        std::abs(value - std::round(value)) > 0.001) {
+    const double value = std::strtod(number.c_str(), &end) * kHundredths;
+    if (number.empty() || *end != '\0' ||
+        !(value >= least - kRoundingError && value < kCostLimit) ||
+        std::abs(value - std::round(value)) > kRoundingError) {
         throw OptionError(
             fmt::format("{}: '{}' is not a cost of {} or more with at most two decimals", flag,
                         text, least / 100.0));
@@ -71,12 +75,13 @@ unsigned parse_hundredths(std::string_view flag, std::string_view text, unsigned
 }
 
 void set_costs(ClassicFlags& flags, unsigned distance, unsigned open, unsigned extend) {
-    const unsigned unit = std::gcd(kHundred, std::gcd(open, extend));
-    flags.scale = kHundred / unit;
+    const unsigned unit = std::gcd(kHundredths, std::gcd(open, extend));
+    flags.scale = kHundredths / unit;
     flags.search.max_distance = distance * flags.scale;
     flags.search.model.mismatch = flags.scale;
     flags.search.model.gap_open = open / unit;
     flags.search.model.gap_extend = extend / unit;
+    static_assert(kMaxDistance == 1000, "the message spells out the limit");
     if (flags.search.max_distance > kMaxDistance) {
         throw OptionError(fmt::format("-d {} in steps of {} is over the limit of 1,000 steps",
                                       distance, unit / 100.0));
@@ -90,7 +95,7 @@ void check_ranges(const ClassicFlags& flags) {
     }
 }
 
-void settle_forest(ClassicFlags& flags, bool implied) {
+void resolve_forest_flags(ClassicFlags& flags, bool implied) {
     flags.forest = flags.forest || implied || flags.singletons || flags.no_trees || flags.pairs ||
                    flags.degrees;
     const bool pair_file = flags.pairs || (flags.forest && flags.alignments);
@@ -108,7 +113,7 @@ ClassicFlags parse_classic_flags(std::span<const std::string_view> arguments, bo
     flags.common.read = {.alphabet = Alphabet::dna, .keep_headers = true};
     std::optional<unsigned> distance;
     unsigned open = 0;
-    unsigned extend = kHundred;
+    unsigned extend = kHundredths;
     bool unknown = false;
     bool standard_input = false;
     bool standard_output = false;
@@ -184,7 +189,7 @@ ClassicFlags parse_classic_flags(std::span<const std::string_view> arguments, bo
     if (!distance) throw OptionError("-d is required (see -h)");
     set_costs(flags, *distance, open, extend);
     check_ranges(flags);
-    settle_forest(flags, ssmst || standard_output);
+    resolve_forest_flags(flags, ssmst || standard_output);
     if (standard_output || flags.no_trees) flags.common.output = "-";
     if (standard_input) flags.common.files = {"-"};
     flags.search.model.unknown = unknown ? Unknown::mismatch : Unknown::skip;

@@ -8,17 +8,20 @@
 namespace slidesort::cli {
 namespace {
 
-class Lines {
+class BufferedOutput {
 public:
-    explicit Lines(Output& output) : output_(output) {}
+    explicit BufferedOutput(Output& output) : output_(output) {}
 
     void add(std::string_view text) {
         text_ += text;
-        if (text_.size() >= std::size_t{1} << 17) flush();
+        if (text_.size() >= kFlushBytes) flush();
     }
     void flush() { output_.write(std::exchange(text_, {})); }
 
 private:
+    // More would save system calls, but the text would leave the cache before it is written.
+    static constexpr std::size_t kFlushBytes = std::size_t{128} << 10;
+
     Output& output_;
     std::string text_;
 };
@@ -90,7 +93,7 @@ void ClassicForest::add(std::span<const Pair> pairs) {
 // As the original: the singletons first, then the trees from the last to the first.
 void ClassicForest::write_trees(std::span<const std::uint32_t> searched, Output& output) const {
     TreeWriter writer(flags_, all_, forest_.edges());
-    Lines lines(output);
+    BufferedOutput lines(output);
     std::vector<std::string> trees;
     for (std::size_t id = 0; id < searched.size(); ++id) {
         if (flags_.singletons && writer.arcs_of(searched[id]).empty()) {
@@ -106,7 +109,7 @@ void ClassicForest::write_trees(std::span<const std::uint32_t> searched, Output&
 }
 
 void ClassicForest::write_degrees(std::span<const std::uint32_t> searched, Output& output) const {
-    Lines lines(output);
+    BufferedOutput lines(output);
     for (const std::uint32_t record : searched)
         lines.add(fmt::format("{}: {}\n", classic_name(all_, record), degrees_[record].load()));
     lines.flush();

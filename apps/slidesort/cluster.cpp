@@ -20,13 +20,13 @@ struct ClusterCommand {
 };
 
 ClusterOptions checked_options(const ClusterCommand& command, const CLI::App& parsed,
-                               const Team& team) {
+                               const ProcessGroup& processes) {
     const ClusterFiles& files = command.files;
     ClusterOptions options = command.options;
     const bool trees = !files.forest.empty() || !files.newick.empty();
     if (options.method != ClusterMethod::single) {
         if (trees) throw OptionError("--forest and --newick need --method single");
-        if (!team.alone()) throw OptionError("several ranks need --method single");
+        if (!processes.is_single()) throw OptionError("several ranks need --method single");
         if (command.sharded || !files.forests.empty())
             throw OptionError("--shard and --merge need --method single");
     }
@@ -42,7 +42,7 @@ ClusterOptions checked_options(const ClusterCommand& command, const CLI::App& pa
 Summary summary_of(const ClusterOptions& options) {
     const std::string_view method = kMethods[static_cast<std::size_t>(options.method)].first;
     return {.result = fmt::format("({}, distance {})", method, options.max_distance),
-            .facts = JsonObject().add("method", method).add("distance", options.max_distance),
+            .json = JsonObject().add("method", method).add("distance", options.max_distance),
             .automatic = options.chain_length == 0};
 }
 
@@ -66,7 +66,8 @@ void run_shard(const ClusterCommand& command, ClusterOptions options) {
     job.finish(summary);
 }
 
-// Forests may be cut at a lower distance, but not by default.
+// Edges beyond the distance are dropped only if `may_cut`, when the user gave -d. Otherwise a
+// forgotten -d would silently split the shards' clusters.
 Clusters merge_files(const ClusterCommand& command, const Sequences& sequences,
                      ClusterOptions options, bool may_cut) {
     const std::vector<std::filesystem::path> files(command.files.forests.begin(),
@@ -83,17 +84,18 @@ Clusters merge_files(const ClusterCommand& command, const Sequences& sequences,
     return find_clusters(sequences, options);
 }
 
-// Only the leader gets the clusters.
-Clusters merge_team(Team& team, const Sequences& sequences, ClusterOptions options) {
-    team.check_same(sequences);
-    const Clusters own = forest_of_shard(sequences, options, team.shard());
+// Only the root gets the clusters.
+Clusters merge_processes(ProcessGroup& processes, const Sequences& sequences,
+                         ClusterOptions options) {
+    processes.check_same_input(sequences);
+    const Clusters own = forest_of_shard(sequences, options, processes.shard());
     const auto send = [&](const PairSink& sink) {
         sink(own.forest);
         return own.stats;
     };
     PairStats stats;
-    options.pairs = [&](const PairSink& sink) { stats = team.gather(send, false, sink); };
-    if (!team.leads()) {
+    options.pairs = [&](const PairSink& sink) { stats = processes.gather(send, false, sink); };
+    if (!processes.is_root()) {
         options.pairs({});
         return {};
     }
@@ -103,19 +105,19 @@ Clusters merge_team(Team& team, const Sequences& sequences, ClusterOptions optio
     return clusters;
 }
 
-void run(const ClusterCommand& command, const CLI::App& parsed, Team& team) {
-    ClusterOptions options = checked_options(command, parsed, team);
+void run(const ClusterCommand& command, const CLI::App& parsed, ProcessGroup& processes) {
+    ClusterOptions options = checked_options(command, parsed, processes);
     if (command.sharded) {
         run_shard(command, options);
         return;
     }
-    const CommonOptions common = role_in(team, command.common);
-    const ClusterFiles files = team.leads() ? command.files : ClusterFiles();
+    const CommonOptions common = options_for_process(processes, command.common);
+    const ClusterFiles files = processes.is_root() ? command.files : ClusterFiles();
     ClusterJob job(common, files);
     options.execution = job.execution();
-    if (!team.alone()) {
-        const Clusters clusters = merge_team(team, job.sequences(), options);
-        if (team.leads()) job.finish(clusters, summary_of(options));
+    if (!processes.is_single()) {
+        const Clusters clusters = merge_processes(processes, job.sequences(), options);
+        if (processes.is_root()) job.finish(clusters, summary_of(options));
     } else if (!files.forests.empty()) {
         job.finish(merge_files(command, job.sequences(), options, parsed.count("--distance") > 0),
                    summary_of(options));
@@ -124,10 +126,10 @@ void run(const ClusterCommand& command, const CLI::App& parsed, Team& team) {
     }
 }
 
-void add_part_options(CLI::App& command, ClusterCommand& options) {
+void add_shard_and_merge_options(CLI::App& command, ClusterCommand& options) {
     CLI::Option* shard =
         add_shard_option(command, options.search.shard,
-                         "Write only the spanning forest of part I, from 1, of N")
+                         "Write only the spanning forest of shard I of N, counted from 1")
             ->each([&options](const std::string& /*text*/) { options.sharded = true; })
             ->group("Clusters");
     command
@@ -142,7 +144,7 @@ void add_part_options(CLI::App& command, ClusterCommand& options) {
 
 }  // namespace
 
-void add_cluster_command(CLI::App& app, Team& team) {
+void add_cluster_command(CLI::App& app, ProcessGroup& processes) {
     const auto options = std::make_shared<ClusterCommand>();
     CLI::App& command = *app.add_subcommand("cluster", "Clusters of the pair graph");
     command.footer(R"(Writes a line for each record: representative TAB member.
@@ -155,10 +157,12 @@ Examples:
     add_common_options(command, options->common);
     add_distance_options(command, options->search);
     add_choice(command, "--method", options->options.method, kMethods,
-               "Connected components (default), as UMI-tools, or starcode's two")
+               "single (default) gives connected components; directional follows UMI-tools; "
+               "message-passing and sphere follow starcode")
         ->group("Clusters");
     add_decimal(command, "--ratio", options->options.ratio, 1, 1e9,
-                "For message passing: how much more abundant a parent is (default: 5)")
+                "For message passing: a parent is at least this many times as abundant as its "
+                "child (default: 5)")
         ->group("Clusters");
     add_cluster_file_options(command, options->files);
     add_file(command, "--forest", options->files.forest,
@@ -166,8 +170,8 @@ Examples:
         ->group("Output");
     add_file(command, "--newick", options->files.newick, "Write a dendrogram for each cluster")
         ->group("Output");
-    if (team.alone()) add_part_options(command, *options);
-    command.callback([options, &command, &team] { run(*options, command, team); });
+    if (processes.is_single()) add_shard_and_merge_options(command, *options);
+    command.callback([options, &command, &processes] { run(*options, command, processes); });
 }
 
 }  // namespace slidesort::cli

@@ -48,14 +48,14 @@ ClusterJob::ClusterJob(const CommonOptions& options, const ClusterFiles& files)
     job_.warn(reference_.warnings);
 }
 
-// It was asked for, so it shows also with --quiet.
-void ClusterJob::score(const Clusters& clusters, JsonObject& facts) const {
+// The user asked for the score, so --quiet does not hide it.
+void ClusterJob::score(const Clusters& clusters, JsonObject& json) const {
     const Agreement score = compare_clusters(clusters, reference_.labels);
-    facts.add("compare", JsonObject()
-                             .add("records", score.records)
-                             .add("sensitivity", score.sensitivity)
-                             .add("ppv", score.ppv)
-                             .add("jaccard", score.jaccard));
+    json.add("compare", JsonObject()
+                            .add("records", score.records)
+                            .add("sensitivity", score.sensitivity)
+                            .add("ppv", score.ppv)
+                            .add("jaccard", score.jaccard));
     print_line(fmt::format("slidesort: sensitivity {:.4f}, PPV {:.4f}, Jaccard {:.4f} on {} of {}",
                            score.sensitivity, score.ppv, score.jaccard,
                            counted(score.records, "record"), files_.compare));
@@ -83,12 +83,12 @@ void ClusterJob::finish(const Clusters& clusters, Summary summary) {
         try {
             if (!path.empty()) write(sequences_, clusters, style, job_.output(path));
         } catch (const OutputClosed&) {
-            closed = true;  // `| head` must not cost the other files
+            closed = true;  // after `| head`, the other files are still written
         }
     }
     summary.result = fmt::format("{} {}", counted(clusters.count, "cluster"), summary.result);
-    summary.facts.add("clusters", clusters.count);
-    if (!files_.compare.empty()) score(clusters, summary.facts);
+    summary.json.add("clusters", clusters.count);
+    if (!files_.compare.empty()) score(clusters, summary.json);
     summary.stats = clusters.stats;
     summary.stats.phases.push_back({"write", clock.seconds()});
     summary.quiet = closed;

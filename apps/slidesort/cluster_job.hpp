@@ -1,4 +1,4 @@
-// What every command that makes clusters does around its search.
+// The inputs and outputs that cluster, est and nr share.
 #pragma once
 
 #include <string>
@@ -37,7 +37,7 @@ public:
     void finish(const Clusters& clusters, Summary summary);
 
 private:
-    void score(const Clusters& clusters, JsonObject& facts) const;
+    void score(const Clusters& clusters, JsonObject& json) const;
 
     const ClusterFiles& files_;
     Job job_;

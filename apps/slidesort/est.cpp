@@ -5,24 +5,28 @@
 namespace slidesort::cli {
 namespace {
 
-// The first two are the KABOOM paper's. docs/est.md has the measurement behind the third.
+// sanger and 454 are from the KABOOM paper. docs/est.md has the measurement behind illumina.
 const Choices<EstOptions> kPresets = {{"sanger", {}},
                                       {"454", {.threshold = 60, .beta = 16}},
                                       {"illumina", {.window = 40, .threshold = 24, .beta = 4}}};
 
 // A number that the command line may set, in place of the preset's.
-struct EstNumber {
+struct EstParameter {
     const char* name;
     unsigned EstOptions::* field;
     const char* help;
 };
-constexpr std::array<EstNumber, 6> kEstNumbers = {{
-    {"--window", &EstOptions::window, "The letters that d2 compares (default: 100)"},
-    {"--word", &EstOptions::word, "The length of its words (default: 6)"},
-    {"--threshold", &EstOptions::threshold, "The greatest d2 of a link (default: 40)"},
-    {"--seed-length", &EstOptions::seed_length, "The length of the filter's words (default: 16)"},
-    {"--alpha", &EstOptions::alpha, "How many of those a link shares (default: 3)"},
-    {"--beta", &EstOptions::beta, "How far apart the first and last are (default: 45)"},
+constexpr std::array<EstParameter, 6> kEstParameters = {{
+    {"--window", &EstOptions::window, "The length of the windows that d2 compares (default: 100)"},
+    {"--word", &EstOptions::word, "The length of the k-mers that d2 counts (default: 6)"},
+    {"--threshold", &EstOptions::threshold,
+     "Link two sequences if a window of each is within this d2 (default: 40)"},
+    {"--seed-length", &EstOptions::seed_length,
+     "The length of the k-mers that the filter uses as seeds (default: 16)"},
+    {"--alpha", &EstOptions::alpha,
+     "The least number of seeds that two linked sequences share (default: 3)"},
+    {"--beta", &EstOptions::beta,
+     "The least distance from the first shared seed to the last (default: 45)"},
 }};
 
 struct EstCommand {
@@ -34,19 +38,19 @@ struct EstCommand {
 
 void run(const EstCommand& command, const CLI::App& parsed) {
     EstOptions options = command.given;
-    JsonObject facts;
-    for (const EstNumber& number : kEstNumbers) {
+    JsonObject json;
+    for (const EstParameter& number : kEstParameters) {
         if (parsed.count(number.name) == 0) options.*number.field = command.preset.*number.field;
         std::string key = number.name + 2;
         std::ranges::replace(key, '-', '_');
-        facts.add(key, options.*number.field);
+        json.add(key, options.*number.field);
     }
     ClusterJob job(command.common, command.files);
     options.execution = job.execution();
     job.finish(
         cluster_ests(job.sequences(), options),
         {.result = fmt::format("(d2 up to {} in {} letters)", options.threshold, options.window),
-         .facts = facts.add("exhaustive", options.exhaustive)});
+         .json = json.add("exhaustive", options.exhaustive)});
 }
 
 }  // namespace
@@ -64,14 +68,15 @@ Examples:
     add_choice(command, "--preset", all->preset, kPresets,
                "Defaults for a kind of read (default: sanger)")
         ->group("Links");
-    for (const EstNumber& number : kEstNumbers)
+    for (const EstParameter& number : kEstParameters)
         add_number(command, number.name, all->given.*number.field, 0, kAnyNumber, number.help)
             ->group("Links");
     command
         .add_flag("--exhaustive", all->given.exhaustive,
                   "Drop the KABOOM filter, and look at every pair")
         ->group("Links");
-    add_opt_out(command, "--forward-only", all->given.both_strands, "Search one strand")
+    add_opt_out(command, "--forward-only", all->given.both_strands,
+                "Do not search reverse complements")
         ->group("Links");
     add_cluster_file_options(command, all->files);
     command.callback([all, &command] { run(*all, command); });

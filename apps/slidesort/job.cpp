@@ -36,7 +36,7 @@ Job::Job(const CommonOptions& options, std::span<const std::string> other_inputs
 Execution Job::execution(std::string_view activity) {
     return {.threads = cap_ ? cap_->threads() : threads_.count(),
             .memory = cap_ ? page_memory() : fast_memory(),
-            .progress = progress_.meter(activity)};
+            .progress = progress_.callback(activity)};
 }
 
 void Job::warn(std::span<const Warning> warnings) {
@@ -47,26 +47,26 @@ void Job::warn(std::span<const Warning> warnings) {
     }
 }
 
-Execution Job::reading() {
+Execution Job::reading_execution() {
     Execution result = execution("reading");
     if (cap_) cap_->limit_reading(result);
     return result;
 }
 
-void Job::note(const Sequences& sequences) {
+void Job::after_reading(const Sequences& sequences) {
     warn(sequences.warnings());
     records_ += sequences.size();
     alphabet_ = sequences.alphabet();
-    // Results on the same terminal would run through the bar.
+    // Results on the same terminal would be mixed with the bar.
     if (options_.output == "-" && ::isatty(STDOUT_FILENO) != 0) progress_.hide();
 }
 
 Sequences Job::read(std::span<const std::string> files, ReadOptions options) {
     const Stopwatch clock;
-    options.execution = reading();
+    options.execution = reading_execution();
     Sequences sequences =
         read_sequences(std::vector<std::filesystem::path>(files.begin(), files.end()), options);
-    note(sequences);
+    after_reading(sequences);
     read_seconds_ += clock.seconds();
     return sequences;
 }
@@ -74,9 +74,9 @@ Sequences Job::read(std::span<const std::string> files, ReadOptions options) {
 void Job::read_batches(std::span<const std::string> files, ReadOptions options,
                        const std::function<void(const Sequences&)>& consume) {
     Stopwatch clock;
-    options.execution = reading();
+    options.execution = reading_execution();
     const auto take = [&](const Sequences& batch) {
-        note(batch);
+        after_reading(batch);
         read_seconds_ += clock.seconds();
         consume(batch);
         clock = {};
@@ -94,7 +94,7 @@ std::string Job::stats_json(const Summary& summary) const {
     return JsonObject()
                .add("version", version())
                .add("alphabet", alphabet_ == Alphabet::dna ? "dna" : "protein")
-               .add_all(summary.facts)
+               .add_all(summary.json)
                .add("records", records_)
                .add("distinct", stats.distinct)
                .add("candidates", stats.candidates)

@@ -19,12 +19,12 @@
 
 namespace slidesort::cli {
 
-// What a command says of its result.
+// For the closing message and --stats.
 struct Summary {
     std::string result;  // "5 pairs within distance 1"
-    JsonObject facts{};  // its own keys in the statistics
+    JsonObject json{};   // the command's own keys in --stats
     PairStats stats{};
-    bool automatic = true;
+    bool automatic = true;  // whether the planner chose the chain length
     bool quiet = false;
 };
 
@@ -39,12 +39,12 @@ public:
 
     [[nodiscard]] const CommonOptions& options() const { return options_; }
 
-    // Its progress is shown under `activity`.
+    // `activity` labels the progress bar.
     [[nodiscard]] Execution execution(std::string_view activity);
     // Prints each kind of warning once for the whole run.
     void warn(std::span<const Warning> warnings);
     Sequences read(std::span<const std::string> files, ReadOptions options);
-    // The same, a batch at a time.
+    // As read(), a batch at a time.
     void read_batches(std::span<const std::string> files, ReadOptions options,
                       const std::function<void(const Sequences&)>& consume);
     // Null unless the options have a limit.
@@ -57,8 +57,8 @@ public:
     void finish(const Summary& summary);
 
 private:
-    Execution reading();
-    void note(const Sequences& sequences);
+    Execution reading_execution();
+    void after_reading(const Sequences& sequences);
     [[nodiscard]] std::string stats_json(const Summary& summary) const;
 
     const CommonOptions& options_;

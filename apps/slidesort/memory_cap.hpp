@@ -5,9 +5,8 @@
 #include <cstdint>
 #include <functional>
 
-#include <slidesort/execution.hpp>
-
 #include <slidesort/counted_memory.hpp>
+#include <slidesort/execution.hpp>
 
 namespace slidesort::cli {
 
@@ -15,16 +14,16 @@ class MemoryCap {
 public:
     MemoryCap(std::uint64_t bytes, unsigned wanted_threads);
 
-    // Those of the wanted ones that leave most of the memory to the records and the search.
+    // The wanted number, or fewer if they would take too large a share of the cap.
     [[nodiscard]] unsigned threads() const { return threads_within(bytes_); }
 
-    // Has the records that this execution reads counted.
+    // Makes `execution` count the memory of the records it reads, and fail at the cap.
     void limit_reading(Execution& execution);
-    // For PairOptions::max_memory, now.
+    // The bytes that a search may take now, for PairOptions::max_memory.
     [[nodiscard]] std::uint64_t left();
 
-    // Runs `work`. If that meets the cap, throws an Error that says how much would do.
-    void explain_failure_of(const std::function<void()>& work) const;
+    // Runs `work`. If it exceeds the cap, throws an Error that suggests a sufficient one.
+    void run_within(const std::function<void()>& work) const;
 
 private:
     [[nodiscard]] unsigned threads_within(std::uint64_t bytes) const;
@@ -36,8 +35,8 @@ private:
     std::uint64_t at_start_;
     CountedMemory records_;
     std::atomic<double> share_read_ = 0;
-    std::atomic<std::uint64_t> before_reading_ =
-        0;  // of records_: what does not grow with the share
+    // What records_ held at the first progress report: buffers that do not grow with the input.
+    std::atomic<std::uint64_t> before_reading_ = 0;
     std::uint64_t before_search_ = 0;
 };
 

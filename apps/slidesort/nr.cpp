@@ -29,9 +29,9 @@ void run(const NrCommand& command, const CLI::App& parsed) {
     options.execution = job.execution();
     job.finish(remove_redundancy(sequences, options),
                {.result = fmt::format("(identity {})", options.identity),
-                .facts = JsonObject()
-                             .add("identity", options.identity)
-                             .add("filter", blocks ? "blocks" : "spex")});
+                .json = JsonObject()
+                            .add("identity", options.identity)
+                            .add("filter", blocks ? "blocks" : "spex")});
 }
 
 }  // namespace
@@ -49,19 +49,24 @@ Examples:
     add_common_options(command, all->common);
     for (CLI::Option* option : {
              add_decimal(command, "-c,--identity", options.identity, 0, 1,
-                         "Identical letters over the shorter length (default: 0.9)"),
-             add_choice<NrFilter>(command, "--filter", options.filter,
-                                  {{"blocks", NrFilter::blocks}, {"spex", NrFilter::spex}},
-                                  "With a guarantee (default), or lossy fingerprints"),
-             add_number(command, "--chunk", options.chunk, 1, kAnyNumber, "For spex (default: 25)"),
+                         "The least identity: identical letters divided by the shorter length "
+                         "(default: 0.9)"),
+             add_choice<NrFilter>(
+                 command, "--filter", options.filter,
+                 {{"blocks", NrFilter::blocks}, {"spex", NrFilter::spex}},
+                 "How pairs are chosen for alignment: blocks (default) has a guarantee on edit "
+                 "distance; spex uses fingerprints and can miss pairs"),
+             add_number(command, "--chunk", options.chunk, 1, kAnyNumber,
+                        "For spex: the k-mer length of a fingerprint (default: 25)"),
              add_number(command, "--quantum", options.quantum, 1, kAnyNumber,
-                        "For spex (default: 9)"),
+                        "For spex: how much the k-mer grows in each iteration (default: 9)"),
              add_number(command, "--iterations", options.iterations, 1, kAnyNumber,
-                        "For spex (default: 3)"),
+                        "For spex: the number of passes that select fingerprints (default: 3)"),
              add_opt_out(command, "--forward-only", options.both_strands,
-                         "Compare one strand of DNA"),
+                         "Do not compare reverse complements"),
              add_file(command, "--against", all->files.against,
-                      "Remove what the records of this file already cover"),
+                      "Treat FILE's records as existing representatives. An input sequence can "
+                      "join one that is at least as long as itself"),
          }) {
         option->group("Redundancy");
     }

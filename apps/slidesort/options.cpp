@@ -16,7 +16,7 @@ void add_common_options(CLI::App& command, CommonOptions& options) {
                     "Write here, not to standard output; .gz and .zst compress")
         ->type_name("FILE");
     add_number(command, "-t,--threads", options.threads, 1, kMaxThreads,
-               "Default: the CPUs that the process may use");
+               "The number of threads (default: the CPUs that the process may use)");
     command.add_flag("-q,--quiet", options.quiet, "No progress bar and no summary");
     command
         .add_option("--stats", options.stats,
@@ -38,7 +38,7 @@ void add_common_options(CLI::App& command, CommonOptions& options) {
                               ->group("Input");
     command
         .add_option("--count-column", options.read.count_column,
-                    "Read their counts from this column")
+                    "Read each sequence's abundance from this column")
         ->type_name("NAME")
         ->needs(column)
         ->group("Input");
@@ -49,9 +49,10 @@ void add_distance_options(CLI::App& command, PairOptions& options) {
     for (CLI::Option* option : {
              add_number(command, "-d,--distance", options.max_distance, 0, kMaxDistance,
                         "The greatest distance of a pair (default: 1)"),
-             add_choice<Metric>(command, "--metric", model.metric,
-                                {{"edit", Metric::edit}, {"hamming", Metric::hamming}},
-                                "hamming pairs equal lengths only (default: edit)"),
+             add_choice<Metric>(
+                 command, "--metric", model.metric,
+                 {{"edit", Metric::edit}, {"hamming", Metric::hamming}},
+                 "Levenshtein (default), or Hamming, which pairs only equal lengths"),
              add_number(command, "--mismatch", model.mismatch, 1, kAnyNumber,
                         "The cost of a substitution (default: 1)"),
              add_number(command, "--gap-open", model.gap_open, 0, kAnyNumber,
@@ -64,10 +65,12 @@ void add_distance_options(CLI::App& command, PairOptions& options) {
                                   {"skip", Unknown::skip}},
                                  "Letters such as N match themselves (default), match nothing, or "
                                  "leave their record out"),
-             command.add_flag("--both-strands", model.both_strands,
-                              "Take the closer of the two orientations"),
+             command.add_flag(
+                 "--both-strands", model.both_strands,
+                 "Also compare with the reverse complement, and keep the lower distance"),
              add_number(command, "-k,--chain", options.chain_length, 1, kAnyNumber,
-                        "Force the pattern size (default: chosen from the data)"),
+                        "How many blocks a candidate pair must share; affects only speed (default: "
+                        "chosen from the data)"),
          }) {
         option->group("Distance");
     }
@@ -84,10 +87,10 @@ CLI::Option* add_shard_option(CLI::App& command, Shard& shard, const std::string
     return command.add_option_function<std::string>("--shard", parse, help)->type_name("I/N");
 }
 
-CommonOptions role_in(const Team& team, CommonOptions options) {
-    if (!team.alone() && std::ranges::count(options.files, "-") > 0)
+CommonOptions options_for_process(const ProcessGroup& processes, CommonOptions options) {
+    if (!processes.is_single() && std::ranges::count(options.files, "-") > 0)
         throw OptionError("every rank reads the input, so it cannot be standard input");
-    if (team.leads()) return options;
+    if (processes.is_root()) return options;
     options.output = "/dev/null";
     options.stats.clear();
     options.quiet = true;

@@ -30,7 +30,7 @@ void add_common_options(CLI::App& command, CommonOptions& options);
 void add_distance_options(CLI::App& command, PairOptions& options);
 CLI::Option* add_shard_option(CLI::App& command, Shard& shard, const std::string& help);
 
-// The options of one process of a team. Throws OptionError if a team cannot take them.
-CommonOptions role_in(const Team& team, CommonOptions options);
+// Silences every process but the root. Throws OptionError if several would read standard input.
+CommonOptions options_for_process(const ProcessGroup& processes, CommonOptions options);
 
 }  // namespace slidesort::cli

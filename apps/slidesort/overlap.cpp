@@ -21,11 +21,11 @@ void run(const OverlapCommand& command, bool fixed_bound) {
     OverlapStyle style = command.style;
     style.ids = command.common.ids;
     const PairStats stats = write_overlaps(reads, options, style, job.output());
-    JsonObject facts;
-    facts.add("min_overlap", options.min_overlap);
-    fixed_bound ? facts.add("distance", command.distance)
-                : facts.add("error_rate", options.error_rate);
-    job.finish({counted(stats.pairs, "overlap"), facts.add("overlaps", stats.pairs), stats});
+    JsonObject json;
+    json.add("min_overlap", options.min_overlap);
+    fixed_bound ? json.add("distance", command.distance)
+                : json.add("error_rate", options.error_rate);
+    job.finish({counted(stats.pairs, "overlap"), json.add("overlaps", stats.pairs), stats});
 }
 
 }  // namespace
@@ -42,31 +42,35 @@ Examples:
   slidesort overlap --min-overlap 60 -e 0.02 --format gfa reads.fa -o graph.gfa
   slidesort overlap -d 2 --metric hamming --forward-only --pick longest reads.fa)");
     add_common_options(command, all->common);
-    CLI::Option* rate =
-        add_decimal(command, "-e,--error-rate", options.error_rate, 0, 0.5,
-                    "Errors for each letter of an overlap, rounded up (default: 0.05)");
-    CLI::Option* bound = add_number(command, "-d,--distance", all->distance, 0, kMaxDistance,
-                                    "A fixed bound on the errors instead")
-                             ->excludes(rate);
+    CLI::Option* rate = add_decimal(
+        command, "-e,--error-rate", options.error_rate, 0, 0.5,
+        "Allow this many errors per letter of an overlap; the total is rounded up (default: 0.05)");
+    CLI::Option* bound =
+        add_number(command, "-d,--distance", all->distance, 0, kMaxDistance,
+                   "Allow this many errors in an overlap of any length, instead of -e")
+            ->excludes(rate);
     for (CLI::Option* option : {
              add_number(command, "--min-overlap", options.min_overlap, 1, kAnyNumber,
-                        "Default: 40"),
+                        "The least length of an overlap (default: 40)"),
              rate,
              bound,
              add_choice<Metric>(command, "--metric", options.metric,
                                 {{"edit", Metric::edit}, {"hamming", Metric::hamming}},
                                 "hamming allows no indels (default: edit)"),
-             add_opt_out(command, "--forward-only", options.both_strands, "Search one strand"),
+             add_opt_out(command, "--forward-only", options.both_strands,
+                         "Do not search reverse complements"),
              add_opt_out(command, "--no-contained", options.contained,
                          "Leave out reads that lie inside another"),
              add_choice<Pick>(command, "--pick", options.pick,
                               {{"best", Pick::best}, {"longest", Pick::longest}},
-                              "The greatest length - 3 * errors (default), or length"),
+                              "Which overlap of two read ends to write: best (default) has the "
+                              "greatest length - 3 * errors"),
              add_choice<OverlapFormat>(command, "--format", all->style.format,
                                        {{"paf", OverlapFormat::paf}, {"gfa", OverlapFormat::gfa}},
                                        "Default: paf"),
-             command.add_flag("--cigar", all->style.cigar, "Add the alignment as cg:Z:"),
-             add_shard_option(command, options.shard, "Search part I, from 1, of N"),
+             command.add_flag("--cigar", all->style.cigar,
+                              "Add the alignment to PAF, as a CIGAR in cg:Z:"),
+             add_shard_option(command, options.shard, "Search only shard I of N, counted from 1"),
          }) {
         option->group("Overlaps");
     }

@@ -19,23 +19,24 @@ struct PairsCommand {
     bool cigar = false;
 };
 
-// An index of the reference costs about as much as this many batches without one.
+// Indexing the --against file costs about as much as searching this many batches without an index,
+// so a shorter input does not pay for one.
 constexpr std::uint64_t kBatchesBeforeIndex = 2;
 
 class PairsRun {
 public:
-    PairsRun(const PairsCommand& command, Team& team)
+    PairsRun(const PairsCommand& command, ProcessGroup& processes)
         : command_(command),
-          team_(team),
-          common_(role_in(team, command.common)),
+          processes_(processes),
+          common_(options_for_process(processes, command.common)),
           job_(common_, command.against),
           options_(command.search) {
-        if (!team.alone()) options_.shard = team.shard();
+        if (!processes.is_single()) options_.shard = processes.shard();
     }
 
     void run() {
         if (const MemoryCap* cap = job_.memory_cap()) {
-            cap->explain_failure_of([&] { read_and_search(); });
+            cap->run_within([&] { read_and_search(); });
         } else {
             read_and_search();
         }
@@ -50,9 +51,9 @@ private:
             ReadOptions read = common_.read;
             read.column_optional = true;
             options_.against = &reference_.emplace(job_.read(command_.against, read));
-            team_.check_same(*options_.against);
+            processes_.check_same_input(*options_.against);
         }
-        // Which records are unique shows only among all of them.
+        // --unique compares all input records with each other, so it cannot read them in batches.
         if (options_.against == nullptr || options_.unique) {
             search(job_.read(common_.files, common_.read));
         } else {
@@ -62,7 +63,7 @@ private:
     }
 
     void search(const Sequences& sequences) {
-        team_.check_same(sequences);
+        processes_.check_same_input(sequences);
         options_.execution = job_.execution("searching");
         // From the second batch on, the progress is that of reading.
         if (++batches_ > 1) options_.execution.progress = {};
@@ -77,13 +78,13 @@ private:
                                   : find_pairs(sequences, options_, sink);
         };
         const auto all = [&](const PairSink& sink) {
-            stats_ += team_.gather(own, options_.sorted, sink);
+            stats_ += processes_.gather(own, options_.sorted, sink);
         };
         write_pairs(sequences, options_, {common_.ids, command_.cigar}, job_.output(), all);
     }
 
     const PairsCommand& command_;
-    Team& team_;
+    ProcessGroup& processes_;
     CommonOptions common_;
     Job job_;
     PairOptions options_;
@@ -95,7 +96,7 @@ private:
 
 }  // namespace
 
-void add_pairs_command(CLI::App& app, Team& team) {
+void add_pairs_command(CLI::App& app, ProcessGroup& processes) {
     const auto options = std::make_shared<PairsCommand>();
     CLI::App& command = *app.add_subcommand("pairs", "All pairs within a distance");
     command.footer(R"(Writes a line for each pair: first TAB second TAB distance.
@@ -118,29 +119,31 @@ Examples:
              against,
              command
                  .add_flag("--nearest", options->search.nearest,
-                           "Only each input record's closest partners")
+                           "Keep only the pairs at each input record's lowest distance")
                  ->needs(against),
              command.add_flag("--unique", options->search.unique,
                               "Keep only the first record of each distinct sequence"),
              command.add_flag("--count", options->count, "Print only the number of pairs"),
-             command.add_flag("--sorted", options->search.sorted,
-                              "Lines in input order of first, then second"),
-             command.add_flag("--cigar", options->cigar, "Add an optimal alignment in =XID"),
+             command.add_flag(
+                 "--sorted", options->search.sorted,
+                 "Sort the lines by the input order of the first record, then the second"),
+             command.add_flag("--cigar", options->cigar,
+                              "Add an optimal alignment, as a CIGAR of =, X, I and D"),
              command
                  .add_option_function<std::string>(
                      "--max-memory",
                      [options](const std::string& text) {
                          options->common.max_memory = parse_size("--max-memory", text);
                      },
-                     "Stay under this, such as 8G, by making more passes")
+                     "Keep memory under SIZE, such as 8G, by searching in more passes")
                  ->type_name("SIZE"),
          }) {
         option->group("Pairs");
     }
-    if (team.alone())
-        add_shard_option(command, options->search.shard, "Search part I, from 1, of N")
+    if (processes.is_single())
+        add_shard_option(command, options->search.shard, "Search only shard I of N, counted from 1")
             ->group("Pairs");
-    command.callback([options, &team] { PairsRun(*options, team).run(); });
+    command.callback([options, &processes] { PairsRun(*options, processes).run(); });
 }
 
 }  // namespace slidesort::cli

@@ -11,9 +11,9 @@ namespace {
 
 constexpr const char* kPurpose = "Finds every pair of similar sequences in a collection, exactly.";
 
-void add_commands(CLI::App& app, Team& team) {
-    add_pairs_command(app, team);
-    add_cluster_command(app, team);
+void add_commands(CLI::App& app, ProcessGroup& processes) {
+    add_pairs_command(app, processes);
+    add_cluster_command(app, processes);
     add_overlap_command(app);
     add_est_command(app);
     add_nr_command(app);
@@ -41,27 +41,27 @@ void run_slidesort(int argc, char** argv) {
         run_classic(std::span(words).subspan(old_name ? 1 : 2), name == "ssmst_v2");
         return;
     }
-    Team alone;
+    ProcessGroup single;
     CLI::App app(kPurpose, "slidesort");
-    add_commands(app, alone);
+    add_commands(app, single);
     run_command(app, argc, argv);
 }
 
-void run_in_team(int argc, char** argv, Team& team) {
+void run_slidesort_mpi(int argc, char** argv, ProcessGroup& processes) {
     CLI::App app("Runs slidesort's pairs, or its single-link cluster, on several machines.",
                  "slidesort-mpi");
     app.footer(
         "Example:\n  mpirun --map-by node --bind-to none -n 8 slidesort-mpi pairs -d 3 reads.fq.gz "
         "-o pairs.tsv");
-    add_pairs_command(app, team);
-    add_cluster_command(app, team);
+    add_pairs_command(app, processes);
+    add_cluster_command(app, processes);
     run_command(app, argc, argv);
 }
 
 void write_manuals(const std::filesystem::path& folder) {
-    Team alone;
+    ProcessGroup single;
     CLI::App app(kPurpose, "slidesort");
-    add_commands(app, alone);
+    add_commands(app, single);
     for (const auto& [name, text] : {std::pair{"slidesort.1", man_page(app)},
                                      {"slidesort.bash", bash_completion(app)},
                                      {"_slidesort", zsh_completion(app)},

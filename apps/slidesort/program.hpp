@@ -3,14 +3,14 @@
 
 #include <filesystem>
 
-#include "apps/slidesort/team.hpp"
+#include "apps/slidesort/process_group.hpp"
 
 namespace slidesort::cli {
 
 void run_slidesort(int argc, char** argv);
 
 // slidesort-mpi.
-void run_in_team(int argc, char** argv, Team& team);
+void run_slidesort_mpi(int argc, char** argv, ProcessGroup& processes);
 
 // The man page, and the completions for bash, zsh and fish.
 void write_manuals(const std::filesystem::path& folder);

@@ -8,8 +8,9 @@
 namespace slidesort::cli {
 namespace {
 
+// Also the delay before the first drawing. Shorter is smoother, but makes short runs flicker.
 constexpr double kRedrawSeconds = 0.1;
-constexpr std::size_t kBarWidth = 30;
+constexpr std::size_t kBarWidth = 30;  // the whole line fits in 80 columns
 
 std::atomic<bool> bar_is_drawn = false;
 
@@ -37,7 +38,7 @@ void print_line(std::string_view text) {
 ProgressBar::ProgressBar(bool wanted)
     : shown_(wanted && ::isatty(STDERR_FILENO) != 0), next_draw_(kRedrawSeconds) {}
 
-std::function<void(double)> ProgressBar::meter(std::string_view activity) {
+std::function<void(double)> ProgressBar::callback(std::string_view activity) {
     if (!shown_) return {};
     return [this, activity](double done) { draw(activity, done); };
 }

@@ -17,13 +17,13 @@ void erase_progress_bar();
 // Control characters in `text` are spelled out, so that it stays one line.
 void print_line(std::string_view text);
 
-// Shows only on a terminal, and only once a run has taken long enough to wonder about.
+// Shows only on a terminal, and not for a very short run.
 class ProgressBar {
 public:
     explicit ProgressBar(bool wanted);
 
     // For Execution::progress. `activity` must outlive the result.
-    std::function<void(double)> meter(std::string_view activity);
+    std::function<void(double)> callback(std::string_view activity);
     void hide() { shown_ = false; }
 
 private:

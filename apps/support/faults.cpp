@@ -19,17 +19,18 @@ namespace slidesort::cli {
 namespace {
 
 constexpr std::array kInterrupts = {SIGINT, SIGTERM, SIGHUP};
-constexpr std::size_t kMostOutputs = 8;
+// No command has more: cluster has six, with --stats.
+constexpr std::size_t kMaxOutputs = 8;
 
 // Handlers cannot allocate, so all that they need is set aside here.
 const char* program_name = "slidesort";
-std::array<std::array<char, PATH_MAX>, kMostOutputs> temporary_files{};
+std::array<std::array<char, PATH_MAX>, kMaxOutputs> temporary_files{};
 std::atomic<std::size_t> temporary_count = 0;
-std::atomic<bool> dying = false;
+std::atomic<bool> exiting = false;
 
-// Only the first thread to fail speaks; the others wait for the end.
-void last_words(std::string_view cause, std::string_view detail = "") {
-    if (dying.exchange(true)) {
+// Removes the temporary files and prints the error. Any later thread blocks until the process ends.
+void report_fatal_error(std::string_view cause, std::string_view detail = "") {
+    if (exiting.exchange(true)) {
         for (;;) ::pause();
     }
     for (std::size_t i = 0; i < temporary_count; ++i) ::unlink(temporary_files[i].data());
@@ -42,8 +43,8 @@ void last_words(std::string_view cause, std::string_view detail = "") {
 }
 
 void on_interrupt(int signal) {
-    if (dying) return;
-    last_words("interrupted");
+    if (exiting) return;
+    report_fatal_error("interrupted");
     std::signal(signal, SIG_DFL);
     std::raise(signal);
 }
@@ -53,12 +54,13 @@ void on_interrupt(int signal) {
     try {
         if (const std::exception_ptr error = std::current_exception())
             std::rethrow_exception(error);
-        last_words("internal failure");
+        report_fatal_error("internal failure");
     } catch (const std::bad_alloc&) {
-        last_words("out of memory");
+        report_fatal_error("out of memory");
     } catch (const std::exception& error) {
         const bool no_thread = std::string_view(error.what()).starts_with("pthread_create");
-        last_words(no_thread ? "out of memory or threads (try a lower -t): " : "", error.what());
+        report_fatal_error(no_thread ? "out of memory or threads (try a lower -t): " : "",
+                           error.what());
     }
     std::_Exit(1);
 }
@@ -66,7 +68,7 @@ void on_interrupt(int signal) {
 }  // namespace
 
 void die_out_of_memory() {
-    last_words("out of memory");
+    report_fatal_error("out of memory");
     std::_Exit(1);
 }
 

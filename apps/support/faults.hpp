@@ -20,8 +20,7 @@ public:
     explicit GuardedOutput(const std::filesystem::path& path);
 };
 
-// From here on the run counts as done: a late Ctrl-C must not separate outputs that belong
-// together.
+// Called before the outputs are committed, so that Ctrl-C cannot leave only some of them replaced.
 void ignore_interrupts();
 
 }  // namespace slidesort::cli

@@ -7,9 +7,10 @@
 
 namespace slidesort::cli {
 
-// Large blocks come straight from the system, on huge pages where it grants them, and go straight
-// back. So they are resident only while they are held.
+// Maps each large block with mmap, on huge pages if possible, and unmaps it when it is freed.
+// Unlike an allocator's cache, freed memory then does not count as resident.
 class PageMemory final : public std::pmr::memory_resource {
+    // A lower threshold returns more memory at once, for two system calls per block.
     static constexpr std::size_t kLeastMapped = std::size_t{128} << 10;
 
     void* do_allocate(std::size_t bytes, std::size_t alignment) override {

@@ -13,8 +13,8 @@
 namespace slidesort::cli {
 namespace {
 
-// The same text for all names of one file, or of one that is yet to be made. Empty for pipes and
-// devices, which lose nothing by being shared.
+// A key that is equal for all paths to one file, also if the file does not exist yet. It is empty
+// for pipes and devices, which may be shared. "-" stands for the descriptor `standard`.
 std::string identity(const std::string& path, int standard) {
     struct stat status{};
     if (path.empty()) return {};

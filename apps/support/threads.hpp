@@ -6,6 +6,7 @@
 
 namespace slidesort::cli {
 
+// Catches a mistyped -t before it exhausts the system.
 inline constexpr unsigned kMaxThreads = 4096;
 
 // Lets oneTBB start this many threads, also if there are fewer cores. 0 is all that are available.

@@ -12,22 +12,22 @@
 
 namespace slidesort::python {
 
-// An array that many threads append to, and that NumPy then uses where it is. It grows by moving
-// its pages, not their contents.
+// An array that many threads append to, and that NumPy then uses without a copy. It grows with
+// mremap, which copies nothing either.
 template <class T>
-class Rows {
+class ConcurrentArray {
 public:
-    Rows()
+    ConcurrentArray()
         : data_(mapped(::mmap(nullptr, bytes_, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS,
                               -1, 0))) {}
-    Rows(const Rows&) = delete;
-    Rows& operator=(const Rows&) = delete;
-    ~Rows() { ::munmap(data_, bytes_); }
+    ConcurrentArray(const ConcurrentArray&) = delete;
+    ConcurrentArray& operator=(const ConcurrentArray&) = delete;
+    ~ConcurrentArray() { ::munmap(data_, bytes_); }
 
     void append(std::span<const T> rows) {
         const std::size_t at = size_.fetch_add(rows.size());
         const std::size_t needed = (at + rows.size()) * sizeof(T);
-        std::shared_lock copying(turn_);
+        std::shared_lock copying(mutex_);
         if (needed > bytes_) {
             copying.unlock();
             grow(needed);
@@ -46,7 +46,7 @@ private:
     }
 
     void grow(std::size_t needed) {
-        const std::lock_guard alone(turn_);
+        const std::lock_guard alone(mutex_);
         if (needed <= bytes_) return;
         const std::size_t larger = std::bit_ceil(needed);
         data_ = mapped(::mremap(data_, bytes_, larger, MREMAP_MAYMOVE));
@@ -54,10 +54,10 @@ private:
         ::madvise(data_, bytes_, MADV_HUGEPAGE);
     }
 
-    std::size_t bytes_ = std::size_t{1} << 20;
+    std::size_t bytes_ = std::size_t{1} << 20;  // untouched pages cost nothing
     T* data_;
     std::atomic<std::size_t> size_ = 0;
-    std::shared_mutex turn_;
+    std::shared_mutex mutex_;
 };
 
 }  // namespace slidesort::python

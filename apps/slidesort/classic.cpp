@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <optional>
 
 #include "apps/slidesort/classic_forest.hpp"
@@ -48,16 +47,17 @@ std::string alignment_lines(std::string_view cigar, std::string_view first,
                             std::string_view second) {
     std::string top;
     std::string bottom;
-    while (!cigar.empty()) {
-        std::size_t run = 0;
-        const char* operation = std::from_chars(cigar.data(), cigar.data() + cigar.size(), run).ptr;
+    for (const CigarRun run : parse_cigar(cigar)) {
         const auto extend = [&](std::string& line, std::string_view& letters, char gap) {
-            line += *operation == gap ? std::string(run, '-') : std::string(letters.substr(0, run));
-            letters.remove_prefix(*operation == gap ? 0 : run);
+            if (run.operation == gap) {
+                line.append(run.length, '-');
+            } else {
+                line += letters.substr(0, run.length);
+                letters.remove_prefix(run.length);
+            }
         };
         extend(top, first, 'D');
         extend(bottom, second, 'I');
-        cigar.remove_prefix(static_cast<std::size_t>(operation + 1 - cigar.data()));
     }
     return fmt::format("{}\n{}\n", top, bottom);
 }

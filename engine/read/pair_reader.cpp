@@ -1,72 +1,57 @@
 // Reads back what write_pairs and write_forest wrote.
-#include <fmt/format.h>
-
-#include <bit>
+#include <optional>
+#include <vector>
 
 #include <slidesort/output.hpp>
 
 #include "engine/read/cells.hpp"
+#include "engine/read/record_finder.hpp"
 #include "engine/read/text_file.hpp"
 #include "engine/runtime/text.hpp"
-#include "engine/sequence/labels.hpp"
 
 namespace slidesort {
 namespace detail {
 namespace {
 
-// Finds a record by its label, in 8 to 16 bytes a record.
-class RecordFinder {
+// Resolves a label in a file of pairs, where it must stand for one sequence.
+class PairLabels {
 public:
-    RecordFinder(const Sequences& sequences, Ids ids) : sequences_(sequences), ids_(ids) {
-        if (ids == Ids::number) return;
-        slots_.assign(std::bit_ceil(2 * sequences.size() + 1), kVacant);
-        shared_.resize(sequences.size());
-        for (std::uint32_t record = 0; record < sequences.size(); ++record) {
-            if (sequences.length(record) == 0) continue;
-            std::uint32_t& slot = slots_[place(label_of(sequences, record, ids))];
-            // Any of several copies will do.
-            if (slot == kVacant) {
-                slot = record;
-            } else if (ids == Ids::name && sequences.letters(slot) != sequences.letters(record)) {
-                shared_[slot] = true;
-            }
-        }
+    PairLabels(const Sequences& sequences, Ids ids) : sequences_(sequences), ids_(ids) {
+        if (ids != Ids::number) finder_.emplace(sequences, ids, RecordFinder::EmptyRecords::skip);
+        if (ids == Ids::name) checked_.resize(sequences.size());
     }
 
-    // Calls fail(cause), which does not return, unless there is exactly one.
+    // The first record with this label. Otherwise calls fail(cause), which does not return.
     template <class Fail>
-    std::uint32_t find(std::string_view label, const Fail& fail) const {
-        if (ids_ == Ids::number) {
+    std::uint32_t find(std::string_view label, const Fail& fail) {
+        if (!finder_) {
             const std::uint64_t number = parse_count(label).value_or(0);
             if (number == 0 || number > sequences_.size())
                 fail(in_quotes(label) + " is not the number of a record of the input");
             return static_cast<std::uint32_t>(number - 1);
         }
-        const std::uint32_t record = slots_[place(label)];
-        if (record == kVacant)
+        const std::uint32_t first = finder_->find(label);
+        if (first == RecordFinder::kNotFound)
             fail(in_quotes(label) +
                  " is not a record of the input (was it written with other --ids?)");
-        if (shared_[record])
-            fail(in_quotes(label) +
-                 " names several records (write and read the file with --ids number)");
-        return record;
+        if (ids_ == Ids::name && !checked_[first]) {
+            // Records may share a name if they are copies, since any copy has the same pairs.
+            for (auto other = finder_->next(first); other != RecordFinder::kNotFound;
+                 other = finder_->next(other)) {
+                if (sequences_.letters(other) != sequences_.letters(first))
+                    fail(in_quotes(label) +
+                         " names several records (write and read the file with --ids number)");
+            }
+            checked_[first] = true;
+        }
+        return first;
     }
 
 private:
-    static constexpr std::uint32_t kVacant = ~std::uint32_t{0};
-
-    [[nodiscard]] std::size_t place(std::string_view label) const {
-        for (std::size_t at = std::hash<std::string_view>()(label);; ++at) {
-            const std::uint32_t record = slots_[at & (slots_.size() - 1)];
-            if (record == kVacant || label_of(sequences_, record, ids_) == label)
-                return at & (slots_.size() - 1);
-        }
-    }
-
     const Sequences& sequences_;
     Ids ids_;
-    std::vector<std::uint32_t> slots_;
-    std::vector<bool> shared_;
+    std::optional<RecordFinder> finder_;  // numbers need no table
+    std::vector<bool> checked_;           // the names that are known to stand for one sequence
 };
 
 }  // namespace
@@ -75,10 +60,12 @@ private:
 void read_pairs(std::span<const std::filesystem::path> files, const Sequences& sequences, Ids ids,
                 const PairSink& sink) {
     using namespace detail;
-    constexpr std::size_t kBatch = 4096;
-    const RecordFinder records(sequences, ids);
+    // Larger batches call the sink less often, and smaller ones stay in the cache.
+    constexpr std::size_t kBatchPairs = 4096;
+    static_assert(kMaxDistance == 1000, "a message spells out the limit");
+    PairLabels records(sequences, ids);
     std::vector<Pair> batch;
-    std::vector<std::string_view> cells;
+    Cells cells;
     for (const std::filesystem::path& file : files) {
         InputFile input(file);
         for_each_line(input, [&](std::size_t line, std::string_view text) {
@@ -92,7 +79,7 @@ void read_pairs(std::span<const std::filesystem::path> files, const Sequences& s
             batch.push_back({records.find(cells[0], fail), records.find(cells[1], fail),
                              static_cast<std::uint16_t>(distance),
                              cells.size() > 3 && cells[3] == "-"});
-            if (batch.size() < kBatch) return;
+            if (batch.size() < kBatchPairs) return;
             sink(batch);
             batch.clear();
         });

@@ -2,21 +2,22 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <unordered_map>
-#include <unordered_set>
 
 #include <slidesort/compare.hpp>
+#include <slidesort/error.hpp>
 
 #include "engine/read/cells.hpp"
+#include "engine/read/record_finder.hpp"
 #include "engine/read/text_file.hpp"
 #include "engine/runtime/text.hpp"
-#include "engine/sequence/labels.hpp"
 
 namespace slidesort {
 namespace detail {
 namespace {
 
-// As R, pandas and spreadsheets write that a record has no cluster.
+// The words that R, pandas and spreadsheets write for a missing value.
 bool is_missing(std::string_view label) {
     constexpr std::array<std::string_view, 5> kSpellings = {"NA", "NaN", "nan", "n/a", "#N/A"};
     return std::ranges::count(kSpellings, label) > 0;
@@ -51,8 +52,8 @@ private:
     struct Row {
         std::size_t line;
         std::array<std::string_view, 2> cells;
+        std::array<std::uint32_t, 2> records{};  // the first that each cell names, or kNotFound
     };
-    using Names = std::unordered_multimap<std::string, std::uint32_t>;
 
     [[noreturn]] void fail(std::size_t line, std::string_view cause) const {
         fail_at(name_, line, cause);
@@ -75,7 +76,7 @@ private:
     }
 
     void read_wcd() {
-        std::vector<std::string_view> cells;
+        Cells cells;
         for (std::size_t cluster = 0; cluster < lines_.size(); ++cluster) {
             const Line& line = lines_[cluster];
             if (!line.text.ends_with('.')) fail(line.number, "a cluster must end in a full stop");
@@ -95,11 +96,11 @@ private:
         const std::size_t mark = lines_.back().text.find('\t');
         const char delimiter = mark != std::string_view::npos ? '\t' : kAnyDelimiter;
         std::vector<Row> rows;
-        std::vector<std::string_view> cells;
+        Cells cells;
         for (const Line& line : lines_) {
-            const bool sound = split_cells(line.text, delimiter, cells) == RowStatus::complete;
+            const bool complete = split_cells(line.text, delimiter, cells) == RowStatus::complete;
             drop_trailing_empty_cells(cells);
-            if (sound && cells.size() == 2 && !cells[0].empty()) {
+            if (complete && cells.size() == 2 && !cells[0].empty()) {
                 rows.push_back({line.number, {cells[0], cells[1]}});
             } else if (!rows.empty() || cells.size() != 1 || line.number == lines_.back().number) {
                 fail(line.number, "expected two columns: a record and its cluster");
@@ -108,46 +109,49 @@ private:
         return rows;
     }
 
-    // The records' column has the more distinct names of records.
-    static std::size_t member_column(std::span<const Row> rows, const Names& names) {
-        std::array<std::unordered_set<std::string_view>, 2> known;
-        for (const Row& row : rows) {
-            for (std::size_t i = 0; i < 2; ++i) {
-                if (names.contains(std::string(row.cells[i]))) known[i].insert(row.cells[i]);
+    // The column of records is the one that names more distinct records. The other holds clusters,
+    // which may be named after their representatives.
+    [[nodiscard]] std::size_t member_column(std::span<const Row> rows) const {
+        std::array<std::size_t, 2> distinct{};
+        for (std::size_t i = 0; i < 2; ++i) {
+            std::vector<bool> seen(sequences_.size());
+            for (const Row& row : rows) {
+                if (row.records[i] == RecordFinder::kNotFound || seen[row.records[i]]) continue;
+                seen[row.records[i]] = true;
+                ++distinct[i];
             }
         }
-        return known[1].size() > known[0].size() ? 1 : 0;
+        return distinct[1] > distinct[0] ? 1 : 0;
     }
 
     void read_table(Ids ids) {
-        Names names;
-        for (std::uint32_t i = 0; i < sequences_.size(); ++i) {
-            names.emplace(label_of(sequences_, i, ids), i);
-        }
-        const std::vector<Row> rows = split_rows();
-        const std::size_t column = member_column(rows, names);
+        const RecordFinder finder(sequences_, ids, RecordFinder::EmptyRecords::include);
+        std::vector<Row> rows = split_rows();
+        for (Row& row : rows) row.records = {finder.find(row.cells[0]), finder.find(row.cells[1])};
+        const std::size_t column = member_column(rows);
         std::unordered_map<std::string_view, std::size_t> clusters;
-        std::vector<const Row*> strangers;
+        std::vector<const Row*> unknown_rows;
         for (const Row& row : rows) {
             if (is_missing(row.cells[1 - column])) continue;
-            const std::string_view name = row.cells[column];
-            const auto [begin, end] = names.equal_range(std::string(name));
             const std::size_t cluster =
                 clusters.try_emplace(row.cells[1 - column], clusters.size()).first->second;
-            // Records of one name have one label, so a repeated row need only meet the first.
-            for (auto at = begin; at != end && result_.labels[at->second] != cluster; ++at)
-                assign(row.line, at->second, cluster, name);
-            if (begin == end) strangers.push_back(&row);
+            std::uint32_t record = row.records[column];
+            if (record == RecordFinder::kNotFound) unknown_rows.push_back(&row);
+            // Records that share a name are assigned together, so a repeated row stops at the
+            // first.
+            for (; record != RecordFinder::kNotFound && result_.labels[record] != cluster;
+                 record = finder.next(record))
+                assign(row.line, record, cluster, row.cells[column]);
         }
-        if (strangers.size() == rows.size())
+        if (unknown_rows.size() == rows.size())
             fail(rows.back().line, "neither column names a record of the input");
         // The first row may be a header.
-        std::erase(strangers, rows.data());
-        if (strangers.empty()) return;
+        std::erase(unknown_rows, rows.data());
+        if (unknown_rows.empty()) return;
         result_.warnings.push_back(
             {fmt::format("{} is not in the input; rows like it were left out ({} in all)",
-                         in_quotes(strangers[0]->cells[column]), strangers.size()),
-             fmt::format("{}:{}", name_, strangers[0]->line)});
+                         in_quotes(unknown_rows[0]->cells[column]), unknown_rows.size()),
+             fmt::format("{}:{}", name_, unknown_rows[0]->line)});
     }
 
     const Sequences& sequences_;

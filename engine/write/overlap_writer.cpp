@@ -1,9 +1,10 @@
 // PAF and GFA 1.
-#include <charconv>
+#include <algorithm>
 #include <unordered_set>
 
 #include <slidesort/error.hpp>
 
+#include "engine/align/cigar.hpp"
 #include "engine/overlap/overlap.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/write/ordered_text.hpp"
@@ -57,12 +58,15 @@ public:
         write_in_order(runtime, output, store_.size(),
                        kLinesPerRecord * (2 * ids_.longest() + kOverlapLineBytes),
                        [&](std::size_t i, TextBuffer& text) {
+                           Cigar scratch;
                            for (const Overlap& overlap : overlaps_of(static_cast<std::uint32_t>(i)))
-                               gfa ? link(overlap, text) : paf(overlap, text);
+                               gfa ? link(overlap, scratch, text) : paf(overlap, text);
                        });
     }
 
 private:
+    enum class Reference : std::uint8_t { query, target };
+
     void paf(const Overlap& overlap, TextBuffer& text) const {
         const auto add = [&](const Stretch& stretch) {
             text.add(Label{ids_, stretch.record}, '\t', store_[stretch.record].length(), '\t',
@@ -90,7 +94,7 @@ private:
     }
 
     // In GFA the first segment is the reference, and the alignment runs along it as it is oriented.
-    void link(const Overlap& overlap, TextBuffer& text) const {
+    void link(const Overlap& overlap, Cigar& scratch, TextBuffer& text) const {
         const auto add = [&](const Stretch& stretch, bool reverse) {
             text.add('\t', Label{ids_, stretch.record}, reverse ? "\t-" : "\t+");
         };
@@ -99,30 +103,32 @@ private:
             add(overlap.target, false);
             add(overlap.query, overlap.target.reverse);
             text.add('\t', overlap.target.begin, '\t');
-            add_cigar(overlap.cigar, false, "ID", text);
+            add_cigar(overlap.cigar, Reference::target, false, scratch, text);
         } else {
             text.add('L');
             add(overlap.query, overlap.query.reverse);
             add(overlap.target, overlap.target.reverse);
             text.add('\t');
-            add_cigar(overlap.cigar, overlap.target.reverse, "DI", text);
+            add_cigar(overlap.cigar, Reference::query, overlap.target.reverse, scratch, text);
         }
         text.add("\tNM:i:", overlap.errors, '\n');
     }
 
-    // With M for both = and X, which is all that most readers of GFA know.
-    static void add_cigar(std::string_view cigar, bool backwards, std::string_view gaps,
+    // Writes M for both = and X, which is all that most readers of GFA know. An Overlap's CIGAR has
+    // the target as its reference; with the query as the reference, I and D change places.
+    static void add_cigar(std::string_view cigar, Reference reference, bool backwards, Cigar& gfa,
                           TextBuffer& text) {
-        std::vector<std::pair<std::uint32_t, char>> runs;
-        for (const char* at = cigar.data(); at != cigar.data() + cigar.size(); ++at) {
-            std::uint32_t length = 0;
-            at = std::from_chars(at, cigar.data() + cigar.size(), length).ptr;
-            const char operation = *at == '=' || *at == 'X' ? 'M' : gaps[*at == 'I' ? 0 : 1];
-            if (runs.empty() || runs.back().second != operation) runs.emplace_back(0, operation);
-            runs.back().first += length;
+        gfa.clear();
+        for (const auto [length, operation] : parse_cigar(cigar)) {
+            if (operation == '=' || operation == 'X') {
+                gfa.append('M', length);
+            } else {
+                gfa.append((operation == 'I') == (reference == Reference::target) ? 'I' : 'D',
+                           length);
+            }
         }
-        if (backwards) std::ranges::reverse(runs);
-        for (const auto& [length, operation] : runs) text.add(length, operation);
+        if (backwards) gfa.reverse();
+        for (const auto [length, operation] : gfa.runs()) text.add(length, operation);
     }
 
     const Store& store_;

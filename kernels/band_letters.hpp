@@ -17,7 +17,7 @@ struct LaneLetters {
     using V = Lanes<uint64_t>;
 
     V plane[Planes];
-    V real;    // not past the end
+    V real;    // the letters that are not past the end
     V before;  // before the start
 
     // The left letters from column `start` on, or the right ones on the band's first diagonal.
@@ -47,8 +47,8 @@ struct LaneLetters {
         return letters;
     }
 
-    // One letter in every bit.
-    [[nodiscard, gnu::always_inline]] LaneLetters spread(unsigned step) const {
+    // Letter `step`, copied into all 64 bits.
+    [[nodiscard, gnu::always_inline]] LaneLetters broadcast(unsigned step) const {
         const auto all = [step](V bits) {
             return splat<uint64_t>(0) - (shift_down(bits, step) & splat<uint64_t>(1));
         };
@@ -61,11 +61,11 @@ struct LaneLetters {
     }
 
     struct Compared {
-        V differ;  // so do those before the start
+        V differ;  // a letter before the start differs from every other
         V real;
     };
 
-    // A spread letter against the 64 that start `step` letters into low:high.
+    // Compares this broadcast letter with the 64 letters that start `step` letters into low:high.
     [[nodiscard, gnu::always_inline]] Compared against(const LaneLetters& low,
                                                        const LaneLetters& high,
                                                        unsigned step) const {
@@ -77,7 +77,7 @@ struct LaneLetters {
     }
 };
 
-// A band's state for 64 diagonals. There is one more than the band has words.
+// A band's state for 64 diagonals. A band of n words takes n + 1, for the letters that come next.
 template <uint32_t Planes>
 struct BandWord {
     LaneLetters<Planes> right;
@@ -89,7 +89,7 @@ inline size_t band_scratch(uint32_t words) {
 }
 
 // Moves the bands of one vector along their pairs. Kernel supplies start(), advance(letter, step)
-// for each column, hopeless(columns) after every 64, and finish().
+// for each column, can_stop(columns) after every 64, and finish().
 template <template <uint32_t, bool> class Kernel, uint32_t Planes, bool OneWord, class AnyBand>
 void sweep(const uint64_t* all, AnyBand* bands, size_t count, size_t widest, void* scratch) {
     using Letters = LaneLetters<Planes>;
@@ -109,12 +109,12 @@ void sweep(const uint64_t* all, AnyBand* bands, size_t count, size_t widest, voi
     Kernel<Planes, OneWord> kernel{band, words, bands, count};
     kernel.start();
     for (int64_t start = 0; start < columns; start += 64) {
-        if (start > 0 && kernel.hopeless(start)) break;
+        if (start > 0 && kernel.can_stop(start)) break;
         for (size_t w = 0; w < words; ++w) band[w].right = band[w + 1].right;
         band[words].right = right_from(start, words);
         const Letters left = Letters::template fetch<false>(all, bands, count, start);
         const auto steps = static_cast<unsigned>(smaller<int64_t>(columns - start, 64));
-        for (unsigned step = 0; step < steps; ++step) kernel.advance(left.spread(step), step);
+        for (unsigned step = 0; step < steps; ++step) kernel.advance(left.broadcast(step), step);
     }
     kernel.finish();
 }

@@ -14,11 +14,11 @@ template <uint32_t Planes, bool OneWord>
 struct BandedLcs {
     using V = Lanes<uint64_t>;
 
-    BandWord<Planes>* band;  // its states are the steps, and the diagonals that may match
+    BandWord<Planes>* band;  // state[0]: the steps; state[1]: the diagonals in the band
     size_t widest;
     LcsBand* bands;
     size_t count;
-    V passed = splat<uint64_t>(0);
+    V passed = splat<uint64_t>(0);  // the steps that have left the band
 
     [[nodiscard]] size_t words() const { return OneWord ? 1 : widest; }
 
@@ -61,7 +61,8 @@ struct BandedLcs {
             bands[lane].matches = static_cast<uint32_t>(lanes[lane]);
     }
 
-    [[nodiscard, gnu::always_inline]] bool hopeless(int64_t columns) const {
+    // True once every lane has ended, or would miss `least` even if all further letters matched.
+    [[nodiscard, gnu::always_inline]] bool can_stop(int64_t columns) const {
         finish();
         for (size_t lane = 0; lane < count; ++lane) {
             const LcsBand& own = bands[lane];

@@ -1,8 +1,8 @@
-// The windowed d² of two lists of words.
+// The windowed d² of two lists of k-mers.
 //
-// With a and b the word counts of two windows, d² = |a|² + |b|² - 2 a·b. One row holds
-// |b|² - 2 a·b for every right window. When the left window moves on by a letter, a word leaves and
-// another enters, and each occurrence of these on the right changes a run of the row by 2.
+// With a and b the k-mer counts of two windows, d² = |a|² + |b|² - 2 a·b. One row holds
+// |b|² - 2 a·b for every right window. When the left window moves on by a letter, a k-mer leaves
+// and another enters, and each occurrence of these on the right changes a run of the row by 2.
 #pragma once
 
 #include "kernels/kernels.hpp"
@@ -31,6 +31,7 @@ public:
     bool within() {
         squares(pair_.left, pair_.left_count, squares_);
         squares(pair_.right, pair_.right_count, row_);
+        // The lanes past the last window get a value above any threshold.
         splat<uint32_t>(1U << 30).store_unaligned(row_ + columns_);
         for (uint32_t j = 0; j < pair_.right_count; ++j) {
             if (pair_.right[j] == kNoKmer) continue;
@@ -52,27 +53,27 @@ public:
     }
 
 private:
-    // |a|² for each window. A word with an unknown letter is unlike every other, and counts 1.
-    void squares(const uint64_t* words, uint32_t count, uint32_t* out) const {
+    // |a|² for each window. A k-mer with an unknown letter is unlike every other, and counts 1.
+    void squares(const uint64_t* kmers, uint32_t count, uint32_t* out) const {
         uint32_t* counts = pair_.tables;
         const uint32_t span = pair_.span;
         uint32_t sum = 0;
         for (uint32_t i = 0; i < count; ++i) {
-            sum += words[i] == kNoKmer ? 1 : 2 * counts[words[i]]++ + 1;
+            sum += kmers[i] == kNoKmer ? 1 : 2 * counts[kmers[i]]++ + 1;
             if (i + 1 < span) continue;
             out[i + 1 - span] = sum;
-            const uint64_t leaving = words[i + 1 - span];
+            const uint64_t leaving = kmers[i + 1 - span];
             sum -= leaving == kNoKmer ? 1 : 2 * --counts[leaving] + 1;
         }
         for (uint32_t i = count + 1 - span; i < count; ++i) {
-            if (words[i] != kNoKmer) counts[words[i]] = 0;
+            if (kmers[i] != kNoKmer) counts[kmers[i]] = 0;
         }
     }
 
     template <bool Enters>
-    void update(uint64_t word) {
-        if (word == kNoKmer) return;
-        for (uint32_t after = heads_[word]; after != 0; after = next_[after - 1]) {
+    void update(uint64_t kmer) {
+        if (kmer == kNoKmer) return;
+        for (uint32_t after = heads_[kmer]; after != 0; after = next_[after - 1]) {
             const uint32_t end = smaller(after, columns_);
             for (uint32_t j = after - smaller(after, pair_.span); j < end; j += V::size) {
                 const V change =
@@ -92,12 +93,12 @@ private:
     }
 
     const Windows pair_;
-    uint32_t* heads_;  // by word: one past its last occurrence on the right, which next_ chains
+    uint32_t* heads_;  // by k-mer: one past its last occurrence on the right, which next_ chains
     uint32_t columns_;
     uint32_t* next_;
     uint32_t* squares_;
     uint32_t* row_;
-    uint32_t ramp_[2 * V::size];
+    uint32_t ramp_[2 * V::size];  // twos, then zeros: a load from it changes only the first lanes
 };
 
 inline bool d2_within(const Windows& pair) { return WindowedD2(pair).within(); }

@@ -21,7 +21,8 @@ public:
         const uint32_t width = field_width(left, band);
         for (uint32_t bit = width - 1; bit < kBits<T>; bit += width) tops_ |= uint64_t{1} << bit;
         last_tops_ = tops_ & low_bits(left.length - (words_ - 1) * kBits<T>);
-        // The letters that the right row has in surplus break no field of one letter.
+        // Each letter by which the right row is longer costs an insertion, which a field of one
+        // letter cannot see. So those errors come off the limit.
         limit_ = width == 1 ? band.errors - (right.length - left.length) : band.errors;
     }
 
@@ -53,6 +54,8 @@ private:
     static uint32_t field_width(Rows left, Band band) {
         if (band.diagonals() == 1) return 1;
         if (left.planes != kLowPlanes) return band.diagonals() <= 8 ? 1 : 2;
+        // Of bases: 2, 3 or 4 as the diagonals grow, and up to 4 while five fields remain for each
+        // error.
         const uint32_t needed =
             2 + (band.diagonals() > 5 ? 1 : 0) + (band.diagonals() > 21 ? 1 : 0);
         const uint32_t affordable = smaller(left.length / (5 * (band.errors + 1)), 4U);

@@ -32,6 +32,7 @@ private:
     int32_t at_ = 0;
 };
 
+// For GotohBand's three columns.
 inline size_t gotoh_scratch(Band band) {
     return 3 * (size_t{band.diagonals()} + 1) * sizeof(Lanes<uint16_t>);
 }

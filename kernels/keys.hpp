@@ -50,7 +50,7 @@ void keys_of(Rows rows, size_t count, uint32_t begin, uint32_t end, uint32_t* ke
     }
 }
 
-// Up to 16 letters of DNA fit in a key, which is then shuffled and not hashed.
+// Up to 16 bases fit in a key. key_of() is one-to-one, so such keys never collide.
 inline constexpr uint32_t kKeyLetters = 16;
 
 inline uint32_t key_of(uint32_t low, uint32_t high, uint32_t inside) {
@@ -88,7 +88,8 @@ inline void short_keys(Rows rows, size_t count, uint32_t begin, uint32_t width, 
                          inside);
 }
 
-// The same on all five planes, of which four fit in a word. Rows of up to 16 letters hold them so.
+// Keys of up to 16 letters on all five planes. Four planes of a block fit in a word, and a row of
+// up to 16 letters already stores them that way.
 inline void short_keys_of_all(Rows rows, size_t count, uint32_t begin, uint32_t width,
                               uint32_t* keys) {
     const size_t bytes = plane_bytes(rows.length);

@@ -1,4 +1,4 @@
-// The word at every position of a sequence. The compiler turns the loops of 32 into vector shifts.
+// The k-mer at every position of a sequence. The compiler turns the loops of 32 into vector shifts.
 #pragma once
 
 #include "kernels/kernels.hpp"
@@ -8,22 +8,22 @@ namespace slidesort::kernels {
 namespace {
 
 // 64 letters of a plane from a multiple of 32 on. A plane that is not stored is zero.
-inline uint64_t half_step(const uint64_t* letters, uint32_t planes, size_t at, size_t plane) {
+inline uint64_t plane_from(const uint64_t* letters, uint32_t planes, size_t at, size_t plane) {
     if (plane >= planes) return 0;
     const uint64_t* word = letters + at / 64 * planes + plane;
     return at % 64 == 0 ? word[0] : word[0] >> 32 | word[planes] << 32;
 }
 
 inline void list_kmers(const uint64_t* letters, uint32_t planes, size_t count, uint32_t width,
-                       uint64_t* words) {
+                       uint64_t* kmers) {
     const uint64_t inside = low_bits(width);
     for (size_t at = 0; at < count; at += 32) {
-        const auto plane = [&](size_t p) { return half_step(letters, planes, at, p); };
+        const auto plane = [&](size_t p) { return plane_from(letters, planes, at, p); };
         const uint64_t low = plane(0);
         const uint64_t high = plane(1);
         const uint64_t unknown = plane(2) | plane(3) | plane(4);
         for (uint64_t i = 0; i < 32; ++i) {
-            words[at + i] = (low >> i & inside) | (high >> i & inside) << width |
+            kmers[at + i] = (low >> i & inside) | (high >> i & inside) << width |
                             ((unknown >> i & inside) != 0 ? kNoKmer : 0);
         }
     }
@@ -37,7 +37,7 @@ inline void hash_kmers(const uint64_t* letters, uint32_t planes, size_t count, u
     for (size_t at = 0; at < count; at += 32) {
         uint32_t mixed[32] = {};
         for (size_t p = 0; p < planes; ++p) {
-            const uint64_t bits = half_step(letters, planes, at, p);
+            const uint64_t bits = plane_from(letters, planes, at, p);
             const auto low = static_cast<uint32_t>(bits);
             const auto high = static_cast<uint32_t>(bits >> 32) << 1;
             for (uint32_t i = 0; i < 32; ++i) {

@@ -32,7 +32,8 @@ public:
     }
 
 private:
-    // Each 64-bit lane of kWords vectors holds a square of words, which is transposed in place.
+    // A load gives kWords words of one row, but a vector needs the same word of many rows. So each
+    // square of kWords by kWords words is transposed in place.
     void load_words(size_t group) {
         loaded_ = group;
         uint64_t raw[kAllPlanes][kWords][Wide::size];

@@ -69,6 +69,7 @@ public:
                 score = score + advance(letters, window, corner, vp, vn);
             }
             if (at_most<T>(score, band_.errors) == 0) break;
+            // Capped, or a long row could overflow a 16-bit lane.
             if constexpr (sizeof(T) == 2) score = min(score, splat<T>(band_.errors + 1));
         }
         return score;

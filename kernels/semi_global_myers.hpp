@@ -1,5 +1,5 @@
-// Myers' algorithm on a band with a free start in the right sequence, one pair per lane. It has the
-// band's layout of myers.hpp.
+// Myers' algorithm on a band with a free start in the right sequence, one pair per lane. The band
+// is laid out as in myers.hpp.
 //
 // Past its end either sequence matches everything. A diagonal then keeps the cost at which it left
 // the matrix, so the last column holds all of them, however long the other lanes' pairs are:
@@ -26,7 +26,7 @@ struct SemiGlobalMyers {
     V score = splat<uint64_t>(0);  // on the first diagonal
 
     [[nodiscard]] size_t words() const { return OneWord ? 1 : widest; }
-    static bool hopeless(int64_t /*columns*/) { return false; }
+    static bool can_stop(int64_t /*columns*/) { return false; }
 
     [[gnu::always_inline]] void start() {
         for (size_t w = 0; w < words(); ++w) band[w].state[0] = band[w].state[1] = score;

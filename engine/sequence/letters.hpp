@@ -24,7 +24,8 @@ constexpr std::uint8_t code_of(char letter) {
                                      ((ascii & 16) ^ like_t << 4));
 }
 
-// Two codes that no letter has. Unknown letters take one on each side of a pair to match nothing.
+// Two codes that no letter has. Unknown letters become the first in one sequence of a pair and the
+// second in the other, so that they match nothing.
 inline constexpr std::uint8_t kUnknownLeft = code_of('\\');
 inline constexpr std::uint8_t kUnknownRight = code_of(']');
 

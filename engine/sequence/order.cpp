@@ -9,7 +9,7 @@
 namespace slidesort::detail {
 namespace {
 
-// From 1, since the end of a record comes before any letter.
+// Each code's place in the alphabet, counted from 1: the end of a record sorts first, as 0.
 constexpr std::array<std::uint8_t, 32> kPlaceOfCode = [] {
     std::array<std::uint8_t, 32> places{};
     std::uint8_t place = 0;
@@ -42,13 +42,14 @@ bool alphabetically_before(Record a, Record b, Alphabet alphabet) {
 }
 
 std::uint64_t alphabetical_key(Record record, Alphabet alphabet) {
-    constexpr std::uint32_t kLetters = 12;
+    constexpr std::uint32_t kLetters = 64 / kernels::kAllPlanes;
     const std::uint32_t count = std::min(record.length(), kLetters);
     if (count == 0) return 0;
     const LetterWords words = letter_words(record, 0, count, alphabet);
     std::uint64_t key = 0;
-    for (unsigned bit = 0; bit < count; ++bit) key = key << 5 | place_at(words, bit);
-    return key << 5 * (kLetters - count);
+    for (unsigned bit = 0; bit < count; ++bit)
+        key = key << kernels::kAllPlanes | place_at(words, bit);
+    return key << kernels::kAllPlanes * (kLetters - count);
 }
 
 Buffer<std::uint32_t> ids_in_rank_order(

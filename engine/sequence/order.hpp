@@ -10,7 +10,8 @@ namespace slidesort::detail {
 
 bool alphabetically_before(Record a, Record b, Alphabet alphabet);
 
-// Orders the first letters in the same way, so that most comparisons need not read the records.
+// A number that sorts as the record's first 12 letters do, so that most comparisons need not read
+// the records.
 std::uint64_t alphabetical_key(Record record, Alphabet alphabet);
 
 struct RankItem {
@@ -19,12 +20,12 @@ struct RankItem {
     std::uint32_t id;
 };
 
-// Sorts by both keys, and where they are equal by before(id, id).
+// Sorts by first_key, then letters, then before(id, id), and returns the ids in that order.
 Buffer<std::uint32_t> ids_in_rank_order(
     Runtime& runtime, Buffer<RankItem>& items,
     const std::function<bool(std::uint32_t, std::uint32_t)>& before);
 
-// Alphabetically, and the earlier of two equal records.
+// Alphabetical order. Of two equal records, the earlier comes first.
 bool record_before(const Store& store, std::uint32_t a, std::uint32_t b);
 
 }  // namespace slidesort::detail

@@ -55,7 +55,7 @@ void write_row(std::uint32_t length, std::uint32_t planes, std::uint8_t* row, Wo
     }
 }
 
-// Of the first `count` letters.
+// These reverse the first `count` letters, from 1 to 64.
 LetterWords reversed(LetterWords words, std::uint32_t count);
 LetterWords reverse_complement(LetterWords words, std::uint32_t count);
 
@@ -77,7 +77,7 @@ void unpack_row(Record record, const RowFormat& reading, std::uint8_t* row);
 // Writes the record's letters as text.
 void decode(Record record, Alphabet alphabet, char* text);
 
-// With U, and in the case that was read if headers were kept.
+// The letters with U kept as U. If headers were kept, lower case is kept too.
 std::string decoded_as_read(Record record);
 
 inline std::string decoded(Record record, Alphabet alphabet) {

@@ -10,6 +10,7 @@ namespace slidesort {
 namespace detail {
 namespace {
 
+// DNA if at least 90% of the letters are A, C, G, T, U or N.
 Alphabet alphabet_by_share(std::uint64_t foreign, std::uint64_t letters) {
     return foreign * 10 <= letters ? Alphabet::dna : Alphabet::protein;
 }

@@ -63,7 +63,7 @@ struct Record {
     [[nodiscard]] std::uint32_t length() const { return part.letters.size(index); }
     // Empty if the record has no header.
     [[nodiscard]] std::string_view name() const { return part.names[index]; }
-    // Empty too unless headers were kept.
+    // Empty if the record has no header, or headers were not kept.
     [[nodiscard]] std::string_view header() const { return part.headers[index]; }
     [[nodiscard]] std::uint64_t abundance() const {
         return part.abundances.empty() ? 1 : part.abundances[index];
@@ -80,7 +80,7 @@ public:
     [[nodiscard]] std::span<const Part> parts() const { return parts_; }
     [[nodiscard]] Alphabet alphabet() const { return alphabet_; }
 
-    // From now on it counts as given, not as automatic.
+    // From now on the alphabet counts as given by the user, so alphabet_with() keeps it.
     Alphabet fix_alphabet() {
         alphabet_forced_ = true;
         return alphabet_;
@@ -100,10 +100,11 @@ public:
 
     std::vector<Warning> warnings;
     std::vector<std::size_t> records_by_file;
-    // If this is a batch, the records in those before it.
+    // If this store is one batch of a stream, the number of records in the earlier batches.
     std::uint32_t records_before = 0;
 
 private:
+    // A smaller step passes fewer parts in a look-up, and makes the index larger.
     static constexpr std::uint32_t kIndexStep = 256;
 
     std::vector<Part> parts_;

@@ -13,7 +13,8 @@ namespace slidesort::kernels {
 inline constexpr std::uint32_t kLowPlanes = 2;
 inline constexpr std::uint32_t kAllPlanes = 5;
 
-// Kernels read whole vectors, so this many readable bytes must follow every array of text or rows.
+// Kernels read whole vectors, so this many readable bytes must follow every array of text, rows,
+// ids or keys.
 inline constexpr std::size_t kPadding = 64;
 
 // A row is one sequence: its planes one after another, each padded with zeros to `plane_bytes`.

@@ -10,6 +10,7 @@ public:
     MpiRanks();
 
     [[nodiscard]] Shard shard() const override { return shard_; }
+    [[nodiscard]] bool has_launcher() const override { return true; }
     void check_same_input(const Sequences& sequences) override;
     PairStats gather(const Search& search, bool sorted, const PairSink& sink) override;
 

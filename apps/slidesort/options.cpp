@@ -90,6 +90,9 @@ CLI::Option* add_shard_option(CLI::App& command, Shard& shard, const std::string
 CommonOptions options_for_process(const ProcessGroup& processes, CommonOptions options) {
     if (!processes.is_single() && std::ranges::count(options.files, "-") > 0)
         throw OptionError("every rank reads the input, so it cannot be standard input");
+    // Open MPI 5 moves an unfinished line of standard output to standard error if a message
+    // follows.
+    if (processes.has_launcher() && options.output == "-") options.quiet = true;
     if (processes.is_root()) return options;
     options.output = "/dev/null";
     options.stats.clear();

@@ -22,6 +22,9 @@ public:
     // Only the root process writes output and prints messages.
     [[nodiscard]] bool is_root() const { return shard().part == 1; }
 
+    // Whether a launcher passes on standard output and standard error.
+    [[nodiscard]] virtual bool has_launcher() const { return false; }
+
     // Throws Error unless all processes have read the same sequences.
     virtual void check_same_input(const Sequences& /*sequences*/) {}
 

@@ -43,7 +43,7 @@ KeyTable::KeyTable(Arena& arena, std::span<const Occurrence> left)
 // cursors[entry] is one more than where the entry's members go, or 0 to leave them out.
 std::span<std::uint32_t> KeyTable::arrange_left(Arena& arena, std::span<std::uint32_t> cursors,
                                                 std::size_t count) const {
-    const auto indices = arena.take<std::uint32_t>(count);
+    const auto indices = arena.take_padded<std::uint32_t>(count);
     const Arena::Scope scope(arena);
     const auto chosen = arena.take<std::uint32_t>(count + 1);
     for (std::uint32_t i = 0, found = 0; found < count; ++i) {
@@ -111,7 +111,7 @@ Groups KeyTable::join(Arena& arena, std::span<const Occurrence> right, bool orde
         left_cursors[entry] = last.left_begin + 1;
         right_cursors[entry] = last.right_begin;
     }
-    const auto right_indices = arena.take<std::uint32_t>(found);
+    const auto right_indices = arena.take_padded<std::uint32_t>(found);
     for (const Hit hit : hits) right_indices[right_cursors[hit.entry]++] = hit.index;
     return {groups, arrange_left(arena, left_cursors, last.left_end), right_indices};
 }

@@ -10,7 +10,8 @@
 
 namespace slidesort::detail {
 
-// Indices arranged in groups that share a key, each group in ascending order.
+// Indices arranged in groups that share a key, each group in ascending order. Both lists are
+// padded.
 struct Groups {
     std::span<kernels::Group> groups;
     std::span<std::uint32_t> left;

@@ -37,7 +37,7 @@ void OccurrenceList::fill_slice(Runtime& runtime, const KeySource& source, std::
     Arena& arena = runtime.arena();
     const Arena::Scope scope(arena);
     const std::size_t begin = slice * slice_;
-    const auto keys = arena.take<std::uint32_t>(std::min(slice_, count_ - begin));
+    const auto keys = arena.take_padded<std::uint32_t>(std::min(slice_, count_ - begin));
     source(begin, keys);
     const auto given = [keys, begin](std::size_t i) {
         return Occurrence{keys[i], static_cast<std::uint32_t>(begin + i)};

@@ -35,8 +35,8 @@ Groups BlockIndex::join(Arena& arena, std::size_t block,
         most_rows += entries.size();
     });
 
-    const auto rows = arena.take<std::uint32_t>(most_rows);
-    const auto met = arena.take<std::uint32_t>(queries.size());
+    const auto rows = arena.take_padded<std::uint32_t>(most_rows);
+    const auto met = arena.take_padded<std::uint32_t>(queries.size());
     kernels::Group last{};
     std::size_t count = 0;
     for (std::size_t i = 0; i < buckets.size(); ++i) {

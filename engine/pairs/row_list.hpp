@@ -37,7 +37,7 @@ inline RowList gather(Arena& arena, const RowList& from, std::span<const std::ui
                     reinterpret_cast<char*>(rows + i * stride));
     }
     if (from.ids != nullptr) {
-        const auto ids = arena.take<std::uint32_t>(indices.size());
+        const auto ids = arena.take_padded<std::uint32_t>(indices.size());
         std::ranges::transform(indices, ids.begin(), [&](std::uint32_t i) { return from.ids[i]; });
         indices = ids;
     }

@@ -42,7 +42,7 @@ std::span<const Block> shard_blocks(const kernels::KernelSet& kernels, Arena& ar
 
 std::span<const std::uint32_t> shard_rows(Arena& arena, const LengthClass& length_class,
                                           Shard shard) {
-    const auto rows = arena.take<std::uint32_t>(length_class.count / shard.parts + 1);
+    const auto rows = arena.take_padded<std::uint32_t>(length_class.count / shard.parts + 1);
     std::size_t count = 0;
     for (std::uint32_t row = 0; row < length_class.count; ++row) {
         if (owns(shard, length_class.first_id + row)) rows[count++] = row;

@@ -21,7 +21,7 @@ constexpr std::uint32_t kLeastTileRows = 32;
 
 RowList with_ids(Arena& arena, RowList side) {
     if (side.ids != nullptr) return side;
-    const auto ids = arena.take<std::uint32_t>(side.count);
+    const auto ids = arena.take_padded<std::uint32_t>(side.count);
     std::iota(ids.begin(), ids.end(), 0U);
     side.ids = ids.data();
     return side;

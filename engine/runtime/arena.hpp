@@ -75,11 +75,12 @@ private:
     }
 
     void unwind(std::size_t blocks, std::size_t used) {
-        for (std::size_t n = std::max<std::size_t>(blocks, 1); kPoisoning && n <= blocks_in_use_;
-             ++n) {
-            const std::size_t begin = n == blocks ? used : 0;
-            const std::size_t end = n == blocks_in_use_ ? used_ : blocks_[n - 1].size();
-            poison(blocks_[n - 1].data() + begin, end - begin);
+        if constexpr (kPoisoning) {
+            for (std::size_t n = std::max<std::size_t>(blocks, 1); n <= blocks_in_use_; ++n) {
+                const std::size_t begin = n == blocks ? used : 0;
+                const std::size_t end = n == blocks_in_use_ ? used_ : blocks_[n - 1].size();
+                poison(blocks_[n - 1].data() + begin, end - begin);
+            }
         }
         blocks_in_use_ = blocks;
         used_ = used;

@@ -15,8 +15,7 @@ namespace slidesort::detail {
 class Strands {
 public:
     // Throws Error for more than 2^31 - 1 records. Reverse strands are stored only if `both`. A
-    // record
-    // that is not `wanted` counts as empty.
+    // record that is not `wanted` counts as empty.
     Strands(Runtime& runtime, const Store& store, bool both = true,
             const std::function<bool(std::uint32_t record)>& wanted = {});
 

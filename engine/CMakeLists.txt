@@ -12,7 +12,8 @@ function(add_group group)
 endfunction()
 
 add_group(search runtime group sequence seed align pairs)
-add_group(jobs cluster overlap est nr)
+add_group(jobs cluster overlap est)
+add_group(nr nr)
 add_group(readers read)
 add_group(writers write report benchmark)
 

@@ -1,8 +1,9 @@
 // Compiled once per instruction set. The table is the only symbol that leaves this file: the linker
 // could otherwise keep an AVX-512 copy of a shared inline function for every caller.
-#include "kernels/banded_lcs.hpp"
 #include "kernels/d2.hpp"
+#include "kernels/diagonals.hpp"
 #include "kernels/gotoh.hpp"
+#include "kernels/infix_myers.hpp"
 #include "kernels/kernels.hpp"
 #include "kernels/keys.hpp"
 #include "kernels/kmers.hpp"
@@ -32,8 +33,12 @@ const KernelSet SLIDESORT_SET_SYMBOL = {
     .gotoh = gotoh,
     .gotoh_scratch = gotoh_scratch,
     .semi_global_myers = sweep_all<SemiGlobalMyers, SemiGlobalBand>,
-    .banded_lcs = sweep_all<BandedLcs, LcsBand>,
+
     .band_scratch = band_scratch,
+    .infix_myers = infix_myers,
+    .infix_scratch = infix_scratch,
+    .list_diagonals = list_diagonals,
+    .full_windows = full_windows,
     .list_kmers = list_kmers,
     .hash_kmers = hash_kmers,
     .d2_within = d2_within,

@@ -135,11 +135,66 @@ struct SemiGlobalBand {
     std::uint64_t* costs;
 };
 
-struct LcsBand {
-    BandEnds ends;
-    std::uint32_t least;    // any result below this may be reported as any other
-    std::uint32_t matches;  // the result
+struct InfixBand {
+    BandEnds ends;        // the query is on the left, and its position is not used
+    std::uint32_t edits;  // the result, which is limit + 1 for any more than the limit
 };
+
+// One query against several targets, for the fewest edits that turn the query into a part of the
+// target. Letters match only on the band's diagonals.
+struct InfixSearch {
+    const std::uint64_t* letters;
+    std::uint32_t planes;
+    // A code for each letter. One that the planes cannot hold matches nothing.
+    const std::uint8_t* query;
+    bool only_bases;  // if set, so does every code but those of A, C, G and T
+    std::uint32_t limit;
+    // The target is the part instead. It is then as long as the query, and the band holds diagonal
+    // 0.
+    bool target_in_query;
+    InfixBand* bands;
+    std::size_t count;
+};
+
+inline constexpr std::size_t kContextPadding = 64;
+
+// Where each k-mer occurs in a text. The entries are padded, and kContextPadding more contexts are
+// readable.
+struct KmerEntries {
+    // A position, followed by `check_bits` further bits of the k-mer's hash: from 1 to 31.
+    const std::uint32_t* entries;
+    std::uint32_t check_bits;
+    // Null, or for each entry its context: the letters after the k-mer, from the lowest bits up.
+    const std::uint16_t* contexts;
+    std::uint32_t letter_bits;
+};
+
+// A k-mer of a query, and a list of entries. An entry is a hit if its check bits equal `check`,
+// and at most one edit makes its context begin with the query's.
+struct SeedHits {
+    std::uint32_t first;
+    std::uint32_t count;
+    std::uint32_t begin;  // in the query
+    std::uint32_t check;
+    std::uint16_t context = 0;
+    std::uint16_t context_mask = 0;  // the bits of the letters that are compared
+};
+
+// A CPU drops prefetches once too many are under way. So the entries of only so many seeds are
+// fetched ahead.
+inline constexpr std::size_t kPrefetchedSeeds = 16;
+
+struct HitLists {
+    KmerEntries text;
+    const SeedHits* seeds;
+    std::size_t count;
+    // Only the positions from `begin` to before `end` count. They are below 2^30.
+    std::uint32_t begin;
+    std::uint32_t end;
+    std::uint32_t query_length;
+};
+
+inline constexpr std::size_t kBinPadding = 128;
 
 // A k-mer that has a letter other than A, C, G and T.
 inline constexpr std::uint64_t kNoKmer = ~std::uint64_t{0};
@@ -220,10 +275,20 @@ struct KernelSet {
     // diagonal leaves the matrix: never too low, and exact if the band holds an optimal alignment.
     void (*semi_global_myers)(const std::uint64_t* letters, std::uint32_t planes,
                               SemiGlobalBand* bands, std::size_t count, void* scratch);
-    // The length of the longest common subsequence whose letters pair on the band's diagonals.
-    void (*banded_lcs)(const std::uint64_t* letters, std::uint32_t planes, LcsBand* bands,
-                       std::size_t count, void* scratch);
     std::size_t (*band_scratch)(std::uint32_t words);
+    void (*infix_myers)(const InfixSearch& search, void* scratch);
+    std::size_t (*infix_scratch)(std::uint32_t words);
+
+    // Lists each hit's diagonal, plus the query's length less `begin`, so that none is negative.
+    // Returns their number. The output and the scratch have room for every entry of the lists, and
+    // are padded.
+    std::size_t (*list_diagonals)(const HitLists& hits, std::uint32_t* diagonals,
+                                  std::uint64_t* scratch);
+    // Lists the first `count` places at which `span` bins add up to `least` or more, and returns
+    // their number. The sums are below 2^15. span + kBinPadding more bins are readable, and
+    // `starts` is padded.
+    std::size_t (*full_windows)(const std::uint16_t* bins, std::size_t count, std::uint32_t span,
+                                std::uint32_t least, std::uint32_t* starts);
 
     // The k-mers of up to 31 letters at the first `count` positions of such an array, and up to 31
     // values more.

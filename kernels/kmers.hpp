@@ -34,15 +34,27 @@ inline void hash_kmers(const uint64_t* letters, uint32_t planes, size_t count, u
     constexpr uint32_t kFactors[kAllPlanes] = {0x9E3779B1, 0x85EBCA77, 0xC2B2AE3D, 0x27D4EB2F,
                                                0x165667B1};
     const auto inside = static_cast<uint32_t>(low_bits(width));
+    // Planes are put side by side as long as they fit a word, and only then mixed.
+    const uint32_t per_word = 32 / width;
     for (size_t at = 0; at < count; at += 32) {
         uint32_t mixed[32] = {};
-        for (size_t p = 0; p < planes; ++p) {
+        for (uint32_t p = 0, packed = 0; p < planes; ++p) {
             const uint64_t bits = plane_from(letters, planes, at, p);
             const auto low = static_cast<uint32_t>(bits);
             const auto high = static_cast<uint32_t>(bits >> 32) << 1;
+            const uint32_t shift = packed * width;
+            const auto plane_at = [=](uint32_t i) {
+                return ((low >> i | high << (31 - i)) & inside) << shift;
+            };
+            if (++packed < per_word && p + 1 < planes) {
+#pragma GCC unroll 4
+                for (uint32_t i = 0; i < 32; ++i) mixed[i] += plane_at(i);
+                continue;
+            }
+            packed = 0;
+#pragma GCC unroll 4
             for (uint32_t i = 0; i < 32; ++i) {
-                const uint32_t product =
-                    (mixed[i] + ((low >> i | high << (31 - i)) & inside)) * kFactors[p];
+                const uint32_t product = (mixed[i] + plane_at(i)) * kFactors[p];
                 mixed[i] = product ^ product >> 15;
             }
         }

@@ -227,6 +227,33 @@ T load(const uint8_t* from) {
     return value;
 }
 
+// Stores the lanes whose bits are set side by side, and may write a whole vector.
+inline void store_selected(Lanes<uint32_t> v, uint64_t lanes, uint32_t* to) {
+#if defined(SLIDESORT_SET_avx512)
+    _mm512_storeu_si512(to, _mm512_maskz_compress_epi32(static_cast<__mmask16>(lanes), v));
+#elif defined(SLIDESORT_SET_avx2)
+    static constexpr struct Orders {
+        uint8_t of[256][8] = {};
+        constexpr Orders() {
+            for (unsigned bits = 0; bits < 256; ++bits) {
+                for (uint8_t lane = 0, count = 0; lane < 8; ++lane) {
+                    if ((bits >> lane & 1) != 0) of[bits][count++] = lane;
+                }
+            }
+        }
+    } kOrders;
+    const __m256i order = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(load<int64_t>(kOrders.of[lanes])));
+    Lanes<uint32_t>(_mm256_permutevar8x32_epi32(v, order)).store_unaligned(to);
+#else
+    uint32_t all[Lanes<uint32_t>::size];
+    v.store_unaligned(all);
+    for (size_t lane = 0; lane < Lanes<uint32_t>::size; ++lane) {
+        *to = all[lane];
+        to += lanes >> lane & 1;
+    }
+#endif
+}
+
 // The lanes that hold at most `limit`. Both are below half of T's range.
 template <class T>
 uint64_t at_most(Lanes<T> v, uint32_t limit) {

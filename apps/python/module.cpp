@@ -151,9 +151,33 @@ ClusterArrays est(const Sequences& sequences, unsigned window, unsigned word, un
 }
 
 ClusterArrays nr(const Sequences& sequences, double identity, NrFilter filter, unsigned chunk,
-                 unsigned quantum, unsigned iterations, bool both_strands, unsigned threads) {
+                 unsigned quantum, unsigned iterations, bool both_strands, double min_coverage,
+                 Unknown unknown, unsigned threads) {
     return clusters_by(remove_redundancy, sequences,
-                       {identity, filter, chunk, quantum, iterations, both_strands}, threads);
+                       {.identity = identity,
+                        .filter = filter,
+                        .chunk = chunk,
+                        .quantum = quantum,
+                        .iterations = iterations,
+                        .both_strands = both_strands,
+                        .min_coverage = min_coverage,
+                        .unknown = unknown},
+                       threads);
+}
+
+std::vector<std::string> lines_of(std::span<const Warning> warnings) {
+    std::vector<std::string> lines;
+    for (const Warning& warning : warnings) lines.push_back(warning.where + ": " + warning.what);
+    return lines;
+}
+
+std::vector<std::string> nr_warnings(const Sequences& sequences, double identity, NrFilter filter,
+                                     bool both_strands, unsigned threads) {
+    return lines_of(forecast_redundancy(sequences, {.identity = identity,
+                                                    .filter = filter,
+                                                    .both_strands = both_strands,
+                                                    .execution = {.threads = threads}})
+                        .warnings);
 }
 
 void add_types(nb::module_& module) {
@@ -180,6 +204,7 @@ void add_types(nb::module_& module) {
     nb::enum_<Pick>(module, "Pick").value("best", Pick::best).value("longest", Pick::longest);
     nb::enum_<NrFilter>(module, "Filter")
         .value("blocks", NrFilter::blocks)
+        .value("kmers", NrFilter::kmers)
         .value("spex", NrFilter::spex);
 
     nb::class_<DistanceModel>(module, "Model")
@@ -189,12 +214,7 @@ void add_types(nb::module_& module) {
         .def("alphabet", &Sequences::alphabet)
         .def("name", &Sequences::name)
         .def("letters", &Sequences::letters)
-        .def("warnings", [](const Sequences& sequences) {
-            std::vector<std::string> lines;
-            for (const Warning& warning : sequences.warnings())
-                lines.push_back(warning.where + ": " + warning.what);
-            return lines;
-        });
+        .def("warnings", [](const Sequences& sequences) { return lines_of(sequences.warnings()); });
 }
 
 }  // namespace
@@ -213,7 +233,6 @@ NB_MODULE(_core, module) {
     module.def("cluster", cluster);
     module.def("est", est);
     module.def("nr", nr);
-    module.def("blocks_are_selective", [](const slidesort::Sequences& sequences, double identity) {
-        return blocks_are_selective(sequences, {.identity = identity});
-    });
+    module.def("nr_warnings", nr_warnings);
+});
 }

@@ -36,12 +36,7 @@ Outcome outcome_of(const Clusters& clusters) {
 Outcome run_job(Job job, const Sequences& sequences, const PairOptions& options, bool as_in_paper) {
     const Execution& execution = options.execution;
     if (job == Job::est) return outcome_of(cluster_ests(sequences, {.execution = execution}));
-    if (job == Job::nr) {
-        // The blocks of DNA are selective only from about this identity on.
-        const double identity = sequences.alphabet() == Alphabet::dna ? 0.95 : 0.9;
-        return outcome_of(
-            remove_redundancy(sequences, {.identity = identity, .execution = execution}));
-    }
+    if (job == Job::nr) return outcome_of(remove_redundancy(sequences, {.execution = execution}));
     if (job == Job::cluster) {
         return outcome_of(find_clusters(sequences, {.max_distance = options.max_distance,
                                                     .chain_length = options.chain_length,

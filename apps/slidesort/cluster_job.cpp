@@ -65,6 +65,7 @@ void ClusterJob::finish(const Clusters& clusters, Summary summary) {
     const Stopwatch clock;
     ClusterStyle style = files_.style;
     style.ids = job_.options().ids;
+    style.update_sizes = true;
     style.execution = job_.execution("writing");
     const std::vector<std::string>& inputs = job_.options().files;
     style.title = fmt::format(

@@ -31,7 +31,7 @@ public:
     [[nodiscard]] const Sequences& sequences() const { return sequences_; }
     [[nodiscard]] Execution execution() { return job_.execution("clustering"); }
 
-    void warn(const Warning& warning) { job_.warn({&warning, 1}); }
+    void warn(std::span<const Warning> warnings) { job_.warn(warnings); }
 
     // Writes and commits all outputs. `summary` says how the clusters were made.
     void finish(const Clusters& clusters, Summary summary);

@@ -11,27 +11,26 @@ struct NrCommand {
     ClusterFiles files;
 };
 
+const char* name_of(NrFilter filter) {
+    if (filter == NrFilter::blocks) return "blocks";
+    return filter == NrFilter::kmers ? "kmers" : "spex";
+}
+
 void run(const NrCommand& command, const CLI::App& parsed) {
     NrOptions options = command.options;
-    const bool blocks = options.filter == NrFilter::blocks;
-    if (blocks &&
+    if (options.filter != NrFilter::spex &&
         parsed.count("--chunk") + parsed.count("--quantum") + parsed.count("--iterations") > 0)
         throw OptionError("--chunk, --quantum and --iterations need --filter spex");
     ClusterJob job(command.common, command.files);
     const Sequences& sequences = job.sequences();
     if (!command.files.against.empty()) options.existing = sequences.records_by_file().back();
-    if (blocks && !blocks_are_selective(sequences, options)) {
-        job.warn(
-            {"the blocks are too short to be selective, so time grows with the square of the "
-             "input; --filter spex is faster, but lossy",
-             fmt::format("at identity {}", options.identity)});
-    }
     options.execution = job.execution();
+    job.warn(forecast_redundancy(sequences, options).warnings);
     job.finish(remove_redundancy(sequences, options),
                {.result = fmt::format("(identity {})", options.identity),
                 .json = JsonObject()
                             .add("identity", options.identity)
-                            .add("filter", blocks ? "blocks" : "spex")});
+                            .add("filter", name_of(options.filter))});
 }
 
 }  // namespace
@@ -49,13 +48,17 @@ Examples:
     add_common_options(command, all->common);
     for (CLI::Option* option : {
              add_decimal(command, "-c,--identity", options.identity, 0, 1,
-                         "The least identity: identical letters divided by the shorter length "
-                         "(default: 0.9)"),
-             add_choice<NrFilter>(
-                 command, "--filter", options.filter,
-                 {{"blocks", NrFilter::blocks}, {"spex", NrFilter::spex}},
-                 "How pairs are chosen for alignment: blocks (default) has a guarantee on edit "
-                 "distance; spex uses fingerprints and can miss pairs"),
+                         "The least identity: 1 - edits / shorter length (default: 0.9)"),
+             add_decimal(
+                 command, "--min-coverage", options.min_coverage, 0, 1,
+                 "The least length of a member, as a share of its representative's (default: 0)"),
+             add_unknown_option(command, options.unknown),
+             add_choice<NrFilter>(command, "--filter", options.filter,
+                                  {{"blocks", NrFilter::blocks},
+                                   {"kmers", NrFilter::kmers},
+                                   {"spex", NrFilter::spex}},
+                                  "Which pairs are aligned: blocks (default) is exact; kmers is "
+                                  "fast at any identity, and like spex can miss a match"),
              add_number(command, "--chunk", options.chunk, 1, kAnyNumber,
                         "For spex: the k-mer length of a fingerprint (default: 25)"),
              add_number(command, "--quantum", options.quantum, 1, kAnyNumber,

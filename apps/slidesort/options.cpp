@@ -44,6 +44,14 @@ void add_common_options(CLI::App& command, CommonOptions& options) {
         ->group("Input");
 }
 
+CLI::Option* add_unknown_option(CLI::App& command, Unknown& unknown) {
+    return add_choice<Unknown>(
+        command, "--unknown", unknown,
+        {{"literal", Unknown::literal}, {"mismatch", Unknown::mismatch}, {"skip", Unknown::skip}},
+        "Letters such as N match themselves (default), match nothing, or "
+        "leave their record out");
+}
+
 void add_distance_options(CLI::App& command, PairOptions& options) {
     DistanceModel& model = options.model;
     for (CLI::Option* option : {
@@ -59,12 +67,7 @@ void add_distance_options(CLI::App& command, PairOptions& options) {
                         "The cost of starting a gap (default: 0)"),
              add_number(command, "--gap-extend", model.gap_extend, 1, kAnyNumber,
                         "The cost of each letter of a gap (default: 1)"),
-             add_choice<Unknown>(command, "--unknown", model.unknown,
-                                 {{"literal", Unknown::literal},
-                                  {"mismatch", Unknown::mismatch},
-                                  {"skip", Unknown::skip}},
-                                 "Letters such as N match themselves (default), match nothing, or "
-                                 "leave their record out"),
+             add_unknown_option(command, model.unknown),
              command.add_flag(
                  "--both-strands", model.both_strands,
                  "Also compare with the reverse complement, and keep the lower distance"),

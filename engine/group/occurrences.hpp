@@ -84,6 +84,7 @@ public:
     [[nodiscard]] std::size_t slices() const { return slices_.size(); }
     void fill_slice(Runtime& runtime, const KeySource& source, std::size_t slice);
 
+    [[nodiscard]] std::span<const Slice<Occurrence>> sorted_slices() const { return slices_; }
     // The occurrences of one partition, in order of index.
     [[nodiscard]] std::span<const Occurrence> partition(Arena& arena, std::size_t number) const {
         return gather_partition<Occurrence>(arena, slices_, number);

@@ -1,89 +1,165 @@
-// Of errors + 1 words that do not overlap, one occurs intact in anything within those errors.
-#include <bit>
+// Of n blocks that do not overlap, k edits leave n - k intact, on diagonals within k of each other.
+// docs/nr.md has the proof.
+#include <algorithm>
+#include <cmath>
 
-#include "engine/nr/filter.hpp"
+#include "engine/nr/candidates.hpp"
+#include "engine/nr/repeats.hpp"
 #include "engine/seed/placement.hpp"
 
 namespace slidesort::detail {
 namespace {
 
-// Each width in use costs a pass over the representatives, so few are. 8 amino acids are ample
-// among millions of proteins, while in DNA every letter counts.
-constexpr std::array<std::uint32_t, 8> kProteinWidths = {12, 8, 6, 5, 4, 3, 2, 1};
-constexpr std::array<std::uint32_t, 15> kDnaWidths = {24, 16, 14, 12, 11, 10, 9, 8,
-                                                      7,  6,  5,  4,  3,  2,  1};
+// With fewer hits than this for each block, choosing among them costs more than it saves.
+constexpr std::size_t kFewHitsPerBlock = 8;
+// Real sequences share short motifs, so at least this many hits are asked for if they are cheap.
+constexpr std::uint32_t kLeastHits = 5;
+// And so many standard deviations more than chance gives.
+constexpr double kSigmas = 5;
+// So many ranges fill a vector or two, and are aligned without further thought.
+constexpr std::size_t kFewRanges = 8;
+// Nanoseconds that are not worth a decision.
+constexpr double kSmallCost = 1000;
 
-std::span<const std::uint32_t> widths_up_to(std::uint32_t most, bool dna) {
-    const auto all = dna ? std::span<const std::uint32_t>(kDnaWidths) : kProteinWidths;
-    return {std::ranges::find_if(all, [most](std::uint32_t width) { return width <= most; }),
-            all.end()};
+std::size_t hits_of(std::span<const SeedHits> blocks) {
+    std::size_t hits = 0;
+    for (const SeedHits& block : blocks) hits += block.count;
+    return hits;
 }
 
-class Blocks final : public Filter {
+// Judged from pairs of blocks at both ends and in the middle, since repeats seldom reach all three.
+std::size_t usual_hits(std::span<const SeedHits> blocks) {
+    const auto at = [&](std::size_t eighth) {
+        return blocks[(blocks.size() - 1) * eighth / 8].count;
+    };
+    return std::min({at(0) + at(1), at(4) + at(5), at(7) + at(8)});
+}
+
+// If the target is the inner one, up to k letters at the query's two ends hang over it. Returns
+// the most blocks that those can touch.
+std::uint32_t overhanging(const Query& query, std::span<const SeedHits> blocks) {
+    const auto near_an_end = std::ranges::count_if(blocks, [&](const SeedHits& block) {
+        return block.begin < query.limit ||
+               block.begin + query.width + query.context.letters + query.limit > query.length;
+    });
+    return std::min(static_cast<std::uint32_t>(near_an_end),
+                    (query.limit + query.context.letters + 2 * (query.width - 1)) / query.width);
+}
+
+// Blocks that do not overlap, spread out so that one repeat holds few of them.
+std::span<SeedHits> look_up_blocks(Candidates& candidates, std::uint32_t count) {
+    const Query& query = candidates.query();
+    const auto begins = candidates.arena().take<std::uint32_t>(count);
+    place_side_by_side(query.length / count, begins);
+    const std::uint32_t margin = (query.length - begins.back() - query.width) / 2;
+    for (std::uint32_t& begin : begins) begin += margin;
+    SLIDESORT_ASSERT(
+        is_valid_placement(query.width, begins, [&](std::size_t) { return query.length; }));
+    return candidates.look_up(begins);
+}
+
+class BlockFilter final : public Filter {
 public:
-    explicit Blocks(const Ranked& ranked) : ranked_(ranked) {}
+    explicit BlockFilter(const CostModel& model) : model_(model) {}
 
-    [[nodiscard]] std::optional<std::uint32_t> fixed_band() const override { return std::nullopt; }
+    [[nodiscard]] bool lossless() const override { return true; }
 
-    // A word of low complexity would meet every sequence with such a stretch. So words step around
-    // them, and become narrower if that makes room, down to a width that is still rare.
-    Seeds seeds(Arena& arena, std::uint32_t rank) const override {
-        if (ranked_.length(rank) == 0) return {1, {}};
-        const auto begins = arena.take<std::uint32_t>(ranked_.errors(rank) + 1);
-        const auto widths = widths_up_to(
-            ranked_.length(rank) / static_cast<std::uint32_t>(begins.size()), ranked_.dna());
-        for (const std::uint32_t width : widths) {
-            if (width >= (ranked_.dna() ? 8 : 5) && place_around_repeats(rank, width, begins))
-                return {width, begins};
+    void select(Candidates& candidates) const override {
+        const Query& query = candidates.query();
+        const std::uint32_t room =
+            query.width == 0
+                ? 0
+                : std::min(query.length / query.width, query.limit + DiagonalCounter::kMostHits);
+        if (room <= query.limit || !select_by_blocks(candidates, room)) {
+            candidates.add_all(Inner::query);
+            candidates.add_all(Inner::target);
         }
-        place_side_by_side(widths.front(), begins);
-        return {widths.front(), begins};
     }
 
 private:
-    // In DNA, a word with a period of up to three. In proteins, one that is mostly letters that
-    // repeat one of the three before them.
-    [[nodiscard]] bool is_repetitive(std::uint64_t position, std::uint32_t width) const {
-        const Strands& strands = ranked_.strands();
-        std::array<std::uint64_t, 3> differ{};
-        for (std::uint32_t p = 0; p < strands.planes(); ++p) {
-            const std::uint64_t bits = strands.bits(position, p);
-            for (std::size_t i = 0; i < differ.size(); ++i) differ[i] |= bits ^ bits << (i + 1);
-        }
-        std::uint64_t repeats = 0;
-        for (std::size_t i = 0; i < differ.size(); ++i) {
-            const std::uint64_t later = first_bits(width) & ~first_bits(i + 1);
-            if ((differ[i] & later) == 0) return true;
-            repeats |= ~differ[i] & later;
-        }
-        return !ranked_.dna() &&
-               static_cast<std::uint32_t>(std::popcount(repeats)) + 3 >= std::max(width, 6U);
-    }
-
-    bool place_around_repeats(std::uint32_t rank, std::uint32_t width,
-                              std::span<std::uint32_t> begins) const {
-        const std::uint64_t start = ranked_.start(2 * rank);
-        const std::uint32_t length = ranked_.length(rank);
-        // Each seed must leave room for those after it.
-        const auto deadline = [&](std::size_t i) {
-            return length - width * (begins.size() - 1 - i);
+    // False if aligning every target is quicker.
+    bool select_by_blocks(Candidates& candidates, std::uint32_t room) const {
+        const std::uint32_t limit = candidates.query().limit;
+        const SearchSize size = candidates.size();
+        std::span<SeedHits> all =
+            look_up_blocks(candidates, std::min(room, limit + wanted_hits(limit)));
+        // Each block in a repeat needs another in its place.
+        if (all.size() < room &&
+            is_repeat(std::ranges::max(all, {}, &SeedHits::count).count, usual_hits(all)))
+            all = look_up_blocks(candidates, room);
+        std::span<SeedHits> blocks = rarest(all, candidates);
+        const std::uint32_t width = candidates.query().width;
+        if (model_.counting_cost(width, static_cast<double>(hits_of(blocks)), 0) * size.letters /
+                candidates.segment_letters() >
+            model_.search_cost(size, 0) + kSmallCost)
+            return false;
+        const auto count = [&] {
+            SLIDESORT_ASSERT(blocks.size() > limit);
+            candidates.count(blocks, limit);
+            return candidates.ranges(Inner::query,
+                                     static_cast<std::uint32_t>(blocks.size()) - limit);
         };
-        return place_seeds(width, begins, deadline, [&](std::uint32_t at) {
-            return is_repetitive(start + at, width) ? 1U : 0U;
-        });
+        std::span<DiagonalRange> ranges = count();
+        // Many relatives pass where few blocks are asked for. All blocks tell the close ones apart.
+        if (ranges.size() > kFewRanges && blocks.size() < room) {
+            if (all.size() < room) all = look_up_blocks(candidates, room);
+            if (model_.counting_cost(width, static_cast<double>(hits_of(all)),
+                                     static_cast<double>(hits_of(all))) <
+                static_cast<double>(ranges.size()) * model_.related_cost(size)) {
+                blocks = all;
+                ranges = count();
+            }
+        }
+        candidates.add(Inner::query, ranges);
+
+        if (limit == 0 || candidates.size(Inner::target).targets == 0) return true;
+        const std::size_t spoilt = limit + overhanging(candidates.query(), blocks);
+        if (spoilt < blocks.size()) {
+            candidates.add(Inner::target,
+                           candidates.ranges(Inner::target,
+                                             static_cast<std::uint32_t>(blocks.size() - spoilt)));
+        } else {
+            candidates.add_all(Inner::target);
+        }
+        return true;
     }
 
-    const Ranked& ranked_;
+    // Drops the commonest blocks, as long as the rest still select. Those in repeats go in any
+    // case.
+    std::span<SeedHits> rarest(std::span<SeedHits> blocks, const Candidates& candidates) const {
+        const std::size_t hits = hits_of(blocks);
+        if (hits < kFewHitsPerBlock * blocks.size()) return blocks;
+        const Query& query = candidates.query();
+        const double windows = candidates.segment_letters() / (query.limit + 1.0);
+        const std::size_t lost =
+            candidates.size(Inner::target).targets > 0 ? overhanging(query, blocks) : 0;
+        const std::size_t usual = usual_hits(blocks);
+        std::ranges::make_heap(blocks, {}, &SeedHits::count);
+        for (std::size_t rest = hits; blocks.size() > query.limit + 1;
+             blocks = blocks.first(blocks.size() - 1)) {
+            const std::size_t commonest = blocks.front().count;
+            rest -= commonest;
+            // The hits that a window needs to stand out from chance.
+            const double chance =
+                static_cast<double>(rest) * model_.context_chance(query.width) / windows;
+            const double needed =
+                kLeastHits + static_cast<double>(lost) + kSigmas * std::sqrt(chance) + chance;
+
+            if (!is_repeat(commonest, usual) &&
+                static_cast<double>(blocks.size() - 1 - query.limit) < needed)
+                break;
+            std::ranges::pop_heap(blocks, {}, &SeedHits::count);
+        }
+        return blocks;
+    }
+
+    const CostModel& model_;
 };
 
 }  // namespace
 
-std::unique_ptr<Filter> make_blocks(const Ranked& ranked) {
-    return std::make_unique<Blocks>(ranked);
-}
-
-std::uint32_t block_width(std::uint32_t length, std::uint32_t errors, bool dna) {
-    return widths_up_to(length / (errors + 1), dna).front();
+std::unique_ptr<Filter> make_block_filter(const CostModel& model) {
+    return std::make_unique<BlockFilter>(model);
 }
 
 }  // namespace slidesort::detail

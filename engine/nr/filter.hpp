@@ -1,4 +1,4 @@
-// Which words of a sequence a representative must share for the two to be aligned.
+// Which targets a query is aligned with, and on which diagonals.
 #pragma once
 
 #include <cstdint>
@@ -6,11 +6,12 @@
 #include <optional>
 #include <span>
 
+#include "engine/nr/cost_model.hpp"
 #include "engine/nr/ranked.hpp"
 
 namespace slidesort::detail {
 
-inline constexpr std::uint32_t kWidestSeed = 32;
+class Candidates;
 
 class Filter {
 public:
@@ -19,22 +20,25 @@ public:
     Filter& operator=(const Filter&) = delete;
     virtual ~Filter() = default;
 
-    struct Seeds {
-        std::uint32_t width;
-        std::span<const std::uint32_t> begins;  // in the arena or in the filter
-    };
-    virtual Seeds seeds(Arena& arena, std::uint32_t rank) const = 0;
+    // The width of the k-mers to index, or nothing if the cost model may choose it.
+    [[nodiscard]] virtual std::optional<std::uint32_t> width() const { return std::nullopt; }
+    // Where a target's indexed k-mers begin, or nothing if all are indexed.
+    [[nodiscard]] virtual std::optional<std::span<const std::uint32_t>> indexed(
+        std::uint32_t /*rank*/) const {
+        return std::nullopt;
+    }
 
-    // If set, a representative offers its own seeds alone, and the band is this many diagonals on
-    // each side of a hit. If not, it offers all its words, and the band holds all the errors.
-    [[nodiscard]] virtual std::optional<std::uint32_t> fixed_band() const = 0;
+    // If so, the result is the same however the targets are indexed and in whatever order they
+    // are tried.
+    [[nodiscard]] virtual bool lossless() const { return false; }
+    // Adds the bands to align, of one query in one segment.
+    virtual void select(Candidates& candidates) const = 0;
 };
 
-std::unique_ptr<Filter> make_blocks(const Ranked& ranked);
+// Loses no match.
+std::unique_ptr<Filter> make_block_filter(const CostModel& model);
+std::unique_ptr<Filter> make_kmer_filter(const Ranked& ranked, const CostModel& model);
 // Throws OptionError for a chunk, quantum and iterations that do not fit.
 std::unique_ptr<Filter> make_spex(Runtime& runtime, const Ranked& ranked, const NrOptions& options);
-
-// The width of the words that stand for a sequence's blocks, unless it has to step around repeats.
-std::uint32_t block_width(std::uint32_t length, std::uint32_t errors, bool dna);
 
 }  // namespace slidesort::detail

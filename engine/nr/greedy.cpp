@@ -1,153 +1,193 @@
 #include "engine/nr/greedy.hpp"
 
+#include <numeric>
+
 #include "engine/runtime/atomics.hpp"
-#include "engine/runtime/concurrent_bag.hpp"
 
 namespace slidesort::detail {
 namespace {
 
-constexpr std::uint64_t kBackward = std::uint64_t{1} << 63;
-constexpr std::uint64_t kUnmatched = ~std::uint64_t{0};
-// A batch with more hits among its members than this for each letter is a large family, whose
-// members are better left to its first representatives. It is tried again at a quarter of its size.
-constexpr std::uint64_t kHitsPerLetter = 2;
+// While most sequences are members, a batch is at most this part of the input. Larger ones would
+// compare more members with each other in vain.
+constexpr std::uint64_t kRedundantBatches = 48;
+// Otherwise batches grow faster and further, since fewer of them make fewer segments: up to this
+// part of a large input, and this part of a small one.
+constexpr std::uint64_t kFastGrowth = 8;
+constexpr std::uint64_t kBatchesOfLargeInput = 12;
+constexpr std::uint64_t kBatchesOfSmallInput = 5;
+constexpr std::uint64_t kFirstBatchLetters = 16384;
+constexpr std::uint64_t kSmallBatchLetters = 131072;
+constexpr std::uint64_t kLargeBatchLetters = 1'500'000;
+// A sequence with more matches in its batch is of a large family. The batch then ends before it, so
+// that the rest of the family is compared with its representatives alone.
+constexpr std::size_t kMostPeers = 32;
+// A long sequence is searched within few edits first, and then within this many times more.
+constexpr std::uint32_t kCapGrowth = 6;
+// A task searches about so many letters.
+constexpr std::size_t kLettersPerTask = 2048;
+
+std::uint64_t next_batch_letters(std::uint64_t last, std::uint64_t input, bool redundant) {
+    if (redundant)
+        return std::min(2 * last, std::max(input / kRedundantBatches, kSmallBatchLetters));
+    return std::min(
+        kFastGrowth * last,
+        std::max(input / kBatchesOfLargeInput,
+                 std::clamp(input / kBatchesOfSmallInput, kSmallBatchLetters, kLargeBatchLetters)));
+}
 
 }  // namespace
 
-Greedy::Greedy(Runtime& runtime, const Ranked& ranked, const Filter& filter,
-               std::size_t largest_batch)
+Greedy::Greedy(Runtime& runtime, const Ranked& ranked,
+               std::span<const std::unique_ptr<Level>> levels, const NrTuning& tuning)
     : runtime_(runtime),
       ranked_(ranked),
-      filter_(filter),
-      largest_batch_(largest_batch),
-      standing_(ranked.size(), runtime.memory()),
-      matchers_([this] { return Matcher(runtime_, ranked_, filter_, standing_); }),
-      best_(ranked.size(), kUnmatched, runtime.memory()) {}
+      levels_(levels),
+      tuning_(tuning),
+      matchers_([this] { return Matcher(runtime_, ranked_); }),
+      best_(ranked.size(), runtime.memory()) {}
 
-// scan(matcher, rank) returns false to give up.
-template <class Scan>
-void Greedy::scan_each(std::span<const std::uint32_t> ranks, const Scan& scan,
-                       const std::function<void(const NrMatch&)>& take) {
-    const std::size_t slice = std::min<std::size_t>(ranks.size() / 8 / runtime_.threads() + 1, 128);
-    runtime_.for_slices(ranks.size(), slice, [&](std::size_t begin, std::size_t end) {
+std::uint32_t Greedy::limit_of(std::uint32_t rank, const Step& step) const {
+    const std::uint32_t limit = levels_[step.level]->limit(ranked_.length(rank));
+    // A cap that is close to the level's own limit would save too little.
+    return std::uint64_t{step.cap} * kCapGrowth / 2 < limit ? step.cap : limit;
+}
+
+void Greedy::plan_steps(std::uint32_t longest) {
+    steps_.clear();
+    for (std::uint32_t cap = tuning_.first_cap; cap < levels_.front()->limit(longest);
+         cap *= kCapGrowth)
+        steps_.push_back({0, cap});
+    for (std::size_t level = 0; level < levels_.size(); ++level) steps_.push_back({level, ~0U});
+}
+
+// Calls search(pending, limit, matcher) for those that are still in the batch.
+template <class Search>
+void Greedy::for_each_pending(std::span<const std::size_t> which, const Search& search) {
+    const std::size_t slice = kLettersPerTask / ranked_.length(batch_.front().rank) + 1;
+    runtime_.for_slices(which.size(), slice, [&](std::size_t begin, std::size_t end) {
         Matcher& matcher = matchers_.local();
-        for (const std::uint32_t rank : ranks.subspan(begin, end - begin)) {
-            if (!scan(matcher, rank)) {
-                matcher.drop();
-                return;
-            }
-            if (matcher.has_a_batch()) matcher.flush(take);
+        for (const std::size_t i : which.subspan(begin, end - begin)) {
+            if (i >= load_relaxed(batch_end_)) return;
+            runtime_.throw_if_stopped();
+            Pending& pending = batch_[i];
+            search(pending,
+                   std::min(limit_of(pending.rank, steps_[pending.step]), pending.old.edits),
+                   matcher);
         }
-        matcher.flush(take);
     });
 }
 
-// False, with the batch as it was, if it has too many hits.
-bool Greedy::keep_representatives(std::vector<std::uint32_t>& batch) {
-    if (batch.size() < 2) return true;
-    std::uint64_t allowed = 0;
-    for (const std::uint32_t rank : batch) allowed += kHitsPerLetter * ranked_.length(rank);
-    const SeedIndex index(runtime_, ranked_, filter_, batch);
-    std::atomic<std::uint64_t> hits = 0;
-    PerThread<std::vector<std::pair<std::uint32_t, std::uint32_t>>> found;
-    scan_each(
-        batch,
-        [&](Matcher& matcher, std::uint32_t rank) {
-            return hits <= allowed && (hits += matcher.scan(index, rank)) <= allowed;
-        },
-        [&](const NrMatch& match) { found.local().emplace_back(match.side / 2, match.member); });
-    if (hits > allowed) return false;
+void Greedy::search_representatives(std::span<const std::size_t> which) {
+    for_each_pending(which, [&](Pending& pending, std::uint32_t limit, Matcher& matcher) {
+        std::vector<NrMatch> matches;
+        matcher.search(pending.rank, limit, levels_[steps_[pending.step].level]->representatives(),
+                       true, matches);
+        for (const NrMatch& match : matches) pending.old = std::min(pending.old, match);
+    });
+}
 
-    std::vector<std::pair<std::uint32_t, std::uint32_t>> matches;
-    for (const auto& own : found) matches.insert(matches.end(), own.begin(), own.end());
-    std::ranges::sort(matches);
-    for (const auto& [earlier, later] : matches) {
-        if (standing_[earlier] != 0) standing_[later] = 0;
+void Greedy::search_peers(std::span<const std::size_t> which) {
+    for (const std::size_t i : which) {
+        const std::size_t level = steps_[batch_[i].step].level;
+        if (peers_[level]) continue;
+        std::vector<std::uint32_t> unmatched;
+        for (const Pending& pending : std::span(batch_).first(batch_end_)) {
+            if (!pending.old.found()) unmatched.push_back(pending.rank);
+        }
+        peers_[level] = levels_[level]->index_of(unmatched);
     }
-    std::erase_if(batch, [&](std::uint32_t rank) { return standing_[rank] == 0; });
-    return true;
+    for_each_pending(which, [&](Pending& pending, std::uint32_t limit, Matcher& matcher) {
+        const std::size_t known = pending.peers.size();
+        matcher.search(pending.rank, limit, *peers_[steps_[pending.step].level], false,
+                       pending.peers);
+        pending.searched = limit;
+        if (pending.peers.size() - known > kMostPeers)
+            atomic_min(batch_end_, static_cast<std::size_t>(&pending - batch_.data()));
+    });
 }
 
-void Greedy::scan_all(const SeedIndex& all, std::span<const std::uint32_t> ranks,
-                      const std::function<void(const NrMatch&)>& take) {
-    const auto scan = [&](Matcher& matcher, std::uint32_t rank) {
-        matcher.scan(all, rank);
-        return true;
-    };
-    scan_each(ranks, scan, take);
-}
-
-void Greedy::offer(const NrMatch& match) {
-    atomic_min(best_[match.member], (match.backward ? kBackward : 0) |
-                                        std::uint64_t{match.unmatched} << 32 | match.side);
-}
-
-// False, and nothing is claimed, in the rare case that one of them matches an earlier batch
-// backward.
-bool Greedy::claim_matches(const SeedIndex& all, std::span<const std::uint32_t> representatives) {
-    ConcurrentBag<NrMatch> claims(runtime_);
-    std::atomic<bool> sound = true;
-    scan_all(all, representatives, [&](const NrMatch& match) {
-        if (match.backward) sound = false;
-        // The existing set cannot fail, and may be large. Nor can a claim that is no better count.
-        if (match.backward || match.side / 2 < ranked_.existing()) {
-            offer(match);
-        } else if (match.unmatched < load_relaxed(best_[match.member]) >> 32) {
-            claims.local().add(match);
+// Takes each sequence that has no match so far for a representative. Returns those that need a
+// further search to be sure of their best match, or of having none.
+std::vector<std::size_t> Greedy::decide_in_order() {
+    std::vector<std::size_t> unsure;
+    for (std::size_t i = 0; i < batch_end_; ++i) {
+        Pending& pending = batch_[i];
+        NrMatch best = pending.old;
+        for (const NrMatch& match : pending.peers) {
+            if (!best_[match.target.id()].found()) best = std::min(best, match);
         }
-    });
-    if (!sound) return false;
-    claims.for_each_chunk([&](std::span<const NrMatch> chunk) {
-        for (const NrMatch& match : chunk) offer(match);
-    });
-    return true;
+        best_[pending.rank] = best;
+        if (pending.searched >= std::min(best.edits, ranked_.errors(pending.rank))) continue;
+        while (limit_of(pending.rank, steps_[pending.step]) <= pending.searched) ++pending.step;
+        unsure.push_back(i);
+    }
+    return unsure;
 }
 
-// A member that no representative has claimed takes the best of all its backward matches.
-void Greedy::settle_backward_matches(const SeedIndex& all) {
-    std::vector<std::uint32_t> members;
+Greedy::Decided Greedy::decide(std::span<const std::uint32_t> ranks, bool more) {
+    batch_.clear();
+    for (const std::uint32_t rank : ranks) batch_.push_back({rank});
+    batch_end_ = batch_.size();
+    plan_steps(ranked_.length(ranks.front()));
+    for (const auto& level : levels_) level->prepare_for(ranks);
+    peers_.resize(levels_.size());
+    for (auto unsure = decide_in_order(); !unsure.empty(); unsure = decide_in_order()) {
+        search_representatives(unsure);
+        search_peers(unsure);
+    }
+
+    std::vector<std::uint32_t> representatives;
+    for (const std::uint32_t rank : ranks.first(batch_end_)) {
+        if (!best_[rank].found()) representatives.push_back(rank);
+    }
+    // After the last batch no index is needed.
+    for (std::size_t level = 0; level < levels_.size() && (more || batch_end_ < ranks.size());
+         ++level)
+        levels_[level]->add_representatives(representatives, std::move(peers_[level]));
+    peers_.clear();
+    return {batch_end_, representatives.size()};
+}
+
+// A copy has the match of the sequence before it, or joins that one.
+void Greedy::settle_copies() {
     for (std::uint32_t rank = ranked_.existing(); rank < ranked_.size(); ++rank) {
-        if (standing_[rank] == 0 && best_[rank] >= kBackward) members.push_back(rank);
+        if (ranked_.is_copy(rank))
+            best_[rank] = best_[rank - 1].found() ? best_[rank - 1]
+                                                  : NrMatch{0, OrientedId::forward(rank - 1)};
     }
-    scan_all(all, members, [&](const NrMatch& match) {
-        if (match.backward) offer(match);
-    });
 }
 
-void Greedy::run(const SeedIndex& all) {
-    std::vector<std::uint32_t> batch(ranked_.existing());
-    std::iota(batch.begin(), batch.end(), 0U);
-    claim_matches(all, batch);
-    std::size_t size = std::min<std::size_t>(largest_batch_, 64);
-    for (std::uint32_t next = ranked_.existing(); next < ranked_.size();) {
-        batch.clear();
-        std::uint32_t end = next;
-        for (; end < ranked_.size() && batch.size() < size; ++end) {
-            standing_[end] = best_[end] == kUnmatched ? 1 : 0;
-            if (standing_[end] != 0) batch.push_back(end);
-        }
-        const std::size_t tried = batch.size();
-        if (!keep_representatives(batch) || !claim_matches(all, batch)) {
-            size = std::max<std::size_t>(tried / 4, 1);
-            continue;
-        }
-        runtime_.advance(static_cast<double>(end - next) / ranked_.size());
-        next = end;
-        size = std::min(size + size / 2 + 1, largest_batch_);
-    }
-    settle_backward_matches(all);
-}
+void Greedy::run() {
+    std::vector<std::uint32_t> ranks;
+    for (std::uint32_t rank = 0; rank < ranked_.existing() && ranked_.length(rank) > 0; ++rank)
+        ranks.push_back(rank);
+    for (const auto& level : levels_) level->add_representatives(ranks);
 
-std::optional<NrMatch> Greedy::best_match(std::uint32_t rank) const {
-    if (best_[rank] == kUnmatched) return std::nullopt;
-    return NrMatch{rank, static_cast<std::uint32_t>(best_[rank]),
-                   static_cast<std::uint32_t>((best_[rank] & ~kBackward) >> 32)};
+    ranks.clear();
+    for (std::uint32_t rank = ranked_.existing(); rank < ranked_.size() && ranked_.length(rank) > 0;
+         ++rank) {
+        if (!ranked_.is_copy(rank)) ranks.push_back(rank);
+    }
+    std::uint64_t wanted = kFirstBatchLetters;
+    for (std::span<const std::uint32_t> rest = ranks; !rest.empty();) {
+        std::size_t count = 0;
+        for (std::uint64_t letters = 0;
+             count < std::min(rest.size(), tuning_.largest_batch) && letters < wanted;)
+            letters += ranked_.length(rest[count++]);
+        const auto [decided, representatives] = decide(rest.first(count), count < rest.size());
+        wanted = decided == count ? next_batch_letters(wanted, ranked_.strands().letters(),
+                                                       3 * representatives < decided)
+                                  : decided * ranked_.length(rest.front());
+        runtime_.advance(static_cast<double>(decided) / static_cast<double>(ranks.size()));
+        rest = rest.subspan(decided);
+    }
+    settle_copies();
 }
 
 void Greedy::add_counts(PairStats& stats) const {
     for (const Matcher& matcher : matchers_) {
-        stats.candidates += matcher.hits;
-        stats.verified += matcher.aligned;
+        stats.candidates += matcher.hits();
+        stats.verified += matcher.aligned();
     }
 }
 

@@ -1,134 +1,124 @@
 #include "engine/nr/matcher.hpp"
 
-#include <bit>
-
-#include "engine/align/band_batch.hpp"
+#include <ranges>
 
 namespace slidesort::detail {
+namespace {
 
-SeedIndex::SeedIndex(Runtime& runtime, const Ranked& ranked, const Filter& filter,
-                     std::span<const std::uint32_t> ranks) {
-    struct Size {
-        std::uint32_t width;
-        std::uint32_t seeds;
-    };
-    std::vector<Size> sizes(ranks.size());
-    const auto for_each_rank = [&](const auto& body) {
-        runtime.for_slices(ranks.size(), 64, [&](std::size_t begin, std::size_t end) {
-            Arena& arena = runtime.arena();
-            for (std::size_t i = begin; i < end; ++i) {
-                const Arena::Scope scope(arena);
-                body(arena, ranks[i], sizes[i]);
+// Bands are gathered from several segments until they fill a few vectors. A lossy filter
+// gains more from a limit that falls early.
+constexpr std::size_t kBandsToAlign = 64;
+// After so many searches in a row without a match, recent targets are not tried.
+constexpr unsigned kMostMisses = 3;
+
+// A vector takes as long as its widest band, so bands are sorted by the lanes that they need: 16
+// bits, 32 bits, or a number of 64-bit words.
+std::int32_t widest_first(const Candidates::Band& band) {
+    const std::int32_t quarter_words = (band.high - band.low) / 16;
+    return quarter_words < 2 ? -quarter_words : -(quarter_words | 3);
+}
+
+}  // namespace
+
+void Matcher::search(std::uint32_t rank, std::uint32_t limit, const TargetIndex& index,
+                     bool only_best, std::vector<NrMatch>& matches) {
+    Arena& arena = runtime_.arena();
+    const std::size_t known = matches.size();
+    for (const bool reverse : {false, true}) {
+        if (index.segments().empty() || (reverse && !ranked_.both_strands())) break;
+        const Arena::Scope scope(arena);
+        Query query{{rank, reverse}, ranked_.length(rank), limit, index.width(), {}};
+        if (query.width > 0) query.hashes = ranked_.hashes(arena, query.ranked, query.width);
+        if (query.context = index.context(); query.context.letters > 0) {
+            const auto contexts = arena.take<std::uint16_t>(query.hashes.size());
+            ranked_.contexts(arena, query.ranked, query.width, query.context.letter_bits, contexts);
+            query.contexts = contexts;
+        }
+        QueryCodes codes;
+        const auto align_selected = [&] {
+            if (candidates_.bands(Inner::query).empty() && candidates_.bands(Inner::target).empty())
+                return;
+            if (codes.codes == nullptr) codes = ranked_.codes(arena, query.ranked);
+            for (const Inner inner : {Inner::query, Inner::target}) {
+                const auto before = std::ssize(matches);
+                if (inner == Inner::query || limit > 0) align(query, codes, inner, matches);
+                for (const NrMatch& match : matches | std::views::drop(before)) {
+                    if (only_best) query.limit = limit = std::min(limit, match.edits);
+                }
             }
-        });
-    };
-    for_each_rank([&](Arena& arena, std::uint32_t rank, Size& size) {
-        const Filter::Seeds seeds = filter.seeds(arena, rank);
-        size = {seeds.width, static_cast<std::uint32_t>(seeds.begins.size())};
-    });
-    std::array<std::size_t, kWidestSeed + 1> counts{};
-    for (const Size size : sizes) counts[size.width] += size.seeds;
-    for (std::uint32_t width = 1; width < counts.size(); ++width) {
-        if (counts[width] == 0) continue;
-        // A small table is mostly asked in vain, which more bits of presence make cheaper.
-        const std::size_t room =
-            std::max(counts[width] / 2, std::min<std::size_t>(8 * counts[width], 1 << 17));
-        tables.push_back(
-            {width, {runtime, room, [&](HashIndex<Entry, &Entry::hash>::Writers& writers) {
-                         for_each_rank([&](Arena& arena, std::uint32_t rank, Size size) {
-                             if (size.width != width) return;
-                             auto& writer = writers.local();
-                             const auto hashes = ranked.hashes(arena, 2 * rank, width);
-                             for (const std::uint32_t begin : filter.seeds(arena, rank).begins)
-                                 writer.add({hashes[begin], rank, begin});
-                         });
-                     }}});
+            candidates_.clear();
+        };
+        if (only_best && !reverse && index.filter().lossless()) {
+            add_recent_targets(query);
+            align_selected();
+        }
+        // The latest targets are closest in length, and so the likeliest to lower the limit.
+        for (const Segment& segment : std::views::reverse(index.segments())) {
+            if (candidates_.start(query, segment)) {
+                const Arena::Scope segment_scope(arena);
+                index.filter().select(candidates_);
+            }
+            if (!index.filter().lossless() ||
+                candidates_.bands(Inner::query).size() >= kBandsToAlign)
+                align_selected();
+        }
+        align_selected();
+    }
+    if (!only_best) return;
+    // Only where sequences keep finding a match is it worth trying.
+    misses_ = matches.size() == known ? std::min(misses_ + 1, kMostMisses) : 0;
+    if (matches.size() > known)
+        remember(std::ranges::min(std::span(matches).subspan(known)).target.id());
+}
+
+// In a large family, a sequence is often close to the representative of one just before it. That
+// lowers the limit before the search, which then follows far fewer hits.
+void Matcher::add_recent_targets(const Query& query) {
+    if (misses_ == kMostMisses) return;
+    for (const std::uint32_t target : recent_) {
+        const std::uint32_t length = ranked_.length(target);
+        if (target < query.ranked.id() && length >= query.length &&
+            length - query.length <= 2 * query.limit && ranked_.covers(query.length, length))
+            candidates_.add_target(query, target);
     }
 }
 
-// A hit counts if enough of the later sequence lies along the representative on its diagonal.
-inline void Matcher::follow(std::uint32_t side, std::uint32_t at, std::uint32_t hash,
-                            std::span<const SeedIndex::Entry> entries) {
-    for (const SeedIndex::Entry& entry : entries) {
-        if (entry.hash != hash || entry.rank < first_as_long_ || entry.rank == side / 2 ||
-            (entry.rank < side / 2 && standing_[entry.rank] == 0))
-            continue;
-        ++hits;
-        const std::int64_t surplus =
-            std::int64_t{ranked_.length(side / 2)} - ranked_.length(entry.rank);
-        const std::uint32_t errors = ranked_.errors(entry.rank);
-        const std::int64_t slack = errors + band_.value_or(0);
-        const auto diagonal = static_cast<std::int32_t>(at - entry.begin);
-        if (surplus < 0 || diagonal < -slack || diagonal > surplus + slack) continue;
-        runs_.add(OrientedId::forward(entry.rank), diagonal,
-                  band_ ? 0 : static_cast<unsigned>(std::bit_width(errors / 2)));
-    }
+void Matcher::remember(std::uint32_t target) {
+    std::erase(recent_, target);
+    recent_.insert(recent_.begin(), target);
+    if (recent_.size() > kRecentTargets) recent_.pop_back();
 }
 
-void Matcher::scan_side(const SeedIndex::Table& table, std::uint32_t side) {
+void Matcher::align(const Query& query, QueryCodes codes, Inner inner,
+                    std::vector<NrMatch>& matches) {
+    const std::span<Candidates::Band> selected = candidates_.bands(inner);
+    if (selected.empty()) return;
+    aligned_ += selected.size();
+
+    if (!std::ranges::is_sorted(selected, {}, widest_first))
+        std::ranges::sort(selected, {}, widest_first);
+
     Arena& arena = runtime_.arena();
     const Arena::Scope scope(arena);
-    const auto hashes = ranked_.hashes(arena, side, table.width);
-    if (!band_) {
-        table.entries.look_up(hashes,
-                              [&](std::size_t at, std::span<const SeedIndex::Entry> entries) {
-                                  follow(side, static_cast<std::uint32_t>(at), hashes[at], entries);
-                              });
-        return;
+    const auto bands = arena.take<kernels::InfixBand>(selected.size());
+    const std::uint64_t start = ranked_.start(query.ranked);
+    for (std::size_t i = 0; i < bands.size(); ++i) {
+        const auto [target, low, high] = selected[i];
+        SLIDESORT_ASSERT(low <= high && ranked_.length(target) >= query.length);
+        bands[i].ends = {start,        ranked_.start(OrientedId::forward(target)),
+                         query.length, ranked_.length(target),
+                         low,          static_cast<std::uint32_t>(high - low + 1)};
+        ranked_.strands().prefetch(bands[i].ends.right + std::max(low, 0));
     }
-    const auto begins = filter_.seeds(arena, side / 2).begins;
-    const auto place = [&](std::size_t i) {
-        return side % 2 == 0 ? begins[i]
-                             : static_cast<std::uint32_t>(hashes.size() - 1 - begins[i]);
-    };
-    const auto own = arena.take<std::uint32_t>(begins.size());
-    for (std::size_t i = 0; i < own.size(); ++i) own[i] = hashes[place(i)];
-    table.entries.look_up(own, [&](std::size_t i, std::span<const SeedIndex::Entry> entries) {
-        follow(side, place(i), own[i], entries);
-    });
-}
-
-std::uint64_t Matcher::scan(const SeedIndex& index, std::uint32_t rank) {
-    const std::uint64_t before = hits;
-    first_as_long_ = band_ || rank < ranked_.existing() ? rank : ranked_.first_as_long(rank);
-    for (std::uint32_t side = 2 * rank; side <= 2 * rank + (ranked_.both_strands() ? 1 : 0);
-         ++side) {
-        runs_.start(OrientedId::from_index(side));
-        for (const SeedIndex::Table& table : index.tables) scan_side(table, side);
+    const kernels::KernelSet& kernels = runtime_.kernels();
+    kernels.infix_myers(
+        {ranked_.strands().words(), ranked_.strands().planes(), codes.codes, codes.only_bases,
+         query.limit, inner == Inner::target, bands.data(), bands.size()},
+        arena.take<std::byte>(kernels.infix_scratch(bands[0].ends.words())).data());
+    for (std::size_t i = 0; i < bands.size(); ++i) {
+        if (bands[i].edits <= query.limit)
+            matches.push_back({bands[i].edits, {selected[i].rank, query.ranked.reverse()}});
     }
-    return hits - before;
-}
-
-bool Matcher::has_a_batch() const { return runs_.all().size() >= kBandsPerBatch / 2; }
-
-void Matcher::flush(const std::function<void(const NrMatch&)>& take) {
-    in_band_batches(runs_.all(), [&](std::span<const DiagonalRun> runs) {
-        const Arena::Scope scope(runtime_.arena());
-        const auto bands = runtime_.arena().take<kernels::LcsBand>(runs.size());
-        for (std::size_t i = 0; i < runs.size(); ++i) {
-            const auto [query, target, low, high] = runs[i];
-            const std::uint32_t member = query.id();
-            const std::uint32_t side = target.index();
-            const std::uint32_t errors = ranked_.errors(member);
-            const std::uint32_t stray = band_.value_or(errors);
-            bands[i] = {{ranked_.start(2 * member), ranked_.start(side), ranked_.length(member),
-                         ranked_.length(side / 2), low - static_cast<std::int32_t>(stray),
-                         high - low + 2 * stray + 1},
-                        ranked_.length(member) - errors,
-                        0};
-        }
-        sweep_bands(runtime_, ranked_.strands(), bands, runtime_.kernels().banded_lcs);
-        for (std::size_t i = 0; i < runs.size(); ++i) {
-            if (bands[i].matches < bands[i].least) continue;
-            const std::uint32_t unmatched = bands[i].ends.left_length - bands[i].matches;
-            const std::uint32_t seeded = runs[i].query.id();
-            const std::uint32_t side = runs[i].target.index();
-            take(seeded > side / 2 ? NrMatch{seeded, side, unmatched}
-                                   : NrMatch{side / 2, 2 * seeded + side % 2, unmatched, true});
-        }
-    });
-    aligned += runs_.all().size();
-    runs_.clear();
 }
 
 }  // namespace slidesort::detail

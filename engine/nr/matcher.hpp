@@ -1,78 +1,53 @@
-// Finds the later sequences that match a representative.
+// Finds the targets that a sequence matches.
 #pragma once
 
+#include <compare>
 #include <cstdint>
-#include <functional>
 #include <vector>
 
-#include "engine/group/hash_index.hpp"
-#include "engine/nr/filter.hpp"
-#include "engine/seed/diagonal_runs.hpp"
+#include "engine/nr/candidates.hpp"
 
 namespace slidesort::detail {
 
-// The seeds of some sequences, in a table for each width.
-class SeedIndex {
-public:
-    struct Entry {
-        std::uint32_t hash;
-        std::uint32_t rank;
-        std::uint32_t begin;
-    };
-    struct Table {
-        std::uint32_t width;
-        HashIndex<Entry, &Entry::hash> entries;
-    };
-
-    SeedIndex(Runtime& runtime, const Ranked& ranked, const Filter& filter,
-              std::span<const std::uint32_t> ranks);
-
-    std::vector<Table> tables;
-};
-
+// The least is the best: the fewest edits, then the earlier target, then the forward strand.
 struct NrMatch {
-    std::uint32_t member;
-    std::uint32_t side;  // of the representative
-    std::uint32_t unmatched;
-    // Found from the member, by the seeds of an earlier sequence of the same length.
-    bool backward = false;
+    static constexpr std::uint32_t kNone = ~std::uint32_t{0};
+
+    std::uint32_t edits = kNone;
+    OrientedId target = OrientedId::forward(0);  // by rank
+
+    [[nodiscard]] bool found() const { return edits != kNone; }
+    friend auto operator<=>(const NrMatch&, const NrMatch&) = default;
 };
 
 // One per thread.
 class Matcher {
 public:
-    // `standing` is not zero for each rank that is, or may become, a representative.
-    Matcher(Runtime& runtime, const Ranked& ranked, const Filter& filter,
-            std::span<const std::uint8_t> standing)
-        : runtime_(runtime),
-          ranked_(ranked),
-          filter_(filter),
-          standing_(standing),
-          band_(filter.fixed_band()) {}
+    Matcher(Runtime& runtime, const Ranked& ranked)
+        : runtime_(runtime), ranked_(ranked), candidates_(runtime, ranked) {}
 
-    // Gathers the hits of a representative on later sequences, and on standing ones of its own
-    // length. Returns their number.
-    std::uint64_t scan(const SeedIndex& index, std::uint32_t rank);
-    [[nodiscard]] bool has_a_batch() const;
-    // Aligns what has been gathered.
-    void flush(const std::function<void(const NrMatch&)>& take);
-    void drop() { runs_.clear(); }
+    // Appends the matches within `limit` edits, of the targets that may represent this sequence. A
+    // target may come more than once. If `only_best`, the index is that of the representatives, and
+    // matches worse than one found may be left out.
+    void search(std::uint32_t rank, std::uint32_t limit, const TargetIndex& index, bool only_best,
+                std::vector<NrMatch>& matches);
 
-    std::uint64_t hits = 0;
-    std::uint64_t aligned = 0;
+    [[nodiscard]] std::uint64_t hits() const { return candidates_.hits; }
+    [[nodiscard]] std::uint64_t aligned() const { return aligned_; }
 
 private:
-    void scan_side(const SeedIndex::Table& table, std::uint32_t side);
-    void follow(std::uint32_t side, std::uint32_t at, std::uint32_t hash,
-                std::span<const SeedIndex::Entry> entries);
+    void add_recent_targets(const Query& query);
+    void remember(std::uint32_t target);
+    void align(const Query& query, QueryCodes codes, Inner inner, std::vector<NrMatch>& matches);
 
     Runtime& runtime_;
     const Ranked& ranked_;
-    const Filter& filter_;
-    std::span<const std::uint8_t> standing_;
-    std::optional<std::uint32_t> band_;
-    std::uint32_t first_as_long_ = 0;  // the first rank whose hits count
-    DiagonalRuns runs_;
+    Candidates candidates_;
+    std::uint64_t aligned_ = 0;
+    // The representatives that were matched last, the latest first. They fill one vector.
+    static constexpr std::size_t kRecentTargets = 4;
+    std::vector<std::uint32_t> recent_;
+    unsigned misses_ = 0;
 };
 
 }  // namespace slidesort::detail

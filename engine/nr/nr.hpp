@@ -1,13 +1,12 @@
 #pragma once
 
-#include <cstddef>
-
 #include <slidesort/nr.hpp>
+
+#include "engine/nr/levels.hpp"
 
 namespace slidesort::detail {
 
-// The result does not depend on the size of the batches. 0 chooses it for the threads.
 Clusters remove_redundancy(const Sequences& sequences, const NrOptions& options,
-                           std::size_t largest_batch);
+                           const NrTuning& tuning);
 
 }  // namespace slidesort::detail

@@ -2,6 +2,7 @@
 
 #include <slidesort/error.hpp>
 
+#include "engine/align/letter_pairs.hpp"
 #include "engine/seed/kmers.hpp"
 #include "engine/sequence/letters.hpp"
 #include "engine/sequence/order.hpp"
@@ -10,40 +11,58 @@
 namespace slidesort::detail {
 namespace {
 
-std::uint32_t length_without_stop(Record record) {
-    if (record.length() == 0) return 0;
-    const LetterWords last = letter_words(record, record.length() - 1, 1, Alphabet::protein);
-    std::uint64_t code = 0;
-    for (std::size_t p = 0; p < last.size(); ++p) code |= last[p] << p;
-    return record.length() - (code == code_of('*') ? 1 : 0);
+Fraction checked_coverage(double coverage) {
+    if (!(coverage >= 0 && coverage <= 1))
+        throw OptionError("the minimum coverage must be from 0 to 1");
+    return Fraction(coverage);
 }
 
-Fraction checked_identity(double identity) {
-    if (!(identity > 0 && identity <= 1) || Fraction(identity).is_zero())
-        throw OptionError("the identity must be above 0 and at most 1");
-    return Fraction(identity);
+std::uint32_t known_codes(Alphabet alphabet) {
+    std::uint32_t codes = 0;
+    for (const char letter : known_letters(alphabet)) codes |= 1U << code_of(letter);
+    return codes;
 }
 
 }  // namespace
 
-Tolerance::Tolerance(double identity) : unmatched_(checked_identity(identity).complement()) {}
+std::uint32_t length_without_stop(Record record) {
+    if (record.length() == 0) return 0;
+    const LetterWords last = letter_words(record, record.length() - 1, 1, Alphabet::protein);
+    return record.length() - (code_at(last, 0) == code_of('*') ? 1 : 0);
+}
+
+Fraction error_rate(double identity) {
+    if (!(identity > 0 && identity <= 1) || Fraction(identity).is_zero())
+        throw OptionError("the identity must be above 0 and at most 1");
+    return Fraction(identity).complement();
+}
 
 Ranked::Ranked(Runtime& runtime, const Store& store, const NrOptions& options)
     : kernels_(runtime.kernels()),
-      tolerance_(options.identity),
+      error_rate_(error_rate(options.identity)),
+      min_coverage_(checked_coverage(options.min_coverage)),
+      matching_codes_(options.unknown == Unknown::mismatch ? known_codes(store.alphabet()) : ~0U),
       dna_(store.alphabet() == Alphabet::dna),
       both_strands_(dna_ && options.both_strands),
       existing_(static_cast<std::uint32_t>(options.existing)),
-      strands_(runtime, store, both_strands_),
-      lengths_(store.size(), runtime.memory()) {
+      strands_(runtime, store, both_strands_,
+               [&](std::uint32_t record) {
+                   return options.unknown != Unknown::skip ||
+                          !has_unknown_letters(store[record], store.alphabet(),
+                                               length_without_stop(store[record]));
+               }),
+      lengths_(store.size(), runtime.memory()),
+      copies_(store.size(), runtime.memory()) {
     if (options.existing > store.size())
         throw OptionError("the existing set is larger than the collection");
     Buffer<RankItem> items(store.size(), runtime.memory());
     runtime.for_each_index(store.size(), [&](std::size_t i) {
         const auto record = static_cast<std::uint32_t>(i);
         const std::uint64_t fresh = record < store.size() - existing_ ? 1 : 0;
-        items[i] = {fresh << 32 | ~length_without_stop(store[record]),
-                    alphabetical_key(store[record], store.alphabet()), record};
+        const std::uint32_t length =
+            strands_.record_length(record) == 0 ? 0 : length_without_stop(store[record]);
+        items[i] = {fresh << 32 | ~length, alphabetical_key(store[record], store.alphabet()),
+                    record};
     });
     records_ = ids_in_rank_order(runtime, items, [&](std::uint32_t a, std::uint32_t b) {
         return record_before(store, a, b);
@@ -51,19 +70,78 @@ Ranked::Ranked(Runtime& runtime, const Store& store, const NrOptions& options)
     runtime.for_each_index(store.size(), [&](std::size_t rank) {
         lengths_[rank] = ~static_cast<std::uint32_t>(items[rank].first_key);
     });
+    runtime.for_each_index(store.size(), [&](std::size_t i) {
+        const auto rank = static_cast<std::uint32_t>(i);
+        const bool copy =
+            rank > existing_ && length(rank) > 0 &&
+            items[rank].letters == items[rank - 1].letters && same_letters(rank - 1, rank) &&
+            (options.unknown != Unknown::mismatch ||
+             !has_unknown_letters(store[record(rank)], store.alphabet(), length(rank)));
+        copies_[rank] = copy ? 1 : 0;
+    });
 }
 
-std::uint32_t Ranked::first_as_long(std::uint32_t rank) const {
-    const std::uint32_t* all = lengths_.data();
-    return static_cast<std::uint32_t>(
-        std::lower_bound(all + existing_, all + rank, all[rank], std::greater()) - all);
+bool Ranked::same_letters(std::uint32_t a, std::uint32_t b) const {
+    if (length(a) != length(b)) return false;
+    const auto size = static_cast<std::int32_t>(length(a));
+    const StrandPair pair{strands_, start(OrientedId::forward(a)), start(OrientedId::forward(b)),
+                          size, size};
+    return pair.equal_run(0, 0, size) == size;
 }
 
-std::span<std::uint32_t> Ranked::hashes(Arena& arena, std::uint32_t side,
-                                        std::uint32_t width) const {
-    const std::uint32_t count = kmer_count(length(side / 2), width);
-    return hash_kmers(kernels_, strands_, strand(side), count, width,
-                      arena.take<std::uint32_t>(count + kKmerSlack).data());
+std::span<std::uint32_t> Ranked::hashes(Arena& arena, OrientedId ranked, std::uint32_t width,
+                                        std::uint32_t first, std::uint32_t most) const {
+    const std::uint32_t all = kmer_count(length(ranked.id()), width);
+    const std::uint32_t count = std::min(all - std::min(all, first), most);
+    // The kernel starts at a whole word.
+    const std::uint32_t at = first + skipped(ranked);
+    const auto out = arena.take<std::uint32_t>(at % 64 + count + kKmerSlack);
+    kernels_.hash_kmers(strands_.words_of(strand(ranked)) + at / 64 * strands_.planes(),
+                        strands_.planes(), at % 64 + count, width, out.data());
+    return out.subspan(at % 64, count);
+}
+
+std::span<std::uint8_t> Ranked::letters(Arena& arena, std::uint64_t position,
+                                        std::size_t count) const {
+    const auto out = arena.take_padded<std::uint8_t>(count);
+    for (std::size_t at = 0; at < count; at += 64) {
+        std::array<std::uint64_t, 8> eights{};
+        for (std::uint32_t p = 0; p < strands_.planes(); ++p) {
+            const std::uint64_t bits = strands_.bits(position + at, p);
+            for (std::size_t i = 0; bits != 0 && i < eights.size(); ++i)
+                eights[i] |= spread_bits(bits >> 8 * i & 0xFF) << p;
+        }
+        std::memcpy(&out[at], eights.data(), sizeof eights);
+    }
+    return out;
+}
+
+void Ranked::contexts(Arena& arena, OrientedId ranked, std::uint32_t first,
+                      std::uint32_t letter_bits, std::span<std::uint16_t> out) const {
+    const Arena::Scope scope(arena);
+    const std::uint32_t size = length(ranked.id());
+    const auto codes =
+        letters(arena, start(ranked) + first,
+                std::min<std::size_t>(out.size() + 16 / letter_bits, size - std::min(first, size)));
+    const std::uint32_t mask = (1U << letter_bits) - 1;
+    std::uint32_t context = 0;
+    std::size_t i = std::max(codes.size(), out.size());
+    for (; i > codes.size(); --i) out[i - 1] = 0;
+    for (; i > out.size(); --i) context = context << letter_bits | (codes[i - 1] & mask);
+    for (; i > 0; --i) {
+        context = context << letter_bits | (codes[i - 1] & mask);
+        out[i - 1] = static_cast<std::uint16_t>(context);
+    }
+}
+
+QueryCodes Ranked::codes(Arena& arena, OrientedId ranked) const {
+    const auto out = letters(arena, start(ranked), length(ranked.id()));
+    std::uint8_t planes = 0;
+    for (const std::uint8_t code : out) planes |= code;
+    if (matching_codes_ != ~0U)
+        std::ranges::replace_if(
+            out, [&](std::uint8_t code) { return (matching_codes_ >> code & 1) == 0; }, UINT8_MAX);
+    return {out.data(), planes >> kernels::kLowPlanes == 0};
 }
 
 }  // namespace slidesort::detail

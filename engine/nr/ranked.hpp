@@ -11,20 +11,19 @@
 
 namespace slidesort::detail {
 
-// The letters of a sequence of this length that may be unmatched: floor((1 - identity) length).
-class Tolerance {
-public:
-    // Throws OptionError unless the identity is above 0 and at most 1.
-    explicit Tolerance(double identity);
+// One minus the identity. Throws OptionError unless that is above 0 and at most 1.
+Fraction error_rate(double identity);
 
-    std::uint32_t operator()(std::uint32_t length) const { return unmatched_.floor_of(length); }
+// Without a final '*'.
+std::uint32_t length_without_stop(Record record);
 
-private:
-    Fraction unmatched_;
+// A sequence as the query of a kernels::InfixSearch.
+struct QueryCodes {
+    const std::uint8_t* codes = nullptr;
+    bool only_bases = false;
 };
 
-// Sequences are known by their rank here. A side is twice the rank, plus one for the reverse
-// strand.
+// Sequences are known by their rank here, also in an OrientedId.
 class Ranked {
 public:
     Ranked(Runtime& runtime, const Store& store, const NrOptions& options);
@@ -36,33 +35,58 @@ public:
     [[nodiscard]] const Strands& strands() const { return strands_; }
 
     [[nodiscard]] std::uint32_t record(std::uint32_t rank) const { return records_[rank]; }
-    // Without a final '*'.
+    // Without a final '*', and 0 for a record that is left out.
     [[nodiscard]] std::uint32_t length(std::uint32_t rank) const { return lengths_[rank]; }
-    // The first rank outside the existing set that has this one's length.
-    [[nodiscard]] std::uint32_t first_as_long(std::uint32_t rank) const;
-    [[nodiscard]] std::uint32_t errors(std::uint32_t rank) const {
-        return tolerance_(lengths_[rank]);
+    [[nodiscard]] bool left_out(std::uint32_t rank) const {
+        return strands_.record_length(records_[rank]) == 0;
     }
-    [[nodiscard]] std::uint64_t start(std::uint32_t side) const {
-        return strands_.start(strand(side));
+    // Whether it is at distance 0 from the sequence before it, for being the same.
+    [[nodiscard]] bool is_copy(std::uint32_t rank) const { return copies_[rank] != 0; }
+    [[nodiscard]] std::uint32_t errors(std::uint32_t rank) const {
+        return error_rate_.floor_of(lengths_[rank]);
+    }
+    // Whether a sequence of the first length covers enough of a representative of the second.
+    [[nodiscard]] bool covers(std::uint32_t length, std::uint32_t of) const {
+        return length >= min_coverage_.ceil_of(of);
     }
 
-    // The hash of the k-mer at each position, in the arena.
-    std::span<std::uint32_t> hashes(Arena& arena, std::uint32_t side, std::uint32_t width) const;
+    // The position of its first letter in strands().
+    [[nodiscard]] std::uint64_t start(OrientedId ranked) const {
+        return strands_.start(strand(ranked)) + skipped(ranked);
+    }
+    // The hash of the k-mer at each position, in the arena; or of those from `first` on, at most
+    // `most`.
+    std::span<std::uint32_t> hashes(Arena& arena, OrientedId ranked, std::uint32_t width,
+                                    std::uint32_t first = 0,
+                                    std::uint32_t most = kMaxLetters) const;
+    // In the arena.
+    QueryCodes codes(Arena& arena, OrientedId ranked) const;
+    // Writes the low bits of the letters from each position on, starting at `first`.
+    void contexts(Arena& arena, OrientedId ranked, std::uint32_t first, std::uint32_t letter_bits,
+                  std::span<std::uint16_t> out) const;
 
 private:
-    [[nodiscard]] OrientedId strand(std::uint32_t side) const {
-        return {records_[side / 2], side % 2 == 1};
+    [[nodiscard]] OrientedId strand(OrientedId ranked) const {
+        return {records_[ranked.id()], ranked.reverse()};
     }
+    // A final '*' comes first on the reverse strand.
+    [[nodiscard]] std::uint32_t skipped(OrientedId ranked) const {
+        return ranked.reverse() ? strands_.length(strand(ranked)) - length(ranked.id()) : 0;
+    }
+    std::span<std::uint8_t> letters(Arena& arena, std::uint64_t position, std::size_t count) const;
+    [[nodiscard]] bool same_letters(std::uint32_t a, std::uint32_t b) const;
 
     const kernels::KernelSet& kernels_;
-    Tolerance tolerance_;
+    Fraction error_rate_;
+    Fraction min_coverage_;
+    std::uint32_t matching_codes_;  // a bit for each
     bool dna_;
     bool both_strands_;
     std::uint32_t existing_;
     Strands strands_;
     Buffer<std::uint32_t> records_;
     Buffer<std::uint32_t> lengths_;
+    Buffer<std::uint8_t> copies_;
 };
 
 }  // namespace slidesort::detail

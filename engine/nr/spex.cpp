@@ -5,7 +5,7 @@
 
 #include <slidesort/error.hpp>
 
-#include "engine/nr/filter.hpp"
+#include "engine/nr/candidates.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -17,9 +17,9 @@ constexpr std::size_t kLettersPerPiece = 32768;
 // On both strands a chunk and its reverse complement count as one.
 std::span<const std::uint32_t> chunk_hashes(Arena& arena, const Ranked& ranked, std::uint32_t rank,
                                             std::uint32_t width) {
-    const auto hashes = ranked.hashes(arena, 2 * rank, width);
+    const auto hashes = ranked.hashes(arena, OrientedId::forward(rank), width);
     if (!ranked.both_strands()) return hashes;
-    const auto mirrored = ranked.hashes(arena, 2 * rank + 1, width);
+    const auto mirrored = ranked.hashes(arena, {rank, true}, width);
     for (std::size_t i = 0; i < hashes.size(); ++i) hashes[i] += mirrored[hashes.size() - 1 - i];
     return hashes;
 }
@@ -134,12 +134,30 @@ public:
         });
     }
 
-    [[nodiscard]] std::optional<std::uint32_t> fixed_band() const override { return kSpexBand; }
-    Seeds seeds(Arena& /*arena*/, std::uint32_t rank) const override {
-        return {width_, {selected_.begins.data() + selected_.starts[rank], kept_[rank]}};
+    [[nodiscard]] std::optional<std::uint32_t> width() const override { return width_; }
+    [[nodiscard]] std::optional<std::span<const std::uint32_t>> indexed(
+        std::uint32_t rank) const override {
+        return fingerprints(rank);
+    }
+
+    void select(Candidates& candidates) const override {
+        const Query& query = candidates.query();
+        const auto own = fingerprints(query.ranked.id());
+        const auto begins = candidates.arena().take<std::uint32_t>(own.size());
+        std::ranges::transform(own, begins.begin(), [&](std::uint32_t at) {
+            return query.ranked.reverse() ? query.length - width_ - at : at;
+        });
+        candidates.count(candidates.look_up(begins), kSpexBand);
+        const auto ranges = candidates.ranges(Inner::query, 1, true);
+        candidates.add(Inner::query, ranges);
+        candidates.add(Inner::target, ranges);
     }
 
 private:
+    [[nodiscard]] std::span<const std::uint32_t> fingerprints(std::uint32_t rank) const {
+        return {selected_.begins.data() + selected_.starts[rank], kept_[rank]};
+    }
+
     std::uint32_t width_;
     SelectedChunks selected_;
     Buffer<std::uint32_t> kept_;

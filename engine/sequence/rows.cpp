@@ -17,23 +17,10 @@ std::uint64_t reverse_bits(std::uint64_t word) {
     return __builtin_bswap64(word);
 }
 
-std::uint8_t code_at(const LetterWords& words, int bit) {
-    unsigned code = 0;
-    for (std::size_t p = 0; p < words.size(); ++p)
-        code |= static_cast<unsigned>(words[p] >> bit & 1) << p;
-    return static_cast<std::uint8_t>(code);
-}
-
 void set_code(LetterWords& words, std::uint64_t positions, std::uint8_t code) {
     for (std::size_t p = 0; p < words.size(); ++p) {
         words[p] = (words[p] & ~positions) | ((code >> p & 1) != 0 ? positions : 0);
     }
-}
-
-// Bit i of a byte becomes the lowest bit of byte i.
-std::uint64_t spread_bits(std::uint64_t byte) {
-    return ((byte * 0x0101010101010101 & 0x8040201008040201) + 0x7F7F7F7F7F7F7F7F) >> 7 &
-           0x0101010101010101;
 }
 
 }  // namespace
@@ -50,7 +37,7 @@ LetterWords reverse_complement(LetterWords words, std::uint32_t count) {
     const std::uint64_t unknown = unknown_letters(words, Alphabet::dna);
     words[1] ^= ~unknown & ~std::uint64_t{0} >> (64 - count);
     for (std::uint64_t rest = unknown; rest != 0; rest &= rest - 1) {
-        const int bit = std::countr_zero(rest);
+        const auto bit = static_cast<unsigned>(std::countr_zero(rest));
         set_code(words, std::uint64_t{1} << bit,
                  code_of(complement(kLetterOf[code_at(words, bit)])));
     }
@@ -71,11 +58,11 @@ std::uint64_t unknown_letters(const LetterWords& words, Alphabet alphabet) {
     return unknown;
 }
 
-bool has_unknown_letters(Record record, Alphabet alphabet) {
+bool has_unknown_letters(Record record, Alphabet alphabet, std::uint32_t most) {
     if (record.part.upper.empty()) return false;
-    for (std::uint32_t at = 0; at < record.length(); at += 64) {
-        const LetterWords words =
-            letter_words(record, at, std::min(record.length() - at, 64U), alphabet);
+    const std::uint32_t length = std::min(record.length(), most);
+    for (std::uint32_t at = 0; at < length; at += 64) {
+        const LetterWords words = letter_words(record, at, std::min(length - at, 64U), alphabet);
         if (unknown_letters(words, alphabet) != 0) return true;
     }
     return false;

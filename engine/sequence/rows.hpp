@@ -33,6 +33,19 @@ inline LetterWords letter_words(Record record, std::uint32_t at, std::uint32_t c
     return words;
 }
 
+inline std::uint8_t code_at(const LetterWords& words, unsigned bit) {
+    unsigned code = 0;
+    for (std::size_t p = 0; p < words.size(); ++p)
+        code |= static_cast<unsigned>(words[p] >> bit & 1) << p;
+    return static_cast<std::uint8_t>(code);
+}
+
+// Bit i of a byte becomes the lowest bit of byte i.
+constexpr std::uint64_t spread_bits(std::uint64_t byte) {
+    return ((byte * 0x0101010101010101 & 0x8040201008040201) + 0x7F7F7F7F7F7F7F7F) >> 7 &
+           0x0101010101010101;
+}
+
 // Writes a row of `planes` planes from words_at(position, count), which gives LetterWords.
 template <class WordsAt>
 void write_row(std::uint32_t length, std::uint32_t planes, std::uint8_t* row, WordsAt words_at) {
@@ -59,10 +72,15 @@ void write_row(std::uint32_t length, std::uint32_t planes, std::uint8_t* row, Wo
 LetterWords reversed(LetterWords words, std::uint32_t count);
 LetterWords reverse_complement(LetterWords words, std::uint32_t count);
 
+constexpr std::string_view known_letters(Alphabet alphabet) {
+    return alphabet == Alphabet::dna ? "ACGT" : "ACDEFGHIKLMNPQRSTVWY";
+}
+
 // The positions of the letters outside ACGT, or outside the 20 amino acids.
 std::uint64_t unknown_letters(const LetterWords& words, Alphabet alphabet);
 
-bool has_unknown_letters(Record record, Alphabet alphabet);
+// Among its first `most` letters.
+bool has_unknown_letters(Record record, Alphabet alphabet, std::uint32_t most = kMaxLetters);
 
 // How to read a record into a row.
 struct RowFormat {

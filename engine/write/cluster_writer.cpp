@@ -21,6 +21,7 @@ public:
           store_(sequences.store()),
           clusters_(clusters),
           sizes_(style.sizes),
+          update_sizes_(style.update_sizes),
           ids_(store_, store_.alphabet(), style.ids),
           letters_(store_, store_.alphabet(), Ids::sequence),
           output_(output) {}
@@ -94,8 +95,8 @@ public:
                 std::string_view header = record.header().empty() ? record.name() : record.header();
                 text.add('>');
                 if (header.empty()) text.add(Label{names, all[i].representative});
-                if (sizes_) {
-                    constexpr std::string_view kSize = ";size=";
+                constexpr std::string_view kSize = ";size=";
+                if (sizes_ || (update_sizes_ && header.find(kSize) != std::string_view::npos)) {
                     const std::size_t at = std::min(header.find(kSize), header.size());
                     text.add(header.substr(0, at), kSize, all[i].abundance);
                     header.remove_prefix(
@@ -126,6 +127,7 @@ private:
     const Store& store_;
     const Clusters& clusters_;
     bool sizes_;
+    bool update_sizes_;
     Labels ids_;
     Labels letters_;
     Output& output_;

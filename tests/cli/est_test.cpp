@@ -37,7 +37,7 @@ TEST_CASE_FIXTURE(WithEsts, "est follows its presets, and a flag wins over a pre
     CHECK(groups("--beta 1000 --exhaustive") == "0 1.\n2.\n3.\n");
     CHECK(
         output("slidesort est in.fa -o /dev/null --report r.html --representatives - | grep '>'") ==
-        ">a;size=2 x\n>c\n>d\n");
+        ">a;size=3 x\n>c\n>d\n");
     check_fails("slidesort est in.fa --word 11", 2, "from 1 to 10");
     check_fails("slidesort est in.fa --alphabet protein", 2, "DNA");
 }

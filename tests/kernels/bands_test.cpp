@@ -11,8 +11,6 @@
 namespace testing {
 namespace {
 
-using slidesort::kernels::BandEnds;
-using slidesort::kernels::LcsBand;
 using slidesort::kernels::SemiGlobalBand;
 
 // The cost where a diagonal leaves the matrix, by the textbook program on diagonals low to high.
@@ -48,25 +46,7 @@ void check_exits(const SemiGlobalBand& band, const std::string& left, const std:
     }
 }
 
-unsigned naive_matches(const BandEnds& ends, std::string_view left, std::string_view right) {
-    std::vector<unsigned> column(right.size() + 1);
-    for (long i = 0; i < std::ssize(left); ++i) {
-        const std::vector<unsigned> before = column;
-        for (long j = 0; j < std::ssize(right); ++j) {
-            const bool pair =
-                left[i] == right[j] && j - i >= ends.low && j - i < long{ends.low} + ends.diagonals;
-            column[j + 1] = std::max({column[j], before[j + 1], before[j] + (pair ? 1 : 0)});
-        }
-    }
-    return column.back();
-}
-
-void check_matches(const LcsBand& band, const std::string& left, const std::string& right) {
-    const unsigned wanted = naive_matches(band.ends, left, right);
-    REQUIRE((wanted < band.least ? band.matches < band.least : band.matches == wanted));
-}
-
-TEST_CASE("exits lie between the exact and the banded costs, and matches are the banded ones") {
+TEST_CASE("exits lie between the exact and the banded costs") {
     for (unsigned seed = 0; seed < 40; ++seed) {
         INFO("seed ", seed);
         Random random(seed);
@@ -92,9 +72,6 @@ TEST_CASE("exits lie between the exact and the banded costs, and matches are the
             texts.emplace_back(left, right);
         }
         words.resize(words.size() + 2 * planes);
-        std::vector<LcsBand> counts(bands.size());
-        for (std::size_t i = 0; i < bands.size(); ++i)
-            counts[i] = {bands[i].ends, random.below(bands[i].ends.left_length), 0};
         for (const auto* set : slidesort::kernels::supported_sets()) {
             if (set == nullptr) continue;
             INFO(std::string(set->name));
@@ -102,10 +79,8 @@ TEST_CASE("exits lie between the exact and the banded costs, and matches are the
             REQUIRE(set->band_scratch(3) <= scratch.size());
             set->semi_global_myers(words.data(), planes, bands.data(), bands.size(),
                                    scratch.data());
-            set->banded_lcs(words.data(), planes, counts.data(), counts.size(), scratch.data());
             for (std::size_t i = 0; i < bands.size(); ++i) {
                 check_exits(bands[i], texts[i].first, texts[i].second);
-                check_matches(counts[i], texts[i].first, texts[i].second);
             }
         }
     }

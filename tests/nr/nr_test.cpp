@@ -1,93 +1,24 @@
 #include "engine/nr/nr.hpp"
 
-#include <map>
-
-#include "engine/nr/spex.hpp"
-#include "tests/reference/overlaps.hpp"
-#include "tests/support/search.hpp"
+#include "tests/reference/nr.hpp"
+#include "tests/support/cases.hpp"
 
 namespace testing {
 namespace {
 
-// With no band, so an upper bound for any.
-std::size_t common_letters(std::string_view a, std::string_view b) {
-    const int indels = reference::distance(a, b, {.mismatch = 2});
-    return (a.size() + b.size() - indels) / 2;
+using reference::Membership;
+using reference::Redundancy;
+
+std::vector<Membership> memberships(const Clusters& clusters, const Redundancy& naive) {
+    std::vector<Membership> all;
+    for (std::uint32_t i = 0; i < clusters.representative.size() - clusters.existing; ++i) {
+        const double edits =
+            (1 - clusters.likeness[i].identity) * static_cast<double>(naive.length(i));
+        all.push_back({clusters.representative[i], static_cast<int>(std::lround(edits)),
+                       clusters.likeness[i].reverse});
+    }
+    return all;
 }
-
-// Everything that the page on nr promises, by brute force.
-class Promises {
-public:
-    Promises(Texts texts, const NrOptions& options, Alphabet alphabet)
-        : whole_(texts),
-          texts_(std::move(texts)),
-          options_(options),
-          both_strands_(options.both_strands && alphabet == Alphabet::dna) {
-        for (std::string& text : texts_) {
-            if (text.ends_with('*')) text.pop_back();
-        }
-    }
-
-    void check(const Clusters& clusters) const {
-        for (std::uint32_t record = 0; record < fresh(); ++record) {
-            const std::uint32_t top = clusters.representative[record];
-            INFO("record ", record, " of\n", fmt::format("{}", fmt::join(whole_, "\n")));
-            REQUIRE((top == kLeftOut) == whole_[record].empty());
-            if (texts_[record].empty()) continue;
-            const auto size = static_cast<double>(texts_[record].size());
-            const long matches =
-                top == record ? -1 : std::lround(clusters.likeness[record].identity * size);
-            if (top != record) {
-                REQUIRE((clusters.representative[top] == top && may_represent(top, record)));
-                REQUIRE(matches >= std::ssize(texts_[record]) - errors(record));
-                REQUIRE(matches <= common_letters(texts_[record],
-                                                  strand(top, clusters.likeness[record].reverse)));
-            }
-            if (options_.filter == NrFilter::blocks)
-                check_nothing_closer(clusters, record, matches);
-        }
-    }
-
-private:
-    [[nodiscard]] std::size_t fresh() const { return texts_.size() - options_.existing; }
-    [[nodiscard]] long errors(std::uint32_t record) const {
-        return std::ssize(texts_[record]) * (100 - std::lround(100 * options_.identity)) / 100;
-    }
-    [[nodiscard]] std::string strand(std::uint32_t record, bool reverse) const {
-        return reverse ? reference::reverse_complement(texts_[record]) : texts_[record];
-    }
-    [[nodiscard]] bool may_represent(std::uint32_t top, std::uint32_t record) const {
-        const auto rank = [&](std::uint32_t i) {
-            return std::tuple(i < fresh(), -std::ssize(texts_[i]), whole_[i], i);
-        };
-        return rank(top) < rank(record) && texts_[top].size() >= texts_[record].size();
-    }
-
-    // A representative within the errors makes it a member, with at least that one's identity.
-    void check_nothing_closer(const Clusters& clusters, std::uint32_t record, long matches) const {
-        for (std::uint32_t other = 0; other < texts_.size(); ++other) {
-            if ((other < fresh() && clusters.representative[other] != other) ||
-                !may_represent(other, record))
-                continue;
-            for (const bool reverse : {false, both_strands_}) {
-                const long edits = std::ranges::min(
-                    reference::suffix_errors(texts_[record], strand(other, reverse), true).front());
-                REQUIRE((edits > errors(record) || matches >= std::ssize(texts_[record]) - edits));
-                if (matches >= 0 || other >= fresh() ||
-                    texts_[other].size() != texts_[record].size())
-                    continue;
-                REQUIRE(std::ranges::min(
-                            reference::suffix_errors(texts_[other], strand(record, reverse), true)
-                                .front()) > errors(other));
-            }
-        }
-    }
-
-    Texts whole_;
-    Texts texts_;
-    NrOptions options_;
-    bool both_strands_;
-};
 
 Texts redundant(Random& random, bool dna, unsigned longest, unsigned percent) {
     const std::string_view letters = dna ? kBases : kAminoAcids;
@@ -99,40 +30,166 @@ Texts redundant(Random& random, bool dna, unsigned longest, unsigned percent) {
         if (!texts.empty() && !random.one_in(4)) text = texts[random.below(texts.size())];
         if (random.one_in(3)) text = text.substr(random.below(text.size() / 3 + 1));
         text = random.edited(text, random.below(text.size() * (100 - percent) / 100 + 3), letters);
-        if (dna && random.one_in(3)) text = reference::reverse_complement(text);
+        // Shifted, at the same length.
+        const unsigned shift =
+            random.one_in(3) ? random.below(text.size() * (100 - percent) / 100 + 1) : 0;
+        text = random.text(shift, letters) + text.substr(0, text.size() - shift);
+        if (!texts.empty() && random.one_in(3))
+            text = random.relative(text, 0, texts.back().size(), letters);
+        if (random.one_in(8)) text = random.edited(text, 3, dna ? "N" : "X");
+        if (!texts.empty() && random.one_in(10)) text = texts.back();
+        if (dna && !text.ends_with('*') && random.one_in(3))
+            text = reference::reverse_complement(text);
         if (random.one_in(8)) text += dna ? 'N' : '*';
         texts.push_back(text);
     }
     return texts;
 }
 
-TEST_CASE("nr keeps its promises at any identity, and batches give the serial result") {
+struct NrCase {
+    explicit NrCase(Random& random)
+        : dna(random.one_in(2)),
+          percent(random.pick({5U, 90U, 100U, random.between(40, 100), random.between(70, 100)})),
+          texts(redundant(random, dna,
+                          random.pick<unsigned>({3, 12, 50, random.one_in(4) ? 300U : 90U}),
+                          percent)),
+          options{.identity = percent / 100.0,
+                  .chunk = 10,
+                  .quantum = 3,
+                  .both_strands = !random.one_in(4),
+                  .existing = random.one_in(4) ? random.below(10) : 0,
+                  .min_coverage = random.pick({0.0, 0.0, 0.0, 0.8, 1.0}),
+                  .unknown = random.pick({Unknown::literal, Unknown::mismatch, Unknown::skip})},
+          sequences(sequences_of(texts, dna ? Alphabet::dna : Alphabet::protein)) {}
+
+    bool dna;
+    unsigned percent;
+    Texts texts;
+    NrOptions options;
+    Sequences sequences;
+};
+
+detail::NrTuning random_tuning(Random& random) {
+    return {.largest_batch = random.pick<std::size_t>({1, 3, 100}),
+            .width = random.pick({1U, 2U, 3U, random.between(1, 12)}),
+            .every_level = random.one_in(2),
+            .first_cap = random.pick({1U, 128U}),
+            .always_contexts = random.one_in(2)};
+}
+
+TEST_CASE("the default filter gives the greedy pass over all pairs, under every plan") {
     std::uint64_t members = 0;
-    for (unsigned seed = 0; seed < (SLIDESORT_SANITIZED != 0 ? 25 : 300); ++seed) {
-        INFO("seed ", seed);
+    for (unsigned seed = 0; seed < seeds(600); ++seed) {
         Random random(seed);
-        const Alphabet alphabet = random.one_in(2) ? Alphabet::dna : Alphabet::protein;
-        const auto percent = random.pick<unsigned>({5, 50, 70, 80, 90, 90, 95, 100});
-        const Texts texts =
-            redundant(random, alphabet == Alphabet::dna,
-                      random.pick<unsigned>({3, 12, 50, seed % 6 == 0 ? 300U : 90U}), percent);
-        NrOptions options{.identity = percent / 100.0,
-                          .filter = random.one_in(4) ? NrFilter::spex : NrFilter::blocks,
-                          .chunk = 10,
-                          .quantum = 3,
-                          .both_strands = !random.one_in(4),
-                          .existing = random.one_in(4) ? random.below(10) : 0};
-        const Sequences sequences = sequences_of(texts, alphabet);
-        const Clusters serial = detail::remove_redundancy(sequences, options, 1);
-        Promises(texts, options, alphabet).check(serial);
-        members += serial.stats.pairs;
+        NrCase sample(random);
+        INFO("seed ", seed, ":\n", fmt::format("{}", fmt::join(sample.texts, "\n")));
+        const Redundancy naive(sample.texts, sample.options, sample.dna);
+        const std::vector<Membership> wanted = naive.greedy();
+        const Clusters planned = remove_redundancy(sample.sequences, sample.options);
+        REQUIRE(memberships(planned, naive) == wanted);
+        members += planned.stats.pairs;
         for (const std::string& set : kernel_sets()) {
-            options.execution.kernel_set = set;
-            REQUIRE(detail::remove_redundancy(sequences, options, random.between(2, 30))
-                        .representative == serial.representative);
+            sample.options.execution.kernel_set = set;
+            for (int plan = 0; plan < 3; ++plan)
+                REQUIRE(memberships(detail::remove_redundancy(sample.sequences, sample.options,
+                                                              random_tuning(random)),
+                                    naive) == wanted);
         }
     }
-    CHECK(members > 100);
+    CHECK(members > 300);
+}
+
+TEST_CASE("a lossy filter reports no false match, and the same under every kernel set") {
+    std::uint64_t members = 0;
+    for (unsigned seed = 0; seed < seeds(240); ++seed) {
+        INFO("seed ", seed);
+        Random random(seed);
+        NrCase sample(random);
+        sample.options.filter = seed % 2 == 0 ? NrFilter::spex : NrFilter::kmers;
+        const Redundancy naive(sample.texts, sample.options, sample.dna);
+        const auto found = memberships(remove_redundancy(sample.sequences, sample.options), naive);
+        for (std::uint32_t record = 0; record < found.size(); ++record) {
+            const auto [top, edits, reverse] = found[record];
+            if (top == record || top == kLeftOut) continue;
+            ++members;
+            REQUIRE((top >= found.size() || found[top].representative == top));
+            REQUIRE(naive.edits(record, top, reverse) <= edits);
+            REQUIRE(edits <= naive.limit(record));
+        }
+        sample.options.execution = {.threads = 1, .kernel_set = "scalar"};
+        REQUIRE(memberships(remove_redundancy(sample.sequences, sample.options), naive) == found);
+    }
+    CHECK(members > 50);
+}
+
+// Families that have diverged by up to so many edits in 100, among them a large one.
+Texts diverged(Random& random, std::string_view letters, unsigned count, unsigned percent) {
+    Texts texts;
+    while (texts.size() < count) {
+        std::string text = random.text(random.between(120, 200), letters);
+        if (!texts.empty() && !random.one_in(3))
+            text = texts[random.one_in(4) ? 0 : random.below(texts.size())];
+        texts.push_back(random.edited(text, random.below(text.size() * percent / 100), letters));
+    }
+    return texts;
+}
+
+TEST_CASE("on thousands of sequences the blocks give what aligning all pairs gives") {
+    for (const double identity : {0.7, 0.8, 0.9, 0.97}) {
+        for (const std::string_view letters : {kBases, kAminoAcids}) {
+            INFO(identity, " on ", std::string(letters));
+            Random random(1);
+            const Sequences sequences =
+                sequences_of(diverged(random, letters, SLIDESORT_SANITIZED != 0 ? 400 : 3000,
+                                      static_cast<unsigned>(130 * (1 - identity))));
+            const NrOptions options{.identity = identity};
+            const Clusters wanted = detail::remove_redundancy(sequences, options, {.width = 0});
+            CHECK(remove_redundancy(sequences, options).representative == wanted.representative);
+            CHECK(detail::remove_redundancy(sequences, options, {.every_level = true})
+                      .representative == wanted.representative);
+        }
+    }
+}
+
+TEST_CASE("the k-mer filter finds nearly every match of diverged proteins") {
+    Random random(1);
+    const Sequences sequences = sequences_of(diverged(random, kAminoAcids, 600, 60));
+    const std::uint64_t exact = remove_redundancy(sequences, {.identity = 0.5}).count;
+    CHECK(exact < 400);
+    CHECK(remove_redundancy(sequences, {.identity = 0.5, .filter = NrFilter::kmers}).count <=
+          exact + exact / 33);
+}
+
+TEST_CASE("two long sequences with few differences are aligned once, in a narrow band") {
+    Random random(1);
+    const std::string genome = random.text(300'000, kBases);
+    std::string other = genome.substr(1);
+    for (std::size_t at = 5000; at < other.size(); at += 10'000)
+        other[at] = other[at] == 'A' ? 'C' : 'A';
+    const Clusters clusters =
+        remove_redundancy(sequences_of({genome, reference::reverse_complement(other)}), {});
+    CHECK(clusters.likeness[1].identity == (299'999.0 - 30) / 299'999);
+    CHECK(clusters.stats.verified == 1);
+    // Of the 30,000 blocks that the identity allows for, only a few hundred were looked up.
+    CHECK(clusters.stats.candidates < 5000);
+}
+
+TEST_CASE("unrelated sequences stay apart from the safe length on, and not well below it") {
+    for (const auto& [letters, identity] :
+         {std::pair(kBases, 0.9), {kBases, 0.7}, {kAminoAcids, 0.7}, {kAminoAcids, 0.4}}) {
+        INFO(identity, " on ", std::string(letters));
+        Random random(1);
+        const NrOptions options{.identity = identity, .existing = 1};
+        Texts texts = {random.text(50'000, letters)};
+        const std::size_t safe = forecast_redundancy(sequences_of(texts), options).safe_length;
+        const auto matches_at = [&, &letters = letters](std::size_t length) {
+            texts.erase(texts.begin(), texts.end() - 1);
+            while (texts.size() <= 200) texts.insert(texts.begin(), random.text(length, letters));
+            return remove_redundancy(sequences_of(texts), options).stats.pairs;
+        };
+        CHECK(matches_at(safe) <= 4);
+        CHECK(matches_at(safe * 2 / 5) >= 20);
+    }
 }
 
 TEST_CASE("the bound on edits is an exact floor, and a member joins the most similar") {
@@ -156,8 +213,8 @@ TEST_CASE("of two sequences of one length, the earlier may be the one that lies 
         Random random(seed);
         Texts texts;
         while (texts.size() < 12) {
-            // The inner one has four letters inserted, one in each of the outer one's words but the
-            // first.
+            // The inner one has four letters inserted, one in each of the outer one's blocks but
+            // the first.
             const std::string shared = random.text(36, kAminoAcids);
             std::string inner = shared;
             for (const std::size_t at : {32, 24, 16, 8}) inner.insert(at, "X");
@@ -165,71 +222,13 @@ TEST_CASE("of two sequences of one length, the earlier may be the one that lies 
                          {"YYXY" + shared, inner, random.relative(inner, 2, 40, kAminoAcids)});
         }
         const Sequences sequences = sequences_of(texts);
-        const Clusters serial = detail::remove_redundancy(sequences, {}, 1);
-        Promises(texts, {}, Alphabet::protein).check(serial);
-        REQUIRE(detail::remove_redundancy(sequences, {}, random.between(2, 12)).representative ==
-                serial.representative);
+        const Redundancy naive(texts, {}, false);
+        for (const unsigned width : {4U, 7U, 8U})
+            REQUIRE(memberships(detail::remove_redundancy(
+                                    sequences, {},
+                                    {.largest_batch = random.between(1, 12), .width = width}),
+                                naive) == naive.greedy());
     }
-}
-
-Texts selected(const Texts& texts, const NrOptions& options) {
-    const Sequences sequences = sequences_of(texts, Alphabet::protein);
-    detail::Runtime runtime(options.execution);
-    const detail::Ranked ranked(runtime, sequences.store(), options);
-    const detail::SelectedChunks chunks = detail::select_chunks(runtime, ranked, options);
-    Texts lines(texts.size());
-    for (std::uint32_t rank = 0; rank < ranked.size(); ++rank) {
-        const std::uint32_t record = ranked.record(rank);
-        for (std::size_t i = chunks.starts[rank]; i < chunks.starts[rank + 1]; ++i)
-            lines[record] += texts[record].substr(chunks.begins[i], options.chunk) + " ";
-    }
-    return lines;
-}
-
-TEST_CASE("slotted SPEX selects the chunks of the paper's example") {
-    // The paper's first sequence is given as the existing set, so that it comes first.
-    CHECK(selected({"AABCDEFGHIJKLMNOP", "GHAACDEFGHIJKLMQ", "ABCDEFGHIJKLMNOP"},
-                   {.chunk = 4, .quantum = 4, .iterations = 1, .existing = 1}) ==
-          Texts{"AABC ABCD EFGH IJKL MNOP ", "GHAA CDEF EFGH IJKL ", "ABCD EFGH IJKL MNOP "});
-}
-
-// Figure 2 of the paper with exact counts, on sequences that are in rank order.
-Texts naive_spex(const Texts& texts, const NrOptions& options) {
-    std::map<std::string, int> counts;
-    Texts lines;
-    for (unsigned round = options.iterations; round-- > 0;) {
-        const unsigned width = options.chunk - round * options.quantum;
-        lines.clear();
-        for (const std::string& text : texts) {
-            lines.emplace_back();
-            for (unsigned at = 0, since = options.quantum; at + width <= text.size();
-                 ++at, ++since) {
-                int repeated = round + 1 == options.iterations ? 2 : 0;
-                for (unsigned i = 0; repeated < 2 && i <= options.quantum; ++i)
-                    repeated += counts[text.substr(at + i, width - options.quantum)] > 1 ? 1 : 0;
-                int& count = counts[text.substr(at, width)];
-                if (count == 0 && (repeated < 2 || since < options.quantum)) continue;
-                ++count;
-                since = 0;
-                lines.back() += text.substr(at, width) + " ";
-            }
-        }
-    }
-    return lines;
-}
-
-TEST_CASE("iterated SPEX selects what exact counts would, where no hashes collide") {
-    unsigned agreeing = 0;
-    for (unsigned seed = 0; seed < 20; ++seed) {
-        Random random(seed);
-        Texts texts = {random.text(60, "ACDE")};
-        while (texts.size() < 6)
-            texts.push_back(random.relative(texts[0], 3, 60 - texts.size(), "ACDE"));
-        const NrOptions options{.chunk = 9, .quantum = 3};
-        agreeing += selected(texts, options) == naive_spex(texts, options) ? 1 : 0;
-    }
-    // 300 chunks meet 100 counts among a million counters, which collide in one case in twenty.
-    CHECK(agreeing >= 16);
 }
 
 TEST_CASE("low-complexity stretches and one large family need a few alignments for each sequence") {
@@ -244,6 +243,20 @@ TEST_CASE("low-complexity stretches and one large family need a few alignments f
     const Clusters clusters = remove_redundancy(sequences_of(texts), {});
     CHECK(clusters.count == 2001);
     CHECK(clusters.stats.verified < 20 * texts.size());
+}
+
+TEST_CASE("blocks become narrower where that leaves room to avoid a shared repeat") {
+    Random random(1);
+    Texts texts;
+    while (texts.size() < 6000) {
+        const std::size_t half = texts.size() < 3000 ? 150 : random.between(30, 45);
+        texts.push_back(random.text(half, kAminoAcids) + std::string(50, 'Q') +
+                        random.text(half, kAminoAcids));
+    }
+    const Clusters clusters = remove_redundancy(sequences_of(texts), {});
+    CHECK(clusters.count == texts.size());
+    // Otherwise each short sequence is aligned with thousands.
+    CHECK(clusters.stats.verified < 200 * texts.size());
 }
 
 }  // namespace

@@ -130,6 +130,10 @@ def test_arrays_are_views_that_outlive_their_result():
         ),
         ("nr -c 0.95", lambda texts: slidesort.nr(texts, 0.95)),
         (
+            "nr --filter kmers --min-coverage 0.9 --unknown skip",
+            lambda texts: slidesort.nr(texts, filter="kmers", min_coverage=0.9, unknown="skip"),
+        ),
+        (
             "nr --filter spex --chunk 20 --quantum 5 --iterations 2",
             lambda texts: slidesort.nr(texts, filter="spex", chunk=20, quantum=5, iterations=2),
         ),

@@ -52,4 +52,9 @@ public:
     }
 };
 
+// A shell whose folder has a copy of tests/cases.
+struct WithCases : Shell {
+    WithCases() { fs::copy(SLIDESORT_CASES, path()); }
+};
+
 }  // namespace testing

@@ -116,7 +116,11 @@ def nr(
     quantum: int,
     iterations: int,
     both_strands: bool,
+    min_coverage: float,
+    unknown: Unknown,
     threads: int,
     /,
 ) -> _ClusterArrays: ...
-def blocks_are_selective(store: Store, identity: float, /) -> bool: ...
+def nr_warnings(
+    store: Store, identity: float, filter: Filter, both_strands: bool, threads: int, /
+) -> list[str]: ...

@@ -156,29 +156,31 @@ def nr(
     data: Data,
     identity: float = 0.9,
     *,
-    filter: Literal["blocks", "spex"] = "blocks",
+    filter: Literal["blocks", "kmers", "spex"] = "blocks",
     chunk: int = 25,
     quantum: int = 9,
     iterations: int = 3,
     both_strands: bool = True,
+    min_coverage: float = 0,
+    unknown: Unknown = "literal",
     threads: int = 0,
 ) -> Clusters:
     """Representatives of which none matches a longer one at this identity."""
     store = store_of(data, threads)
-    if filter == "blocks" and not _core.blocks_are_selective(store, float(identity)):
-        warnings.warn(
-            f"at identity {identity} the blocks are too short to be selective, so time grows with "
-            "the square of the input; filter='spex' is faster, but lossy",
-            stacklevel=2,
-        )
+    chosen = choice("filter", filter, _core.Filter)
+    threads = number("threads", threads)
+    for line in _core.nr_warnings(store, float(identity), chosen, bool(both_strands), threads):
+        warnings.warn(line, stacklevel=2)
     found = _core.nr(
         store,
         float(identity),
-        choice("filter", filter, _core.Filter),
+        chosen,
         number("chunk", chunk),
         number("quantum", quantum),
         number("iterations", iterations),
         bool(both_strands),
-        number("threads", threads),
+        float(min_coverage),
+        choice("unknown", unknown, _core.Unknown),
+        threads,
     )
     return clusters_in(found, identity=True)

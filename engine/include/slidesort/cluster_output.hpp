@@ -24,6 +24,8 @@ struct ClusterStyle {
     /// The report's heading.
     std::string title = "Clusters";
     Execution execution{};
+    /// As `sizes`, but only in the headers that have a size already.
+    bool update_sizes = false;
 };
 
 void write_clusters(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include <slidesort/clusters.hpp>
 #include <slidesort/sequences.hpp>
@@ -10,16 +11,18 @@ namespace slidesort {
 
 /// Which pairs are aligned.
 enum class NrFilter : std::uint8_t {
-    /// Guarantees that no representative of length L lies within floor((1 - identity) L) edits of
-    /// any part of another that is at least as long.
+    /// All that can match, so the result is exactly that of the definition.
     blocks,
     /// Those that share a slotted SPEX fingerprint. Lossy.
     spex,
+    /// Those that share the most short k-mers on nearby diagonals. Lossy, for low identities and
+    /// very large sets.
+    kmers,
 };
 
 struct NrOptions {
-    /// Identical letters in the best banded alignment, over the shorter length. Above 0 and at most
-    /// 1, taken to nine decimals.
+    /// One minus the fewest edits that turn the shorter sequence into a part of the other, over its
+    /// length. Above 0 and at most 1, taken to nine decimals.
     double identity = 0.9;
     NrFilter filter = NrFilter::blocks;
     /// For spex: the last chunk length (at most 32), and the quantum by which it grows.
@@ -28,17 +31,37 @@ struct NrOptions {
     unsigned iterations = 3;
     /// Proteins have one strand whatever this says.
     bool both_strands = true;
-    /// So many records at the end are an existing set. They are representatives from the start, for
-    /// sequences that are no longer, and are not compared with each other.
+    /// Treat this many records at the end as existing representatives. A sequence can join one that
+    /// is at least as long as itself. They are not compared with each other.
     std::size_t existing = 0;
     Execution execution{};
+    /// A sequence joins only a representative of whose length it has at least this share. From 0
+    /// to 1.
+    double min_coverage = 0;
+    Unknown unknown = Unknown::literal;
 };
 
 /// Longest first, then alphabetically, each sequence joins the most similar representative so far
 /// that it matches, or becomes one. A final '*' is ignored.
 Clusters remove_redundancy(const Sequences& sequences, const NrOptions& options);
 
-/// False if the blocks filter would align many pairs by chance, so that spex is far quicker.
+/// What to expect of remove_redundancy(), judged from the lengths and the letters' frequencies.
+struct NrForecast {
+    /// The exact search's time on one thread if no sequence is redundant, within a factor of
+    /// about 3.
+    double exact_seconds = 0;
+    /// From this length on, an unrelated sequence has under a 1% chance to match any other. It is
+    /// above every length if the identity is as low as that of unrelated sequences.
+    std::size_t safe_length = 0;
+    /// The records that are shorter than that.
+    std::size_t short_records = 0;
+    /// What a user should be told: that the run will be slow, or that matches may be chance.
+    std::vector<Warning> warnings{};
+};
+
+NrForecast forecast_redundancy(const Sequences& sequences, const NrOptions& options);
+
+/// False if the exact search would align a large share of all pairs.
 bool blocks_are_selective(const Sequences& sequences, const NrOptions& options);
 
 }  // namespace slidesort

@@ -1,0 +1,115 @@
+#include "engine/nr/candidates.hpp"
+
+#include <ranges>
+
+namespace slidesort::detail {
+
+bool Candidates::start(const Query& query, const Segment& segment) {
+    query_ = query;
+    segment_ = &segment;
+    // Each test holds for the first targets and then no more. Often it holds for all or for none.
+    const auto holding = [&](std::size_t begin, std::size_t end, const auto& test) {
+        if (begin == end || !test(begin)) return begin;
+        if (test(end - 1)) return end;
+        return *std::ranges::partition_point(std::views::iota(begin, end), test);
+    };
+    end_ = holding(0, segment.ranks.size(), [&](std::size_t i) {
+        return segment.ranks[i] < query.ranked.id() && segment.length(i) >= query.length;
+    });
+    first_ = holding(
+        0, end_, [&](std::size_t i) { return !ranked_.covers(query.length, segment.length(i)); });
+    first_equal_ =
+        holding(first_, end_, [&](std::size_t i) { return segment.length(i) > query.length; });
+    return first_ < end_;
+}
+
+void Candidates::clear() {
+    for (std::vector<Band>& bands : bands_) bands.clear();
+}
+
+SearchSize Candidates::size(Inner inner) const {
+    const std::size_t first = first_target(inner);
+    return {query_.length, query_.limit, static_cast<double>(end_ - first),
+            static_cast<double>(segment_->starts[end_] - segment_->starts[first])};
+}
+
+// In passes, so that the cache misses of each pass overlap.
+std::span<SeedHits> Candidates::look_up(std::span<const std::uint32_t> begins) const {
+    const KmerTable& table = segment_->table;
+    const auto seeds = arena().take<SeedHits>(begins.size());
+    constexpr std::size_t kAhead = kernels::kPrefetchedSeeds;
+    for (std::size_t i = 0; i < begins.size() + kAhead; ++i) {
+        if (i < begins.size()) table.prefetch(query_.hashes[begins[i]]);
+        if (i >= kAhead)
+            seeds[i - kAhead] = table.find(query_.hashes[begins[i - kAhead]], begins[i - kAhead]);
+    }
+    for (const SeedHits& seed : seeds.first(std::min(seeds.size(), kAhead))) table.prefetch(seed);
+    for (SeedHits& seed : seeds.first(query_.contexts.empty() ? 0 : seeds.size())) {
+        const std::uint32_t letters =
+            std::min(query_.context.letters, query_.length - query_.width - seed.begin);
+        seed.context = query_.contexts[seed.begin];
+        seed.context_mask =
+            static_cast<std::uint16_t>((1U << letters * query_.context.letter_bits) - 1);
+    }
+    return seeds;
+}
+
+void Candidates::count(std::span<const SeedHits> seeds, std::uint32_t spread) {
+    hits += counter_.load({segment_->table.entries(), seeds.data(), seeds.size(),
+                           segment_->starts[first_], segment_->starts[end_], query_.length},
+                          spread);
+}
+
+std::span<DiagonalRange> Candidates::ranges(Inner inner, std::uint32_t least, bool exact) {
+    return counter_.ranges(
+        least, static_cast<std::int32_t>(segment_->starts[first_target(inner)] - query_.limit),
+        exact);
+}
+
+// An alignment within k edits stays on the diagonals from -k to the difference in length plus k.
+void Candidates::add(Inner inner, std::span<const DiagonalRange> ranges) {
+    const auto limit = static_cast<std::int32_t>(query_.limit);
+    const auto length = static_cast<std::int32_t>(query_.length);
+    const std::uint32_t* const starts = segment_->starts.data();
+    std::vector<Band>& bands = bands_[static_cast<std::size_t>(inner)];
+    std::size_t first = first_target(inner);
+    for (const DiagonalRange range : ranges) {
+        const auto ends_too_soon = [&](std::uint32_t end) {
+            return static_cast<std::int32_t>(end) - length + limit < range.low;
+        };
+        // The next target is often near, so the steps grow before they shrink.
+        const auto passed = [&](std::size_t step) {
+            return first + step <= end_ && ends_too_soon(starts[first + step]);
+        };
+        std::size_t step = 1;
+        for (; passed(step); step *= 2) first += step;
+        for (step /= 2; step > 0; step /= 2) first += passed(step) ? step : 0;
+        for (std::size_t i = first; i < end_; ++i) {
+            const auto start = static_cast<std::int32_t>(starts[i]);
+            if (start - limit > range.high) break;
+            if (segment_->is_dropped(i)) continue;
+            const std::int32_t last =
+                static_cast<std::int32_t>(starts[i + 1]) - start - length + limit;
+            const Band band = inner == Inner::target
+                                  ? Band{segment_->ranks[i], -limit, limit}
+                                  : Band{segment_->ranks[i], std::max(range.low - start, -limit),
+                                         std::min(range.high - start, last)};
+            if (inner == Inner::query || bands.empty() || bands.back().rank != band.rank)
+                bands.push_back(band);
+        }
+    }
+}
+
+void Candidates::add_target(const Query& query, std::uint32_t rank) {
+    const auto limit = static_cast<std::int32_t>(query.limit);
+    bands_[0].push_back(
+        {rank, -limit, static_cast<std::int32_t>(ranked_.length(rank) - query.length) + limit});
+}
+
+void Candidates::add_all(Inner inner) {
+    const DiagonalRange all{-static_cast<std::int32_t>(query_.length),
+                            static_cast<std::int32_t>(segment_->letters())};
+    add(inner, {&all, 1});
+}
+
+}  // namespace slidesort::detail

@@ -1,0 +1,88 @@
+// One strand of a query against one segment: what a filter is given, and where it puts its choice.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "engine/nr/target_index.hpp"
+#include "engine/seed/diagonal_counter.hpp"
+
+namespace slidesort::detail {
+
+using kernels::SeedHits;
+
+// Which of the two is turned into a part of the other. At unequal lengths it is the query.
+enum class Inner : std::uint8_t { query, target };
+
+struct Query {
+    OrientedId ranked;
+    std::uint32_t length;
+    std::uint32_t limit;  // on the edits
+    std::uint32_t width;
+    std::span<const std::uint32_t> hashes;  // of its k-mers, by position
+    ContextShape context{};
+    std::span<const std::uint16_t> contexts{};  // of its k-mers
+};
+
+// One per thread.
+class Candidates {
+public:
+    // Query letter i may align with the target's letter i + q, for q from low to high.
+    struct Band {
+        std::uint32_t rank;
+        std::int32_t low;
+        std::int32_t high;
+    };
+
+    Candidates(Runtime& runtime, const Ranked& ranked)
+        : runtime_(runtime), ranked_(ranked), counter_(runtime) {}
+
+    // False if no target of the segment may represent the query. The bands so far are kept.
+    bool start(const Query& query, const Segment& segment);
+    void clear();
+
+    [[nodiscard]] const Query& query() const { return query_; }
+    [[nodiscard]] Arena& arena() const { return runtime_.arena(); }
+    // The targets that may represent the query, or those of them that may be the inner one.
+    [[nodiscard]] SearchSize size(Inner inner = Inner::query) const;
+
+    [[nodiscard]] double segment_letters() const { return segment_->letters(); }
+
+    // The lists of the query's k-mers at these places, in the arena.
+    [[nodiscard]] std::span<SeedHits> look_up(std::span<const std::uint32_t> begins) const;
+    // The next two are as load() and ranges() of DiagonalCounter.
+    void count(std::span<const SeedHits> seeds, std::uint32_t spread);
+    std::span<DiagonalRange> ranges(Inner inner, std::uint32_t least, bool exact = false);
+
+    // Selects the targets in which an alignment can lie on these diagonals of the segment's text.
+    // The ranges are in order.
+    void add(Inner inner, std::span<const DiagonalRange> ranges);
+    void add_all(Inner inner);
+    // Selects all diagonals of a target that may represent the query.
+    void add_target(const Query& query, std::uint32_t rank);
+
+    [[nodiscard]] std::span<Band> bands(Inner inner) {
+        return bands_[static_cast<std::size_t>(inner)];
+    }
+
+    std::uint64_t hits = 0;
+
+private:
+    [[nodiscard]] std::size_t first_target(Inner inner) const {
+        return inner == Inner::query ? first_ : first_equal_;
+    }
+
+    Runtime& runtime_;
+    const Ranked& ranked_;
+    DiagonalCounter counter_;
+    Query query_{};
+    const Segment* segment_ = nullptr;
+    // The segment's targets that count, and among them the first that is as short as the query.
+    std::size_t first_ = 0;
+    std::size_t first_equal_ = 0;
+    std::size_t end_ = 0;
+    std::array<std::vector<Band>, 2> bands_;
+};
+
+}  // namespace slidesort::detail

@@ -1,0 +1,150 @@
+#include "engine/nr/levels.hpp"
+
+#include <array>
+
+#include "engine/nr/repeats.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+// The levels that may come before the last, as identities.
+constexpr std::array kEarlierIdentities = {0.7, 0.8, 0.9, 0.95};
+// A level is added if it takes this many times less than the one after it.
+constexpr double kLeastSaving = 5;
+// Members that stay in an index cost more than the model says, since they are relatives.
+constexpr double kLeastKeptShare = 0.4;
+// For the memory that they take, those in one index have at most so many letters.
+constexpr double kMostDroppedLetters = 8e6;
+// Costs are judged on about so many sequences.
+constexpr std::size_t kSamples = 8;
+constexpr std::size_t kSamplesOfAll = 64;
+
+}  // namespace
+
+Level::Level(Runtime& runtime, const Ranked& ranked, const CostModel& model, Fraction error_rate,
+             std::unique_ptr<Filter> filter, std::optional<std::uint32_t> width)
+    : runtime_(runtime),
+      ranked_(ranked),
+      model_(model),
+      error_rate_(error_rate),
+      filter_(std::move(filter)),
+      fixed_width_(filter_->width() || width),
+      index_(runtime, ranked, model, *filter_, filter_->width().value_or(width.value_or(0))) {}
+
+std::unique_ptr<TargetIndex> Level::index_of(std::span<const std::uint32_t> ranks) const {
+    auto index = std::make_unique<TargetIndex>(runtime_, ranked_, model_, *filter_, index_.width());
+    index->append(ranks);
+    return index;
+}
+
+// Keeping the index of a batch saves making one of its representatives, but every later sequence
+// then meets the members too.
+bool Level::worth_keeping(const TargetIndex& batch, std::span<const std::uint32_t> ranks,
+                          double letters) const {
+    if (!filter_->lossless() || letters < kLeastKeptShare * batch.letters()) return false;
+    if (index_.letters() + batch.letters() - letters_ - letters > kMostDroppedLetters) return false;
+    const std::uint32_t later = ranked_.size() - ranks.back() - 1;
+    const std::uint32_t length = ranked_.length(ranks.back() + later / 2);
+    const double whole = model_.search_cost(
+        {length, limit(length), batch.targets(), batch.letters()}, index_.width());
+    const double needed = model_.search_cost(
+        {length, limit(length), static_cast<double>(ranks.size()), letters}, index_.width());
+    return (whole - needed) * later * (ranked_.both_strands() ? 2 : 1) <=
+           CostModel::index_cost(letters);
+}
+
+void Level::add_representatives(std::span<const std::uint32_t> ranks,
+                                std::unique_ptr<TargetIndex> batch) {
+    if (ranks.empty()) return;
+    double letters = 0;
+    for (const std::uint32_t rank : ranks) letters += ranked_.length(rank);
+    if (batch && !worth_keeping(*batch, ranks, letters)) batch.reset();
+    index_.append(ranks, batch.get());
+    targets_ += static_cast<double>(ranks.size());
+    letters_ += letters;
+}
+
+// The best width grows with the representatives, and falls as the sequences get shorter. The index
+// is made again once the width at hand has lost as much time as that takes.
+void Level::prepare_for(std::span<const std::uint32_t> batch) {
+    if (fixed_width_) return;
+    const auto count = static_cast<double>(batch.size());
+    const double batch_letters = count * ranked_.length(batch[batch.size() / 2]);
+    // Early on, it is chosen for the size that the index may soon have.
+    const double growth = std::max(
+        static_cast<double>(ranked_.strands().letters()) / 6 / (letters_ + batch_letters / 2), 1.0);
+    const auto size_at = [&](std::size_t i) {
+        const std::uint32_t length = ranked_.length(batch[i]);
+        return SearchSize{length, limit(length), growth * (targets_ + count / 2),
+                          growth * (letters_ + batch_letters / 2)};
+    };
+    const RepeatSample repeats(runtime_.arena(), ranked_, index_, batch, error_rate_);
+    const auto cost_with = [&](std::uint32_t width) {
+        double cost = 0;
+        for (std::size_t i = 0; i < kSamples; ++i)
+            cost += model_.search_cost(size_at((batch.size() - 1) * i / (kSamples - 1)), width);
+        return cost / growth * count / kSamples * (ranked_.both_strands() ? 2 : 1) +
+               repeats.cost(width);
+    };
+    std::uint32_t best = std::ranges::min({model_.best_width(size_at(batch.size() / 2)),
+                                           model_.best_width(size_at(batch.size() - 1))},
+                                          {}, cost_with);
+    // Narrower blocks pay only by avoiding repeats.
+    for (std::uint32_t width = best; width > 1 && repeats.cost(width) > 0; --width)
+        best = std::ranges::min({best, width - 1}, {}, cost_with);
+    time_lost_ = std::max(time_lost_ + cost_with(index_.width()) - cost_with(best), 0.0);
+    if (best == index_.width() || time_lost_ < CostModel::index_cost(letters_)) return;
+    index_.set_width(best);
+    time_lost_ = 0;
+}
+
+double total_cost(const CostModel& model, std::span<const std::uint32_t> lengths,
+                  Fraction error_rate, std::optional<std::uint32_t> width) {
+    const std::size_t step = lengths.size() / kSamplesOfAll + 1;
+    double letters = 0;
+    double cost = 0;
+    for (std::size_t i = 0; i < lengths.size(); letters += lengths[i++]) {
+        if (i % step != step / 2) continue;
+        const SearchSize size{lengths[i], error_rate.floor_of(lengths[i]), static_cast<double>(i),
+                              letters};
+        cost += static_cast<double>(step) *
+                model.search_cost(size, width ? *width : model.best_width(size));
+    }
+    return cost;
+}
+
+std::vector<std::unique_ptr<Level>> make_levels(Runtime& runtime, const Ranked& ranked,
+                                                const CostModel& model, const NrOptions& options,
+                                                const NrTuning& tuning) {
+    std::vector<std::unique_ptr<Level>> levels;
+    const auto add = [&](double identity, std::unique_ptr<Filter> filter) {
+        levels.insert(levels.begin(),
+                      std::make_unique<Level>(runtime, ranked, model, error_rate(identity),
+                                              std::move(filter), tuning.width));
+    };
+    if (options.filter != NrFilter::blocks) {
+        add(options.identity, options.filter == NrFilter::spex ? make_spex(runtime, ranked, options)
+                                                               : make_kmer_filter(ranked, model));
+        return levels;
+    }
+    std::vector<std::uint32_t> lengths(ranked.size());
+    for (std::uint32_t rank = 0; rank < lengths.size(); ++rank) lengths[rank] = ranked.length(rank);
+    std::inplace_merge(lengths.begin(), lengths.begin() + ranked.existing(), lengths.end(),
+                       std::greater());
+    const auto cost_at = [&](double identity) {
+        return total_cost(model, lengths, error_rate(identity)) +
+               CostModel::index_cost(static_cast<double>(ranked.strands().letters()));
+    };
+    add(options.identity, make_block_filter(model));
+    double next_cost = cost_at(options.identity);
+    for (const double identity : kEarlierIdentities) {
+        if (identity <= options.identity) continue;
+        const double cost = cost_at(identity);
+        if (!tuning.every_level && cost * kLeastSaving > next_cost) continue;
+        add(identity, make_block_filter(model));
+        next_cost = cost;
+    }
+    return levels;
+}
+
+}  // namespace slidesort::detail

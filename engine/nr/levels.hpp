@@ -1,0 +1,67 @@
+// A search within few edits is far cheaper than one within many, and most members have a close
+// representative. So a sequence is searched at rising limits until it finds one.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "engine/nr/target_index.hpp"
+
+namespace slidesort::detail {
+
+// The representatives so far, indexed for one error rate.
+class Level {
+public:
+    Level(Runtime& runtime, const Ranked& ranked, const CostModel& model, Fraction error_rate,
+          std::unique_ptr<Filter> filter, std::optional<std::uint32_t> width);
+
+    [[nodiscard]] std::uint32_t limit(std::uint32_t length) const {
+        return error_rate_.floor_of(length);
+    }
+    [[nodiscard]] const TargetIndex& representatives() const { return index_; }
+    // Other targets, indexed in the same way.
+    [[nodiscard]] std::unique_ptr<TargetIndex> index_of(std::span<const std::uint32_t> ranks) const;
+
+    // Changes the width of the blocks if that pays, before these sequences are searched.
+    void prepare_for(std::span<const std::uint32_t> batch);
+    // `batch` is null, or comes from index_of() and has them all.
+    void add_representatives(std::span<const std::uint32_t> ranks,
+                             std::unique_ptr<TargetIndex> batch = nullptr);
+
+private:
+    [[nodiscard]] bool worth_keeping(const TargetIndex& batch, std::span<const std::uint32_t> ranks,
+                                     double letters) const;
+
+    Runtime& runtime_;
+    const Ranked& ranked_;
+    const CostModel& model_;
+    Fraction error_rate_;
+    std::unique_ptr<Filter> filter_;
+    bool fixed_width_;
+    TargetIndex index_;
+    double targets_ = 0;
+    double letters_ = 0;
+    double time_lost_ = 0;  // to a width that is not the best
+};
+
+// No choice here changes an exact result. Tests vary them to reach every path with few sequences.
+struct NrTuning {
+    std::size_t largest_batch = ~std::size_t{0};  // 1 is the serial algorithm
+    std::optional<std::uint32_t> width{};         // of the blocks
+    bool every_level = false;
+    std::uint32_t first_cap = 128;  // the first limit for a long sequence
+    bool always_contexts = false;
+};
+
+// In order of error rate. The last has that of the options.
+std::vector<std::unique_ptr<Level>> make_levels(Runtime& runtime, const Ranked& ranked,
+                                                const CostModel& model, const NrOptions& options,
+                                                const NrTuning& tuning);
+
+// The time in nanoseconds to search each of these sequences, on one strand, among all those before
+// it. They are in order of falling length.
+double total_cost(const CostModel& model, std::span<const std::uint32_t> lengths,
+                  Fraction error_rate, std::optional<std::uint32_t> width = {});
+
+}  // namespace slidesort::detail

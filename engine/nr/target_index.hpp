@@ -1,0 +1,68 @@
+// The k-mers of a set of targets that keeps growing.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "engine/nr/filter.hpp"
+#include "engine/seed/kmer_table.hpp"
+
+namespace slidesort::detail {
+
+// Targets in order of rank, and so of falling length, laid end to end as one text.
+struct Segment {
+    std::vector<std::uint32_t> ranks;
+    std::vector<std::uint32_t> starts{0};  // in the text, and the end of the last
+    KmerTable table{};
+    // Empty, or by target: whether it is still in the table, but no longer a target.
+    std::vector<bool> dropped{};
+
+    [[nodiscard]] std::uint32_t letters() const { return starts.back(); }
+    [[nodiscard]] bool is_dropped(std::size_t target) const {
+        return !dropped.empty() && dropped[target];
+    }
+    [[nodiscard]] std::uint32_t length(std::size_t target) const {
+        return starts[target + 1] - starts[target];
+    }
+};
+
+// New targets get a segment of their own, and small segments are merged by indexing them again.
+class TargetIndex {
+public:
+    // A width of 0 indexes nothing.
+    TargetIndex(Runtime& runtime, const Ranked& ranked, const CostModel& model,
+                const Filter& filter, std::uint32_t width);
+
+    // They come after all that are there, and are either all of the existing set or none of it.
+    // If they need no merging, they are taken over from `superset`, which is null or has them all.
+    void append(std::span<const std::uint32_t> ranks, TargetIndex* superset = nullptr);
+    void set_width(std::uint32_t width);
+
+    [[nodiscard]] const Filter& filter() const { return filter_; }
+    [[nodiscard]] std::uint32_t width() const { return width_; }
+    [[nodiscard]] ContextShape context() const {
+        return filter_.lossless() ? model_.context_shape(width_) : ContextShape{};
+    }
+    [[nodiscard]] std::span<const Segment> segments() const { return segments_; }
+    // Both with the dropped targets.
+    [[nodiscard]] double targets() const;
+    [[nodiscard]] double letters() const;
+
+private:
+    [[nodiscard]] std::uint64_t most_letters() const;
+    std::vector<std::uint32_t> remove_segments(std::size_t first);
+    void take_over(TargetIndex& superset, std::span<const std::uint32_t> ranks);
+    void add_segments(std::span<const std::uint32_t> ranks);
+    void index_all(Segment& segment);
+    void index_chosen(Segment& segment);
+
+    Runtime& runtime_;
+    const Ranked& ranked_;
+    const CostModel& model_;
+    const Filter& filter_;
+    std::uint32_t width_;
+    std::vector<Segment> segments_;
+};
+
+}  // namespace slidesort::detail

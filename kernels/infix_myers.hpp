@@ -1,0 +1,255 @@
+// Myers' algorithm on a band, for one query against a target in each lane. It has the band's layout
+// of myers.hpp: a column for each query letter, and a bit for each diagonal.
+//
+// The query is the same in all lanes, so the targets' letters are compared with every code once,
+// and a column only has to look up its own. The least cost in a column never falls, so the lanes
+// give up once it is above the limit in all of them.
+#pragma once
+
+#include "kernels/match_masks.hpp"
+
+namespace slidesort::kernels {
+namespace {
+
+// A word of diagonals: those after which the cost rises, those after which it falls, and those in
+// the band.
+template <class T>
+struct InfixWord {
+    Lanes<T> vp;
+    Lanes<T> vn;
+    Lanes<T> inside;
+};
+
+// The masks slide through twice the room that they need, and then move back to its start.
+inline size_t infix_scratch(uint32_t words) {
+    return words * sizeof(InfixWord<uint64_t>) +
+           2 * (size_t{words} + 1) * sizeof(MatchMasks<uint64_t, kAllCodes>);
+}
+
+inline constexpr uint64_t kEveryByte = 0x0101010101010101;
+
+// Byte b of the result counts the ones in bytes 0 to b.
+inline uint64_t running_counts(uint64_t bits) {
+    bits -= bits >> 1 & 0x55 * kEveryByte;
+    bits = (bits & 0x33 * kEveryByte) + (bits >> 2 & 0x33 * kEveryByte);
+    return ((bits + (bits >> 4)) & 0x0F * kEveryByte) * kEveryByte;
+}
+
+// Whether the cost may fall by `drop`, from 1 to 64, within a word. In each byte it takes the falls
+// to come before the rises.
+inline bool may_fall_by(uint64_t vp, uint64_t vn, uint64_t drop) {
+    return (((128 - drop) * kEveryByte + running_counts(vn) - (running_counts(vp) << 8)) &
+            128 * kEveryByte) != 0;
+}
+
+// `Words` is 0 for a width that is known only at run time, and 1 where T is narrow.
+template <class T, uint32_t Codes, size_t Words>
+class InfixMyers {
+    using V = Lanes<T>;
+    using Letters = TargetLetters<T, Codes>;
+    using Masks = MatchMasks<T, Codes>;
+    using Word = InfixWord<T>;
+
+public:
+    InfixMyers(const InfixSearch& search, InfixBand* bands, size_t count, size_t words,
+               void* scratch)
+        : search_(search),
+          bands_(bands),
+          count_(count),
+          words_(words),
+          room_(reinterpret_cast<Masks*>(static_cast<Word*>(scratch) + words)),
+          state_(static_cast<Word*>(scratch)) {}
+
+    void run() {
+        start();
+        const uint32_t length = bands_[0].ends.left_length;
+        // No lane can be over the limit in fewer columns than that, and unrelated letters take
+        // more.
+        uint32_t next_check = search_.limit + search_.limit / 4 + kLeastCheckStep;
+        Letters letters(search_, bands_, count_);
+        Masks* masks = room_;
+        for (size_t w = 0; w < words(); ++w) letters.next(masks[w]);
+        for (uint32_t first = 0; first < length; first += kBits<T>, ++masks) {
+            if (masks == room_ + words() + 2) {
+                std::memmove(static_cast<void*>(room_), masks, words() * sizeof(Masks));
+                masks = room_;
+            }
+            letters.next(masks[words()]);
+
+            const uint32_t end = smaller(length, first + kBits<T>);
+            for (uint32_t column = first; column < end;) {
+                const uint32_t stop = smaller(end, next_check);
+                advance(masks, search_.query + first, column - first, stop - first);
+                column = stop;
+                if (column < next_check) continue;
+                if (!any_lane_within_limit()) return;
+                next_check += kLeastCheckStep + search_.limit / 16;
+            }
+        }
+        for (size_t lane = first_live_; lane < count_; ++lane)
+            bands_[lane].edits = least_cost(lane);
+    }
+
+private:
+    // A check costs about as much as three columns.
+    static constexpr uint32_t kLeastCheckStep = 8;
+
+    [[nodiscard]] size_t words() const { return Words != 0 ? Words : words_; }
+
+    static uint64_t lane_of(const V& vector, size_t lane) {
+        return load<T>(reinterpret_cast<const uint8_t*>(&vector) +
+                       sizeof(T) * Letters::lane_of(lane));
+    }
+
+    // With the target as the part, its letters before the query's start are edits.
+    void start() {
+        for (size_t w = 0; w < words(); ++w) {
+            T rising[V::size] = {};
+            T inside[V::size] = {};
+            const auto first = static_cast<int64_t>(64 * w);
+            for (size_t lane = 0; lane < count_; ++lane) {
+                const BandEnds& ends = bands_[lane].ends;
+                rising[Letters::lane_of(lane)] =
+                    static_cast<T>(search_.target_in_query ? ~first_bits(-ends.low - first) : 0);
+                inside[Letters::lane_of(lane)] = static_cast<T>(first_bits(ends.diagonals - first));
+                bands_[lane].edits = search_.limit + 1;
+            }
+            state_[w] = {V::load_unaligned(rising), splat<T>(0), V::load_unaligned(inside)};
+        }
+    }
+
+    void advance(const Masks* masks, const uint8_t* codes, uint32_t begin, uint32_t end) {
+        // A narrow band stays in registers.
+        Word local[Words + 1];
+        Word* const state = Words != 0 ? local : state_;
+        for (size_t w = 0; w != Words; ++w) local[w] = state_[w];
+        const size_t size = words();
+        const V zero = splat<T>(0);
+        V score = score_;
+        for (uint32_t step = begin; step < end; ++step) {
+            const size_t code = smaller<size_t>(codes[step], Codes);
+            V carry = zero;
+            const auto diagonal_zero = [&](size_t w) __attribute__((always_inline)) {
+                const V equal =
+                    funnel(masks[w].of[code], masks[w + 1].of[code], step) & state[w].inside;
+                const V vp = state[w].vp;
+                const V matched = vp & equal;
+                const V sum = matched + vp + carry;
+                carry = shift_down(matched | (vp & ~sum), kBits<T> - 1);
+                return (sum ^ vp) | equal | state[w].vn;
+            };
+            const auto store = [&](size_t w, V d0, V next) __attribute__((always_inline)) {
+                const V hp = state[w].vn | ~(d0 | state[w].vp);
+                const V below = shift_down(d0, 1) | shift_up(next, kBits<T> - 1);
+                state[w].vp = (d0 & state[w].vp) | ~(below | hp);
+                state[w].vn = below & hp;
+            };
+            V d0 = diagonal_zero(0);
+            score = score + (splat<T>(1) & ~d0);
+            for (size_t w = 1; w < size; ++w) {
+                const V next = diagonal_zero(w);
+                store(w - 1, d0, next);
+                d0 = next;
+            }
+            store(size - 1, d0, zero);
+        }
+        score_ = score;
+        for (size_t w = 0; w != Words; ++w) state_[w] = local[w];
+    }
+
+    // May be true for a cost a little above the limit.
+    bool any_lane_within_limit() {
+        for (; first_live_ < count_; ++first_live_) {
+            auto excess = static_cast<int64_t>(lane_of(score_, first_live_)) - search_.limit;
+            for (size_t w = 0; w < words(); ++w) {
+                const uint64_t vp = lane_of(state_[w].vp, first_live_);
+                const uint64_t vn = lane_of(state_[w].vn, first_live_);
+                const int falls = __builtin_popcountll(vn);
+                if (excess <= 0 || (excess <= falls && may_fall_by(vp, vn, excess))) return true;
+                excess += __builtin_popcountll(vp) - falls;
+            }
+        }
+        return false;
+    }
+
+    // The query may end anywhere in the target. A whole target ends on diagonal 0 or above.
+    [[nodiscard]] uint32_t least_cost(size_t lane) const {
+        const BandEnds& ends = bands_[lane].ends;
+        const int64_t first = search_.target_in_query ? -ends.low : 0;
+        auto cost = static_cast<int64_t>(lane_of(score_, lane));
+        int64_t least = first == 0 ? cost : search_.limit + 1;
+        for (size_t w = 0; w < words(); ++w) {
+            const uint64_t vp = lane_of(state_[w].vp, lane);
+            const uint64_t vn = lane_of(state_[w].vn, lane);
+            // Bit b leads to the diagonal after b. The least cost is at `first`, or after a fall.
+            const uint64_t allowed = ~first_bits(first - 1 - static_cast<int64_t>(64 * w));
+            const bool has_first = first > 0 && static_cast<size_t>(first - 1) / 64 == w;
+            uint64_t ends_at = (vn & allowed) | (has_first ? allowed & (0 - allowed) : 0);
+            if (cost - __builtin_popcountll(vn) > search_.limit) ends_at = 0;
+            for (; ends_at != 0; ends_at &= ends_at - 1) {
+                const uint64_t passed = ends_at ^ (ends_at - 1);
+                least = smaller(least, cost + __builtin_popcountll(vp & passed) -
+                                           __builtin_popcountll(vn & passed));
+            }
+            cost += __builtin_popcountll(vp) - __builtin_popcountll(vn);
+        }
+        return static_cast<uint32_t>(smaller<int64_t>(least, search_.limit + 1));
+    }
+
+    V score_ = splat<T>(0);  // on the first diagonal
+    const InfixSearch& search_;
+    InfixBand* bands_;
+    size_t count_;
+    size_t words_;
+    Masks* room_;
+    Word* state_;
+    size_t first_live_ = 0;  // the lanes before it are over the limit
+};
+
+// Aligns the first of these bands in lanes of T, and returns how many. That is none if they do not
+// fit, or are so few that wider lanes hold them.
+template <class T>
+size_t infix_myers_narrow(const InfixSearch& search, InfixBand* bands, size_t most, void* scratch) {
+    if constexpr (sizeof(Lanes<T>) == sizeof(Lanes<uint64_t>)) {
+        const size_t count = smaller(most, Lanes<T>::size);
+        // A score is at most the length.
+        if (2 * count <= Lanes<T>::size || bands[0].ends.left_length > low_bits(kBits<T>)) return 0;
+        for (size_t i = 0; i < count; ++i) {
+            if (bands[i].ends.diagonals > kBits<T>) return 0;
+        }
+        InfixMyers<T, kLowCodes, 1>(search, bands, count, 1, scratch).run();
+        return count;
+    }
+    return 0;
+}
+
+template <uint32_t Codes>
+size_t infix_myers_wide(const InfixSearch& search, InfixBand* bands, size_t most, void* scratch) {
+    const size_t count = smaller(most, Lanes<uint64_t>::size);
+    size_t words = 1;
+    for (size_t i = 0; i < count; ++i)
+        words = bands[i].ends.words() > words ? bands[i].ends.words() : words;
+    switch (words) {
+        case 1: InfixMyers<uint64_t, Codes, 1>(search, bands, count, words, scratch).run(); break;
+        case 2: InfixMyers<uint64_t, Codes, 2>(search, bands, count, words, scratch).run(); break;
+        default: InfixMyers<uint64_t, Codes, 0>(search, bands, count, words, scratch).run();
+    }
+    return count;
+}
+
+inline void infix_myers(const InfixSearch& search, void* scratch) {
+    for (size_t at = 0, done = 0; at < search.count; at += done) {
+        InfixBand* const bands = search.bands + at;
+        const size_t rest = search.count - at;
+        if (search.planes == kAllPlanes && !search.only_bases) {
+            done = infix_myers_wide<kAllCodes>(search, bands, rest, scratch);
+            continue;
+        }
+        done = infix_myers_narrow<uint16_t>(search, bands, rest, scratch);
+        if (done == 0) done = infix_myers_narrow<uint32_t>(search, bands, rest, scratch);
+        if (done == 0) done = infix_myers_wide<kLowCodes>(search, bands, rest, scratch);
+    }
+}
+
+}  // namespace
+}  // namespace slidesort::kernels

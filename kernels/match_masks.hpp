@@ -1,0 +1,113 @@
+// Where each letter code matches the targets of an infix search, a target in each lane.
+#pragma once
+
+#include "kernels/band_letters.hpp"
+
+namespace slidesort::kernels {
+namespace {
+
+inline constexpr uint32_t kLowCodes = 1U << kLowPlanes;
+inline constexpr uint32_t kAllCodes = 1U << kAllPlanes;
+
+// For a word of target letters: where each code matches, and last, where a letter that matches
+// nothing does.
+template <class T, uint32_t Codes>
+struct MatchMasks {
+    Lanes<T> of[Codes + 1];
+};
+
+// The letters of the targets, a word at a time. Narrow words are cut from 64 letters, so a target
+// has a part of a 64-bit lane: target i has part i / n of lane i % n, where there are n such lanes.
+template <class T, uint32_t Codes>
+class TargetLetters {
+    using V = Lanes<T>;
+    using Wide = Lanes<uint64_t>;
+    static constexpr size_t kParts = 64 / kBits<T>;
+    static constexpr size_t kPlanes = Codes == kLowCodes ? kLowPlanes : kAllPlanes;
+    // After the planes: the letters that one of the codes can match, and those outside the target.
+    static constexpr size_t kMatchable = kPlanes;
+    static constexpr size_t kOutside = kPlanes + 1;
+
+public:
+    TargetLetters(const InfixSearch& search, const InfixBand* bands, size_t count)
+        : search_(search), bands_(bands), count_(count) {}
+
+    static size_t lane_of(size_t target) {
+        return target % Wide::size * kParts + target / Wide::size;
+    }
+
+    // Outside the target, a query letter is an edit if the query is the part, and otherwise free.
+    void next(MatchMasks<T, Codes>& masks) {
+        const size_t part = offset_ / kBits<T> % kParts;
+        if (part == 0) fetch();
+        offset_ += kBits<T>;
+        V row[kOutside + 1];
+        for (size_t i = 0; i <= kOutside; ++i)
+            std::memcpy(static_cast<void*>(&row[i]), &rows_[i][part], sizeof(V));
+        const V free = search_.target_in_query ? row[kOutside] : splat<T>(0);
+        const auto pair = [&](size_t p, uint32_t code) __attribute__((always_inline)) {
+            return ((code & 1) != 0 ? row[p] : ~row[p]) &
+                   ((code & 2) != 0 ? row[p + 1] : ~row[p + 1]);
+        };
+        const V low[4] = {pair(0, 0), pair(0, 1), pair(0, 2), pair(0, 3)};
+#pragma GCC unroll 8
+        for (uint32_t upper = 0; upper < Codes / 4; ++upper) {
+            V high = row[kMatchable];
+            if constexpr (Codes == kAllCodes)
+                high = high & pair(2, upper) & (upper >= 4 ? row[4] : ~row[4]);
+#pragma GCC unroll 4
+            for (uint32_t code = 0; code < 4; ++code)
+                masks.of[4 * upper + code] = (low[code] & high) | free;
+        }
+        masks.of[Codes] = free;
+    }
+
+private:
+    void fetch() {
+        for (size_t part = 0; part < kParts; ++part) {
+            if (part * Wide::size >= count_) {
+                for (auto& row : rows_) row[part] = splat<uint64_t>(0);
+            } else if (Codes == kAllCodes || search_.planes == kAllPlanes) {
+                fetch_part<kAllPlanes>(part);
+            } else if constexpr (Codes == kLowCodes) {
+                fetch_part<kLowPlanes>(part);
+            }
+        }
+        for (auto& row : rows_) transpose(row);
+    }
+
+    template <uint32_t Stored>
+    void fetch_part(size_t part) {
+        const size_t first = part * Wide::size;
+        const auto letters = LaneLetters<Stored>::template fetch<true>(
+            search_.letters, bands_ + first, count_ - first, static_cast<int64_t>(offset_));
+        Wide matchable = letters.real & ~letters.before;
+        rows_[kOutside][part] = ~matchable;
+        for (size_t p = 0; p < kPlanes; ++p) rows_[p][part] = letters.plane[p];
+        for (size_t p = kPlanes; p < Stored; ++p) matchable = matchable & ~letters.plane[p];
+        rows_[kMatchable][part] = matchable;
+    }
+
+    // In each 64-bit lane, part j of vector i changes places with part i of vector j.
+    static void transpose(Wide (&vectors)[kParts]) {
+        for (size_t step = kParts / 2; step > 0; step /= 2) {
+            const auto bits = static_cast<unsigned>(step * kBits<T>);
+            const Wide lower = splat<uint64_t>(~uint64_t{0} / (low_bits(bits) + 2));
+            for (size_t i = 0; i < kParts; ++i) {
+                if ((i & step) != 0) continue;
+                const Wide differ = (shift_down(vectors[i], bits) ^ vectors[i + step]) & lower;
+                vectors[i + step] = vectors[i + step] ^ differ;
+                vectors[i] = vectors[i] ^ shift_up(differ, bits);
+            }
+        }
+    }
+
+    Wide rows_[kOutside + 1][kParts];
+    const InfixSearch& search_;
+    const InfixBand* bands_;
+    size_t count_;
+    size_t offset_ = 0;
+};
+
+}  // namespace
+}  // namespace slidesort::kernels

@@ -1,0 +1,109 @@
+#include <doctest/doctest.h>
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "kernels/dispatch.hpp"
+#include "tests/reference/nr.hpp"
+#include "tests/support/kernel_rows.hpp"
+#include "tests/support/planes.hpp"
+#include "tests/support/random.hpp"
+
+namespace testing {
+namespace {
+
+using slidesort::kernels::InfixBand;
+
+TEST_CASE("infix distances are those of the dynamic program on the band, up to the limit") {
+    unsigned within = 0;
+    for (unsigned seed = 0; seed < 200; ++seed) {
+        INFO("seed ", seed);
+        Random random(seed);
+        const std::uint32_t planes = seed % 2 == 0 ? 2 : 5;
+        const std::string_view letters =
+            planes == 2 ? kBases : random.pick<std::string_view>({kAminoAcids, "ACGTN"});
+        const std::string_view known =
+            random.one_in(3) ? letters.substr(0, letters.size() - 1) : "";
+        const bool target_in_query = random.one_in(2);
+        const std::string query =
+            random.text(random.between(1, random.pick<unsigned>({20, 130, 300})),
+                        letters == "ACGTN" && random.one_in(2) ? kBases : letters);
+        const unsigned limit = random.below(query.size() / 2 + 1);
+
+        std::vector<std::uint64_t> words(planes);
+        std::vector<std::uint8_t> codes;
+        for (const char letter : query)
+            codes.push_back(known.empty() || letter != letters.back()
+                                ? slidesort::detail::code_of(letter)
+                                : 255);
+        const bool only_bases =
+            std::ranges::none_of(codes, [](std::uint8_t code) { return code >= 4 && code < 32; });
+        // Narrow bands have lanes of their own, if there are enough of them.
+        const unsigned reach = random.pick({8U, 9U, 16U, 17U, limit + 20});
+        std::vector<InfixBand> bands;
+        std::vector<unsigned> wanted;
+        for (unsigned n = random.between(1, reach < 20 ? 40 : 11); n > 0; --n) {
+            const unsigned offset = random.below(target_in_query ? limit / 2 + 1 : 200);
+            std::string target = random.edited(query, random.below(2 * limit + 2), letters);
+            target = random.one_in(2)
+                         ? random.text(offset, letters) + target
+                         : target.substr(std::min<std::size_t>(offset / 8, target.size()));
+            target += random.text(query.size(), letters);
+            target.resize(query.size() + (target_in_query ? 0 : random.below(offset + 9)), 'A');
+            const int centre = target_in_query ? 0 : static_cast<int>(offset);
+            const int low = centre - static_cast<int>(random.below(reach));
+            const int high = centre + static_cast<int>(random.below(reach));
+            bands.push_back(
+                {{0, append_planes(target, planes, words), static_cast<std::uint32_t>(query.size()),
+                  static_cast<std::uint32_t>(target.size()), low,
+                  static_cast<std::uint32_t>(high - low + 1)},
+                 0});
+            const int edits = target_in_query
+                                  ? reference::infix_edits(target, query, known, -high, -low)
+                                  : reference::infix_edits(query, target, known, low, high);
+            wanted.push_back(std::min(static_cast<unsigned>(edits), limit + 1));
+            within += wanted.back() <= limit ? 1 : 0;
+        }
+        words.resize(words.size() + 2 * planes);
+        for (const auto* set : slidesort::kernels::supported_sets()) {
+            if (set == nullptr) continue;
+            INFO(std::string(set->name));
+            const std::uint32_t widest = std::ranges::max(bands, {}, [](const InfixBand& band) {
+                                             return band.ends.words();
+                                         }).ends.words();
+            std::vector<ScratchLine> scratch(set->infix_scratch(widest) / sizeof(ScratchLine) + 1);
+            set->infix_myers({words.data(), planes, codes.data(), only_bases, limit,
+                              target_in_query, bands.data(), bands.size()},
+                             scratch.data());
+            for (std::size_t i = 0; i < bands.size(); ++i) REQUIRE(bands[i].edits == wanted[i]);
+        }
+    }
+    CHECK(within > 100);
+}
+
+TEST_CASE("full windows are those whose bins add up to enough") {
+    for (unsigned seed = 0; seed < 50; ++seed) {
+        INFO("seed ", seed);
+        Random random(seed);
+        const unsigned count = random.below(300);
+        const unsigned span = random.between(1, 9);
+        const auto most = random.pick<unsigned>({2, 3600});
+        const unsigned least = random.between(1, most * span / 2);
+        std::vector<std::uint16_t> bins(count + span + slidesort::kernels::kBinPadding);
+        for (std::uint16_t& bin : bins) bin = static_cast<std::uint16_t>(random.below(most + 1));
+        Indices wanted;
+        for (unsigned at = 0; at < count; ++at) {
+            if (std::accumulate(&bins[at], &bins[at + span], 0U) >= least) wanted.push_back(at);
+        }
+        for (const auto* set : slidesort::kernels::supported_sets()) {
+            if (set == nullptr) continue;
+            Indices found(count + 1);
+            found.resize(set->full_windows(bins.data(), count, span, least, found.data()));
+            REQUIRE(found == wanted);
+        }
+    }
+}
+
+}  // namespace
+}  // namespace testing

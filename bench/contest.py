@@ -13,6 +13,8 @@ Command = Sequence[str | Path]
 # A peer that takes less than this many seconds is run as often as we are.
 QUICK = 2
 RUNS = 5
+# From this many seconds on, we are run only once too.
+SLOW = 10
 
 
 @dataclass(frozen=True)
@@ -52,9 +54,9 @@ def hold(bench: Bench, contests: Sequence[Contest]) -> str:
             answer, theirs = peers[tuple(contest.theirs)]
             files = Path(name) / f"ours{i}", answer
             command = [bench.program, *contest.ours, "-q", "-t", str(bench.threads)]
-            checked(command, files[0])
-            ours = []
-            for _ in range(RUNS):
+            first = checked(command, files[0])
+            ours = [first] if first.seconds > SLOW else []
+            for _ in range(0 if ours else RUNS):
                 ours.append(checked(command))
                 if theirs[0].seconds < QUICK and len(theirs) < RUNS:
                     theirs.append(checked(contest.theirs))

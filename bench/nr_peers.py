@@ -1,8 +1,9 @@
-"""slidesort nr against CD-HIT and MMseqs2 linclust."""
+"""slidesort nr against CD-HIT and MMseqs2 linclust, over a range of identities."""
 
 import shutil
 import subprocess
 import sys
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -11,14 +12,49 @@ from processes import Bench
 
 # Each peer writes its table to a folder of its own, from which the shell prints it.
 IN_A_FOLDER = 'd=$(mktemp -d) && trap \'rm -r "$d"\' EXIT && {} >&2 && cat "$d"/{}'
-PEERS = {
-    "CD-HIT": ('cd-hit -i "$0" -o "$d/o" -c 0.9 -n 5 -M 0 -d 0 -T "$1"', "o.clstr"),
-    "linclust": (
-        'mmseqs easy-linclust "$0" "$d/o" "$d/tmp" --min-seq-id 0.9 --seq-id-mode 1 --cov-mode 1'
-        ' -c 0.9 --cluster-mode 2 --alignment-mode 3 --threads "$1"',
+DNA = ("cdna", "reads_16s")
+
+
+@dataclass(frozen=True)
+class Row:
+    workload: str
+    identity: float
+    records: int | None = None
+    filter: str = "blocks"
+
+
+AGAINST_CD_HIT = [
+    *(Row("pseudomonas", identity) for identity in (0.95, 0.9, 0.8, 0.7, 0.6)),
+    # At 0.5 CD-HIT takes many minutes for the whole set.
+    *(Row("pseudomonas", identity, 10_000) for identity in (0.9, 0.5)),
+    Row("proteins", 0.9),
+    *(Row("cdna", identity) for identity in (0.95, 0.9)),
+    *(Row("cdna", identity, 1_000) for identity in (0.85, 0.8)),
+    Row("reads_16s", 0.97),
+]
+AGAINST_LINCLUST = [
+    *(Row("pseudomonas", 0.9, filter=name) for name in ("blocks", "kmers", "spex")),
+    *(Row("pseudomonas", identity, filter="kmers") for identity in (0.7, 0.6, 0.5, 0.4)),
+    Row("proteins", 0.5, filter="kmers"),
+]
+
+
+def cd_hit(row: Row) -> tuple[str, str]:
+    """With the k-mer length that its manual gives for the identity."""
+    if row.workload in DNA:
+        program, widths = "cd-hit-est", {0.95: 10, 0.9: 9, 0.85: 6, 0.8: 5}
+    else:
+        program, widths = "cd-hit", {0.7: 5, 0.6: 4, 0.5: 3}
+    width = max(width for least, width in widths.items() if row.identity >= least)
+    return f'{program} -i "$0" -o "$d/o" -c {row.identity} -n {width} -M 0 -d 0 -T "$1"', "o.clstr"
+
+
+def linclust(row: Row) -> tuple[str, str]:
+    return (
+        f'mmseqs easy-linclust "$0" "$d/o" "$d/tmp" --min-seq-id {row.identity} --seq-id-mode 1'
+        f' --cov-mode 1 -c {row.identity} --cluster-mode 2 --alignment-mode 3 --threads "$1"',
         "o_rep_seq.fasta",
-    ),
-}
+    )
 
 
 def headers(path: Path) -> int:
@@ -27,39 +63,35 @@ def headers(path: Path) -> int:
 
 
 def judge(peer: str, ours: Path, theirs: Path) -> str:
-    text = f"{headers(ours):,} and {headers(theirs):,} representatives"
     script = shutil.which("clstr2txt.pl") or shutil.which("clstr2txt")
     if peer == "CD-HIT" and script:
         rows = subprocess.check_output([script, ours]).count(b"\n") - 1
-        if rows != ours.read_text().count("aa, >"):
+        if rows != ours.read_text().count(", >"):
             sys.exit(f"{script} read {rows} members from our clstr, which is not all")
-        text += "; `clstr2txt` reads ours"
-    return text
+    return f"{headers(ours):,} and {headers(theirs):,} representatives"
 
 
 def contests(bench: Bench) -> list[Contest]:
     found = []
-    for peer, (command, result) in PEERS.items():
-        if shutil.which(command.split()[0]) is None:
+    for peer, invocation, rows in (
+        ("CD-HIT", cd_hit, AGAINST_CD_HIT),
+        ("linclust", linclust, AGAINST_LINCLUST),
+    ):
+        if shutil.which(invocation(rows[0])[0].split()[0]) is None:
             print(f"{peer} is not on PATH, so not run", file=sys.stderr)
             continue
-        for workload in ("proteins", "pseudomonas"):
-            file = bench.fasta(workload)
-            theirs = [
-                "sh",
-                "-c",
-                IN_A_FOLDER.format(command, result),
-                str(file),
-                str(bench.threads),
-            ]
-            found += [
+        for row in rows:
+            file = bench.fasta(row.workload, row.records)
+            size = f", {row.records:,}" if row.records else ""
+            lossy = "" if row.filter == "blocks" else f", {row.filter}"
+            options = ["-c", str(row.identity), "--filter", row.filter, "--format", "clstr"]
+            found.append(
                 Contest(
-                    f"{workload}, {name}",
-                    ["nr", "--filter", name, "--format", "clstr", file],
+                    f"{row.workload}{size}, {row.identity}{lossy}",
+                    ["nr", *options, file],
                     peer,
-                    theirs,
+                    ["sh", "-c", IN_A_FOLDER.format(*invocation(row)), file, str(bench.threads)],
                     partial(judge, peer),
                 )
-                for name in ("blocks", "spex")
-            ]
+            )
     return found

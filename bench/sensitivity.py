@@ -204,8 +204,7 @@ def job_table(
     commands: dict[str, Command] = {
         name + (f", {records:,}" if records else ""): [
             bench.program,
-            job,
-            *f"-q -t {bench.threads}".split(),
+            *f"{job} -q -t {bench.threads}".split(),
             bench.fasta(name, records),
         ]
         for name, records in workloads
@@ -233,6 +232,9 @@ EXPERIMENTS: dict[str, Callable[[Bench, float], str]] = {
         job_table, "nr", [("proteins", 100_000), ("low_complexity", None), ("one_family", None)]
     ),
     "nr-growth": partial(job_table, "nr", [("proteins", 30_000), ("proteins", None)]),
+    "kmers-growth": partial(
+        job_table, "nr -c 0.5 --filter kmers", [("proteins", 30_000), ("proteins", None)]
+    ),
     "est-growth": partial(job_table, "est", [("est_scale", 50_000), ("est_scale", None)]),
 }
 

@@ -191,6 +191,8 @@ WORKLOADS: dict[str, tuple[int | None, Callable[[int], Iterable[str]]]] = {
     "drosophila_est": (None, lambda n: sequences("drosophila_est.fa.gz")),
     "proteins": (300_000, lambda n: proteins(pseudomonas())),
     "pseudomonas": (None, lambda n: pseudomonas()),
+    "cdna": (None, lambda n: sequences("arabidopsis_ceres_cdna.fa.gz")),
+    "reads_16s": (None, lambda n: sequences("16s_250.fa.gz")),
     "low_complexity": (100_000, lambda n: low_complexity(proteins(pseudomonas()))),
     "one_family": (100_000, lambda n: family()),
     "random100": (200_000, lambda n: skewed(lambda r, a, b: bases(r, 100))),

@@ -2,6 +2,7 @@
 // docs/nr.md has the proof.
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "engine/nr/candidates.hpp"
 #include "engine/nr/repeats.hpp"
@@ -16,6 +17,8 @@ constexpr std::size_t kFewHitsPerBlock = 8;
 constexpr std::uint32_t kLeastHits = 5;
 // And so many standard deviations more than chance gives.
 constexpr double kSigmas = 5;
+// Counting in bins widens a window by up to this factor.
+constexpr double kBinSlack = 1.5;
 // So many ranges fill a vector or two, and are aligned without further thought.
 constexpr std::size_t kFewRanges = 8;
 // Nanoseconds that are not worth a decision.
@@ -60,7 +63,8 @@ std::span<SeedHits> look_up_blocks(Candidates& candidates, std::uint32_t count) 
 
 class BlockFilter final : public Filter {
 public:
-    explicit BlockFilter(const CostModel& model) : model_(model) {}
+    BlockFilter(const CostModel& model, bool always_all_kmers)
+        : model_(model), always_all_kmers_(always_all_kmers) {}
 
     [[nodiscard]] bool lossless() const override { return true; }
 
@@ -118,10 +122,29 @@ private:
             candidates.add(Inner::target,
                            candidates.ranges(Inner::target,
                                              static_cast<std::uint32_t>(blocks.size() - spoilt)));
+        } else if (model_.all_kmers_cost(size, width, candidates.segment_letters()) <
+                       model_.search_cost(candidates.size(Inner::target), 0) ||
+                   always_all_kmers_) {
+            select_inner_targets(candidates);
         } else {
             candidates.add_all(Inner::target);
         }
         return true;
+    }
+
+    // By the target's blocks, which may lie anywhere in the query. There are `width` ways to cut it
+    // into blocks, and the edits spoil at most `limit` in each.
+    static void select_inner_targets(Candidates& candidates) {
+        const Query& query = candidates.query();
+        const auto begins = candidates.arena().take<std::uint32_t>(query.hashes.size());
+        std::iota(begins.begin(), begins.end(), 0U);
+        SLIDESORT_ASSERT(begins.size() > std::size_t{query.limit} * query.width);
+        // The target may end that much sooner than the query.
+        candidates.count(candidates.look_up(begins, query.limit), query.limit);
+        const auto least = static_cast<std::uint32_t>(begins.size()) - query.limit * query.width;
+        candidates.add(
+            Inner::target,
+            candidates.ranges(Inner::target, std::min(least, DiagonalCounter::kMostHits)));
     }
 
     // Drops the commonest blocks, as long as the rest still select. Those in repeats go in any
@@ -142,8 +165,8 @@ private:
             // The hits that a window needs to stand out from chance.
             const double chance =
                 static_cast<double>(rest) * model_.context_chance(query.width) / windows;
-            const double needed =
-                kLeastHits + static_cast<double>(lost) + kSigmas * std::sqrt(chance) + chance;
+            const double needed = kLeastHits + static_cast<double>(lost) +
+                                  kSigmas * std::sqrt(chance) + kBinSlack * chance;
 
             if (!is_repeat(commonest, usual) &&
                 static_cast<double>(blocks.size() - 1 - query.limit) < needed)
@@ -154,12 +177,13 @@ private:
     }
 
     const CostModel& model_;
+    bool always_all_kmers_;
 };
 
 }  // namespace
 
-std::unique_ptr<Filter> make_block_filter(const CostModel& model) {
-    return std::make_unique<BlockFilter>(model);
+std::unique_ptr<Filter> make_block_filter(const CostModel& model, bool always_all_kmers) {
+    return std::make_unique<BlockFilter>(model, always_all_kmers);
 }
 
 }  // namespace slidesort::detail

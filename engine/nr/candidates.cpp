@@ -34,7 +34,8 @@ SearchSize Candidates::size(Inner inner) const {
 }
 
 // In passes, so that the cache misses of each pass overlap.
-std::span<SeedHits> Candidates::look_up(std::span<const std::uint32_t> begins) const {
+std::span<SeedHits> Candidates::look_up(std::span<const std::uint32_t> begins,
+                                        std::uint32_t unused) const {
     const KmerTable& table = segment_->table;
     const auto seeds = arena().take<SeedHits>(begins.size());
     constexpr std::size_t kAhead = kernels::kPrefetchedSeeds;
@@ -45,8 +46,9 @@ std::span<SeedHits> Candidates::look_up(std::span<const std::uint32_t> begins) c
     }
     for (const SeedHits& seed : seeds.first(std::min(seeds.size(), kAhead))) table.prefetch(seed);
     for (SeedHits& seed : seeds.first(query_.contexts.empty() ? 0 : seeds.size())) {
+        const std::uint32_t after = query_.length - query_.width - seed.begin;
         const std::uint32_t letters =
-            std::min(query_.context.letters, query_.length - query_.width - seed.begin);
+            std::min(query_.context.letters, after - std::min(after, unused));
         seed.context = query_.contexts[seed.begin];
         seed.context_mask =
             static_cast<std::uint16_t>((1U << letters * query_.context.letter_bits) - 1);

@@ -49,8 +49,10 @@ public:
 
     [[nodiscard]] double segment_letters() const { return segment_->letters(); }
 
-    // The lists of the query's k-mers at these places, in the arena.
-    [[nodiscard]] std::span<SeedHits> look_up(std::span<const std::uint32_t> begins) const;
+    // The lists of the query's k-mers at these places, in the arena. Their contexts leave out the
+    // query's last `unused` letters.
+    [[nodiscard]] std::span<SeedHits> look_up(std::span<const std::uint32_t> begins,
+                                              std::uint32_t unused = 0) const;
     // The next two are as load() and ranges() of DiagonalCounter.
     void count(std::span<const SeedHits> seeds, std::uint32_t spread);
     std::span<DiagonalRange> ranges(Inner inner, std::uint32_t least, bool exact = false);

@@ -25,6 +25,9 @@ constexpr std::uint32_t kWidestBlock = 24;
 constexpr double kEntriesForContexts = 32;
 constexpr double kDnaEntriesForContexts = 200;
 
+// Longer sequences have wider windows, which gather more chance hits, and so need contexts sooner.
+constexpr double kLongSequence = 4000;
+
 // Nanoseconds with AVX2.
 constexpr double kIndexCost = 8;    // for a letter of a target
 constexpr double kLookUpCost = 50;  // for a block, in all segments
@@ -59,6 +62,7 @@ CostModel::CostModel(const Store& store, bool always_contexts)
                             : dna_          ? kDnaEntriesForContexts
                                             : kEntriesForContexts),
       letters_(static_cast<double>(store.letters())) {
+    entries_for_contexts_ /= std::max(letters_ / std::max(store.size(), 1U) / kLongSequence, 1.0);
     // One of each letter is added, so that a tiny input is not taken for a single repeat.
     std::array<double, 32> counts{};
     for (const char letter : known_letters(store.alphabet())) counts[code_of(letter)] = 1;
@@ -107,6 +111,15 @@ double CostModel::index_cost(double letters) { return letters * kIndexCost; }
 double CostModel::counting_cost(std::uint32_t width, double entries, double hits) const {
     return context_chance(width) == 1 ? entries * kHitCost
                                       : entries * kContextCost + hits * kHitCost;
+}
+
+// Those near the query's end have no context.
+double CostModel::all_kmers_cost(const SearchSize& size, std::uint32_t width,
+                                 double letters) const {
+    const double entries = chance(width) * letters;
+    return size.length * kLookUpCost +
+           counting_cost(width, size.length * entries,
+                         (size.length * context_chance(width) + size.errors + 2) * entries);
 }
 
 double CostModel::alignment_cost(const SearchSize& size, double diagonals) const {

@@ -48,6 +48,10 @@ public:
     // For so many entries in the lists of blocks of this width, of which so many are hits.
     [[nodiscard]] double counting_cost(std::uint32_t width, double entries, double hits) const;
 
+    // To look up every k-mer of a query among so many letters.
+    [[nodiscard]] double all_kmers_cost(const SearchSize& size, std::uint32_t width,
+                                        double letters) const;
+
     // The number of places among so many letters that an unrelated query matches, on average.
     [[nodiscard]] double chance_matches(std::uint32_t length, std::uint32_t errors,
                                         double letters) const;

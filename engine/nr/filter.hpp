@@ -35,8 +35,8 @@ public:
     virtual void select(Candidates& candidates) const = 0;
 };
 
-// Loses no match.
-std::unique_ptr<Filter> make_block_filter(const CostModel& model);
+// Loses no match. `always_all_kmers` is as in NrTuning.
+std::unique_ptr<Filter> make_block_filter(const CostModel& model, bool always_all_kmers);
 std::unique_ptr<Filter> make_kmer_filter(const Ranked& ranked, const CostModel& model);
 // Throws OptionError for a chunk, quantum and iterations that do not fit.
 std::unique_ptr<Filter> make_spex(Runtime& runtime, const Ranked& ranked, const NrOptions& options);

@@ -19,6 +19,17 @@ constexpr double kMostDroppedLetters = 8e6;
 constexpr std::size_t kSamples = 8;
 constexpr std::size_t kSamplesOfAll = 64;
 
+// For so many targets of the query's length. It is small if the query has blocks to spare for the
+// letters that may hang over.
+double inner_targets_cost(const CostModel& model, const SearchSize& size, std::uint32_t width,
+                          double targets) {
+    const double aligning =
+        model.search_cost({size.length, size.errors, targets, targets * size.length}, 0);
+    if (width == 0 || size.length / width <= size.errors) return aligning;
+    const bool spare = size.length / width > size.errors + size.errors / width + 2;
+    return spare ? 0 : std::min(aligning, model.all_kmers_cost(size, width, size.letters));
+}
+
 }  // namespace
 
 Level::Level(Runtime& runtime, const Ranked& ranked, const CostModel& model, Fraction error_rate,
@@ -98,17 +109,22 @@ void Level::prepare_for(std::span<const std::uint32_t> batch) {
     time_lost_ = 0;
 }
 
-double total_cost(const CostModel& model, std::span<const std::uint32_t> lengths,
-                  Fraction error_rate, std::optional<std::uint32_t> width) {
+TotalCost total_cost(const CostModel& model, std::span<const std::uint32_t> lengths,
+                     Fraction error_rate, std::optional<std::uint32_t> width) {
     const std::size_t step = lengths.size() / kSamplesOfAll + 1;
     double letters = 0;
-    double cost = 0;
+    TotalCost cost;
     for (std::size_t i = 0; i < lengths.size(); letters += lengths[i++]) {
         if (i % step != step / 2) continue;
         const SearchSize size{lengths[i], error_rate.floor_of(lengths[i]), static_cast<double>(i),
                               letters};
-        cost += static_cast<double>(step) *
-                model.search_cost(size, width ? *width : model.best_width(size));
+        const std::uint32_t chosen = width ? *width : model.best_width(size);
+        const auto equal = static_cast<double>(
+            lengths.first(i).end() -
+            std::ranges::lower_bound(lengths.first(i), lengths[i], std::greater()));
+        cost.inner_queries += static_cast<double>(step) * model.search_cost(size, chosen);
+        cost.inner_targets +=
+            static_cast<double>(step) * inner_targets_cost(model, size, chosen, equal);
     }
     return cost;
 }
@@ -132,16 +148,16 @@ std::vector<std::unique_ptr<Level>> make_levels(Runtime& runtime, const Ranked& 
     std::inplace_merge(lengths.begin(), lengths.begin() + ranked.existing(), lengths.end(),
                        std::greater());
     const auto cost_at = [&](double identity) {
-        return total_cost(model, lengths, error_rate(identity)) +
+        return total_cost(model, lengths, error_rate(identity)).inner_queries +
                CostModel::index_cost(static_cast<double>(ranked.strands().letters()));
     };
-    add(options.identity, make_block_filter(model));
+    add(options.identity, make_block_filter(model, tuning.always_all_kmers));
     double next_cost = cost_at(options.identity);
     for (const double identity : kEarlierIdentities) {
         if (identity <= options.identity) continue;
         const double cost = cost_at(identity);
         if (!tuning.every_level && cost * kLeastSaving > next_cost) continue;
-        add(identity, make_block_filter(model));
+        add(identity, make_block_filter(model, tuning.always_all_kmers));
         next_cost = cost;
     }
     return levels;

@@ -52,6 +52,7 @@ struct NrTuning {
     bool every_level = false;
     std::uint32_t first_cap = 128;  // the first limit for a long sequence
     bool always_contexts = false;
+    bool always_all_kmers = false;  // for targets as long as the query, where its blocks do not do
 };
 
 // In order of error rate. The last has that of the options.
@@ -61,7 +62,11 @@ std::vector<std::unique_ptr<Level>> make_levels(Runtime& runtime, const Ranked& 
 
 // The time in nanoseconds to search each of these sequences, on one strand, among all those before
 // it. They are in order of falling length.
-double total_cost(const CostModel& model, std::span<const std::uint32_t> lengths,
-                  Fraction error_rate, std::optional<std::uint32_t> width = {});
+struct TotalCost {
+    double inner_queries = 0;
+    double inner_targets = 0;  // which have the query's length
+};
+TotalCost total_cost(const CostModel& model, std::span<const std::uint32_t> lengths,
+                     Fraction error_rate, std::optional<std::uint32_t> width = {});
 
 }  // namespace slidesort::detail

@@ -74,7 +74,8 @@ detail::NrTuning random_tuning(Random& random) {
             .width = random.pick({1U, 2U, 3U, random.between(1, 12)}),
             .every_level = random.one_in(2),
             .first_cap = random.pick({1U, 128U}),
-            .always_contexts = random.one_in(2)};
+            .always_contexts = random.one_in(2),
+            .always_all_kmers = random.one_in(2)};
 }
 
 TEST_CASE("the default filter gives the greedy pass over all pairs, under every plan") {
@@ -224,9 +225,11 @@ TEST_CASE("of two sequences of one length, the earlier may be the one that lies 
         const Sequences sequences = sequences_of(texts);
         const Redundancy naive(texts, {}, false);
         for (const unsigned width : {4U, 7U, 8U})
-            REQUIRE(memberships(detail::remove_redundancy(
-                                    sequences, {},
-                                    {.largest_batch = random.between(1, 12), .width = width}),
+            REQUIRE(memberships(detail::remove_redundancy(sequences, {},
+                                                          {.largest_batch = random.between(1, 12),
+                                                           .width = width,
+                                                           .always_contexts = random.one_in(2),
+                                                           .always_all_kmers = random.one_in(2)}),
                                 naive) == naive.greedy());
     }
 }
@@ -243,6 +246,13 @@ TEST_CASE("low-complexity stretches and one large family need a few alignments f
     const Clusters clusters = remove_redundancy(sequences_of(texts), {});
     CHECK(clusters.count == 2001);
     CHECK(clusters.stats.verified < 20 * texts.size());
+}
+
+TEST_CASE("short reads of one length are not aligned all against all") {
+    Random random(1);
+    Texts texts;
+    while (texts.size() < 10'000) texts.push_back(random.text(51, kBases));
+    CHECK(remove_redundancy(sequences_of(texts), {}).stats.verified < 200 * texts.size());
 }
 
 TEST_CASE("blocks become narrower where that leaves room to avoid a shared repeat") {

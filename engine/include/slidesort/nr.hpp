@@ -48,7 +48,7 @@ Clusters remove_redundancy(const Sequences& sequences, const NrOptions& options)
 /// What to expect of remove_redundancy(), judged from the lengths and the letters' frequencies.
 struct NrForecast {
     /// The exact search's time on one thread if no sequence is redundant, within a factor of
-    /// about 3.
+    /// about 10.
     double exact_seconds = 0;
     /// From this length on, an unrelated sequence has under a 1% chance to match any other. It is
     /// above every length if the identity is as low as that of unrelated sequences.

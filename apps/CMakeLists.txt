@@ -1,5 +1,6 @@
 add_library(slidesort_support STATIC
-  support/console.cpp support/faults.cpp support/memory.cpp support/numbers.cpp support/paths.cpp)
+  support/console.cpp support/faults.cpp support/memory.cpp support/numbers.cpp support/paths.cpp
+  support/threads.cpp)
 target_link_libraries(slidesort_support PUBLIC slidesort TBB::tbb fmt::fmt CLI11::CLI11)
 if(NOT SLIDESORT_SANITIZE)
   # mimalloc replaces new, and in some builds malloc, in the whole process, so only the programs link it.

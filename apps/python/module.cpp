@@ -37,8 +37,8 @@ std::string_view letters_of(PyObject* item, std::size_t index) {
 // Keeps the GIL, so that no other thread frees a string while it is being packed.
 Sequences from_list(const nb::list& items,
                     const nb::ndarray<const std::uint64_t, nb::ndim<1>, nb::c_contig>& counts,
-                    Alphabet alphabet, unsigned threads) {
-    const Execution execution = execution_on(threads);
+                    ReadOptions options, unsigned threads) {
+    const Execution execution = options.execution = execution_on(threads);
     std::pmr::vector<std::string_view> letters(execution.memory);
     const std::span objects(PySequence_Fast_ITEMS(items.ptr()), items.size());
     letters.reserve(objects.size());
@@ -49,17 +49,14 @@ Sequences from_list(const nb::list& items,
             __builtin_prefetch(objects[i + kPrefetchDistance]);
         letters.push_back(letters_of(objects[i], i));
     }
-    return make_sequences(letters, {.alphabet = alphabet, .execution = execution},
-                          {counts.data(), counts.size()});
+    return make_sequences(letters, options, {counts.data(), counts.size()});
 }
 
-Sequences from_files(const std::vector<std::filesystem::path>& files, const std::string& column,
-                     const std::string& count_column, Alphabet alphabet, unsigned threads) {
+Sequences from_files(const std::vector<std::filesystem::path>& files, ReadOptions options,
+                     unsigned threads) {
     return run_interruptibly(threads, [&](const Execution& execution) {
-        return read_sequences(files, {.alphabet = alphabet,
-                                      .column = column,
-                                      .count_column = count_column,
-                                      .execution = execution});
+        options.execution = execution;
+        return read_sequences(files, options);
     });
 }
 
@@ -180,6 +177,22 @@ std::vector<std::string> nr_warnings(const Sequences& sequences, double identity
                         .warnings);
 }
 
+std::vector<std::string> pair_warnings(const Sequences& sequences, const Sequences* against,
+                                       const DistanceModel& model) {
+    return lines_of(search_warnings(sequences, {.model = model, .against = against}));
+}
+
+void set_reading(ReadOptions* options, Alphabet alphabet, const std::string& column,
+                 const std::string& count_column, const std::string& id_column, Abundance abundance,
+                 std::int64_t first, std::int64_t last) {
+    new (options) ReadOptions{.alphabet = alphabet,
+                              .column = column,
+                              .count_column = count_column,
+                              .id_column = id_column,
+                              .abundance = abundance,
+                              .region = {first, last}};
+}
+
 void add_types(nb::module_& module) {
     const nb::exception<Error> error(module, "Error");
     const nb::exception<OptionError> option_error(
@@ -189,6 +202,10 @@ void add_types(nb::module_& module) {
         .value("auto", Alphabet::automatic)
         .value("dna", Alphabet::dna)
         .value("protein", Alphabet::protein);
+    nb::enum_<Abundance>(module, "Abundance")
+        .value("auto", Abundance::automatic)
+        .value("swarm", Abundance::swarm)
+        .value("none", Abundance::none);
     nb::enum_<Metric>(module, "Metric")
         .value("edit", Metric::edit)
         .value("hamming", Metric::hamming);
@@ -207,6 +224,7 @@ void add_types(nb::module_& module) {
         .value("kmers", NrFilter::kmers)
         .value("spex", NrFilter::spex);
 
+    nb::class_<ReadOptions>(module, "Reading").def("__init__", set_reading);
     nb::class_<DistanceModel>(module, "Model")
         .def(nb::init<Metric, unsigned, unsigned, unsigned, Unknown, bool>());
     nb::class_<Sequences>(module, "Store")
@@ -234,5 +252,6 @@ NB_MODULE(_core, module) {
     module.def("est", est);
     module.def("nr", nr);
     module.def("nr_warnings", nr_warnings);
+    module.def("pair_warnings", pair_warnings, nb::arg(), nb::arg().none(), nb::arg());
 });
 }

@@ -46,6 +46,13 @@ Summary summary_of(const ClusterOptions& options) {
             .automatic = options.chain_length == 0};
 }
 
+std::vector<Warning> warnings_of(const ClusterCommand& command, const Sequences& sequences,
+                                 const Execution& execution) {
+    PairOptions search = command.search;
+    search.execution = execution;
+    return search_warnings(sequences, search);
+}
+
 Clusters forest_of_shard(const Sequences& sequences, ClusterOptions options, Shard shard) {
     options.shard = shard;
     options.forest = true;
@@ -56,14 +63,17 @@ void run_shard(const ClusterCommand& command, ClusterOptions options) {
     Job job(command.common, {});
     const Sequences sequences = job.read(command.common.files, command.common.read);
     options.execution = job.execution("clustering");
+    job.warn(warnings_of(command, sequences, options.execution));
     const Clusters part = forest_of_shard(sequences, options, command.search.shard);
-    write_forest(sequences, part, {.ids = command.common.ids, .execution = options.execution},
-                 job.output());
     Summary summary = summary_of(options);
     summary.result =
         fmt::format("a forest of {} {}", counted(part.forest.size(), "edge"), summary.result);
     summary.stats = part.stats;
-    job.finish(summary);
+    job.run([&] {
+        write_forest(sequences, part, {.ids = command.common.ids, .execution = options.execution},
+                     job.output());
+        return summary;
+    });
 }
 
 // Edges beyond the distance are dropped only if `may_cut`, when the user gave -d. Otherwise a
@@ -115,6 +125,7 @@ void run(const ClusterCommand& command, const CLI::App& parsed, ProcessGroup& pr
     const ClusterFiles files = processes.is_root() ? command.files : ClusterFiles();
     ClusterJob job(common, files);
     options.execution = job.execution();
+    if (files.forests.empty()) job.warn(warnings_of(command, job.sequences(), options.execution));
     if (!processes.is_single()) {
         const Clusters clusters = merge_processes(processes, job.sequences(), options);
         if (processes.is_root()) job.finish(clusters, summary_of(options));

@@ -39,6 +39,7 @@ ClusterJob::ClusterJob(const CommonOptions& options, const ClusterFiles& files)
           ReadOptions read = options.read;
           read.keep_headers = !files.representatives.empty();
           read.column_optional = !files.against.empty();
+          read.against_files = files.against.empty() ? 0 : 1;
           std::vector<std::string> inputs = options.files;
           if (!files.against.empty()) inputs.push_back(files.against);
           return job_.read(inputs, read);

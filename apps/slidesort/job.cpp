@@ -91,32 +91,49 @@ std::string Job::stats_json(const Summary& summary) const {
     seconds.add("read", read_seconds_);
     for (const Phase& phase : stats.phases) seconds.add(phase.name, phase.seconds);
     seconds.add("total", clock_.seconds());
-    return JsonObject()
-               .add("version", version())
-               .add("alphabet", alphabet_ == Alphabet::dna ? "dna" : "protein")
-               .add_all(summary.json)
-               .add("records", records_)
-               .add("distinct", stats.distinct)
-               .add("candidates", stats.candidates)
-               .add("verified", stats.verified)
-               .add("plan", JsonObject()
-                                .add("automatic", summary.automatic)
-                                .add("chain_length", stats.chain_length)
-                                .add("nodes", stats.nodes)
-                                .add("passes", stats.passes)
-                                .add("threads", stats.threads)
-                                .add("kernel_set", stats.kernel_set))
-               .add("seconds", seconds)
-               .add("peak_memory_bytes", peak_memory_bytes())
-               .text() +
-           "\n";
+    JsonObject json;
+    json.add("version", version())
+        .add("alphabet", alphabet_ == Alphabet::dna ? "dna" : "protein")
+        .add_all(summary.json)
+        .add("records", records_)
+        .add("complete", summary.complete);
+    if (summary.complete) {
+        json.add("distinct", stats.distinct)
+            .add("candidates", stats.candidates)
+            .add("verified", stats.verified)
+            .add("plan", JsonObject()
+                             .add("automatic", summary.automatic)
+                             .add("chain_length", stats.chain_length)
+                             .add("nodes", stats.nodes)
+                             .add("passes", stats.passes)
+                             .add("threads", stats.threads)
+                             .add("kernel_set", stats.kernel_set));
+    }
+    return json.add("seconds", seconds).add("peak_memory_bytes", peak_memory_bytes()).text() + "\n";
+}
+
+void Job::run(const std::function<Summary()>& work) {
+    Summary summary{.result = "", .quiet = true, .complete = false};
+    try {
+        summary = work();
+    } catch (const OutputClosed&) {
+        if (options_.stats.empty()) throw;
+    }
+    finish(summary);
 }
 
 void Job::finish(const Summary& summary) {
     if (!options_.stats.empty()) output(options_.stats).write(stats_json(summary));
     ignore_interrupts();
-    for (auto& [path, file] : outputs_) file.commit();
-    if (options_.quiet || summary.quiet) return;
+    bool closed = false;
+    for (auto& [path, file] : outputs_) {
+        try {
+            file.commit();
+        } catch (const OutputClosed&) {
+            closed = true;
+        }
+    }
+    if (options_.quiet || summary.quiet || closed) return;
     const std::string distinct =
         summary.stats.distinct > 0 ? fmt::format(" ({} distinct)", grouped(summary.stats.distinct))
                                    : "";

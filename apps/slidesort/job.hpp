@@ -26,6 +26,7 @@ struct Summary {
     PairStats stats{};
     bool automatic = true;  // whether the planner chose the chain length
     bool quiet = false;
+    bool complete = true;  // if not, the search's counts are unknown
 };
 
 Summary summary_of_pairs(const PairOptions& options, const PairStats& stats);
@@ -55,6 +56,9 @@ public:
 
     // Commits the outputs, and prints the summary.
     void finish(const Summary& summary);
+    // Calls `work`, which writes to output(), and finishes. If the reader of that output goes away,
+    // the work ends there, and --stats says so.
+    void run(const std::function<Summary()>& work);
 
 private:
     Execution reading_execution();

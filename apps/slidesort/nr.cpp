@@ -70,6 +70,7 @@ Examples:
              add_file(command, "--against", all->files.against,
                       "Treat FILE's records as existing representatives. An input sequence can "
                       "join one that is at least as long as itself"),
+             add_against_column_option(command, all->common.read),
          }) {
         option->group("Redundancy");
     }

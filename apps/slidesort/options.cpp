@@ -13,7 +13,7 @@ void add_common_options(CLI::App& command, CommonOptions& options) {
         ->type_name("");
     command
         .add_option("-o,--output", options.output,
-                    "Write here, not to standard output; .gz and .zst compress")
+                    "Write here, not to standard output; .gz, .bgz and .zst compress")
         ->type_name("FILE");
     add_number(command, "-t,--threads", options.threads, 1, kMaxThreads,
                "The number of threads (default: the CPUs that the process may use)");
@@ -31,17 +31,46 @@ void add_common_options(CLI::App& command, CommonOptions& options) {
         {{"auto", Alphabet::automatic}, {"dna", Alphabet::dna}, {"protein", Alphabet::protein}},
         "Default: DNA if 90% of the letters are ACGTUN")
         ->group("Input");
-    CLI::Option* column = command
-                              .add_option("--column", options.read.column,
-                                          "Read sequences from this column of a TSV or CSV table")
-                              ->type_name("NAME")
-                              ->group("Input");
+    CLI::Option* column =
+        command
+            .add_option("--column", options.read.column,
+                        "Read sequences from this column of a table: a name, or a number from 1")
+            ->type_name("NAME")
+            ->group("Input");
     command
         .add_option("--count-column", options.read.count_column,
                     "Read each sequence's abundance from this column")
         ->type_name("NAME")
         ->needs(column)
         ->group("Input");
+    command
+        .add_option("--id-column", options.read.id_column,
+                    "Read each record's name from this column")
+        ->type_name("NAME")
+        ->group("Input");
+    const auto set_region = [&region = options.read.region](const std::string& text) {
+        std::tie(region.first, region.last) = parse_range("--region", text);
+    };
+    command
+        .add_option_function<std::string>(
+            "--region", set_region,
+            "Use only letters A to B of each input record; negative numbers count from its end")
+        ->type_name("A:B")
+        ->group("Input");
+    add_choice<Abundance>(
+        command, "--abundance", options.read.abundance,
+        {{"auto", Abundance::automatic}, {"swarm", Abundance::swarm}, {"none", Abundance::none}},
+        "Where counts come from: a count or size=N (default), a name's final _N, or nowhere")
+        ->group("Input");
+}
+
+CLI::Option* add_against_column_option(CLI::App& command, ReadOptions& read) {
+    return command
+        .add_option(
+            "--against-column", read.against_column,
+            "The column of sequences in the --against table, where it differs from --column")
+        ->type_name("NAME")
+        ->needs("--against");
 }
 
 CLI::Option* add_unknown_option(CLI::App& command, Unknown& unknown) {

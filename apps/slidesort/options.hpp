@@ -27,6 +27,7 @@ struct CommonOptions {
 };
 
 void add_common_options(CLI::App& command, CommonOptions& options);
+CLI::Option* add_against_column_option(CLI::App& command, ReadOptions& read);
 CLI::Option* add_unknown_option(CLI::App& command, Unknown& unknown);
 void add_distance_options(CLI::App& command, PairOptions& options);
 CLI::Option* add_shard_option(CLI::App& command, Shard& shard, const std::string& help);

@@ -20,12 +20,14 @@ void run(const OverlapCommand& command, bool fixed_bound) {
     options.execution = job.execution("searching");
     OverlapStyle style = command.style;
     style.ids = command.common.ids;
-    const PairStats stats = write_overlaps(reads, options, style, job.output());
     JsonObject json;
     json.add("min_overlap", options.min_overlap);
     fixed_bound ? json.add("distance", command.distance)
                 : json.add("error_rate", options.error_rate);
-    job.finish({counted(stats.pairs, "overlap"), json.add("overlaps", stats.pairs), stats});
+    job.run([&] {
+        const PairStats stats = write_overlaps(reads, options, style, job.output());
+        return Summary{counted(stats.pairs, "overlap"), json.add("overlaps", stats.pairs), stats};
+    });
 }
 
 }  // namespace

@@ -35,21 +35,23 @@ public:
     }
 
     void run() {
-        if (const MemoryCap* cap = job_.memory_cap()) {
-            cap->run_within([&] { read_and_search(); });
-        } else {
-            read_and_search();
-        }
-        if (command_.count) job_.output().write(fmt::format("{}\n", stats_.pairs));
-        if (batches_ > 1) stats_.distinct = 0;
-        job_.finish(summary_of_pairs(options_, stats_));
+        job_.run([&] {
+            if (const MemoryCap* cap = job_.memory_cap()) {
+                cap->run_within([&] { read_and_search(); });
+            } else {
+                read_and_search();
+            }
+            if (command_.count) job_.output().write(fmt::format("{}\n", stats_.pairs));
+            if (batches_ > 1) stats_.distinct = 0;
+            return summary_of_pairs(options_, stats_);
+        });
     }
 
 private:
     void read_and_search() {
         if (!command_.against.empty()) {
             ReadOptions read = common_.read;
-            read.column_optional = true;
+            read.against_files = 1;
             options_.against = &reference_.emplace(job_.read(command_.against, read));
             processes_.check_same_input(*options_.against);
         }
@@ -73,6 +75,9 @@ private:
             const Sequences* reference = std::exchange(options_.against, nullptr);
             options_.index = &index_.emplace(*reference, options_);
         }
+        PairOptions judged = options_;
+        if (batches_ > 1) judged.chain_length = 0;
+        job_.warn(search_warnings(sequences, judged));
         const auto own = [&](const PairSink& sink) {
             return command_.count ? count_pairs(sequences, options_)
                                   : find_pairs(sequences, options_, sink);
@@ -117,6 +122,7 @@ Examples:
             ->type_name("FILE");
     for (CLI::Option* option : {
              against,
+             add_against_column_option(command, options->common.read),
              command
                  .add_flag("--nearest", options->search.nearest,
                            "Keep only the pairs at each input record's lowest distance")

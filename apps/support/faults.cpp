@@ -1,5 +1,6 @@
 #include "apps/support/faults.hpp"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <array>
@@ -65,6 +66,14 @@ void on_interrupt(int signal) {
     std::_Exit(1);
 }
 
+// The next file to be opened would take the number of a closed one, and get its text. A descriptor
+// that can be neither read nor written keeps the number.
+void reserve_standard_descriptors() {
+    for (const int standard : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+        if (::fcntl(standard, F_GETFD) < 0) ::open("/dev/null", O_PATH);
+    }
+}
+
 }  // namespace
 
 void die_out_of_memory() {
@@ -75,9 +84,10 @@ void die_out_of_memory() {
 int run_guarded(const char* program, const std::function<int()>& body) {
     program_name = program;
     std::set_terminate(on_uncaught);
+    reserve_standard_descriptors();
+    // A signal that the parent ignores stays ignored, as nohup and a shell's `&` expect.
     for (const int signal : kInterrupts) {
-        if (std::signal(signal, on_interrupt) == SIG_IGN && signal == SIGHUP)
-            std::signal(signal, SIG_IGN);  // nohup
+        if (std::signal(signal, SIG_IGN) != SIG_IGN) std::signal(signal, on_interrupt);
     }
     // These two would kill the process silently; ignored, they become errors from write().
     std::signal(SIGPIPE, SIG_IGN);

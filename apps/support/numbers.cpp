@@ -25,6 +25,20 @@ unsigned parse_number(std::string_view option, std::string_view text, unsigned l
     return value;
 }
 
+std::pair<std::int64_t, std::int64_t> parse_range(std::string_view option, std::string_view text) {
+    const auto whole = [&](std::string_view part) {
+        std::int64_t value = 0;
+        const auto [end, error] = std::from_chars(part.data(), part.data() + part.size(), value);
+        if (error != std::errc() || end != part.data() + part.size())
+            throw OptionError(fmt::format("{}: '{}' is not of the form A:B, such as 1:16 or -12:-1",
+                                          option, text));
+        return value;
+    };
+    const std::size_t colon = text.find(':');
+    return {whole(text.substr(0, colon)),
+            whole(colon == std::string_view::npos ? "" : text.substr(colon + 1))};
+}
+
 double parse_decimal(std::string_view option, std::string_view text, double least, double most) {
     double value = 0;
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);

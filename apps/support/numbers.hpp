@@ -4,12 +4,16 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <utility>
 
 namespace slidesort::cli {
 
 // Throws OptionError, naming the option and the limit.
 unsigned parse_number(std::string_view option, std::string_view text, unsigned least,
                       unsigned most);
+
+// Two whole numbers, as in "1:8" or "-12:-1".
+std::pair<std::int64_t, std::int64_t> parse_range(std::string_view option, std::string_view text);
 
 double parse_decimal(std::string_view option, std::string_view text, double least, double most);
 

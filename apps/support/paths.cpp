@@ -22,8 +22,13 @@ std::string identity(const std::string& path, int standard) {
         return S_ISREG(status.st_mode) ? fmt::format("{}:{}", status.st_dev, status.st_ino) : "";
     }
     if (standard == STDIN_FILENO) return {};  // reading it will fail with its own message
+    namespace fs = std::filesystem;
     std::error_code ignored;
-    return std::filesystem::weakly_canonical(std::filesystem::absolute(path, ignored), ignored);
+    fs::path target = fs::absolute(path, ignored);
+    constexpr int kMaxLinks = 40;  // Linux's own limit
+    for (int links = 0; links < kMaxLinks && fs::is_symlink(target, ignored); ++links)
+        target = target.parent_path() / fs::read_symlink(target, ignored);
+    return fs::weakly_canonical(target, ignored);
 }
 
 }  // namespace

@@ -10,11 +10,10 @@ namespace slidesort::cli {
 inline constexpr unsigned kMaxThreads = 4096;
 
 // Lets oneTBB start this many threads, also if there are fewer cores. 0 is all that are available.
+// Under a limit on virtual memory there may be fewer, with a warning if a number was asked for.
 class ThreadLimit {
 public:
-    explicit ThreadLimit(unsigned threads)
-        : count_(threads != 0 ? threads : available_threads()),
-          control_(tbb::global_control::max_allowed_parallelism, count_) {}
+    explicit ThreadLimit(unsigned threads);
 
     [[nodiscard]] unsigned count() const { return count_; }
 

@@ -59,7 +59,7 @@ void Aligner::load(const Pair& pair) {
                            ? code_of(letter) > code_of('G')
                            : kUnknownAminoAcids.find(letter) != std::string_view::npos;
             },
-            '?');
+            '!');  // which no sequence has
     }
 }
 

@@ -35,6 +35,13 @@ constexpr double kOperationsPerPair = 6;
 // A block that is sought at n offsets gets this share of log2(n) further bits.
 constexpr float kBitsPerOffsetDoubling = 0.5F;
 
+// One of `grid` equal blocks.
+Block grid_block(std::uint64_t index, std::uint64_t grid, std::uint64_t length,
+                 std::uint32_t errors) {
+    return {static_cast<std::uint32_t>(index * length / grid),
+            static_cast<std::uint32_t>((index + 1) * length / grid), errors};
+}
+
 double cost_per_pair(const kernels::KernelSet& kernels, const Root& root) {
     const kernels::Rows left = root.left_rows();
     const double bytes = std::max(static_cast<double>(kernels::plane_bytes(left.length)),
@@ -140,11 +147,72 @@ std::span<const Block> Planner::forced_blocks(Arena& arena, const Node& node) co
     if (node.depth() > 0 && chains_[errors] > std::exp2(bits)) return {};
     const std::uint64_t first = node.depth() + root_.band.errors - errors;
     const auto blocks = arena.take<Block>(errors + 1);
-    for (std::uint32_t i = 0; i <= errors; ++i) {
-        blocks[i] = {static_cast<std::uint32_t>((first + i) * length / grid),
-                     static_cast<std::uint32_t>((first + i + 1) * length / grid), errors - i};
-    }
+    for (std::uint32_t i = 0; i <= errors; ++i)
+        blocks[i] = grid_block(first + i, grid, length, errors - i);
     return blocks;
+}
+
+Planner::Forecast Planner::forecast(Arena& arena) const {
+    const Node node = node_of(root_);
+    const double leaf = sieve_cost(node.left.count, node.right.count);
+    const std::uint32_t letters = std::min(node.left.rows.length, kPlannedLetters);
+    if (leaf < kPlanCost) return {leaf, leaf};
+    const Arena::Scope scope(arena);
+    const Sample sample(kernels_, arena, node, letters);
+    Forecast forecast{grid_cost(forced_children(sample), true), leaf};
+    // The automatic plan gives its blocks equal information.
+    for (unsigned chain = 1; chain <= kMaxDepth && root_.band.errors + chain <= letters; ++chain) {
+        const float bits =
+            sample.independent_bits(0, letters) / static_cast<float>(root_.band.errors + chain);
+        forecast.best = std::min(
+            forecast.best,
+            grid_cost(std::vector<double>(chain, std::exp2(std::min(bits, kAmpleBits))), false));
+    }
+    return forecast;
+}
+
+// For each depth of the forced tree, the number of lists into which a block divides the rows.
+std::vector<double> Planner::forced_children(const Sample& sample) const {
+    const std::uint32_t errors = root_.band.errors;
+    const std::uint64_t letters = sample.positions();
+    const std::uint64_t grid = std::min(std::uint64_t{errors} + tuning_.chain_length, letters);
+    std::vector<double> children;
+    std::vector<Block> blocks(errors + 1);
+    for (std::uint64_t depth = 0; errors + depth < grid && depth < kMaxDepth; ++depth) {
+        for (std::uint32_t i = 0; i <= errors; ++i)
+            blocks[i] = grid_block(depth + i, grid, letters, errors - i);
+        children.push_back(chains_[errors] /
+                           std::max<double>(meeting_share(sample, blocks), std::exp2(-kAmpleBits)));
+    }
+    return children;
+}
+
+// Of a tree with so many children for each block, by depth. All nodes of one depth then have one
+// size, so their costs are found from the leaves up, for each bound on the errors.
+double Planner::grid_cost(std::span<const double> children, bool forced) const {
+    const std::uint32_t most = root_.band.errors;
+    const double block_bits = static_cast<double>(root_.left.length()) * root_.left_rows().planes /
+                              static_cast<double>(most + children.size());
+    std::vector<double> shares = {1};
+    for (const double count : children) shares.push_back(shares.back() / count);
+    std::vector<double> costs(most + 1);
+    for (std::size_t depth = shares.size(); depth-- > 0;) {
+        const bool last = depth == children.size();
+        const double left = root_.left.count() * shares[depth];
+        const double right = root_.right.count() * shares[depth];
+        const double leaf = left * right * (ordered_ ? 0.5 : 1) * pair_cost_;
+        double below = 0;
+        for (std::uint32_t errors = 0; errors <= most; ++errors) {
+            if (!last)
+                below += offsets_for(root_, errors).count() * children[depth] * costs[errors];
+            const double split = (errors + 1) * (left * kRowCost + kListCost) +
+                                 chains_[errors] * (right * kRowCost + kListCost) + below;
+            const bool follows = leaf > least_fixed_cost_ &&
+                                 (depth == 0 || chains_[errors] <= std::exp2(block_bits));
+            costs[errors] = !last && (forced ? follows : split < leaf) ? split : leaf;
+        }
+    }
+    return costs[most];
 }
 
 // Every block that the chain has passed bounds the edits from its start on. Returns the widest

@@ -36,6 +36,13 @@ public:
     // selective.
     [[nodiscard]] std::span<const Block> index_blocks(Arena& arena, const Node& root) const;
 
+    // The time in nanoseconds for the whole root, if its rows were unrelated.
+    struct Forecast {
+        double forced = 0;  // with the chain length of the tuning
+        double best = 0;    // with the best one, stopping wherever that pays
+    };
+    [[nodiscard]] Forecast forecast(Arena& arena) const;
+
 private:
     // From `begin` on, every pair of the node has at most `errors` edits.
     struct Region {
@@ -45,6 +52,8 @@ private:
 
     [[nodiscard]] std::span<const Block> forced_blocks(Arena& arena, const Node& node) const;
     [[nodiscard]] std::span<const Region> regions(Arena& arena, const Node& node) const;
+    [[nodiscard]] double grid_cost(std::span<const double> children, bool forced) const;
+    [[nodiscard]] std::vector<double> forced_children(const Sample& sample) const;
     [[nodiscard]] double split_cost(const Node& node, std::uint32_t errors) const;
     [[nodiscard]] double expected_cost(const Node& node, const Sample& sample, Region region) const;
     bool cut(const Sample& sample, Region region, float bits, float last_weight,

@@ -1,7 +1,8 @@
-// Tests of what a cell looks like, for the guesses about titles and header rows.
+// Tests of what a cell of a list or table looks like.
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <string_view>
 
 namespace slidesort::detail {
@@ -9,14 +10,41 @@ namespace slidesort::detail {
 bool consists_of(std::string_view text, std::string_view characters);
 bool has_lower_case(std::string_view text);
 
-// Only IUPAC nucleotide codes and gaps.
+// Only IUPAC nucleotide codes, '?' and gaps.
 bool is_nucleotides(std::string_view text);
 // Not empty, and only letters, gaps and the symbols of proteins.
 bool is_sequence(std::string_view text);
 // The number of A, C, G, T, U and N, in either case.
 std::size_t count_bases(std::string_view text);
 
+// Without the "-1" that Cell Ranger puts after a barcode, or the "-1_2" of merged samples.
+std::string_view without_barcode_suffix(std::string_view cell);
+
+// False for nearly all DNA, and true for every cell that one of the next three tests accepts.
+constexpr bool may_be_word(std::string_view cell) {
+    constexpr std::size_t kLongestWord = 24;
+    constexpr unsigned kBases =
+        1U << ('A' & 31) | 1U << ('C' & 31) | 1U << ('G' & 31) | 1U << ('T' & 31);
+    const auto base = [&](std::size_t at) { return kBases >> (cell[at] & 31); };
+    return cell.size() <= kLongestWord &&
+           (cell.size() < 4 || (base(0) & base(1) & base(2) & base(3) & 1) == 0 || cell[0] < 'A');
+}
+// NA, None, region_not_covered and their like.
+bool is_missing(std::string_view cell);
+// The label of a row of totals.
+bool is_total(std::string_view cell);
+// What would be a word, and not a sequence, in a column of DNA.
+bool is_word_among_dna(std::string_view cell);
+
+// What can stand in a column of sequences: one of them, or a missing value.
+bool is_sequence_cell(std::string_view cell);
+// Whether such cells are DNA, but for a few.
+bool is_dna_column(std::span<const std::string_view> cells);
+
 // Whether `word` is made of the words that people put above a column of sequences.
 bool is_heading(std::string_view word);
+// A heading such as "Clone" is also a valid peptide. It is recognised as a known heading, or by
+// differing from all sequences below it in letter case or alphabet.
+bool is_heading_above(std::string_view cell, std::span<const std::string_view> below);
 
 }  // namespace slidesort::detail

@@ -19,12 +19,13 @@ std::size_t closing_quote(std::string_view row, std::size_t opening) {
 
 RowStatus split_cells(std::string_view row, char delimiter, Cells& cells) {
     const bool list = delimiter == kAnyDelimiter;
+    const bool blanks = list || delimiter == kBlankDelimiter;
     const auto is_delimiter = [=](char c) {
-        return list ? c == '\t' || c == ',' || c == ';' : c == delimiter;
+        return list ? c == '\t' || c == ',' || c == ';' : c == delimiter && !blanks;
     };
     std::size_t at = 0;
     const auto skip_blanks = [&] {
-        while (at < row.size() && is_blank(row[at]) && (list || row[at] != delimiter)) ++at;
+        while (at < row.size() && is_blank(row[at]) && (blanks || row[at] != delimiter)) ++at;
     };
     cells.clear();
     for (;;) {
@@ -36,7 +37,8 @@ RowStatus split_cells(std::string_view row, char delimiter, Cells& cells) {
             cells.push_back(trim(row.substr(begin + 1, end - begin - 1)));
             at = end + 1;
         } else {
-            while (at < row.size() && !is_delimiter(row[at]) && !(list && row[at] == ' ')) ++at;
+            while (at < row.size() && !is_delimiter(row[at]) && !(blanks && is_blank(row[at])))
+                ++at;
             cells.push_back(trim(row.substr(begin, at - begin)));
         }
         const std::size_t end = at;
@@ -44,10 +46,17 @@ RowStatus split_cells(std::string_view row, char delimiter, Cells& cells) {
         if (at == row.size()) return RowStatus::complete;
         if (is_delimiter(row[at])) {
             ++at;
-        } else if (!list || at == end) {
+        } else if (!blanks || at == end) {
             return RowStatus::text_after_quote;
         }
     }
+}
+
+std::string unquoted(std::string_view cell) {
+    std::string text;
+    for (std::size_t at = 0; at < cell.size(); at += cell.substr(at).starts_with("\"\"") ? 2 : 1)
+        text += cell[at];
+    return text;
 }
 
 void split_at_tabs(std::string_view line, Cells& cells) {

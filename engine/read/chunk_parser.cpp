@@ -2,20 +2,21 @@
 
 namespace slidesort::detail {
 
-ChunkParser::ChunkParser(const Layout& layout, std::pmr::memory_resource* memory, bool keep_headers)
-    : records(memory, keep_headers), layout_(layout), lines_(memory) {
+ChunkParser::ChunkParser(const Layout& layout, std::pmr::memory_resource* memory,
+                         const ReadOptions& options)
+    : records(memory, options), layout_(layout), lines_(memory) {
     reset();
 }
 
 void ChunkParser::reset() {
     records.part.clear();
     records.line = 0;
-    records.diagnostics = {};
+    records.findings = {};
     lines_.clear();
     switch (layout_.format) {
         case Format::fasta: format_parser_ = FastaParser(); break;
         case Format::fastq: format_parser_ = FastqParser(); break;
-        case Format::list: format_parser_ = ListParser(); break;
+        case Format::list: format_parser_ = ListParser(layout_); break;
         case Format::table: format_parser_ = TableParser(layout_); break;
     }
 }

@@ -25,7 +25,8 @@ public:
     // Room for a record at its limit, with as much again in gaps or other columns.
     static constexpr std::size_t kMaxLineBytes = std::size_t{2} * kMaxLetters;
 
-    ChunkParser(const Layout& layout, std::pmr::memory_resource* memory, bool keep_headers);
+    ChunkParser(const Layout& layout, std::pmr::memory_resource* memory,
+                const ReadOptions& options);
 
     // Drops all records and state. Line numbers count from the first line read after this.
     void reset();

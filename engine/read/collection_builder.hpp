@@ -18,11 +18,10 @@ namespace slidesort::detail {
 class CollectionBuilder {
 public:
     // Keeps location(line), such as "file:line", for each diagnostic that has none yet.
-    void note(const DiagnosticLines& lines,
-              const std::function<std::string(std::uint64_t)>& location);
+    void note(const Findings& findings, const std::function<std::string(std::uint64_t)>& location);
 
     // Moves the parts into a store. The warnings and the count of records stay, for the next batch.
-    std::shared_ptr<Store> build(Runtime& runtime, Alphabet alphabet);
+    std::shared_ptr<Store> build(Runtime& runtime, const ReadOptions& options);
 
     std::deque<Part> parts;     // a deque, since tasks fill parts while more are added
     std::uint64_t records = 0;  // with those of earlier batches
@@ -33,7 +32,11 @@ public:
     std::size_t batch_bytes = 0;  // read since the last call
 
 private:
-    std::array<std::string, kDiagnosticMessages.size()> locations_;
+    [[nodiscard]] bool has(Diagnostic diagnostic) const {
+        return !noted_[static_cast<std::size_t>(diagnostic)].where.empty();
+    }
+
+    std::array<Warning, kDiagnosticMessages.size()> noted_;
 };
 
 }  // namespace slidesort::detail

@@ -59,14 +59,15 @@ public:
         isal_inflate_init(&state_);
     }
 
-    // A bgzip file ends with an empty member.
     [[nodiscard]] std::string_view warning() const override {
-        return bgzip_ && state_.total_out > 0
-                   ? "a bgzip file lacks its end marker, so it may be truncated"
-                   : "";
+        return lacks_end_marker() ? "a bgzip file lacks its end marker, so it may be truncated"
+                                  : "";
     }
 
 private:
+    // A bgzip file ends with an empty member.
+    [[nodiscard]] bool lacks_end_marker() const { return bgzip_ && state_.total_out > 0; }
+
     std::size_t produce(std::span<char> to) override {
         while (in_member_ || start_member()) {
             const std::string_view bytes = input();
@@ -99,7 +100,11 @@ private:
 
     // Reads the header (RFC 1952) here, to tell bgzip, padding and trailing garbage apart.
     bool start_member() {
-        while (input().starts_with('\0')) consume(1);  // tape padding, which gzip accepts too
+        const bool zeros = input().starts_with('\0');
+        while (input().starts_with('\0')) consume(1);
+        // Zeros at the end are tape padding, which gzip accepts too. Elsewhere they replace data.
+        if (zeros && (!input().empty() || lacks_end_marker()))
+            throw StreamError("the gzip data is corrupt: a part of it is zeros");
         if (input().empty()) return false;
         constexpr std::string_view kMagic = "\x1f\x8b\x08";
         if (!kMagic.starts_with(input(3).substr(0, 3)))
@@ -130,6 +135,9 @@ public:
     Unzstd(ByteStreamPtr source, std::pmr::memory_resource* memory)
         : Decoder(std::move(source)), memory_(memory) {
         if (!context_) throw std::bad_alloc();
+        // By default a window over 128 MB is refused, such as that of zstd --long=31.
+        ZSTD_DCtx_setParameter(context_.get(), ZSTD_d_windowLogMax,
+                               ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound);
     }
 
 private:
@@ -152,7 +160,7 @@ private:
         return 0;
     }
 
-    // The window can be 128 MB, and zstd's stable API takes no allocator. A block of the same size,
+    // The window can be 2 GB, and zstd's stable API takes no allocator. A block of the same size,
     // which is never touched, lets a resource with a limit count it.
     void account_for_window() {
         const std::size_t bytes = ZSTD_sizeof_DCtx(context_.get());

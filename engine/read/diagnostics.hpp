@@ -24,25 +24,39 @@ private:
 enum class Diagnostic : std::uint8_t {
     gap,
     empty_record,
+    missing_value,
+    word,
+    empty_count,
     latin1,
     short_row,
     repeated_header,
     protein_symbol,  // no warning: an error if the collection turns out to be DNA
 };
 
-// Indexed by Diagnostic.
+// Indexed by Diagnostic. Braces stand for the text that was found.
 inline constexpr auto kDiagnosticMessages = std::to_array<std::string_view>({
     "the alignment gaps '-' and '.' were dropped",
     "empty records were left out; they keep their numbers",
+    "records that are empty or say that their value is missing, such as {}, were left out; they "
+    "keep their numbers",
+    "{} was left out, as is any total or other word among the sequences; --alphabet protein keeps "
+    "words that may be peptides",
+    "an empty count was taken for 1; --abundance none ignores all counts",
     "names that are not UTF-8 were read as Latin-1",
-    "some rows have fewer cells than the header",
+    "some rows have fewer cells than the header or other rows; their last cells were taken for "
+    "empty",
     "rows that repeat the header were left out",
     "'*', '_' and '~' are letters in proteins only, and this is DNA (or use --alphabet protein)",
 });
 static_assert(kDiagnosticMessages.size() ==
               static_cast<std::size_t>(Diagnostic::protein_symbol) + 1);
 
-// For each Diagnostic, the first line that has it, or 0.
-using DiagnosticLines = std::array<std::uint64_t, kDiagnosticMessages.size()>;
+struct Finding {
+    std::uint64_t line = 0;
+    std::string text{};
+};
+
+// For each Diagnostic, the first that was found, or one with line 0.
+using Findings = std::array<Finding, kDiagnosticMessages.size()>;
 
 }  // namespace slidesort::detail

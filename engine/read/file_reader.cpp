@@ -72,7 +72,7 @@ private:
     }
 
     [[nodiscard]] std::unique_ptr<ChunkParser> make_parser() const {
-        return std::make_unique<ChunkParser>(layout_, runtime_.memory(), options_.keep_headers);
+        return std::make_unique<ChunkParser>(layout_, runtime_.memory(), options_);
     }
 
     // Adds up to `count` bytes to the task's text, and returns whether there were any.
@@ -103,8 +103,8 @@ private:
         }
         layout_ = std::move(*layout);
         collection_.batch_bytes += text.size();
-        if (!layout_.warning.empty())
-            collection_.warnings.push_back({layout_.warning, location(layout_.skipped_lines)});
+        for (const Finding& guess : layout_.guesses)
+            collection_.warnings.push_back({guess.text, location(guess.line)});
         lines_before_ = layout_.skipped_lines;
         text.drop_front(layout_.skipped_bytes);
         task.chunk.find_breaks(runtime_.kernels());
@@ -193,7 +193,7 @@ private:
     // Takes over the diagnostics and line count of parser_, which has reached the end of a record.
     Part& retire_parser() {
         Part& part = next_part();
-        collection_.note(parser_->records.diagnostics,
+        collection_.note(parser_->records.findings,
                          [&](std::uint64_t line) { return location(line); });
         lines_before_ += parser_->records.line;
         return part;

@@ -9,6 +9,7 @@
 #include "engine/read/cell_kinds.hpp"
 #include "engine/read/diagnostics.hpp"
 #include "engine/read/list_layout.hpp"
+#include "engine/read/sample_table.hpp"
 #include "engine/read/table_layout.hpp"
 #include "engine/runtime/text.hpp"
 
@@ -26,7 +27,7 @@ std::optional<Layout> fasta_or_fastq_layout(SampleLines lines) {
         // A sequence here means that the start of the file is missing. It must not pass as a title.
         const bool peptide = line.text.size() > kMaxTitleWord ||
                              (!has_lower_case(line.text) && !is_heading(line.text));
-        if (line.text == "+" || (is_sequence(line.text) && !consists_of(line.text, "-*_~.") &&
+        if (line.text == "+" || (is_sequence(line.text) && !consists_of(line.text, "-*_~.?") &&
                                  (is_nucleotides(line.text) || peptide))) {
             throw LineError(
                 line.number,
@@ -46,8 +47,8 @@ Layout starting_after(SampleLines skipped, Format format, std::string_view taken
     return {.format = format,
             .skipped_bytes = last.next,
             .skipped_lines = last.number,
-            .warning = fmt::format("{} was taken for {}, not for a sequence", in_quotes(last.text),
-                                   taken_for)};
+            .guesses = {{last.number, fmt::format("{} was taken for {}, not for a sequence",
+                                                  in_quotes(last.text), taken_for)}}};
 }
 
 std::optional<Layout> detect_layout(const Chunk& sample, SampleEnd end,
@@ -56,9 +57,9 @@ std::optional<Layout> detect_layout(const Chunk& sample, SampleEnd end,
     std::vector<SampleLine> lines;
     std::ranges::copy_if(all, std::back_inserter(lines),
                          [](const SampleLine& line) { return !is_comment(line.text); });
-    const bool starts_with_header = !lines.empty() && lines[0].is_record_header();
+    const bool header_first = !lines.empty() && lines[0].is_record_header();
     // A table's first heading may start with '@'.
-    const bool certain = starts_with_header && (options.column.empty() || lines[0].text[0] == '>');
+    const bool certain = header_first && (options.column.empty() || lines[0].text[0] == '>');
     if (end == SampleEnd::more_follows && !certain && lines.size() < kSampleLines)
         return std::nullopt;
 
@@ -67,19 +68,19 @@ std::optional<Layout> detect_layout(const Chunk& sample, SampleEnd end,
                                                                   : std::nullopt)
             return table;
         if (!options.column_optional && !lines.empty()) {
-            if (starts_with_header)
+            if (header_first)
                 throw LineError(lines[0].number,
                                 "a column was asked for, but this is FASTA or FASTQ, not a table");
-            require_column(all, options.column);
+            refuse_table(all, options);
         }
     }
     if (lines.empty()) return Layout{};
-    if (!starts_with_header && lines[0].raw.find('\0') != std::string_view::npos)
+    if (!header_first && lines[0].raw.find('\0') != std::string_view::npos)
         throw LineError(lines[0].number, "this is binary data, not text");
     if (auto layout = fasta_or_fastq_layout(lines)) return layout;
-    if (auto layout = list_layout(lines)) return layout;
+    if (auto layout = list_layout(lines, options)) return layout;
 
-    refuse_table(all, options);
+    if (table_width(*widest_row(all).line) > 1) refuse_table(all, options);
     return Layout{};  // ListParser gives the error
 }
 

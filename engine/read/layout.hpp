@@ -5,9 +5,11 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <slidesort/sequences.hpp>
 
+#include "engine/read/diagnostics.hpp"
 #include "engine/read/sample_lines.hpp"
 
 namespace slidesort::detail {
@@ -19,14 +21,21 @@ struct Layout {
     // The title and header, which come before the first record.
     std::size_t skipped_bytes = 0;
     std::uint64_t skipped_lines = 0;
-    // Set if the last of those lines was left out on a guess.
-    std::string warning{};
+    // The warnings about what was guessed.
+    std::vector<Finding> guesses{};
+    // Whether a list or table holds DNA, among which a word stands out.
+    bool dna = false;
+
+    // Lists only.
+    bool counts_first = false;
 
     // Tables only.
     char delimiter = '\t';
+    bool has_header = false;  // for certain, so that no row may be wider
     std::size_t columns = 0;
     std::size_t sequence_column = 0;
     std::optional<std::size_t> count_column{};
+    std::optional<std::size_t> id_column{};
     std::string sequence_heading{};
 };
 

@@ -9,6 +9,6 @@
 namespace slidesort::detail {
 
 // `lines` holds no comments. Empty if they are not a list.
-std::optional<Layout> list_layout(SampleLines lines);
+std::optional<Layout> list_layout(SampleLines lines, const ReadOptions& options);
 
 }  // namespace slidesort::detail

@@ -2,20 +2,37 @@
 
 #include <fmt/format.h>
 
-#include "engine/read/cells.hpp"
+#include <algorithm>
+
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
 
+RowStatus split_list_row(std::string_view row, Cells& cells) {
+    const RowStatus status = split_cells(row, kAnyDelimiter, cells);
+    drop_trailing_empty_cells(cells);
+    const auto is_text = [](std::string_view cell) { return !cell.empty() && !is_digit(cell[0]); };
+    const auto first = std::ranges::find_if(cells, is_text);
+    const auto end = std::find_if_not(first, cells.end(), is_text);
+    if (end - first < 2) return status;
+    const std::string_view phrase(first->begin(), end[-1].end());
+    if (is_missing(phrase) || is_total(phrase)) {
+        *first = phrase;
+        cells.erase(first + 1, end);
+    }
+    return status;
+}
+
 void ListParser::read_cells(std::string_view text, RecordBuilder& records) {
     text = trim(text);
-    // ";7" is a row that lost its sequence, not a comment.
-    if (is_comment(text) && !(text[0] == ';' && parse_count(text.substr(1)))) return;
+    const RowStatus status = split_list_row(text, cells_);
+    // ";7" is a row that lost its sequence, and "#N/A" one that says so.
+    if (is_comment(text) && !(text[0] == ';' && parse_count(text.substr(1))) &&
+        (cells_.empty() || !is_missing(cells_[0])))
+        return;
     if (text.starts_with('>') || text.starts_with('@'))
         records.fail("a FASTA or FASTQ header in a list of sequences");
-    if (split_cells(text, kAnyDelimiter, cells_) != RowStatus::complete)
-        records.fail("a quote is not closed at the end of its cell");
-    drop_trailing_empty_cells(cells_);
+    if (status != RowStatus::complete) records.fail("a quote is not closed at the end of its cell");
     if (cells_.empty()) return;
     if (cells_.size() > 2) {
         records.fail(
@@ -23,9 +40,14 @@ void ListParser::read_cells(std::string_view text, RecordBuilder& records) {
                         "table needs --column",
                         cells_.size(), in_quotes(text)));
     }
+    const bool counted = counts_first_ || cells_.size() == 2;
+    if (counts_first_ && cells_.size() == 1 && !parse_count(cells_[0]))
+        records.fail(
+            fmt::format("expected a count before {}, as in the rows above", in_quotes(text)));
+    cells_.resize(2);
     records.open();
-    records.add_sequence(cells_[0]);
-    if (cells_.size() == 2) records.set_count(cells_[1]);
+    records.add_cell(cells_[counts_first_ ? 1 : 0], dna_, text);
+    if (counted) records.set_count_cell(cells_[counts_first_ ? 0 : 1]);
     records.close();
 }
 

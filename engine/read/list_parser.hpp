@@ -2,8 +2,10 @@
 #pragma once
 
 #include <string_view>
-#include <vector>
 
+#include "engine/read/cell_kinds.hpp"
+#include "engine/read/cells.hpp"
+#include "engine/read/layout.hpp"
 #include "engine/read/lines.hpp"
 #include "engine/read/record_builder.hpp"
 
@@ -11,14 +13,22 @@ namespace slidesort::detail {
 
 class ListParser {
 public:
+    explicit ListParser(const Layout& layout)
+        : counts_first_(layout.counts_first), dna_(layout.dna) {}
+
     void read(TextLine line, RecordBuilder& records) {
-        if (!line.letters_only()) {
+        if (line.text.empty()) return;
+        if (!line.letters_only() || counts_first_) {
             read_cells(line.text, records);
-        } else if (!line.text.empty()) {
-            records.open();
-            records.add_letters(line.text);
-            records.close();
+            return;
         }
+        records.open();
+        if (may_be_word(line.text)) {
+            records.add_cell(line.text, dna_);
+        } else {
+            records.add_letters(line.text);
+        }
+        records.close();
     }
     static bool between_records() { return true; }
     static void finish(RecordBuilder& /*records*/) {}
@@ -27,7 +37,13 @@ public:
 private:
     void read_cells(std::string_view text, RecordBuilder& records);
 
-    std::vector<std::string_view> cells_;
+    bool counts_first_ = false;
+    bool dna_ = false;
+    Cells cells_;
 };
+
+// As split_cells, without the empty cells at the end. The words of a phrase such as "not available"
+// or "Grand total" make one cell.
+RowStatus split_list_row(std::string_view row, Cells& cells);
 
 }  // namespace slidesort::detail

@@ -4,6 +4,7 @@
 
 #include <slidesort/output.hpp>
 
+#include "engine/read/cell_kinds.hpp"
 #include "engine/read/cells.hpp"
 #include "engine/read/record_finder.hpp"
 #include "engine/read/text_file.hpp"
@@ -16,21 +17,28 @@ namespace {
 // Resolves a label in a file of pairs, where it must stand for one sequence.
 class PairLabels {
 public:
-    PairLabels(const Sequences& sequences, Ids ids) : sequences_(sequences), ids_(ids) {
+    PairLabels(const Sequences& sequences, Ids ids)
+        : sequences_(sequences), ids_(ids), words_left_out_(sequences.store().words_left_out) {
         if (ids != Ids::number) finder_.emplace(sequences, ids, RecordFinder::EmptyRecords::skip);
         if (ids == Ids::name) checked_.resize(sequences.size());
     }
 
-    // The first record with this label. Otherwise calls fail(cause), which does not return.
+    // The first record with this label, or kNotFound for a word that was left out of the input,
+    // such
+    // as None. Version 0.1.0 read those as sequences, and its files have their pairs. For any other
+    // label it calls fail(cause), which does not return.
     template <class Fail>
     std::uint32_t find(std::string_view label, const Fail& fail) {
         if (!finder_) {
             const std::uint64_t number = parse_count(label).value_or(0);
             if (number == 0 || number > sequences_.size())
                 fail(in_quotes(label) + " is not the number of a record of the input");
-            return static_cast<std::uint32_t>(number - 1);
+            return words_left_out_ && sequences_.length(number - 1) == 0
+                       ? RecordFinder::kNotFound
+                       : static_cast<std::uint32_t>(number - 1);
         }
         const std::uint32_t first = finder_->find(label);
+        if (first == RecordFinder::kNotFound && is_left_out(label)) return first;
         if (first == RecordFinder::kNotFound)
             fail(in_quotes(label) +
                  " is not a record of the input (was it written with other --ids?)");
@@ -48,8 +56,18 @@ public:
     }
 
 private:
+    [[nodiscard]] bool is_left_out(std::string_view label) const {
+        if (!words_left_out_) return false;
+        // A label that is a sequence has lost the word's case.
+        if (ids_ == Ids::sequence)
+            return is_missing(label) || is_total(label) || is_word_among_dna(to_lower(label));
+        const std::uint64_t number = parse_count(label).value_or(0);
+        return number > 0 && number <= sequences_.size() && sequences_.length(number - 1) == 0;
+    }
+
     const Sequences& sequences_;
     Ids ids_;
+    bool words_left_out_;
     std::optional<RecordFinder> finder_;  // numbers need no table
     std::vector<bool> checked_;           // the names that are known to stand for one sequence
 };
@@ -76,9 +94,10 @@ void read_pairs(std::span<const std::filesystem::path> files, const Sequences& s
             const std::uint64_t distance = parse_count(cells[2]).value_or(kMaxDistance + 1);
             if (distance > kMaxDistance)
                 fail(in_quotes(cells[2]) + " is not a distance from 0 to 1,000");
-            batch.push_back({records.find(cells[0], fail), records.find(cells[1], fail),
-                             static_cast<std::uint16_t>(distance),
-                             cells.size() > 3 && cells[3] == "-"});
+            const Pair pair{records.find(cells[0], fail), records.find(cells[1], fail),
+                            static_cast<std::uint16_t>(distance),
+                            cells.size() > 3 && cells[3] == "-"};
+            if (std::max(pair.first, pair.second) != RecordFinder::kNotFound) batch.push_back(pair);
             if (batch.size() < kBatchPairs) return;
             sink(batch);
             batch.clear();

@@ -1,6 +1,7 @@
 // Collects records as text, and packs them into a part of the store.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string_view>
 
@@ -37,6 +38,12 @@ public:
     [[nodiscard]] std::size_t bytes() const { return text_.size() + starts_.span().size_bytes(); }
 
     void drop_open() { text_.resize(starts_.back()); }
+    // Cuts the open record down to its text from `begin` to before `end`.
+    void keep_open(std::size_t begin, std::size_t end) {
+        char* const start = text_.data() + starts_.back();
+        if (begin > 0) std::copy(start + begin, start + end, start);
+        text_.resize(starts_.back() + end - begin);
+    }
     void drop_closed();
     void clear();
 

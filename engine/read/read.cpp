@@ -1,17 +1,12 @@
 // A collection from files, whole or in batches.
-#include <slidesort/error.hpp>
 #include <slidesort/sequences.hpp>
 
 #include "engine/read/file_reader.hpp"
+#include "engine/read/read_options.hpp"
 
 namespace slidesort {
 namespace detail {
 namespace {
-
-void check_columns(const ReadOptions& options) {
-    if (options.column.empty() && !options.count_column.empty())
-        throw OptionError("a count column needs a sequence column");
-}
 
 // 0 if the size of any file is unknown.
 double progress_per_byte(std::span<const std::filesystem::path> files) {
@@ -28,19 +23,20 @@ double progress_per_byte(std::span<const std::filesystem::path> files) {
 
 Sequences read_files(std::span<const std::filesystem::path> files, const ReadOptions& options,
                      const ReadLimits& limits) {
-    check_columns(options);
+    check_options(options);
     Runtime runtime(options.execution);
     std::shared_ptr<Store> store;
     runtime.run([&] {
         CollectionBuilder collection;
         std::vector<std::size_t> sizes;
         const double per_byte = progress_per_byte(files);
-        for (const std::filesystem::path& file : files) {
+        for (std::size_t i = 0; i < files.size(); ++i) {
             const std::uint64_t before = collection.records;
-            read_file(runtime, file, options, limits, per_byte, collection);
+            read_file(runtime, files[i], options_for_file(options, i, files.size()), limits,
+                      per_byte, collection);
             sizes.push_back(collection.records - before);
         }
-        store = collection.build(runtime, options.alphabet);
+        store = collection.build(runtime, options);
         store->records_by_file = std::move(sizes);
     });
     return Sequences(store);
@@ -48,21 +44,22 @@ Sequences read_files(std::span<const std::filesystem::path> files, const ReadOpt
 
 void read_files(std::span<const std::filesystem::path> files, const ReadOptions& options,
                 const ReadLimits& limits, const std::function<void(const Sequences&)>& consume) {
-    check_columns(options);
+    check_options(options);
     Runtime runtime(options.execution);
     runtime.run([&] {
         CollectionBuilder collection;
-        Alphabet alphabet = options.alphabet;
+        ReadOptions batches = options;
         collection.take_batch = [&] {
-            const std::shared_ptr<Store> store = collection.build(runtime, alphabet);
+            const std::shared_ptr<Store> store = collection.build(runtime, batches);
             // The first batch that has a letter decides the alphabet of all later ones.
-            if (store->letters() > 0) alphabet = store->fix_alphabet();
+            if (store->letters() > 0) batches.alphabet = store->fix_alphabet();
             consume(Sequences(store));
         };
         const double per_byte = progress_per_byte(files);
-        for (const std::filesystem::path& file : files)
-            read_file(runtime, file, options, limits, per_byte, collection);
-        consume(Sequences(collection.build(runtime, alphabet)));
+        for (std::size_t i = 0; i < files.size(); ++i)
+            read_file(runtime, files[i], options_for_file(options, i, files.size()), limits,
+                      per_byte, collection);
+        consume(Sequences(collection.build(runtime, batches)));
     });
 }
 

@@ -5,7 +5,10 @@
 #include <algorithm>
 #include <cstring>
 
+#include "engine/read/cell_kinds.hpp"
+#include "engine/read/cells.hpp"
 #include "engine/runtime/text.hpp"
+#include "engine/sequence/header_counts.hpp"
 #include "engine/sequence/letters.hpp"
 
 namespace slidesort::detail {
@@ -47,39 +50,67 @@ std::size_t copy_letters(std::string_view text, char* out) {
 
 void RecordBuilder::fail(const std::string& cause) const { throw LineError(line, cause); }
 
-void RecordBuilder::note(Diagnostic diagnostic, std::uint64_t at) {
-    std::uint64_t& first = diagnostics[static_cast<std::size_t>(diagnostic)];
-    if (first == 0) first = at;
+void RecordBuilder::note_at(std::uint64_t at, Diagnostic diagnostic, std::string_view text) {
+    Finding& first = findings[static_cast<std::size_t>(diagnostic)];
+    if (first.line == 0) first = {at, in_quotes(text)};
 }
 
-void RecordBuilder::read_header(std::string_view header) {
+// Also takes its count.
+void RecordBuilder::check_header(std::string_view header) {
     if (header.size() > kMaxHeaderBytes) fail("the header is over the limit of 65,536 bytes");
-    header = trim(header);
-    constexpr std::string_view kSize = ";size=";
-    if (const std::size_t at = header.find(kSize); at != std::string_view::npos) {
-        const std::string_view rest = header.substr(at + kSize.size());
-        const std::string_view count = rest.substr(0, rest.find_first_of("; \t"));
-        if (count.empty()) fail("';size=' has no count after it");
-        set_count(count);
+    if (const auto count = source_ == Abundance::automatic ? size_field(header) : std::nullopt) {
+        if (count->empty()) fail("';size=' has no count after it");
+        set_count(*count);
     }
     if (std::memchr(header.data(), '\0', header.size()) != nullptr)
         fail("the header holds a zero byte: the file is damaged or binary");
+}
 
+void RecordBuilder::read_header(std::string_view header) {
+    check_header(header);
+    header = trim(header);
     unsigned all_bits = 0;
     std::size_t size = 0;
     for (; size < header.size() && !is_blank(header[size]); ++size)
         all_bits |= byte_at(header, size);
     const std::string_view word = header.substr(0, size);
     const std::string_view name = all_bits < 0x80 ? word : word.substr(0, word.find(kNoBreakSpace));
-    if (all_bits < 0x80 || is_utf8(name)) {
+    if (all_bits < 0x80) {
         part.names.append(name);
-        return;
+    } else {
+        add_name(std::string(name));
     }
-    note(Diagnostic::latin1, line);
-    std::string converted = from_latin1(name);
-    size = converted.size();
-    converted.append(kernels::kPadding, '\0');
-    part.names.append({converted.data(), size});
+}
+
+void RecordBuilder::add_name(std::string name) {
+    if (!is_utf8(name)) {
+        note(Diagnostic::latin1);
+        name = from_latin1(name);
+    }
+    part.names.end_at(std::ranges::copy(name, part.names.room(name.size())).out);
+}
+
+// A tab or a line break would split the output's columns.
+void RecordBuilder::set_name(std::string_view cell) {
+    check_header(cell);
+    std::string name = unquoted(cell);
+    std::ranges::replace_if(name, [](char c) { return c == '\t' || c == '\n'; }, ' ');
+    add_name(std::move(name));
+}
+
+void RecordBuilder::add_cell(std::string_view cell, bool among_dna, std::string_view row) {
+    if (is_missing(cell)) {
+        leave_empty(Diagnostic::missing_value, cell);
+    } else if (is_total(cell) || (among_dna && is_word_among_dna(cell))) {
+        leave_empty(Diagnostic::word, row.empty() ? cell : row);
+    } else {
+        add_sequence(without_barcode_suffix(cell));
+    }
+}
+
+void RecordBuilder::leave_empty(Diagnostic why, std::string_view text) {
+    note_at(line, why, text);
+    explained_ = true;
 }
 
 void RecordBuilder::add_sequence(std::string_view text) {
@@ -91,10 +122,12 @@ void RecordBuilder::add_sequence(std::string_view text) {
         if (is_letter(c)) [[likely]] {
             *out++ = c;
         } else if (c == '-' || c == '.') {
-            note(Diagnostic::gap, line);
+            note(Diagnostic::gap);
         } else if (c == '*' || c == '_' || c == '~') {
-            note(Diagnostic::protein_symbol, line);
-            *out++ = c == '*' ? kStarStandIn : c;
+            note(Diagnostic::protein_symbol);
+            *out++ = stand_in(c);
+        } else if (c == '?') {
+            *out++ = stand_in(c);
         } else {
             fail(fmt::format(
                 "{} is not a sequence letter, in {}", in_quotes(first_character(text.substr(at))),
@@ -126,8 +159,37 @@ void RecordBuilder::add_spaced_sequence(std::string_view text) {
     }
 }
 
+void RecordBuilder::set_count_cell(std::string_view cell) {
+    if (source_ != Abundance::automatic || explained_) return;
+    if (!cell.empty() && !is_missing(cell)) {
+        set_count(cell);
+    } else if (!part.letters.open().empty()) {
+        note(Diagnostic::empty_count);
+    }
+}
+
+void RecordBuilder::apply_options() {
+    const auto length = static_cast<std::int64_t>(part.letters.open().size());
+    const auto letters_up_to = [&](std::int64_t position, std::int64_t without) {
+        const std::int64_t count = (position > 0 ? position : length + 1 + position) - without;
+        return static_cast<std::size_t>(std::clamp<std::int64_t>(count, 0, length));
+    };
+    const std::size_t end = letters_up_to(region_.last, 0);
+    part.letters.keep_open(std::min(letters_up_to(region_.first, 1), end), end);
+
+    if (source_ != Abundance::swarm) return;
+    const std::string_view name = part.names.open();
+    const auto count = parse_count(final_count(name).value_or(""));
+    if (!count && !reference_) {
+        throw LineError(
+            record_line_,
+            fmt::format("--abundance swarm needs a name that ends in _ and a count, but {}",
+                        name.empty() ? "the record has none" : "found " + in_quotes(name)));
+    }
+    abundance_ = count.value_or(1);
+}
+
 void RecordBuilder::set_count(std::string_view text) {
-    if (text.empty()) return;
     const auto count = parse_count(text);
     if (!count)
         fail(fmt::format("{} is not a count: a whole number below 2^64, without separators",

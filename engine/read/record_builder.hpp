@@ -17,17 +17,23 @@ static_assert(kMaxHeaderBytes == 65'536 && kMaxLetters == 16'777'216 &&
 
 class RecordBuilder {
 public:
-    RecordBuilder(std::pmr::memory_resource* memory, bool keep_headers)
-        : part(memory, keep_headers) {}
+    RecordBuilder(std::pmr::memory_resource* memory, const ReadOptions& options)
+        : part(memory, options.keep_headers),
+          source_(options.abundance),
+          region_(options.region),
+          reference_(options.against_files > 0),
+          plain_(source_ != Abundance::swarm && region_ == Region()) {}
 
     void open() {
         record_line_ = line;
         abundance_ = 1;
+        explained_ = false;
     }
     // `header` is followed by readable padding. `one_word` is as in TextLine.
     void open(std::string_view header, bool one_word) {
         open();
-        if (one_word && header.size() <= kMaxHeaderBytes) [[likely]] {
+        if (one_word && header.size() <= kMaxHeaderBytes && !header.starts_with("size="))
+            [[likely]] {
             part.names.append(header);
         } else {
             read_header(header);
@@ -44,31 +50,51 @@ public:
     void add_sequence(std::string_view text);
     // Also drops blanks, and the position numbers of GenBank and EMBL.
     void add_spaced_sequence(std::string_view text);
-    // An empty text leaves the abundance at 1.
-    void set_count(std::string_view text);
+    // As add_sequence, for a cell of a list or table. A missing value or a word leaves the record
+    // empty, and a warning then quotes the `row`, or else the cell.
+    void add_cell(std::string_view cell, bool among_dna, std::string_view row = {});
+    // Gives this warning, and not the one for empty records.
+    void leave_empty(Diagnostic why, std::string_view text = {});
+
+    // From a cell of a table.
+    void set_name(std::string_view cell);
+    // After the letters. An empty cell leaves the abundance at 1.
+    void set_count_cell(std::string_view cell);
     void set_abundance(std::uint64_t abundance) { abundance_ = abundance; }
 
     void close() {
-        if (part.letters.open().empty()) [[unlikely]]
-            note(Diagnostic::empty_record, record_line_);
+        if (!plain_) [[unlikely]]
+            apply_options();
+        if (part.letters.open().empty() && !explained_) [[unlikely]]
+            note_at(record_line_, Diagnostic::empty_record, {});
         part.close_record(abundance_);
     }
 
-    void note(Diagnostic diagnostic, std::uint64_t at);
+    void note(Diagnostic diagnostic) { note_at(line, diagnostic, {}); }
     // Throws LineError for the current line.
     [[noreturn]] void fail(const std::string& cause) const;
 
     PartBuilder part;
     std::uint64_t line = 0;  // the one being parsed
-    DiagnosticLines diagnostics{};
+    Findings findings{};
 
 private:
+    void note_at(std::uint64_t at, Diagnostic diagnostic, std::string_view text);
     void read_header(std::string_view header);
+    void check_header(std::string_view header);
+    void add_name(std::string name);
+    void set_count(std::string_view text);
+    void apply_options();
     void check_length() const {
         if (part.letters.open().size() > kMaxLetters) [[unlikely]]
             fail("the record is over the limit of 16,777,216 letters");
     }
 
+    Abundance source_;
+    Region region_;
+    bool reference_;
+    bool plain_;              // if apply_options() has nothing to do
+    bool explained_ = false;  // whether the record has a warning for being empty
     std::uint64_t record_line_ = 0;
     std::uint64_t abundance_ = 1;
 };

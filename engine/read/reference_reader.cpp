@@ -1,163 +1,194 @@
-// Reads a known clustering.
+// Reads a known clustering: a table, or any of our own outputs that lists members.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
+#include <deque>
 #include <unordered_map>
 
 #include <slidesort/compare.hpp>
 #include <slidesort/error.hpp>
 
+#include "engine/group/union_find.hpp"
+#include "engine/read/cell_kinds.hpp"
 #include "engine/read/cells.hpp"
-#include "engine/read/record_finder.hpp"
+#include "engine/read/diagnostics.hpp"
+#include "engine/read/reference_table.hpp"
 #include "engine/read/text_file.hpp"
 #include "engine/runtime/text.hpp"
+#include "engine/sequence/labels.hpp"
 
 namespace slidesort {
 namespace detail {
 namespace {
 
-// The words that R, pandas and spreadsheets write for a missing value.
-bool is_missing(std::string_view label) {
-    constexpr std::array<std::string_view, 5> kSpellings = {"NA", "NaN", "nan", "n/a", "#N/A"};
-    return std::ranges::count(kSpellings, label) > 0;
+bool is_wcd(const SampleLine& line) {
+    return line.text.ends_with('.') &&
+           line.text.find_first_not_of("0123456789 ") == line.text.size() - 1;
+}
+
+bool starts_clstr_cluster(const SampleLine& line) {
+    constexpr std::string_view kStart = ">Cluster ";
+    return line.text.starts_with(kStart) && parse_count(line.text.substr(kStart.size()));
+}
+
+// Its members look like "1 TAB 31aa, >name... at 96.77%".
+std::vector<LabelledRecord> read_clstr(SampleLines lines) {
+    std::vector<LabelledRecord> members;
+    std::string cluster;
+    for (const SampleLine& line : lines) {
+        if (starts_clstr_cluster(line)) {
+            cluster = std::to_string(line.number);
+            continue;
+        }
+        const std::size_t begin = line.text.find(", >");
+        const std::size_t end = line.text.rfind("... ");
+        if (end == std::string_view::npos || begin >= end)
+            throw LineError(line.number, "expected a member of a cluster, as CD-HIT writes it");
+        members.push_back(
+            {line.number, std::string(line.text.substr(0, end).substr(begin + 3)), cluster});
+    }
+    return members;
 }
 
 class ReferenceReader {
 public:
-    ReferenceReader(const std::filesystem::path& path, const Sequences& sequences)
-        : sequences_(sequences), result_{std::vector(sequences.size(), kLeftOut), {}} {
-        load(path);
-    }
+    ReferenceReader(const Sequences& sequences, Ids ids, std::string name)
+        : sequences_(sequences),
+          ids_(ids),
+          finder_(sequences, ids, RecordFinder::EmptyRecords::include),
+          name_(std::move(name)),
+          result_{std::vector(sequences.size(), kLeftOut), {}} {}
 
-    ReferenceClusters read(Ids ids) {
-        const auto is_wcd = [](const Line& line) {
-            return line.text.ends_with('.') &&
-                   line.text.find_first_not_of("0123456789 ") == line.text.size() - 1;
-        };
-        if (lines_.empty()) throw Error(name_ + ": there are no clusters in it");
-        if (is_wcd(lines_.front())) {
-            read_wcd();
-        } else {
-            read_table(ids);
+    ReferenceClusters read(SampleLines lines) {
+        if (is_wcd(lines[0])) {
+            read_wcd(lines);
+        } else if (starts_clstr_cluster(lines[0])) {
+            assign_all(read_clstr(lines), lines);
+        } else if (is_starcode(lines)) {
+            throw LineError(lines[0].number,
+                            "this is the starcode format, which does not list a cluster's members; "
+                            "write the clusters with --format tsv");
+        } else if (!read_own_table(lines) && !read_own_pairs(lines)) {
+            assign_all(read_reference_table(lines, finder_), lines);
         }
         return std::move(result_);
     }
 
 private:
-    struct Line {
-        std::size_t number;
-        std::string text;
-    };
-    struct Row {
-        std::size_t line;
-        std::array<std::string_view, 2> cells;
-        std::array<std::uint32_t, 2> records{};  // the first that each cell names, or kNotFound
-    };
-
-    [[noreturn]] void fail(std::size_t line, std::string_view cause) const {
-        fail_at(name_, line, cause);
-    }
-
-    void load(const std::filesystem::path& path) {
-        InputFile input(path);
-        name_ = input.name();
-        for_each_line(input, [&](std::size_t number, std::string_view text) {
-            lines_.push_back({number, std::string(text)});
-        });
-    }
-
-    void assign(std::size_t line, std::uint32_t record, std::size_t cluster,
+    void assign(std::uint64_t line, std::uint32_t record, std::size_t cluster,
                 std::string_view name) {
         std::uint32_t& label = result_.labels[record];
         if (label != kLeftOut && label != cluster)
-            fail(line, in_quotes(name) + " is in two clusters");
+            throw LineError(line, in_quotes(name) + " is in two clusters");
         label = static_cast<std::uint32_t>(cluster);
     }
 
-    void read_wcd() {
+    void read_wcd(SampleLines lines) {
         Cells cells;
-        for (std::size_t cluster = 0; cluster < lines_.size(); ++cluster) {
-            const Line& line = lines_[cluster];
-            if (!line.text.ends_with('.')) fail(line.number, "a cluster must end in a full stop");
-            split_cells(std::string_view(line.text).substr(0, line.text.size() - 1), kAnyDelimiter,
-                        cells);
+        for (std::size_t cluster = 0; cluster < lines.size(); ++cluster) {
+            const SampleLine& line = lines[cluster];
+            if (!line.text.ends_with('.'))
+                throw LineError(line.number, "a cluster must end in a full stop");
+            split_cells(line.text.substr(0, line.text.size() - 1), kAnyDelimiter, cells);
             for (const std::string_view cell : cells) {
                 const std::optional<std::uint64_t> record = parse_count(cell);
                 if (!record || *record >= sequences_.size())
-                    fail(line.number, in_quotes(cell) + " is not the number of a record, from 0");
+                    throw LineError(line.number,
+                                    in_quotes(cell) + " is not the number of a record, from 0");
                 assign(line.number, static_cast<std::uint32_t>(*record), cluster, cell);
             }
         }
     }
 
-    // Lines of one cell may come before the table, as its title.
-    [[nodiscard]] std::vector<Row> split_rows() const {
-        const std::size_t mark = lines_.back().text.find('\t');
-        const char delimiter = mark != std::string_view::npos ? '\t' : kAnyDelimiter;
-        std::vector<Row> rows;
+    // Sequences of the input, and falling counts. Those could pass for record numbers or labels.
+    [[nodiscard]] bool is_starcode(SampleLines lines) const {
+        std::vector<std::uint64_t> counts;
         Cells cells;
-        for (const Line& line : lines_) {
-            const bool complete = split_cells(line.text, delimiter, cells) == RowStatus::complete;
-            drop_trailing_empty_cells(cells);
-            if (complete && cells.size() == 2 && !cells[0].empty()) {
-                rows.push_back({line.number, {cells[0], cells[1]}});
-            } else if (!rows.empty() || cells.size() != 1 || line.number == lines_.back().number) {
-                fail(line.number, "expected two columns: a record and its cluster");
-            }
+        for (const SampleLine& line : lines) {
+            split_at_tabs(line.text, cells);
+            const auto count = cells.size() == 2 ? parse_count(cells[1]) : std::nullopt;
+            if (!count || !is_sequence(cells[0])) return false;
+            counts.push_back(*count);
         }
-        return rows;
+        if (!std::ranges::is_sorted(counts, std::greater()) ||
+            (ids_ == Ids::sequence && counts.front() == counts.back()))
+            return false;
+        const RecordFinder by_letters(sequences_, Ids::sequence, RecordFinder::EmptyRecords::skip);
+        return std::ranges::all_of(lines, [&](const SampleLine& line) {
+            return by_letters.find(line.text.substr(0, line.text.find('\t'))) !=
+                   RecordFinder::kNotFound;
+        });
     }
 
-    // The column of records is the one that names more distinct records. The other holds clusters,
-    // which may be named after their representatives.
-    [[nodiscard]] std::size_t member_column(std::span<const Row> rows) const {
-        std::array<std::size_t, 2> distinct{};
-        for (std::size_t i = 0; i < 2; ++i) {
-            std::vector<bool> seen(sequences_.size());
-            for (const Row& row : rows) {
-                if (row.records[i] == RecordFinder::kNotFound || seen[row.records[i]]) continue;
-                seen[row.records[i]] = true;
-                ++distinct[i];
-            }
+    // Our `tsv` format, in which a quote, a '#' or NA is part of a name. Its members come in input
+    // order, which tells those of one name apart. False for any other file.
+    bool read_own_table(SampleLines lines) {
+        std::vector<std::uint32_t> labels(sequences_.size(), kLeftOut);
+        Cells cells;
+        std::uint32_t record = 0;
+        for (const SampleLine& line : lines) {
+            split_at_tabs(line.text, cells);
+            if (cells.size() != 2 || finder_.find(cells[0]) == RecordFinder::kNotFound)
+                return false;
+            while (record < labels.size() && label_of(sequences_, record, ids_) != cells[1])
+                ++record;
+            if (record == labels.size()) return false;
+            labels[record++] = finder_.find(cells[0]);
         }
-        return distinct[1] > distinct[0] ? 1 : 0;
+        result_.labels = std::move(labels);
+        return true;
     }
 
-    void read_table(Ids ids) {
-        const RecordFinder finder(sequences_, ids, RecordFinder::EmptyRecords::include);
-        std::vector<Row> rows = split_rows();
-        for (Row& row : rows) row.records = {finder.find(row.cells[0]), finder.find(row.cells[1])};
-        const std::size_t column = member_column(rows);
+    // A forest or a list of pairs, whose clusters are the connected components. False for any other
+    // file.
+    bool read_own_pairs(SampleLines lines) {
+        const Execution execution{.threads = 1};
+        Runtime runtime(execution);
+        UnionFind sets(runtime, sequences_.size());
+        Cells cells;
+        for (const SampleLine& line : lines) {
+            split_at_tabs(line.text, cells);
+            if (cells.size() < 3 || !parse_count(cells[2])) return false;
+            const std::array ends = {finder_.find(cells[0]), finder_.find(cells[1])};
+            if (std::ranges::max(ends) == RecordFinder::kNotFound) return false;
+            sets.join(ends[0], ends[1]);
+        }
+        for (std::uint32_t record = 0; record < sequences_.size(); ++record)
+            result_.labels[record] = sets.find(finder_.find(label_of(sequences_, record, ids_)));
+        return true;
+    }
+
+    void assign_all(std::span<const LabelledRecord> rows, SampleLines lines) {
         std::unordered_map<std::string_view, std::size_t> clusters;
-        std::vector<const Row*> unknown_rows;
-        for (const Row& row : rows) {
-            if (is_missing(row.cells[1 - column])) continue;
+        std::vector<const LabelledRecord*> unknown_rows;
+        for (const LabelledRecord& row : rows) {
             const std::size_t cluster =
-                clusters.try_emplace(row.cells[1 - column], clusters.size()).first->second;
-            std::uint32_t record = row.records[column];
+                clusters.try_emplace(row.cluster, clusters.size()).first->second;
+            std::uint32_t record = finder_.find(row.record);
             if (record == RecordFinder::kNotFound) unknown_rows.push_back(&row);
             // Records that share a name are assigned together, so a repeated row stops at the
             // first.
             for (; record != RecordFinder::kNotFound && result_.labels[record] != cluster;
-                 record = finder.next(record))
-                assign(row.line, record, cluster, row.cells[column]);
+                 record = finder_.next(record))
+                assign(row.line, record, cluster, row.record);
         }
         if (unknown_rows.size() == rows.size())
-            fail(rows.back().line, "neither column names a record of the input");
+            throw LineError(lines.back().number, "neither column names a record of the input");
         // The first row may be a header.
         std::erase(unknown_rows, rows.data());
         if (unknown_rows.empty()) return;
         result_.warnings.push_back(
             {fmt::format("{} is not in the input; rows like it were left out ({} in all)",
-                         in_quotes(unknown_rows[0]->cells[column]), unknown_rows.size()),
+                         in_quotes(unknown_rows[0]->record), unknown_rows.size()),
              fmt::format("{}:{}", name_, unknown_rows[0]->line)});
     }
 
     const Sequences& sequences_;
-    ReferenceClusters result_;
+    Ids ids_;
+    RecordFinder finder_;
     std::string name_;
-    std::vector<Line> lines_;
+    ReferenceClusters result_;
 };
 
 }  // namespace
@@ -165,7 +196,20 @@ private:
 
 ReferenceClusters read_reference_clusters(const std::filesystem::path& file,
                                           const Sequences& sequences, Ids ids) {
-    return detail::ReferenceReader(file, sequences).read(ids);
+    using namespace detail;
+    InputFile input(file);
+    std::deque<std::string> texts;
+    std::vector<SampleLine> lines;
+    for_each_line(input, [&](std::size_t number, std::string_view line) {
+        const std::string_view text = texts.emplace_back(line);
+        lines.push_back({text, text, number, 0});
+    });
+    if (lines.empty()) throw Error(input.name() + ": there are no clusters in it");
+    try {
+        return ReferenceReader(sequences, ids, input.name()).read(lines);
+    } catch (const LineError& error) {
+        fail_at(input.name(), error.line(), error.what());
+    }
 }
 
 }  // namespace slidesort

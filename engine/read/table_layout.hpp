@@ -1,4 +1,4 @@
-// Finds the header row of a table, its delimiter and the columns that the options name.
+// Finds the header row of a table, its delimiter and the columns that the options ask for.
 #pragma once
 
 #include <optional>
@@ -8,17 +8,11 @@
 
 namespace slidesort::detail {
 
-// Empty if no line has a cell named options.column. Throws LineError if that name is ambiguous, or
-// the count column is missing.
+// Empty if the lines have no column of the name or number options.column. Throws LineError if a
+// name is ambiguous, or another column is missing.
 std::optional<Layout> table_layout(SampleLines lines, const ReadOptions& options);
 
-// The number of cells up to the last that is not empty, with the delimiter that gives the most.
-std::size_t table_width(const SampleLine& line);
-
-// Throws LineError, with a list of the columns, unless the likeliest header has one named `name`.
-void require_column(SampleLines lines, const std::string& name);
-
-// Throws LineError, with a list of the columns, if the likeliest header has several.
-void refuse_table(SampleLines lines, const ReadOptions& options);
+// Throws LineError, which says that options.column is missing or needed, and what to choose from.
+[[noreturn]] void refuse_table(SampleLines lines, const ReadOptions& options);
 
 }  // namespace slidesort::detail

@@ -1,33 +1,30 @@
-// The rows of a TSV or CSV table. ChunkParser describes the interface.
+// The rows of a table. ChunkParser describes the interface.
 #pragma once
 
-#include <cstdint>
-#include <string>
 #include <string_view>
-#include <vector>
 
 #include "engine/read/layout.hpp"
 #include "engine/read/lines.hpp"
 #include "engine/read/record_builder.hpp"
+#include "engine/read/row_reader.hpp"
 
 namespace slidesort::detail {
 
 class TableParser {
 public:
-    explicit TableParser(const Layout& layout) : layout_(&layout) {}
+    explicit TableParser(const Layout& layout) : layout_(&layout), rows_(layout.delimiter) {}
 
     void read(TextLine line, RecordBuilder& records);
-    [[nodiscard]] bool between_records() const { return open_row_.empty(); }
-    void finish(RecordBuilder& records) const;
+    [[nodiscard]] bool between_records() const { return rows_.between_rows(); }
+    void finish(RecordBuilder& /*records*/) const { rows_.finish(); }
     static bool could_start(std::string_view /*line*/, std::string_view /*next*/) { return true; }
 
 private:
-    void read_row(RecordBuilder& records);
+    bool is_comment_row(std::string_view line);
+    void read_row(Cells& cells, RecordBuilder& records) const;
 
     const Layout* layout_;
-    std::vector<std::string_view> cells_;
-    std::string open_row_;  // a row with a line break inside quotes, so far
-    std::uint64_t open_row_line_ = 0;
+    RowReader rows_;
 };
 
 }  // namespace slidesort::detail

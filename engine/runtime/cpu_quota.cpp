@@ -3,10 +3,14 @@
 #include <oneapi/tbb/info.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <fstream>
+#include <limits>
 #include <string>
 
 #include <slidesort/execution.hpp>
+
+#include "engine/runtime/text.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -24,6 +28,29 @@ std::optional<unsigned> quota_of(const std::filesystem::path& group) {
     return static_cast<unsigned>((quota + period - 1) / period);
 }
 
+bool lists_cpu(const std::string& controllers) {
+    return ("," + controllers + ",").find(",cpu,") != std::string::npos;
+}
+
+// In version 1 it is named after its controllers, but not always in the kernel's order.
+std::filesystem::path hierarchy_of(const std::string& controllers,
+                                   const std::filesystem::path& mount) {
+    std::error_code error;
+    if (std::filesystem::exists(mount / controllers, error)) return mount / controllers;
+    for (const auto& entry : std::filesystem::directory_iterator(mount, error)) {
+        if (lists_cpu(entry.path().filename())) return entry.path();
+    }
+    return mount;
+}
+
+// Slurm need not enforce the CPUs that it grants.
+std::optional<unsigned> slurm_cpus() {
+    const char* text = std::getenv("SLURM_CPUS_PER_TASK");
+    const std::uint64_t cpus = parse_count(text == nullptr ? "" : text).value_or(0);
+    if (cpus == 0 || cpus > std::numeric_limits<unsigned>::max()) return std::nullopt;
+    return static_cast<unsigned>(cpus);
+}
+
 }  // namespace
 
 std::optional<unsigned> cpu_quota(const std::filesystem::path& membership,
@@ -33,11 +60,11 @@ std::optional<unsigned> cpu_quota(const std::filesystem::path& membership,
     for (std::string id, controllers, path; std::getline(lines, id, ':') &&
                                             std::getline(lines, controllers, ':') &&
                                             std::getline(lines, path);) {
-        if (!controllers.empty() && ("," + controllers + ",").find(",cpu,") == std::string::npos)
-            continue;
+        if (!controllers.empty() && !lists_cpu(controllers)) continue;
+        const std::filesystem::path hierarchy = hierarchy_of(controllers, mount);
         for (auto group = std::filesystem::path(path).relative_path();;
              group = group.parent_path()) {
-            const auto quota = quota_of(mount / controllers / group);
+            const auto quota = quota_of(hierarchy / group);
             if (quota && (!tightest || *quota < *tightest)) tightest = quota;
             if (group.empty()) break;
         }
@@ -50,7 +77,8 @@ std::optional<unsigned> cpu_quota(const std::filesystem::path& membership,
 unsigned available_threads() {
     // oneTBB respects the affinity mask, but not quotas.
     const auto cpus = static_cast<unsigned>(tbb::info::default_concurrency());
-    return std::min(cpus, detail::cpu_quota("/proc/self/cgroup", "/sys/fs/cgroup").value_or(cpus));
+    return std::min({cpus, detail::cpu_quota("/proc/self/cgroup", "/sys/fs/cgroup").value_or(cpus),
+                     detail::slurm_cpus().value_or(cpus)});
 }
 
 }  // namespace slidesort

@@ -13,11 +13,14 @@
 
 namespace slidesort::detail {
 
-// In ASCII '*' shares its low bits with 'J', so it is packed as this character instead.
-inline constexpr char kStarStandIn = '[';
+// In ASCII '*' shares its low bits with 'J', and '?' with '_'. They are packed as other characters.
+constexpr char stand_in(char letter) {
+    if (letter == '*') return '[';
+    return letter == '?' ? '@' : letter;
+}
 
 constexpr std::uint8_t code_of(char letter) {
-    const unsigned ascii = static_cast<unsigned char>(letter == '*' ? kStarStandIn : letter);
+    const unsigned ascii = static_cast<unsigned char>(stand_in(letter));
     const unsigned low = ascii >> 1 & 3;
     const unsigned like_t = low == 2 ? 1 : 0;
     return static_cast<std::uint8_t>(low | ((ascii & 1) ^ like_t ^ 1) << 2 | (ascii & 8) |
@@ -31,13 +34,13 @@ inline constexpr std::uint8_t kUnknownRight = code_of(']');
 
 inline constexpr std::array<char, 32> kLetterOf = [] {
     std::array<char, 32> letters{};
-    for (const char letter : std::string_view("ABCDEFGHIJKLMNOPQRSTUVWXYZ*_~"))
+    for (const char letter : std::string_view("ABCDEFGHIJKLMNOPQRSTUVWXYZ*_~?"))
         letters[code_of(letter)] = letter;
     return letters;
 }();
 
 // The protein letters that are not among the 20 amino acids.
-inline constexpr std::string_view kUnknownAminoAcids = "BJOUXZ*_~";
+inline constexpr std::string_view kUnknownAminoAcids = "BJOUXZ*_~?";
 
 // IUPAC codes have their own complements; any other letter is its own.
 constexpr char complement(char letter) {

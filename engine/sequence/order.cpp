@@ -13,7 +13,7 @@ namespace {
 constexpr std::array<std::uint8_t, 32> kPlaceOfCode = [] {
     std::array<std::uint8_t, 32> places{};
     std::uint8_t place = 0;
-    for (const char letter : std::string_view("*ABCDEFGHIJKLMNOPQRSTUVWXYZ_~"))
+    for (const char letter : std::string_view("*?ABCDEFGHIJKLMNOPQRSTUVWXYZ_~"))
         places[code_of(letter)] = ++place;
     return places;
 }();

@@ -47,7 +47,7 @@ LetterWords reverse_complement(LetterWords words, std::uint32_t count) {
 std::uint64_t unknown_letters(const LetterWords& words, Alphabet alphabet) {
     if (alphabet == Alphabet::dna) return words[2] | words[3] | words[4];
     std::uint64_t unknown = 0;
-#pragma GCC unroll 9
+#pragma GCC unroll 10
     for (const char letter : kUnknownAminoAcids) {
         std::uint64_t same = ~std::uint64_t{0};
 #pragma GCC unroll 5

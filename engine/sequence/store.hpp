@@ -102,6 +102,10 @@ public:
     std::vector<std::size_t> records_by_file;
     // If this store is one batch of a stream, the number of records in the earlier batches.
     std::uint32_t records_before = 0;
+    // Whether the abundances were read from the ends of the names, and so are written there.
+    bool counts_end_names = false;
+    // Whether any record is empty because its cell held a word, such as None or Total.
+    bool words_left_out = false;
 
 private:
     // A smaller step passes fewer parts in a look-up, and makes the index larger.

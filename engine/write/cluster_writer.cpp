@@ -3,6 +3,8 @@
 
 #include "engine/cluster/likeness.hpp"
 #include "engine/runtime/sort.hpp"
+#include "engine/runtime/text.hpp"
+#include "engine/sequence/header_counts.hpp"
 #include "engine/write/membership.hpp"
 #include "engine/write/ordered_text.hpp"
 
@@ -88,22 +90,17 @@ public:
     void representatives() {
         const std::vector<Cluster> all = Membership(store_, clusters_).clusters;
         const Labels names(store_, store_.alphabet(), Ids::name);
-        write(
-            all.size(), names.longest() + letters_.longest(), [&](std::size_t i, TextBuffer& text) {
-                if (all[i].representative >= store_.size() - clusters_.existing) return;
-                const Record record = store_[all[i].representative];
-                std::string_view header = record.header().empty() ? record.name() : record.header();
-                text.add('>');
-                if (header.empty()) text.add(Label{names, all[i].representative});
-                constexpr std::string_view kSize = ";size=";
-                if (sizes_ || (update_sizes_ && header.find(kSize) != std::string_view::npos)) {
-                    const std::size_t at = std::min(header.find(kSize), header.size());
-                    text.add(header.substr(0, at), kSize, all[i].abundance);
-                    header.remove_prefix(
-                        std::min(header.find_first_of("; \t", at + 1), header.size()));
-                }
-                text.add(header, '\n', decoded_as_read(record), '\n');
-            });
+        write(all.size(), names.longest() + letters_.longest(),
+              [&](std::size_t i, TextBuffer& text) {
+                  if (all[i].representative >= store_.size() - clusters_.existing) return;
+                  const Record record = store_[all[i].representative];
+                  const std::string_view header =
+                      record.header().empty() ? record.name() : record.header();
+                  text.add('>');
+                  if (header.empty()) text.add(Label{names, all[i].representative});
+                  add_header(header, all[i].abundance, text);
+                  text.add('\n', decoded_as_read(record), '\n');
+              });
     }
 
     void forest() {
@@ -118,6 +115,25 @@ public:
     }
 
 private:
+    // vsearch and swarm read a header only up to its first blank, so a new size goes before that.
+    void add_header(std::string_view header, std::uint64_t total, TextBuffer& text) const {
+        const std::string_view name = first_word(trim(header));
+        const auto count = store_.counts_end_names ? final_count(name) : size_field(header);
+        const auto before = [&](const char* at) { return std::string_view(header.data(), at); };
+        const auto after = [&](std::string_view part) {
+            return std::string_view(part.end(), header.end());
+        };
+        if (count && (sizes_ || update_sizes_)) {
+            text.add(before(count->data()), total, after(*count));
+        } else if (!sizes_) {
+            text.add(header);
+        } else if (name.ends_with(';')) {
+            text.add(before(name.end()), "size=", total, ';', after(name));
+        } else {
+            text.add(before(name.end()), ";size=", total, after(name));
+        }
+    }
+
     void write(std::size_t count, std::size_t label_bytes,
                const std::function<void(std::size_t, TextBuffer&)>& add) {
         write_in_order(runtime_, output_, count, label_bytes + kLineBytes, add);

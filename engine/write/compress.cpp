@@ -14,35 +14,46 @@ namespace {
 
 // For both formats. A higher level makes smaller files, but holds the search back.
 constexpr int kLevel = 1;
-static_assert(kLevel == 1, "gzip_member sizes its work buffer for this level");
+static_assert(kLevel == 1, "bgzf_blocks sizes its work buffer for this level");
+
+// The SAM specification, section 4.1, gives these bytes. Every block starts with the first 16,
+// and then has its size less one in two bytes.
+constexpr std::string_view kEndBlock(
+    "\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0\x1b\0\x03\0\0\0\0\0\0\0\0\0", 28);
+constexpr std::size_t kHeaderBytes = 18;
+constexpr std::size_t kMaxBlockBytes = 65536;
+// As in bgzip. So much text fits a block also if it does not compress.
+constexpr std::size_t kBlockText = 0xFF00;
 
 }  // namespace
 
-std::string gzip_member(std::string_view text) {
-    constexpr std::size_t kMaxMemberBytes = std::size_t{1} << 30;  // ISA-L counts in 32 bits
-    // Text that does not compress grows by far less than an eighth, plus the headers.
-    constexpr std::size_t kHeaderRoom = 1024;
+std::string_view bgzf_end() { return kEndBlock; }
+
+std::string bgzf_blocks(std::string_view text) {
     std::string packed;
     std::vector<std::uint8_t> work(ISAL_DEF_LVL1_DEFAULT);
     const auto stream = std::make_unique<isal_zstream>();
-    do {
-        const std::string_view piece = text.substr(0, kMaxMemberBytes);
+    while (!text.empty()) {
+        const std::string_view piece = text.substr(0, kBlockText);
         text.remove_prefix(piece.size());
         const std::size_t start = packed.size();
-        packed.resize(start + piece.size() + piece.size() / 8 + kHeaderRoom);
+        packed.append(kEndBlock).resize(start + kMaxBlockBytes);
         isal_deflate_stateless_init(stream.get());
         stream->level = kLevel;
         stream->level_buf = work.data();
         stream->level_buf_size = static_cast<std::uint32_t>(work.size());
-        stream->gzip_flag = IGZIP_GZIP;
+        stream->gzip_flag = IGZIP_GZIP_NO_HDR;
         stream->end_of_stream = 1;
         stream->next_in = reinterpret_cast<std::uint8_t*>(const_cast<char*>(piece.data()));
         stream->avail_in = static_cast<std::uint32_t>(piece.size());
-        stream->next_out = reinterpret_cast<std::uint8_t*>(packed.data() + start);
-        stream->avail_out = static_cast<std::uint32_t>(packed.size() - start);
+        stream->next_out = reinterpret_cast<std::uint8_t*>(packed.data() + start + kHeaderBytes);
+        stream->avail_out = kMaxBlockBytes - kHeaderBytes;
         if (isal_deflate_stateless(stream.get()) != COMP_OK) throw Error("gzip compression failed");
-        packed.resize(start + stream->total_out);
-    } while (!text.empty());
+        const std::size_t last = kHeaderBytes + stream->total_out - 1;
+        packed[start + kHeaderBytes - 2] = static_cast<char>(last & 0xFF);
+        packed[start + kHeaderBytes - 1] = static_cast<char>(last >> 8);
+        packed.resize(start + last + 1);
+    }
     return packed;
 }
 

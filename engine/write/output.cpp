@@ -14,6 +14,7 @@
 #include "engine/runtime/descriptor.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/write/compress.hpp"
+#include "engine/write/replacement.hpp"
 
 namespace slidesort {
 
@@ -37,13 +38,21 @@ fs::path follow_links(fs::path path) {
     return fs::absolute(path, error);
 }
 
+// The copy is no standard descriptor, even if one is closed. Messages would go into it otherwise.
+Descriptor writable_copy(int descriptor) {
+    Descriptor copy(::fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
+    if (!copy.is_open() || (::fcntl(copy.get(), F_GETFL) & O_ACCMODE) != O_RDONLY) return copy;
+    errno = EBADF;
+    return Descriptor();
+}
+
 // A descriptor of this process is duplicated, so that its file offset stays shared. With separate
 // offsets, another writer such as the shell would overwrite our output.
 Descriptor open_in_place(const fs::path& target) {
     std::error_code error;
     if (fs::is_symlink(target, error) &&
         target.parent_path() == fs::canonical("/proc/self/fd", error))
-        return Descriptor(::fcntl(std::stoi(target.filename()), F_DUPFD_CLOEXEC, 0));
+        return writable_copy(std::stoi(target.filename()));
     return Descriptor(::open(target.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
 }
 
@@ -58,12 +67,15 @@ class Output::File {
 public:
     explicit File(const fs::path& path)
         : name_(path == "-" ? "standard output" : detail::printable(path.native())) {
-        if (path.extension() == ".gz") compress_ = detail::gzip_member;
+        if (path.extension() == ".gz" || path.extension() == ".bgz")
+            compress_ = detail::bgzf_blocks;
         if (path.extension() == ".zst") compress_ = detail::zstd_frame;
         if (path == "-") {
-            descriptor_ = Descriptor(::fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0));
+            descriptor_ = writable_copy(STDOUT_FILENO);
         } else {
             open(path);
+            if (descriptor_.is_open() && descriptor_.get() <= STDERR_FILENO)
+                descriptor_ = writable_copy(descriptor_.get());
         }
         if (!descriptor_.is_open()) fail("cannot write");
     }
@@ -83,10 +95,21 @@ public:
     }
 
     void commit() {
+        if (compress_ == detail::bgzf_blocks && !std::exchange(ended_, true))
+            write_bytes(detail::bgzf_end());
         if (compress_ != nullptr && size_ == 0) write_bytes(compress_(""));
-        if (target_.empty()) return;
-        // Network file systems report a full disk when a descriptor is closed.
-        if (::close(::dup(descriptor_.get())) != 0) fail("cannot write");
+        if (!target_.empty()) publish();
+    }
+
+    [[nodiscard]] const fs::path& temporary() const { return temporary_; }
+
+private:
+    void publish() {
+        // Without the sync, a crash could leave an empty file in the place of the old one. Network
+        // file systems may report a full disk only when a descriptor is closed.
+        if ((::fsync(descriptor_.get()) != 0 && errno != EINVAL) ||
+            ::close(::dup(descriptor_.get())) != 0)
+            fail("cannot write");
         if (temporary_.empty()) {
             const fs::path name = hidden_name_beside(target_);
             if (::linkat(AT_FDCWD, unnamed_path().c_str(), AT_FDCWD, name.c_str(),
@@ -100,9 +123,6 @@ public:
         descriptor_ = Descriptor();
     }
 
-    [[nodiscard]] const fs::path& temporary() const { return temporary_; }
-
-private:
     [[noreturn]] void fail(std::string_view what) const {
         const bool closed = errno == EPIPE;
         const std::string cause = detail::last_system_error();
@@ -126,6 +146,9 @@ private:
             return;
         }
         if (exists && ::access(path.c_str(), W_OK) != 0) fail("cannot write");
+        if (const std::string_view obstacle = detail::obstacle_to_replacing(target);
+            !obstacle.empty())
+            throw Error(fmt::format("{}: cannot replace: {}", name_, obstacle));
         target_ = target;
         // A file without a name vanishes however the process ends.
 #ifdef O_TMPFILE
@@ -139,7 +162,7 @@ private:
             if (!descriptor_.is_open()) fail("cannot write");
             temporary_ = name;
         }
-        if (exists) ::fchmod(descriptor_.get(), existing.st_mode & 0777);
+        if (exists) detail::copy_access(target_, descriptor_.get());
     }
 
     // In a temporary file each call reserves a range of offsets, without a lock. Output written in
@@ -171,6 +194,7 @@ private:
     fs::path target_;  // empty when writing in place
     fs::path temporary_;
     std::atomic<std::uint64_t> size_ = 0;
+    bool ended_ = false;  // whether the BGZF end block is written
     std::mutex write_mutex_;
 };
 

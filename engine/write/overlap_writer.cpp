@@ -86,8 +86,8 @@ private:
         if (length == 0) return;
         // GFA does not allow these symbols in a sequence, so the sequence is left out.
         const bool spellable =
-            store_.alphabet() == Alphabet::dna ||
-            decoded(store_[record], store_.alphabet()).find_first_of("*_~") == std::string::npos;
+            !has_unknown_letters(store_[record], store_.alphabet()) ||
+            decoded(store_[record], store_.alphabet()).find_first_of("*_~?") == std::string::npos;
         text.add("S\t", Label{ids_, record}, '\t');
         spellable ? text.add(Label{letters_, record}) : text.add('*');
         text.add("\tLN:i:", length, '\n');

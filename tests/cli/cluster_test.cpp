@@ -32,7 +32,7 @@ TEST_CASE_FIXTURE(WithClusterInput, "cluster writes each of its formats") {
 
 TEST_CASE_FIXTURE(WithClusterInput, "cluster writes representatives, the forest and dendrograms") {
     output("slidesort cluster -d 2 in.fa --representatives r.fa --forest f --newick n --stats s");
-    CHECK(contents(path() / "r.fa") == ">b note;size=9\nACGTACGTAC\n>it's;size=1\nGGGGGGTTTT\n");
+    CHECK(contents(path() / "r.fa") == ">b;size=9 note\nACGTACGTAC\n>it's;size=1\nGGGGGGTTTT\n");
     CHECK(contents(path() / "f") == "b\td;size=4;\t0\na;size=3\tb\t1\nb\tc\t2\n");
     CHECK(contents(path() / "n") ==
           "(('a;size=3':1,('b':0,'d;size=4;':0):1):1,'c':2);\n'it''s';\n");
@@ -60,7 +60,7 @@ TEST_CASE_FIXTURE(WithClusterInput, "cluster refuses options that contradict eac
 }
 
 TEST_CASE_FIXTURE(Shell, "the report shows names as text in a real browser" *
-                             doctest::skip(std::system("command -v chromium > /dev/null") != 0)) {
+                             doctest::skip(!installed("chromium"))) {
     write("<i>.fa",
           "><script>document.write('ran')</script>\nAAAAAAAA\n>\"><img/src=x>&amp;\nAAAAAAAC\n"
           ">caf\xC3\xA9\nGGGGGGGG\n");

@@ -37,6 +37,12 @@ TEST_SUITE("data" * doctest::skip(data_folder().empty())) {
         }
     }
 
+    TEST_CASE_FIXTURE(Shell, "the None cells of a 10x table are not peptides") {
+        CHECK(output(fmt::format(
+                  "slidesort pairs --count --column cdr3 '{}/tcr_10x_pbmc3_contigs.csv.gz'",
+                  data_folder().string())) == "1537\n");
+    }
+
     TEST_CASE_FIXTURE(Shell, "symscan's test set gives exactly its expected pairs") {
         const std::string found = output(
             fmt::format("slidesort pairs -d 2 --sorted '{}/symscan_10k_a.txt.gz' | tr '\\t' ,",

@@ -3,19 +3,31 @@
 #include "engine/write/compress.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/reading.hpp"
+#include "tests/support/shell.hpp"
 
 namespace testing {
 namespace {
 
 using namespace std::string_literals;
 using slidesort::Output;
-using slidesort::detail::gzip_member;
+using slidesort::detail::bgzf_blocks;
+using slidesort::detail::bgzf_end;
 using slidesort::detail::zstd_frame;
 
 std::string bgzip_block(std::string_view text) {
-    std::string block = gzip_member(text);
-    block[3] = 4;
-    return block.insert(10, "\6\0BC\2\0\0\0"s);
+    return text.empty() ? std::string(bgzf_end()) : bgzf_blocks(text);
+}
+
+// The same without the field that makes it BGZF. The blocks are found by the sizes in that field.
+std::string gzip_member(std::string_view text) {
+    const std::string blocks = bgzip_block(text);
+    std::string members;
+    for (std::size_t at = 0, size = 0; at < blocks.size(); at += size) {
+        size = 1U + static_cast<unsigned char>(blocks[at + 16]) +
+               256U * static_cast<unsigned char>(blocks[at + 17]);
+        members += "\x1f\x8b\x08\0\0\0\0\0\0\xff"s + blocks.substr(at + 18, size - 18);
+    }
+    return members;
 }
 
 TEST_CASE("members and frames may end anywhere in the text") {
@@ -53,6 +65,28 @@ TEST_CASE("damage to compressed data is reported at the line that was reached") 
     CHECK(read_text(good + ">b\nACGT\n").error ==
           ":3: the gzip data is followed by something else");
     CHECK(holds(read_text(bgzip_block(">a\nACGT\n")).warnings, "lacks its end marker"));
+}
+
+TEST_CASE("zeros in the place of a gzip member are damage") {
+    const std::string zeros(40, '\0');
+    const std::string_view error = ":3: the gzip data is corrupt: a part of it is zeros";
+    CHECK(read_text(gzip_member(">a\nACGT\n") + zeros + gzip_member(">c\nACGT\n")).error == error);
+    CHECK(read_text(bgzip_block(">a\nACGT\n") + zeros).error == error);
+    CHECK(read_text(bgzip_block(">a\nACGT\n") + bgzip_block("") + zeros).records == "a=ACGT");
+}
+
+TEST_CASE("text that does not compress fits its BGZF blocks") {
+    Random random(1);
+    std::string bytes(200'000, ' ');
+    for (char& byte : bytes) byte = static_cast<char>(random.below(256));
+    Shell shell;
+    shell.write("in.gz", gzip_member(bytes));
+    CHECK(shell.output("gzip -dc in.gz") == bytes);
+}
+
+TEST_CASE("zstd is read with its largest window") {
+    CHECK(Shell().output("printf 'ACGT\\nACGA\\n' | zstd --long=31 | slidesort pairs -") ==
+          "1\t2\t1\n");
 }
 
 TEST_CASE("other kinds of file are refused with the command that converts them") {

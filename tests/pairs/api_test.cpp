@@ -178,7 +178,7 @@ TEST_CASE("letters from memory are checked and copied at every place in a record
         std::string text = random.text(random.between(1, 40), "ACDEFaczZ");
         const unsigned at = random.below(text.size());
         text[at] = c;
-        if (std::isalpha(static_cast<int>(byte)) == 0 && !holds("*_~-.", {&c, 1})) {
+        if (std::isalpha(static_cast<int>(byte)) == 0 && !holds("*_~?-.", {&c, 1})) {
             CHECK_THROWS_AS(sequences_of({text}, Alphabet::protein), Error);
             continue;
         }
@@ -232,6 +232,21 @@ TEST_CASE("the tree cuts around shared primers, so that few candidates are left"
     for (std::string& text : texts)
         text.append(forward).append(random.text(40, kBases)).append(backward);
     CHECK(count_pairs(sequences_of(texts), {.max_distance = 3}).candidates < 10 * texts.size());
+}
+
+TEST_CASE("a forced chain gets a warning only if it will be slow") {
+    Random random(1);
+    Texts texts;
+    while (texts.size() < 200'000) texts.push_back(random.text(24, kBases));
+    const auto warnings = [&](std::size_t count, unsigned chain) {
+        const Sequences sequences =
+            sequences_of(Texts(texts.begin(), texts.begin() + static_cast<std::ptrdiff_t>(count)));
+        return search_warnings(sequences, {.max_distance = 2, .chain_length = chain}).size();
+    };
+    CHECK(warnings(200'000, 20) == 1);
+    CHECK(warnings(200'000, 1) == 0);
+    CHECK(warnings(200'000, 0) == 0);
+    CHECK(warnings(100, 20) == 0);
 }
 
 }  // namespace

@@ -92,3 +92,28 @@ def test_bad_options_are_value_errors(options, cause):
 def test_counts_are_whole_numbers_one_for_each(counts):
     with pytest.raises(slidesort.OptionError, match="counts"):
         slidesort.read(TEXTS, counts=counts)
+
+
+def test_tables_are_read_as_by_the_program(tmp_path):
+    table = tmp_path / "table.csv"
+    table.write_text("g1_7,TTACGT-1\ng2_1,None\ng3_2,GGACGA-1\n")
+    with pytest.warns(UserWarning, match="missing"):
+        read = slidesort.read(table, column=2, id_column=1, region=(-4, -1), abundance="swarm")
+    assert [(read.name(i), read.letters(i)) for i in range(3)] == [
+        ("g1_7", "ACGT"),
+        ("g2_1", ""),
+        ("g3_2", "ACGA"),
+    ]
+    assert slidesort.cluster(read).representative[2] == 0
+
+
+def test_a_region_applies_to_strings_too():
+    assert slidesort.read(["TTACGT"], region=(3, 5)).letters(0) == "ACG"
+    with pytest.raises(slidesort.OptionError, match="region"):
+        slidesort.read(TEXTS, region=(0, 5))
+
+
+@pytest.mark.parametrize("job", [slidesort.pairs, slidesort.cluster])
+def test_hamming_distance_among_unequal_lengths_warns(job):
+    with pytest.warns(UserWarning, match="unequal lengths"):
+        job(["ACGT", "ACG"], metric="hamming")

@@ -66,6 +66,7 @@ TEST_CASE("the tightest CPU quota of a cgroup and its ancestors counts, rounded 
     root.write("cpu,cpuacct/job/cpu.cfs_period_us", "100000\n");
     CHECK(detail::cpu_quota(root.write("v1", "5:memory:/x\n4:cpu,cpuacct:/job\n"), root.path()) ==
           1U);
+    CHECK(detail::cpu_quota(root.write("v1", "4:cpuacct,cpu:/job\n"), root.path()) == 1U);
 }
 
 TEST_CASE("the parallel sort agrees with std::sort, also on few different values") {

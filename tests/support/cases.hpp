@@ -15,7 +15,7 @@ inline SearchCase random_case(Random& random) {
     const auto letters = dna ? random.pick<std::string_view>({kBases, kBases, "AT", "AAAAAAC"})
                              : random.pick<std::string_view>({kAminoAcids, "LLLW"});
     const auto rare =
-        random.pick<std::string_view>({"", dna ? "N" : "X", dna ? "NRYKMSWBDHVX" : "BJOUXZ*_~"});
+        random.pick<std::string_view>({"", dna ? "N" : "X", dna ? "NRYKMSWBDHVX?" : "BJOUXZ*_~?"});
     const auto length = random.pick<unsigned>({3, 8, 15, 16, 20, 32, 51, 64, 70, 130});
     const auto distance = random.pick<unsigned>({0, 1, 1, 2, 2, 3, 3, 4, 5, 8});
     sample.texts =

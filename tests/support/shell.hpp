@@ -17,6 +17,10 @@ struct Outcome {
     std::string err;
 };
 
+inline bool installed(std::string_view program) {
+    return std::system(fmt::format("command -v {} > /dev/null", program).c_str()) == 0;
+}
+
 // A folder in which commands run under bash, with the built programs on the path.
 class Shell : public Folder {
 public:

@@ -17,6 +17,9 @@ class OptionError(Error, ValueError): ...
 class Alphabet(Enum):
     auto = ...
 
+class Abundance(Enum):
+    auto = ...
+
 class Metric(Enum):
     edit = ...
 
@@ -51,17 +54,24 @@ class Store:
     def letters(self, record: int, /) -> str: ...
     def warnings(self) -> list[str]: ...
 
+class Reading:
+    def __init__(
+        self,
+        alphabet: Alphabet,
+        column: str,
+        count_column: str,
+        id_column: str,
+        abundance: Abundance,
+        first: int,
+        last: int,
+        /,
+    ) -> None: ...
+
 def from_list(
-    items: list[object], counts: NDArray[np.uint64], alphabet: Alphabet, threads: int, /
+    items: list[object], counts: NDArray[np.uint64], reading: Reading, threads: int, /
 ) -> Store: ...
-def from_files(
-    files: list[str | PathLike[str]],
-    column: str,
-    count_column: str,
-    alphabet: Alphabet,
-    threads: int,
-    /,
-) -> Store: ...
+def from_files(files: list[str | PathLike[str]], reading: Reading, threads: int, /) -> Store: ...
+def pair_warnings(store: Store, against: Store | None, model: Model, /) -> list[str]: ...
 def pairs(
     store: Store,
     against: Store | None,

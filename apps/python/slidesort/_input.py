@@ -67,32 +67,52 @@ def _counts_of(counts: ArrayLike | None, records: int) -> NDArray[np.uint64]:
     return np.ascontiguousarray(given, np.uint64)
 
 
+def _ends_of(region: tuple[int, int]) -> tuple[int, int]:
+    ends = [operator.index(end) for end in region]
+    if len(ends) != 2 or any(abs(end) >= 2**63 for end in ends):
+        raise _core.OptionError("region: expected the first and the last letter, such as (1, 16)")
+    return ends[0], ends[1]
+
+
 def read(
     source: Source,
     *,
     alphabet: Literal["auto", "dna", "protein"] = "auto",
-    column: str = "",
-    count_column: str = "",
+    column: str | int = "",
+    count_column: str | int = "",
+    id_column: str | int = "",
+    region: tuple[int, int] = (1, -1),
+    abundance: Literal["auto", "swarm", "none"] = "auto",
     counts: ArrayLike | None = None,
     threads: int = 0,
 ) -> Sequences:
     """Reads a file, a list of pathlib.Path, or sequences in a list, array or pandas column.
 
-    `column` and `count_column` name columns of a TSV or CSV file. `counts` are the abundances of
-    sequences in memory. A missing value is an empty record: it keeps its number, and joins no job.
+    The columns of a table are names, or numbers from 1. `region` keeps only those letters of each
+    record: counted from 1, or from its end if negative, with both ends included. `counts` are the
+    abundances of sequences in memory. A missing value is an empty record: it keeps its number, and
+    joins no job.
     """
-    letters = choice("alphabet", alphabet, _core.Alphabet)
+    columns = [str(column), str(count_column), str(id_column)]
+    reading = _core.Reading(
+        choice("alphabet", alphabet, _core.Alphabet),
+        columns[0],
+        columns[1],
+        columns[2],
+        choice("abundance", abundance, _core.Abundance),
+        *_ends_of(region),
+    )
     threads = number("threads", threads)
     items: list[object] = [source] if isinstance(source, str | os.PathLike) else _items_of(source)
     if isinstance(source, str) or (items and isinstance(items[0], os.PathLike)):
         if counts is not None:
             raise _core.OptionError("counts: a file has its own")
         files = [item if isinstance(item, os.PathLike) else str(item) for item in items]
-        store = _core.from_files(files, column, count_column, letters, threads)
-    elif column or count_column:
-        raise _core.OptionError("column and count_column are for files")
+        store = _core.from_files(files, reading, threads)
+    elif any(columns):
+        raise _core.OptionError("column, count_column and id_column are for files")
     else:
-        store = _core.from_list(items, _counts_of(counts, len(items)), letters, threads)
+        store = _core.from_list(items, _counts_of(counts, len(items)), reading, threads)
     for warning in store.warnings():
         warnings.warn(warning, stacklevel=2)
     return Sequences(store)

@@ -30,6 +30,11 @@ def _model(
     )
 
 
+def _warn(lines: list[str]) -> None:
+    for line in lines:
+        warnings.warn(line, stacklevel=3)
+
+
 def pairs(
     data: Data,
     distance: int = 1,
@@ -54,6 +59,7 @@ def pairs(
     model = _model(metric, mismatch, gap_open, gap_extend, unknown, both_strands)
     store = store_of(data, threads)
     other = None if against is None else store_of(against, threads)
+    _warn(_core.pair_warnings(store, other, model))
     found = _core.pairs(
         store,
         other,
@@ -84,8 +90,10 @@ def cluster(
 ) -> Clusters:
     """Clusters of the pair graph. For abundances other than copies, give read(..., counts=...)."""
     model = _model(metric, mismatch, gap_open, gap_extend, unknown, both_strands)
+    store = store_of(data, threads)
+    _warn(_core.pair_warnings(store, None, model))
     found = _core.cluster(
-        store_of(data, threads),
+        store,
         number("distance", distance),
         model,
         choice("method", method, _core.Method),
@@ -169,8 +177,7 @@ def nr(
     store = store_of(data, threads)
     chosen = choice("filter", filter, _core.Filter)
     threads = number("threads", threads)
-    for line in _core.nr_warnings(store, float(identity), chosen, bool(both_strands), threads):
-        warnings.warn(line, stacklevel=2)
+    _warn(_core.nr_warnings(store, float(identity), chosen, bool(both_strands), threads))
     found = _core.nr(
         store,
         float(identity),

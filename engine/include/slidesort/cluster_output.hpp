@@ -19,7 +19,8 @@ enum class ClusterFormat : std::uint8_t {
 struct ClusterStyle {
     ClusterFormat format = ClusterFormat::tsv;
     Ids ids = Ids::name;
-    /// Set ";size=" in each representative's header to its cluster's total abundance.
+    /// Set ";size=" in each representative's header to its cluster's total abundance. With
+    /// Abundance::swarm, set the number at the end of its name instead.
     bool sizes = false;
     /// The report's heading.
     std::string title = "Clusters";

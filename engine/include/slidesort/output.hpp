@@ -11,7 +11,7 @@
 namespace slidesort {
 
 /// A destination for results. A regular file appears whole, on commit(), or not at all; a pipe or
-/// a device is written in place. "-" is standard output, and .gz and .zst compress.
+/// a device is written in place. "-" is standard output, .gz and .bgz are BGZF, and .zst is zstd.
 class Output {
 public:
     explicit Output(const std::filesystem::path& path);

@@ -136,6 +136,10 @@ PairStats find_pairs(const Sequences& sequences, const PairOptions& options, con
 /// The same search without listing the pairs, which is far quicker among identical records.
 PairStats count_pairs(const Sequences& sequences, const PairOptions& options);
 
+/// What a user should be told before this search: that Hamming distance leaves unequal lengths
+/// apart, or that the forced chain length will be slow.
+std::vector<Warning> search_warnings(const Sequences& sequences, const PairOptions& options);
+
 /// An optimal alignment of a pair that was found with these options, in =, X, I and D. `first` is
 /// the query, as it stands; `second` is reverse-complemented if the pair says so.
 std::string cigar(const Sequences& sequences, const PairOptions& options, const Pair& pair);

@@ -24,9 +24,25 @@ enum class Alphabet : std::uint8_t {
     protein,
 };
 
+/// Where a record's abundance comes from.
+enum class Abundance : std::uint8_t {
+    automatic,  ///< its count in a list or table, or size=N in its header, or else 1
+    swarm,      ///< the _N at the end of its name
+    none,       ///< each record counts 1
+};
+
+/// Letters `first` to `last` of a record, counted from 1, or from its end if negative.
+struct Region {
+    std::int64_t first = 1;
+    std::int64_t last = -1;
+
+    friend bool operator==(const Region&, const Region&) = default;
+};
+
 struct ReadOptions {
     Alphabet alphabet = Alphabet::automatic;
-    /// The columns of a TSV or CSV table that hold the sequences and their counts.
+    /// The columns of a table that hold the sequences and their counts. Where no column has that
+    /// name, a number counts columns from 1.
     std::string column{};
     std::string count_column{};
     /// With `column`, still accept a file that is not a table: FASTA, FASTQ or a bare list.
@@ -35,6 +51,16 @@ struct ReadOptions {
     /// write_representatives().
     bool keep_headers = false;
     Execution execution{};
+    /// The column that holds the records' names.
+    std::string id_column{};
+    Abundance abundance = Abundance::automatic;
+    /// Only these letters of each record are kept, as far as it has them.
+    Region region{};
+    /// So many files at the end are a reference to search against. They need not be tables, nor
+    /// have the columns of counts and names, and `region` does not apply to them.
+    std::size_t against_files = 0;
+    /// Their column of sequences, where it differs from `column`.
+    std::string against_column{};
 };
 
 /// Something in the input that was tolerated. Each `what` is given once, with its first place.

@@ -1,0 +1,74 @@
+// What a user should hear before a search.
+#include <fmt/format.h>
+
+#include <set>
+
+#include "engine/pairs/planner.hpp"
+#include "engine/pairs/request.hpp"
+#include "engine/pairs/roots.hpp"
+
+namespace slidesort {
+namespace detail {
+namespace {
+
+// A forced chain gets a warning if it takes this many times the best plan's time, and so many
+// seconds on one thread.
+constexpr double kSlowFactor = 5;
+constexpr double kSlowSeconds = 4;
+
+// Adds those of its records, until there are two.
+void add_lengths(const Store& store, std::set<std::uint32_t>& lengths) {
+    for (const Part& part : store.parts()) {
+        const std::uint32_t count = part.letters.least == part.letters.most ? 1 : part.count;
+        for (std::uint32_t i = 0; i < count && lengths.size() < 2; ++i) {
+            if (part.letters.size(i) > 0) lengths.insert(part.letters.size(i));
+        }
+    }
+}
+
+std::optional<Warning> about_lengths(const Request& request) {
+    std::set<std::uint32_t> lengths;
+    add_lengths(request.first, lengths);
+    add_lengths(request.second, lengths);
+    if (lengths.size() < 2) return std::nullopt;
+    return Warning{
+        "sequences of unequal lengths were not compared, since the metric is hamming; "
+        "--region cuts them to one length, and --metric edit compares all",
+        fmt::format("lengths {} and {}", *lengths.begin(), *lengths.rbegin())};
+}
+
+std::optional<Warning> about_chain(const Request& request) {
+    Planner::Forecast all;
+    Runtime runtime(request.options.execution, *request.kernels);
+    runtime.run([&] {
+        const MergedInput merged(runtime, request);
+        const LinkSets sets = merged.sets();
+        for (const Root& root : list_roots(sets.first, sets.second, request.model)) {
+            const auto [forced, best] =
+                Planner(runtime.kernels(), root, request.tuning).forecast(runtime.arena());
+            all = {all.forced + forced, all.best + best};
+        }
+    });
+    if (all.forced < 1e9 * kSlowSeconds || all.forced < kSlowFactor * all.best) return std::nullopt;
+    return Warning{
+        "this chain length may take far longer than the automatic plan, for the same result; leave "
+        "out -k",
+        fmt::format("-k {}", request.options.chain_length)};
+}
+
+}  // namespace
+}  // namespace detail
+
+std::vector<Warning> search_warnings(const Sequences& sequences, const PairOptions& options) {
+    const detail::Request request(sequences, options);
+    std::vector<Warning> warnings;
+    const auto add = [&](const std::optional<Warning>& warning) {
+        if (warning) warnings.push_back(*warning);
+    };
+    if (options.model.metric == Metric::hamming) add(detail::about_lengths(request));
+    // Judging a chain takes the memory of an unlimited search.
+    if (options.chain_length > 0 && options.max_memory == 0) add(detail::about_chain(request));
+    return warnings;
+}
+
+}  // namespace slidesort

@@ -1,0 +1,23 @@
+// A known clustering as a table: which cells name records, and which their clusters.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "engine/read/record_finder.hpp"
+#include "engine/read/sample_lines.hpp"
+
+namespace slidesort::detail {
+
+struct LabelledRecord {
+    std::uint64_t line;
+    std::string record;
+    std::string cluster;
+};
+
+// The rows that have a cluster. The first may be a header. Throws LineError.
+std::vector<LabelledRecord> read_reference_table(SampleLines lines, const RecordFinder& finder);
+
+}  // namespace slidesort::detail

@@ -107,7 +107,7 @@ inline size_t list_diagonals_in_context(const HitLists& hits, uint32_t* diagonal
         test.set_query(seed);
         for (size_t done = 0; done < seed.count; done += 64) {
             const size_t at = seed.first + done;
-            const size_t count = smaller<size_t>(seed.count - done, 64);
+            const auto count = smaller<size_t>(seed.count - done, 64);
             uint64_t lanes = 0;
 #pragma GCC unroll 4
             for (size_t j = 0; j < 64; j += kContexts)

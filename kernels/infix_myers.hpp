@@ -127,7 +127,7 @@ private:
         const V zero = splat<T>(0);
         V score = score_;
         for (uint32_t step = begin; step < end; ++step) {
-            const size_t code = smaller<size_t>(codes[step], Codes);
+            const auto code = smaller<size_t>(codes[step], Codes);
             V carry = zero;
             const auto diagonal_zero = [&](size_t w) __attribute__((always_inline)) {
                 const V equal =

@@ -52,9 +52,13 @@ public:
         const V low[4] = {pair(0, 0), pair(0, 1), pair(0, 2), pair(0, 3)};
 #pragma GCC unroll 8
         for (uint32_t upper = 0; upper < Codes / 4; ++upper) {
-            V high = row[kMatchable];
-            if constexpr (Codes == kAllCodes)
-                high = high & pair(2, upper) & (upper >= 4 ? row[4] : ~row[4]);
+            const V high = [&]() __attribute__((always_inline)) {
+                if constexpr (Codes == kAllCodes) {
+                    return row[kMatchable] & pair(2, upper) & (upper >= 4 ? row[4] : ~row[4]);
+                } else {
+                    return row[kMatchable];
+                }
+            }();
 #pragma GCC unroll 4
             for (uint32_t code = 0; code < 4; ++code)
                 masks.of[4 * upper + code] = (low[code] & high) | free;

@@ -7,6 +7,7 @@
 #include <chrono>
 #include <future>
 #include <memory>
+#include <span>
 
 #include <slidesort/execution.hpp>
 

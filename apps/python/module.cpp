@@ -253,5 +253,4 @@ NB_MODULE(_core, module) {
     module.def("nr", nr);
     module.def("nr_warnings", nr_warnings);
     module.def("pair_warnings", pair_warnings, nb::arg(), nb::arg().none(), nb::arg());
-});
 }

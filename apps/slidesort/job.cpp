@@ -113,13 +113,12 @@ std::string Job::stats_json(const Summary& summary) const {
 }
 
 void Job::run(const std::function<Summary()>& work) {
-    Summary summary{.result = "", .quiet = true, .complete = false};
     try {
-        summary = work();
+        finish(work());
     } catch (const OutputClosed&) {
-        if (options_.stats.empty()) throw;
+        if (!options_.stats.empty()) finish({.result = "", .quiet = true, .complete = false});
+        throw;
     }
-    finish(summary);
 }
 
 void Job::finish(const Summary& summary) {

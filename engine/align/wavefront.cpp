@@ -53,12 +53,15 @@ void Wavefront::fill_front(const Letters& letters, std::int32_t cost, Front& fro
     std::int32_t q = front.low;
     for (std::size_t i = 0; i < size; ++i, ++q) {
         const std::int32_t end = end_of(letters, q);
-        std::int32_t insertion = unless_past(end, opened[q + 1] + 1);
-        std::int32_t deletion = unless_past(end, opened[q - 1]);
+        const std::int32_t insertion =
+            std::max(unless_past(end, opened[q + 1] + 1),
+                     Affine ? unless_past(end, inserted[q + 1] + 1) : kUnreached);
+        const std::int32_t deletion =
+            std::max(unless_past(end, opened[q - 1]),
+                     Affine ? unless_past(end, deleted[q - 1]) : kUnreached);
         if constexpr (Affine) {
-            cells[size + i] = insertion =
-                std::max(insertion, unless_past(end, inserted[q + 1] + 1));
-            cells[2 * size + i] = deletion = std::max(deletion, unless_past(end, deleted[q - 1]));
+            cells[size + i] = insertion;
+            cells[2 * size + i] = deletion;
         }
         const std::int32_t at =
             cost == 0 ? 0 : std::max({unless_past(end, substituted[q] + 1), insertion, deletion});

@@ -139,7 +139,7 @@ private:
     }
     static const T& value_of(const Item& item) {
         if constexpr (kOwnKey) {
-            return item;
+            return item;  // NOLINT(bugprone-return-const-ref-from-parameter): items lie in an array
         } else {
             return item.value;
         }

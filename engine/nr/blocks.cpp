@@ -109,7 +109,7 @@ private:
             if (all.size() < room) all = look_up_blocks(candidates, room);
             if (model_.counting_cost(width, static_cast<double>(hits_of(all)),
                                      static_cast<double>(hits_of(all))) <
-                static_cast<double>(ranges.size()) * model_.related_cost(size)) {
+                static_cast<double>(ranges.size()) * CostModel::related_cost(size)) {
                 blocks = all;
                 ranges = count();
             }

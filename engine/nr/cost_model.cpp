@@ -58,11 +58,10 @@ std::uint32_t wanted_hits(std::uint32_t errors) {
 
 CostModel::CostModel(const Store& store, bool always_contexts)
     : dna_(store.alphabet() == Alphabet::dna),
-      entries_for_contexts_(always_contexts ? 0
-                            : dna_          ? kDnaEntriesForContexts
-                                            : kEntriesForContexts),
+      entries_for_contexts_(dna_ ? kDnaEntriesForContexts : kEntriesForContexts),
       letters_(static_cast<double>(store.letters())) {
     entries_for_contexts_ /= std::max(letters_ / std::max(store.size(), 1U) / kLongSequence, 1.0);
+    if (always_contexts) entries_for_contexts_ = 0;
     // One of each letter is added, so that a tiny input is not taken for a single repeat.
     std::array<double, 32> counts{};
     for (const char letter : known_letters(store.alphabet())) counts[code_of(letter)] = 1;
@@ -99,7 +98,8 @@ CostModel::CostModel(const Store& store, bool always_contexts)
 // A context is no longer than a block, so that those of different blocks do not overlap.
 ContextShape CostModel::context_shape(std::uint32_t width) const {
     if (width < 2 || chance(width) * letters_ < entries_for_contexts_) return {};
-    const std::uint32_t letter_bits = dna_ ? 2 : width <= 3 ? 5 : 4;
+    const std::uint32_t residue_bits = width <= 3 ? 5 : 4;
+    const std::uint32_t letter_bits = dna_ ? 2 : residue_bits;
     return {std::min(width, 16 / letter_bits), letter_bits};
 }
 
@@ -178,7 +178,7 @@ double CostModel::chance_matches(std::uint32_t length, std::uint32_t errors, dou
     const double rate = static_cast<double>(errors) / length;
     if (rate >= most) return letters;
     const double crowded = -(entropy(most) + (1 - most) * std::log(equal_)) / most;
-    const double per_edit = std::log(2.0) + (crowded - std::log(2.0)) * rate / most;
+    const double per_edit = std::numbers::ln2 + (crowded - std::numbers::ln2) * rate / most;
     return letters *
            std::exp(length * (entropy(rate) + (1 - rate) * std::log(equal_) + rate * per_edit)) /
            std::sqrt(1 + kTwoPi * errors * (1 - rate));

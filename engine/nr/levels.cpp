@@ -145,8 +145,7 @@ std::vector<std::unique_ptr<Level>> make_levels(Runtime& runtime, const Ranked& 
     }
     std::vector<std::uint32_t> lengths(ranked.size());
     for (std::uint32_t rank = 0; rank < lengths.size(); ++rank) lengths[rank] = ranked.length(rank);
-    std::inplace_merge(lengths.begin(), lengths.begin() + ranked.existing(), lengths.end(),
-                       std::greater());
+    if (ranked.existing() > 0) std::ranges::sort(lengths, std::greater());
     const auto cost_at = [&](double identity) {
         return total_cost(model, lengths, error_rate(identity)).inner_queries +
                CostModel::index_cost(static_cast<double>(ranked.strands().letters()));

@@ -27,30 +27,11 @@ void Matcher::search(std::uint32_t rank, std::uint32_t limit, const TargetIndex&
     for (const bool reverse : {false, true}) {
         if (index.segments().empty() || (reverse && !ranked_.both_strands())) break;
         const Arena::Scope scope(arena);
-        Query query{{rank, reverse}, ranked_.length(rank), limit, index.width(), {}};
-        if (query.width > 0) query.hashes = ranked_.hashes(arena, query.ranked, query.width);
-        if (query.context = index.context(); query.context.letters > 0) {
-            const auto contexts = arena.take<std::uint16_t>(query.hashes.size());
-            ranked_.contexts(arena, query.ranked, query.width, query.context.letter_bits, contexts);
-            query.contexts = contexts;
-        }
+        Query query = make_query({rank, reverse}, limit, index);
         QueryCodes codes;
-        const auto align_selected = [&] {
-            if (candidates_.bands(Inner::query).empty() && candidates_.bands(Inner::target).empty())
-                return;
-            if (codes.codes == nullptr) codes = ranked_.codes(arena, query.ranked);
-            for (const Inner inner : {Inner::query, Inner::target}) {
-                const auto before = std::ssize(matches);
-                if (inner == Inner::query || limit > 0) align(query, codes, inner, matches);
-                for (const NrMatch& match : matches | std::views::drop(before)) {
-                    if (only_best) query.limit = limit = std::min(limit, match.edits);
-                }
-            }
-            candidates_.clear();
-        };
         if (only_best && !reverse && index.filter().lossless()) {
             add_recent_targets(query);
-            align_selected();
+            align_selected(query, codes, only_best, matches);
         }
         // The latest targets are closest in length, and so the likeliest to lower the limit.
         for (const Segment& segment : std::views::reverse(index.segments())) {
@@ -60,15 +41,42 @@ void Matcher::search(std::uint32_t rank, std::uint32_t limit, const TargetIndex&
             }
             if (!index.filter().lossless() ||
                 candidates_.bands(Inner::query).size() >= kBandsToAlign)
-                align_selected();
+                align_selected(query, codes, only_best, matches);
         }
-        align_selected();
+        align_selected(query, codes, only_best, matches);
+        limit = query.limit;
     }
     if (!only_best) return;
     // Only where sequences keep finding a match is it worth trying.
     misses_ = matches.size() == known ? std::min(misses_ + 1, kMostMisses) : 0;
     if (matches.size() > known)
         remember(std::ranges::min(std::span(matches).subspan(known)).target.id());
+}
+
+Query Matcher::make_query(OrientedId ranked, std::uint32_t limit, const TargetIndex& index) {
+    Arena& arena = runtime_.arena();
+    Query query{ranked, ranked_.length(ranked.id()), limit, index.width(), {}, index.context()};
+    if (query.width > 0) query.hashes = ranked_.hashes(arena, ranked, query.width);
+    if (query.context.letters > 0) {
+        const auto contexts = arena.take<std::uint16_t>(query.hashes.size());
+        ranked_.contexts(arena, ranked, query.width, query.context.letter_bits, contexts);
+        query.contexts = contexts;
+    }
+    return query;
+}
+
+void Matcher::align_selected(Query& query, QueryCodes& codes, bool only_best,
+                             std::vector<NrMatch>& matches) {
+    if (candidates_.bands(Inner::query).empty() && candidates_.bands(Inner::target).empty()) return;
+    if (codes.codes == nullptr) codes = ranked_.codes(runtime_.arena(), query.ranked);
+    for (const Inner inner : {Inner::query, Inner::target}) {
+        const std::size_t before = matches.size();
+        if (inner == Inner::query || query.limit > 0) align(query, codes, inner, matches);
+        for (const NrMatch& match : std::span(matches).subspan(before)) {
+            if (only_best) query.limit = std::min(query.limit, match.edits);
+        }
+    }
+    candidates_.clear();
 }
 
 // In a large family, a sequence is often close to the representative of one just before it. That

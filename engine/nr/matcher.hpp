@@ -36,6 +36,11 @@ public:
     [[nodiscard]] std::uint64_t aligned() const { return aligned_; }
 
 private:
+    Query make_query(OrientedId ranked, std::uint32_t limit, const TargetIndex& index);
+    // Lowers the query's limit to its best match if `only_best`. The codes are made when first
+    // needed.
+    void align_selected(Query& query, QueryCodes& codes, bool only_best,
+                        std::vector<NrMatch>& matches);
     void add_recent_targets(const Query& query);
     void remember(std::uint32_t target);
     void align(const Query& query, QueryCodes codes, Inner inner, std::vector<NrMatch>& matches);

@@ -87,7 +87,8 @@ void Junctions::add(const OneSidedOverlap& match) {
         strands_.start(match.target) + target_begin,
         static_cast<std::int32_t>(query_length - query_begin),
         static_cast<std::int32_t>(strands_.length(match.target) - target_begin)};
-    const auto aligned = wavefront_.align(letters, {.free_end = true}, match.errors, cigar_);
+    const auto aligned = wavefront_.align(letters, {.free_end = true},
+                                          static_cast<std::int32_t>(match.errors), cigar_);
     if (!aligned) throw std::logic_error("an overlap has no alignment");
     SLIDESORT_ASSERT(aligned->cost == match.errors);
     const auto covered = static_cast<std::uint32_t>(aligned->target_end);

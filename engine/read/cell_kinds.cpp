@@ -86,7 +86,7 @@ bool is_missing(std::string_view cell) {
                                                                     "notdetermined",
                                                                     "notfound",
                                                                     "regionnotcovered"});
-    if (!starts_with_any(cell, "NnMmUuRr#<([-.\\")) return false;
+    if (!may_be_word(cell) || !starts_with_any(cell, "NnMmUuRr#<([-.\\")) return false;
     // ND alone is a dipeptide.
     return cell == "-" || cell == "." || cell == "\\N" || to_lower(cell) == "n.d." ||
            to_lower(cell) == "n/d" || is_one_of(cell, kWords);

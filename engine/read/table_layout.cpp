@@ -21,8 +21,9 @@ struct Table {
 
 // Counted from 0.
 std::optional<std::size_t> numbered_column(const std::string& name) {
-    const auto number = consists_of(name, "0123456789") ? parse_count(name) : std::nullopt;
-    return number.value_or(0) > 0 ? std::optional<std::size_t>(*number - 1) : std::nullopt;
+    const std::uint64_t number =
+        consists_of(name, "0123456789") ? parse_count(name).value_or(0) : 0;
+    return number > 0 ? std::optional<std::size_t>(number - 1) : std::nullopt;
 }
 
 std::size_t sequences_in(SampleRows rows, std::size_t column) {

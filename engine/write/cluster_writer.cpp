@@ -119,12 +119,14 @@ private:
     void add_header(std::string_view header, std::uint64_t total, TextBuffer& text) const {
         const std::string_view name = first_word(trim(header));
         const auto count = store_.counts_end_names ? final_count(name) : size_field(header);
-        const auto before = [&](const char* at) { return std::string_view(header.data(), at); };
+        const auto before = [&](std::string_view::iterator at) {
+            return std::string_view(header.begin(), at);
+        };
         const auto after = [&](std::string_view part) {
             return std::string_view(part.end(), header.end());
         };
         if (count && (sizes_ || update_sizes_)) {
-            text.add(before(count->data()), total, after(*count));
+            text.add(before(count->begin()), total, after(*count));
         } else if (!sizes_) {
             text.add(header);
         } else if (name.ends_with(';')) {

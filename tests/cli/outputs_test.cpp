@@ -101,8 +101,8 @@ TEST_CASE_FIXTURE(WithInputs, "a signal that was ignored stays ignored") {
 TEST_CASE_FIXTURE(WithInputs, "the default threads respect Slurm") {
     const std::string threads = " slidesort pairs reads.fa -o /dev/null --stats - | grep threads";
     CHECK(holds(output("SLURM_CPUS_PER_TASK=1" + threads), "\"threads\": 1,"));
-    for (const std::string value : {"0", "x", "100000"})
-        CHECK(output("SLURM_CPUS_PER_TASK=" + value + threads) ==
+    for (const std::string_view value : {"0", "x", "100000"})
+        CHECK(output(fmt::format("SLURM_CPUS_PER_TASK={}{}", value, threads)) ==
               output("env -u SLURM_CPUS_PER_TASK" + threads));
 }
 

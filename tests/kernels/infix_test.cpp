@@ -15,6 +15,43 @@ namespace {
 
 using slidesort::kernels::InfixBand;
 
+// A relative of the query, which may start `offset` letters in or lack its start.
+std::string target_for(Random& random, const std::string& query, unsigned limit,
+                       std::string_view letters, unsigned offset, bool same_length) {
+    std::string target = random.edited(query, random.below(2 * limit + 2), letters);
+    if (random.one_in(2)) {
+        target.insert(0, random.text(offset, letters));
+    } else {
+        target.erase(0, offset / 8);
+    }
+    target += random.text(query.size(), letters);
+    target.resize(query.size() + (same_length ? 0 : random.below(offset + 9)), 'A');
+    return target;
+}
+
+// If any letters are `known`, the others match nothing.
+std::vector<std::uint8_t> codes_of(const std::string& query, std::string_view known) {
+    std::vector<std::uint8_t> codes;
+    for (const char letter : query) {
+        const bool matches = known.empty() || known.find(letter) != std::string_view::npos;
+        codes.push_back(matches ? slidesort::detail::code_of(letter) : 255);
+    }
+    return codes;
+}
+
+void check_each_set(const slidesort::kernels::InfixSearch& search,
+                    const std::vector<InfixBand>& bands, const std::vector<unsigned>& wanted) {
+    const auto words = [](const InfixBand& band) { return band.ends.words(); };
+    for (const auto* set : slidesort::kernels::supported_sets()) {
+        if (set == nullptr) continue;
+        INFO(std::string(set->name));
+        set->infix_myers(
+            search,
+            scratch_of(set->infix_scratch(words(std::ranges::max(bands, {}, words)))).data());
+        for (std::size_t i = 0; i < bands.size(); ++i) REQUIRE(bands[i].edits == wanted[i]);
+    }
+}
+
 TEST_CASE("infix distances are those of the dynamic program on the band, up to the limit") {
     unsigned within = 0;
     for (unsigned seed = 0; seed < 200; ++seed) {
@@ -32,11 +69,7 @@ TEST_CASE("infix distances are those of the dynamic program on the band, up to t
         const unsigned limit = random.below(query.size() / 2 + 1);
 
         std::vector<std::uint64_t> words(planes);
-        std::vector<std::uint8_t> codes;
-        for (const char letter : query)
-            codes.push_back(known.empty() || letter != letters.back()
-                                ? slidesort::detail::code_of(letter)
-                                : 255);
+        const std::vector<std::uint8_t> codes = codes_of(query, known);
         const bool only_bases =
             std::ranges::none_of(codes, [](std::uint8_t code) { return code >= 4 && code < 32; });
         // Narrow bands have lanes of their own, if there are enough of them.
@@ -45,12 +78,8 @@ TEST_CASE("infix distances are those of the dynamic program on the band, up to t
         std::vector<unsigned> wanted;
         for (unsigned n = random.between(1, reach < 20 ? 40 : 11); n > 0; --n) {
             const unsigned offset = random.below(target_in_query ? limit / 2 + 1 : 200);
-            std::string target = random.edited(query, random.below(2 * limit + 2), letters);
-            target = random.one_in(2)
-                         ? random.text(offset, letters) + target
-                         : target.substr(std::min<std::size_t>(offset / 8, target.size()));
-            target += random.text(query.size(), letters);
-            target.resize(query.size() + (target_in_query ? 0 : random.below(offset + 9)), 'A');
+            const std::string target =
+                target_for(random, query, limit, letters, offset, target_in_query);
             const int centre = target_in_query ? 0 : static_cast<int>(offset);
             const int low = centre - static_cast<int>(random.below(reach));
             const int high = centre + static_cast<int>(random.below(reach));
@@ -66,18 +95,9 @@ TEST_CASE("infix distances are those of the dynamic program on the band, up to t
             within += wanted.back() <= limit ? 1 : 0;
         }
         words.resize(words.size() + 2 * planes);
-        for (const auto* set : slidesort::kernels::supported_sets()) {
-            if (set == nullptr) continue;
-            INFO(std::string(set->name));
-            const std::uint32_t widest = std::ranges::max(bands, {}, [](const InfixBand& band) {
-                                             return band.ends.words();
-                                         }).ends.words();
-            std::vector<ScratchLine> scratch(set->infix_scratch(widest) / sizeof(ScratchLine) + 1);
-            set->infix_myers({words.data(), planes, codes.data(), only_bases, limit,
-                              target_in_query, bands.data(), bands.size()},
-                             scratch.data());
-            for (std::size_t i = 0; i < bands.size(); ++i) REQUIRE(bands[i].edits == wanted[i]);
-        }
+        check_each_set({words.data(), planes, codes.data(), only_bases, limit, target_in_query,
+                        bands.data(), bands.size()},
+                       bands, wanted);
     }
     CHECK(within > 100);
 }

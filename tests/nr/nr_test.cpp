@@ -183,9 +183,9 @@ TEST_CASE("unrelated sequences stay apart from the safe length on, and not well 
         const NrOptions options{.identity = identity, .existing = 1};
         Texts texts = {random.text(50'000, letters)};
         const std::size_t safe = forecast_redundancy(sequences_of(texts), options).safe_length;
-        const auto matches_at = [&, &letters = letters](std::size_t length) {
+        const auto matches_at = [&, alphabet = letters](std::size_t length) {
             texts.erase(texts.begin(), texts.end() - 1);
-            while (texts.size() <= 200) texts.insert(texts.begin(), random.text(length, letters));
+            while (texts.size() <= 200) texts.insert(texts.begin(), random.text(length, alphabet));
             return remove_redundancy(sequences_of(texts), options).stats.pairs;
         };
         CHECK(matches_at(safe) <= 4);

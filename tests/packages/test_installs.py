@@ -95,7 +95,7 @@ def test_each_shell_completes(deb):
     assert [line.split()[0] for line in offers.splitlines()] == ["single", "sphere"]
 
     script = '_arguments() { print -l $@ }; words=(slidesort nr -); CURRENT=3; source "$0"'
-    assert ":(blocks spex)" in run(
+    assert ":(blocks kmers spex)" in run(
         "zsh", "-fc", script, share / "zsh/vendor-completions/_slidesort"
     )
 

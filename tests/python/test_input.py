@@ -64,7 +64,7 @@ def test_bad_input_names_its_place(tmp_path):
         slidesort.pairs(["ACGT", 5])
     with pytest.raises(TypeError, match="one column"):
         slidesort.pairs(pd.DataFrame({"ACGT": ["ACGA"]}))
-    (tmp_path / "bad.fa").write_text(">a\nAC\n>b\nA?\n")
+    (tmp_path / "bad.fa").write_text(">a\nAC\n>b\nA!\n")
     with pytest.raises(slidesort.Error, match=r"bad\.fa:4"):
         slidesort.pairs(tmp_path / "bad.fa")
 

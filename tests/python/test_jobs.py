@@ -79,7 +79,8 @@ def test_every_option_of_pairs_arrives(barcodes, command):
         for (a, b, d), reverse in zip(triples(found), found.reverse, strict=True)
     ]
     assert slidesort.pairs(["AAAC", "GTTT"], both_strands=True).reverse.tolist() == [True]
-    assert len(slidesort.pairs(["ACGT", "CGT"], metric="hamming")) == 0
+    with pytest.warns(UserWarning, match="unequal lengths"):
+        assert len(slidesort.pairs(["ACGT", "CGT"], metric="hamming")) == 0
     assert triples(slidesort.pairs(["ACGN", "ACGN"], unknown="mismatch")) == [(0, 1, 1)]
     found = slidesort.pairs(["ACGT"], against=["ACGA", "TTTT", "ACGT"], nearest=True)
     assert (triples(found), found.shape) == ([(0, 2, 0)], (1, 3))

@@ -5,6 +5,8 @@
 #include <span>
 #include <string_view>
 
+#include "engine/sequence/letters.hpp"
+
 namespace slidesort::detail {
 
 bool consists_of(std::string_view text, std::string_view characters);
@@ -20,14 +22,28 @@ std::size_t count_bases(std::string_view text);
 // Without the "-1" that Cell Ranger puts after a barcode, or the "-1_2" of merged samples.
 std::string_view without_barcode_suffix(std::string_view cell);
 
-// False for nearly all DNA, and true for every cell that one of the next three tests accepts.
+// A bit for each letter, in either case.
+constexpr unsigned letter_set(std::string_view letters) {
+    unsigned bits = 0;
+    for (const char letter : letters) bits |= 1U << (letter & 31);
+    return bits;
+}
+
+// False for nearly all DNA, and true for every cell that is_missing, is_total or is_word_among_dna
+// accepts.
 constexpr bool may_be_word(std::string_view cell) {
     constexpr std::size_t kLongestWord = 24;
-    constexpr unsigned kBases =
-        1U << ('A' & 31) | 1U << ('C' & 31) | 1U << ('G' & 31) | 1U << ('T' & 31);
+    constexpr unsigned kBases = letter_set("ACGT");
     const auto base = [&](std::size_t at) { return kBases >> (cell[at] & 31); };
     return cell.size() <= kLongestWord &&
            (cell.size() < 4 || (base(0) & base(1) & base(2) & base(3) & 1) == 0 || cell[0] < 'A');
+}
+// The same, and false for most peptides too, by their first letter.
+constexpr bool may_be_left_out(std::string_view cell, bool among_dna) {
+    constexpr unsigned kInitials = letter_set("GMNRSTU");  // of missing values and totals
+    return !cell.empty() &&
+           (among_dna || !is_letter(cell[0]) || (kInitials >> (cell[0] & 31) & 1) != 0) &&
+           may_be_word(cell);
 }
 // NA, None, region_not_covered and their like.
 bool is_missing(std::string_view cell);

@@ -11,6 +11,7 @@ namespace slidesort::detail {
 RowStatus split_list_row(std::string_view row, Cells& cells) {
     const RowStatus status = split_cells(row, kAnyDelimiter, cells);
     drop_trailing_empty_cells(cells);
+    if (cells.size() < 2 || (cells.size() == 2 && is_digit(cells[1][0]))) return status;
     const auto is_text = [](std::string_view cell) { return !cell.empty() && !is_digit(cell[0]); };
     const auto first = std::ranges::find_if(cells, is_text);
     const auto end = std::find_if_not(first, cells.end(), is_text);

@@ -23,7 +23,7 @@ public:
             return;
         }
         records.open();
-        if (may_be_word(line.text)) {
+        if (may_be_left_out(line.text, dna_)) {
             records.add_cell(line.text, dna_);
         } else {
             records.add_letters(line.text);

@@ -62,7 +62,7 @@ void RecordBuilder::check_header(std::string_view header) {
         if (count->empty()) fail("';size=' has no count after it");
         set_count(*count);
     }
-    if (std::memchr(header.data(), '\0', header.size()) != nullptr)
+    if (header.find('\0') != std::string_view::npos)
         fail("the header holds a zero byte: the file is damaged or binary");
 }
 
@@ -99,9 +99,10 @@ void RecordBuilder::set_name(std::string_view cell) {
 }
 
 void RecordBuilder::add_cell(std::string_view cell, bool among_dna, std::string_view row) {
-    if (is_missing(cell)) {
+    const bool word = may_be_left_out(cell, among_dna);
+    if (word && is_missing(cell)) {
         leave_empty(Diagnostic::missing_value, cell);
-    } else if (is_total(cell) || (among_dna && is_word_among_dna(cell))) {
+    } else if (word && (is_total(cell) || (among_dna && is_word_among_dna(cell)))) {
         leave_empty(Diagnostic::word, row.empty() ? cell : row);
     } else {
         add_sequence(without_barcode_suffix(cell));

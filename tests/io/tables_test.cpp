@@ -125,6 +125,8 @@ TEST_CASE("a row that ends before its sequence is an empty record") {
     CHECK(reading.records == "1=ACGT 2= 3=ACGA");
     CHECK(holds(reading.warnings, ":3: some rows have fewer cells"));
     CHECK_FALSE(holds(reading.warnings, "empty records"));
+    check_reads("s,id\nACGT\nACGA,b\n", "1=ACGT b=ACGA", "fewer cells",
+                {.column = "s", .id_column = "id"});
 }
 
 TEST_CASE("a name from a table keeps its text, on one line") {

@@ -39,7 +39,7 @@ void ChunkParser::read_lines(const Chunk& chunk, std::size_t first, std::size_t 
     if (first < last && lines_.partial_bytes() > 0) check_line_size(chunk.segment(first));
     std::visit(
         [&](auto& parser) {
-            lines_.split(chunk, first, last, [&](TextLine line) {
+            lines_.split(chunk, first, last, [&](const TextLine& line) {
                 ++records.line;
                 parser.read(line, records);
             });
@@ -63,7 +63,7 @@ void ChunkParser::check_line_size(std::string_view continuation) {
 }
 
 void ChunkParser::read_partial_line() {
-    lines_.flush([&](TextLine line) {
+    lines_.flush([&](const TextLine& line) {
         ++records.line;
         std::visit([&](auto& parser) { parser.read(line, records); }, format_parser_);
     });

@@ -11,7 +11,7 @@ namespace slidesort::detail {
 
 class FastaParser {
 public:
-    void read(TextLine line, RecordBuilder& records) {
+    void read(const TextLine& line, RecordBuilder& records) {
         if (line.letters_only() && open_) {
             records.add_letters(line.text);
         } else if (line.text.starts_with('>')) {

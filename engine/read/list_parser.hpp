@@ -16,7 +16,7 @@ public:
     explicit ListParser(const Layout& layout)
         : counts_first_(layout.counts_first), dna_(layout.dna) {}
 
-    void read(TextLine line, RecordBuilder& records) {
+    void read(const TextLine& line, RecordBuilder& records) {
         if (line.text.empty()) return;
         if (!line.letters_only() || counts_first_) {
             read_cells(line.text, records);

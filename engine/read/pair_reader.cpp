@@ -24,9 +24,8 @@ public:
     }
 
     // The first record with this label, or kNotFound for a word that was left out of the input,
-    // such
-    // as None. The first release read those as sequences, and its files have their pairs. For any
-    // other label it calls fail(cause), which does not return.
+    // such as None. The first release read those as sequences, and its files have their pairs. For
+    // any other label it calls fail(cause), which does not return.
     template <class Fail>
     std::uint32_t find(std::string_view label, const Fail& fail) {
         if (!finder_) {

@@ -44,9 +44,9 @@ endif()
 
 add_executable(slidesort-bench
   slidesort-bench/brute_force.cpp slidesort-bench/jobs.cpp slidesort-bench/main.cpp slidesort-bench/measure.cpp
-  slidesort-bench/paper.cpp slidesort-bench/sweeps.cpp
+  slidesort-bench/paper.cpp slidesort-bench/sweeps.cpp slidesort-bench/work.cpp
   slidesort-bench/workload.cpp)
-target_link_libraries(slidesort-bench PRIVATE slidesort_support)
+target_link_libraries(slidesort-bench PRIVATE slidesort_commands)
 target_compile_options(slidesort-bench PRIVATE ${light_optimisation})
 
 install(TARGETS slidesort_program slidesort-bench)

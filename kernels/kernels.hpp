@@ -17,10 +17,11 @@ inline constexpr std::uint32_t kAllPlanes = 5;
 // ids or keys.
 inline constexpr std::size_t kPadding = 64;
 
-// A row is one sequence: its planes one after another, each padded with zeros to `plane_bytes`.
+// A row is one sequence: its planes one after another, each padded with zeros to `plane_bytes`. A
+// short plane fills a lane. A longer one ends with a whole byte, so its last word may hold others.
 constexpr std::size_t plane_bytes(std::uint32_t length) {
     if (length <= 32) return length <= 16 ? 2 : 4;
-    return (std::size_t{length} + 63) / 64 * 8;
+    return length <= 64 ? 8 : (std::size_t{length} + 7) / 8;
 }
 
 // Rows of one length, back to back.

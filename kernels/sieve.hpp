@@ -30,7 +30,7 @@ inline bool fits_lanes(Rows left, Band band) {
 inline size_t lane_bytes(const Leaves& leaves) {
     const size_t word_bytes = smaller(plane_bytes(leaves.left.length), size_t{8});
     const size_t words = words_of(leaves.left) * (leaves.band.diagonals() + 1) +
-                         plane_bytes(leaves.right.length) / word_bytes;
+                         (plane_bytes(leaves.right.length) + word_bytes - 1) / word_bytes;
     return words * leaves.left.planes * sizeof(Lanes<uint64_t>);
 }
 
@@ -49,7 +49,10 @@ public:
         : filter_(leaves.left, leaves.right, leaves.band),
           leaves_(leaves),
           out_(out),
-          right_words_(static_cast<uint32_t>(plane_bytes(leaves.right.length) / sizeof(T))),
+          left_bytes_(plane_bytes(leaves.left.length)),
+          right_bytes_(plane_bytes(leaves.right.length)),
+          last_right_letters_(static_cast<T>(low_bits((leaves.right.length - 1) % kBits<T> + 1))),
+          right_words_((leaves.right.length + kBits<T> - 1) / kBits<T>),
           shifted_(static_cast<V*>(scratch)),
           left_lanes_(
               reinterpret_cast<T*>(shifted_ + filter_.words() * filter_.diagonals() * Planes)),
@@ -78,19 +81,25 @@ public:
     }
 
 private:
-    // `lanes` is laid out as [plane][word][lane].
-    static void transpose(const uint8_t* row, uint32_t words, T* lanes, uint32_t lane) {
-        for (size_t first = 0; first < size_t{words} * Planes; first += Planes) {
+    // `lanes` is laid out as [word][plane][lane].
+    static void transpose(const uint8_t* row, size_t bytes, uint32_t words, T* lanes,
+                          uint32_t lane) {
+        for (size_t word = 0; word < words; ++word) {
 #pragma GCC unroll 5
-            for (size_t i = 0; i < Planes; ++i)
-                lanes[(first + i) * kLanes + lane] = load<T>(row + (first + i) * sizeof(T));
+            for (size_t p = 0; p < Planes; ++p)
+                lanes[(word * Planes + p) * kLanes + lane] =
+                    load<T>(row + p * bytes + word * sizeof(T));
         }
     }
 
+    [[nodiscard]] size_t left_bytes() const { return sizeof(T) < 8 ? sizeof(T) : left_bytes_; }
+
+    // What follows a plane is cleared, so that no bound depends on it.
     [[nodiscard]] V right_word(uint32_t plane, int32_t index) const {
         const auto word = static_cast<uint32_t>(index);
         if (word >= right_words_) return splat<T>(0);
-        return V::load_unaligned(right_lanes_ + size_t{plane * right_words_ + word} * kLanes);
+        const V letters = V::load_unaligned(right_lanes_ + size_t{word * Planes + plane} * kLanes);
+        return word + 1 == right_words_ ? letters & splat<T>(last_right_letters_) : letters;
     }
 
     void shift_onto_diagonals() {
@@ -106,31 +115,30 @@ private:
         }
     }
 
-    // left(i) is the i-th word of the left row, in every lane.
+    // left(plane, word) is that word of the left row, in every lane.
     template <class Left>
     [[nodiscard]] auto mismatches(Left left) const {
-        return [left, shifted = shifted_, words = filter_.words(), diagonals = filter_.diagonals()](
-                   size_t word, size_t k) {
+        return [left, shifted = shifted_, diagonals = filter_.diagonals()](size_t word, size_t k) {
             const V* right = shifted + (word * diagonals + k) * Planes;
-            V differ = right[0] ^ left(word);
+            V differ = right[0] ^ left(0, word);
 #pragma GCC unroll 4
-            for (uint32_t p = 1; p < Planes; ++p)
-                differ = differ | (right[p] ^ left(p * words + word));
+            for (uint32_t p = 1; p < Planes; ++p) differ = differ | (right[p] ^ left(p, word));
             return differ;
         };
     }
 
     [[nodiscard]] const uint8_t* left_row(uint32_t index) const {
-        return leaves_.left.data + size_t{index} * filter_.words() * Planes * sizeof(T);
+        return leaves_.left.data + size_t{index} * Planes * left_bytes();
     }
 
     [[nodiscard]] const uint8_t* right_row(uint32_t index) const {
-        return leaves_.right.data + size_t{index} * right_words_ * Planes * sizeof(T);
+        return leaves_.right.data + size_t{index} * Planes * right_bytes_;
     }
 
     [[nodiscard]] auto against_row(uint32_t index) const {
-        return mismatches(
-            [row = left_row(index)](size_t i) { return splat<T>(load<T>(row + i * sizeof(T))); });
+        return mismatches([row = left_row(index), bytes = left_bytes()](size_t plane, size_t word) {
+            return splat<T>(load<T>(row + plane * bytes + word * sizeof(T)));
+        });
     }
 
     // ids(lane) gives the pair in a lane.
@@ -167,7 +175,7 @@ private:
         const uint32_t none = leaves_.ordered ? right_ids[count - 1] : ~uint32_t{0};
         if (left_ids[begin] >= none) return;
         for (uint32_t lane = 0; lane < count; ++lane) {
-            transpose(right_row(right + lane), right_words_, right_lanes_, lane);
+            transpose(right_row(right + lane), right_bytes_, right_words_, right_lanes_, lane);
         }
         shift_onto_diagonals();
 
@@ -229,12 +237,13 @@ private:
         const uint32_t* left = pool_left_ + pooled_;
         const uint32_t* right = pool_right_ + pooled_;
         for (uint32_t lane = 0; lane < count; ++lane) {
-            transpose(left_row(left[lane]), filter_.words(), left_lanes_, lane);
-            transpose(right_row(right[lane]), right_words_, right_lanes_, lane);
+            transpose(left_row(left[lane]), left_bytes(), filter_.words(), left_lanes_, lane);
+            transpose(right_row(right[lane]), right_bytes_, right_words_, right_lanes_, lane);
         }
         shift_onto_diagonals();
-        const auto differences = mismatches(
-            [lanes = left_lanes_](size_t i) { return V::load_unaligned(lanes + i * kLanes); });
+        const auto differences = mismatches([lanes = left_lanes_](size_t plane, size_t word) {
+            return V::load_unaligned(lanes + (word * Planes + plane) * kLanes);
+        });
         uint64_t lanes = filter_.passing(differences) & low_bits(count);
         if (lanes != 0) lanes = probes_.satisfied(filter_, differences, lanes);
         if (lanes == 0) return;
@@ -246,6 +255,9 @@ private:
     Filter filter_;
     const Leaves& leaves_;
     CandidateBuffer& out_;
+    size_t left_bytes_;  // of a plane
+    size_t right_bytes_;
+    T last_right_letters_;
     uint32_t right_words_;
     uint32_t pooled_ = 0;
     V* shifted_;  // [word][diagonal][plane]

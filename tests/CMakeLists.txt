@@ -27,7 +27,8 @@ list(REMOVE_DUPLICATES folders)
 list(REMOVE_ITEM folders data)
 
 add_executable(engine_tests ${engine_sources})
-target_link_libraries(engine_tests PRIVATE test_main slidesort_checked slidesort_kernels TBB::tbb fmt::fmt)
+target_link_libraries(engine_tests PRIVATE test_main slidesort_checked slidesort_kernels TBB::tbb fmt::fmt
+  PkgConfig::isal)
 string(COMPARE NOTEQUAL "${SLIDESORT_SANITIZE}" "" sanitized)
 target_compile_definitions(engine_tests PRIVATE
   SLIDESORT_PROGRAMS="$<TARGET_FILE_DIR:slidesort_program>" SLIDESORT_SANITIZED=$<BOOL:${sanitized}>
@@ -71,14 +72,18 @@ add_test(NAME layers COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -P 
 add_library(whitelist_example OBJECT EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/docs/examples/whitelist/main.cpp)
 target_link_libraries(whitelist_example PRIVATE slidesort TBB::tbb)
 
-# Compiled always, so that it cannot rot, but linked only with libFuzzer.
-add_library(readers_fuzz_target OBJECT fuzz/readers_fuzz.cpp)
-target_link_libraries(readers_fuzz_target PUBLIC slidesort TBB::tbb fmt::fmt)
-if(SLIDESORT_BUILD_FUZZER)
-  add_executable(readers_fuzz)
-  target_link_libraries(readers_fuzz PRIVATE readers_fuzz_target)
-  target_link_options(readers_fuzz PRIVATE -fsanitize=fuzzer)
-  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/corpus)
-  add_test(NAME fuzz COMMAND readers_fuzz -seed=1 -runs=20000 -max_len=400
-    ${PROJECT_BINARY_DIR}/corpus ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/seeds)
-endif()
+# A fuzzer is compiled always, so that it cannot rot, but linked only with libFuzzer.
+function(add_fuzzer name runs max_bytes)
+  add_library(${name}_fuzz_target OBJECT fuzz/${name}_fuzz.cpp)
+  target_link_libraries(${name}_fuzz_target PUBLIC slidesort TBB::tbb fmt::fmt PkgConfig::isal)
+  if(SLIDESORT_BUILD_FUZZER)
+    add_executable(${name}_fuzz)
+    target_link_libraries(${name}_fuzz PRIVATE ${name}_fuzz_target)
+    target_link_options(${name}_fuzz PRIVATE -fsanitize=fuzzer)
+    file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/corpus/${name})
+    add_test(NAME fuzz_${name} COMMAND ${name}_fuzz -seed=1 -runs=${runs} -max_len=${max_bytes}
+      ${PROJECT_BINARY_DIR}/corpus/${name} ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/seeds/${name})
+  endif()
+endfunction()
+add_fuzzer(readers 20000 400)
+add_fuzzer(decoder 3000 4000)

@@ -2,6 +2,7 @@
 
 #include "apps/slidesort-bench/experiments.hpp"
 #include "apps/slidesort-bench/jobs.hpp"
+#include "apps/slidesort-bench/work.hpp"
 #include "apps/support/arguments.hpp"
 #include "apps/support/faults.hpp"
 #include "apps/support/paths.hpp"
@@ -51,6 +52,11 @@ void add_options(CLI::App& app, Settings& settings) {
         ->allow_extra_args(false)
         ->check(CLI::IsMember({"threads", "d", "k", "size", "kernels", "work"}))
         ->type_name("LIST");
+    app.add_option("--with", settings.command_options,
+                   "Further options of the command whose work is traced")
+        ->type_name("'OPTIONS'");
+    cli::add_number(app, "--plan-for", settings.planned_threads, 1, cli::kMaxThreads,
+                    "The threads whose plan is traced (default: 64)");
     cli::add_number(app, "--length", settings.length, 1, 100'000,
                     "Of simulated reads (default: 51; 350 for overlap, est and nr)");
     cli::add_number(app, "--seconds", settings.seconds, 0, kAnyNumber,
@@ -69,11 +75,13 @@ Examples:
   slidesort-bench
   slidesort-bench --check -d 2,1 reads.fq.gz
   slidesort-bench -n 10000000 --sweep threads,work
+  slidesort-bench --sweep work reads.fq.gz --with '--sorted -o pairs.tsv.gz'
   slidesort-bench --job overlap
   slidesort-bench --paper)");
 }
 
 int run(int argc, char** argv) {
+    if (serve_work_run({argv, argv + argc})) return 0;
     CLI::App app("Measures slidesort on this machine.", "slidesort-bench");
     Settings settings;
     add_options(app, settings);

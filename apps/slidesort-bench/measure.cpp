@@ -1,7 +1,5 @@
 #include "apps/slidesort-bench/measure.hpp"
 
-#include <optional>
-
 #include <slidesort/counted_memory.hpp>
 #include "apps/slidesort-bench/jobs.hpp"
 #include "apps/support/memory.hpp"
@@ -44,33 +42,6 @@ Measurement measure(const std::filesystem::path& file, const Configuration& conf
         if (run.seconds < best.seconds) best = run;
     }
     return best;
-}
-
-WorkTrace trace_work(const std::filesystem::path& file, const Configuration& configuration,
-                     double seconds) {
-    constexpr int kLeastRuns = 3;
-    const cli::Stopwatch all_runs;
-    WorkTrace reading;
-    WorkTrace searching;
-    double untraced = std::numeric_limits<double>::max();
-    for (int runs = 0; runs < kLeastRuns || all_runs.seconds() < seconds; ++runs) {
-        PairOptions options = options_for(configuration, cli::fast_memory());
-        options.execution.trace = &reading;
-        std::optional<Sequences> sequences = read_sequences(file, {.execution = options.execution});
-        options.execution.trace = &searching;
-        Output nowhere("/dev/null");
-        const cli::Stopwatch clock;
-        const PairStats stats = configuration.job == Job::pairs
-                                    ? write_pairs(*sequences, options, {}, nowhere)
-                                    : run_job(configuration.job, *sequences, options).stats;
-        sequences.reset();
-        // Returning the memory comes after the last phase, and is serial.
-        double after = clock.seconds();
-        for (const Phase& phase : stats.phases) after -= phase.seconds;
-        untraced = std::min(untraced, after);
-    }
-    return {reading.work_seconds + searching.work_seconds + untraced,
-            reading.critical_seconds + searching.critical_seconds + untraced};
 }
 
 void Checksums::check(const Measurement& run) {

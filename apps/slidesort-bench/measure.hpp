@@ -47,10 +47,6 @@ struct Measurement {
 Measurement measure(const std::filesystem::path& file, const Configuration& configuration,
                     double seconds);
 
-// Reading, searching, and writing the pairs to /dev/null: three times, and on for `seconds`.
-WorkTrace trace_work(const std::filesystem::path& file, const Configuration& configuration,
-                     double seconds);
-
 // Throws Error unless the pairs are those of every earlier run with the same records and distance.
 class Checksums {
 public:

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -7,6 +8,7 @@
 namespace slidesort::bench {
 
 enum class Job : std::uint8_t { pairs, cluster, overlap, est, nr };
+inline constexpr std::array kCommandOfJob = {"pairs", "cluster", "overlap", "est", "nr"};
 
 // The first value of each list is the baseline. A sweep varies one list and holds the others there.
 struct Settings {
@@ -19,6 +21,8 @@ struct Settings {
     std::vector<unsigned> sizes;
     std::vector<std::string> kernel_sets;
     std::vector<std::string> sweeps;
+    unsigned planned_threads = 64;  // of the traced command
+    std::string command_options;    // its further options, with blanks between
     unsigned seconds = 60;
     bool check = false;
     bool paper = false;

@@ -1,10 +1,12 @@
 #include <algorithm>
 #include <functional>
+#include <sstream>
 
 #include "apps/slidesort-bench/brute_force.hpp"
 #include "apps/slidesort-bench/experiments.hpp"
 #include "apps/slidesort-bench/jobs.hpp"
 #include "apps/slidesort-bench/measure.hpp"
+#include "apps/slidesort-bench/work.hpp"
 #include "apps/slidesort-bench/workload.hpp"
 #include "apps/support/numbers.hpp"
 #include "apps/support/threads.hpp"
@@ -131,19 +133,44 @@ void add_panels(const Sweep& sweep, std::vector<Panel>& panels) {
     }
 }
 
-void report_work(const WorkTrace& trace, Report& report, Output& table) {
-    const double ratio = trace.work_seconds / trace.critical_seconds;
-    const auto projected = [&](double threads) {
-        return 1 / (1 / threads + (1 - 1 / threads) / ratio);
-    };
+// The baseline as a user would run it. A kernel set has no option, so the runs get it from the
+// environment.
+std::vector<std::string> command_of(const Settings& settings, const Configuration& baseline,
+                                    const std::filesystem::path& file) {
+    std::string options =
+        fmt::format("{} -q -t {} {}", kCommandOfJob.at(static_cast<std::size_t>(settings.job)),
+                    settings.planned_threads, settings.command_options);
+    if (takes_distance(settings.job)) options += fmt::format(" -d {}", baseline.distance);
+    if (baseline.chain != 0) options += fmt::format(" -k {}", baseline.chain);
+    ::setenv("SLIDESORT_ISA", baseline.kernel_set.c_str(), 1);
+    std::vector<std::string> words;
+    std::istringstream text(options);
+    for (std::string word; text >> word;) words.push_back(word);
+    words.push_back(std::filesystem::absolute(file));
+    return words;
+}
+
+void report_work(const Work& work, unsigned threads, Report& report, Output& table) {
+    const double ratio = work.work_seconds / work.critical_seconds;
+    const double projected = 1 / (1.0 / threads + (1 - 1.0 / threads) / ratio);
     table.write(fmt::format(
-        "\nWork {:.3f} s, critical path {:.4f} s, ratio {:.0f} (the baseline, from its file on).\n"
-        "Projection by Brent's bound, which ignores memory bandwidth: {:.0f} times one thread on "
-        "16, {:.0f} on 64.\n",
-        trace.work_seconds, trace.critical_seconds, ratio, projected(16), projected(64)));
-    report.json.add("work_seconds", trace.work_seconds)
-        .add("critical_path_seconds", trace.critical_seconds)
-        .add("parallelism", ratio);
+        "\nThe baseline's plan for {}, from the start of the process to its end:\n"
+        "Work {:.3f} s, critical path {:.4f} s, ratio {:.0f}. Starting and ending are {:.4f} s of "
+        "both.\n"
+        "A real run of that plan on one thread takes {:.3f} s, and a traced one adds up to {:.0f}% "
+        "of that.\n"
+        "Projection by Brent's bound, which ignores the bandwidth of memory and disks: {:.3f} s, "
+        "or {:.0f} times one thread.\n",
+        cli::counted(threads, "thread"), work.work_seconds, work.critical_seconds, ratio,
+        work.process_seconds, work.real_seconds, 100 * work.traced_seconds / work.real_seconds,
+        work.work_seconds / projected, projected));
+    report.json.add("work_seconds", work.work_seconds)
+        .add("critical_path_seconds", work.critical_seconds)
+        .add("parallelism", ratio)
+        .add("process_seconds", work.process_seconds)
+        .add("planned_threads", threads)
+        .add("traced_seconds", work.traced_seconds)
+        .add("one_thread_seconds", work.real_seconds);
 }
 
 }  // namespace
@@ -197,8 +224,10 @@ Report run_sweeps(Settings settings, Output& table) {
     report.json.add("runs", runs);
 
     const auto file = [&] { return workload.file_of(baseline.records); };
-    if (wanted("work"))
-        report_work(trace_work(file(), baseline, share * kTraceShares), report, table);
+    if (wanted("work")) {
+        report_work(measure_work(command_of(settings, baseline, file()), share * kTraceShares),
+                    settings.planned_threads, report, table);
+    }
     if (settings.check) {
         const CheckResult checked = check_sample(
             read_sequences(file()), {.max_distance = baseline.distance,

@@ -82,7 +82,8 @@ std::optional<std::size_t> Workload::records() const {
 std::filesystem::path Workload::file_of(std::size_t records) {
     if (records == this->records() && std::filesystem::is_regular_file(name_)) return name_;
     if (files_.contains(records)) return path_of(files_[records]);
-    const int descriptor = ::memfd_create("reads", MFD_CLOEXEC);
+    // The processes of measure_work() inherit it.
+    const int descriptor = ::memfd_create("reads", 0);
     if (descriptor < 0) throw Error("cannot make a file in memory for the reads");
     files_[records] = descriptor;
 

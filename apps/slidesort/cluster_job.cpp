@@ -38,6 +38,8 @@ ClusterJob::ClusterJob(const CommonOptions& options, const ClusterFiles& files)
       sequences_([&] {
           ReadOptions read = options.read;
           read.keep_headers = !files.representatives.empty();
+          read.keep_names =
+              options.ids != Ids::number || read.keep_headers || !files.compare.empty();
           read.column_optional = !files.against.empty();
           read.against_files = files.against.empty() ? 0 : 1;
           std::vector<std::string> inputs = options.files;

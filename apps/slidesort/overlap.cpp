@@ -14,7 +14,9 @@ struct OverlapCommand {
 
 void run(const OverlapCommand& command, bool fixed_bound) {
     Job job(command.common, {});
-    const Sequences reads = job.read(command.common.files, command.common.read);
+    ReadOptions read = command.common.read;
+    read.keep_names = command.common.ids != Ids::number;
+    const Sequences reads = job.read(command.common.files, read);
     OverlapOptions options = command.options;
     if (fixed_bound) options.max_errors = command.distance;
     options.execution = job.execution("searching");

@@ -32,6 +32,7 @@ public:
           job_(common_, command.against),
           options_(command.search) {
         if (!processes.is_single()) options_.shard = processes.shard();
+        common_.read.keep_names = !command.count && common_.ids != Ids::number;
     }
 
     void run() {
@@ -78,6 +79,11 @@ private:
         PairOptions judged = options_;
         if (batches_ > 1) judged.chain_length = 0;
         job_.warn(search_warnings(sequences, judged));
+        const PairColumns columns{common_.ids, command_.cigar};
+        if (processes_.is_single() && !command_.count) {
+            stats_ += write_pairs(sequences, options_, columns, job_.output());
+            return;
+        }
         const auto own = [&](const PairSink& sink) {
             return command_.count ? count_pairs(sequences, options_)
                                   : find_pairs(sequences, options_, sink);
@@ -85,7 +91,7 @@ private:
         const auto all = [&](const PairSink& sink) {
             stats_ += processes_.gather(own, options_.sorted, sink);
         };
-        write_pairs(sequences, options_, {common_.ids, command_.cigar}, job_.output(), all);
+        write_pairs(sequences, options_, columns, job_.output(), all);
     }
 
     const PairsCommand& command_;

@@ -4,12 +4,13 @@
 #include <slidesort/pairs.hpp>
 
 #include "engine/report/chart.hpp"
-#include "engine/runtime/tracer.hpp"
+#include "engine/runtime/runtime.hpp"
 
 namespace slidesort::bench {
 
 using detail::Panel;
 using detail::plot_svg;
+using detail::run_on_this_thread;
 using detail::Series;
 using detail::WorkTrace;
 

@@ -98,7 +98,7 @@ private:
     }
 
     void by_forest() {
-        Forest forest(distinct_.id_bound(), runtime_.memory());
+        Forest forest(runtime_, distinct_.id_bound());
         search([&](std::span<const Link> links) { forest.add(links); });
         label_with([&](std::uint32_t id) { return forest.root(id); });
         clusters_.forest = record_forest(runtime_, distinct_, forest);
@@ -115,7 +115,7 @@ private:
                 const bool changes = distance == 0 || claims.any_link_at(distance);
                 counts.push_back(changes ? claims.assign(distance) : counts.back());
             }
-            Forest forest(distinct_.id_bound(), runtime_.memory());
+            Forest forest(runtime_, distinct_.id_bound());
             claims.span(forest);
             clusters_.forest = record_forest(runtime_, distinct_, forest);
         } else {

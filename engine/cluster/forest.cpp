@@ -1,12 +1,12 @@
 #include "engine/cluster/forest.hpp"
 
-#include <numeric>
 #include <thread>
 
 #include <slidesort/clusters.hpp>
 #include <slidesort/error.hpp>
 
 #include "engine/group/union_find.hpp"
+#include "engine/runtime/sort.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -29,9 +29,8 @@ inline Forest::Key Forest::View::key() const {
     return {cell.head >> kVersionBits & kRootWeight, cell.ends};
 }
 
-Forest::Forest(std::size_t vertices, std::pmr::memory_resource* memory) : cells_(vertices, memory) {
-    std::fill_n(cells_.data(), vertices, Cell{kRootWeight << kVersionBits, 0});
-}
+Forest::Forest(Runtime& runtime, std::size_t vertices)
+    : cells_(runtime.shared_array(vertices, Cell{kRootWeight << kVersionBits, 0})) {}
 
 inline Forest::View Forest::read(std::uint32_t vertex) {
     Cell& cell = cells_[vertex];
@@ -111,30 +110,40 @@ std::uint32_t Forest::root(std::uint32_t vertex) const {
     return at.vertex;
 }
 
-void Forest::append_edges(std::vector<Pair>& edges) const {
-    const std::span cells(cells_.data(), cells_.size());
-    std::vector<std::size_t> starts(kRootWeight / 2 + 2);
-    starts[0] = edges.size();
-    for (const Cell cell : cells) ++starts[View{0, cell}.key().weight / 2 + 1];
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    edges.resize(starts[kRootWeight / 2]);
-    for (const Cell cell : cells) {
-        const auto [weight, ends] = View{0, cell}.key();
-        if (weight == kRootWeight) continue;
-        edges[starts[weight / 2]++] = {static_cast<std::uint32_t>(ends >> 32),
-                                       static_cast<std::uint32_t>(ends),
-                                       static_cast<std::uint16_t>(weight / 2), weight % 2 == 1};
-    }
+std::vector<Pair> Forest::edges(Runtime& runtime, std::size_t room) const {
+    const auto key_of = [&](std::size_t vertex) { return View{0, cells_[vertex]}.key(); };
+    // Roots sort last.
+    constexpr std::size_t kOfRoots = kMaxDistance + 1;
+    CountingSort order(runtime, cells_.size(), kOfRoots + 1, [&](std::size_t vertex) {
+        return std::min<std::size_t>(key_of(vertex).weight / 2, kOfRoots);
+    });
+    std::vector<Pair> edges(room + order.start(kOfRoots));
+    order.place([&](std::size_t vertex, std::size_t position) {
+        const auto [weight, ends] = key_of(vertex);
+        if (weight == kRootWeight) return;
+        edges[room + position] = {static_cast<std::uint32_t>(ends >> 32),
+                                  static_cast<std::uint32_t>(ends),
+                                  static_cast<std::uint16_t>(weight / 2), weight % 2 == 1};
+    });
+    return edges;
 }
 
 }  // namespace detail
 
+// Its callers bring their own threads, so it uses one for itself.
 struct SpanningForest::State {
+    State(std::size_t records, std::pmr::memory_resource* memory)
+        : execution{.threads = 1, .memory = memory} {
+        detail::Runtime runtime(execution);
+        runtime.run([&] { forest = {runtime, records}; });
+    }
+
+    Execution execution;
     detail::Forest forest;
 };
 
 SpanningForest::SpanningForest(std::size_t records, const Execution& execution)
-    : state_(std::make_unique<State>(State{{records, detail::memory_of(execution)}})) {}
+    : state_(std::make_unique<State>(records, execution.memory)) {}
 
 SpanningForest::~SpanningForest() = default;
 
@@ -149,7 +158,8 @@ void SpanningForest::add(std::span<const Pair> pairs) {
 
 std::vector<Pair> SpanningForest::edges() const {
     std::vector<Pair> edges;
-    state_->forest.append_edges(edges);
+    detail::Runtime runtime(state_->execution);
+    runtime.run([&] { edges = state_->forest.edges(runtime); });
     return edges;
 }
 

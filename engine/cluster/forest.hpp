@@ -18,7 +18,8 @@ namespace slidesort::detail {
 // adding.
 class Forest {
 public:
-    Forest(std::size_t vertices, std::pmr::memory_resource* memory);
+    Forest() = default;
+    Forest(Runtime& runtime, std::size_t vertices);
 
     [[nodiscard]] std::size_t vertices() const { return cells_.size(); }
 
@@ -28,8 +29,9 @@ public:
 
     // The rest is for when adding has ended.
     [[nodiscard]] std::uint32_t root(std::uint32_t vertex) const;
-    // Appends the edges in order of distance, with the numbers of their vertices.
-    void append_edges(std::vector<Pair>& edges) const;
+    // The edges in order of distance, with the numbers of their vertices, after `room` empty
+    // places.
+    [[nodiscard]] std::vector<Pair> edges(Runtime& runtime, std::size_t room = 0) const;
 
 private:
     // The two words change together, under the version in `head`, which is odd meanwhile.

@@ -6,9 +6,8 @@ namespace slidesort::detail {
 
 Ranking Ranking::by_abundance(Runtime& runtime, const Distinct& distinct) {
     const Store& store = distinct.store();
-    store.check_total_abundance();
-    const bool counted = std::ranges::any_of(
-        store.parts(), [](const Part& part) { return !part.abundances.empty(); });
+    store.check_total_abundance(runtime);
+    const bool counted = store.has_counts();
     Ranking ranking(runtime, distinct);
     distinct.for_each_id(runtime, [&](std::uint32_t id) {
         const auto records = distinct.records(id);

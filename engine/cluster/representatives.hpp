@@ -28,8 +28,6 @@ public:
 
     // The representative of the id's cluster.
     std::uint32_t operator[](std::uint32_t id) const { return best_[roots_[id]]; }
-    // True for one id of each cluster.
-    [[nodiscard]] bool is_root(std::uint32_t id) const { return roots_[id] == id; }
 
 private:
     Buffer<std::uint32_t> roots_;  // by id

@@ -1,6 +1,7 @@
 #include "engine/cluster/result.hpp"
 
 #include "engine/cluster/representatives.hpp"
+#include "engine/runtime/prefix_sums.hpp"
 
 namespace slidesort::detail {
 
@@ -11,31 +12,35 @@ void choose_representatives(Runtime& runtime, const Distinct& distinct, const Ra
         runtime, distinct.id_bound(),
         [&](const auto& visit) { distinct.for_each_id(runtime, visit); }, label,
         [&](std::uint32_t a, std::uint32_t b) { return ranking.outranks(a, b); });
-    clusters.representative.assign(distinct.store().size(), kLeftOut);
+    runtime.assign(clusters.representative, distinct.store().size(), kLeftOut);
     distinct.for_each_id(runtime, [&](std::uint32_t id) {
         const std::uint32_t first = distinct.records(representatives[id]).front();
         for (const std::uint32_t record : distinct.records(id))
             clusters.representative[record] = first;
     });
-    for (const LengthClass& length_class : distinct.classes()) {
-        for (std::uint32_t id = length_class.first_id;
-             id < length_class.first_id + length_class.count; ++id)
-            clusters.count += representatives.is_root(id) ? 1 : 0;
-    }
+    clusters.count = count_representatives(runtime, clusters);
+}
+
+std::uint64_t count_representatives(Runtime& runtime, const Clusters& clusters) {
+    return count_in_parallel(runtime, clusters.representative.size(), [&](std::size_t record) {
+        return clusters.representative[record] == record;
+    });
 }
 
 std::vector<Pair> record_forest(Runtime& runtime, const Distinct& distinct, const Forest& forest) {
-    std::vector<Pair> edges;
-    edges.reserve(distinct.id_bound());
-    for (const LengthClass& length_class : distinct.classes()) {
-        for (std::uint32_t row = 0; distinct.has_copies() && row < length_class.count; ++row) {
-            const auto records = distinct.records(length_class.first_id + row);
-            for (const std::uint32_t copy : records.subspan(1))
-                edges.push_back({records.front(), copy, 0, false});
-        }
-    }
-    const std::size_t copies = edges.size();
-    forest.append_edges(edges);
+    const PrefixSums copies_before(
+        runtime, distinct.has_copies() ? distinct.id_bound() : 0, [&](std::size_t id) {
+            return distinct.in_use(id) ? distinct.records(static_cast<std::uint32_t>(id)).size() - 1
+                                       : 0;
+        });
+    const std::size_t copies = copies_before.total();
+    std::vector<Pair> edges = forest.edges(runtime, copies);
+    copies_before.for_each([&](std::size_t id, std::uint64_t at) {
+        if (!distinct.in_use(id)) return;
+        const auto records = distinct.records(static_cast<std::uint32_t>(id));
+        for (const std::uint32_t copy : records.subspan(1))
+            edges[at++] = {records.front(), copy, 0, false};
+    });
     runtime.for_each_index(edges.size() - copies, [&](std::size_t i) {
         Pair& edge = edges[copies + i];
         const std::uint32_t a = distinct.records(edge.first).front();

@@ -16,6 +16,8 @@ void choose_representatives(Runtime& runtime, const Distinct& distinct, const Ra
                             const std::function<std::uint32_t(std::uint32_t)>& label,
                             Clusters& clusters);
 
+std::uint64_t count_representatives(Runtime& runtime, const Clusters& clusters);
+
 // The forest over ids as one over records, in which copies hang on their first record.
 std::vector<Pair> record_forest(Runtime& runtime, const Distinct& distinct, const Forest& forest);
 

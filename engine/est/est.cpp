@@ -5,6 +5,7 @@
 #include <slidesort/error.hpp>
 
 #include "engine/cluster/representatives.hpp"
+#include "engine/cluster/result.hpp"
 #include "engine/est/single_linkage.hpp"
 #include "engine/runtime/phase_clock.hpp"
 #include "engine/sequence/order.hpp"
@@ -39,11 +40,11 @@ void choose_longest(SingleLinkage& linkage, const Store& store, Clusters& cluste
     const Representatives longest(
         linkage.runtime, store.size(), for_each_record,
         [&](std::uint32_t record) { return linkage.sets.find(record); }, outranks);
-    clusters.representative.resize(store.size());
-    for (std::uint32_t record = 0; record < store.size(); ++record) {
+    linkage.runtime.assign(clusters.representative, store.size());
+    for_each_record([&](std::uint32_t record) {
         clusters.representative[record] = store[record].length() == 0 ? kLeftOut : longest[record];
-        clusters.count += clusters.representative[record] == record ? 1 : 0;
-    }
+    });
+    clusters.count = count_representatives(linkage.runtime, clusters);
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include "engine/runtime/assert.hpp"
 #include "engine/runtime/concurrent_bag.hpp"
+#include "engine/runtime/sort.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -40,13 +41,15 @@ void SharedSeeds::sort_records(SingleLinkage& linkage) {
     for (std::uint32_t record = 0; record < linkage.records(); ++record)
         ++sizes[linkage.sets.find(record)];
     std::vector<std::pair<std::uint64_t, std::uint32_t>> order;
-    for (std::uint32_t record = 0; record < linkage.records(); ++record) {
+    linkage.runtime.assign(order, linkage.records());
+    linkage.runtime.for_each_index(order.size(), [&](std::size_t i) {
+        const auto record = static_cast<std::uint32_t>(i);
         const std::uint32_t root = linkage.sets.find(record);
         const std::uint64_t fills_window =
             linkage.strands.record_length(record) >= linkage.options.window ? 1 : 0;
-        order.emplace_back(fills_window << 63 | std::uint64_t{sizes[root]} << 32 | root, record);
-    }
-    std::ranges::sort(order);
+        order[i] = {fills_window << 63 | std::uint64_t{sizes[root]} << 32 | root, record};
+    });
+    sort_in_parallel(linkage.runtime, std::span(order), std::less());
     records_.resize(order.size());
     ends_.resize(order.size());
     for (std::size_t i = order.size(); i-- > 0;) {

@@ -83,7 +83,7 @@ public:
     template <class Produce, class Note = Ignore>
     Buckets(Runtime& runtime, std::size_t buckets, const Produce& produce, unsigned shift = 0,
             const Note& note = {})
-        : starts_(buckets + 1, runtime.memory()) {
+        : starts_(runtime.shared_array<std::uint64_t>(buckets + 1)) {
         const unsigned bits = std::max(
             static_cast<unsigned>(std::bit_width(buckets / kMostPartitions)), kLeastPartitionBits);
         const std::size_t partitions = (buckets >> bits) + 1;
@@ -95,7 +95,7 @@ public:
             for (std::size_t p = 0; p < partitions; ++p) firsts[p + 1] += slice.run(p).size();
         }
         std::partial_sum(firsts.begin(), firsts.end(), firsts.begin());
-        values_ = {firsts.back(), runtime.memory()};
+        values_ = runtime.shared_array<T>(firsts.back());
 
         runtime.for_each(partitions, [&](std::size_t p) {
             // Each bucket's cursor ends at its end, which is the next one's start.

@@ -19,7 +19,8 @@ public:
     HashIndex(Runtime& runtime, std::size_t distinct, const Produce& produce)
         : shift_(32 - std::clamp(static_cast<unsigned>(std::bit_width(distinct / 2)), 2U,
                                  32 - kPresenceBits)),
-          present_(std::size_t{1} << (32 - shift_ + kPresenceBits - 6), runtime.memory()),
+          present_(runtime.shared_array<std::uint64_t>(
+              std::size_t{1} << (32 - shift_ + kPresenceBits - 6), 0)),
           buckets_(runtime, std::size_t{1} << (32 - shift_), produce, shift_,
                    [this](std::uint32_t hash) {
                        present_[place(hash) / 64] |= std::uint64_t{1} << place(hash) % 64;
@@ -69,7 +70,7 @@ private:
     }
 
     unsigned shift_;
-    std::pmr::vector<std::uint64_t> present_;
+    Buffer<std::uint64_t> present_;
     Buckets<T, Key> buckets_;
 };
 

@@ -1,7 +1,9 @@
 // Occurrence lists: items with a 32-bit key each, in a radix partition by the top bits of the key.
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <cstring>
 #include <functional>
 #include <memory>
 #include <span>
@@ -47,22 +49,23 @@ private:
 // A range of keys, with the memory for the occurrences in it, whose number is not known beforehand.
 class KeyShare {
 public:
-    KeyShare(Runtime& runtime, KeyRange range) : range_(range) {
+    KeyShare(Runtime& runtime, KeyRange range) : range_(range), threads_(runtime.threads()) {
         if (!range.whole()) arenas_ = std::make_unique<PerThread<Arena>>(runtime.memory());
     }
 
     [[nodiscard]] const KeyRange& range() const { return range_; }
-    std::span<Occurrence> take(std::size_t count) {
-        return arenas_->local().take<Occurrence>(count);
-    }
+    [[nodiscard]] unsigned threads() const { return threads_; }
+    Arena& arena() { return arenas_->local(); }
 
 private:
     KeyRange range_;
+    unsigned threads_;
     std::unique_ptr<PerThread<Arena>> arenas_;  // null for the whole range, whose size is known
 };
 
-// How many top bits of the key split `count` items into partitions that fit the cache.
-unsigned partition_bits(std::size_t count);
+// How many top bits of the key split `count` items into partitions that fit the cache, and that are
+// enough tasks for so many threads.
+unsigned partition_bits(std::size_t count, unsigned threads);
 
 // For a partition by so many top bits.
 struct PartitionOfKey {
@@ -81,18 +84,51 @@ public:
 
     void fill(Runtime& runtime, const KeySource& source);
     // The same, a task's worth at a time.
-    [[nodiscard]] std::size_t slices() const { return slices_.size(); }
+    [[nodiscard]] std::size_t slices() const { return plain_.size() + packed_.size(); }
     void fill_slice(Runtime& runtime, const KeySource& source, std::size_t slice);
 
-    [[nodiscard]] std::span<const Slice<Occurrence>> sorted_slices() const { return slices_; }
+    // The number of occurrences in the partitions before this one.
+    [[nodiscard]] std::size_t start_of(std::size_t number) const;
     // The occurrences of one partition, in order of index.
-    [[nodiscard]] std::span<const Occurrence> partition(Arena& arena, std::size_t number) const {
-        return gather_partition<Occurrence>(arena, slices_, number);
+    [[nodiscard]] std::span<const Occurrence> partition(Arena& arena, std::size_t number) const;
+    // The same, without a copy.
+    template <class Visit>
+    void for_each_in(std::size_t number, Visit visit) const {
+        for (const Slice<Occurrence>& slice : plain_) {
+            for (const Occurrence occurrence : slice.run(number)) visit(occurrence);
+        }
+        const unsigned low_bits = 32 - bits_;
+        const auto top = static_cast<std::uint32_t>(std::uint64_t{number} << low_bits);
+        const auto low_mask = static_cast<std::uint32_t>((std::uint64_t{1} << low_bits) - 1);
+        const auto place_mask = static_cast<std::uint32_t>(slice_ - 1);
+        std::uint32_t first = 0;
+        for (const Slice<Packed>& slice : packed_) {
+            for (const Packed& packed : slice.run(number)) {
+                std::uint64_t word = 0;
+                std::memcpy(&word, &packed, sizeof word);
+                visit(Occurrence{
+                    top | (static_cast<std::uint32_t>(word) & low_mask),
+                    first | (static_cast<std::uint32_t>(word >> low_bits) & place_mask)});
+            }
+            first += place_mask + 1;
+        }
     }
 
 private:
+    // In a list with many partitions, an occurrence's place says much about it. These bytes hold
+    // the rest: the low bits of the key, and above them the index within its slice.
+    using Packed = std::array<std::uint8_t, 5>;
+
+    template <class T>
+    std::span<Slice<T>> make_slices(Arena& arena) const;
+    template <class T, class Stored>
+    void sort_into(Runtime& runtime, Slice<T>& slice, std::size_t begin,
+                   std::span<const std::uint32_t> keys, Stored stored);
+
     KeyShare* share_ = nullptr;
-    std::span<Slice<Occurrence>> slices_;
+    // One of these is empty.
+    std::span<Slice<Occurrence>> plain_;
+    std::span<Slice<Packed>> packed_;
     std::size_t count_ = 0;
     unsigned bits_ = 0;
     std::size_t partitions_ = 0;

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <span>
 
 #include "engine/runtime/arena.hpp"
@@ -33,15 +34,16 @@ struct Slice {
         return {items + starts[partition], items + starts[partition + 1]};
     }
 
-    // Takes item_at(0) to item_at(count - 1). Those of one partition keep their order.
-    template <class ItemAt, class PartitionOf>
+    // Takes item_at(0) to item_at(count - 1), and holds stored(item) for each. Those of one
+    // partition keep their order.
+    template <class ItemAt, class PartitionOf, class Stored = std::identity>
     void fill(Arena& scratch, std::size_t partitions, std::size_t count, ItemAt item_at,
-              PartitionOf partition_of) const {
+              PartitionOf partition_of, Stored stored = {}) const {
         T* const out = items;
         starts[0] = 0;
         starts[partitions] = static_cast<std::uint32_t>(count);
         if (partitions == 1) {
-            for (std::size_t i = 0; i < count; ++i) out[i] = item_at(i);
+            for (std::size_t i = 0; i < count; ++i) out[i] = stored(item_at(i));
             return;
         }
         const Arena::Scope scope(scratch);
@@ -55,8 +57,8 @@ struct Slice {
         for (std::size_t p = 0; p < partitions; ++p)
             starts[p + 1] = starts[p] + std::exchange(cursors[p], starts[p]);
         for (std::size_t i = 0; i < count; ++i) {
-            const T item = item_at(i);
-            out[cursors[partition_of(item)]++] = item;
+            const auto item = item_at(i);
+            out[cursors[partition_of(item)]++] = stored(item);
         }
     }
 };
@@ -87,16 +89,22 @@ private:
     Slice<T> slice_;
 };
 
-// The items of one partition, in the order of the list.
-template <class T, class Slices>
-std::span<const T> gather_partition(Arena& arena, const Slices& slices, std::size_t partition) {
-    if (slices.size() == 1) return slices[0].run(partition);
+// Starts to fetch the runs of a partition, and returns its size.
+template <class Slices>
+std::size_t prefetch_partition(const Slices& slices, std::size_t partition) {
     std::size_t size = 0;
     for (const auto& slice : slices) {
         size += slice.run(partition).size();
         __builtin_prefetch(slice.run(partition).data());
     }
-    const auto all = arena.take<T>(size);
+    return size;
+}
+
+// The items of one partition, in the order of the list.
+template <class T, class Slices>
+std::span<const T> gather_partition(Arena& arena, const Slices& slices, std::size_t partition) {
+    if (slices.size() == 1) return slices[0].run(partition);
+    const auto all = arena.take<T>(prefetch_partition(slices, partition));
     T* out = all.data();
     for (const auto& slice : slices) out = std::ranges::copy(slice.run(partition), out).out;
     return all;

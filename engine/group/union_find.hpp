@@ -16,7 +16,8 @@ constexpr std::uint32_t priority(std::uint32_t item) {
 
 class UnionFind {
 public:
-    UnionFind(Runtime& runtime, std::size_t size) : parents_(size, runtime.memory()) {
+    UnionFind(Runtime& runtime, std::size_t size)
+        : parents_(runtime.shared_array<std::uint32_t>(size)) {
         runtime.for_each_index(size,
                                [&](std::size_t i) { parents_[i] = static_cast<std::uint32_t>(i); });
     }

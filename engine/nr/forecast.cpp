@@ -6,6 +6,7 @@
 #include <slidesort/nr.hpp>
 
 #include "engine/nr/levels.hpp"
+#include "engine/runtime/sort.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -28,10 +29,15 @@ public:
           error_rate_(error_rate(options.identity)),
           strands_(store.alphabet() == Alphabet::dna && options.both_strands ? 2 : 1),
           letters_(static_cast<double>(store.letters())) {
-        for (std::uint32_t record = 0; record < store.size(); ++record) {
-            if (store[record].length() > 0) lengths_.push_back(store[record].length());
-        }
-        std::ranges::sort(lengths_, std::greater());
+        Runtime runtime(options.execution);
+        runtime.run([&] {
+            runtime.assign(lengths_, store.size());
+            runtime.for_each_index(store.size(), [&](std::size_t record) {
+                lengths_[record] = store[static_cast<std::uint32_t>(record)].length();
+            });
+            sort_in_parallel(runtime, std::span(lengths_), std::greater());
+        });
+        lengths_.resize(lengths_.size() - shorter_than(1));
     }
 
     [[nodiscard]] double search_seconds(std::optional<std::uint32_t> width = {}) const {

@@ -89,7 +89,7 @@ void Level::prepare_for(std::span<const std::uint32_t> batch) {
         return SearchSize{length, limit(length), growth * (targets_ + count / 2),
                           growth * (letters_ + batch_letters / 2)};
     };
-    const RepeatSample repeats(runtime_.arena(), ranked_, index_, batch, error_rate_);
+    const RepeatSample repeats(runtime_, ranked_, index_, batch, error_rate_);
     const auto cost_with = [&](std::uint32_t width) {
         double cost = 0;
         for (std::size_t i = 0; i < kSamples; ++i)

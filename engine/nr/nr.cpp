@@ -1,30 +1,39 @@
 #include "engine/nr/nr.hpp"
 
+#include <atomic>
+
+#include "engine/cluster/result.hpp"
 #include "engine/nr/greedy.hpp"
 #include "engine/runtime/phase_clock.hpp"
+#include "engine/runtime/prefix_sums.hpp"
 
 namespace slidesort {
 namespace detail {
 namespace {
 
-void collect_clusters(const Store& store, const Ranked& ranked, const Greedy& greedy,
-                      Clusters& clusters) {
+void collect_clusters(Runtime& runtime, const Store& store, const Ranked& ranked,
+                      const Greedy& greedy, Clusters& clusters) {
     clusters.both_strands = ranked.both_strands();
     clusters.existing = ranked.existing();
-    clusters.representative.assign(store.size(), kLeftOut);
-    clusters.likeness.resize(store.size());
-    for (std::uint32_t rank = ranked.existing(); rank < ranked.size(); ++rank) {
+    runtime.assign(clusters.representative, store.size(), kLeftOut);
+    runtime.assign(clusters.likeness, store.size());
+    const auto joins_another = [&](std::size_t i) {
+        const auto rank = static_cast<std::uint32_t>(ranked.existing() + i);
+        if (ranked.left_out(rank)) return false;
         const std::uint32_t record = ranked.record(rank);
-        if (ranked.left_out(rank)) continue;
         const NrMatch match = greedy.best_match(rank);
         const std::uint32_t top = match.found() ? ranked.record(match.target.id()) : record;
-        clusters.count += std::exchange(clusters.representative[top], top) == kLeftOut ? 1 : 0;
-        if (!match.found()) continue;
+        // An existing record counts only once it has a member.
+        std::atomic_ref(clusters.representative[top]).store(top, std::memory_order_relaxed);
+        if (!match.found()) return false;
         clusters.representative[record] = top;
         const double length = ranked.length(rank);
         clusters.likeness[record] = {(length - match.edits) / length, match.target.reverse()};
-        ++clusters.stats.pairs;
-    }
+        return true;
+    };
+    clusters.stats.pairs +=
+        count_in_parallel(runtime, ranked.size() - ranked.existing(), joins_another);
+    clusters.count = count_representatives(runtime, clusters);
 }
 
 }  // namespace
@@ -40,7 +49,7 @@ Clusters remove_redundancy(const Sequences& sequences, const NrOptions& options,
         Greedy greedy(runtime, ranked, levels, tuning);
         greedy.run();
         clock.end("search");
-        collect_clusters(sequences.store(), ranked, greedy, clusters);
+        collect_clusters(runtime, sequences.store(), ranked, greedy, clusters);
         greedy.add_counts(clusters.stats);
         clock.end("cluster");
     });

@@ -27,23 +27,27 @@ std::span<std::size_t> block_hits(Arena& arena, const Ranked& ranked, const Targ
 
 }  // namespace
 
-RepeatSample::RepeatSample(Arena& arena, const Ranked& ranked, const TargetIndex& index,
+RepeatSample::RepeatSample(Runtime& runtime, const Ranked& ranked, const TargetIndex& index,
                            std::span<const std::uint32_t> queries, Fraction error_rate) {
     const std::size_t step = std::max(kQueriesPerSample, queries.size() / kMostSamples);
-    for (std::size_t i = step / 2; i < queries.size() && index.width() > 0; i += step) {
-        if (ranked.length(queries[i]) < index.width()) break;
+    if (index.width() == 0) return;
+    repetitive_.resize((queries.size() + step - 1 - step / 2) / step);
+    runtime.for_each(repetitive_.size(), [&](std::size_t sample) {
+        const std::size_t i = step / 2 + sample * step;
+        if (ranked.length(queries[i]) < index.width()) return;
+        Arena& arena = runtime.arena();
         const Arena::Scope scope(arena);
         const auto hits = block_hits(arena, ranked, index, queries[i]);
         std::ranges::sort(hits);
         const std::size_t usual = hits[hits.size() / 4];
         const auto repeats =
             std::ranges::find_if(hits, [&](std::size_t count) { return is_repeat(count, usual); });
-        if (repeats == hits.end()) continue;
+        if (repeats == hits.end()) return;
         // One block is lost where a repeat begins or ends.
         const auto free = static_cast<std::uint32_t>(repeats - hits.begin() - 1) * index.width();
-        repetitive_.push_back({free / (error_rate.floor_of(ranked.length(queries[i])) + 1),
-                               static_cast<double>(step * *repeats) * kRepeatHitCost});
-    }
+        repetitive_[sample] = {free / (error_rate.floor_of(ranked.length(queries[i])) + 1),
+                               static_cast<double>(step * *repeats) * kRepeatHitCost};
+    });
 }
 
 double RepeatSample::cost(std::uint32_t width) const {

@@ -16,7 +16,7 @@ constexpr bool is_repeat(std::size_t hits, std::size_t usual) { return hits > 16
 // Looks up a few of the queries, to foresee what repeats will cost all of them.
 class RepeatSample {
 public:
-    RepeatSample(Arena& arena, const Ranked& ranked, const TargetIndex& index,
+    RepeatSample(Runtime& runtime, const Ranked& ranked, const TargetIndex& index,
                  std::span<const std::uint32_t> queries, Fraction error_rate);
 
     // In nanoseconds, with blocks of this width.
@@ -24,8 +24,8 @@ public:
 
 private:
     struct Repetitive {
-        std::uint32_t widest;  // of the blocks that can avoid its repeats
-        double cost;
+        std::uint32_t widest = 0;  // of the blocks that can avoid its repeats
+        double cost = 0;
     };
 
     std::vector<Repetitive> repetitive_;

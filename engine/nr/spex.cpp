@@ -48,8 +48,9 @@ public:
             pieces[i].end = next;
             return pieces[i].begin < next;
         };
-        runtime_.pipeline(claim, {{false, [&](std::size_t i) { prepare(pieces[i]); }},
-                                  {true, [&](std::size_t i) { count(pieces[i]); }}});
+        runtime_.pipeline(pieces.size(), claim,
+                          {{false, [&](std::size_t i) { prepare(pieces[i]); }},
+                           {true, [&](std::size_t i) { count(pieces[i]); }}});
         return std::move(selected_);
     }
 

@@ -3,7 +3,11 @@
 namespace slidesort::detail {
 
 Delivery::Delivery(Runtime& runtime, LinkSets sets, Options options, const PairSink* sink)
-    : runtime_(runtime), sets_(sets), sink_(sink), sorted_(options.sorted && sink != nullptr) {
+    : runtime_(runtime),
+      sets_(sets),
+      sorted_sink_(options.sorted_sink != nullptr ? *options.sorted_sink
+                                                  : one_batch_at_a_time(sink)),
+      sorted_(options.sorted && sink != nullptr) {
     if (options.hold || options.nearest || sorted_)
         held_.emplace(runtime, RecordRange{0, static_cast<std::uint32_t>(sets.first.id_bound())},
                       options.nearest);
@@ -52,7 +56,7 @@ std::uint64_t Delivery::sort_and_deliver(HeldPairs<Link>& held) {
         });
 
     const auto id_of = first.ids_by_record(runtime_);
-    std::pmr::vector<std::uint32_t> most_pairs(first.store().size(), runtime_.memory());
+    auto most_pairs = runtime_.shared_array<std::uint32_t>(first.store().size(), 0);
     first.for_each_id(runtime_, [&](std::uint32_t id) {
         std::size_t count = 0;
         for (const Partner& partner : partners[id]) count += second.records(partner.second).size();
@@ -70,7 +74,7 @@ std::uint64_t Delivery::sort_and_deliver(HeldPairs<Link>& held) {
     };
     return deliver_sorted(
         runtime_, {0, first.store().size()},
-        [&](std::uint32_t record) { return most_pairs[record]; }, append, *sink_);
+        [&](std::uint32_t record) { return most_pairs[record]; }, append, sorted_sink_);
 }
 
 }  // namespace slidesort::detail

@@ -14,6 +14,7 @@ public:
         bool nearest = false;
         bool sorted = false;
         bool hold = false;  // deliver nothing before finish(), even if neither of those is set
+        const SortedSink* sorted_sink = nullptr;  // as in Request
     };
 
     // A null sink counts the pairs.
@@ -30,7 +31,7 @@ private:
 
     Runtime& runtime_;
     LinkSets sets_;
-    const PairSink* sink_;
+    SortedSink sorted_sink_;
     bool sorted_;
     std::optional<HeldPairs<Link>> held_;
     std::optional<Expander> expander_;

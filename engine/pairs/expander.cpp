@@ -57,11 +57,9 @@ void Expander::expand(std::span<const Link> links) {
 }
 
 std::uint64_t Expander::finish() {
+    for_each_local(runtime_, batches_, [&](Batch& batch) { deliver(batch); });
     std::uint64_t delivered = 0;
-    for (Batch& batch : batches_) {
-        deliver(batch);
-        delivered += batch.delivered;
-    }
+    for (const Batch& batch : batches_) delivered += batch.delivered;
     return delivered;
 }
 

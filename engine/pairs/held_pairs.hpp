@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "engine/group/buckets.hpp"
+#include "engine/pairs/sorted_sink.hpp"
 #include "engine/runtime/atomics.hpp"
 #include "engine/runtime/concurrent_bag.hpp"
 #include "engine/sequence/distinct.hpp"
@@ -63,25 +64,24 @@ struct Partner {
 // append(record, pairs) adds those of one record in any order, at most most_pairs(record) of them.
 template <class MostPairs, class Append>
 std::uint64_t deliver_sorted(Runtime& runtime, RecordRange firsts, const MostPairs& most_pairs,
-                             const Append& append, const PairSink& sink) {
-    // A batch's pairs: enough for a task, and few enough that each thread may have two batches.
-    constexpr std::uint64_t kBatch = 65536;
-    struct Batch {
+                             const Append& append, const SortedSink& sink) {
+    struct alignas(kCacheLine) Batch {
         RecordRange records;
         std::vector<Pair> pairs;
+        std::unique_ptr<BatchTaker> taker;
     };
     std::vector<Batch> batches(runtime.pipeline_slots());
     std::uint32_t next = firsts.begin;
     std::uint64_t delivered = 0;
     const auto claim = [&](std::size_t slot) {
         const std::uint32_t begin = next;
-        for (std::uint64_t size = 0; next < firsts.end && size < kBatch;)
+        for (std::uint64_t size = 0; next < firsts.end && size < sink.batch_pairs;)
             size += most_pairs(next++) + std::uint64_t{1};
         batches[slot].records = {begin, next};
         return begin < next;
     };
     const auto fill = [&](std::size_t slot) {
-        auto& [records, pairs] = batches[slot];
+        auto& [records, pairs, taker] = batches[slot];
         pairs.clear();
         for (std::uint32_t record = records.begin; record < records.end; ++record) {
             const auto start = std::ssize(pairs);
@@ -90,12 +90,15 @@ std::uint64_t deliver_sorted(Runtime& runtime, RecordRange firsts, const MostPai
             if (!std::ranges::is_sorted(own, {}, &Pair::second))
                 std::ranges::sort(own, {}, &Pair::second);
         }
+        if (!taker) taker = sink.make_taker();
+        taker->prepare(pairs);
     };
     const auto deliver = [&](std::size_t slot) {
-        if (!batches[slot].pairs.empty()) sink(batches[slot].pairs);
+        batches[slot].taker->take_in_order(batches[slot].pairs);
         delivered += batches[slot].pairs.size();
     };
-    runtime.pipeline(claim, {{false, fill}, {true, deliver}});
+    const auto finish = [&](std::size_t slot) { batches[slot].taker->finish(); };
+    runtime.pipeline(batches.size(), claim, {{false, fill}, {true, deliver}, {false, finish}});
     return delivered;
 }
 

@@ -21,7 +21,7 @@ void look_up(Walk& walk, const BlockIndex& index, std::uint32_t block, const Cha
     const bool indexed_left = walk.root().swapped;
     const RowList& queries = indexed_left ? root.right : root.left;
     const Probe probe = probes.back();
-    const unsigned bits = partition_bits(queries.count);
+    const unsigned bits = partition_bits(queries.count, walk.threads_for(root));
     KeyShare all(runtime, {});
     OccurrenceList list(runtime.arena(), queries.count, bits, all);
     list.fill(runtime, BlockKeys{runtime.kernels(), queries.rows, probe.begin, probe.end,

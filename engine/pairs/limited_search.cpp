@@ -214,11 +214,13 @@ private:
             for (const Partner& partner : partners[record - firsts.begin])
                 pairs.push_back({record, partner.second, partner.distance, partner.reverse});
         };
-        const PairSink discard = [](auto /*pairs*/) {};
+
         Runtime runtime(options_.execution);
         runtime.run([&] {
             stats_.pairs +=
-                deliver_sorted(runtime, firsts, count, append, sink_ != nullptr ? *sink_ : discard);
+                deliver_sorted(runtime, firsts, count, append,
+                               request_.sorted_sink != nullptr ? *request_.sorted_sink
+                                                               : one_batch_at_a_time(sink_));
         });
     }
 

@@ -11,7 +11,7 @@ namespace slidesort::detail {
 namespace {
 
 // Rows for one task of link_copies(): enough to hide its cost.
-constexpr std::size_t kRowsPerTask = 32768;
+constexpr std::size_t kRowsPerTask = 8192;
 
 // Links each sequence that has copies with itself. The distance is 0 on the forward strand unless
 // it has letters that match nothing, so only then is the reverse strand tried too.
@@ -51,7 +51,7 @@ void walk_pattern_tree(Runtime& runtime, LinkSets sets, const Model& model, cons
         const bool sharded = consumer.shard.parts > 1;
         // A forced chain would not fit the blocks that all shards share.
         const Tuning own = sharded ? Tuning{.split_cost_factor = tuning.split_cost_factor} : tuning;
-        Walk tree(runtime, workers, root, own, consumer.joined);
+        Walk tree(runtime, workers, root, total, own, consumer.joined);
         const BlockIndex* blocks =
             index != nullptr && tuning.chain_length == 0 ? index->index_for(root) : nullptr;
         if (sharded) {

@@ -44,8 +44,9 @@ Block grid_block(std::uint64_t index, std::uint64_t grid, std::uint64_t length,
 
 double cost_per_pair(const kernels::KernelSet& kernels, const Root& root) {
     const kernels::Rows left = root.left_rows();
-    const double bytes = std::max(static_cast<double>(kernels::plane_bytes(left.length)),
-                                  kernels.vector_bytes == 8 ? 8.0 : 0.0);
+    const bool whole_words = left.length > 32 || kernels.vector_bytes == 8;
+    const auto bytes = static_cast<double>(whole_words ? 8 * ((left.length + std::size_t{63}) / 64)
+                                                       : kernels::plane_bytes(left.length));
     const double operations =
         root.band.diagonals() * (left.planes + kOperationsPerDiagonal) + kOperationsPerPair;
     // Narrow vectors issue about twice as often as the widest.

@@ -5,6 +5,7 @@
 
 #include "engine/pairs/link.hpp"
 #include "engine/pairs/model.hpp"
+#include "engine/pairs/sorted_sink.hpp"
 #include "engine/pairs/tuning.hpp"
 
 namespace slidesort::detail {
@@ -36,6 +37,8 @@ struct Request {
     const Store& second;
     bool two_collections;
     Alphabet alphabet;
+    // If set, sorted pairs go here instead of to the search's sink.
+    const SortedSink* sorted_sink = nullptr;
 };
 
 // The distinct sequences on the two sides of a search.

@@ -20,7 +20,11 @@ PairStats search(const Request& request, const PairSink* sink) {
         stats.distinct = merged.size();
         clock.end("merge");
 
-        Delivery delivery(runtime, merged.sets(), {options.nearest, options.sorted}, sink);
+        Delivery delivery(runtime, merged.sets(),
+                          {.nearest = options.nearest,
+                           .sorted = options.sorted,
+                           .sorted_sink = request.sorted_sink},
+                          sink);
         walk_pattern_tree(runtime, merged.sets(), request.model, request.tuning,
                           {.sink = delivery.links(), .shard = request.shard_of_walk()}, stats,
                           merged.index());

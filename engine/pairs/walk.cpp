@@ -1,5 +1,6 @@
 #include "engine/pairs/walk.hpp"
 
+#include <cmath>
 #include <numeric>
 
 #include "engine/pairs/row_list.hpp"
@@ -54,6 +55,14 @@ void Walk::split(const Node& node, std::span<const Block> blocks, double share, 
         });
 }
 
+// A large node has the threads to itself. Others share them, by their rows.
+unsigned Walk::threads_for(const Node& node) const {
+    const std::size_t rows = std::size_t{node.left.count} + node.right.count;
+    if (rows >= kManyRows) return runtime_.threads();
+    return static_cast<unsigned>(
+        std::lround(runtime_.threads() * static_cast<double>(rows) / all_rows_));
+}
+
 bool Walk::worth_tasks(std::uint32_t left, std::uint32_t right) const {
     return planner_.sieve_cost(left, right) > kParallelCost;
 }
@@ -79,7 +88,8 @@ void Walk::advance(double share) {
 void Walk::split_by_block(const Node& node, const Chain& chain, double share, KeyRange range) {
     const Block& block = chain.passed.back();
     const Offsets offsets = offsets_for(root_, block);
-    const unsigned bits = partition_bits(std::max(node.left.count, node.right.count));
+    const unsigned bits =
+        partition_bits(std::max(node.left.count, node.right.count), threads_for(node));
     const auto is_left_list = [&](std::int32_t offset) { return offset == 0 && node.same_rows(); };
     // If both sides list the same rows, the join can drop the pairs that are the wrong way round.
     const bool ordered = root_.ordered() && node.left.ids == node.right.ids;
@@ -93,8 +103,10 @@ void Walk::split_by_block(const Node& node, const Chain& chain, double share, Ke
         if (!is_left_list(offsets[i])) right[i] = {arena, node.right.count, bits, keys};
     }
     // Neighbouring tasks read the same rows, which then come from memory once.
-    const std::size_t slices =
-        (std::max(node.left.count, node.right.count) - 1) / slice_size(std::size_t{1} << bits) + 1;
+    std::size_t slices = left.slices();
+    for (std::uint32_t i = 0; i < right.size(); ++i) {
+        if (!is_left_list(offsets[i])) slices = std::max(slices, right[i].slices());
+    }
     const std::size_t lists = right.size() + 1;
     runtime_.for_each(lists * slices, bits > 0, [&](std::size_t task) {
         const std::size_t i = task % lists;

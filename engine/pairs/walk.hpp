@@ -33,11 +33,13 @@ struct Worker {
 
 class Walk {
 public:
-    Walk(Runtime& runtime, PerThread<Worker>& workers, const Root& root, const Tuning& tuning,
-         UnionFind* joined)
+    // `all_rows` counts both sides of every root of the search.
+    Walk(Runtime& runtime, PerThread<Worker>& workers, const Root& root, double all_rows,
+         const Tuning& tuning, UnionFind* joined)
         : runtime_(runtime),
           workers_(workers),
           root_(root),
+          all_rows_(all_rows),
           joined_(joined),
           planner_(runtime.kernels(), root, tuning) {}
 
@@ -49,6 +51,9 @@ public:
     // Visits several children, whose lists lie back to back in `all`. The small ones go through the
     // sieve together.
     void descend(Worker& worker, const Node& all, std::span<kernels::Group> groups);
+
+    // How many threads the splitting of this node should keep busy.
+    [[nodiscard]] unsigned threads_for(const Node& node) const;
 
     [[nodiscard]] Runtime& runtime() const { return runtime_; }
     [[nodiscard]] const Root& root() const { return root_; }
@@ -68,6 +73,7 @@ private:
     Runtime& runtime_;
     PerThread<Worker>& workers_;
     const Root& root_;
+    double all_rows_;
     UnionFind* joined_;
     Planner planner_;
 };

@@ -20,13 +20,25 @@ void CollectionBuilder::note(const Findings& findings,
     }
 }
 
+void CollectionBuilder::append(CollectionBuilder later) {
+    std::ranges::move(later.parts, std::back_inserter(parts));
+    std::ranges::move(later.warnings, std::back_inserter(warnings));
+    records += later.records;
+    for (std::size_t i = 0; i < noted_.size(); ++i) {
+        if (noted_[i].where.empty()) noted_[i] = std::move(later.noted_[i]);
+    }
+}
+
 std::shared_ptr<Store> CollectionBuilder::build(Runtime& runtime, const ReadOptions& options) {
+    const std::size_t count = batch_ends.empty() ? parts.size() : batch_ends.front();
+    const auto end = parts.begin() + static_cast<std::ptrdiff_t>(count);
     auto store = std::make_shared<Store>(
-        std::vector<Part>(std::move_iterator(parts.begin()), std::move_iterator(parts.end())),
+        std::vector<Part>(std::move_iterator(parts.begin()), std::move_iterator(end)),
         options.alphabet);
-    parts.clear();
-    store->records_before =
-        static_cast<std::uint32_t>(std::max<std::uint64_t>(records, store->size()) - store->size());
+    parts.erase(parts.begin(), end);
+    if (!batch_ends.empty()) batch_ends.pop_front();
+    for (std::size_t& later : batch_ends) later -= count;
+    store->records_before = std::exchange(built_, built_ + store->size());
     for (const Warning& warning : warnings) {
         if (std::ranges::count(store->warnings, warning.what, &Warning::what) == 0)
             store->warnings.push_back(warning);
@@ -46,6 +58,11 @@ std::shared_ptr<Store> CollectionBuilder::build(Runtime& runtime, const ReadOpti
         }
     }
     std::ranges::copy(likely_misreadings(*store, options), std::back_inserter(store->warnings));
+    if (!options.keep_names) {
+        store->drop_names();
+        return store;
+    }
+    store->spell_out_few_names(runtime);
     if (const auto record = first_duplicate_name(runtime, *store)) {
         store->warnings.push_back(
             {"some records share a name; all are kept, and --ids number tells them apart",

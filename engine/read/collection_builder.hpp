@@ -20,22 +20,28 @@ public:
     // Keeps location(line), such as "file:line", for each diagnostic that has none yet.
     void note(const Findings& findings, const std::function<std::string(std::uint64_t)>& location);
 
-    // Moves the parts into a store. The warnings and the count of records stay, for the next batch.
+    // Takes over all that was gathered from a later file.
+    void append(CollectionBuilder later);
+
+    // Moves the parts of the first batch that has ended, or else all, into a store. The warnings
+    // and the count of records stay, for the next batch.
     std::shared_ptr<Store> build(Runtime& runtime, const ReadOptions& options);
 
     std::deque<Part> parts;     // a deque, since tasks fill parts while more are added
     std::uint64_t records = 0;  // with those of earlier batches
     std::vector<Warning> warnings;
 
-    // If set, the reader calls it after every ReadLimits::batch_bytes of text.
+    // If set, the reader ends a batch after every ReadLimits::batch_bytes of text, and calls this.
     std::function<void()> take_batch;
-    std::size_t batch_bytes = 0;  // read since the last call
+    std::size_t batch_bytes = 0;         // read since the last batch ended
+    std::deque<std::size_t> batch_ends;  // in `parts`
 
 private:
     [[nodiscard]] bool has(Diagnostic diagnostic) const {
         return !noted_[static_cast<std::size_t>(diagnostic)].where.empty();
     }
 
+    std::uint32_t built_ = 0;  // the records of earlier batches
     std::array<Warning, kDiagnosticMessages.size()> noted_;
 };
 

@@ -1,5 +1,6 @@
 #include "engine/read/duplicate_names.hpp"
 
+#include <array>
 #include <atomic>
 #include <cstring>
 
@@ -10,6 +11,22 @@ namespace slidesort::detail {
 namespace {
 
 constexpr std::uint32_t kNoRecord = ~std::uint32_t{0};
+
+// Spells names out, each in the place of the one before.
+class NameSpeller {
+public:
+    explicit NameSpeller(std::pmr::memory_resource* memory) : text_(memory) {}
+
+    // The name is followed by readable padding.
+    std::string_view operator()(Record record) {
+        const NameColumn& names = record.part.names;
+        char* const out = text_.room(names.longest());
+        return {out, names.longest() == 0 ? out : names.write(names.own_part(record.index), out)};
+    }
+
+private:
+    GrowingBuffer<char> text_;
+};
 
 // Up to 8 bytes of a padded name, as a number that compares as the text does.
 std::uint64_t word_at(std::string_view name, std::size_t at) {
@@ -32,10 +49,12 @@ bool precedes(std::string_view a, std::string_view b) {
 bool names_ascend(Runtime& runtime, std::span<const Part> parts) {
     std::atomic<bool> ascend = true;
     runtime.for_each(parts.size(), [&](std::size_t p) {
+        if (!ascend) return;
+        std::array spellers{NameSpeller(runtime.memory()), NameSpeller(runtime.memory())};
         std::string_view previous =
-            p == 0 ? std::string_view() : parts[p - 1].names[parts[p - 1].count - 1];
+            p == 0 ? "" : spellers[1]({parts[p - 1], parts[p - 1].count - 1});
         for (std::uint32_t i = 0; i < parts[p].count; ++i) {
-            const std::string_view name = parts[p].names[i];
+            const std::string_view name = spellers[i % 2]({parts[p], i});
             if (!precedes(std::exchange(previous, name), name)) {
                 ascend = false;
                 return;
@@ -56,12 +75,13 @@ std::uint32_t key_of(std::string_view name, std::uint64_t record) {
 
 std::optional<std::uint32_t> first_duplicate_name(Runtime& runtime, const Store& store) {
     const bool named = std::ranges::any_of(
-        store.parts(), [](const Part& part) { return part.names.extents.most > 0; });
+        store.parts(), [](const Part& part) { return part.names.longest() > 0; });
     if (!named || names_ascend(runtime, store.parts())) return std::nullopt;
 
     const auto keys = [&](std::size_t record, std::span<std::uint32_t> out) {
+        NameSpeller spell(runtime.memory());
         for (std::uint32_t& key : out) {
-            key = key_of(store[static_cast<std::uint32_t>(record)].name(), record);
+            key = key_of(spell(store[static_cast<std::uint32_t>(record)]), record);
             ++record;
         }
     };
@@ -71,7 +91,7 @@ std::optional<std::uint32_t> first_duplicate_name(Runtime& runtime, const Store&
         for (const kernels::Group group : found.groups) {
             for (std::uint32_t i = group.left_begin + 1;
                  i < group.left_end && found.left[i] < first; ++i) {
-                const std::string_view name = store[found.left[i]].name();
+                const std::string name = store[found.left[i]].name();
                 const auto earlier = found.left.subspan(group.left_begin, i - group.left_begin);
                 const auto same = [&](std::uint32_t other) { return store[other].name() == name; };
                 if (!name.empty() && std::ranges::any_of(earlier, same)) first = found.left[i];

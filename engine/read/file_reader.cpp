@@ -6,8 +6,11 @@
 
 #include <fmt/format.h>
 
+#include <atomic>
+
 #include "engine/read/chunk_parser.hpp"
-#include "engine/read/input_file.hpp"
+#include "engine/read/decompressor.hpp"
+#include "engine/read/misreadings.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -24,39 +27,52 @@ static_assert(2 * kMaxSampleBytes <= ChunkParser::kMaxLineBytes);
 // much: less makes more parts, and more holds more unpacked text.
 constexpr std::size_t kMaxUnpackedBytes = std::size_t{1} << 20;
 
+// Where a parser's records go, and whether with their names.
+struct PartPlace {
+    Part* part = nullptr;
+    bool named = true;
+};
+
 struct ChunkTask {
-    explicit ChunkTask(std::pmr::memory_resource* memory) : chunk(memory) {}
+    explicit ChunkTask(std::pmr::memory_resource* memory) : chunk(memory), piece(memory) {}
 
     Chunk chunk;
+    // Its text is read at once, or else comes from one of these.
     InputFile::Range range;
+    Piece piece;
+    bool has_piece = false;
     std::string stream_error;  // if not empty, reading failed at the end of this chunk
     std::unique_ptr<ChunkParser> parser;
     std::optional<std::size_t> start;  // the segment from which `parser` has read the chunk
-    Part* part = nullptr;              // where to pack the records of `parser`, if it is retired
+    PartPlace place;                   // for the records of `parser`, if it is retired
 };
 
 class FileReader {
 public:
-    FileReader(Runtime& runtime, const std::filesystem::path& path, const ReadOptions& options,
-               const ReadLimits& limits, double progress_per_byte, CollectionBuilder& collection)
+    FileReader(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
+               CollectionBuilder& collection)
         : runtime_(runtime),
-          options_(options),
+          job_(job),
           limits_(limits),
-          progress_per_byte_(progress_per_byte),
           collection_(collection),
-          input_(path, runtime.memory()) {}
+          input_(job.path, runtime.memory(), limits.chunk_bytes),
+          tasks_(Runtime::slots_for(job.threads)) {}
 
     void read() {
         const std::uint64_t records_before = collection_.records;
         try {
             read_first_chunk();
-            while (read_chunks()) {
-                collection_.batch_bytes = 0;
-                collection_.take_batch();
-            }
+            decompressor_ = input_.decompressor();
+            if (decompressor_ != nullptr)
+                decompressor_->plan_for(job_.threads, runtime_.memory_is_limited());
+            do {
+                while (!collection_.batch_ends.empty()) collection_.take_batch();
+                batch_ended_ = false;
+                read_chunks();
+            } while (batch_ended_);
             parser_->finish();
-            Part& last = retire_parser();
-            last = parser_->records.part.pack(runtime_);
+            pack(*parser_, retire_parser());
+            runtime_.for_each(tasks_.size(), [&](std::size_t i) { tasks_[i].reset(); });
         } catch (const LineError& error) {
             throw Error(fmt::format("{}: {}", location(error.line()), error.what()));
         }
@@ -72,7 +88,7 @@ private:
     }
 
     [[nodiscard]] std::unique_ptr<ChunkParser> make_parser() const {
-        return std::make_unique<ChunkParser>(layout_, runtime_.memory(), options_);
+        return std::make_unique<ChunkParser>(layout_, runtime_.memory(), job_.options);
     }
 
     // Adds up to `count` bytes to the task's text, and returns whether there were any.
@@ -99,10 +115,9 @@ private:
             if (!read_more(task, wanted) || text.size() >= kMaxSampleBytes)
                 end = task.stream_error.empty() ? SampleEnd::last : SampleEnd::damaged;
             task.chunk.find_breaks(runtime_.kernels());
-            layout = detect_layout(task.chunk, end, options_);
+            layout = detect_layout(task.chunk, end, job_.options);
         }
         layout_ = std::move(*layout);
-        collection_.batch_bytes += text.size();
         for (const Finding& guess : layout_.guesses)
             collection_.warnings.push_back({guess.text, location(guess.line)});
         lines_before_ = layout_.skipped_lines;
@@ -112,40 +127,61 @@ private:
         confirm_guess(task);
     }
 
-    // Returns true when a batch is full, and false at the end of the file.
-    bool read_chunks() {
-        std::vector<std::optional<ChunkTask>> tasks(runtime_.pipeline_slots());
-        bool failed = false;
-        bool full = false;
-        const auto fetch = [&](std::size_t i) {
-            ChunkTask& task = tasks[i] ? *tasks[i] : tasks[i].emplace(runtime_.memory());
-            task.chunk.text.clear();
-            task.range = {};
-            full = collection_.take_batch && collection_.batch_bytes >= limits_.batch_bytes;
-            if (failed || full) return false;
-            if (input_.random_access()) {
-                task.range = input_.claim(limits_.chunk_bytes);
-            } else if (!read_more(task, limits_.chunk_bytes)) {
-                failed = !task.stream_error.empty();
-            }
-            runtime_.advance(progress_per_byte_ *
-                             static_cast<double>(input_.position() - reported_));
-            reported_ = input_.position();
-            collection_.batch_bytes += task.range.size + task.chunk.text.size();
-            return task.range.size > 0 || !task.chunk.text.empty() || failed;
+    // Up to the end of the file, or of a batch.
+    void read_chunks() {
+        const auto with_piece = [&](auto stage) {
+            return [this, stage](std::size_t i) {
+                if (tasks_[i]->has_piece) (decompressor_->*stage)(tasks_[i]->piece);
+            };
         };
-        const auto pack = [&](std::size_t i) {
-            if (tasks[i]->part != nullptr)
-                *tasks[i]->part = tasks[i]->parser->records.part.pack(runtime_);
+        const auto start = [&](std::size_t i) {
+            if (!tasks_[i]) tasks_[i] = std::make_unique<ChunkTask>(runtime_.memory());
+            return !batch_ended_ && fetch(*tasks_[i]);
         };
-        runtime_.pipeline(fetch, {{false, [&](std::size_t i) { parse_from_guess(*tasks[i]); }},
-                                  {true, [&](std::size_t i) { confirm_guess(*tasks[i]); }},
-                                  {false, pack}});
-        return full;
+        const Stage parse{false, [&](std::size_t i) { parse_from_guess(*tasks_[i]); }};
+        const Stage confirm{true, [&](std::size_t i) { confirm_guess(*tasks_[i]); }};
+        const Stage store{false, [&](std::size_t i) {
+                              if (tasks_[i]->place.part != nullptr)
+                                  pack(*tasks_[i]->parser, tasks_[i]->place);
+                          }};
+        if (decompressor_ == nullptr) {
+            runtime_.pipeline(tasks_.size(), start, {parse, confirm, store});
+            return;
+        }
+        runtime_.pipeline(tasks_.size(), start,
+                          {{false, with_piece(&Decompressor::guess)},
+                           {true, with_piece(&Decompressor::confirm)},
+                           parse,
+                           confirm,
+                           store});
+    }
+
+    // False if nothing is left.
+    bool fetch(ChunkTask& task) {
+        if (failed_) return false;
+        // A piece gets back the buffer that it has filled before.
+        if (task.has_piece) std::swap(task.chunk.text, task.piece.text());
+        task.chunk.text.clear();
+        task.range = {};
+        const std::size_t held =
+            decompressor_ != nullptr ? decompressor_->held() : limits_.chunk_bytes;
+        task.has_piece = held == 0 && decompressor_->claim(task.piece);
+        if (input_.random_access()) {
+            task.range = input_.claim(limits_.chunk_bytes);
+        } else if (held > 0 && !read_more(task, std::min(held, limits_.chunk_bytes))) {
+            failed_ = !task.stream_error.empty();
+        }
+        const std::uint64_t position = std::max(input_.position(), reported_);
+        runtime_.report(job_.progress_per_byte * static_cast<double>(position - reported_));
+        reported_ = position;
+        return task.has_piece || task.range.size > 0 || !task.chunk.text.empty() || failed_;
     }
 
     void parse_from_guess(ChunkTask& task) {
-        if (task.range.size > 0) {
+        if (task.has_piece) {
+            decompressor_->finish(task.piece);
+            std::swap(task.chunk.text, task.piece.text());
+        } else if (task.range.size > 0) {
             try {
                 input_.read_range(task.range, task.chunk.text.room(task.range.size));
                 task.chunk.text.resize(task.range.size);
@@ -165,57 +201,101 @@ private:
     }
 
     void confirm_guess(ChunkTask& task) {
-        task.part = nullptr;
+        task.place = {};
+        if (task.has_piece) check_piece(task);
+        const std::size_t first = collection_.take_batch ? end_batches(task.chunk) : 0;
+        if (first > 0) task.start.reset();
         if (task.start) parser_->read_lines(task.chunk, 0, *task.start);
         if (task.start && parser_->between_records()) {
             parser_->finish();
-            task.part = &retire_parser();
+            task.place = retire_parser();
             std::swap(parser_, task.parser);
         } else {
-            parser_->read_rest(task.chunk, task.start.value_or(0));
-            if (parser_->records.part.bytes() > kMaxUnpackedBytes) {
-                Part& part = next_part();
-                part = parser_->records.part.pack(runtime_);
-            }
+            parser_->read_rest(task.chunk, task.start.value_or(first));
+            if (parser_->records.part.bytes() > kMaxUnpackedBytes) pack(*parser_, next_part());
         }
         if (!task.stream_error.empty())
             throw LineError(parser_->records.line + 1, task.stream_error);
     }
 
+    // The text of a damaged member is not parsed, as far as this chunk holds it.
+    void check_piece(ChunkTask& task) {
+        const std::size_t sound = decompressor_->check(task.piece, task.stream_error);
+        if (sound == task.chunk.text.size()) return;
+        task.chunk.text.resize(sound);
+        task.chunk.find_breaks(runtime_.kernels());
+        task.start.reset();
+    }
+
+    // A batch ends with the first line break after enough text. So it does not depend on the
+    // chunks, and processes with different numbers of threads get the same batches. Returns the
+    // number of segments that this has read.
+    std::size_t end_batches(const Chunk& chunk) {
+        std::size_t read = 0;
+        std::size_t counted = 0;  // of the chunk's bytes, in earlier batches
+        for (;;) {
+            const std::size_t missing =
+                limits_.batch_bytes - std::min(limits_.batch_bytes, collection_.batch_bytes);
+            const std::size_t last = chunk.segment_ending_from(counted + missing);
+            if (last == chunk.breaks()) break;
+            parser_->read_lines(chunk, std::exchange(read, last + 1), last + 1);
+            counted = chunk.end_of(last) + 1;
+            note_findings();
+            pack(*parser_, next_part());
+            collection_.batch_ends.push_back(collection_.parts.size());
+            collection_.batch_bytes = 0;
+            batch_ended_ = true;
+        }
+        collection_.batch_bytes += chunk.text.size() - counted;
+        return read;
+    }
+
     // Reserves a part, in file order, for the records that the current parser holds.
-    Part& next_part() {
+    PartPlace next_part() {
+        const bool named = job_.options.keep_names || collection_.records < kJudgedRecords;
         collection_.records += parser_->records.part.records();
         if (collection_.records > limits_.records)
             parser_->records.fail("the input is over the limit of 4,294,967,295 records");
-        return collection_.parts.emplace_back();
+        return {&collection_.parts.emplace_back(), named};
+    }
+
+    void pack(ChunkParser& parser, PartPlace place) {
+        *place.part = parser.records.part.pack(runtime_, place.named);
+    }
+
+    void note_findings() {
+        collection_.note(parser_->records.findings,
+                         [&](std::uint64_t line) { return location(line); });
     }
 
     // Takes over the diagnostics and line count of parser_, which has reached the end of a record.
-    Part& retire_parser() {
-        Part& part = next_part();
-        collection_.note(parser_->records.findings,
-                         [&](std::uint64_t line) { return location(line); });
+    PartPlace retire_parser() {
+        const PartPlace place = next_part();
+        note_findings();
         lines_before_ += parser_->records.line;
-        return part;
+        return place;
     }
 
     Runtime& runtime_;
-    const ReadOptions& options_;
+    const FileJob& job_;
     const ReadLimits& limits_;
-    double progress_per_byte_;
     CollectionBuilder& collection_;
     InputFile input_;
+    Decompressor* decompressor_ = nullptr;
     Layout layout_;
     std::unique_ptr<ChunkParser> parser_;
+    std::vector<std::unique_ptr<ChunkTask>> tasks_;  // by slot
+    std::atomic<bool> batch_ended_ = false;
+    bool failed_ = false;             // whether the input has given an error
     std::uint64_t lines_before_ = 0;  // in the file, before the first line that parser_ read
     std::uint64_t reported_ = 0;      // the position up to which progress has been reported
 };
 
 }  // namespace
 
-void read_file(Runtime& runtime, const std::filesystem::path& path, const ReadOptions& options,
-               const ReadLimits& limits, double progress_per_byte, CollectionBuilder& collection) {
-    FileReader(runtime, path, options, limits, progress_per_byte, collection).read();
+void read_file(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
+               CollectionBuilder& collection) {
+    FileReader(runtime, job, limits, collection).read();
 }
 
 }  // namespace slidesort::detail

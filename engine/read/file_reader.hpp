@@ -7,21 +7,28 @@
 #include <span>
 
 #include "engine/read/collection_builder.hpp"
+#include "engine/read/input_file.hpp"
 
 namespace slidesort::detail {
 
 struct ReadLimits {
-    // Larger chunks make fewer tasks, but a chunk and its records should fit the second-level
-    // cache.
-    std::size_t chunk_bytes = std::size_t{128} << 10;
+    std::size_t chunk_bytes = kChunkBytes;
     std::uint64_t records = kMaxRecords;
     // Larger batches hold more memory, and repeat the set-up of a search less often.
     std::size_t batch_bytes = std::size_t{32} << 20;
 };
 
-// Adds one file's records. Each byte of the file advances the progress by `progress_per_byte`.
-void read_file(Runtime& runtime, const std::filesystem::path& path, const ReadOptions& options,
-               const ReadLimits& limits, double progress_per_byte, CollectionBuilder& collection);
+// One file's part in reading a collection.
+struct FileJob {
+    std::filesystem::path path;
+    ReadOptions options;
+    unsigned threads;          // that it should keep busy
+    double progress_per_byte;  // of the file
+};
+
+// Adds the file's records.
+void read_file(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
+               CollectionBuilder& collection);
 
 // read_sequences and read_batches, with limits that tests can lower.
 void read_files(std::span<const std::filesystem::path> files, const ReadOptions& options,

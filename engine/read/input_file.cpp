@@ -2,77 +2,17 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <poll.h>
-#include <sys/stat.h>
 
 #include <algorithm>
 
-#include "engine/read/decoders.hpp"
+#include "engine/read/decompressor.hpp"
+#include "engine/read/file_stream.hpp"
 #include "engine/read/unsupported_formats.hpp"
+#include "engine/read/utf16.hpp"
 #include "engine/runtime/descriptor.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
-
-class FileStream final : public ByteStream {
-public:
-    explicit FileStream(Descriptor descriptor) : descriptor_(std::move(descriptor)) {
-        struct stat status{};
-        // Standard input may stand in the middle of a file; files in /proc claim to be empty.
-        if (::fstat(descriptor_.get(), &status) == 0 && S_ISREG(status.st_mode) &&
-            ::lseek(descriptor_.get(), 0, SEEK_CUR) == 0) {
-            size_ = static_cast<std::uint64_t>(status.st_size);
-        }
-    }
-
-    [[nodiscard]] bool has_size() const { return size_ > 0; }
-    [[nodiscard]] std::uint64_t position() const { return position_; }
-
-    InputFile::Range claim(std::size_t size) {
-        const InputFile::Range range{
-            position_, std::min<std::size_t>(size, size_ - std::min(size_, position_))};
-        position_ += range.size;
-        return range;
-    }
-
-    void read_range(InputFile::Range range, char* to) const {
-        for (std::size_t done = 0; done < range.size;) {
-            const std::size_t got = retry([&] {
-                return ::pread(descriptor_.get(), to + done, range.size - done,
-                               static_cast<off_t>(range.offset + done));
-            });
-            if (got == 0) throw StreamError("the file shrank while it was being read");
-            done += got;
-        }
-    }
-
-private:
-    template <class Read>
-    std::size_t retry(Read read) const {
-        for (;;) {
-            const ssize_t got = read();
-            if (got >= 0) return static_cast<std::size_t>(got);
-            if (errno != EINTR && errno != EAGAIN)
-                throw StreamError("cannot read: " + last_system_error());
-            pollfd readable{descriptor_.get(), POLLIN, 0};
-            ::poll(&readable, 1, -1);
-        }
-    }
-
-    std::size_t produce(std::span<char> to) override {
-        if (ended_) return 0;  // a terminal would wait for more
-        const std::size_t got =
-            retry([&] { return ::read(descriptor_.get(), to.data(), to.size()); });
-        position_ += got;
-        ended_ = got == 0;
-        return got;
-    }
-
-    Descriptor descriptor_;
-    std::uint64_t size_ = 0;
-    std::uint64_t position_ = 0;
-    bool ended_ = false;
-};
 
 namespace {
 
@@ -99,7 +39,8 @@ bool is_utf16(std::string_view start, bool big_endian) {
 
 }  // namespace
 
-InputFile::InputFile(const std::filesystem::path& path, std::pmr::memory_resource* memory)
+InputFile::InputFile(const std::filesystem::path& path, std::pmr::memory_resource* memory,
+                     std::size_t chunk_bytes)
     : name_(path == "-" ? "standard input" : printable(path.native())) {
     Descriptor descriptor(path == "-" ? ::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                                       : ::open(path.c_str(), O_RDONLY | O_CLOEXEC));
@@ -109,7 +50,7 @@ InputFile::InputFile(const std::filesystem::path& path, std::pmr::memory_resourc
     file_ = file.get();
     stream_ = std::move(file);
     try {
-        decode(memory);
+        decode(memory, chunk_bytes);
     } catch (const StreamError& error) {
         error_ = error.what();
         return;
@@ -117,14 +58,13 @@ InputFile::InputFile(const std::filesystem::path& path, std::pmr::memory_resourc
     refuse_unsupported(stream_->peek(kSniffBytes), name_, path == "-" ? "FILE" : name_);
 }
 
-void InputFile::decode(std::pmr::memory_resource* memory) {
+void InputFile::decode(std::pmr::memory_resource* memory, std::size_t chunk_bytes) {
     for (int layer = 0; layer < kMaxLayers; ++layer) {
         const std::string_view start = stream_->peek(kSniffBytes);
-        if (start.starts_with("\x1f\x8b")) {
-            stream_ = gunzip(std::move(stream_));
-        } else if (is_zstd(start)) {
-            stream_ = unzstd(std::move(stream_), memory);
-        }
+        const bool gzip = start.starts_with("\x1f\x8b");
+        if (!gzip && !is_zstd(start)) break;
+        stream_ = std::make_unique<Decompressor>(
+            std::move(stream_), gzip ? Compression::gzip : Compression::zstd, chunk_bytes, memory);
     }
     for (const bool big_endian : {false, true}) {
         const std::string_view start = stream_->peek(kSniffBytes);
@@ -151,12 +91,24 @@ std::size_t InputFile::read(std::span<char> to) {
 }
 
 bool InputFile::random_access() const {
-    return stream_.get() == file_ && file_->has_size() && file_->peeked() == 0 && error_.empty();
+    return stream_.get() == file_ && file_->size() > 0 && file_->peeked() == 0 && error_.empty();
 }
 
-InputFile::Range InputFile::claim(std::size_t size) { return file_->claim(size); }
+InputFile::Range InputFile::claim(std::size_t size) {
+    const std::uint64_t left = file_->size() - std::min(file_->size(), position());
+    const Range range{position(), std::min<std::size_t>(size, left)};
+    file_->set_position(range.offset + range.size);
+    return range;
+}
 
-void InputFile::read_range(Range range, char* to) const { file_->read_range(range, to); }
+void InputFile::read_range(Range range, char* to) const {
+    file_->read_at(range.offset, {to, range.size});
+}
+
+Decompressor* InputFile::decompressor() const {
+    auto* const found = dynamic_cast<Decompressor*>(stream_.get());
+    return found != nullptr && error_.empty() && !found->failed() ? found : nullptr;
+}
 
 std::uint64_t InputFile::position() const { return file_->position(); }
 

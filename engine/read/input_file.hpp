@@ -12,13 +12,18 @@
 
 namespace slidesort::detail {
 
+class Decompressor;
 class FileStream;
+
+// Larger chunks make fewer tasks, but a chunk and its records should fit the second-level cache.
+inline constexpr std::size_t kChunkBytes = std::size_t{128} << 10;
 
 class InputFile {
 public:
     // "-" is standard input. Throws Error if it cannot be opened or is of a kind that is not read.
     explicit InputFile(const std::filesystem::path& path,
-                       std::pmr::memory_resource* memory = std::pmr::get_default_resource());
+                       std::pmr::memory_resource* memory = std::pmr::get_default_resource(),
+                       std::size_t chunk_bytes = kChunkBytes);
 
     // As messages show it.
     [[nodiscard]] const std::string& name() const { return name_; }
@@ -39,11 +44,14 @@ public:
     Range claim(std::size_t size);
     void read_range(Range range, char* to) const;
 
+    // Null unless the rest of the text is what this gives, so that threads can take it in pieces.
+    [[nodiscard]] Decompressor* decompressor() const;
+
     // The number of bytes read or claimed, counted before decoding.
     [[nodiscard]] std::uint64_t position() const;
 
 private:
-    void decode(std::pmr::memory_resource* memory);
+    void decode(std::pmr::memory_resource* memory, std::size_t chunk_bytes);
 
     std::string name_;
     FileStream* file_;

@@ -1,6 +1,7 @@
 // Splits text into lines for every reader. A line ends at LF, CR or CRLF.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory_resource>
 #include <span>
@@ -35,8 +36,20 @@ public:
 
     // Must follow every change to `text`.
     void find_breaks(const kernels::KernelSet& kernels) {
+        // Every byte could be a break, so the text is scanned in steps that need little room. Each
+        // step starts at the start of a line, for the flags.
         breaks_.clear();
-        breaks_.resize(kernels.scan_lines(text.data(), text.size(), breaks_.room(text.size())));
+        for (std::size_t at = 0, step = std::size_t{64} << 10;;) {
+            const std::size_t size = std::min(step, text.size() - at);
+            std::uint32_t* const room = breaks_.room(size);
+            const std::span found(room, kernels.scan_lines(text.data() + at, size, room));
+            const auto base = static_cast<std::uint32_t>(at << kernels::kLineFlagBits);
+            for (std::uint32_t& packed : found) packed += base;
+            breaks_.resize(breaks() + found.size());
+            if (at + size == text.size()) return;
+            if (found.empty()) step *= 4;
+            at = begin_of(breaks());
+        }
     }
 
     [[nodiscard]] std::size_t breaks() const { return breaks_.size(); }
@@ -45,14 +58,21 @@ public:
     }
     [[nodiscard]] std::string_view rest() const { return segment(breaks()); }
 
+    [[nodiscard]] std::size_t end_of(std::size_t i) const {
+        return breaks_[i] >> kernels::kLineFlagBits;
+    }
+    // The first segment that ends at or after this offset, or breaks() if none does.
+    [[nodiscard]] std::size_t segment_ending_from(std::size_t offset) const {
+        const auto all = breaks_.span();
+        return static_cast<std::size_t>(
+            std::ranges::lower_bound(all, offset << kernels::kLineFlagBits) - all.begin());
+    }
+
     GrowingBuffer<char> text;
 
 private:
     friend class LineSplitter;
 
-    [[nodiscard]] std::size_t end_of(std::size_t i) const {
-        return breaks_[i] >> kernels::kLineFlagBits;
-    }
     [[nodiscard]] std::size_t begin_of(std::size_t i) const {
         return i == 0 ? 0 : end_of(i - 1) + 1;
     }

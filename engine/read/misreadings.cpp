@@ -13,7 +13,6 @@
 namespace slidesort::detail {
 namespace {
 
-constexpr std::uint32_t kJudgedRecords = 1000;
 constexpr std::size_t kJudgedLetters = 1'000'000;
 // Fewer letters may be a peptide that happens to have only nucleotide codes.
 constexpr std::size_t kLeastLetters = 16;
@@ -21,10 +20,10 @@ constexpr std::size_t kLeastLetters = 16;
 // Serial numbers share their prefix, and accessions have leading zeros. Counts differ, and either
 // fall or are often 1.
 bool names_end_in_counts(const Store& store) {
-    std::set<std::string_view> prefixes;
+    std::set<std::string> prefixes;
     std::vector<std::uint64_t> counts;
     for (std::uint32_t i = 0; i < std::min(store.size(), kJudgedRecords); ++i) {
-        const std::string_view name = store[i].name();
+        const std::string name = store[i].name();
         const auto digits = final_count(name);
         if (!digits || digits->starts_with('0') || store[i].abundance() != 1 ||
             !prefixes.insert(name.substr(0, name.size() - digits->size())).second)

@@ -78,7 +78,7 @@ public:
     }
 
     // Moves the closed records into a Part. The open record stays here.
-    Part pack(Runtime& runtime);
+    Part pack(Runtime& runtime, bool named = true);
     void clear();
 
     ColumnBuilder letters;

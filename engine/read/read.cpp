@@ -1,23 +1,104 @@
 // A collection from files, whole or in batches.
+#include <cmath>
+#include <exception>
+#include <numeric>
+
 #include <slidesort/sequences.hpp>
 
 #include "engine/read/file_reader.hpp"
 #include "engine/read/read_options.hpp"
+#include "engine/runtime/atomics.hpp"
 
 namespace slidesort {
 namespace detail {
 namespace {
 
-// 0 if the size of any file is unknown.
-double progress_per_byte(std::span<const std::filesystem::path> files) {
-    double total = 0;
+// Empty unless all are regular files.
+std::vector<double> sizes_of(std::span<const std::filesystem::path> files) {
+    std::vector<double> sizes;
     for (const std::filesystem::path& file : files) {
         std::error_code unknown;
-        total += static_cast<double>(std::filesystem::file_size(file, unknown));
-        if (unknown || file == "-") return 0;
+        sizes.push_back(static_cast<double>(std::filesystem::file_size(file, unknown)));
+        if (unknown || file == "-") return {};
     }
-    return total > 0 ? 1 / total : 0;
+    return sizes;
 }
+
+class FileList {
+public:
+    FileList(Runtime& runtime, std::span<const std::filesystem::path> files,
+             const ReadOptions& options, const ReadLimits& limits)
+        : runtime_(runtime),
+          files_(files),
+          options_(options),
+          limits_(limits),
+          sizes_(sizes_of(files)),
+          total_(std::reduce(sizes_.begin(), sizes_.end())) {}
+
+    // With all threads.
+    void read_one(std::size_t i, CollectionBuilder& collection) const {
+        read_file(runtime_, job(i, runtime_.threads()), limits_, collection);
+    }
+
+    // Returns the number of records in each. Pipes take turns, since one program may fill them in
+    // that order.
+    std::vector<std::size_t> read_all(CollectionBuilder& collection) const {
+        std::vector<Result> results(files_.size());
+        if (files_.size() > 1 && total_ > 0 && runtime_.threads() > 1) read_side_by_side(results);
+        std::vector<std::size_t> records;
+        for (std::size_t i = 0; i < files_.size(); ++i) {
+            const std::uint64_t before = collection.records;
+            if (results[i].error) std::rethrow_exception(results[i].error);
+            if (results[i].own && before + results[i].own->records <= limits_.records) {
+                collection.append(std::move(*results[i].own));
+            } else {
+                // A file that passes the limit on records is read again, to name the line.
+                results[i].own.reset();
+                read_one(i, collection);
+            }
+            records.push_back(collection.records - before);
+        }
+        return records;
+    }
+
+private:
+    struct Result {
+        std::unique_ptr<CollectionBuilder> own;
+        std::exception_ptr error;
+    };
+
+    [[nodiscard]] FileJob job(std::size_t i, unsigned threads) const {
+        return {files_[i], options_for_file(options_, i, files_.size()), threads,
+                total_ > 0 ? 1 / total_ : 0};
+    }
+
+    // Each file gets threads by its size. Many files then need no guesses in their gzip streams.
+    void read_side_by_side(std::span<Result> results) const {
+        std::size_t first_failed = files_.size();
+        runtime_.for_each(files_.size(), [&](std::size_t i) {
+            if (i > load_relaxed(first_failed)) return;
+            const auto threads =
+                static_cast<unsigned>(std::lround(runtime_.threads() * sizes_[i] / total_));
+            results[i].own = std::make_unique<CollectionBuilder>();
+            try {
+                // Isolated, so that no more files are open than there are threads.
+                Runtime::isolate([&] {
+                    read_file(runtime_, job(i, std::max(threads, 1U)), limits_, *results[i].own);
+                });
+            } catch (const Error&) {
+                results[i].error = std::current_exception();
+                atomic_min(first_failed, i);
+            }
+        });
+    }
+
+    Runtime& runtime_;
+    std::span<const std::filesystem::path> files_;
+    const ReadOptions& options_;
+    const ReadLimits& limits_;
+    std::vector<double> sizes_;
+    double total_;
+};
 
 }  // namespace
 
@@ -28,14 +109,8 @@ Sequences read_files(std::span<const std::filesystem::path> files, const ReadOpt
     std::shared_ptr<Store> store;
     runtime.run([&] {
         CollectionBuilder collection;
-        std::vector<std::size_t> sizes;
-        const double per_byte = progress_per_byte(files);
-        for (std::size_t i = 0; i < files.size(); ++i) {
-            const std::uint64_t before = collection.records;
-            read_file(runtime, files[i], options_for_file(options, i, files.size()), limits,
-                      per_byte, collection);
-            sizes.push_back(collection.records - before);
-        }
+        std::vector<std::size_t> sizes =
+            FileList(runtime, files, options, limits).read_all(collection);
         store = collection.build(runtime, options);
         store->records_by_file = std::move(sizes);
     });
@@ -55,10 +130,8 @@ void read_files(std::span<const std::filesystem::path> files, const ReadOptions&
             if (store->letters() > 0) batches.alphabet = store->fix_alphabet();
             consume(Sequences(store));
         };
-        const double per_byte = progress_per_byte(files);
-        for (std::size_t i = 0; i < files.size(); ++i)
-            read_file(runtime, files[i], options_for_file(options, i, files.size()), limits,
-                      per_byte, collection);
+        const FileList list(runtime, files, options, limits);
+        for (std::size_t i = 0; i < files.size(); ++i) list.read_one(i, collection);
         consume(Sequences(collection.build(runtime, batches)));
     });
 }

@@ -8,10 +8,10 @@
 
 namespace slidesort::detail {
 
-// Builds the record's label only if its stored name or length does not decide.
+// A sequence is spelled out only if its length does not decide.
 bool RecordFinder::has_label(std::uint32_t record, std::string_view label) const {
     const Record stored = sequences_.store()[record];
-    if (ids_ == Ids::name && !stored.name().empty()) return stored.name() == label;
+
     if (ids_ == Ids::sequence && stored.length() != label.size()) return false;
     return label_of(sequences_, record, ids_) == label;
 }

@@ -57,12 +57,13 @@ std::string excerpt(std::string_view text) {
 
 class Report {
 public:
-    Report(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style)
+    Report(Runtime& runtime, const Sequences& sequences, const Clusters& clusters,
+           const ClusterStyle& style)
         : sequences_(sequences),
           store_(sequences.store()),
           clusters_(clusters),
           style_(style),
-          membership_(store_, clusters),
+          membership_(runtime, store_, clusters),
           largest_(std::min(kTableRows, membership_.clusters.size())) {
         std::ranges::partial_sort_copy(
             membership_.clusters, largest_,
@@ -83,7 +84,7 @@ private:
     }
 
     [[nodiscard]] std::string totals() const {
-        const std::vector<Cluster>& all = membership_.clusters;
+        const Buffer<Cluster>& all = membership_.clusters;
         const auto left_out = std::ranges::count(clusters_.representative, kLeftOut);
         std::string html = "<dl>\n";
         const auto add = [&](std::string_view term, std::uint64_t number) {
@@ -240,7 +241,8 @@ private:
 void write_report(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
                   Output& output) {
     detail::Runtime runtime(style.execution);
-    runtime.run([&] { output.write(detail::Report(sequences, clusters, style).page(runtime)); });
+    runtime.run(
+        [&] { output.write(detail::Report(runtime, sequences, clusters, style).page(runtime)); });
 }
 
 }  // namespace slidesort

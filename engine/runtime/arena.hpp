@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/runtime/buffer.hpp"
+#include "engine/runtime/numa.hpp"
 #include "engine/runtime/poison.hpp"
 
 namespace slidesort::detail {
@@ -15,7 +16,8 @@ namespace slidesort::detail {
 // Under ASan, only the bytes that were taken can be accessed.
 class Arena {
 public:
-    explicit Arena(std::pmr::memory_resource* memory) : memory_(memory) {}
+    explicit Arena(std::pmr::memory_resource* memory, const Numa* numa = nullptr)
+        : memory_(memory), numa_(numa) {}
     Arena(const Arena&) = delete;
     Arena& operator=(const Arena&) = delete;
     ~Arena() {
@@ -60,7 +62,7 @@ private:
     using Block = Buffer<std::byte>;
 
     // Large enough that few are needed, and small enough for each of many threads to have one.
-    static constexpr std::size_t kLeastBlock = std::size_t{1} << 20;
+    static constexpr std::size_t kLeastBlock = kRoundBlock;
     // Poisoned bytes after each allocation, so that an overrun cannot land in the next.
     static constexpr std::size_t kGap = kPoisoning ? kCacheLine : 0;
 
@@ -97,10 +99,17 @@ private:
         } else {
             release(spare.front());
             spare.front() = Block(std::max(bytes, kLeastBlock), memory_);
+            place({spare.front().data(), spare.front().size()});
             poison(spare.front().data(), spare.front().size());
         }
         ++blocks_in_use_;
         used_ = 0;
+    }
+
+    // A large block is made for one list, which the tasks of all threads fill and read.
+    void place(std::span<std::byte> block) const {
+        if (numa_ == nullptr) return;
+        block.size() >= Numa::kLeastSpread ? numa_->spread(block) : numa_->keep_local(block);
     }
 
     // The memory resource may hand the bytes to someone else without telling ASan.
@@ -110,6 +119,7 @@ private:
     }
 
     std::pmr::memory_resource* memory_;
+    const Numa* numa_;
     std::vector<Block> blocks_;
     std::size_t blocks_in_use_ = 0;
     std::size_t used_ = 0;

@@ -14,6 +14,10 @@ namespace slidesort::detail {
 
 inline constexpr std::size_t kCacheLine = 64;
 
+// A size for blocks that are then divided. With its padding and alignment it is still within a
+// megabyte, past which mimalloc would set aside half as much again.
+inline constexpr std::size_t kRoundBlock = (std::size_t{1} << 20) - 4096;
+
 // A fixed array, followed by the padding that kernels may read.
 template <class T>
 class Buffer {
@@ -42,6 +46,8 @@ public:
     [[nodiscard]] const T* data() const { return data_; }
     [[nodiscard]] std::size_t size() const { return size_; }
     [[nodiscard]] bool empty() const { return size_ == 0; }
+    [[nodiscard]] const T* begin() const { return data_; }
+    [[nodiscard]] const T* end() const { return data_ + size_; }
     T& operator[](std::size_t i) { return data_[i]; }
     const T& operator[](std::size_t i) const { return data_[i]; }
 

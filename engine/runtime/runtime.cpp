@@ -8,7 +8,10 @@
 #include <oneapi/tbb/task_arena.h>
 
 #include <cstdlib>
+#include <functional>
+#include <utility>
 
+#include <slidesort/counted_memory.hpp>
 #include <slidesort/error.hpp>
 
 #include "kernels/dispatch.hpp"
@@ -28,6 +31,16 @@ std::vector<std::string> kernel_sets() {
 namespace detail {
 namespace {
 
+// All threads together hold back at most this share of the progress.
+constexpr double kMostUnreported = 0.01;
+
+// Set during run_on_this_thread().
+struct Confinement {
+    bool active = false;
+    Tracer* tracer = nullptr;
+};
+thread_local Confinement confinement;
+
 // When an outer loop fails, oneTBB lets its inner loops return early and silently. Their callers
 // must not go on with half-filled arrays; the outer loop still reports its own exception.
 void throw_if_cancelled(tbb::task_group_context& context) {
@@ -35,7 +48,6 @@ void throw_if_cancelled(tbb::task_group_context& context) {
 }
 
 unsigned thread_count(const Execution& execution) {
-    if (execution.trace != nullptr) return 1;
     return execution.threads != 0 ? execution.threads
                                   : static_cast<unsigned>(tbb::this_task_arena::max_concurrency());
 }
@@ -53,28 +65,46 @@ const kernels::KernelSet& select_kernels(const std::string& name) {
                                   fmt::join(kernel_sets(), ", ")));
 }
 
-Runtime::Runtime(const Execution& execution, const kernels::KernelSet& kernels)
+void run_on_this_thread(const std::function<void()>& job, WorkTrace* trace) {
+    Tracer tracer;
+    struct Restore {
+        Confinement outer;
+        ~Restore() { confinement = outer; }
+    };
+    const Restore restore{std::exchange(confinement, {true, trace != nullptr ? &tracer : nullptr})};
+    tbb::task_arena(1).execute([&] { trace != nullptr ? tracer.run(job, *trace) : job(); });
+}
+
+Runtime::Runtime(const Execution& execution, const kernels::KernelSet& kernels, const Numa& numa)
     : execution_(execution),
       kernels_(kernels),
       memory_(memory_of(execution)),
       threads_(thread_count(execution)),
-      arenas_(memory_) {
-    if (execution.trace != nullptr) tracer_.emplace();
+      numa_(numa.matters_to(threads_) ? &numa : nullptr),
+      arenas_(memory_, numa_),
+      slabs_(memory_),
+      tracer_(confinement.tracer) {}
+
+bool Runtime::memory_is_limited() const {
+    const auto* counted = dynamic_cast<const CountedMemory*>(memory_);
+    return counted != nullptr && counted->has_limit();
 }
 
 void Runtime::run(const std::function<void()>& job) {
     throw_if_stopped();
-    if (tracer_) {
-        tracer_->run(job, *execution_.trace);
-    } else if (static_cast<int>(threads_) == tbb::this_task_arena::max_concurrency()) {
+    if (confinement.active ||
+        static_cast<int>(threads_) == tbb::this_task_arena::max_concurrency()) {
         job();
     } else {
         tbb::task_arena(static_cast<int>(threads_)).execute(job);
     }
+    double rest = 0;
+    for (double& own : unreported_) rest += std::exchange(own, 0);
+    if (rest > 0) report(rest);
 }
 
 void Runtime::spawn(std::size_t count, const std::function<void(std::size_t)>& body) {
-    if (tracer_) {
+    if (tracer_ != nullptr) {
         tracer_->for_each(count, body);
         return;
     }
@@ -87,9 +117,17 @@ void Runtime::spawn(std::size_t count, const std::function<void(std::size_t)>& b
     throw_if_cancelled(context);
 }
 
-void Runtime::pipeline(const std::function<bool(std::size_t)>& start,
+void Runtime::fetch_pages(std::span<std::byte> memory) {
+    constexpr std::size_t kPage = 4096;
+    constexpr std::size_t kPagesPerTask = 64;
+    for_slices(memory.size(), kPagesPerTask * kPage, [&](std::size_t begin, std::size_t end) {
+        for (std::size_t at = begin; at < end; at += kPage) memory[at] = {};
+    });
+}
+
+void Runtime::pipeline(std::size_t slots, const std::function<bool(std::size_t)>& start,
                        std::initializer_list<Stage> stages) {
-    if (tracer_) {
+    if (tracer_ != nullptr) {
         tracer_->pipeline(start, stages);
         return;
     }
@@ -115,13 +153,20 @@ void Runtime::pipeline(const std::function<bool(std::size_t)>& start,
     const auto vacate = tbb::make_filter<std::size_t, void>(
         tbb::filter_mode::parallel, [&](std::size_t slot) { vacated.push(slot); });
     tbb::task_group_context context;
-    tbb::parallel_pipeline(pipeline_slots(), chain & vacate, context);
+    tbb::parallel_pipeline(slots, chain & vacate, context);
     throw_if_cancelled(context);
 }
 
 void Runtime::isolate(const std::function<void()>& body) { tbb::this_task_arena::isolate(body); }
 
 void Runtime::advance(double share) {
+    if (!execution_.progress) return;
+    double& own = unreported_.local();
+    own += share;
+    if (own * threads_ >= kMostUnreported) report(std::exchange(own, 0));
+}
+
+void Runtime::report(double share) {
     if (execution_.progress) execution_.progress(std::min(1.0, done_.fetch_add(share) + share));
 }
 

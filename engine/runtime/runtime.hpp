@@ -8,12 +8,14 @@
 #include <cstddef>
 #include <functional>
 #include <initializer_list>
-#include <optional>
+#include <span>
+#include <vector>
 
 #include <slidesort/error.hpp>
 #include <slidesort/execution.hpp>
 
 #include "engine/runtime/arena.hpp"
+#include "engine/runtime/slabs.hpp"
 #include "engine/runtime/tracer.hpp"
 #include "kernels/kernels.hpp"
 
@@ -29,16 +31,51 @@ inline std::pmr::memory_resource* memory_of(const Execution& execution) {
     return execution.memory != nullptr ? execution.memory : std::pmr::get_default_resource();
 }
 
+// Runs a job whose library calls make the plans for their number of threads, but do all their tasks
+// on this thread. With a trace, the whole job is traced, also what lies between the calls.
+void run_on_this_thread(const std::function<void()>& job, WorkTrace* trace = nullptr);
+
 class Runtime {
 public:
     explicit Runtime(const Execution& execution)
         : Runtime(execution, select_kernels(execution.kernel_set)) {}
-    Runtime(const Execution& execution, const kernels::KernelSet& kernels);
+    Runtime(const Execution& execution, const kernels::KernelSet& kernels,
+            const Numa& numa = Numa::of_process());
 
     [[nodiscard]] const kernels::KernelSet& kernels() const { return kernels_; }
     [[nodiscard]] std::pmr::memory_resource* memory() const { return memory_; }
+    // If so, no memory should be spent only to save time.
+    [[nodiscard]] bool memory_is_limited() const;
     [[nodiscard]] unsigned threads() const { return threads_; }
     Arena& arena() { return arenas_.local(); }
+    Slabs& slabs() { return slabs_.local(); }
+
+    // An uninitialised array that all threads use.
+    template <class T>
+    [[nodiscard]] Buffer<T> shared_array(std::size_t count) const {
+        Buffer<T> array(count, memory_);
+        if (numa_ != nullptr) numa_->spread(std::as_writable_bytes(std::span(array.data(), count)));
+        return array;
+    }
+
+    // The same, filled by tasks.
+    template <class T>
+    [[nodiscard]] Buffer<T> shared_array(std::size_t count, const T& value) {
+        constexpr std::size_t kSliceBytes = std::size_t{256} << 10;
+        Buffer<T> array = shared_array<T>(count);
+        for_slices(count, kSliceBytes / sizeof(T), [&](std::size_t begin, std::size_t end) {
+            std::fill(array.data() + begin, array.data() + end, value);
+        });
+        return array;
+    }
+
+    // As values.assign(), for a result. Most of its time goes to fresh pages, which tasks fetch.
+    template <class T>
+    void assign(std::vector<T>& values, std::size_t count, const T& value = {}) {
+        values.reserve(count);
+        fetch_pages(std::as_writable_bytes(std::span(values.data(), count)));
+        values.assign(count, value);
+    }
 
     // Runs `job` on this call's threads. The loops below are used inside it.
     void run(const std::function<void()>& job);
@@ -68,27 +105,32 @@ public:
                  [&](std::size_t i) { body(i * size, std::min(count, (i + 1) * size)); });
     }
 
+    static constexpr std::size_t kIndicesPerTask = 8192;  // some tens of microseconds
+
     // Calls body(i) for each i below count, where a call is too short to be a task.
     template <class Body>
     void for_each_index(std::size_t count, const Body& body) {
-        constexpr std::size_t kSlice = 8192;  // some tens of microseconds
-        for_slices(count, kSlice, [&](std::size_t begin, std::size_t end) {
+        for_slices(count, kIndicesPerTask, [&](std::size_t begin, std::size_t end) {
             for (std::size_t i = begin; i < end; ++i) body(i);
         });
     }
 
     // Passes items through the stages until `start`, which runs in order, returns false. No two
-    // items under way share a slot, and slots are below pipeline_slots().
-    void pipeline(const std::function<bool(std::size_t slot)>& start,
+    // items under way share a slot, and they are numbered below `slots`.
+    void pipeline(std::size_t slots, const std::function<bool(std::size_t slot)>& start,
                   std::initializer_list<Stage> stages);
-    [[nodiscard]] std::size_t pipeline_slots() const { return 2 * std::size_t{threads_}; }
+    // Enough to keep so many threads busy while some items wait for their turn.
+    static constexpr std::size_t slots_for(unsigned threads) { return 2 * std::size_t{threads}; }
+    [[nodiscard]] std::size_t pipeline_slots() const { return slots_for(threads_); }
 
     // Runs `body` so that its thread, should it wait for parallel work inside, takes up no other
     // task meanwhile. Such a task could overwrite the thread's buffers while `body` reads them.
     static void isolate(const std::function<void()>& body);
 
-    // Reports that a further share of the work is done.
+    // Notes that a further share of the work is done. Each thread sums small shares by itself.
     void advance(double share);
+    // The same at once, for a step that runs in order.
+    void report(double share);
 
     // The loops above do this before each task.
     void throw_if_stopped() const {
@@ -96,15 +138,19 @@ public:
     }
 
 private:
+    void fetch_pages(std::span<std::byte> memory);
     void spawn(std::size_t count, const std::function<void(std::size_t)>& body);
 
     const Execution& execution_;
     const kernels::KernelSet& kernels_;
     std::pmr::memory_resource* memory_;
     unsigned threads_;
+    const Numa* numa_;  // null where placement does not matter
     PerThread<Arena> arenas_;
+    PerThread<Slabs> slabs_;
+    PerThread<double> unreported_;
     std::atomic<double> done_ = 0;
-    std::optional<Tracer> tracer_;
+    Tracer* tracer_;
 };
 
 // Calls visit(value) for each thread's value, as tasks.

@@ -19,13 +19,14 @@ void Tracer::end_step() {
     double& least = steps[steps_++];
     least = std::min(least, seconds);
     trace_->work_seconds += least;
+    trace_->last_run_seconds += seconds;
     path_ += least;
     step_began_ = clock_();
 }
 
 void Tracer::run(const std::function<void()>& job, WorkTrace& trace) {
     trace_ = &trace;
-    trace.work_seconds = path_ = 0;
+    trace.work_seconds = trace.last_run_seconds = path_ = 0;
     steps_ = 0;
     step_began_ = clock_();
     job();

@@ -9,12 +9,12 @@
 namespace slidesort::detail {
 
 // The time of all tasks, and of the longest chain of tasks that wait for each other. Their ratio
-// is the most that any number of threads could gain. A call whose Execution has one runs its
-// tasks one by one on the caller's thread.
+// is the most that any number of threads could gain.
 struct WorkTrace {
     double work_seconds = 0;
     double critical_seconds = 0;
-    // The time of each step. When the same call is traced again with this object, a step counts
+    double last_run_seconds = 0;  // the work as the last run alone has measured it
+    // The time of each step. When the same job is traced again with this object, a step counts
     // with its least time so far: one interruption would otherwise dominate the critical path.
     std::vector<double> step_seconds{};
 };

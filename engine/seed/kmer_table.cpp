@@ -18,12 +18,14 @@ KmerTable::KmerTable(Runtime& runtime, const Text& text, const KeySource& hashes
       letter_bits_(text.letter_bits),
       shift_(32 -
              std::max(static_cast<unsigned>(std::bit_width(text.distinct / kKmersPerBucket)), 1U)),
-      starts_((std::size_t{1} << (32 - shift_)) + 1, runtime.memory()),
-      entries_(text.chosen != nullptr ? text.chosen->size() : text.positions, runtime.memory()),
+      starts_(runtime.shared_array<std::uint32_t>((std::size_t{1} << (32 - shift_)) + 1)),
+      entries_(runtime.shared_array<std::uint32_t>(text.chosen != nullptr ? text.chosen->size()
+                                                                          : text.positions)),
       contexts_(text.contexts.empty() ? 0 : entries_.size() + kernels::kContextPadding,
                 runtime.memory()) {
     SLIDESORT_ASSERT(text.positions <= kMostPositions && text.distinct <= entries_.size());
-    const unsigned bits = std::min(partition_bits(entries_.size() / 4), 32 - shift_);
+    const unsigned bits =
+        std::min(partition_bits(entries_.size() / 4, runtime.threads()), 32 - shift_);
     const std::size_t partitions = std::size_t{1} << bits;
     const std::size_t buckets = (starts_.size() - 1) / partitions;
     const Arena::Scope scope(runtime.arena());
@@ -44,23 +46,18 @@ KmerTable::KmerTable(Runtime& runtime, const Text& text, const KeySource& hashes
         // Each bucket's cursor ends at its end, which is the next one's start.
         const std::span own(cursors + p * buckets, buckets);
         std::ranges::fill(own, 0);
-        std::uint32_t next = 0;
-        for (const Slice<Occurrence>& slice : list.sorted_slices()) {
-            next += slice.starts[p];
-            for (const Occurrence kmer : slice.run(p)) ++cursors[kmer.key >> shift];
-        }
+        auto next = static_cast<std::uint32_t>(list.start_of(p));
+        list.for_each_in(p, [=](Occurrence kmer) { ++cursors[kmer.key >> shift]; });
         for (std::uint32_t& cursor : own) {
             __builtin_prefetch(entries + next, 1);
             next += std::exchange(cursor, next);
         }
-        for (const Slice<Occurrence>& slice : list.sorted_slices()) {
-            for (const Occurrence kmer : slice.run(p)) {
-                const std::uint32_t position = chosen != nullptr ? chosen[kmer.index] : kmer.index;
-                const std::uint32_t slot = cursors[kmer.key >> shift]++;
-                entries[slot] = position << check_bits | check_of(kmer.key, check_bits);
-                if (!context_at.empty()) contexts[slot] = context_at[position];
-            }
-        }
+        list.for_each_in(p, [=](Occurrence kmer) {
+            const std::uint32_t position = chosen != nullptr ? chosen[kmer.index] : kmer.index;
+            const std::uint32_t slot = cursors[kmer.key >> shift]++;
+            entries[slot] = position << check_bits | check_of(kmer.key, check_bits);
+            if (!context_at.empty()) contexts[slot] = context_at[position];
+        });
     });
 }
 

@@ -3,6 +3,8 @@
 #include <map>
 #include <numeric>
 
+#include <slidesort/error.hpp>
+
 #include "engine/group/repeats.hpp"
 #include "engine/sequence/rows.hpp"
 
@@ -13,12 +15,10 @@ namespace {
 constexpr std::size_t kSlice = 32768;
 
 // Sorts the groups of equal keys into sets of equal rows, since a hash collision mixes several.
-// Returns the sets of two or more, back to back. The first row of each gets their number of
-// `copies`, and the others 0.
+// Returns the sets of two or more, back to back, each after its size.
 template <class Equal>
-std::span<const std::uint32_t> equal_sets(Arena& arena, const Groups& found, std::uint32_t* copies,
-                                          Equal equal) {
-    const auto sets = arena.take<std::uint32_t>(found.left.size());
+std::span<const std::uint32_t> equal_sets(Arena& arena, const Groups& found, Equal equal) {
+    const auto sets = arena.take<std::uint32_t>(2 * found.left.size());
     std::size_t used = 0;
     for (const kernels::Group group : found.groups) {
         auto rest = found.left.subspan(group.left_begin, group.left_end - group.left_begin);
@@ -28,14 +28,13 @@ std::span<const std::uint32_t> equal_sets(Arena& arena, const Groups& found, std
             std::size_t others = 0;
             for (const std::uint32_t row : rest) {
                 if (row == leader || equal(leader, row)) {
-                    sets[used + size++] = row;
-                    copies[row] = 0;
+                    sets[used + ++size] = row;
                 } else {
                     rest[others++] = row;
                 }
             }
-            copies[leader] = size;
-            if (size > 1) used += size;
+            sets[used] = size;
+            if (size > 1) used += 1 + size;
             rest = rest.first(others);
         }
     }
@@ -47,7 +46,7 @@ std::span<const std::uint32_t> equal_sets(Arena& arena, const Groups& found, std
 Distinct::Distinct(Runtime& runtime, const Store& store, const MergeOptions& options)
     : store_(store), options_(options), planes_(planes_of(options.alphabet)) {
     unpack(runtime);
-    std::atomic<std::uint32_t> members_used = 0;
+    std::atomic<std::uint64_t> members_used = 0;
     runtime.for_each(classes_.size(), [&](std::size_t i) {
         if (mark_copies(runtime, classes_[i], members_used) > 0) close_gaps(runtime, classes_[i]);
     });
@@ -65,8 +64,8 @@ std::uint64_t Distinct::size() const {
         [](const LengthClass& length_class) { return length_class.count; });
 }
 
-std::pmr::vector<std::uint32_t> Distinct::ids_by_record(Runtime& runtime) const {
-    std::pmr::vector<std::uint32_t> ids(store_.size(), kNoSequence, runtime.memory());
+Buffer<std::uint32_t> Distinct::ids_by_record(Runtime& runtime) const {
+    auto ids = runtime.shared_array(store_.size(), kNoSequence);
     for_each_id(runtime, [&](std::uint32_t id) {
         for (const std::uint32_t record : records(id)) ids[record] = id;
     });
@@ -119,10 +118,11 @@ void Distinct::unpack(Runtime& runtime) {
         ids += count;
         bytes += (count * kernels::plane_bytes(length) * planes_ + 7) / 8 * 8;
     }
-    rows_ = {bytes, runtime.memory()};
-    records_ = {ids, runtime.memory()};
-    copies_ = {ids, runtime.memory()};
-    if (options_.keep_copies) members_ = {ids, runtime.memory()};
+    rows_ = runtime.shared_array<std::uint8_t>(bytes);
+    records_ = runtime.shared_array<std::uint32_t>(ids);
+    copies_ = runtime.shared_array<std::uint8_t>(ids);
+    if (options_.keep_copies)
+        members_ = runtime.shared_array<std::uint32_t>(std::size_t{ids} + ids / kManyCopies);
     const bool unknown_matters =
         options_.unknown == Unknown::mismatch ||
         (options_.unknown == Unknown::literal && planes_ < kernels::kAllPlanes);
@@ -175,7 +175,7 @@ void Distinct::unpack_part(Arena& arena, const Part& part, std::span<const Tally
 
 // Leaves the first of equal rows with their number of copies, and the rest with 0.
 std::size_t Distinct::mark_copies(Runtime& runtime, const LengthClass& length_class,
-                                  std::atomic<std::uint32_t>& members_used) {
+                                  std::atomic<std::uint64_t>& members_used) {
     if (length_class.count < 2) return 0;
     const kernels::Rows packed = rows(length_class);
     const std::size_t full_stride = kernels::plane_bytes(length_class.length) * kernels::kAllPlanes;
@@ -214,25 +214,43 @@ std::size_t Distinct::mark_copies(Runtime& runtime, const LengthClass& length_cl
             __builtin_prefetch(&records_[length_class.first_id + row]);
             __builtin_prefetch(&copies_[length_class.first_id + row]);
         }
-        const auto sets =
-            equal_sets(runtime.arena(), found, &copies_[length_class.first_id], equal);
-        const auto used = static_cast<std::uint32_t>(sets.size());
-        const std::uint32_t base = options_.keep_copies ? members_used.fetch_add(used) : 0;
-        std::size_t leaders = 0;
-        for (std::uint32_t i = 0; i < used; ++i) {
-            const std::uint32_t id = length_class.first_id + sets[i];
-            if (copies_[id] > 0) ++leaders;
-            if (options_.keep_copies) members_[base + i] = std::exchange(records_[id], base + i);
-        }
-        dropped += used - leaders;
+        dropped += keep_sets(length_class, equal_sets(runtime.arena(), found, equal), members_used);
     };
     for_each_repeat(runtime, length_class.count, keys, mark, options_.passes);
     return dropped;
 }
 
+// Returns how many rows they drop.
+std::size_t Distinct::keep_sets(const LengthClass& length_class,
+                                std::span<const std::uint32_t> sets,
+                                std::atomic<std::uint64_t>& members_used) {
+    std::size_t room = 0;
+    for (std::size_t at = 0; at < sets.size(); at += 1 + sets[at])
+        room += sets[at] + (sets[at] >= kManyCopies ? 1 : 0);
+    std::uint64_t next = options_.keep_copies ? members_used.fetch_add(room) : 0;
+    if (next + room > kMaxRecords)
+        throw Error("the input is over the limit of 4,278,000,000 copies");
+    std::size_t dropped = 0;
+    for (std::size_t at = 0; at < sets.size(); at += 1 + sets[at]) {
+        const std::uint32_t size = sets[at];
+        if (options_.keep_copies && size >= kManyCopies) members_[next++] = size;
+        for (const std::uint32_t row : sets.subspan(at + 1, size)) {
+            const std::uint32_t id = length_class.first_id + row;
+            copies_[id] = 0;
+            if (!options_.keep_copies) continue;
+            members_[next] = std::exchange(records_[id], static_cast<std::uint32_t>(next));
+            ++next;
+        }
+        copies_[length_class.first_id + sets[at + 1]] =
+            static_cast<std::uint8_t>(std::min(size, kManyCopies));
+        dropped += size - 1;
+    }
+    return dropped;
+}
+
 // The order of rows is free, so the n-th gap takes the n-th row from the end, and few rows move.
 void Distinct::close_gaps(Runtime& runtime, LengthClass& length_class) {
-    std::uint32_t* const copies = &copies_[length_class.first_id];
+    std::uint8_t* const copies = &copies_[length_class.first_id];
     std::vector<std::size_t> kept_before((length_class.count + kSlice - 1) / kSlice + 1);
     runtime.for_slices(length_class.count, kSlice, [&](std::size_t begin, std::size_t end) {
         kept_before[begin / kSlice + 1] =
@@ -269,7 +287,7 @@ void Distinct::close_gaps(Runtime& runtime, LengthClass& length_class) {
 }
 
 void Distinct::add_reversed_rows(Runtime& runtime) {
-    reversed_rows_ = {rows_.size(), runtime.memory()};
+    reversed_rows_ = runtime.shared_array<std::uint8_t>(rows_.size());
     const RowFormat reading{.alphabet = alphabet(), .planes = planes_, .reverse_complement = true};
     runtime.for_each(classes_.size(), [&](std::size_t i) {
         const LengthClass& length_class = classes_[i];

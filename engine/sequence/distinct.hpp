@@ -63,6 +63,11 @@ public:
     [[nodiscard]] std::uint64_t size() const;
     // Every id is below this. The ids between one class and the next are unused.
     [[nodiscard]] std::size_t id_bound() const { return records_.size(); }
+    [[nodiscard]] bool in_use(std::size_t id) const {
+        const LengthClass& own =
+            *--std::ranges::upper_bound(classes_, id, {}, &LengthClass::first_id);
+        return id - own.first_id < own.count;
+    }
 
     [[nodiscard]] kernels::Rows rows(const LengthClass& length_class, bool reversed = false) const {
         return {(reversed ? reversed_rows_ : rows_).data() + length_class.offset,
@@ -74,13 +79,15 @@ public:
     // In ascending order.
     [[nodiscard]] std::span<const std::uint32_t> records(std::uint32_t id) const {
         const std::uint32_t copies = has_copies_ ? copies_[id] : 1;
-        return {copies == 1 ? &records_[id] : &members_[records_[id]], copies};
+        if (copies == 1) return {&records_[id], 1};
+        const std::uint32_t* const first = &members_[records_[id]];
+        return {first, copies == kManyCopies ? first[-1] : copies};
     }
 
     [[nodiscard]] Record record(std::uint32_t id) const { return store_[records(id).front()]; }
 
     // kNoSequence for a record that takes no part.
-    [[nodiscard]] std::pmr::vector<std::uint32_t> ids_by_record(Runtime& runtime) const;
+    [[nodiscard]] Buffer<std::uint32_t> ids_by_record(Runtime& runtime) const;
 
     // Calls body(id) for each id in use, in parallel.
     template <class Body>
@@ -106,6 +113,9 @@ public:
     [[nodiscard]] bool any_inexact() const { return !inexact_.empty(); }
 
 private:
+    // From this many on, the number of copies stands before them in members_.
+    static constexpr std::uint32_t kManyCopies = UINT8_MAX;
+
     // The records of one length in one part of the store.
     struct Tally {
         std::uint32_t length;
@@ -117,7 +127,9 @@ private:
     void unpack(Runtime& runtime);
     void unpack_part(Arena& arena, const Part& part, std::span<const Tally> tallies);
     std::size_t mark_copies(Runtime& runtime, const LengthClass& length_class,
-                            std::atomic<std::uint32_t>& members_used);
+                            std::atomic<std::uint64_t>& members_used);
+    std::size_t keep_sets(const LengthClass& length_class, std::span<const std::uint32_t> sets,
+                          std::atomic<std::uint64_t>& members_used);
     void close_gaps(Runtime& runtime, LengthClass& length_class);
     void add_reversed_rows(Runtime& runtime);
 
@@ -128,7 +140,7 @@ private:
     std::vector<LengthClass> classes_;
     Buffer<std::uint8_t> rows_;
     Buffer<std::uint8_t> reversed_rows_;
-    Buffer<std::uint32_t> copies_;   // by id
+    Buffer<std::uint8_t> copies_;    // by id, up to kManyCopies
     Buffer<std::uint32_t> records_;  // by id: its record, or where its copies start in members_
     Buffer<std::uint32_t> members_;
     Buffer<std::uint8_t> inexact_;

@@ -24,38 +24,49 @@ public:
     Labels(const Store& store, Alphabet alphabet, Ids ids)
         : store_(store), alphabet_(alphabet), ids_(ids) {
         for (const Part& part : store.parts()) {
-            named_ = named_ || (ids == Ids::name && part.names.extents.most > 0);
+            named_ = named_ || (ids == Ids::name && part.names.longest() > 0);
+            shared_ = shared_ || (ids == Ids::name && !part.names.stored_whole());
             longest_ = std::max<std::size_t>(
-                longest_, ids == Ids::sequence ? part.letters.most : part.names.extents.most);
+                longest_, ids == Ids::sequence ? part.letters.most : part.names.longest());
         }
     }
 
     [[nodiscard]] Alphabet alphabet() const { return alphabet_; }
     [[nodiscard]] std::size_t longest() const { return longest_; }
 
-    // The name to pass to write(). It is empty if the label is a number or a sequence. Looking up
-    // many records before writing any lets their cache misses overlap.
+    // What is stored of a record's name alone, for write(). Looking up many records before writing
+    // any lets their cache misses overlap.
     [[nodiscard]] std::string_view look_up(std::uint32_t number) const {
         if (!named_) return {};
-        const std::string_view name = store_[number].name();
-        prefetch_padded(name.data());
-        return name;
+        const Record record = store_[number];
+        const std::string_view own = record.part.names.own_part(record.index);
+        prefetch_padded(own.data());
+        return own;
     }
 
     // `out` has room for longest() bytes and padding. Returns the label's end.
-    char* write(std::uint32_t number, std::string_view name, char* out) const {
-        if (!name.empty()) return copy_padded(name.data(), name.size(), out);
+    char* write(std::uint32_t number, std::string_view own, char* out) const {
+        if (!shared_ && !own.empty()) return copy_padded(own.data(), own.size(), out);
+        return spell(number, own, out);
+    }
+
+private:
+    char* spell(std::uint32_t number, std::string_view own, char* out) const {
+        if (shared_ && store_[number].part.names.longest() > 0) {
+            char* const end = store_[number].part.names.write(own, out);
+            if (end != out) return end;
+        }
         if (ids_ != Ids::sequence)
             return fmt::format_to(out, FMT_COMPILE("{}"), store_.records_before + number + 1);
         decode(store_[number], alphabet_, out);
         return out + store_[number].length();
     }
 
-private:
     const Store& store_;
     Alphabet alphabet_;
     Ids ids_;
     bool named_ = false;
+    bool shared_ = false;       // whether any names are not stored whole
     std::size_t longest_ = 10;  // at least the digits of a 32-bit record number
 };
 

@@ -50,7 +50,10 @@ constexpr std::uint64_t spread_bits(std::uint64_t byte) {
 template <class WordsAt>
 void write_row(std::uint32_t length, std::uint32_t planes, std::uint8_t* row, WordsAt words_at) {
     const std::size_t bytes = kernels::plane_bytes(length);
-    for (std::uint32_t at = 0; at < length; at += 64) {
+    // The last word ends with the plane, and so may overlap the one before.
+    const auto last = static_cast<std::uint32_t>(8 * (std::max<std::size_t>(bytes, 8) - 8));
+    for (std::uint32_t next = 0; next < length; next += 64) {
+        const std::uint32_t at = std::min(next, last);
         const LetterWords words = words_at(at, std::min(length - at, 64U));
         const auto store = [&](auto size) {
 #pragma GCC unroll 5

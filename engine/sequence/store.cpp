@@ -4,6 +4,7 @@
 
 #include <slidesort/error.hpp>
 
+#include "engine/runtime/prefix_sums.hpp"
 #include "engine/sequence/rows.hpp"
 
 namespace slidesort {
@@ -38,6 +39,17 @@ Store::Store(std::vector<Part> parts, Alphabet alphabet)
     if (!alphabet_forced_) alphabet_ = alphabet_by_share(foreign_letters_, letters_);
 }
 
+void Store::spell_out_few_names(Runtime& runtime) {
+    // More would not stay in the cache, and then short ones are as quick.
+    constexpr std::uint64_t kMostBytes = std::uint64_t{16} << 20;
+    std::uint64_t bytes = 0;
+    for (const Part& part : parts_) bytes += std::uint64_t{part.count} * part.names.longest();
+    if (bytes > kMostBytes || runtime.memory_is_limited()) return;
+    runtime.for_each(parts_.size(), [&](std::size_t i) {
+        parts_[i].names.spell_out(parts_[i].count, runtime.slabs());
+    });
+}
+
 Alphabet Store::alphabet_with(const Store& other) const {
     if (alphabet_ == other.alphabet_) return alphabet_;
     if (alphabet_forced_ && other.alphabet_forced_) {
@@ -48,7 +60,16 @@ Alphabet Store::alphabet_with(const Store& other) const {
     return alphabet_by_share(foreign_letters_ + other.foreign_letters_, letters_ + other.letters_);
 }
 
-void Store::check_total_abundance() const {
+bool Store::has_counts() const {
+    return std::ranges::any_of(parts_, [](const Part& part) { return !part.abundances.empty(); });
+}
+
+void Store::check_total_abundance(Runtime& runtime) const {
+    // There are fewer than 2^32 records, so it takes a count of over 32 bits to overflow.
+    const auto large = [&](std::size_t record) {
+        return (*this)[static_cast<std::uint32_t>(record)].abundance() >> 32 != 0;
+    };
+    if (!has_counts() || count_in_parallel(runtime, size_, large) == 0) return;
     std::uint64_t total = 0;
     for (const Part& part : parts_) {
         // The records of a part without counts are taken in one step.
@@ -83,8 +104,8 @@ const std::vector<std::size_t>& Sequences::records_by_file() const {
 }
 
 std::string Sequences::name(std::size_t record) const {
-    const std::string_view name = detail::checked(*store_, record).name();
-    return name.empty() ? std::to_string(store_->records_before + record + 1) : std::string(name);
+    const std::string name = detail::checked(*store_, record).name();
+    return name.empty() ? std::to_string(store_->records_before + record + 1) : name;
 }
 
 std::string_view Sequences::header(std::size_t record) const {

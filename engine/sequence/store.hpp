@@ -10,41 +10,21 @@
 #include <slidesort/sequences.hpp>
 
 #include "engine/runtime/buffer.hpp"
+#include "engine/sequence/names.hpp"
+#include "engine/sequence/text_column.hpp"
 
 namespace slidesort::detail {
 
+class Runtime;
+
 inline constexpr std::uint64_t kMaxRecords = std::numeric_limits<std::uint32_t>::max();
 inline constexpr std::uint32_t kMaxLetters = std::uint32_t{1} << 24;
-
-// Where each record's piece of a column starts. Pieces of one size, as reads and numbered names
-// mostly are, need no table, which saves memory and a cache miss.
-struct Extents {
-    Buffer<std::uint32_t> starts;  // and the end of the last; empty if least == most
-    std::uint32_t least = 0;
-    std::uint32_t most = 0;
-
-    [[nodiscard]] std::uint32_t start(std::uint32_t i) const {
-        return least == most ? i * most : starts[i];
-    }
-    [[nodiscard]] std::uint32_t size(std::uint32_t i) const {
-        return least == most ? most : starts[i + 1] - starts[i];
-    }
-};
-
-struct TextColumn {
-    Extents extents;
-    Buffer<char> text;
-
-    std::string_view operator[](std::uint32_t i) const {
-        return {text.data() + extents.start(i), extents.size(i)};
-    }
-};
 
 struct Part {
     std::uint32_t first = 0;  // the number of its first record
     std::uint32_t count = 0;
     Extents letters;
-    TextColumn names;
+    NameColumn names;
     TextColumn headers;  // only if they were kept
     // All letters end to end: 2 low words, and 3 upper words, for each 64 letters.
     Buffer<std::uint64_t> low;
@@ -62,7 +42,7 @@ struct Record {
     [[nodiscard]] std::uint32_t number() const { return part.first + index; }
     [[nodiscard]] std::uint32_t length() const { return part.letters.size(index); }
     // Empty if the record has no header.
-    [[nodiscard]] std::string_view name() const { return part.names[index]; }
+    [[nodiscard]] std::string name() const { return part.names.name(index); }
     // Empty if the record has no header, or headers were not kept.
     [[nodiscard]] std::string_view header() const { return part.headers[index]; }
     [[nodiscard]] std::uint64_t abundance() const {
@@ -86,11 +66,19 @@ public:
         return alphabet_;
     }
 
+    // If they take little memory so. A record may be named in very many lines.
+    void spell_out_few_names(Runtime& runtime);
+    void drop_names() {
+        for (Part& part : parts_) part.names = {};
+    }
+
     // The alphabet in which to compare this collection with another: the 90% rule on both together.
     [[nodiscard]] Alphabet alphabet_with(const Store& other) const;
 
+    // False if every abundance is 1.
+    [[nodiscard]] bool has_counts() const;
     // Throws Error unless all abundances together fit in 64 bits, so that no sum of some overflows.
-    void check_total_abundance() const;
+    void check_total_abundance(Runtime& runtime) const;
 
     Record operator[](std::uint32_t record) const {
         const Part* part = &parts_[part_near_[record / kIndexStep]];

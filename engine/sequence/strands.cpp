@@ -1,5 +1,8 @@
 #include "engine/sequence/strands.hpp"
 
+#include <numeric>
+#include <vector>
+
 #include <slidesort/error.hpp>
 
 #include "engine/sequence/rows.hpp"
@@ -17,25 +20,40 @@ Strands::Strands(Runtime& runtime, const Store& store, bool both,
     // The band kernels read up to 64 letters before a strand, and 128 after it.
     constexpr std::uint32_t kWordsBefore = 1;
     constexpr std::uint32_t kWordsAfter = 2;
-    std::uint64_t used = kWordsBefore;
-    for (const Part& part : store.parts()) {
-        longest_ = std::max(longest_, part.letters.most);
+    const auto words_of_record = [both](std::uint64_t letters) {
+        return (both ? 2 : 1) * ((letters + 63) / 64);
+    };
+    // The lengths come first. A part's places follow once the words before it are known.
+    const std::span<const Part> parts = store.parts();
+    std::vector<std::uint64_t> firsts(parts.size() + 1, kWordsBefore);
+    std::vector<std::uint64_t> letters_of(parts.size());
+    runtime.for_each(parts.size(), [&](std::size_t number) {
+        const Part& part = parts[number];
+        std::uint64_t words = 0;
+        std::uint64_t sum = 0;
         for (std::uint32_t i = 0; i < part.count; ++i) {
             const std::uint32_t letters =
                 !wanted || wanted(part.first + i) ? part.letters.size(i) : 0;
-            letters_ += letters;
-            places_[part.first + i] = used << kLengthBits | letters;
-            used += std::uint64_t{both ? 2U : 1U} * ((letters + 63) / 64);
+            places_[part.first + i] = words << kLengthBits | letters;
+            sum += letters;
+            words += words_of_record(letters);
         }
-    }
-    words_ = {(used + kWordsAfter) * planes_, runtime.memory()};
+        firsts[number + 1] = words;
+        letters_of[number] = sum;
+    });
+    std::partial_sum(firsts.begin(), firsts.end(), firsts.begin());
+    letters_ = std::reduce(letters_of.begin(), letters_of.end());
+    for (const Part& part : parts) longest_ = std::max(longest_, part.letters.most);
+    const std::uint64_t used = firsts.back();
+    words_ = runtime.shared_array<std::uint64_t>((used + kWordsAfter) * planes_);
     std::fill_n(words_.data(), kWordsBefore * planes_, 0);
     std::fill_n(words_.data() + used * planes_, kWordsAfter * planes_, 0);
 
     const Alphabet alphabet = store.alphabet();
-    runtime.for_each(store.parts().size(), [&](std::size_t number) {
-        const Part& part = store.parts()[number];
+    runtime.for_each(parts.size(), [&](std::size_t number) {
+        const Part& part = parts[number];
         for (std::uint32_t i = 0; i < part.count; ++i) {
+            places_[part.first + i] += firsts[number] << kLengthBits;
             const OrientedId strand = OrientedId::forward(part.first + i);
             const std::uint32_t letters = length(strand);
             std::uint64_t* forward = words_.data() + start(strand) / 64 * planes_;

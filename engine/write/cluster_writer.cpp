@@ -33,7 +33,7 @@ public:
     }
 
     void tsv() {
-        check_clusters(store_, clusters_);
+        check_clusters(runtime_, store_, clusters_);
         write(store_.size() - clusters_.existing, 2 * ids_.longest(),
               [&](std::size_t i, TextBuffer& text) {
                   const std::uint32_t representative = clusters_.representative[i];
@@ -44,8 +44,8 @@ public:
     }
 
     void clstr() {
-        const Membership membership(store_, clusters_);
-        const auto members = membership.members();
+        const Membership membership(runtime_, store_, clusters_);
+        const auto members = members_of(runtime_, membership);
         const bool dna = store_.alphabet() == Alphabet::dna;
         write(members.size(), ids_.longest() + letters_.longest(),
               [&](std::size_t i, TextBuffer& text) {
@@ -70,17 +70,17 @@ public:
     }
 
     void starcode() {
-        std::vector<Cluster> all = Membership(store_, clusters_).clusters;
-        sort_in_parallel(runtime_, std::span(all), [&](const Cluster& a, const Cluster& b) {
-            return is_more_abundant(store_, a, b);
-        });
+        Buffer<Cluster> all = Membership(runtime_, store_, clusters_).clusters;
+        sort_in_parallel(
+            runtime_, std::span(all.data(), all.size()),
+            [&](const Cluster& a, const Cluster& b) { return is_more_abundant(store_, a, b); });
         write(all.size(), letters_.longest(), [&](std::size_t i, TextBuffer& text) {
             text.add(Label{letters_, all[i].representative}, '\t', all[i].abundance, '\n');
         });
     }
 
     void wcd() {
-        const auto members = Membership(store_, clusters_).members();
+        const auto members = members_of(runtime_, {runtime_, store_, clusters_});
         write(members.size(), 0, [&](std::size_t i, TextBuffer& text) {
             const bool last = i + 1 == members.size() || members[i + 1].index == 0;
             text.add(members[i].record, last ? ".\n" : " ");
@@ -88,14 +88,14 @@ public:
     }
 
     void representatives() {
-        const std::vector<Cluster> all = Membership(store_, clusters_).clusters;
+        const Buffer<Cluster> all = Membership(runtime_, store_, clusters_).clusters;
         const Labels names(store_, store_.alphabet(), Ids::name);
         write(all.size(), names.longest() + letters_.longest(),
               [&](std::size_t i, TextBuffer& text) {
                   if (all[i].representative >= store_.size() - clusters_.existing) return;
                   const Record record = store_[all[i].representative];
-                  const std::string_view header =
-                      record.header().empty() ? record.name() : record.header();
+                  const std::string name = record.header().empty() ? record.name() : "";
+                  const std::string_view header = name.empty() ? record.header() : name;
                   text.add('>');
                   if (header.empty()) text.add(Label{names, all[i].representative});
                   add_header(header, all[i].abundance, text);
@@ -104,8 +104,8 @@ public:
     }
 
     void forest() {
-        check_clusters(store_, clusters_);
-        require_forest(clusters_);
+        check_clusters(runtime_, store_, clusters_);
+        require_forest(runtime_, clusters_);
         write(clusters_.forest.size(), 2 * ids_.longest(), [&](std::size_t i, TextBuffer& text) {
             const Pair edge = clusters_.forest[i];
             text.add(Label{ids_, edge.first}, '\t', Label{ids_, edge.second}, '\t', edge.distance);

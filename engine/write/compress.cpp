@@ -3,9 +3,9 @@
 #include <isa-l/igzip_lib.h>
 #include <zstd.h>
 
+#include <array>
 #include <cstdint>
 #include <memory>
-#include <vector>
 
 #include <slidesort/error.hpp>
 
@@ -31,7 +31,9 @@ std::string_view bgzf_end() { return kEndBlock; }
 
 std::string bgzf_blocks(std::string_view text) {
     std::string packed;
-    std::vector<std::uint8_t> work(ISAL_DEF_LVL1_DEFAULT);
+
+    const auto work =
+        std::make_unique_for_overwrite<std::array<std::uint8_t, ISAL_DEF_LVL1_DEFAULT>>();
     const auto stream = std::make_unique<isal_zstream>();
     while (!text.empty()) {
         const std::string_view piece = text.substr(0, kBlockText);
@@ -40,8 +42,8 @@ std::string bgzf_blocks(std::string_view text) {
         packed.append(kEndBlock).resize(start + kMaxBlockBytes);
         isal_deflate_stateless_init(stream.get());
         stream->level = kLevel;
-        stream->level_buf = work.data();
-        stream->level_buf_size = static_cast<std::uint32_t>(work.size());
+        stream->level_buf = work->data();
+        stream->level_buf_size = static_cast<std::uint32_t>(work->size());
         stream->gzip_flag = IGZIP_GZIP_NO_HDR;
         stream->end_of_stream = 1;
         stream->next_in = reinterpret_cast<std::uint8_t*>(const_cast<char*>(piece.data()));

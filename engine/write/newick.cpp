@@ -7,7 +7,7 @@
 #include "engine/group/union_find.hpp"
 #include "engine/runtime/runtime.hpp"
 #include "engine/write/membership.hpp"
-#include "engine/write/text_buffer.hpp"
+#include "engine/write/ordered_text.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -22,8 +22,7 @@ public:
           labels_(store, store.alphabet(), ids),
           sets_(runtime, records_),
           subtree_roots_(records_),
-          text_(runtime.memory()),
-          label_(runtime.memory()) {
+          scratch_(runtime.memory()) {
         std::iota(subtree_roots_.begin(), subtree_roots_.end(), std::size_t{0});
         for (const Pair& edge : clusters.forest) {
             const std::size_t node = records_ + children_.size();
@@ -33,12 +32,13 @@ public:
         }
     }
 
-    void write(Output& output) {
-        for (std::uint32_t record = 0; record < records_; ++record) {
-            if (clusters_.representative[record] == record)
-                write_tree(subtree_root(record), output);
-        }
-        text_.flush(output);
+    void write(Runtime& runtime, Output& output) {
+        constexpr std::size_t kBytesAroundLabel = 8;
+        write_in_order(runtime, output, records_, labels_.longest() + kBytesAroundLabel,
+                       [&](std::size_t i, TextBuffer& text) {
+                           if (clusters_.representative[i] == i)
+                               add_tree(subtree_root(clusters_.representative[i]), text);
+                       });
     }
 
 private:
@@ -48,46 +48,52 @@ private:
         int parent_height;
         bool closing;
     };
+    struct Scratch {
+        explicit Scratch(std::pmr::memory_resource* memory) : label(memory) {}
+
+        std::vector<Step> steps;
+        TextBuffer label;
+    };
     static constexpr int kNoParent = -1;
 
     std::size_t& subtree_root(std::uint32_t record) { return subtree_roots_[sets_.find(record)]; }
 
-    void add_leaf(std::size_t record) {
-        label_.clear();
-        label_.add(Label{labels_, static_cast<std::uint32_t>(record)});
-        text_.add('\'');
-        for (const char c : label_.view()) {
-            if (c == '\'') text_.add(c);
-            text_.add(c);
+    void add_leaf(std::size_t record, TextBuffer& label, TextBuffer& text) const {
+        label.clear();
+        label.add(Label{labels_, static_cast<std::uint32_t>(record)});
+        text.add('\'');
+        for (const char c : label.view()) {
+            if (c == '\'') text.add(c);
+            text.add(c);
         }
-        text_.add('\'');
+        text.add('\'');
     }
 
-    void write_tree(std::size_t root, Output& output) {
+    void add_tree(std::size_t root, TextBuffer& text) {
+        auto& [steps, label] = scratch_.local();
         bool first = true;  // whether the next node is its parent's first child
-        for (steps_.push_back({root, kNoParent, false}); !steps_.empty();
-             text_.flush_if_full(output)) {
-            const Step step = steps_.back();
-            steps_.pop_back();
+        for (steps.push_back({root, kNoParent, false}); !steps.empty();) {
+            const Step step = steps.back();
+            steps.pop_back();
             const bool leaf = step.node < records_;
             const int height = leaf ? 0 : clusters_.forest[step.node - records_].distance;
             if (!leaf && !step.closing) {
                 // Merges at one height are one node with many children.
                 if (height != step.parent_height) {
-                    text_.add(std::exchange(first, true) ? "(" : ",(");
-                    steps_.push_back({step.node, step.parent_height, true});
+                    text.add(std::exchange(first, true) ? "(" : ",(");
+                    steps.push_back({step.node, step.parent_height, true});
                 }
-                steps_.push_back({children_[step.node - records_][1], height, false});
-                steps_.push_back({children_[step.node - records_][0], height, false});
+                steps.push_back({children_[step.node - records_][1], height, false});
+                steps.push_back({children_[step.node - records_][0], height, false});
                 continue;
             }
-            if (!leaf || !first) text_.add(leaf ? ',' : ')');
-            if (leaf) add_leaf(step.node);
+            if (!leaf || !first) text.add(leaf ? ',' : ')');
+            if (leaf) add_leaf(step.node, label, text);
             if (step.parent_height != kNoParent)
-                text_.add(':', static_cast<unsigned>(step.parent_height - height));
+                text.add(':', static_cast<unsigned>(step.parent_height - height));
             first = false;
         }
-        text_.add(";\n");
+        text.add(";\n");
     }
 
     const Clusters& clusters_;
@@ -97,9 +103,7 @@ private:
     std::vector<std::size_t>
         subtree_roots_;  // for each set of sets_, the node above all its records
     std::vector<std::array<std::size_t, 2>> children_;
-    std::vector<Step> steps_;
-    TextBuffer text_;
-    TextBuffer label_;
+    PerThread<Scratch> scratch_;
 };
 
 }  // namespace
@@ -107,11 +111,11 @@ private:
 
 void write_newick(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
                   Output& output) {
-    detail::check_clusters(sequences.store(), clusters);
-    detail::require_forest(clusters);
     detail::Runtime runtime(style.execution);
     runtime.run([&] {
-        detail::Dendrograms(runtime, sequences.store(), clusters, style.ids).write(output);
+        detail::check_clusters(runtime, sequences.store(), clusters);
+        detail::require_forest(runtime, clusters);
+        detail::Dendrograms(runtime, sequences.store(), clusters, style.ids).write(runtime, output);
     });
 }
 

@@ -3,9 +3,9 @@
 #include <slidesort/output.hpp>
 
 #include "engine/pairs/aligner.hpp"
-#include "engine/pairs/request.hpp"
+#include "engine/pairs/search.hpp"
 #include "engine/runtime/runtime.hpp"
-#include "engine/write/text_buffer.hpp"
+#include "engine/write/ordered_text.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -15,41 +15,46 @@ namespace {
 // misses, until the first names are evicted again.
 constexpr std::size_t kLookAheadLines = 128;
 
-// Formats and buffers the lines of one thread.
-class PairWriter {
+// Formats lines, for one thread at a time.
+class PairLines {
 public:
-    PairWriter(const Sequences& sequences, const PairOptions& options, const PairColumns& columns,
-               Output& output)
+    PairLines(const Sequences& sequences, const PairOptions& options, const PairColumns& columns)
         : first_(sequences.store(),
                  sequences.store().alphabet_with(second_collection(sequences, options).store()),
                  columns.ids),
           second_(second_collection(sequences, options).store(), first_.alphabet(), columns.ids),
-          strands_(options.model.both_strands),
-          text_(memory_of(options.execution)),
-          output_(output) {
+          strands_(options.model.both_strands) {
         if (columns.cigar) aligner_.emplace(sequences, options);
     }
 
-    void add(std::span<const Pair> pairs) {
+    // Without a CIGAR.
+    [[nodiscard]] std::size_t longest() const {
         constexpr std::size_t kOtherBytes = 16;  // the distance, strand, tabs and line end
-        const std::size_t longest = first_.longest() + second_.longest() + kOtherBytes;
+        return first_.longest() + second_.longest() + kOtherBytes;
+    }
+
+    // Adds lines until the text has `enough` bytes, and returns the pairs that are left.
+    std::span<const Pair> add(std::span<const Pair> pairs, TextBuffer& text, std::size_t enough) {
         const std::size_t run =
             aligner_
                 ? 1
-                : std::clamp<std::size_t>(TextBuffer::kFlushBytes / longest, 1, kLookAheadLines);
-        for (std::size_t at = 0; at < pairs.size(); at += run) {
+                : std::clamp<std::size_t>(TextBuffer::kFlushBytes / longest(), 1, kLookAheadLines);
+        while (!pairs.empty() && text.view().size() < enough) {
             const std::string_view cigar =
-                aligner_ ? aligner_->cigar(pairs[at]) : std::string_view();
-            char* out = text_.room(run * longest + cigar.size());
-            out = write_lines(pairs.subspan(at, std::min(run, pairs.size() - at)), cigar, out);
-            text_.resize(static_cast<std::size_t>(out - text_.data()));
-            if (text_.size() >= TextBuffer::kFlushBytes) flush();
+                aligner_ ? aligner_->cigar(pairs[0]) : std::string_view();
+            const auto some = pairs.first(std::min(run, pairs.size()));
+            text.end_at(write_lines(some, cigar, text.room(run * longest() + cigar.size())));
+            pairs = pairs.subspan(some.size());
         }
+        return pairs;
     }
 
-    void flush() {
-        output_.write({text_.data(), text_.size()});
-        text_.clear();
+    // Adds all lines, and writes the text whenever it is full.
+    void add(std::span<const Pair> pairs, TextBuffer& text, Output& output) {
+        while (!pairs.empty()) {
+            pairs = add(pairs, text, TextBuffer::kFlushBytes);
+            text.flush_if_full(output);
+        }
     }
 
 private:
@@ -86,27 +91,89 @@ private:
     Labels second_;
     bool strands_;
     std::optional<Aligner> aligner_;
-    GrowingBuffer<char> text_;
-    Output& output_;
 };
+
+class SortedBatchWriter final : public BatchTaker {
+public:
+    // The text of a usual batch. Much more would leave the cache before it is written.
+    static constexpr std::size_t kBatchBytes = 4 * TextBuffer::kFlushBytes;
+
+    SortedBatchWriter(PairLines lines, std::pmr::memory_resource* memory, Output& output)
+        : piece_(memory, output), lines_(std::move(lines)), output_(output) {}
+
+    void prepare(std::span<const Pair> batch) override {
+        rest_ = lines_.add(batch, piece_.text, kMostBytes);
+        piece_.encode();
+    }
+
+    void take_in_order(std::span<const Pair> /*batch*/) override {
+        piece_.take_place();
+        if (rest_.empty()) return;
+        piece_.write();
+        lines_.add(rest_, piece_.text, output_);
+        piece_.encode();
+        piece_.take_place();
+    }
+
+    void finish() override { piece_.write(); }
+
+private:
+    // One record can have any number of pairs. Lines past this are formatted in their turn.
+    static constexpr std::size_t kMostBytes = 8 * kBatchBytes;
+
+    TextPiece piece_;
+    PairLines lines_;
+    Output& output_;
+    std::span<const Pair> rest_;
+};
+
+PairStats write_sorted_pairs(const Sequences& sequences, const PairOptions& options,
+                             const PairColumns& columns, Output& output) {
+    // An alignment takes as long as some tens of lines.
+    constexpr std::size_t kMostAlignedPairs = 512;
+    const auto make = [&] {
+        return std::make_unique<SortedBatchWriter>(PairLines(sequences, options, columns),
+                                                   memory_of(options.execution), output);
+    };
+    Request request(sequences, options);
+    const SortedSink sorted{
+        make, std::min(SortedBatchWriter::kBatchBytes /
+                               PairLines(sequences, options, {columns.ids}).longest() +
+                           1,
+                       columns.cigar ? kMostAlignedPairs : SortedSink::kMostBatchPairs)};
+    request.sorted_sink = &sorted;
+    const PairSink unused;
+    return search(request, &unused);
+}
 
 }  // namespace
 }  // namespace detail
 
 void write_pairs(const Sequences& sequences, const PairOptions& options, const PairColumns& columns,
                  Output& output, const PairSource& pairs) {
-    const auto make = [&] { return detail::PairWriter(sequences, options, columns, output); };
-    detail::PerThread<detail::PairWriter> buffers(make);
-    // Sorted batches come one at a time but from any thread, so they share the caller's buffer.
-    detail::PairWriter& shared = buffers.local();
-    pairs([&](std::span<const Pair> batch) {
-        (options.sorted ? shared : buffers.local()).add(batch);
+    struct Writer {
+        detail::PairLines lines;
+        detail::TextBuffer text;
+    };
+    detail::PerThread<Writer> writers([&] {
+        return Writer{{sequences, options, columns},
+                      detail::TextBuffer(detail::memory_of(options.execution))};
     });
-    for (detail::PairWriter& buffer : buffers) buffer.flush();
+    // Sorted batches come one at a time but from any thread, so they share the caller's buffer.
+    Writer& shared = writers.local();
+    pairs([&](std::span<const Pair> batch) {
+        Writer& writer = options.sorted ? shared : writers.local();
+        writer.lines.add(batch, writer.text, output);
+    });
+    detail::Runtime runtime(options.execution);
+    runtime.run([&] {
+        for_each_local(runtime, writers, [&](Writer& writer) { writer.text.flush(output); });
+    });
 }
 
 PairStats write_pairs(const Sequences& sequences, const PairOptions& options,
                       const PairColumns& columns, Output& output) {
+    if (options.sorted) return detail::write_sorted_pairs(sequences, options, columns, output);
     PairStats stats;
     write_pairs(sequences, options, columns, output,
                 [&](const PairSink& sink) { stats = find_pairs(sequences, options, sink); });

@@ -30,6 +30,10 @@ public:
         (append(pieces), ...);
     }
 
+    // For text that is made in place: write up to `count` bytes here, then say where it ends.
+    char* room(std::size_t count) { return text_.room(count); }
+    void end_at(const char* end) { text_.resize(static_cast<std::size_t>(end - text_.data())); }
+
     [[nodiscard]] std::string_view view() const { return {text_.data(), text_.size()}; }
     void clear() { text_.clear(); }
 
@@ -45,8 +49,6 @@ public:
     static constexpr std::size_t kFlushBytes = std::size_t{128} << 10;
 
 private:
-    void end_at(const char* end) { text_.resize(static_cast<std::size_t>(end - text_.data())); }
-
     void append(char c) { text_.push_back(c); }
     void append(std::string_view text) { text_.append(text); }
     template <std::unsigned_integral Number>

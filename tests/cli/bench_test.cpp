@@ -36,6 +36,16 @@ TEST_CASE_FIXTURE(Shell, "the benchmark runs each of the other jobs, with one ch
     check_fails("slidesort-bench --job est -d 2", 2, "-d and -k");
 }
 
+TEST_CASE_FIXTURE(Shell, "the traced command gets further options, and leaves no files") {
+    write("in.fa", ">a\nACGTACGT\n>b\nACGTACGA\n");
+    const std::string bench =
+        "slidesort-bench --sweep work --seconds 0 --json j --svg s --job cluster in.fa ";
+    CHECK(holds(output(bench + "--plan-for 8 --with \"-o c.gz --representatives $PWD/r.fa\""),
+                "plan for 8 threads"));
+    CHECK(output("ls; grep -c '>' r.fa") == "in.fa\nj\nr.fa\ns\n1\n");
+    CHECK(run(bench + "--with=--no-such-option").status == 1);
+}
+
 TEST_CASE_FIXTURE(Shell, "the paper's experiments count single-seed candidates") {
     // Of 20 records the first two are counted. They share the 4-mers ACGT (2 x 1), CGTA and GTAC.
     output("(printf 'ACGTACGT\\nACGTACTT\\n'; seq 18 | sed s/.*/GG/) > r.txt");

@@ -40,6 +40,45 @@ TEST_CASE("repeated keys are grouped as a map groups them") {
     }
 }
 
+TEST_CASE("a partition holds its keys in order of index, in eight bytes or packed in five") {
+    const Execution execution{.threads = 8};
+    detail::Runtime runtime(execution);
+    Random random(1);
+    Indices keys(140'000);
+    for (std::uint32_t& key : keys)
+        key = random.one_in(50) ? 0U - random.below(2) : random.below(1ULL << 32);
+    for (const unsigned bits : {0U, 5U, 6U, 9U, 15U}) {
+        for (const detail::KeyRange range : {detail::KeyRange(), detail::KeyRange(1, 3)}) {
+            CAPTURE(bits);
+            const detail::Arena::Scope scope(runtime.arena());
+            detail::KeyShare share(runtime, range);
+            detail::OccurrenceList list(runtime.arena(), keys.size(), bits, share);
+            list.fill(runtime, [&](std::size_t begin, std::span<std::uint32_t> out) {
+                std::copy_n(&keys[begin], out.size(), out.begin());
+            });
+            std::vector<Indices> wanted(std::size_t{1} << bits);
+            for (std::uint32_t i = 0; i < keys.size(); ++i) {
+                Indices& own = wanted[std::uint64_t{keys[i]} << bits >> 32];
+                if (keys[i] >= range.first() && keys[i] <= range.last())
+                    own.insert(own.end(), {keys[i], i});
+            }
+            std::vector<Indices> found(wanted.size());
+            for (std::size_t p = 0; p < found.size(); ++p) {
+                for (const detail::Occurrence one : list.partition(runtime.arena(), p))
+                    found[p].insert(found[p].end(), {one.key, one.index});
+            }
+            CHECK(found == wanted);
+        }
+    }
+}
+
+TEST_CASE("the partitions suffice for the threads") {
+    CHECK(detail::partition_bits(200'000, 1) == 5);
+    CHECK(detail::partition_bits(200'000, 64) == 7);
+    CHECK(detail::partition_bits(1'000'000'000, 2) == 12);
+    CHECK(detail::partition_bits(1'000'000'000, 64) == 14);
+}
+
 TEST_CASE("keys that several sources share are grouped in the order of the sources") {
     const Execution execution;
     detail::Runtime runtime(execution);

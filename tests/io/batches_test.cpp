@@ -46,5 +46,24 @@ TEST_CASE("batches of any size hold the records of the whole, with their numbers
     CHECK(most_batches > 10);
 }
 
+TEST_CASE("batches end at the same records with any threads and chunks, as MPI ranks need") {
+    Random random(1);
+    std::string text;
+    while (text.size() < 50'000) text += random.text(random.between(1, 50), kBases) + '\n';
+    Folder folder;
+    const fs::path file = folder.write("input", text);
+    const auto sizes = [&](unsigned threads, std::size_t chunk_bytes) {
+        std::vector<std::size_t> found;
+        slidesort::detail::read_files(
+            {&file, 1}, {.execution = {.threads = threads}},
+            {.chunk_bytes = chunk_bytes, .batch_bytes = 3000},
+            [&](const slidesort::Sequences& batch) { found.push_back(batch.size()); });
+        return found;
+    };
+    CHECK(sizes(1, 100).size() == 17);
+    CHECK(sizes(8, 700) == sizes(1, 100));
+    CHECK(sizes(3, 20'000) == sizes(1, 100));
+}
+
 }  // namespace
 }  // namespace testing

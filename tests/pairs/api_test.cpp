@@ -218,8 +218,11 @@ TEST_CASE("progress rises to the whole") {
 TEST_CASE("a traced search gives the same pairs, and a critical path shorter than its work") {
     const Sequences sequences = dense_barcodes();
     detail::WorkTrace trace;
-    CHECK(collect(sequences, {.sorted = true, .execution = {.trace = &trace}}) ==
-          collect(sequences, {}));
+    std::vector<Pair> pairs;
+    detail::run_on_this_thread(
+        [&] { pairs = collect(sequences, {.sorted = true, .execution = {.threads = 64}}); },
+        &trace);
+    CHECK(pairs == collect(sequences, {}));
     CHECK(trace.critical_seconds > 0);
     CHECK(trace.critical_seconds < trace.work_seconds);
 }

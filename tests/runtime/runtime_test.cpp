@@ -1,9 +1,11 @@
 #include <doctest/doctest.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "engine/runtime/assert.hpp"
 #include "engine/runtime/cpu_quota.hpp"
+#include "engine/runtime/prefix_sums.hpp"
 #include "engine/runtime/sort.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/search.hpp"
@@ -70,7 +72,7 @@ TEST_CASE("the tightest CPU quota of a cgroup and its ancestors counts, rounded 
 }
 
 TEST_CASE("the parallel sort agrees with std::sort, also on few different values") {
-    const Execution execution;
+    const Execution execution{.threads = 8};
     detail::Runtime runtime(execution);
     for (const unsigned different : {1U, 2U, 40U, 1'000'000U}) {
         CAPTURE(different);
@@ -81,6 +83,33 @@ TEST_CASE("the parallel sort agrees with std::sort, also on few different values
         std::ranges::sort(wanted, std::greater());
         detail::sort_in_parallel(runtime, std::span(values), std::greater());
         CHECK(values == wanted);
+    }
+}
+
+TEST_CASE("the counting sort is stable, and prefix sums agree with a loop") {
+    const Execution execution{.threads = 8};
+    detail::Runtime runtime(execution);
+    for (const unsigned count : {0U, 1U, 8192U, 70'001U}) {
+        CAPTURE(count);
+        Random random(count);
+        Indices keys(count);
+        for (std::uint32_t& key : keys) key = random.below(random.one_in(2) ? 2 : 300);
+        const auto key_of = [&](std::size_t i) { return keys[i]; };
+        Indices wanted(count);
+        std::iota(wanted.begin(), wanted.end(), 0U);
+        std::ranges::sort(wanted, {}, [&](std::uint32_t i) { return std::pair(keys[i], i); });
+        Indices found(count);
+        detail::CountingSort(runtime, count, 300, key_of).place([&](std::size_t i, std::size_t at) {
+            found[at] = static_cast<std::uint32_t>(i);
+        });
+        CHECK(found == wanted);
+
+        const detail::PrefixSums sums(runtime, count, key_of);
+        sums.for_each(
+            [&](std::size_t i, std::uint64_t sum) { found[i] = static_cast<std::uint32_t>(sum); });
+        std::exclusive_scan(keys.begin(), keys.end(), wanted.begin(), 0U);
+        CHECK(found == wanted);
+        CHECK(sums.total() == std::reduce(keys.begin(), keys.end()));
     }
 }
 

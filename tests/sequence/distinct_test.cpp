@@ -11,13 +11,14 @@ namespace {
 TEST_CASE("each distinct sequence stands for exactly its records") {
     const Execution execution;
     detail::Runtime runtime(execution);
-    for (const unsigned length : {3U, 9U, 11U, 30U}) {
+    for (const unsigned length : {3U, 5U, 9U, 11U, 30U, 72U}) {
         CAPTURE(length);
         Random random(length);
-        Texts texts(200'000);
+        Texts texts(length > 64 ? 40'000 : 200'000);
         std::map<std::string, Indices> by_text;
         for (std::uint32_t i = 0; i < texts.size(); ++i) {
             texts[i] = random.text(length + random.below(2), length < 30 ? "AGN" : kBases);
+            if (length > 64 && random.one_in(3)) texts[i] = texts[random.below(i + 1)];
             by_text[texts[i]].push_back(i);
         }
         const Sequences sequences = sequences_of(texts, Alphabet::dna);

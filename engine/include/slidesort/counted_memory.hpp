@@ -17,6 +17,9 @@ public:
                            std::uint64_t limit = std::numeric_limits<std::uint64_t>::max())
         : upstream_(upstream), limit_(limit) {}
 
+    [[nodiscard]] bool has_limit() const {
+        return limit_ != std::numeric_limits<std::uint64_t>::max();
+    }
     [[nodiscard]] std::uint64_t held() const { return held_; }
     // With what was refused.
     [[nodiscard]] std::uint64_t peak() const { return peak_; }

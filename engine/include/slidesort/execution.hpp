@@ -9,10 +9,6 @@
 
 namespace slidesort {
 
-namespace detail {
-struct WorkTrace;
-}
-
 /// How a call runs. Nothing here changes a result.
 struct Execution {
     /// 0 runs in the caller's oneTBB arena. More threads than cores need a tbb::global_control.
@@ -26,8 +22,6 @@ struct Execution {
     std::function<void(double)> progress{};
     /// Once a stop is requested, the call ends soon by throwing Cancelled.
     std::stop_token stop{};
-    /// For the library's own use.
-    detail::WorkTrace* trace = nullptr;
 };
 
 /// The CPUs that this process may use, given its affinity and cgroup quota.

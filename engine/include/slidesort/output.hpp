@@ -10,6 +10,10 @@
 
 namespace slidesort {
 
+namespace detail {
+class OutputFile;
+}
+
 /// A destination for results. A regular file appears whole, on commit(), or not at all; a pipe or
 /// a device is written in place. "-" is standard output, .gz and .bgz are BGZF, and .zst is zstd.
 class Output {
@@ -26,9 +30,11 @@ public:
     /// A file that a signal handler should remove. Empty where the file system needs none.
     [[nodiscard]] const std::filesystem::path& temporary_path() const;
 
+    /// For the library's own use.
+    [[nodiscard]] detail::OutputFile& file() { return *file_; }
+
 private:
-    class File;
-    std::unique_ptr<File> file_;
+    std::unique_ptr<detail::OutputFile> file_;
 };
 
 /// How output names a record.

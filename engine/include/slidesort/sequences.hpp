@@ -61,6 +61,8 @@ struct ReadOptions {
     std::size_t against_files = 0;
     /// Their column of sequences, where it differs from `column`.
     std::string against_column{};
+    /// If false, records are named by their numbers, which takes no memory.
+    bool keep_names = true;
 };
 
 /// Something in the input that was tolerated. Each `what` is given once, with its first place.

@@ -1,0 +1,34 @@
+// The bytes of an open file: in order, or, if it is a regular file, from any offset.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+#include "engine/read/byte_stream.hpp"
+#include "engine/runtime/descriptor.hpp"
+
+namespace slidesort::detail {
+
+class FileStream final : public ByteStream {
+public:
+    explicit FileStream(Descriptor descriptor);
+
+    // 0 unless it can be read from any offset.
+    [[nodiscard]] std::uint64_t size() const { return size_; }
+    // Safe from several threads at once. Throws StreamError unless it can fill `to`.
+    void read_at(std::uint64_t offset, std::span<char> to) const;
+
+    // How far it has been read. Those who use read_at() set it themselves.
+    [[nodiscard]] std::uint64_t position() const { return position_; }
+    void set_position(std::uint64_t position) { position_ = position; }
+
+private:
+    std::size_t produce(std::span<char> to) override;
+
+    Descriptor descriptor_;
+    std::uint64_t size_ = 0;
+    std::atomic<std::uint64_t> position_ = 0;
+    bool ended_ = false;
+};
+
+}  // namespace slidesort::detail

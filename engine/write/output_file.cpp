@@ -1,0 +1,211 @@
+#include "engine/write/output_file.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <poll.h>
+#include <sys/stat.h>
+
+#include <random>
+#include <string>
+
+#include <slidesort/error.hpp>
+#include <slidesort/output.hpp>
+
+#include "engine/runtime/text.hpp"
+#include "engine/write/compress.hpp"
+#include "engine/write/replacement.hpp"
+
+namespace slidesort {
+namespace detail {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool is_in_proc(const fs::path& path) { return path.native().starts_with("/proc/"); }
+
+// Resolves symbolic links; the result need not exist. It stops at a link in /proc, where
+// /dev/stdout leads: such a link names an open descriptor, whose file must not be replaced.
+fs::path follow_links(fs::path path) {
+    constexpr int kMaxLinks = 40;  // Linux's own limit
+    std::error_code error;
+    for (int links = 0; links < kMaxLinks && fs::is_symlink(path, error); ++links) {
+        const fs::path folder = fs::canonical(fs::absolute(path).parent_path(), error);
+        if (is_in_proc(folder)) return folder / path.filename();
+        path = folder / fs::read_symlink(path, error);
+    }
+    return fs::absolute(path, error);
+}
+
+// The copy is no standard descriptor, even if one is closed. Messages would go into it otherwise.
+Descriptor writable_copy(int descriptor) {
+    Descriptor copy(::fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
+    if (!copy.is_open() || (::fcntl(copy.get(), F_GETFL) & O_ACCMODE) != O_RDONLY) return copy;
+    errno = EBADF;
+    return Descriptor();
+}
+
+// A descriptor of this process is duplicated, so that its file offset stays shared. With separate
+// offsets, another writer such as the shell would overwrite our output.
+Descriptor open_in_place(const fs::path& target) {
+    std::error_code error;
+    if (fs::is_symlink(target, error) &&
+        target.parent_path() == fs::canonical("/proc/self/fd", error))
+        return writable_copy(std::stoi(target.filename()));
+    return Descriptor(::open(target.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
+}
+
+fs::path hidden_name_beside(const fs::path& target) {
+    std::random_device random;
+    return target.parent_path() / fmt::format(".slidesort-{:08x}{:08x}", random(), random());
+}
+
+}  // namespace
+
+OutputFile::OutputFile(const fs::path& path)
+    : name_(path == "-" ? "standard output" : printable(path.native())) {
+    if (path.extension() == ".gz" || path.extension() == ".bgz") compress_ = bgzf_blocks;
+    if (path.extension() == ".zst") compress_ = zstd_frame;
+    if (path == "-") {
+        descriptor_ = writable_copy(STDOUT_FILENO);
+    } else {
+        open(path);
+        if (descriptor_.is_open() && descriptor_.get() <= STDERR_FILENO)
+            descriptor_ = writable_copy(descriptor_.get());
+    }
+    if (!descriptor_.is_open()) fail("cannot write");
+}
+
+OutputFile::~OutputFile() {
+    if (!temporary_.empty()) ::unlink(temporary_.c_str());
+}
+
+std::string_view OutputFile::encode(std::string_view text, std::string& room) const {
+    if (compress_ == nullptr || text.empty()) return text;
+    return room = compress_(text);
+}
+
+std::optional<std::uint64_t> OutputFile::place(std::string_view bytes) {
+    if (bytes.empty()) return std::nullopt;
+    const std::uint64_t offset = size_.fetch_add(bytes.size());
+    if (!target_.empty()) return offset;
+    const std::lock_guard lock(write_mutex_);
+    put(std::nullopt, bytes);
+    return std::nullopt;
+}
+
+void OutputFile::write_at(std::uint64_t offset, std::string_view bytes) const {
+    put(offset, bytes);
+    // The disk starts on each full stretch now, or the final sync would wait for the whole file.
+    constexpr off_t kStretch = off_t{4} << 20;
+    const off_t first = static_cast<off_t>(offset) / kStretch * kStretch;
+    const off_t end = static_cast<off_t>(offset + bytes.size()) / kStretch * kStretch;
+    if (first < end)
+        ::sync_file_range(descriptor_.get(), first, end - first, SYNC_FILE_RANGE_WRITE);
+}
+
+void OutputFile::append(std::string_view bytes) {
+    if (const auto offset = place(bytes)) write_at(*offset, bytes);
+}
+
+void OutputFile::write(std::string_view text) {
+    std::string room;
+    append(encode(text, room));
+}
+
+void OutputFile::commit() {
+    if (compress_ == bgzf_blocks && !std::exchange(ended_, true)) append(bgzf_end());
+    if (compress_ != nullptr && size_ == 0) append(compress_(""));
+    if (!target_.empty()) publish();
+}
+
+void OutputFile::publish() {
+    // Without the sync, a crash could leave an empty file in the place of the old one. Network
+    // file systems may report a full disk only when a descriptor is closed.
+    if ((::fsync(descriptor_.get()) != 0 && errno != EINVAL) ||
+        ::close(::dup(descriptor_.get())) != 0)
+        fail("cannot write");
+    if (temporary_.empty()) {
+        const fs::path name = hidden_name_beside(target_);
+        if (::linkat(AT_FDCWD, unnamed_path().c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) !=
+            0)
+            fail("cannot create");
+        temporary_ = name;
+    }
+    if (::rename(temporary_.c_str(), target_.c_str()) != 0) fail("cannot create");
+    temporary_.clear();
+    target_.clear();
+    descriptor_ = Descriptor();
+}
+
+void OutputFile::fail(std::string_view what) const {
+    const bool closed = errno == EPIPE;
+    const std::string cause = last_system_error();
+    const std::string message = fmt::format("{}: {}: {}", name_, what, cause);
+    if (closed) throw OutputClosed(message);
+    throw Error(message);
+}
+
+std::string OutputFile::unnamed_path() const {
+    return fmt::format("/proc/self/fd/{}", descriptor_.get());
+}
+
+void OutputFile::open(const fs::path& path) {
+    struct stat existing{};
+    const bool exists = ::stat(path.c_str(), &existing) == 0;
+    if (!exists && (errno != ENOENT || path.empty())) fail("cannot write");
+    const fs::path target = follow_links(path);
+    const bool names_descriptor = is_in_proc(target) && fs::is_symlink(target);
+    if (names_descriptor || (exists && !S_ISREG(existing.st_mode))) {
+        descriptor_ = open_in_place(target);
+        return;
+    }
+    if (exists && ::access(path.c_str(), W_OK) != 0) fail("cannot write");
+    if (const std::string_view obstacle = obstacle_to_replacing(target); !obstacle.empty())
+        throw Error(fmt::format("{}: cannot replace: {}", name_, obstacle));
+    target_ = target;
+    // A file without a name vanishes however the process ends.
+#ifdef O_TMPFILE
+    descriptor_ =
+        Descriptor(::open(target_.parent_path().c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666));
+#endif
+    if (!descriptor_.is_open() || ::access(unnamed_path().c_str(), F_OK) != 0) {
+        const fs::path name = hidden_name_beside(target_);
+        descriptor_ =
+            Descriptor(::open(name.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0666));
+        if (!descriptor_.is_open()) fail("cannot write");
+        temporary_ = name;
+    }
+    if (exists) copy_access(target_, descriptor_.get());
+}
+
+void OutputFile::put(std::optional<std::uint64_t> offset, std::string_view bytes) const {
+    while (!bytes.empty()) {
+        const ssize_t written = offset ? ::pwrite(descriptor_.get(), bytes.data(), bytes.size(),
+                                                  static_cast<off_t>(*offset))
+                                       : ::write(descriptor_.get(), bytes.data(), bytes.size());
+        if (written >= 0) {
+            bytes.remove_prefix(static_cast<std::size_t>(written));
+            if (offset) *offset += static_cast<std::uint64_t>(written);
+        } else if (errno == EINTR || errno == EAGAIN) {
+            pollfd writable{descriptor_.get(), POLLOUT, 0};
+            ::poll(&writable, 1, -1);
+        } else {
+            fail("cannot write");
+        }
+    }
+}
+
+}  // namespace detail
+
+Output::Output(const std::filesystem::path& path)
+    : file_(std::make_unique<detail::OutputFile>(path)) {}
+
+Output::~Output() = default;
+
+void Output::write(std::string_view text) { file_->write(text); }
+
+void Output::commit() { file_->commit(); }
+
+const std::filesystem::path& Output::temporary_path() const { return file_->temporary(); }
+
+}  // namespace slidesort

@@ -1,0 +1,53 @@
+// What an Output is made of. Writing has three steps, so that only the middle one need be in order.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <filesystem>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "engine/runtime/descriptor.hpp"
+
+namespace slidesort::detail {
+
+class OutputFile {
+public:
+    explicit OutputFile(const std::filesystem::path& path);
+    OutputFile(const OutputFile&) = delete;
+    OutputFile& operator=(const OutputFile&) = delete;
+    ~OutputFile();
+
+    // The bytes that stand for the text: itself, or its compressed form, which `room` then holds.
+    std::string_view encode(std::string_view text, std::string& room) const;
+    // Gives the bytes the next place. A pipe or a device has no offsets, so they are written to it
+    // at once, under a lock. Otherwise this returns where write_at() must put them.
+    std::optional<std::uint64_t> place(std::string_view bytes);
+    void write_at(std::uint64_t offset, std::string_view bytes) const;
+    // All three steps.
+    void write(std::string_view text);
+
+    void commit();
+    [[nodiscard]] const std::filesystem::path& temporary() const { return temporary_; }
+
+private:
+    void open(const std::filesystem::path& path);
+    void append(std::string_view bytes);
+    void put(std::optional<std::uint64_t> offset, std::string_view bytes) const;
+    void publish();
+    [[noreturn]] void fail(std::string_view what) const;
+    [[nodiscard]] std::string unnamed_path() const;
+
+    std::string name_;
+    std::string (*compress_)(std::string_view) = nullptr;
+    Descriptor descriptor_;
+    std::filesystem::path target_;  // empty when writing in place
+    std::filesystem::path temporary_;
+    std::atomic<std::uint64_t> size_ = 0;
+    bool ended_ = false;  // whether the BGZF end block is written
+    std::mutex write_mutex_;
+};
+
+}  // namespace slidesort::detail

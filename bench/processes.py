@@ -118,6 +118,16 @@ class Bench:
             partial.rename(path)
         return path
 
+    def packed(self, workload: str, *compressor: str) -> Path:
+        """The same file, as this command compresses its standard input."""
+        path = self.folder / f"{workload}.{compressor[0]}"
+        if not path.exists():
+            partial = path.with_suffix(".partial-packed")
+            with self.fasta(workload).open("rb") as source, partial.open("wb") as out:
+                subprocess.run(compressor, stdin=source, stdout=out, check=True)
+            partial.rename(path)
+        return path
+
     def listing(self, workload: str) -> Path:
         """The same sequences, one a line."""
         path = self.folder / f"{workload}.txt"

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
+import many_cores
 from processes import (
     RESULT_KEYS,
     Bench,
@@ -217,6 +218,8 @@ EXPERIMENTS: dict[str, Callable[[Bench, float], str]] = {
     "models": models,
     "skew": skew,
     "growth": growth,
+    "compressed": many_cores.compressed,
+    "work": many_cores.work,
     "forest": forest,
     "shards": shards,
     "memory": memory,

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Write a benchmark workload as FASTA: workload.py NAME [RECORDS] > file.fa
+"""Write a benchmark workload as FASTA, or illumina150 as FASTQ: workload.py NAME [RECORDS] > file
 
 The same name and size always give the same bytes. Real sets are reduced to their
 distinct sequences without N, so that every peer solves the same problem on them.
@@ -167,12 +167,23 @@ def with_n(rng: random.Random, text: str) -> str:
     return text[:at] + "N" + text[at + 1 :]
 
 
+def instrument_fastq(reads: Iterable[str]) -> Iterator[str]:
+    """Named as by a NovaSeq, with 100,000 reads on a tile, and with its few quality values."""
+    rng = random.Random(3)
+    qualities = b"F" * 236 + b":" * 13 + b"," * 7
+    for number, read in enumerate(reads):
+        tile, y = divmod(number, 100_000)
+        yield f"@A00123:45:HXXXXDSXX:1:{1101 + tile}:{rng.randrange(32_000)}:{y} 1:N:0:ACGTACGT\n"
+        yield f"{read}\n+\n{rng.randbytes(len(read)).translate(qualities).decode()}\n"
+
+
 # name: (default number of records, maker given that number)
 WORKLOADS: dict[str, tuple[int | None, Callable[[int], Iterable[str]]]] = {
     "reads51": (1_000_000, lambda n: short_reads(genome(), 51)),
     "bisulfite87": (1_000_000, lambda n: short_reads(genome(), 87, bisulfite=True)),
     "reads150": (1_000_000, lambda n: short_reads(genome(), 150)),
     "scale51": (10_000_000, lambda n: short_reads(random_genome(5 * n), 51)),
+    "illumina150": (2_000_000, lambda n: short_reads(random_genome(5 * n), 150)),
     "rnaseq75": (None, lambda n: distinct("arabidopsis_rnaseq_75.txt.gz")),
     "smallrna51": (None, lambda n: distinct("smallrna_51.fq.gz")),
     "barcodes15": (None, lambda n: distinct("lineage_rm3_raw.tsv.gz")),
@@ -210,4 +221,8 @@ if __name__ == "__main__":
         sys.exit(f"{__doc__}\nNames: {' '.join(WORKLOADS)}")
     size, make = WORKLOADS[sys.argv[1]]
     size = int(sys.argv[2]) if len(sys.argv) > 2 else size
-    sys.stdout.writelines(f">{i}\n{s}\n" for i, s in enumerate(islice(make(size or 0), size)))
+    records = islice(make(size or 0), size)
+    if sys.argv[1] == "illumina150":
+        sys.stdout.writelines(instrument_fastq(records))
+    else:
+        sys.stdout.writelines(f">{i}\n{s}\n" for i, s in enumerate(records))

@@ -1,0 +1,109 @@
+"""Two experiments of sensitivity.py: compressed input, and the plan for many threads."""
+
+import json
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+from processes import Bench, median_run, table
+from workload import data_file
+
+PLANNED_THREADS = 64
+
+
+def illumina_files(bench: Bench) -> dict[str, Path]:
+    return {
+        "BGZF": bench.packed("illumina150", "bgzip", "-l", "4"),
+        "gzip": bench.packed("illumina150", "gzip", "-4"),
+        "pzstd": bench.packed("illumina150", "pzstd", "-q"),
+        "plain": bench.fasta("illumina150"),
+    }
+
+
+def compressed(bench: Bench, seconds: float) -> str:
+    lines = []
+    for name, file in illumina_files(bench).items():
+        commands = [
+            bench.command(file, 3, threads=1),
+            bench.command(file, 3, threads=2),
+            bench.command(file, 3, "--count", threads=2),
+        ]
+        rounds = [[bench.run_ours(c)[0] for c in commands] for _ in range(max(3, int(seconds)))]
+        one, two, counting = (median_run(own) for own in zip(*rounds, strict=True))
+        times = [f"{value:.2f}" for value in (one.seconds, two.seconds, one.seconds / two.seconds)]
+        lines.append([name, *times, f"{two.megabytes:.0f}", f"{counting.megabytes:.0f}"])
+    return table(["File", "1 thread, s", "2 threads, s", "Gain", "MB", "With `--count`"], lines)
+
+
+def traced(
+    bench: Bench, arguments: list[str | Path], threads: int, seconds: float
+) -> dict[str, float]:
+    """Output files go to memory, so that the disk is not measured."""
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
+        report = Path(folder) / "report.json"
+        options = f"--sweep work --plan-for {threads} --seconds {seconds:.0f} --svg {os.devnull}"
+        subprocess.run(
+            [
+                bench.program.with_name("slidesort-bench"),
+                *options.split(),
+                "--json",
+                report,
+                *arguments,
+            ],
+            env=os.environ | {"TMPDIR": folder},
+            stdout=subprocess.DEVNULL,
+            check=True,
+        )
+        return dict(json.loads(report.read_text()))
+
+
+def work(bench: Bench, seconds: float) -> str:
+    files = illumina_files(bench)
+    runs: dict[str, list[str | Path]] = {
+        f"`pairs -d 3`, {name}": ["-d", "3", file] for name, file in files.items()
+    }
+    runs["`cluster -d 3`, gzip, to two `.gz` files"] = [
+        *"--job cluster -d 3 --with".split(),
+        "-o clusters.tsv.gz --representatives kept.fa.gz",
+        files["gzip"],
+    ]
+    runs["`pairs -d 3 --sorted`, smallrna_51"] = [
+        "-d",
+        "3",
+        "--with=--sorted",
+        data_file("smallrna_51.fq.gz"),
+    ]
+    for job, workload in [
+        ("overlap", "pyro350"),
+        ("est", "est500"),
+        ("nr", "proteins"),
+        ("nr", "pseudomonas"),
+    ]:
+        runs[f"`{job}`, {workload}"] = ["--job", job, bench.fasta(workload)]
+    lines = []
+    for name, arguments in runs.items():
+        many = traced(bench, arguments, PLANNED_THREADS, 6 * seconds)
+        alone = traced(bench, arguments, 1, 0)
+        total, path = many["work_seconds"], many["critical_path_seconds"]
+        lines.append(
+            [
+                name,
+                f"{total:.2f}",
+                f"{1000 * path:.0f}",
+                f"{total / path:.0f}",
+                f"{many['traced_seconds'] / many['one_thread_seconds']:.2f}",
+                f"{many['one_thread_seconds'] / alone['one_thread_seconds']:.2f}",
+                f"{path + (total - path) / PLANNED_THREADS:.2f}",
+            ]
+        )
+    header = [
+        "Run",
+        "Work, s",
+        "Path, ms",
+        "Ratio",
+        "Traced over real",
+        "Extra work",
+        "Projected, s",
+    ]
+    return table(header, lines)

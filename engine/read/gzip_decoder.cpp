@@ -29,8 +29,8 @@ bool is_usual_header(std::string_view header) {
            (byte_at(header, 9) <= kLastKnownSystem || byte_at(header, 9) == 0xFF);
 }
 
-std::uint8_t* for_isal(const char* bytes) {
-    return reinterpret_cast<std::uint8_t*>(const_cast<char*>(bytes));
+std::uint8_t* for_isal(std::span<const char> bytes) {
+    return reinterpret_cast<std::uint8_t*>(const_cast<char*>(bytes.data()));
 }
 
 class GzipDecoder final : public Decoder {
@@ -66,8 +66,7 @@ public:
         in_member_ = start.kind == Boundary::Kind::block;
         if (!in_member_) return;
         isal_inflate_reset(&state_);
-        isal_inflate_set_dict(&state_, for_isal(window.data()),
-                              static_cast<std::uint32_t>(window.size()));
+        isal_inflate_set_dict(&state_, for_isal(window), static_cast<std::uint32_t>(window.size()));
         const unsigned used = start.bit % 8;
         state_.read_in = byte_at(take(1), 0) >> used;
         state_.read_in_length = static_cast<std::int32_t>(8 - used);
@@ -122,9 +121,9 @@ private:
 
     // Returns whether it stopped for lack of input.
     bool inflate(std::string_view bytes, std::size_t room, GrowingBuffer<char>& text) {
-        state_.next_in = for_isal(bytes.data());
+        state_.next_in = for_isal(bytes);
         state_.avail_in = static_cast<std::uint32_t>(bytes.size());
-        state_.next_out = for_isal(text.room(room));
+        state_.next_out = for_isal({text.room(room), room});
         state_.avail_out = static_cast<std::uint32_t>(room);
         if (isal_inflate(&state_) != ISAL_DECOMP_OK) throw StreamError("the gzip data is corrupt");
         position_ += bytes.size() - state_.avail_in;

@@ -13,6 +13,9 @@ namespace slidesort {
 namespace detail {
 namespace {
 
+// A file that fails has at most so many records that were read, but not yet counted.
+constexpr std::uint64_t kMostUncounted = std::uint64_t{1} << 26;
+
 // Empty unless all are regular files.
 std::vector<double> sizes_of(std::span<const std::filesystem::path> files) {
     std::vector<double> sizes;
@@ -48,11 +51,13 @@ public:
         std::vector<std::size_t> records;
         for (std::size_t i = 0; i < files_.size(); ++i) {
             const std::uint64_t before = collection.records;
-            if (results[i].error) std::rethrow_exception(results[i].error);
-            if (results[i].own && before + results[i].own->records <= limits_.records) {
+            const std::uint64_t reached = before + (results[i].own ? results[i].own->records : 0);
+            if (results[i].error && reached + kMostUncounted <= limits_.records)
+                std::rethrow_exception(results[i].error);
+            if (results[i].own && !results[i].error && reached <= limits_.records) {
                 collection.append(std::move(*results[i].own));
             } else {
-                // A file that passes the limit on records is read again, to name the line.
+                // A file that may pass the limit on records is read again, to name the line.
                 results[i].own.reset();
                 read_one(i, collection);
             }

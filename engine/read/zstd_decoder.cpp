@@ -39,13 +39,17 @@ public:
     void seek(Boundary start, std::string_view /*window*/) override {
         ZSTD_DCtx_reset(context_.get(), ZSTD_reset_session_only);
         position_ = start.bit / 8;
-        in_frame_ = false;
+        in_frame_ = holds_text_ = false;
     }
 
     Halt decode(std::uint64_t stop, std::size_t most, Decoded& out) override {
         while (const std::size_t room = std::min(out.room(most), kStepBytes)) {
             const std::string_view bytes = next_bytes(stop);
-            if ((in_frame_ || !bytes.empty()) && step(bytes, room, out)) continue;
+            // zstd takes a series of calls that can do nothing for an error.
+            if (holds_text_ || !bytes.empty()) {
+                step(bytes, room, out);
+                continue;
+            }
             if (position_ >= stop) return Halt::at_stop;
             if (in_frame_) throw StreamError("the zstd data ends early: the file is truncated");
             return Halt::at_end;
@@ -58,8 +62,7 @@ public:
     }
 
 private:
-    // False if it could do nothing.
-    bool step(std::string_view bytes, std::size_t room, Decoded& out) {
+    void step(std::string_view bytes, std::size_t room, Decoded& out) {
         ZSTD_inBuffer from{bytes.data(), bytes.size(), 0};
         ZSTD_outBuffer to{out.text.room(room), room, 0};
         const std::size_t status = ZSTD_decompressStream(context_.get(), &to, &from);
@@ -72,7 +75,7 @@ private:
         account_for_window();
         in_frame_ = status != 0;
         if (!in_frame_) out.ends.push_back({out.text.size(), std::nullopt});
-        return !bytes.empty() || to.pos > 0;
+        holds_text_ = in_frame_ && to.pos == room;
     }
 
     // The window can be 2 GB, and zstd's stable API takes no allocator. A block of the same size,
@@ -88,6 +91,7 @@ private:
     Buffer<char> window_placeholder_;
     std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context_{ZSTD_createDCtx(), ZSTD_freeDCtx};
     bool in_frame_ = false;
+    bool holds_text_ = false;  // perhaps: the last step has filled its room
 };
 
 }  // namespace

@@ -70,7 +70,7 @@ void sort_in_parallel(Runtime& runtime, std::span<T> values, const Before& befor
     constexpr std::size_t kBucketsPerThread = 8;
     // So many keep the largest bucket within about twice the mean.
     constexpr std::size_t kSamplesPerBucket = 8;
-    const std::size_t buckets = std::min<std::size_t>(
+    const auto buckets = std::min<std::size_t>(
         {values.size() / kLeastBucket, kBucketsPerThread * runtime.threads(), UINT16_MAX});
     if (buckets < 2 || runtime.threads() == 1) {
         std::sort(values.begin(), values.end(), before);

@@ -68,9 +68,12 @@ bool NameColumn::pack_digits(std::size_t count, std::size_t longest, const Middl
     if (bytes == 0 || bytes > sizeof(std::uint64_t)) return false;
     std::vector<char> packed(count * bytes + sizeof(std::uint64_t));
     std::uint64_t invalid = 0;
-    const auto halves = [&](const char* symbols, std::size_t size) {
+    const auto halves = [&](std::string_view symbols) {
+        const std::size_t size = symbols.size();
         std::uint64_t word = 0;
-        std::memcpy(&word, symbols, sizeof word);
+        // It reads on into the padding.
+        const void* const first = symbols.data();
+        std::memcpy(&word, first, sizeof word);
         const std::uint64_t used = size == 0 ? 0 : ~std::uint64_t{0} >> (64 - 8 * size);
         // A symbol below the first borrows, and so sets its high half.
         const std::uint64_t values = (word - kFirstSymbols) & used;
@@ -80,8 +83,7 @@ bool NameColumn::pack_digits(std::size_t count, std::size_t longest, const Middl
     for (std::size_t i = 0; i < count && invalid == 0; ++i) {
         const std::string_view middle = middle_of(i);
         const std::size_t low = std::min<std::size_t>(middle.size(), bytes);
-        const std::uint64_t word =
-            halves(middle.data(), low) | halves(middle.data() + low, middle.size() - low) << 4;
+        const std::uint64_t word = halves(middle.substr(0, low)) | halves(middle.substr(low)) << 4;
         std::memcpy(&packed[i * bytes], &word, sizeof word);
     }
     if (invalid != 0) return false;

@@ -71,7 +71,7 @@ double check_against_isal(const std::string& packed, Random& random) {
 }
 
 void check_levels(std::string_view program, int first, int last) {
-    for (int level = first; level <= last; ++level) {
+    for (int level = first; level <= last; level += SLIDESORT_SANITIZED != 0 ? 3 : 1) {
         CAPTURE(level);
         Random random(static_cast<unsigned>(level));
         const std::string packed =
@@ -119,6 +119,23 @@ TEST_CASE("most of a file of reads comes from guesses") {
             CHECK((found.text == text));
             CHECK(found.guessed > text.size() / 10 * 7);
         }
+    }
+}
+
+TEST_CASE("a decoder may be asked any number of times for text that it has given already") {
+    using namespace slidesort::detail;
+    Random random(5);
+    const std::string text = random_fastq(random, 400'000);
+    std::pmr::memory_resource* const memory = std::pmr::get_default_resource();
+    for (const bool gzip : {true, false}) {
+        const std::string packed = packed_by(gzip ? "gzip" : "zstd", text);
+        CompressedInput input(std::make_unique<TrickleStream>(packed), memory);
+        const auto decoder = (gzip ? make_gzip_decoder : make_zstd_decoder)(input, true, memory);
+        Decoded out(memory);
+        for (unsigned i = 0; i < 100; ++i)
+            REQUIRE(decoder->decode(packed.size() / 2, 2 * text.size(), out) == Halt::at_stop);
+        CHECK(decoder->decode(kNoEnd, 2 * text.size(), out) == Halt::at_end);
+        CHECK((std::string_view(out.text.data(), out.text.size()) == text));
     }
 }
 

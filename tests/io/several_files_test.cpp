@@ -27,7 +27,7 @@ std::string outcome_of(std::span<const fs::path> files, unsigned threads,
 
 TEST_CASE("files that are read side by side give the records, warnings and error of one thread") {
     unsigned errors = 0;
-    constexpr unsigned kTrials = 60;
+    constexpr unsigned kTrials = 150;
     for (unsigned seed = 0; seed < kTrials; ++seed) {
         CAPTURE(seed);
         Random random(seed);
@@ -43,7 +43,7 @@ TEST_CASE("files that are read side by side give the records, warnings and error
             }
             files.push_back(folder.write(std::to_string(files.size()), text));
         }
-        const std::uint64_t most = random.one_in(4) ? 150 : 1000;
+        const std::uint64_t most = random.one_in(2) ? 150 : slidesort::detail::kMaxRecords;
         const std::string wanted = outcome_of(files, 1, most);
         CHECK(outcome_of(files, 7, most) == wanted);
         errors += wanted.starts_with("error") ? 1 : 0;

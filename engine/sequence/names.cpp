@@ -87,7 +87,8 @@ bool NameColumn::pack_digits(std::size_t count, std::size_t longest, const Middl
         std::memcpy(&packed[i * bytes], &word, sizeof word);
     }
     if (invalid != 0) return false;
-    own_ = {{{}, bytes, bytes}, memory.copy<char>({packed.data(), count * bytes})};
+    own_.extents.least = own_.extents.most = bytes;
+    own_.text = memory.copy<char>({packed.data(), count * bytes});
     return true;
 }
 

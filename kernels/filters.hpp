@@ -89,6 +89,20 @@ private:
 //     y = 0010'1000      (y - 1) & ~y = 0000'0111 stops before the first,
 //                        (y - 1) ^ y  = 0000'1111 skips it.
 inline constexpr uint32_t kMaxWavefrontErrors = 3;
+// Short rows have too few fields for a bound, so they take it further.
+inline constexpr uint32_t kShortRow = 32;
+inline constexpr uint32_t kMaxShortRowErrors = 7;
+
+// From the result of Wavefront::ends().
+template <class V>
+[[gnu::always_inline]] inline V distances_from(const V* ended, uint32_t surplus, uint32_t errors) {
+    using T = typename V::value_type;
+    V count = splat<T>(surplus);
+#pragma GCC unroll 4
+    for (uint32_t e = surplus; e < errors; ++e)
+        count = count + shift_down(ended[e] | (splat<T>(0) - ended[e]), kBits<T> - 1);
+    return count;
+}
 
 template <class T, int Errors, int Surplus>
 class Wavefront {
@@ -106,9 +120,10 @@ class Wavefront {
     };
 
 public:
+    Wavefront(V last_letters, uint32_t words) : last_letters_(last_letters), words_(words) {}
     Wavefront(Rows left, Rows /*right*/, Band /*band*/)
-        : last_letters_(splat<T>(low_bits((left.length - 1) % kBits<T> + 1))),
-          words_((left.length + kBits<T> - 1) / kBits<T>) {}
+        : Wavefront(splat<T>(low_bits((left.length - 1) % kBits<T> + 1)),
+                    (left.length + kBits<T> - 1) / kBits<T>) {}
 
     [[nodiscard]] uint32_t words() const { return kLong ? words_ : 1; }
     static constexpr uint32_t diagonals() { return kDiagonals; }
@@ -122,15 +137,18 @@ public:
 
     template <class Mismatches>
     [[gnu::always_inline]] V distances(const Mismatches& mismatches) const {
+        V ended[Errors + 1];
+        ends(mismatches, ended);
+        return distances_from(ended, Surplus, Errors);
+    }
+
+    // For e from Surplus on, ended[e] is zero in the lanes that e errors take to the corner.
+    template <class Mismatches>
+    [[gnu::always_inline]] void ends(const Mismatches& mismatches, V* ended) const {
         Cells cells;
         spread<false>(mismatches, cells);
-        V count = splat<T>(Surplus);
-#pragma GCC unroll 4
-        for (int e = Surplus; e < Errors; ++e) {
-            const V ended = cells.ended[e][kAbove + Surplus];
-            count = count + shift_down(ended | (splat<T>(0) - ended), kBits<T> - 1);
-        }
-        return count;
+#pragma GCC unroll 8
+        for (int e = Surplus; e <= Errors; ++e) ended[e] = cells.ended[e][kAbove + Surplus];
     }
 
 private:
@@ -142,7 +160,7 @@ private:
     // False if it gave up early, because no lane can reach the corner.
     template <bool MayGiveUp, class Mismatches>
     [[gnu::always_inline]] bool spread(const Mismatches& mismatches, Cells& cells) const {
-#pragma GCC unroll 16
+#pragma GCC unroll 64
         for (int i = 0; i < (Errors + 1) * kDiagonals; ++i)
             cells.open[i / kDiagonals][i % kDiagonals] = ~splat<T>(0);
         uint32_t word = 0;
@@ -159,12 +177,12 @@ private:
     [[gnu::always_inline]] void advance(const Mismatches& mismatches, uint32_t word,
                                         Cells& cells) const {
         V differ[kDiagonals];
-#pragma GCC unroll 4
+#pragma GCC unroll 8
         for (uint32_t k = 0; k < kDiagonals; ++k) differ[k] = mismatches(word, k);
         if constexpr (Last) differ[kAbove + Surplus] = differ[kAbove + Surplus] & last_letters_;
         V stopped[Errors + 1][kDiagonals];
         V skipped[Errors + 1][kDiagonals];
-#pragma GCC unroll 16
+#pragma GCC unroll 64
         for (int i = 0; i < (Errors + 1) * kDiagonals; ++i) {
             const int e = i / kDiagonals;
             const int k = i % kDiagonals;
@@ -189,11 +207,77 @@ private:
     uint32_t words_;
 };
 
+// The wavefront of a short row with more errors. It is called rather than inlined, since a sieve
+// for each number of errors and each surplus would be much code.
+template <class T>
+class CalledWavefront {
+    using V = Lanes<T>;
+
+public:
+    CalledWavefront(Rows left, Rows right, Band band)
+        : last_letters_(splat<T>(low_bits(left.length))),
+          diagonals_(band.diagonals()),
+          errors_(band.errors),
+          surplus_(right.length - left.length) {
+        choose();
+    }
+
+    static constexpr uint32_t words() { return 1; }
+    [[nodiscard]] uint32_t diagonals() const { return diagonals_; }
+
+    template <class Mismatches>
+    [[gnu::always_inline]] uint64_t passing(const Mismatches& mismatches) const {
+        V ended[kMaxShortRowErrors + 1];
+        ends(mismatches, ended);
+        return zero_bits<T>(ended[errors_]);
+    }
+
+    template <class Mismatches>
+    V distances(const Mismatches& mismatches) const {
+        V ended[kMaxShortRowErrors + 1];
+        ends(mismatches, ended);
+        return distances_from(ended, surplus_, errors_);
+    }
+
+private:
+    template <class Mismatches>
+    [[gnu::always_inline]] void ends(const Mismatches& mismatches, V* ended) const {
+        V differ[kMaxShortRowErrors + 1];
+#pragma GCC unroll 8
+        for (uint32_t k = 0; k <= kMaxShortRowErrors; ++k) {
+            // More than 3 errors have at least 4 diagonals.
+            if (k <= kMaxWavefrontErrors || k < diagonals_) differ[k] = mismatches(0, k);
+        }
+        ends_(differ, last_letters_, ended);
+    }
+
+    template <int Errors = kMaxWavefrontErrors + 1, int Surplus = 0>
+    void choose() {
+        if (errors_ == Errors && surplus_ == Surplus) {
+            ends_ = [](const V* differ, V last, V* ended) {
+                Wavefront<T, Errors, Surplus>(last, 1).ends(
+                    [differ](size_t, size_t k) { return differ[k]; }, ended);
+            };
+        } else if constexpr (Surplus < Errors) {
+            choose<Errors, Surplus + 1>();
+        } else if constexpr (Errors < kMaxShortRowErrors) {
+            choose<Errors + 1, 0>();
+        }
+    }
+
+    V last_letters_;
+    uint32_t diagonals_;
+    uint32_t errors_;
+    uint32_t surplus_;
+    void (*ends_)(const V*, V, V*) = nullptr;
+};
+
 inline bool wavefront_applies(Rows left, Rows right, Band band) {
     const uint32_t surplus = right.length - left.length;
     const auto above = static_cast<int32_t>((band.errors - surplus) / 2);
-    return band.errors >= 1 && band.errors <= kMaxWavefrontErrors && band.low == -above &&
-           band.high == static_cast<int32_t>(surplus) + above;
+    return band.errors >= 1 &&
+           band.errors <= (left.length <= kShortRow ? kMaxShortRowErrors : kMaxWavefrontErrors) &&
+           band.low == -above && band.high == static_cast<int32_t>(surplus) + above;
 }
 
 }  // namespace

@@ -295,10 +295,12 @@ void sieve_by_wavefront(const Leaves& leaves, void* scratch, CandidateBuffer& ou
 
 template <class T, uint32_t Planes>
 void sieve_in(const Leaves& leaves, void* scratch, CandidateBuffer& out) {
-    if (wavefront_applies(leaves.left, leaves.right, leaves.band)) {
-        sieve_by_wavefront<T, Planes>(leaves, scratch, out);
-    } else {
+    if (!wavefront_applies(leaves.left, leaves.right, leaves.band)) {
         Sieve<T, Planes, FieldBound<T>>(leaves, scratch, out).run();
+    } else if (leaves.band.errors <= kMaxWavefrontErrors) {
+        sieve_by_wavefront<T, Planes>(leaves, scratch, out);
+    } else if constexpr (kBits<T> <= kShortRow) {
+        Sieve<T, Planes, CalledWavefront<T>>(leaves, scratch, out).run();
     }
 }
 

@@ -122,7 +122,7 @@ private:
 
 TEST_CASE(
     "the sieve passes each close pair that satisfies the probes, once, and none that does not") {
-    for (unsigned seed = 0; seed < 700; ++seed) {
+    for (unsigned seed = 0; seed < 900; ++seed) {
         CAPTURE(seed);
         Random random(seed);
         const bool too_long_for_lanes = seed < 8;
@@ -130,9 +130,10 @@ TEST_CASE(
             too_long_for_lanes
                 ? 1400
                 : random.pick<unsigned>({1, 7, 15, 16, 17, 31, 32, 33, 51, 63, 64, 65, 130});
-        const unsigned errors = too_long_for_lanes
-                                    ? 100
-                                    : random.pick<unsigned>({0, 1, 1, 2, 2, 3, 3, 4, 5, 8, 20, 70});
+        const unsigned errors =
+            too_long_for_lanes
+                ? 100
+                : random.pick<unsigned>({0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 7, 8, 20, 70});
         const SieveCase sample(random, length, errors);
         const Distances eligible = sample.eligible();
         for (const kernels::KernelSet* set : kernel_sets()) {

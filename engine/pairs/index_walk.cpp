@@ -10,7 +10,8 @@ namespace {
 
 using kernels::Probe;
 
-// With fewer rows on either side, the look-ups of one probe are too short to be a task.
+// With fewer rows on either side, the look-ups of one probe are too short to be a task. That is at
+// one edit: more edits make shorter blocks, which bring more rows.
 constexpr std::uint32_t kLeastRowsForTasks = 1024;
 
 // Visits the children in which the last probe matches.
@@ -73,7 +74,8 @@ void walk_with_index(Walk& walk, const BlockIndex& index) {
     }
     SLIDESORT_ASSERT(is_valid_split(blocks, (indexed_left ? root.left : root.right).length()));
     // A pair belongs to the first probe that it matches.
-    const bool parallel = std::min(root.left.count(), root.right.count()) > kLeastRowsForTasks;
+    const bool parallel = std::min(root.left.count(), root.right.count()) >
+                          kLeastRowsForTasks / std::max(root.band.errors * root.band.errors, 1U);
     runtime.for_each(count, parallel, [&](std::size_t i) {
         const Arena::Scope probe_scope(runtime.arena());
         const auto own = runtime.arena().take<Probe>(i + 1);

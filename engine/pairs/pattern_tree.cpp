@@ -36,13 +36,14 @@ double weight(const Root& root) {
 }  // namespace
 
 void walk_pattern_tree(Runtime& runtime, LinkSets sets, const Model& model, const Tuning& tuning,
-                       const LinkConsumer& consumer, PairStats& stats, const PreparedIndex* index) {
+                       const LinkConsumer& consumer, PairStats& stats,
+                       const ReferenceIndex* index) {
     const std::vector<Root> roots = list_roots(sets.first, sets.second, model);
     const double total =
         std::transform_reduce(roots.begin(), roots.end(), 0.0, std::plus(), weight);
     PerThread<Worker> workers(&runtime, &model, &consumer);
     const auto walk = [&](const Root& root) {
-        const double share = weight(root) / total;
+        const double share = consumer.share * weight(root) / total;
         if (consumer.copies) link_copies(runtime, workers, root, consumer.shard);
         if (root.band.errors == 0 && root.ordered() && !root.reversed) {
             runtime.advance(share);  // distinct sequences differ

@@ -5,7 +5,7 @@
 
 #include "engine/pairs/model.hpp"
 #include "engine/pairs/planner.hpp"
-#include "engine/pairs/prepared_index.hpp"
+#include "engine/pairs/reference_index.hpp"
 #include "engine/pairs/verifier.hpp"
 #include "engine/runtime/runtime.hpp"
 #include "engine/sequence/distinct.hpp"
@@ -13,9 +13,9 @@
 namespace slidesort::detail {
 
 // Links the sequences of one set with those of the other, or with each other if both are the same.
-// Adds to the counters in `stats`. `index`, if given, is the one that holds the second set.
+// Adds to the counters in `stats`. `index`, if given, is of the second set under this model.
 void walk_pattern_tree(Runtime& runtime, LinkSets sets, const Model& model, const Tuning& tuning,
                        const LinkConsumer& consumer, PairStats& stats,
-                       const PreparedIndex* index = nullptr);
+                       const ReferenceIndex* index = nullptr);
 
 }  // namespace slidesort::detail

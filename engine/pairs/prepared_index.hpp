@@ -1,11 +1,7 @@
 // What an Index holds.
 #pragma once
 
-#include <optional>
-#include <vector>
-
-#include "engine/pairs/block_index.hpp"
-#include "engine/pairs/model.hpp"
+#include "engine/pairs/reference_index.hpp"
 
 namespace slidesort::detail {
 
@@ -16,19 +12,14 @@ public:
     [[nodiscard]] const Distinct& distinct() const { return distinct_; }
     // Throws OptionError unless the options are those that the index was made for.
     void check(const PairOptions& options) const;
-    // Null where splitting the root afresh is as quick.
-    [[nodiscard]] const BlockIndex* index_for(const Root& root) const;
+    [[nodiscard]] const ReferenceIndex& blocks() const { return blocks_; }
 
 private:
-    void index(Runtime& runtime, const Model& model, const LengthClass& length_class,
-               bool reversed);
-    [[nodiscard]] std::size_t place(const LengthClass& length_class, bool reversed) const;
-
     unsigned max_distance_;
     DistanceModel model_;
     bool unique_;
     Distinct distinct_;
-    std::vector<std::optional<BlockIndex>> blocks_;  // by class and strand
+    ReferenceIndex blocks_;
 };
 
 }  // namespace slidesort::detail

@@ -2,7 +2,6 @@
 
 #include <slidesort/error.hpp>
 
-#include "engine/pairs/prepared_index.hpp"
 #include "engine/pairs/shard.hpp"
 
 namespace slidesort::detail {

@@ -5,6 +5,7 @@
 
 #include "engine/pairs/link.hpp"
 #include "engine/pairs/model.hpp"
+#include "engine/pairs/prepared_index.hpp"
 #include "engine/pairs/sorted_sink.hpp"
 #include "engine/pairs/tuning.hpp"
 
@@ -24,10 +25,9 @@ struct Request {
     // Throws OptionError for options that are out of range or contradict each other.
     Request(const Sequences& sequences, PairOptions given, const Tuning& tuned = {});
 
-    // How the sequences of each pair's first or second record are merged.
+    // How the sequences of each pair's first or second record are merged. Between two collections
+    // this divides the work among shards, as the walk does within one.
     [[nodiscard]] MergeOptions merging(bool of_first) const;
-    // Within one collection the walk is divided among shards, and between two the merging is.
-    [[nodiscard]] Shard shard_of_walk() const { return two_collections ? Shard() : options.shard; }
 
     PairOptions options;
     Tuning tuning;
@@ -52,7 +52,9 @@ public:
 
     [[nodiscard]] LinkSets sets() const;
     // Null unless the second set is an index's.
-    [[nodiscard]] const PreparedIndex* index() const { return index_; }
+    [[nodiscard]] const ReferenceIndex* index() const {
+        return index_ != nullptr ? &index_->blocks() : nullptr;
+    }
     // The sequences that were merged here, and not for an index.
     [[nodiscard]] std::uint64_t size() const {
         return first_.size() + (second_ ? second_->size() : 0);

@@ -1,5 +1,6 @@
 #include "engine/pairs/search.hpp"
 
+#include "engine/pairs/between.hpp"
 #include "engine/pairs/delivery.hpp"
 #include "engine/pairs/limited_search.hpp"
 #include "engine/pairs/pattern_tree.hpp"
@@ -25,9 +26,12 @@ PairStats search(const Request& request, const PairSink* sink) {
                            .sorted = options.sorted,
                            .sorted_sink = request.sorted_sink},
                           sink);
-        walk_pattern_tree(runtime, merged.sets(), request.model, request.tuning,
-                          {.sink = delivery.links(), .shard = request.shard_of_walk()}, stats,
-                          merged.index());
+        if (request.two_collections) {
+            walk_between(runtime, request, merged, delivery.links(), stats);
+        } else {
+            walk_pattern_tree(runtime, merged.sets(), request.model, request.tuning,
+                              {.sink = delivery.links(), .shard = options.shard}, stats);
+        }
         if (delivery.holds_links()) clock.end("search");
 
         stats.pairs = delivery.finish();

@@ -24,6 +24,8 @@ struct LinkConsumer {
     UnionFind* joined = nullptr;
     // Within one collection only.
     Shard shard{};
+    // Of the whole job, for the progress meter.
+    double share = 1;
 };
 
 class Verifier {

@@ -48,6 +48,34 @@ TEST_CASE("every combination of distance model and pairing equals brute force") 
     }
 }
 
+TEST_CASE("the nearest partners are exact when they are found in rounds") {
+    unsigned in_rounds = 0;
+    for (unsigned seed = 0; seed < seeds(40); ++seed) {
+        CAPTURE(seed);
+        Random random(seed);
+        SearchCase sample{.options = {.max_distance = random.between(3, 6)}};
+        randomise_model(random, sample);
+        sample.options.nearest = true;
+        Texts& known = sample.against.emplace(600);
+        for (std::string& text : known) text = random.text(random.between(27, 28), kBases);
+        while (sample.texts.size() < 50) {
+            const std::string text =
+                random.edited(known[random.below(known.size())], random.below(8), "ACGTACGTACGTN");
+            sample.texts.insert(sample.texts.end(), random.between(1, 2),
+                                random.one_in(5) ? reference::reverse_complement(text) : text);
+        }
+        const std::vector<Pair> wanted = sample.expected();
+        PairStats stats;
+        sample.tuning.least_round_saving = 1;
+        REQUIRE(sample.found(&stats) == wanted);
+        const std::uint64_t candidates = stats.candidates;
+        sample.tuning.least_round_saving = 1e9F;
+        REQUIRE(sample.found(&stats) == wanted);
+        in_rounds += candidates != stats.candidates ? 1 : 0;
+    }
+    CHECK(in_rounds > seeds(40) / 2);
+}
+
 TEST_CASE("all tiny strings are paired exactly, up to a distance above their length") {
     for (const Texts& texts :
          {all_strings("AC", 8), all_strings("ACGT", 4), all_strings("ACN", 5)}) {

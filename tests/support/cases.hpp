@@ -49,6 +49,7 @@ inline void randomise_model(Random& random, SearchCase& sample) {
         sample.against.emplace(sample.texts.begin() + kept, sample.texts.end());
         sample.texts.resize(kept);
         sample.options.nearest = random.one_in(2);
+        sample.tuning.least_round_saving = sample.texts.size() % 2 == 0 ? 1 : 2;
     }
     sample.options.unique = random.one_in(4);
     sample.options.sorted = random.one_in(3);

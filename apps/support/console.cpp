@@ -5,12 +5,17 @@
 
 #include <string>
 
+#include "apps/support/time_left.hpp"
+
 namespace slidesort::cli {
 namespace {
 
 // Also the delay before the first drawing. Shorter is smoother, but makes short runs flicker.
 constexpr double kRedrawSeconds = 0.1;
-constexpr std::size_t kBarWidth = 30;  // the whole line fits in 80 columns
+// A log gets its first line this long into an activity, and the next when that has lasted twice as
+// long.
+constexpr double kFirstLineSeconds = 10;
+constexpr std::size_t kBarWidth = 25;  // the whole line fits in 80 columns
 
 std::atomic<bool> bar_is_drawn = false;
 
@@ -36,22 +41,29 @@ void print_line(std::string_view text) {
 }
 
 ProgressBar::ProgressBar(bool wanted)
-    : shown_(wanted && ::isatty(STDERR_FILENO) != 0), next_draw_(kRedrawSeconds) {}
+    : shown_(wanted), on_terminal_(::isatty(STDERR_FILENO) != 0), next_draw_(kRedrawSeconds) {}
 
 std::function<void(double)> ProgressBar::callback(std::string_view activity) {
     if (!shown_) return {};
-    return [this, activity](double done) { draw(activity, done); };
+    return [this, activity, began = clock_.seconds()](double done) { draw(activity, began, done); };
 }
 
-void ProgressBar::draw(std::string_view activity, double done) {
-    if (!shown_) return;
+void ProgressBar::draw(std::string_view activity, double began, double done) {
     const double now = clock_.seconds();
     double due = next_draw_.load();
-    if (now < due || !next_draw_.compare_exchange_strong(due, now + kRedrawSeconds)) return;
+    if (!shown_ || now < due) return;
+    const std::string left = time_left(now - began, done);
+    if (!on_terminal_) {
+        if (now - began >= kFirstLineSeconds && !left.empty() &&
+            next_draw_.compare_exchange_strong(due, 2 * now - began))
+            print_line(fmt::format("slidesort: {}: {:.0f}% done, {}", activity, done * 100, left));
+        return;
+    }
+    if (!next_draw_.compare_exchange_strong(due, now + kRedrawSeconds)) return;
     const std::string filled(static_cast<std::size_t>(done * kBarWidth), '#');
     bar_is_drawn = true;
-    print_raw(fmt::format("\r{:<9} [{:<{}}] {:3.0f}% {:.1f} s\x1b[K", activity, filled, kBarWidth,
-                          done * 100, now));
+    print_raw(fmt::format("\r{:<9} [{:<{}}] {:3.0f}% {:.1f} s{}{}\x1b[K", activity, filled,
+                          kBarWidth, done * 100, now, left.empty() ? "" : ", ", left));
 }
 
 }  // namespace slidesort::cli

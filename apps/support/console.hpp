@@ -17,7 +17,8 @@ void erase_progress_bar();
 // Control characters in `text` are spelled out, so that it stays one line.
 void print_line(std::string_view text);
 
-// Shows only on a terminal, and not for a very short run.
+// Shows only on a terminal, and not for a very short run. Elsewhere, such as in a log, a long run
+// gets a line with the time left now and then.
 class ProgressBar {
 public:
     explicit ProgressBar(bool wanted);
@@ -27,9 +28,10 @@ public:
     void hide() { shown_ = false; }
 
 private:
-    void draw(std::string_view activity, double done);
+    void draw(std::string_view activity, double began, double done);
 
     bool shown_;
+    bool on_terminal_;
     Stopwatch clock_;
     std::atomic<double> next_draw_;
 };

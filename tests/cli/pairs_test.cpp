@@ -1,3 +1,4 @@
+#include "apps/support/time_left.hpp"
 #include "tests/support/shell.hpp"
 
 namespace testing {
@@ -107,6 +108,17 @@ TEST_CASE_FIXTURE(Shell, "a progress bar shows on a terminal, and is erased") {
     CHECK(holds(screen, "% "));
     CHECK(holds(screen, "\r\x1b[Kslidesort: 6,"));
     CHECK(output(fmt::format(fmt::runtime(command), "-q")) == "");
+}
+
+TEST_CASE("a job of over a minute is told its time left, once its pace is known") {
+    using slidesort::cli::time_left;
+    CHECK(time_left(1, 0.001) == "");
+    CHECK(time_left(30, 0) == "");
+    CHECK(time_left(10, 0.2) == "");
+    CHECK(time_left(10, 0.1) == "about 90 s left");
+    CHECK(time_left(90, 0.9) == "about 10 s left");
+    CHECK(time_left(60, 0.1) == "about 9 minutes left");
+    CHECK(time_left(360, 0.01) == "about 10 hours left");
 }
 
 TEST_CASE_FIXTURE(WithReads, "help has examples, and bad usage has status 2") {

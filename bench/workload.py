@@ -99,6 +99,31 @@ def cell_barcodes(known: list[str]) -> Iterator[str]:
         yield mutate(rng, rng.choice(known), 0.01, 0)
 
 
+def long_reads(loci: int) -> Iterator[str]:
+    """Whole loci of 5,000 bases, with 0.7% errors, half of them indels."""
+    rng = random.Random(1)
+    source = random_genome(5000 * loci)
+    while True:
+        start = 5000 * rng.randrange(loci)
+        yield mutate(rng, source[start : start + 5000], 0.007, 0.5)
+
+
+def random_barcodes() -> list[str]:
+    source = random_genome(34 * 1_000_000)
+    return [source[at : at + 34] for at in range(0, len(source), 34)]
+
+
+def noisy_barcodes(known: list[str]) -> Iterator[str]:
+    """Any barcode of the list, with 10% errors, half of them indels."""
+    rng = random.Random(1)
+    while True:
+        yield mutate(rng, rng.choice(known), 0.1, 0.5)
+
+
+def full_16s() -> list[str]:
+    return [s for s in distinct("16s_full_length.fa.gz") if set(s) <= set("ACGT")]
+
+
 def transcripts() -> list[str]:
     return [s for s in sequences("arabidopsis_ceres_cdna.fa.gz") if set(s) <= set("ACGT")]
 
@@ -191,6 +216,11 @@ WORKLOADS: dict[str, tuple[int | None, Callable[[int], Iterable[str]]]] = {
     "cdr3": (None, lambda n: distinct("trb_aging.txt.gz", dna=False)),
     "whitelist16": (None, lambda n: whitelist()),
     "cells16": (10_000_000, lambda n: cell_barcodes(whitelist())),
+    "list34": (None, lambda n: random_barcodes()),
+    "noisy34": (100_000, lambda n: noisy_barcodes(random_barcodes())),
+    "long5k": (20_000, lambda n: long_reads(n // 4)),
+    "gene16s": (None, lambda n: full_16s()),
+    "cover150": (100_000, lambda n: short_reads(random_genome(n * 15 // 2), 150)),
     "pyro350": (50_000, lambda n: pyro_reads(genome()[: 35 * n])),
     "pyro_scale": (1_000_000, lambda n: pyro_reads(random_genome(35 * n))),
     "pyro_poly_a": (50_000, lambda n: with_tails(pyro_reads(genome()[: 35 * n]), "A")),

@@ -130,7 +130,8 @@ TEST_CASE("a decoder may be asked any number of times for text that it has given
     for (const bool gzip : {true, false}) {
         const std::string packed = packed_by(gzip ? "gzip" : "zstd", text);
         CompressedInput input(std::make_unique<TrickleStream>(packed), memory);
-        const auto decoder = (gzip ? make_gzip_decoder : make_zstd_decoder)(input, true, memory);
+        const auto decoder =
+            gzip ? make_gzip_decoder(input, true, memory) : make_zstd_decoder(input, true, memory);
         Decoded out(memory);
         for (unsigned i = 0; i < 100; ++i)
             REQUIRE(decoder->decode(packed.size() / 2, 2 * text.size(), out) == Halt::at_stop);

@@ -167,6 +167,8 @@ TEST_CASE("an index gives the pairs of brute force, under every model") {
         REQUIRE(collect(sequences_of(sample.texts, sample.alphabet), options, sample.tuning,
                         &stats) == sample.expected());
         indexed_candidates += stats.candidates;
+        // Under a memory limit, a search makes no index of its own.
+        sample.options.max_memory = std::uint64_t{1} << 30;
         plain_candidates += sample.with_collections(count_pairs).candidates;
     }
     CHECK(2 * indexed_candidates < plain_candidates);

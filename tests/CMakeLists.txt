@@ -81,7 +81,9 @@ function(add_fuzzer name runs max_bytes)
     target_link_libraries(${name}_fuzz PRIVATE ${name}_fuzz_target)
     target_link_options(${name}_fuzz PRIVATE -fsanitize=fuzzer)
     file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/corpus/${name})
+    # A valid zstd frame can reserve a window of 2 GB, which is over libFuzzer's default limit.
     add_test(NAME fuzz_${name} COMMAND ${name}_fuzz -seed=1 -runs=${runs} -max_len=${max_bytes}
+      -malloc_limit_mb=4096
       ${PROJECT_BINARY_DIR}/corpus/${name} ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/seeds/${name})
   endif()
 endfunction()

@@ -28,13 +28,11 @@ void add_list(CLI::App& app, const std::string& names, std::vector<unsigned>& va
 void add_options(CLI::App& app, Settings& settings) {
     app.add_option("FILE", settings.file, "Measure on these records, not on simulated reads")
         ->type_name("");
-    cli::add_choice<Job>(app, "--job", settings.job,
-                         {{"pairs", Job::pairs},
-                          {"cluster", Job::cluster},
-                          {"overlap", Job::overlap},
-                          {"est", Job::est},
-                          {"nr", Job::nr}},
-                         "What to measure, with its defaults (default: pairs)");
+    cli::Choices<Job> jobs;
+    for (const char* const command : kCommandOfJob)
+        jobs.emplace_back(command, static_cast<Job>(jobs.size()));
+    cli::add_choice(app, "--job", settings.job, jobs,
+                    "What to measure, with its defaults (default: pairs)");
     add_list(app, "-t,--threads", settings.threads, 1, cli::kMaxThreads,
              "Default: all CPUs, then 1, 2, 4, ...");
     add_list(app, "-d,--distance", settings.distances, 0, kMaxDistance, "Default: 3,1,2,4,5");

@@ -5,8 +5,7 @@ namespace slidesort::detail {
 Delivery::Delivery(Runtime& runtime, LinkSets sets, Options options, const PairSink* sink)
     : runtime_(runtime),
       sets_(sets),
-      sorted_sink_(options.sorted_sink != nullptr ? *options.sorted_sink
-                                                  : one_batch_at_a_time(sink)),
+      sorted_sink_(std::move(options.sorted_sink)),
       sorted_(options.sorted && sink != nullptr) {
     if (options.hold || options.nearest || sorted_)
         held_.emplace(runtime, RecordRange{0, static_cast<std::uint32_t>(sets.first.id_bound())},

@@ -14,7 +14,7 @@ public:
         bool nearest = false;
         bool sorted = false;
         bool hold = false;  // deliver nothing before finish(), even if neither of those is set
-        const SortedSink* sorted_sink = nullptr;  // as in Request
+        SortedSink sorted_sink{};  // needed if `sorted`
     };
 
     // A null sink counts the pairs.

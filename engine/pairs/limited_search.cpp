@@ -218,9 +218,7 @@ private:
         Runtime runtime(options_.execution);
         runtime.run([&] {
             stats_.pairs +=
-                deliver_sorted(runtime, firsts, count, append,
-                               request_.sorted_sink != nullptr ? *request_.sorted_sink
-                                                               : one_batch_at_a_time(sink_));
+                deliver_sorted(runtime, firsts, count, append, request_.sorted_sink_for(sink_));
         });
     }
 

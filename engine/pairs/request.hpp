@@ -28,6 +28,10 @@ struct Request {
     // How the sequences of each pair's first or second record are merged. Between two collections
     // this divides the work among shards, as the walk does within one.
     [[nodiscard]] MergeOptions merging(bool of_first) const;
+    // Where the sorted pairs go, in a search with this sink.
+    [[nodiscard]] SortedSink sorted_sink_for(const PairSink* sink) const {
+        return sorted_sink != nullptr ? *sorted_sink : one_batch_at_a_time(sink);
+    }
 
     PairOptions options;
     Tuning tuning;

@@ -24,7 +24,7 @@ PairStats search(const Request& request, const PairSink* sink) {
         Delivery delivery(runtime, merged.sets(),
                           {.nearest = options.nearest,
                            .sorted = options.sorted,
-                           .sorted_sink = request.sorted_sink},
+                           .sorted_sink = request.sorted_sink_for(sink)},
                           sink);
         if (request.two_collections) {
             walk_between(runtime, request, merged, delivery.links(), stats);

@@ -31,7 +31,6 @@ std::string_view bgzf_end() { return kEndBlock; }
 
 std::string bgzf_blocks(std::string_view text) {
     std::string packed;
-
     const auto work =
         std::make_unique_for_overwrite<std::array<std::uint8_t, ISAL_DEF_LVL1_DEFAULT>>();
     const auto stream = std::make_unique<isal_zstream>();

@@ -7,9 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from processes import Bench, Run, run, table
+from processes import Bench, Command, Run, run, table
 
-Command = Sequence[str | Path]
 # A peer that takes less than this many seconds is run as often as we are.
 QUICK = 2
 RUNS = 5

@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from processes import Bench, median_run, table
+from processes import Bench, race, table
 from workload import data_file
 
 PLANNED_THREADS = 64
@@ -29,8 +29,7 @@ def compressed(bench: Bench, seconds: float) -> str:
             bench.command(file, 3, threads=2),
             bench.command(file, 3, "--count", threads=2),
         ]
-        rounds = [[bench.run_ours(c)[0] for c in commands] for _ in range(max(3, int(seconds)))]
-        one, two, counting = (median_run(own) for own in zip(*rounds, strict=True))
+        one, two, counting = race(bench, commands, 4 * seconds, same_pairs=True)
         times = [f"{value:.2f}" for value in (one.seconds, two.seconds, one.seconds / two.seconds)]
         lines.append([name, *times, f"{two.megabytes:.0f}", f"{counting.megabytes:.0f}"])
     return table(["File", "1 thread, s", "2 threads, s", "Gain", "MB", "With `--count`"], lines)

@@ -11,13 +11,17 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 BENCH = Path(__file__).resolve().parent
 RESULT_KEYS = ("pairs", "overlaps", "clusters")
+LEAST_ROUNDS = 3
+# A forced plan this many times slower than the first command is stopped, and not run again.
+HOPELESS = 2.5
+Command = Sequence[str | Path]
 Stats = dict[str, Any]
 
 
@@ -99,44 +103,42 @@ class Bench:
         parser.add_argument("--only", nargs="+", choices=sorted({row.workload for row in ROWS}))
         return parser
 
-    def fasta(self, workload: str, records: int | None = None) -> Path:
-        path = self.folder / f"{workload}{f'_{records}' if records else ''}.fa"
+    def _kept(self, name: str, write: Callable[[Path], None]) -> Path:
+        """A file of the folder, written if it is missing. It appears only when it is whole."""
+        path = self.folder / name
         if not path.exists():
-            partial = path.with_suffix(".partial")
-            made = run(
-                [
-                    sys.executable,
-                    BENCH / "workload.py",
-                    workload,
-                    *([str(records)] if records else []),
-                ],
-                partial,
-            )
-            if made.status != 0:
-                partial.unlink()
-                sys.exit(made.log)
+            partial = self.folder / f"{name}.partial"
+            write(partial)
             partial.rename(path)
         return path
+
+    def fasta(self, workload: str, records: int | None = None) -> Path:
+        def write(path: Path) -> None:
+            size = [str(records)] if records else []
+            made = run([sys.executable, BENCH / "workload.py", workload, *size], path)
+            if made.status != 0:
+                path.unlink()
+                sys.exit(made.log)
+
+        return self._kept(f"{workload}{f'_{records}' if records else ''}.fa", write)
 
     def packed(self, workload: str, *compressor: str) -> Path:
         """The same file, as this command compresses its standard input."""
-        path = self.folder / f"{workload}.{compressor[0]}"
-        if not path.exists():
-            partial = path.with_suffix(".partial-packed")
-            with self.fasta(workload).open("rb") as source, partial.open("wb") as out:
+
+        def write(path: Path) -> None:
+            with self.fasta(workload).open("rb") as source, path.open("wb") as out:
                 subprocess.run(compressor, stdin=source, stdout=out, check=True)
-            partial.rename(path)
-        return path
+
+        return self._kept(f"{workload}.{compressor[0]}", write)
 
     def listing(self, workload: str) -> Path:
         """The same sequences, one a line."""
-        path = self.folder / f"{workload}.txt"
-        if not path.exists():
-            partial = path.with_suffix(".partial-list")
-            with self.fasta(workload).open() as source, partial.open("w") as out:
+
+        def write(path: Path) -> None:
+            with self.fasta(workload).open() as source, path.open("w") as out:
                 out.writelines(line for line in source if line[0] != ">")
-            partial.rename(path)
-        return path
+
+        return self._kept(f"{workload}.txt", write)
 
     def command(
         self, file: Path, distance: int, *options: str | Path, threads: int = 0
@@ -166,11 +168,34 @@ class Bench:
             return result, next(counts[key] for key in RESULT_KEYS if key in counts)
 
 
-def statistics_of(commands: Sequence[Sequence[str | Path]], seconds: float) -> list[list[Stats]]:
+def race(
+    bench: Bench,
+    commands: Sequence[Command],
+    seconds: float,
+    same_pairs: bool,
+) -> list[Run]:
+    """The median run of each command. They take turns, so that a noisy moment hits them all."""
+    runs: list[list[Run]] = [[] for _ in commands]
+    counts = set()
+    start = time.perf_counter()
+    while len(runs[0]) < LEAST_ROUNDS or time.perf_counter() - start < seconds:
+        for command, own in zip(commands, runs, strict=True):
+            if own and own[-1].timed_out:
+                continue
+            limit = HOPELESS * runs[0][-1].seconds + 0.1 if "-k" in command else 3600
+            done, pairs = bench.run_ours(command, limit)
+            own.append(done)
+            counts.add(pairs)
+    if same_pairs and len(counts - {-1}) > 1:
+        sys.exit(f"the pair counts differ, {counts}, among {commands}")
+    return [median_run(own) for own in runs]
+
+
+def statistics_of(commands: Sequence[Command], seconds: float) -> list[list[Stats]]:
     """What --stats says of each command, in turns that go on for about so long."""
     runs: list[list[Stats]] = [[] for _ in commands]
     start = time.perf_counter()
-    while len(runs[0]) < 3 or time.perf_counter() - start < seconds:
+    while len(runs[0]) < LEAST_ROUNDS or time.perf_counter() - start < seconds:
         for command, own in zip(commands, runs, strict=True):
             stats = subprocess.check_output([*command, "-o", os.devnull, "--stats", "-"])
             own.append(json.loads(stats))

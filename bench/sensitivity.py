@@ -3,8 +3,7 @@
 
 import statistics
 import sys
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -12,42 +11,16 @@ import many_cores
 from processes import (
     RESULT_KEYS,
     Bench,
+    Command,
     Run,
-    median_run,
     median_seconds,
+    race,
     replace_section,
     statistics_of,
     table,
 )
 
-Command = Sequence[str | Path]
-LEAST_ROUNDS = 3
 FOREST_ROWS = {("reads51", 3), ("reads150", 8), ("barcodes15", 2), ("amplicon250", 3), ("cdr3", 1)}
-# A forced plan this many times slower than the first command is stopped, and not run again.
-HOPELESS = 2.5
-
-
-def race(
-    bench: Bench,
-    commands: Sequence[Command],
-    seconds: float,
-    same_pairs: bool,
-) -> list[Run]:
-    """The median run of each command. They take turns, so that a noisy moment hits them all."""
-    runs: list[list[Run]] = [[] for _ in commands]
-    counts = set()
-    start = time.perf_counter()
-    while len(runs[0]) < LEAST_ROUNDS or time.perf_counter() - start < seconds:
-        for command, own in zip(commands, runs, strict=True):
-            if own and own[-1].timed_out:
-                continue
-            limit = HOPELESS * runs[0][-1].seconds + 0.1 if "-k" in command else 3600
-            done, pairs = bench.run_ours(command, limit)
-            own.append(done)
-            counts.add(pairs)
-    if same_pairs and len(counts - {-1}) > 1:
-        sys.exit(f"the pair counts differ, {counts}, among {commands}")
-    return [median_run(own) for own in runs]
 
 
 def rows(bench: Bench, seconds: float) -> str:

@@ -75,14 +75,13 @@ void OccurrenceList::fill_slice(Runtime& runtime, const KeySource& source, std::
         sort_into(runtime, plain_[slice], begin, keys, std::identity());
         return;
     }
-    sort_into(runtime, packed_[slice], begin, keys,
-              [begin, low_bits = 32 - bits_](Occurrence occurrence) {
-                  const std::uint64_t word = (occurrence.index - begin) << low_bits |
-                                             (occurrence.key & ((1U << low_bits) - 1));
-                  Packed packed;
-                  std::memcpy(packed.data(), &word, sizeof packed);
-                  return packed;
-              });
+    sort_into(
+        runtime, packed_[slice], begin, keys,
+        [begin, low_bits = 32 - bits_](Occurrence occurrence) {
+            const std::uint64_t word =
+                (occurrence.index - begin) << low_bits | (occurrence.key & ((1U << low_bits) - 1));
+            return Packed{static_cast<std::uint32_t>(word), static_cast<std::uint8_t>(word >> 32)};
+        });
 }
 
 template <class T, class Stored>

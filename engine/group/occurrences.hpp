@@ -1,7 +1,6 @@
 // Occurrence lists: items with a 32-bit key each, in a radix partition by the top bits of the key.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <cstring>
 #include <functional>
@@ -117,7 +116,11 @@ public:
 private:
     // In a list with many partitions, an occurrence's place says much about it. These bytes hold
     // the rest: the low bits of the key, and above them the index within its slice.
-    using Packed = std::array<std::uint8_t, 5>;
+    // GCC would copy an array of bytes through the stack.
+    struct [[gnu::packed]] Packed {
+        std::uint32_t low;
+        std::uint8_t high;
+    };
 
     template <class T>
     std::span<Slice<T>> make_slices(Arena& arena) const;

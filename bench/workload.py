@@ -124,6 +124,11 @@ def full_16s() -> list[str]:
     return [s for s in distinct("16s_full_length.fa.gz") if set(s) <= set("ACGT")]
 
 
+def cut_to_lengths(reads: Iterable[str], shortest: int, longest: int) -> Iterable[str]:
+    rng = random.Random(1)
+    return dict.fromkeys(read[: rng.randint(shortest, longest)] for read in reads)
+
+
 def transcripts() -> list[str]:
     return [s for s in sequences("arabidopsis_ceres_cdna.fa.gz") if set(s) <= set("ACGT")]
 
@@ -213,6 +218,8 @@ WORKLOADS: dict[str, tuple[int | None, Callable[[int], Iterable[str]]]] = {
     "smallrna51": (None, lambda n: distinct("smallrna_51.fq.gz")),
     "barcodes15": (None, lambda n: distinct("lineage_rm3_raw.tsv.gz")),
     "amplicon250": (None, lambda n: distinct("16s_250.fa.gz")),
+    "amplicon_mixed": (None, lambda n: cut_to_lengths(distinct("16s_250.fa.gz"), 141, 201)),
+    "pacbio16s": (None, lambda n: sequences("16s_pacbio.fa.gz")),
     "cdr3": (None, lambda n: distinct("trb_aging.txt.gz", dna=False)),
     "whitelist16": (None, lambda n: whitelist()),
     "cells16": (10_000_000, lambda n: cell_barcodes(whitelist())),

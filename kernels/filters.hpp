@@ -88,10 +88,21 @@ private:
 // A reach is held as the mask of the letters consumed. With y the mismatches among the others:
 //     y = 0010'1000      (y - 1) & ~y = 0000'0111 stops before the first,
 //                        (y - 1) ^ y  = 0000'1111 skips it.
-inline constexpr uint32_t kMaxWavefrontErrors = 3;
-// Short rows have too few fields for a bound, so they take it further.
+inline constexpr uint32_t kMostInlinedErrors = 3;
+// Short rows have too few fields for a bound, so they take it up to kMostWavefrontErrors.
 inline constexpr uint32_t kShortRow = 32;
-inline constexpr uint32_t kMaxShortRowErrors = 7;
+
+// Calls use.operator()<errors, surplus>(), seeking them from these values on.
+template <int Errors, int Surplus, int MostErrors = kMostWavefrontErrors, class Use>
+void choose_wavefront(uint32_t errors, uint32_t surplus, const Use& use) {
+    if (errors == Errors && surplus == Surplus) {
+        use.template operator()<Errors, Surplus>();
+    } else if constexpr (Surplus < Errors) {
+        choose_wavefront<Errors, Surplus + 1, MostErrors>(errors, surplus, use);
+    } else if constexpr (Errors < MostErrors) {
+        choose_wavefront<Errors + 1, 0, MostErrors>(errors, surplus, use);
+    }
+}
 
 // From the result of Wavefront::ends().
 template <class V>
@@ -107,19 +118,13 @@ template <class V>
 template <class T, int Errors, int Surplus>
 class Wavefront {
     using V = Lanes<T>;
-    static constexpr int kAbove = (Errors - Surplus) / 2;
-    static constexpr int kDiagonals = Surplus + 2 * kAbove + 1;
     // Only the widest lanes are used for rows of several words.
     static constexpr bool kLong = sizeof(T) == 8;
 
-    // Between words, `open` is all ones in the lanes where a cell has met no mismatch, and else
-    // zero. After the last word, `ended` is zero in those lanes.
-    struct Cells {
-        V open[Errors + 1][kDiagonals];
-        V ended[Errors + 1][kDiagonals];
-    };
-
 public:
+    static constexpr int kAbove = (Errors - Surplus) / 2;
+    static constexpr int kDiagonals = Surplus + 2 * kAbove + 1;
+
     Wavefront(V last_letters, uint32_t words) : last_letters_(last_letters), words_(words) {}
     Wavefront(Rows left, Rows /*right*/, Band /*band*/)
         : Wavefront(splat<T>(low_bits((left.length - 1) % kBits<T> + 1)),
@@ -151,7 +156,36 @@ public:
         for (int e = Surplus; e <= Errors; ++e) ended[e] = cells.ended[e][kAbove + Surplus];
     }
 
+    // One word. less(e, k, y) gives y - 1 for a cell, or y where it has ended in an earlier word.
+    template <class Less>
+    [[gnu::always_inline]] static void for_each_cell(const V* differ, const Less& less) {
+        V stopped[Errors + 1][kDiagonals];
+        V skipped[Errors + 1][kDiagonals];
+#pragma GCC unroll 64
+        for (int i = 0; i < (Errors + 1) * kDiagonals; ++i) {
+            const int e = i / kDiagonals;
+            const int k = i % kDiagonals;
+            const int q = k - kAbove;
+            if (!live(e, q)) continue;
+            V y = differ[k];
+            if (live(e - 1, q)) y = and_not(y, skipped[e - 1][k]);          // substitution
+            if (live(e - 1, q + 1)) y = and_not(y, skipped[e - 1][k + 1]);  // a left letter dropped
+            if (live(e - 1, q - 1))
+                y = and_not(y, stopped[e - 1][k - 1]);  // a right letter dropped
+            const V lessened = less(e, k, y);
+            stopped[e][k] = and_not(lessened, y);
+            skipped[e][k] = lessened ^ y;
+        }
+    }
+
 private:
+    // Between words, `open` is all ones in the lanes where a cell has met no mismatch, and else
+    // zero. After the last word, `ended` is zero in those lanes.
+    struct Cells {
+        V open[Errors + 1][kDiagonals];
+        V ended[Errors + 1][kDiagonals];
+    };
+
     // Whether diagonal q can be reached with e errors, and the corner from there.
     static constexpr bool live(int e, int q) {
         return -e <= q && q <= e && q - Surplus <= Errors - e && Surplus - q <= Errors - e;
@@ -180,27 +214,15 @@ private:
 #pragma GCC unroll 8
         for (uint32_t k = 0; k < kDiagonals; ++k) differ[k] = mismatches(word, k);
         if constexpr (Last) differ[kAbove + Surplus] = differ[kAbove + Surplus] & last_letters_;
-        V stopped[Errors + 1][kDiagonals];
-        V skipped[Errors + 1][kDiagonals];
-#pragma GCC unroll 64
-        for (int i = 0; i < (Errors + 1) * kDiagonals; ++i) {
-            const int e = i / kDiagonals;
-            const int k = i % kDiagonals;
-            const int q = k - kAbove;
-            if (!live(e, q)) continue;
-            V y = differ[k];
-            if (live(e - 1, q)) y = y & ~skipped[e - 1][k];          // substitution
-            if (live(e - 1, q + 1)) y = y & ~skipped[e - 1][k + 1];  // a left letter dropped
-            if (live(e - 1, q - 1)) y = y & ~stopped[e - 1][k - 1];  // a right letter dropped
+        for_each_cell(differ, [&](int e, int k, V y) __attribute__((always_inline)) {
             const V open = cells.open[e][k];
-            stopped[e][k] = (y + open) & ~y;
-            skipped[e][k] = (y + open) ^ y;
             if constexpr (Last) {
                 cells.ended[e][k] = y | ~open;
             } else {
-                cells.open[e][k] = sign_fill(stopped[e][k]);
+                cells.open[e][k] = sign_fill(and_not(y + open, y));
             }
-        }
+            return y + open;
+        });
     }
 
     V last_letters_;
@@ -219,7 +241,8 @@ public:
           diagonals_(band.diagonals()),
           errors_(band.errors),
           surplus_(right.length - left.length) {
-        choose();
+        choose_wavefront<kMostInlinedErrors + 1, 0>(
+            errors_, surplus_, [&]<int Errors, int Surplus> { ends_ = ends_of<Errors, Surplus>; });
     }
 
     static constexpr uint32_t words() { return 1; }
@@ -227,14 +250,14 @@ public:
 
     template <class Mismatches>
     [[gnu::always_inline]] uint64_t passing(const Mismatches& mismatches) const {
-        V ended[kMaxShortRowErrors + 1];
+        V ended[kMostWavefrontErrors + 1];
         ends(mismatches, ended);
         return zero_bits<T>(ended[errors_]);
     }
 
     template <class Mismatches>
     V distances(const Mismatches& mismatches) const {
-        V ended[kMaxShortRowErrors + 1];
+        V ended[kMostWavefrontErrors + 1];
         ends(mismatches, ended);
         return distances_from(ended, surplus_, errors_);
     }
@@ -242,27 +265,19 @@ public:
 private:
     template <class Mismatches>
     [[gnu::always_inline]] void ends(const Mismatches& mismatches, V* ended) const {
-        V differ[kMaxShortRowErrors + 1];
+        V differ[kMostWavefrontErrors + 1];
 #pragma GCC unroll 8
-        for (uint32_t k = 0; k <= kMaxShortRowErrors; ++k) {
+        for (uint32_t k = 0; k <= kMostWavefrontErrors; ++k) {
             // More than 3 errors have at least 4 diagonals.
-            if (k <= kMaxWavefrontErrors || k < diagonals_) differ[k] = mismatches(0, k);
+            if (k <= kMostInlinedErrors || k < diagonals_) differ[k] = mismatches(0, k);
         }
         ends_(differ, last_letters_, ended);
     }
 
-    template <int Errors = kMaxWavefrontErrors + 1, int Surplus = 0>
-    void choose() {
-        if (errors_ == Errors && surplus_ == Surplus) {
-            ends_ = [](const V* differ, V last, V* ended) {
-                Wavefront<T, Errors, Surplus>(last, 1).ends(
-                    [differ](size_t, size_t k) { return differ[k]; }, ended);
-            };
-        } else if constexpr (Surplus < Errors) {
-            choose<Errors, Surplus + 1>();
-        } else if constexpr (Errors < kMaxShortRowErrors) {
-            choose<Errors + 1, 0>();
-        }
+    template <int Errors, int Surplus>
+    static void ends_of(const V* differ, V last, V* ended) {
+        Wavefront<T, Errors, Surplus>(last, 1).ends(
+            [differ](size_t, size_t k) { return differ[k]; }, ended);
     }
 
     V last_letters_;
@@ -276,7 +291,7 @@ inline bool wavefront_applies(Rows left, Rows right, Band band) {
     const uint32_t surplus = right.length - left.length;
     const auto above = static_cast<int32_t>((band.errors - surplus) / 2);
     return band.errors >= 1 &&
-           band.errors <= (left.length <= kShortRow ? kMaxShortRowErrors : kMaxWavefrontErrors) &&
+           band.errors <= (left.length <= kShortRow ? kMostWavefrontErrors : kMostInlinedErrors) &&
            band.low == -above && band.high == static_cast<int32_t>(surplus) + above;
 }
 

@@ -2,6 +2,8 @@
 // could otherwise keep an AVX-512 copy of a shared inline function for every caller.
 #include "kernels/d2.hpp"
 #include "kernels/diagonals.hpp"
+#include "kernels/edits.hpp"
+#include "kernels/fields.hpp"
 #include "kernels/gotoh.hpp"
 #include "kernels/infix_myers.hpp"
 #include "kernels/kernels.hpp"
@@ -29,11 +31,14 @@ const KernelSet SLIDESORT_SET_SYMBOL = {
     .probe = probe,
     .sieve_scratch = sieve_scratch,
     .sieve_measures = sieve_measures,
+    .mark_fields = mark_fields,
+    .count_fields = count_fields,
+    .hamming = hamming,
+    .wavefront = wavefront,
     .myers = myers,
     .gotoh = gotoh,
     .gotoh_scratch = gotoh_scratch,
     .semi_global_myers = sweep_all<SemiGlobalMyers, SemiGlobalBand>,
-
     .band_scratch = band_scratch,
     .infix_myers = infix_myers,
     .infix_scratch = infix_scratch,

@@ -48,6 +48,9 @@ struct Band {
     }
 };
 
+// The wavefront is compiled for each number of errors, up to this.
+inline constexpr std::uint32_t kMostWavefrontErrors = 7;
+
 struct Candidate {
     std::uint32_t left;
     std::uint32_t right;
@@ -102,6 +105,47 @@ struct Batch {
     Band band;
     Candidate* pairs = nullptr;
     std::size_t count = 0;
+};
+
+// A bit for each row of a tile. The rows may differ in length.
+inline constexpr std::uint32_t kTileRows = 512;
+inline constexpr std::uint32_t kTileWords = kTileRows / 64;
+struct alignas(64) TileBits {
+    std::uint64_t words[kTileWords];
+};
+
+inline constexpr std::uint32_t kFieldsPerStep = 8;
+constexpr std::uint32_t widest_field(std::uint32_t planes) { return planes == kLowPlanes ? 6 : 3; }
+
+// Which rows of a tile lack a k-mer near each place. Letter i of a row of n letters is at place
+// i - n / 2 + reach, so that all rows have their middles at one place.
+struct FieldTable {
+    // [segment][code]. A bit is set unless the row has a k-mer with that code, from `low` places
+    // after the segment's first to `high` places after its last.
+    TileBits* missing;
+    std::uint32_t width;  // of a k-mer
+    std::uint32_t code_bits;
+    std::uint32_t segment_bits;  // a segment has 2^segment_bits places
+    std::uint32_t reach;
+    std::int32_t low;
+    std::int32_t high;
+};
+
+// Left rows, each with the rows of a tile that may still be its partners. A partner is struck off
+// if it lacks more than `errors` disjoint fields, of those within `reach` of the left row's middle.
+struct FieldCount {
+    Rows rows;
+    std::uint32_t* chosen;
+    TileBits* partners;
+    std::size_t count;
+    std::uint32_t errors;
+    std::uint32_t reach;
+    bool sliding;  // fields start at any letter, instead of side by side
+};
+
+struct FieldsLeft {
+    std::size_t rows;
+    std::uint64_t pairs;
 };
 
 struct Penalties {
@@ -265,6 +309,16 @@ struct KernelSet {
     std::size_t (*sieve_scratch)(const Leaves& leaves);
     bool (*sieve_measures)(Rows left, Rows right, Band band);
 
+    // Clears the bits of `count` rows in one segment of the table, from bit `lane` on.
+    void (*mark_fields)(const FieldTable& table, std::uint32_t segment, Rows rows,
+                        std::uint32_t count, std::uint32_t lane);
+    // Moves the rows that keep a partner to the front.
+    FieldsLeft (*count_fields)(const FieldTable& table, const FieldCount& job);
+
+    // The letters that differ, in rows of one length.
+    void (*hamming)(const Batch& batch);
+    // Edit distance, exact up to band.errors, which is from 1 to kMostWavefrontErrors.
+    void (*wavefront)(const Batch& batch);
     // Edit distance: exact up to band.errors if the band holds every alignment within them, and
     // otherwise between the edit distance and the banded one.
     void (*myers)(const Batch& batch);

@@ -27,6 +27,8 @@ public:
     [[gnu::always_inline]] Lanes<T> word(size_t plane, int32_t index) {
         const auto word = static_cast<size_t>(index);
         if (index < 0 || word * sizeof(T) >= bytes_) return splat<T>(0);
+        if constexpr (sizeof(T) == 8)
+            return load_lanes(data_ + plane * bytes_ + 8 * word, offsets_[0]);
         if (word / kWords != loaded_) load_words(word / kWords);
         return words_[plane][word % kWords];
     }
@@ -36,20 +38,14 @@ private:
     // square of kWords by kWords words is transposed in place.
     void load_words(size_t group) {
         loaded_ = group;
-        uint64_t raw[kAllPlanes][kWords][Wide::size];
         for (size_t p = 0; p < planes_; ++p) {
             const uint8_t* from = data_ + p * bytes_ + group * kWords * sizeof(T);
-#pragma GCC unroll 32
-            for (size_t i = 0; i < Lanes<T>::size; ++i) {
-                raw[p][i / Wide::size][i % Wide::size] =
-                    load<uint64_t>(from + offsets_[i / Wide::size][i % Wide::size]);
-            }
-        }
-        for (size_t p = 0; p < planes_; ++p) {
             Wide square[kWords];
-            for (size_t w = 0; w < kWords; ++w) square[w] = Wide::load_unaligned(raw[p][w]);
+#pragma GCC unroll 4
+            for (size_t w = 0; w < kWords; ++w) square[w] = load_lanes(from, offsets_[w]);
             if constexpr (kWords >= 2) swap_corners<kWords / 2>(square, 0x00000000FFFFFFFF);
             if constexpr (kWords == 4) swap_corners<1>(square, 0x0000FFFF0000FFFF);
+#pragma GCC unroll 4
             for (size_t w = 0; w < kWords; ++w)
                 std::memcpy(&words_[p][w].data, &square[w].data, sizeof(Lanes<T>));
         }

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <utility>
 
 #if !defined(SLIDESORT_SET_scalar)
 #include <xsimd/xsimd.hpp>
@@ -207,6 +208,29 @@ V sign_fill(V v) {
     return splat<T>(0) - shift_down(v, kBits<T> - 1);
 }
 
+// All ones in the lanes that are zero, and zero in the others.
+template <class V>
+V zero_fill(V v) {
+    using T = typename V::value_type;
+#if defined(SLIDESORT_SET_scalar)
+    return splat<T>(v.data == 0 ? ~uint64_t{0} : 0);
+#elif defined(SLIDESORT_SET_avx512)
+    return xsimd::select(v == splat<T>(0), ~splat<T>(0), splat<T>(0));
+#else
+    return V((v == splat<T>(0)).data);
+#endif
+}
+
+// a & ~b. The compiler would rearrange a chain of these into more operations.
+template <class V>
+V and_not(V a, V b) {
+#if defined(SLIDESORT_SET_avx2)
+    return _mm256_andnot_si256(b, a);
+#else
+    return a & ~b;
+#endif
+}
+
 // The lane's worth of bits that starts `n` bits into the double word high:low.
 template <class V>
 V funnel(V low, V high, unsigned n) {
@@ -225,6 +249,15 @@ T load(const uint8_t* from) {
     T value;
     std::memcpy(&value, from, sizeof value);
     return value;
+}
+
+// Lane i is the word at base + offsets[i]. It is put together in registers: a vector load would
+// have to wait for narrow stores to reach the cache.
+[[gnu::always_inline]] inline Lanes<uint64_t> load_lanes(const uint8_t* base,
+                                                         const size_t* offsets) {
+    return [&]<size_t... Lane>(std::index_sequence<Lane...>) __attribute__((always_inline)) {
+        return Lanes<uint64_t>{load<uint64_t>(base + offsets[Lane])...};
+    }(std::make_index_sequence<Lanes<uint64_t>::size>());
 }
 
 // Stores the lanes whose bits are set side by side, and may write a whole vector.

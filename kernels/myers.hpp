@@ -19,6 +19,7 @@ namespace {
 // Enough 64-bit words for the band of the greatest distance, 1,000.
 inline constexpr size_t kMaxBandWords = 16;
 
+// A band of one or two words has exactly MaxWords, which then stay in registers.
 template <class T, uint32_t Planes, size_t MaxWords>
 class MyersBand {
     using V = Lanes<T>;
@@ -29,20 +30,22 @@ public:
         : band_(batch.band),
           columns_(batch.left.length),
           surplus_(batch.right.length - batch.left.length),
-          words_((band_.diagonals() + kWidth - 1) / kWidth) {}
+          words_((band_.diagonals() + kWidth - 1) / kWidth) {
+        const auto spare = static_cast<uint32_t>(words_ * kWidth - band_.diagonals());
+        while (2 * run_ <= spare + 1) run_ *= 2;
+    }
 
     V operator()(LaneRows<T>& left, LaneRows<T>& right) const {
         const auto above = static_cast<uint32_t>(-band_.low);
-        const uint32_t corner = above + surplus_;
-        V vp[MaxWords];
-        V vn[MaxWords];
-        V window[MaxWords + 1][Planes];
-        for (size_t w = 0; w < words(); ++w) {
+        State state;
+#pragma GCC unroll 2
+        for (size_t w = 0, end = words(); w < end; ++w) {
             // Rows above the matrix count down to zero, which makes row 0 come out as 0, 1, 2, ...
-            vn[w] = splat<T>(above > w * kWidth ? low_bits(above - w * kWidth) : 0);
-            vp[w] = ~vn[w];
+            state.vn[w] = splat<T>(above > w * kWidth ? low_bits(above - w * kWidth) : 0);
+            state.vp[w] = ~state.vn[w];
         }
         // The right letters from the band's first diagonal on, a word at a time.
+        V ahead[MaxWords + 1][Planes];
         int32_t next_word = word_of<T>(band_.low);
         V unshifted[Planes];
         for (uint32_t p = 0; p < Planes; ++p) unshifted[p] = right.word(p, next_word);
@@ -55,7 +58,7 @@ public:
                 unshifted[p] = next;
             }
         };
-        for (size_t w = 0; w < words(); ++w) fetch(window[w]);
+        for (size_t w = 0, end = words(); w < end; ++w) fetch(ahead[w + 1]);
 
         V score = splat<T>(surplus_);
         for (uint32_t start = 0; start < columns_; start += kWidth) {
@@ -63,11 +66,11 @@ public:
 #pragma GCC unroll 5
             for (uint32_t p = 0; p < Planes; ++p) {
                 letters[p] = left.word(p, static_cast<int32_t>(start / kWidth));
+#pragma GCC unroll 2
+                for (size_t w = 0, end = words(); w < end; ++w) ahead[w][p] = ahead[w + 1][p];
             }
-            fetch(window[words()]);
-            for (uint32_t n = smaller(columns_ - start, kWidth); n > 0; --n) {
-                score = score + advance(letters, window, corner, vp, vn);
-            }
+            fetch(ahead[words()]);
+            score = score + sweep(letters, ahead, smaller(columns_ - start, kWidth), state);
             if (at_most<T>(score, band_.errors) == 0) break;
             // Capped, or a long row could overflow a 16-bit lane.
             if constexpr (sizeof(T) == 2) score = min(score, splat<T>(band_.errors + 1));
@@ -76,48 +79,89 @@ public:
     }
 
 private:
-    [[nodiscard]] size_t words() const { return MaxWords == 1 ? 1 : words_; }
+    struct State {
+        V vp[MaxWords];
+        V vn[MaxWords];
+    };
 
-    // One column. Returns 1 in the lanes where the corner's diagonal grows.
-    [[gnu::always_inline]] V advance(V* letters, V (*window)[Planes], uint32_t corner, V* vp,
-                                     V* vn) const {
-        const V one = splat<T>(1);
-        V letter[Planes];
+    [[nodiscard]] size_t words() const {
+        if constexpr (MaxWords <= 2) return MaxWords;
+        return words_;
+    }
+
+    // The columns of one word of left letters. Returns how much the corner's diagonal grows. The
+    // window of right letters is refilled only when the bits beyond the band have been used up.
+    [[gnu::always_inline]] V sweep(const V* letters, const V (*ahead)[Planes], uint32_t columns,
+                                   State& state) const {
+        const V inside = splat<T>(low_bits(band_.diagonals() - (words() - 1) * kWidth));
+        const uint32_t corner = surplus_ - static_cast<uint32_t>(band_.low);
+        const V corner_bit = splat<T>(uint64_t{1} << corner % kWidth);
+        V column_bit = splat<T>(1);
+        V growth = splat<T>(0);
+        for (uint32_t at = 0; at < columns; at += run_) {
+            V window[MaxWords][Planes];
+#pragma GCC unroll 2
+            for (size_t w = 0, end = words(); w < end; ++w) {
+#pragma GCC unroll 5
+                for (uint32_t p = 0; p < Planes; ++p)
+                    window[w][p] = funnel(ahead[w][p], ahead[w + 1][p], at);
+            }
+            for (uint32_t n = smaller(columns - at, run_); n > 0; --n) {
+                V equal[MaxWords];
+                compare(letters, column_bit, window, equal);
+                column_bit = column_bit + column_bit;
+                equal[words() - 1] = equal[words() - 1] & inside;
+                growth = growth - zero_fill(advance(equal, corner / kWidth, state) & corner_bit);
+            }
+        }
+        return growth;
+    }
+
+    // Finds the right letters that equal a column's, and moves the window on.
+    [[gnu::always_inline]] void compare(const V* letters, V column_bit, V (*window)[Planes],
+                                        V* equal) const {
 #pragma GCC unroll 5
         for (uint32_t p = 0; p < Planes; ++p) {
-            letter[p] = splat<T>(0) - (letters[p] & one);
-            letters[p] = shift_down(letters[p], 1);
+            const V opposite = zero_fill(letters[p] & column_bit);
+#pragma GCC unroll 2
+            for (size_t w = 0, end = words(); w < end; ++w) {
+                equal[w] = p == 0 ? window[w][p] ^ opposite : equal[w] & (window[w][p] ^ opposite);
+                window[w][p] = shift_down(window[w][p], 1);
+                if (MaxWords > 1 && w + 1 < words())
+                    window[w][p] = window[w][p] | shift_up(window[w + 1][p], kWidth - 1);
+            }
         }
+    }
+
+    // One column. Returns a word of d0.
+    [[gnu::always_inline]] V advance(const V* equal, size_t wanted, State& state) const {
         V d0[MaxWords];
         V carry = splat<T>(0);
-        for (size_t w = 0; w < words(); ++w) {
-            V differ = splat<T>(0);
-#pragma GCC unroll 5
-            for (uint32_t p = 0; p < Planes; ++p) {
-                differ = differ | (window[w][p] ^ letter[p]);
-                window[w][p] = shift_down(window[w][p], 1) | shift_up(window[w + 1][p], kWidth - 1);
-                if (w + 1 == words()) window[w + 1][p] = shift_down(window[w + 1][p], 1);
-            }
-            const V matched = vp[w] & ~differ;
-            const V sum = matched + vp[w] + carry;
-            d0[w] = (sum ^ vp[w]) | ~differ | vn[w];
-            carry = shift_down(matched | (vp[w] & ~sum), kWidth - 1);
+#pragma GCC unroll 2
+        for (size_t w = 0, end = words(); w < end; ++w) {
+            const V vp = state.vp[w];
+            const V matched = vp & equal[w];
+            const V sum = matched + vp + carry;
+            d0[w] = (sum ^ vp) | (equal[w] | state.vn[w]);
+            carry = shift_down(matched | and_not(vp, sum), kWidth - 1);
         }
-        for (size_t w = 0; w < words(); ++w) {
-            const V hp = vn[w] | ~(d0[w] | vp[w]);
-            const V hn = d0[w] & vp[w];
+#pragma GCC unroll 2
+        for (size_t w = 0, end = words(); w < end; ++w) {
+            const V not_hp = and_not(d0[w] | state.vp[w], state.vn[w]);
             V below = shift_down(d0[w], 1);
             if (MaxWords > 1 && w + 1 < words()) below = below | shift_up(d0[w + 1], kWidth - 1);
-            vn[w] = below & hp;
-            vp[w] = hn | ~(below | hp);
+            state.vn[w] = and_not(below, not_hp);
+            state.vp[w] = (d0[w] & state.vp[w]) | and_not(not_hp, below);
         }
-        return one & ~shift_down(d0[MaxWords == 1 ? 0 : corner / kWidth], corner % kWidth);
+        if constexpr (MaxWords <= 2) return wanted == 0 ? d0[0] : d0[MaxWords - 1];
+        return d0[wanted];
     }
 
     Band band_;
     uint32_t columns_;
     uint32_t surplus_;
     size_t words_;
+    uint32_t run_ = 1;  // the columns from one refill to the next
 };
 
 template <class T, size_t MaxWords = 1>
@@ -132,8 +176,10 @@ void myers_in(const Batch& batch) {
 // The narrowest lane that holds the band gives the most pairs per vector.
 inline void myers(const Batch& batch) {
     const uint32_t diagonals = batch.band.diagonals();
-    if (diagonals > 64) {
+    if (diagonals > 128) {
         myers_in<uint64_t, kMaxBandWords>(batch);
+    } else if (diagonals > 64) {
+        myers_in<uint64_t, 2>(batch);
     } else if (diagonals > 32 || Lanes<uint64_t>::size == 1) {
         myers_in<uint64_t>(batch);
     } else if (diagonals > 16) {

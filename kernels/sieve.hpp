@@ -282,23 +282,16 @@ inline void probe_each_pair(const Leaves& leaves, Group group, CandidateBuffer& 
     }
 }
 
-template <class T, uint32_t Planes, int Errors = 1, int Surplus = 0>
-void sieve_by_wavefront(const Leaves& leaves, void* scratch, CandidateBuffer& out) {
-    if (leaves.band.errors == Errors && leaves.right.length - leaves.left.length == Surplus) {
-        Sieve<T, Planes, Wavefront<T, Errors, Surplus>>(leaves, scratch, out).run();
-    } else if constexpr (Surplus < Errors) {
-        sieve_by_wavefront<T, Planes, Errors, Surplus + 1>(leaves, scratch, out);
-    } else if constexpr (Errors < kMaxWavefrontErrors) {
-        sieve_by_wavefront<T, Planes, Errors + 1, 0>(leaves, scratch, out);
-    }
-}
-
 template <class T, uint32_t Planes>
 void sieve_in(const Leaves& leaves, void* scratch, CandidateBuffer& out) {
     if (!wavefront_applies(leaves.left, leaves.right, leaves.band)) {
         Sieve<T, Planes, FieldBound<T>>(leaves, scratch, out).run();
-    } else if (leaves.band.errors <= kMaxWavefrontErrors) {
-        sieve_by_wavefront<T, Planes>(leaves, scratch, out);
+    } else if (leaves.band.errors <= kMostInlinedErrors) {
+        choose_wavefront<1, 0, kMostInlinedErrors>(
+            leaves.band.errors, leaves.right.length - leaves.left.length,
+            [&]<int Errors, int Surplus> {
+                Sieve<T, Planes, Wavefront<T, Errors, Surplus>>(leaves, scratch, out).run();
+            });
     } else if constexpr (kBits<T> <= kShortRow) {
         Sieve<T, Planes, CalledWavefront<T>>(leaves, scratch, out).run();
     }

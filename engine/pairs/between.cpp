@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "engine/pairs/pattern_tree.hpp"
-#include "engine/pairs/roots.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -108,10 +107,6 @@ private:
         const Model model(request_.options.model, distance);
         const ReferenceIndex* index =
             distance == request_.options.max_distance ? input_.index() : nullptr;
-        std::optional<ReferenceIndex> own;
-        if (index == nullptr && request_.tuning.chain_length == 0)
-            index = &own.emplace(runtime_, sets.second, model,
-                                 list_roots(sets.first, sets.second, model));
         walk_pattern_tree(runtime_, sets, model, request_.tuning, consumer, stats_, index);
     }
 

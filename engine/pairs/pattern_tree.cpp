@@ -2,7 +2,10 @@
 
 #include <numeric>
 
+#include "engine/pairs/anchor_search.hpp"
+#include "engine/pairs/field_search.hpp"
 #include "engine/pairs/index_walk.hpp"
+#include "engine/pairs/method_plan.hpp"
 #include "engine/pairs/roots.hpp"
 #include "engine/pairs/shard.hpp"
 #include "engine/pairs/walk.hpp"
@@ -33,54 +36,133 @@ double weight(const Root& root) {
     return static_cast<double>(root.left.count()) + root.right.count();
 }
 
+double weight_of(std::span<const Root> roots) {
+    return std::transform_reduce(roots.begin(), roots.end(), 0.0, std::plus(), weight);
+}
+
+class RootSearch {
+public:
+    RootSearch(Runtime& runtime, const Model& model, const Tuning& tuning,
+               const LinkConsumer& consumer, std::span<const Root> roots)
+        : runtime_(runtime),
+          tuning_(tuning),
+          consumer_(consumer),
+          total_(weight_of(roots)),
+          workers_(&runtime, &model, &consumer) {}
+
+    // Returns the groups that are left.
+    std::vector<RootGroup> by_anchors(std::span<const RootGroup> groups) {
+        return take(groups, &RootGroup::try_anchors, [&](const RootGroup& run) {
+            return search_by_anchors(runtime_, workers_, run.roots,
+                                     run.cost / std::max(tuning_.anchor_cost_factor, 1e-30F),
+                                     consumer_.shard, share_of(run.roots));
+        });
+    }
+
+    std::vector<RootGroup> by_fields(std::span<const RootGroup> groups) {
+        return take(groups, &RootGroup::by_fields, [&](const RootGroup& run) {
+            search_by_fields(runtime_, workers_, run.roots, tuning_, consumer_.shard,
+                             share_of(run.roots));
+            return true;
+        });
+    }
+
+    // Large roots take turns, which bounds the memory of their lists.
+    void by_splitting(std::span<const Root> roots, const ReferenceIndex* index) {
+        const auto large = [](const Root& root) { return weight(root) >= 2 * kManyRows; };
+        for (const Root& root : roots) {
+            if (large(root)) walk(root, index);
+        }
+        runtime_.for_each(roots.size(), [&](std::size_t i) {
+            if (!large(roots[i])) walk(roots[i], index);
+        });
+    }
+
+    void finish(PairStats& stats) {
+        for_each_local(runtime_, workers_, [](Worker& worker) { worker.verifier.flush(); });
+        ++stats.passes;
+        for (const Worker& worker : workers_) {
+            stats.nodes += worker.nodes;
+            stats.candidates += static_cast<std::uint64_t>(worker.candidates);
+            stats.verified += worker.verifier.verified();
+            stats.chain_length = std::max(stats.chain_length, worker.depth);
+        }
+    }
+
+private:
+    [[nodiscard]] double share_of(std::span<const Root> roots) const {
+        return consumer_.share * weight_of(roots) / total_;
+    }
+
+    // Offers each run of groups that have the flag to `search`, and returns those not searched.
+    template <class Search>
+    std::vector<RootGroup> take(std::span<const RootGroup> groups, bool RootGroup::* flag,
+                                const Search& search) {
+        std::vector<RootGroup> left;
+        while (!groups.empty()) {
+            RootGroup run;
+            const std::size_t count = join_groups(groups, flag, run);
+            if (run.*flag && search(run)) {
+                runtime_.for_each(consumer_.copies ? run.roots.size() : 0, [&](std::size_t i) {
+                    link_copies(runtime_, workers_, run.roots[i], consumer_.shard);
+                });
+            } else {
+                left.insert(left.end(), groups.data(), groups.data() + count);
+            }
+            groups = groups.subspan(count);
+        }
+        return left;
+    }
+
+    void walk(const Root& root, const ReferenceIndex* index) {
+        const double share = share_of({&root, 1});
+        if (consumer_.copies) link_copies(runtime_, workers_, root, consumer_.shard);
+        if (root.band.errors == 0 && root.ordered() && !root.reversed) {
+            runtime_.advance(share);  // distinct sequences differ
+            return;
+        }
+        const bool sharded = consumer_.shard.parts > 1;
+        // A forced chain would not fit the blocks that all shards share.
+        const Tuning own =
+            sharded ? Tuning{.split_cost_factor = tuning_.split_cost_factor} : tuning_;
+        Walk tree(runtime_, workers_, root, total_, own, consumer_.joined);
+        const BlockIndex* blocks =
+            index != nullptr && tuning_.chain_length == 0 ? index->index_for(root) : nullptr;
+        if (sharded) {
+            walk_shard(tree, consumer_.shard, share);
+        } else if (blocks != nullptr) {
+            walk_with_index(tree, *blocks);
+            runtime_.advance(share);
+        } else {
+            tree.visit(node_of(root), share);
+        }
+    }
+
+    Runtime& runtime_;
+    const Tuning& tuning_;
+    const LinkConsumer& consumer_;
+    double total_;
+    PerThread<Worker> workers_;
+};
+
 }  // namespace
 
 void walk_pattern_tree(Runtime& runtime, LinkSets sets, const Model& model, const Tuning& tuning,
                        const LinkConsumer& consumer, PairStats& stats,
                        const ReferenceIndex* index) {
-    const std::vector<Root> roots = list_roots(sets.first, sets.second, model);
-    const double total =
-        std::transform_reduce(roots.begin(), roots.end(), 0.0, std::plus(), weight);
-    PerThread<Worker> workers(&runtime, &model, &consumer);
-    const auto walk = [&](const Root& root) {
-        const double share = consumer.share * weight(root) / total;
-        if (consumer.copies) link_copies(runtime, workers, root, consumer.shard);
-        if (root.band.errors == 0 && root.ordered() && !root.reversed) {
-            runtime.advance(share);  // distinct sequences differ
-            return;
-        }
-        const bool sharded = consumer.shard.parts > 1;
-        // A forced chain would not fit the blocks that all shards share.
-        const Tuning own = sharded ? Tuning{.split_cost_factor = tuning.split_cost_factor} : tuning;
-        Walk tree(runtime, workers, root, total, own, consumer.joined);
-        const BlockIndex* blocks =
-            index != nullptr && tuning.chain_length == 0 ? index->index_for(root) : nullptr;
-        if (sharded) {
-            walk_shard(tree, consumer.shard, share);
-        } else if (blocks != nullptr) {
-            walk_with_index(tree, *blocks);
-            runtime.advance(share);
-        } else {
-            tree.visit(node_of(root), share);
-        }
-    };
-    // Large roots take turns, which bounds the memory of their lists.
-    const auto large = [](const Root& root) { return weight(root) >= 2 * kManyRows; };
-    for (const Root& root : roots) {
-        if (large(root)) walk(root);
-    }
-    runtime.for_each(roots.size(), [&](std::size_t i) {
-        if (!large(roots[i])) walk(roots[i]);
-    });
+    const std::vector<Root> all = list_roots(sets.first, sets.second, model);
+    RootSearch search(runtime, model, tuning, consumer, all);
+    std::vector<Root> roots;
+    for (const RootGroup& group :
+         search.by_fields(search.by_anchors(plan_methods(runtime, all, tuning, consumer.shard))))
+        roots.insert(roots.end(), group.roots.begin(), group.roots.end());
 
-    for_each_local(runtime, workers, [](Worker& worker) { worker.verifier.flush(); });
-    ++stats.passes;
-    for (const Worker& worker : workers) {
-        stats.nodes += worker.nodes;
-        stats.candidates += static_cast<std::uint64_t>(worker.candidates);
-        stats.verified += worker.verifier.verified();
-        stats.chain_length = std::max(stats.chain_length, worker.depth);
-    }
+    std::optional<ReferenceIndex> own_index;
+    if (index == nullptr && !sets.same() && tuning.chain_length == 0 &&
+        !runtime.memory_is_limited())
+        index = &own_index.emplace(runtime, sets.second, model, roots);
+    search.by_splitting(roots, index);
+    search.finish(stats);
 }
 
 }  // namespace slidesort::detail

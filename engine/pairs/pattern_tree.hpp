@@ -14,6 +14,7 @@ namespace slidesort::detail {
 
 // Links the sequences of one set with those of the other, or with each other if both are the same.
 // Adds to the counters in `stats`. `index`, if given, is of the second set under this model.
+// Otherwise a search between two sets makes its own, unless memory is limited.
 void walk_pattern_tree(Runtime& runtime, LinkSets sets, const Model& model, const Tuning& tuning,
                        const LinkConsumer& consumer, PairStats& stats,
                        const ReferenceIndex* index = nullptr);

@@ -13,6 +13,9 @@ constexpr double kRowCost = 12;         // keying, grouping and copying a row, f
 constexpr double kListCost = 300;       // setting up one list
 constexpr double kPlanCost = 2000;      // sampling a node: a fixed part, and one per letter
 constexpr double kPlanCostPerLetter = 40;
+// Rows that have met are alike, so the sieve seldom gives up early on them, and tests their probes.
+constexpr double kMetPairFactor = 4;
+constexpr double kLookUpsPerRow = 3;  // a look-up in an index costs as much as so many rows
 
 // A split must promise to beat the leaf by this factor, since pairs that are close meet repeatedly.
 constexpr double kRequiredGain = 1.25;
@@ -121,6 +124,36 @@ std::span<const Block> Planner::index_blocks(Arena& arena, const Node& root) con
         meeting_share(sample, blocks) * kRequiredGain > 1)
         return {};
     return blocks;
+}
+
+double Planner::root_meeting(Arena& arena) const {
+    const Arena::Scope scope(arena);
+    const Node root = node_of(root_);
+    const std::uint32_t letters = std::min(root.left.rows.length, kPlannedLetters);
+    if (letters <= root_.band.errors) return 1;
+    const auto blocks = arena.take<Block>(root_.band.errors + 1);
+    const Sample sample(kernels_, arena, root, letters);
+    return best_cut(sample, {0, root_.band.errors}, 1, blocks) ? meeting_share(sample, blocks) : 1;
+}
+
+// Each further step of a chain keys a row once for each block. It tells rows apart about half as
+// well as the first, since those that have met are alike.
+double Planner::root_cost(const Root& like, double meeting, bool indexed) const {
+    const double left = like.left.count();
+    const double right = like.right.count();
+    const double blocks = root_.band.errors + 1.0;
+    const double lists = chains_.back();
+    const double rows = indexed ? lists * std::min(left, right) * kLookUpsPerRow
+                                : blocks * left + (lists - (like.ordered() ? blocks : 0)) * right;
+    double split = least_fixed_cost_ + rows * kRowCost + (blocks + lists) * kListCost;
+    double best = left * right * (like.ordered() ? 0.5 : 1) * pair_cost_ * kMetPairFactor;
+    double leaves = best * meeting;
+    for (unsigned depth = 0; depth < kMaxDepth && split < best; ++depth) {
+        best = std::min(best, split + leaves);
+        split *= blocks;
+        leaves *= std::sqrt(meeting);
+    }
+    return best;
 }
 
 // How often a pair of the node meets in the children of these blocks, on average.

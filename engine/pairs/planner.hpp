@@ -36,6 +36,12 @@ public:
     // selective.
     [[nodiscard]] std::span<const Block> index_blocks(Arena& arena, const Node& root) const;
 
+    // How often a pair of the root meets in the children of its first split, on average.
+    [[nodiscard]] double root_meeting(Arena& arena) const;
+    // The time in nanoseconds for a root like this one, whose pairs meet so often. If `indexed`,
+    // its larger side has an index.
+    [[nodiscard]] double root_cost(const Root& like, double meeting, bool indexed) const;
+
     // The time in nanoseconds for the whole root, if its rows were unrelated.
     struct Forecast {
         double forced = 0;  // with the chain length of the tuning

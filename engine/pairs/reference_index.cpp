@@ -15,11 +15,6 @@ constexpr std::uint64_t kListsPerIndexedBlock = 3;
 
 const ClassRef& reference_side(const Root& root) { return root.swapped ? root.left : root.right; }
 
-bool has_few_queries(const Root& root) {
-    return (root.swapped ? root.right : root.left).count() * kRowsPerQuery <
-           reference_side(root).count();
-}
-
 // A pair with a shorter query has no more edits than one with a query that much longer.
 std::uint32_t most_errors(const Model& model, std::uint32_t length) {
     std::uint32_t errors = 0;
@@ -29,6 +24,11 @@ std::uint32_t most_errors(const Model& model, std::uint32_t length) {
 }
 
 }  // namespace
+
+bool has_few_queries(const Root& root) {
+    return (root.swapped ? root.right : root.left).count() * kRowsPerQuery <
+           reference_side(root).count();
+}
 
 ReferenceIndex::ReferenceIndex(Runtime& runtime, const Distinct& reference, const Model& model)
     : reference_(reference), blocks_(2 * reference.classes().size()) {

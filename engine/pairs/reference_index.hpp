@@ -10,6 +10,9 @@
 
 namespace slidesort::detail {
 
+// Between two collections: whether an index would serve this root.
+bool has_few_queries(const Root& root);
+
 class ReferenceIndex {
 public:
     // For queries that are not known yet.

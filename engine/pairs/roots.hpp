@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "engine/pairs/model.hpp"
@@ -7,7 +8,11 @@
 
 namespace slidesort::detail {
 
-// The pairs of length classes, on each strand, that may hold a pair within the distance.
+// Every pair of length classes that can hold a close pair, on each strand. Those of one side and
+// strand are together, in order of the right length and then of the left.
 std::vector<Root> list_roots(const Distinct& first, const Distinct& second, const Model& model);
+
+// A column is the roots that share their right rows.
+std::span<const Root> first_column(std::span<const Root> roots);
 
 }  // namespace slidesort::detail

@@ -52,6 +52,11 @@ std::span<const std::uint32_t> shard_rows(Arena& arena, const LengthClass& lengt
 
 }  // namespace
 
+bool is_divided_by_keys(Runtime& runtime, const Root& root) {
+    const Arena::Scope scope(runtime.arena());
+    return !shard_blocks(runtime.kernels(), runtime.arena(), root).empty();
+}
+
 void walk_shard(Walk& walk, Shard shard, double share) {
     Arena& arena = walk.runtime().arena();
     const Arena::Scope scope(arena);

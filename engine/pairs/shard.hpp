@@ -8,7 +8,9 @@
 
 namespace slidesort::detail {
 
-// Within one collection: walks the part of a root that belongs to the shard.
+// Within one collection: whether the shards divide this root by keys, and not by its left rows.
+bool is_divided_by_keys(Runtime& runtime, const Root& root);
+// Walks the part of a root that belongs to the shard.
 void walk_shard(Walk& walk, Shard shard, double share);
 
 // A shard merges copies in several passes, which takes less memory. More than three gain little.

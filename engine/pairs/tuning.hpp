@@ -10,6 +10,10 @@ struct Tuning {
     float least_pairs_per_list = 1;
     // Tests scale down the cost of splitting, to grow deep trees from a few rows.
     float split_cost_factor = 1;
+    // Tests scale the costs of field tables and of anchors: down to use them on a few rows, or up
+    // to do without.
+    float field_cost_factor = 1;
+    float anchor_cost_factor = 1;
     // A round of `nearest` is added if it costs this many times less than the next. Tests lower it.
     float least_round_saving = 2;
     // Tests lower this, so that a few records take several passes under a memory limit.

@@ -1,5 +1,6 @@
 #include "engine/pairs/verifier.hpp"
 
+#include "engine/pairs/edit_count.hpp"
 #include "engine/sequence/letters.hpp"
 #include "engine/sequence/rows.hpp"
 
@@ -36,8 +37,9 @@ Verifier::Verifier(Runtime& runtime, const Model& model, const LinkConsumer& con
                .owner = this};
 }
 
-kernels::CandidateBuffer& Verifier::buffer_for(const Root& root) {
-    if (root_ != &root) flush();
+kernels::CandidateBuffer& Verifier::buffer_for(const Root& root, bool sieved) {
+    if (root_ != &root || sieved_ != sieved) flush();
+    sieved_ = sieved;
     root_ = &root;
     return buffer_;
 }
@@ -135,9 +137,9 @@ void Verifier::flush() {
     const std::uint32_t right_first = root.right.id_of(0);
 
     // First the number of edits between the rows, which bounds the distance under every model.
-    const bool counted = runtime_.kernels().sieve_measures(left, right, root.band);
-    if (!counted) {
-        runtime_.kernels().myers({left, right, root.band, pairs.data(), pairs.size()});
+    if (!sieved_ || !runtime_.kernels().sieve_measures(left, right, root.band)) {
+        count_edits(runtime_.kernels(), runtime_.arena(),
+                    {left, right, root.band, pairs.data(), pairs.size()});
         pairs = keep_within(pairs, root.band.errors);
     }
 
@@ -149,7 +151,7 @@ void Verifier::flush() {
                       }).size();
         measure_letters(root.reversed, pairs.subspan(exact_rows));
     }
-    if (model_.uniform() || (counted && root.band.diagonals() == 1)) {
+    if (model_.uniform() || root.band.diagonals() == 1) {
         scale(pairs.first(exact_rows), model_.penalties().mismatch);
     } else {
         measure_rows(left, right, pairs.first(exact_rows));

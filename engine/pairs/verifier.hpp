@@ -36,7 +36,8 @@ public:
     ~Verifier() = default;
 
     // Where the candidates of this root go. Any that are left from another root are verified first.
-    kernels::CandidateBuffer& buffer_for(const Root& root);
+    // `sieved` says that they come from the sieve, which may have counted their edits.
+    kernels::CandidateBuffer& buffer_for(const Root& root, bool sieved = true);
     // Adds the pair of a row with itself, as the sieve would have.
     void add_self(const Root& root, std::uint32_t row);
     void flush();
@@ -57,6 +58,7 @@ private:
     const Model& model_;
     const LinkConsumer& consumer_;
     const Root* root_ = nullptr;
+    bool sieved_ = true;
     kernels::CandidateBuffer buffer_;
     std::uint64_t verified_ = 0;
     std::array<kernels::Candidate, kBatch + kernels::kCandidateSlack> candidates_{};

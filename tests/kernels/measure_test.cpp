@@ -1,5 +1,7 @@
 #include <doctest/doctest.h>
 
+#include <numeric>
+
 #include "tests/reference/distance.hpp"
 #include "tests/support/kernel_rows.hpp"
 #include "tests/support/random.hpp"
@@ -49,10 +51,10 @@ TEST_CASE("Myers gives the edit distance in lanes of every width, and in bands o
     for (unsigned seed = 0; seed < 250; ++seed) {
         CAPTURE(seed);
         Random random(seed);
-        const unsigned errors =
-            seed < 3
-                ? 1000
-                : random.pick<unsigned>({0, 1, 2, 5, 15, 16, 17, 31, 32, 33, 45, 63, 64, 65, 130});
+        const unsigned errors = seed < 3
+                                    ? 1000
+                                    : random.pick<unsigned>({0, 1, 2, 5, 15, 16, 17, 31, 32, 33, 45,
+                                                             63, 64, 65, 100, 127, 128, 130});
         const unsigned length =
             seed < 6 ? 1500 : random.pick<unsigned>({1, 15, 16, 17, 32, 33, 51, 64, 65, 128, 200});
         const unsigned surplus = random.one_in(2) ? 0 : random.below(errors + 1);
@@ -61,6 +63,38 @@ TEST_CASE("Myers gives the edit distance in lanes of every width, and in bands o
             data, full_band(errors, surplus), errors,
             [](const kernels::KernelSet& set, const kernels::Batch& batch) { set.myers(batch); },
             [](const std::string& a, const std::string& b) { return reference::distance(a, b); });
+    }
+}
+
+TEST_CASE("the wavefront on listed pairs gives the edit distance, for every surplus") {
+    for (unsigned seed = 0; seed < 300; ++seed) {
+        CAPTURE(seed);
+        Random random(seed);
+        const unsigned errors = random.between(1, kernels::kMostWavefrontErrors);
+        const unsigned surplus = random.below(errors + 1);
+        RelatedPairs data(random, random.pick<unsigned>({1, 9, 16, 33, 63, 64, 65, 128, 129, 200}),
+                          surplus, errors);
+        check_distances(
+            data, full_band(errors, surplus), errors,
+            [](const kernels::KernelSet& set, const kernels::Batch& batch) {
+                set.wavefront(batch);
+            },
+            [](const std::string& a, const std::string& b) { return reference::distance(a, b); });
+    }
+}
+
+TEST_CASE("the Hamming kernel counts the letters that differ") {
+    for (unsigned seed = 0; seed < 60; ++seed) {
+        CAPTURE(seed);
+        Random random(seed);
+        RelatedPairs data(random, random.between(1, 200), 0, 5);
+        check_distances(
+            data, {200, 0, 0}, 200,
+            [](const kernels::KernelSet& set, const kernels::Batch& batch) { set.hamming(batch); },
+            [](const std::string& a, const std::string& b) {
+                return std::inner_product(a.begin(), a.end(), b.begin(), 0, std::plus(),
+                                          std::not_equal_to());
+            });
     }
 }
 

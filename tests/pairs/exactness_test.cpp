@@ -30,7 +30,7 @@ TEST_CASE("trees that are planned node by node are exact at every depth") {
         Random random(seed);
         // Two letters make dense sets, in which every block leaves large groups.
         SearchCase sample{.options = {.max_distance = random.between(1, 3)},
-                          .tuning = {.split_cost_factor = 0.0001F}};
+                          .tuning = kAlwaysSplit};
         sample.texts = families(random, 500, random.between(14, 24), 3, "AAC");
         deepest = std::max(deepest, sample.check());
     }
@@ -80,9 +80,8 @@ TEST_CASE("all tiny strings are paired exactly, up to a distance above their len
     for (const Texts& texts :
          {all_strings("AC", 8), all_strings("ACGT", 4), all_strings("ACN", 5)}) {
         for (const unsigned distance : {0U, 1U, 2U, 3U, 4U, 9U}) {
-            SearchCase sample{.texts = texts,
-                              .options = {.max_distance = distance},
-                              .tuning = {.split_cost_factor = 0.0001F}};
+            SearchCase sample{
+                .texts = texts, .options = {.max_distance = distance}, .tuning = kAlwaysSplit};
             const std::vector<Pair> wanted = sample.expected();
             for (const unsigned chain : {0U, 1U, 2U, 3U, 50U}) {
                 INFO(texts.back(), ", d = ", distance, ", k = ", chain);
@@ -106,7 +105,7 @@ TEST_CASE("long sequences and bands wider than a word are exact") {
         SearchCase sample{
             .texts = families(random, size.count, size.length, size.distance, kBases, "N"),
             .options = {.max_distance = size.distance},
-            .tuning = {.split_cost_factor = 0.0001F}};
+            .tuning = kAlwaysSplit};
         sample.check();
         sample.options.chain_length = 2;
         sample.options.model = {.mismatch = 2, .gap_open = 3};

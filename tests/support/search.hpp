@@ -20,6 +20,12 @@ namespace testing {
 using reference::Texts;
 using namespace slidesort;
 
+// A cost factor with which the planner does without a method.
+inline constexpr float kNever = 1e30F;
+// Splits even a few rows, and deeply.
+inline constexpr detail::Tuning kAlwaysSplit{
+    .split_cost_factor = 0.0001F, .field_cost_factor = kNever, .anchor_cost_factor = kNever};
+
 inline Sequences sequences_of(const Texts& texts, Alphabet alphabet = Alphabet::automatic) {
     return make_sequences(std::vector<std::string_view>(texts.begin(), texts.end()),
                           {.alphabet = alphabet});

@@ -98,7 +98,7 @@ private:
 
     static uint64_t lane_of(const V& vector, size_t lane) {
         return load<T>(reinterpret_cast<const uint8_t*>(&vector) +
-                       sizeof(T) * Letters::lane_of(lane));
+                       sizeof(T) * lane_of_band<T>(lane));
     }
 
     // With the target as the part, its letters before the query's start are edits.
@@ -109,9 +109,9 @@ private:
             const auto first = static_cast<int64_t>(64 * w);
             for (size_t lane = 0; lane < count_; ++lane) {
                 const BandEnds& ends = bands_[lane].ends;
-                rising[Letters::lane_of(lane)] =
+                rising[lane_of_band<T>(lane)] =
                     static_cast<T>(search_.target_in_query ? ~first_bits(-ends.low - first) : 0);
-                inside[Letters::lane_of(lane)] = static_cast<T>(first_bits(ends.diagonals - first));
+                inside[lane_of_band<T>(lane)] = static_cast<T>(first_bits(ends.diagonals - first));
                 bands_[lane].edits = search_.limit + 1;
             }
             state_[w] = {V::load_unaligned(rising), splat<T>(0), V::load_unaligned(inside)};
@@ -211,13 +211,8 @@ private:
 template <class T>
 size_t infix_myers_narrow(const InfixSearch& search, InfixBand* bands, size_t most, void* scratch) {
     if constexpr (sizeof(Lanes<T>) == sizeof(Lanes<uint64_t>)) {
-        const size_t count = smaller(most, Lanes<T>::size);
-        // A score is at most the length.
-        if (2 * count <= Lanes<T>::size || bands[0].ends.left_length > low_bits(kBits<T>)) return 0;
-        for (size_t i = 0; i < count; ++i) {
-            if (bands[i].ends.diagonals > kBits<T>) return 0;
-        }
-        InfixMyers<T, kLowCodes, 1>(search, bands, count, 1, scratch).run();
+        const size_t count = narrow_bands<T>(bands, most);
+        if (count > 0) InfixMyers<T, kLowCodes, 1>(search, bands, count, 1, scratch).run();
         return count;
     }
     return 0;
@@ -226,9 +221,7 @@ size_t infix_myers_narrow(const InfixSearch& search, InfixBand* bands, size_t mo
 template <uint32_t Codes>
 size_t infix_myers_wide(const InfixSearch& search, InfixBand* bands, size_t most, void* scratch) {
     const size_t count = smaller(most, Lanes<uint64_t>::size);
-    size_t words = 1;
-    for (size_t i = 0; i < count; ++i)
-        words = bands[i].ends.words() > words ? bands[i].ends.words() : words;
+    const size_t words = most_words(bands, count);
     switch (words) {
         case 1: InfixMyers<uint64_t, Codes, 1>(search, bands, count, words, scratch).run(); break;
         case 2: InfixMyers<uint64_t, Codes, 2>(search, bands, count, words, scratch).run(); break;

@@ -1,5 +1,6 @@
 // Compiled once per instruction set. The table is the only symbol that leaves this file: the linker
 // could otherwise keep an AVX-512 copy of a shared inline function for every caller.
+#include "kernels/contexts.hpp"
 #include "kernels/d2.hpp"
 #include "kernels/diagonals.hpp"
 #include "kernels/edits.hpp"
@@ -38,10 +39,11 @@ const KernelSet SLIDESORT_SET_SYMBOL = {
     .myers = myers,
     .gotoh = gotoh,
     .gotoh_scratch = gotoh_scratch,
-    .semi_global_myers = sweep_all<SemiGlobalMyers, SemiGlobalBand>,
+    .semi_global_myers = semi_global_myers,
     .band_scratch = band_scratch,
     .infix_myers = infix_myers,
     .infix_scratch = infix_scratch,
+    .match_contexts = match_contexts,
     .list_diagonals = list_diagonals,
     .full_windows = full_windows,
     .list_kmers = list_kmers,

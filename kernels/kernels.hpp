@@ -201,6 +201,31 @@ struct InfixSearch {
     std::size_t count;
 };
 
+// An overlap seed's context holds the letters after it, so that most false hits are dropped without
+// reading the query. The check bits tell apart most of the k-mers that share a bucket.
+//
+//     31   30 29           20 19          10 9           0
+//     | check | which letters | high plane   | low plane   |
+inline constexpr std::uint32_t kSeedContextLetters = 10;
+constexpr std::uint32_t seed_context(std::uint32_t low, std::uint32_t high, std::uint32_t letters,
+                                     std::uint32_t check) {
+    constexpr std::uint32_t kAll = (1U << kSeedContextLetters) - 1;
+    return (low & kAll) | (high & kAll) << kSeedContextLetters |
+           ((1U << letters) - 1) << 2 * kSeedContextLetters | check << 3 * kSeedContextLetters;
+}
+
+// A k-mer of a target, and the seeds in its bucket: fewer than 2^31.
+struct SeedProbe {
+    std::uint64_t first;
+    std::uint32_t count;
+    std::uint32_t check;
+    // The planes of the letters after the k-mer, and which of them exist.
+    std::uint16_t low;
+    std::uint16_t high;
+    std::uint16_t real;
+    std::uint16_t place;  // for the caller
+};
+
 inline constexpr std::size_t kContextPadding = 64;
 
 // Where each k-mer occurs in a text. The entries are padded, and kContextPadding more contexts are
@@ -334,6 +359,12 @@ struct KernelSet {
     void (*infix_myers)(const InfixSearch& search, void* scratch);
     std::size_t (*infix_scratch)(std::uint32_t words);
 
+    // Lists the seeds that have a probe's check bits, and whose context at most one edit turns into
+    // the start of the probe's letters, as far as those exist. For each it gives the probe, and
+    // twice its place in the bucket plus the edits. Returns their number. All arrays are padded.
+    std::size_t (*match_contexts)(const std::uint32_t* contexts, const SeedProbe* probes,
+                                  std::size_t count, std::uint32_t* hit_probes,
+                                  std::uint32_t* hit_seeds);
     // Lists each hit's diagonal, plus the query's length less `begin`, so that none is negative.
     // Returns their number. The output and the scratch have room for every entry of the lists, and
     // are padded.

@@ -43,23 +43,10 @@ private:
             Wide square[kWords];
 #pragma GCC unroll 4
             for (size_t w = 0; w < kWords; ++w) square[w] = load_lanes(from, offsets_[w]);
-            if constexpr (kWords >= 2) swap_corners<kWords / 2>(square, 0x00000000FFFFFFFF);
-            if constexpr (kWords == 4) swap_corners<1>(square, 0x0000FFFF0000FFFF);
+            transpose_parts(square);
 #pragma GCC unroll 4
             for (size_t w = 0; w < kWords; ++w)
                 std::memcpy(&words_[p][w].data, &square[w].data, sizeof(Lanes<T>));
-        }
-    }
-
-    template <size_t Step>
-    static void swap_corners(Wide* square, uint64_t lower) {
-#pragma GCC unroll 4
-        for (size_t w = 0; w < kWords; ++w) {
-            if ((w & Step) != 0) continue;
-            const Wide change = (shift_down(square[w], Step * kBits<T>) ^ square[w + Step]) &
-                                splat<uint64_t>(lower);
-            square[w] = square[w] ^ shift_up(change, Step * kBits<T>);
-            square[w + Step] = square[w + Step] ^ change;
         }
     }
 

@@ -251,13 +251,52 @@ T load(const uint8_t* from) {
     return value;
 }
 
-// Lane i is the word at base + offsets[i]. It is put together in registers: a vector load would
-// have to wait for narrow stores to reach the cache.
+// Lane i is word(i). The vector is put together in registers: a load of it would have to wait for
+// narrow stores to reach the cache.
+template <class Word>
+[[gnu::always_inline]] inline Lanes<uint64_t> make_lanes(const Word& word) {
+    return [&]<size_t... Lane>(std::index_sequence<Lane...>) __attribute__((always_inline)) {
+        return Lanes<uint64_t>{word(Lane)...};
+    }(std::make_index_sequence<Lanes<uint64_t>::size>());
+}
+
 [[gnu::always_inline]] inline Lanes<uint64_t> load_lanes(const uint8_t* base,
                                                          const size_t* offsets) {
-    return [&]<size_t... Lane>(std::index_sequence<Lane...>) __attribute__((always_inline)) {
-        return Lanes<uint64_t>{load<uint64_t>(base + offsets[Lane])...};
-    }(std::make_index_sequence<Lanes<uint64_t>::size>());
+    return make_lanes([=](size_t lane) { return load<uint64_t>(base + offsets[lane]); });
+}
+
+// Shifts each lane by its own count, which is below 64.
+inline Lanes<uint64_t> shift_each_up(Lanes<uint64_t> v, Lanes<uint64_t> counts) {
+#if defined(SLIDESORT_SET_scalar) || defined(SLIDESORT_SET_neon)
+    return {v.data << counts.data};
+#else
+    return v << counts;
+#endif
+}
+
+inline Lanes<uint64_t> shift_each_down(Lanes<uint64_t> v, Lanes<uint64_t> counts) {
+#if defined(SLIDESORT_SET_scalar) || defined(SLIDESORT_SET_neon)
+    return {v.data >> counts.data};
+#else
+    return v >> counts;
+#endif
+}
+
+// In each 64-bit lane, part j of vector i changes places with part i of vector j.
+template <size_t Parts>
+[[gnu::always_inline]] inline void transpose_parts(Lanes<uint64_t> (&vectors)[Parts]) {
+#pragma GCC unroll 2
+    for (size_t step = Parts / 2; step > 0; step /= 2) {
+        const auto bits = static_cast<unsigned>(step * 64 / Parts);
+        const auto lower = splat<uint64_t>(~uint64_t{0} / (low_bits(bits) + 2));
+#pragma GCC unroll 4
+        for (size_t i = 0; i < Parts; ++i) {
+            if ((i & step) != 0) continue;
+            const auto differ = (shift_down(vectors[i], bits) ^ vectors[i + step]) & lower;
+            vectors[i + step] = vectors[i + step] ^ differ;
+            vectors[i] = vectors[i] ^ shift_up(differ, bits);
+        }
+    }
 }
 
 // Stores the lanes whose bits are set side by side, and may write a whole vector.

@@ -16,8 +16,7 @@ struct MatchMasks {
     Lanes<T> of[Codes + 1];
 };
 
-// The letters of the targets, a word at a time. Narrow words are cut from 64 letters, so a target
-// has a part of a 64-bit lane: target i has part i / n of lane i % n, where there are n such lanes.
+// The letters of the targets, a word at a time.
 template <class T, uint32_t Codes>
 class TargetLetters {
     using V = Lanes<T>;
@@ -31,10 +30,6 @@ class TargetLetters {
 public:
     TargetLetters(const InfixSearch& search, const InfixBand* bands, size_t count)
         : search_(search), bands_(bands), count_(count) {}
-
-    static size_t lane_of(size_t target) {
-        return target % Wide::size * kParts + target / Wide::size;
-    }
 
     // Outside the target, a query letter is an edit if the query is the part, and otherwise free.
     void next(MatchMasks<T, Codes>& masks) {
@@ -77,7 +72,7 @@ private:
                 fetch_part<kLowPlanes>(part);
             }
         }
-        for (auto& row : rows_) transpose(row);
+        for (auto& row : rows_) transpose_parts(row);
     }
 
     template <uint32_t Stored>
@@ -90,20 +85,6 @@ private:
         for (size_t p = 0; p < kPlanes; ++p) rows_[p][part] = letters.plane[p];
         for (size_t p = kPlanes; p < Stored; ++p) matchable = matchable & ~letters.plane[p];
         rows_[kMatchable][part] = matchable;
-    }
-
-    // In each 64-bit lane, part j of vector i changes places with part i of vector j.
-    static void transpose(Wide (&vectors)[kParts]) {
-        for (size_t step = kParts / 2; step > 0; step /= 2) {
-            const auto bits = static_cast<unsigned>(step * kBits<T>);
-            const Wide lower = splat<uint64_t>(~uint64_t{0} / (low_bits(bits) + 2));
-            for (size_t i = 0; i < kParts; ++i) {
-                if ((i & step) != 0) continue;
-                const Wide differ = (shift_down(vectors[i], bits) ^ vectors[i + step]) & lower;
-                vectors[i + step] = vectors[i + step] ^ differ;
-                vectors[i] = vectors[i] ^ shift_up(differ, bits);
-            }
-        }
     }
 
     Wide rows_[kOutside + 1][kParts];

@@ -33,10 +33,11 @@ struct TextPair {
 // Compares 64 letters at a step.
 struct StrandPair {
     [[nodiscard]] std::int32_t equal_run(std::int32_t i, std::int32_t j, std::int32_t most) const {
-        std::int32_t run = 0;
-        for (int equal = 64; equal == 64 && run < most; run += equal)
-            equal = std::countr_zero(strands.mismatches(query + i + run, target + j + run));
-        return std::min(run, most);
+        for (std::int32_t run = 0; run < most; run += 64) {
+            const std::uint64_t differ = strands.mismatches(query + i + run, target + j + run);
+            if (differ != 0) return std::min(run + std::countr_zero(differ), most);
+        }
+        return most;
     }
 
     const Strands& strands;

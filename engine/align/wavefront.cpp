@@ -42,7 +42,8 @@ inline Wavefront::Reaches Wavefront::reaches(std::int32_t cost, State state) con
 }
 
 template <bool Affine, class Letters>
-void Wavefront::fill_front(const Letters& letters, std::int32_t cost, Front& front) {
+void Wavefront::fill_front(const Letters& given, std::int32_t cost, Front& front) {
+    const Letters letters = given;  // a copy, which the stores below cannot change
     const std::size_t size = front.diagonals;
     if (front.cells.size() < (Affine ? 3 : 1) * size) front.cells.resize((Affine ? 3 : 1) * size);
     const Reaches substituted = reaches(cost - costs_.mismatch, State::any);

@@ -12,7 +12,8 @@
 namespace slidesort::detail {
 
 // Values from many threads, grouped by a small key: a radix partition, then a counting sort of each
-// partition. If the values hold their own key, naming that member as `Key` saves carrying a copy.
+// partition. If the values hold their own key, naming that member or method as `Key` saves carrying
+// a copy.
 template <class T, auto Key = nullptr>
 class Buckets {
     static constexpr bool kOwnKey = !std::is_null_pointer_v<decltype(Key)>;
@@ -125,6 +126,10 @@ public:
         return {values_.data() + starts_[bucket], values_.data() + starts_[bucket + 1]};
     }
 
+    void prefetch(std::size_t bucket) const { __builtin_prefetch(&starts_[bucket]); }
+    // In order of bucket.
+    [[nodiscard]] std::span<const T> all() const { return {values_.data(), values_.size()}; }
+
 private:
     // More would make the runs of a slice short, and fewer would make a partition outgrow the
     // cache.
@@ -132,7 +137,7 @@ private:
 
     static std::uint32_t key_of(const Item& item) {
         if constexpr (kOwnKey) {
-            return item.*Key;
+            return std::invoke(Key, item);
         } else {
             return item.key;
         }

@@ -1,6 +1,7 @@
 #include "engine/overlap/error_budget.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include <slidesort/error.hpp>
 
@@ -9,12 +10,24 @@
 namespace slidesort::detail {
 namespace {
 
-// A new range costs a further look-up for each letter, and pays once its seeds are this much wider.
+// A new range costs a further look-up for each letter, and finds long overlaps a second time. It
+// pays once its seeds are this much wider, if the chance hits of the narrow ones cost more.
 constexpr std::uint32_t kWidthGain = 4;
+// Nanoseconds.
+constexpr double kRangeLookUpCost = 16;
+constexpr double kContextCost = 0.5;
+constexpr double kChanceBandCost = 100;
+
+// For one look-up among so many seeds. About 3 contexts for each letter are one edit from another.
+double chance_cost(double seeds, std::uint32_t width) {
+    const double kmers = std::exp2(2 * width);
+    return seeds / kmers *
+           (kContextCost + kChanceBandCost * std::min((3 * width + 1) / kmers, 1.0));
+}
 
 }  // namespace
 
-ErrorBudget::ErrorBudget(const OverlapOptions& options, std::uint32_t longest)
+ErrorBudget::ErrorBudget(const OverlapOptions& options, std::uint32_t longest, double letters)
     : errors_(longest + 1), covering_(longest + 1) {
     if (options.min_overlap == 0) throw OptionError("the minimum overlap must be at least 1");
     if (!(options.error_rate >= 0 && options.error_rate <= 0.5))
@@ -28,10 +41,10 @@ ErrorBudget::ErrorBudget(const OverlapOptions& options, std::uint32_t longest)
     }
     for (std::uint32_t i = 1; i <= longest; ++i)
         covering_[i] = std::max(covering_[i], covering_[i - 1]);
-    cut_into_ranges(options.min_overlap);
+    cut_into_ranges(options.min_overlap, letters * (errors_.back() + 1) / (longest + 1));
 }
 
-void ErrorBudget::cut_into_ranges(std::uint32_t shortest) {
+void ErrorBudget::cut_into_ranges(std::uint32_t shortest, double seeds) {
     // The widest seeds that serve this length and every greater one.
     std::vector<std::uint8_t> widths(errors_.size() + 1, kWidestOverlapSeed);
     for (auto length = static_cast<std::uint32_t>(errors_.size()); length-- > 0;) {
@@ -39,7 +52,10 @@ void ErrorBudget::cut_into_ranges(std::uint32_t shortest) {
             std::min<std::uint32_t>(widths[length + 1], length / (errors_[length] + 1)));
     }
     for (std::uint32_t begin = shortest, end = shortest; begin < errors_.size(); begin = end) {
-        while (end < errors_.size() && widths[end] < widths[begin] + kWidthGain) ++end;
+        const bool crowded =
+            chance_cost(seeds, widths[begin]) > kRangeLookUpCost || widths[begin] == 0;
+        while (end < errors_.size() && (!crowded || widths[end] < widths[begin] + kWidthGain))
+            ++end;
         ranges_.push_back(range(begin, end - 1, widths[begin]));
     }
 }

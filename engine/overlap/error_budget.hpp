@@ -24,8 +24,9 @@ struct LengthRange {
 
 class ErrorBudget {
 public:
-    // For lengths up to `longest`. Throws OptionError if an option is out of range.
-    ErrorBudget(const OverlapOptions& options, std::uint32_t longest);
+    // For lengths up to `longest`, in strands that have so many letters in all. Throws OptionError
+    // if an option is out of range.
+    ErrorBudget(const OverlapOptions& options, std::uint32_t longest, double letters);
 
     [[nodiscard]] std::uint32_t errors(std::uint32_t length) const { return errors_[length]; }
     // The most errors of any overlap that covers at most this many letters of the target.
@@ -38,7 +39,7 @@ public:
                                     std::uint32_t width) const;
 
 private:
-    void cut_into_ranges(std::uint32_t shortest);
+    void cut_into_ranges(std::uint32_t shortest, double seeds);
 
     std::vector<std::uint32_t> errors_;
     std::vector<std::uint32_t> covering_;

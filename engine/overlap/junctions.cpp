@@ -35,12 +35,24 @@ Stretch stretch_of(const Strands& strands, OrientedId strand, std::uint32_t begi
 
 }  // namespace
 
+// Records come in order. It takes one step to fetch where a partner's letters are, and one for
+// them.
+[[gnu::always_inline]] inline void Junctions::prefetch(std::uint32_t record) const {
+    if (record + 2 >= strands_.records()) return;
+    for (const OneSidedOverlap& match : matches_[record + 2])
+        strands_.prefetch_place(std::max(match.query, match.target));
+    for (const OneSidedOverlap& match : matches_[record + 1]) {
+        const std::uint64_t start = strands_.start(std::max(match.query, match.target));
+        strands_.prefetch(start);
+        strands_.prefetch(start + strands_.length(std::max(match.query, match.target)) + 63);
+    }
+}
+
 std::span<const Overlap> Junctions::of(std::uint32_t record) {
+    prefetch(record);
     sorted_.clear();
     for (const OneSidedOverlap& match : matches_[record]) {
         sorted_.emplace_back(junction_of(strands_, match), match);
-        strands_.prefetch(strands_.start(match.target));
-        strands_.prefetch(strands_.start(match.query) + strands_.length(match.query) - 1);
     }
     std::ranges::sort(sorted_, [&](const auto& a, const auto& b) {
         if (a.first != b.first) return a.first < b.first;
@@ -94,8 +106,8 @@ void Junctions::add(const OneSidedOverlap& match) {
     const auto covered = static_cast<std::uint32_t>(aligned->target_end);
 
     // PAF gives the alignment along the target's forward strand.
-    if (match.target.reverse()) cigar_.reverse();
-    cigar_.write(cigars_);
+    if (with_cigars_ && match.target.reverse()) cigar_.reverse();
+    if (with_cigars_) cigar_.write(cigars_);
     cigar_ends_.push_back(cigars_.size());
     overlaps_.push_back({stretch_of(strands_, match.query, query_begin, query_length),
                          stretch_of(strands_, match.target, target_begin, target_begin + covered),

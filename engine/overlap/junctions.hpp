@@ -14,10 +14,12 @@ namespace slidesort::detail {
 // One per thread.
 class Junctions {
 public:
-    Junctions(const Strands& strands, const OverlapOptions& options,
-              const Buckets<OneSidedOverlap>& matches)
+    // Unless `cigars`, the overlaps have none.
+    Junctions(const Strands& strands, const OverlapOptions& options, bool cigars,
+              const OneSidedOverlaps& matches)
         : strands_(strands),
           options_(options),
+          with_cigars_(cigars),
           matches_(matches),
           wavefront_(options.metric == Metric::edit ? Wavefront::kEditCosts
                                                     : Wavefront::kHammingCosts) {}
@@ -28,12 +30,14 @@ public:
     std::uint64_t found = 0;
 
 private:
+    void prefetch(std::uint32_t record) const;
     [[nodiscard]] bool already_covered(const OneSidedOverlap& match) const;
     void add(const OneSidedOverlap& match);
 
     const Strands& strands_;
     const OverlapOptions& options_;
-    const Buckets<OneSidedOverlap>& matches_;
+    bool with_cigars_;
+    const OneSidedOverlaps& matches_;
     std::vector<std::pair<std::uint64_t, OneSidedOverlap>> sorted_;  // by junction, the best first
     std::vector<Overlap> overlaps_;
     std::string cigars_;

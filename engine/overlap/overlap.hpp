@@ -14,7 +14,7 @@ using OverlapsOf = std::function<std::span<const Overlap>(std::uint32_t record)>
 
 // Searches, and then lets `deliver` ask for the overlaps.
 PairStats search_overlaps(const Sequences& reads, const OverlapOptions& options,
-                          const SeedTuning& tuning,
+                          const SeedTuning& tuning, bool cigars,
                           const std::function<void(Runtime&, const OverlapsOf&)>& deliver);
 
 }  // namespace slidesort::detail

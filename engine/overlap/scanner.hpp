@@ -4,38 +4,21 @@
 #include <cstdint>
 #include <vector>
 
+#include "engine/overlap/one_sided_overlap.hpp"
 #include "engine/overlap/read_shard.hpp"
 #include "engine/overlap/seeds.hpp"
-#include "engine/runtime/concurrent_bag.hpp"
 
 namespace slidesort::detail {
-
-// A suffix of strand `query` that matches a prefix of `target`, or all of it inside `target`.
-// There may be several for one junction.
-struct OneSidedOverlap {
-    OrientedId query;
-    OrientedId target;
-    std::uint32_t extent;  // the suffix's length; or where in the target a contained read starts
-    std::uint32_t errors : 31;
-    bool contained : 1;
-
-    // The greatest score of a junction, or of one read inside another, is reported.
-    [[nodiscard]] std::pair<std::int64_t, std::int64_t> score(Pick pick) const {
-        const std::int64_t length = extent;
-        const std::int64_t cost = errors;
-        if (contained) return {-cost, -length};
-        return pick == Pick::best ? std::pair(length - 3 * cost, length) : std::pair(length, -cost);
-    }
-};
 
 // One per thread. Its queries and targets are read backwards, as in seeds.hpp, and flipped back
 // in the overlaps that it reports.
 class Scanner {
 public:
     Scanner(Runtime& runtime, const Strands& strands, const ErrorBudget& budget,
-            const OverlapOptions& options, ConcurrentBag<OneSidedOverlap>& matches);
+            const OverlapOptions& options, OneSidedOverlaps::Writers& matches);
 
-    void scan(std::span<const SeedTable> tables, OrientedId target);
+    // Returns the runs of its hits, which are valid until the next call.
+    std::span<const DiagonalRun> scan(std::span<const SeedTable> tables, OrientedId target);
     // Verifies the hits of the scans so far.
     void flush();
 
@@ -46,7 +29,12 @@ private:
     using Run = DiagonalRun;
 
     void verify_with_gaps(std::span<const Run> runs);
+    std::uint32_t skip_slopes(const kernels::SemiGlobalBand& band, Run& run,
+                              std::uint64_t& cost) const;
     void verify_without_gaps(const Run& run);
+    [[nodiscard]] std::uint32_t mismatches(const Run& run, std::int64_t diagonal,
+                                           std::uint32_t letters, std::uint32_t limit) const;
+    [[nodiscard]] bool has_better_mirror(const Run& run, const OneSidedOverlap& match) const;
     template <class Cost>
     void choose(const Run& run, Cost cost);
 
@@ -54,7 +42,7 @@ private:
     const Strands& strands_;
     const ErrorBudget& budget_;
     const OverlapOptions& options_;
-    ConcurrentBag<OneSidedOverlap>::Writer& matches_;
+    OneSidedOverlaps::Writer& matches_;
     ReadShard shard_;
     DiagonalRuns runs_;
 };

@@ -7,13 +7,15 @@
 
 namespace slidesort::detail {
 
-// No choice here changes the result. Tests lower both to reach every path with few reads.
+// No choice here changes the result. Tests change them to reach every path with few reads.
 struct SeedTuning {
     // A k-mer is frequent from this count in the sample on. A lower count moves more seeds off
     // repeats, and leaves more reads without room for them.
     std::uint32_t least_frequent = 80;
     // A further table costs every letter a look-up, so at least this many reads must need it.
     std::uint32_t least_reads = 32;
+    // The ranges of lengths are cut as if there were this many times the letters.
+    float crowding = 1;
 };
 
 // The tables that together find every overlap and, if wanted, every contained read.

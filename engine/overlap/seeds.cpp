@@ -5,17 +5,12 @@
 namespace slidesort::detail {
 namespace {
 
-// A context holds the letters after a seed, so that most false hits are dropped without reading
-// the query. The check bits tell apart most of the k-mers that share a bucket.
-//
-//     31     26 25   22 21          11 10           0
-//     | check  | count | high plane   | low plane   |
-constexpr std::uint32_t kContextLetters = 11;
-constexpr unsigned kCountShift = 2 * kContextLetters;
-constexpr unsigned kCountBits = 4;
-constexpr unsigned kCheckShift = kCountShift + kCountBits;
-static_assert(kContextLetters < 1U << kCountBits && kCheckShift < 32);
-static_assert(kWidestOverlapSeed + kContextLetters < 64, "one word holds a seed and its context");
+using kernels::kSeedContextLetters;
+
+// One word holds the k-mers at so many places, each with its context and one letter more.
+constexpr std::uint32_t kKmersPerWord = 64 - kWidestOverlapSeed - kSeedContextLetters;
+// The k-mers that are looked up together, so that their cache misses overlap.
+constexpr std::uint32_t kKmersPerLookUp = 7 * kKmersPerWord;
 
 constexpr std::uint32_t kLastNumber = (1U << SeedTable::kNumberBits) - 1;
 // Hits within a cell of 2^8 diagonals share a band. Larger cells make fewer bands, but wider ones.
@@ -23,25 +18,8 @@ constexpr unsigned kCellBits = 8;
 // More letters than any target has.
 constexpr std::int64_t kNever = std::int64_t{1} << 40;
 
-std::uint32_t check_bits(std::uint32_t hash) { return hash & ~0U >> kCheckShift; }
-
-// The edits between a seed's context and the target letters after the hit: 0, 1, or 2 for more.
-// `rest` has a bit for each target letter that exists. If one edit is enough, then one at the first
-// mismatch is.
-std::uint32_t context_errors(std::uint32_t context, std::uint32_t low, std::uint32_t high,
-                             std::uint32_t rest) {
-    const std::uint32_t own = (1U << (context >> kCountShift & first_bits(kCountBits))) - 1;
-    const std::uint32_t own_high = context >> kContextLetters;
-    const std::uint32_t differ = ((context ^ low) | (own_high ^ high)) & own & rest;
-    const std::uint32_t from_first = differ | (0 - differ);
-    const std::uint32_t after_substitution = differ & (differ - 1);
-    const std::uint32_t after_insertion =
-        ((context >> 1 ^ low) | (own_high >> 1 ^ high)) & own >> 1 & rest & from_first;
-    const std::uint32_t after_deletion =
-        ((context ^ low >> 1) | (own_high ^ high >> 1)) & own & rest >> 1 & from_first;
-    return std::min(differ, 1U) +
-           std::min({after_substitution, after_insertion, after_deletion, 1U});
-}
+// The bucket is in the top bits of a hash. The low bits of a product are weak alone.
+std::uint32_t check_bits(std::uint32_t hash) { return (hash ^ hash >> 2 ^ hash >> 4) & 3; }
 
 }  // namespace
 
@@ -63,81 +41,132 @@ inline std::uint32_t SeedTable::hash(std::uint64_t low, std::uint64_t high) cons
 
 void SeedTable::fill(Runtime& runtime, const Strands& strands, std::size_t count,
                      const std::function<void(const Add&)>& produce) {
-    // There are 4^width different k-mers. Room for twice that keeps most in a bucket of their own.
-    seeds_ = std::make_unique<HashIndex<Seed>>(
-        runtime, std::min(count, std::size_t{2} << 2 * width_),
-        [&](HashIndex<Seed>::Writers& writers) {
-            produce([&](OrientedId strand, std::span<const std::uint32_t> begins) {
-                auto& writer = writers.local();
-                for (std::uint32_t i = 0; i < begins.size(); ++i) {
-                    const std::uint64_t low = strands.bits(strands.start(strand) + begins[i], 0);
-                    const std::uint64_t high = strands.bits(strands.start(strand) + begins[i], 1);
-                    const std::uint32_t key = hash(low, high);
-                    // The context must stop by the end of the next seed, a width or more away.
-                    const std::uint32_t letters = std::min(
-                        {kContextLetters, width_, strands.length(strand) - begins[i] - width_});
-                    const std::uint64_t inside = first_bits(kContextLetters);
-                    const auto context = static_cast<std::uint32_t>(
-                        (low >> width_ & inside) | (high >> width_ & inside) << kContextLetters |
-                        letters << kCountShift | check_bits(key) << kCheckShift);
-                    writer.add(key, {context, strand, begins[i] & ((1U << kBeginBits) - 1),
-                                     static_cast<std::uint8_t>(std::min(i, kLastNumber))});
-                }
-            });
+    // There are 4^width different k-mers, and a bucket for every one or two that occur.
+    const std::size_t distinct = std::min(count, std::size_t{1} << 2 * width_);
+    shift_ = 32 - std::clamp(static_cast<unsigned>(std::bit_width(distinct / 2)), 1U, 30U);
+    const auto add_all = [&](Buckets<Seed>::Writers& writers) {
+        produce([&](OrientedId strand, std::span<const std::uint32_t> begins) {
+            auto& writer = writers.local();
+            for (std::uint32_t i = 0; i < begins.size(); ++i) {
+                const std::uint64_t at = strands.start(strand) + begins[i];
+                writer.add(hash(strands.bits(at, 0), strands.bits(at, 1)),
+                           {strand, begins[i] & ((1U << kBeginBits) - 1),
+                            static_cast<std::uint8_t>(std::min(i, kLastNumber))});
+            }
         });
+    };
+    seeds_ = {runtime, std::size_t{1} << (32 - shift_), add_all, shift_};
+
+    const std::span<const Seed> seeds = seeds_.all();
+    contexts_ = runtime.shared_array<std::uint32_t>(seeds.size() + kernels::kPadding / 4);
+    std::fill_n(contexts_.data() + seeds.size(), kernels::kPadding / 4, 0);
+    runtime.for_each_index(seeds.size(), [&](std::size_t i) {
+        constexpr std::size_t kLookAhead = 16;
+        const Seed ahead = seeds[std::min(i + kLookAhead, seeds.size() - 1)];
+        strands.prefetch(strands.start(ahead.query) + ahead.begin);
+        const Seed seed = seeds[i];
+        const std::uint64_t low = strands.bits(strands.start(seed.query) + seed.begin, 0);
+        const std::uint64_t high = strands.bits(strands.start(seed.query) + seed.begin, 1);
+        // The context must stop by the end of the next seed, a width or more away.
+        const std::uint32_t letters = std::min(
+            {kSeedContextLetters, width_, strands.length(seed.query) - seed.begin - width_});
+        contexts_[i] = kernels::seed_context(static_cast<std::uint32_t>(low >> width_),
+                                             static_cast<std::uint32_t>(high >> width_), letters,
+                                             check_bits(hash(low, high)));
+    });
+}
+
+// Keeps the k-mers whose buckets have seeds.
+std::span<kernels::SeedProbe> SeedTable::look_up(const Strands& strands, OrientedId target,
+                                                 std::uint32_t first,
+                                                 std::span<kernels::SeedProbe> probes) const {
+    const std::uint32_t after_first = strands.length(target) - first - width_;
+    const auto count = static_cast<std::uint32_t>(probes.size());
+    for (std::uint32_t at = 0; at < count; at += kKmersPerWord) {
+        std::uint64_t low = strands.bits(strands.start(target) + first + at, 0);
+        std::uint64_t high = strands.bits(strands.start(target) + first + at, 1);
+        std::uint64_t real = first_bits(after_first - at);
+        for (std::uint32_t i = at; i < std::min(at + kKmersPerWord, count);
+             ++i, low >>= 1, high >>= 1, real >>= 1) {
+            const std::uint32_t key = hash(low, high);
+            seeds_.prefetch(key >> shift_);
+            probes[i] = {key >> shift_,
+                         0,
+                         check_bits(key),
+                         static_cast<std::uint16_t>(low >> width_),
+                         static_cast<std::uint16_t>(high >> width_),
+                         static_cast<std::uint16_t>(real),
+                         static_cast<std::uint16_t>(i)};
+        }
+    }
+    std::size_t kept = 0;
+    for (kernels::SeedProbe probe : probes) {
+        const std::span<const Seed> bucket = seeds_[probe.first];
+        probe.first = static_cast<std::uint64_t>(bucket.data() - seeds_.all().data());
+        probe.count = static_cast<std::uint32_t>(bucket.size());
+        probes[kept] = probe;
+        kept += bucket.empty() ? 0 : 1;
+    }
+    return probes.first(kept);
 }
 
 // A hit counts if its context has at most one error, and the target is long enough for an overlap
 // that allows the errors before the seed and in the context.
-inline std::uint64_t SeedTable::add_hits(const Strands& strands, OrientedId target,
-                                         std::uint32_t begin, std::span<const Seed> seeds,
-                                         DiagonalRuns& runs) const {
-    const std::uint32_t rest = strands.length(target) - begin - width_;
-    const std::uint64_t low = strands.bits(strands.start(target) + begin, 0);
-    const std::uint64_t high = strands.bits(strands.start(target) + begin, 1);
-    const std::uint32_t check = check_bits(hash(low, high));
-    const auto next_low = static_cast<std::uint32_t>(low >> width_);
-    const auto next_high = static_cast<std::uint32_t>(high >> width_);
-    const auto rest_bits = static_cast<std::uint32_t>(first_bits(rest));
-    std::uint64_t hits = 0;
-    for (const Seed& seed : seeds) {
-        const std::uint32_t errors = context_errors(seed.context, next_low, next_high, rest_bits);
-        if (((errors & 2) | (seed.context >> kCheckShift ^ check)) != 0) continue;
-        const std::int64_t letters = std::int64_t{seed.begin} + width_ + rest;
-        if (letters < least_letters_[seed.number + errors] - errors || letters > reach_ ||
-            seed.query.id() == target.id())
-            continue;
+std::uint64_t SeedTable::add_hits(Runtime& runtime, const Strands& strands, OrientedId target,
+                                  std::uint32_t first, std::span<const kernels::SeedProbe> probes,
+                                  std::size_t room, DiagonalRuns& runs) const {
+    Arena& arena = runtime.arena();
+    const Arena::Scope scope(arena);
+    std::uint32_t* const hit_probes = arena.take_padded<std::uint32_t>(room).data();
+    std::uint32_t* const hit_seeds = arena.take_padded<std::uint32_t>(room).data();
+    const std::size_t count = runtime.kernels().match_contexts(
+        contexts_.data(), probes.data(), probes.size(), hit_probes, hit_seeds);
+    const Seed* const seeds = seeds_.all().data();
+    const std::int64_t length = strands.length(target);
+    for (std::size_t i = 0; i < count; ++i)
+        __builtin_prefetch(seeds + probes[hit_probes[i]].first + hit_seeds[i] / 2);
+    // Without a branch, this leaves the queries and diagonals of the hits that count.
+    std::size_t hits = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+        const kernels::SeedProbe& probe = probes[hit_probes[i]];
+        const Seed seed = seeds[probe.first + hit_seeds[i] / 2];
+        const std::uint32_t errors = hit_seeds[i] % 2;
+        const auto diagonal = static_cast<std::int32_t>(first + probe.place - seed.begin);
+        const std::int64_t letters = length - diagonal;
         // Query letters that hang over the target's start are errors before the seed. The hit
         // that the proof relies on has only `number` of those.
-        const auto diagonal = static_cast<std::int32_t>(begin - seed.begin);
-        if (-diagonal > seed.number && seed.number < kLastNumber) continue;
-        runs.add(seed.query, diagonal, kCellBits);
-        ++hits;
+        const std::array faults{
+            letters<least_letters_[seed.number + errors] - errors, letters> reach_,
+            seed.query.id() == target.id(),
+            std::min<std::int32_t>(-diagonal, kLastNumber) > seed.number};
+        hit_probes[hits] = seed.query.index();
+        hit_seeds[hits] = static_cast<std::uint32_t>(diagonal);
+        hits += std::bit_cast<std::uint32_t>(faults) == 0 ? 1 : 0;
     }
+    for (std::size_t i = 0; i < hits; ++i)
+        runs.add(OrientedId::from_index(hit_probes[i]), static_cast<std::int32_t>(hit_seeds[i]),
+                 kCellBits);
     return hits;
 }
 
-std::uint64_t SeedTable::scan(const Strands& strands, OrientedId target, DiagonalRuns& runs) const {
-    constexpr std::uint32_t kKmersPerWord = 64 - kWidestOverlapSeed;
-    // Nearly one full run of HashIndex::look_up, whose cache misses overlap.
-    constexpr std::uint32_t kKmersPerLookUp = 5 * kKmersPerWord;
+std::uint64_t SeedTable::scan(Runtime& runtime, const Strands& strands, OrientedId target,
+                              DiagonalRuns& runs) const {
+    // Probes are taken together until their buckets have this many seeds, each a possible hit.
+    constexpr std::size_t kMostSeeds = 32768;
     const std::uint32_t length = strands.length(target);
-    std::array<std::uint32_t, kKmersPerLookUp> hashes;
+    std::array<kernels::SeedProbe, kKmersPerLookUp> room;
     std::uint64_t hits = 0;
     for (std::uint32_t first = length - std::min(length, reach_); first + width_ <= length;
          first += kKmersPerLookUp) {
-        const auto count = std::min<std::uint32_t>(hashes.size(), length - width_ - first + 1);
-        for (std::uint32_t at = 0; at < count; at += kKmersPerWord) {
-            std::uint64_t low = strands.bits(strands.start(target) + first + at, 0);
-            std::uint64_t high = strands.bits(strands.start(target) + first + at, 1);
-            for (std::uint32_t i = at; i < std::min(at + kKmersPerWord, count);
-                 ++i, low >>= 1, high >>= 1)
-                hashes[i] = hash(low, high);
+        const auto count = std::min<std::size_t>(room.size(), length - width_ - first + 1);
+        for (auto probes = look_up(strands, target, first, std::span(room).first(count));
+             !probes.empty();) {
+            std::size_t taken = 0;
+            std::size_t seeds = 0;
+            while (taken < probes.size() && seeds < kMostSeeds) seeds += probes[taken++].count;
+            hits += add_hits(runtime, strands, target, first, probes.first(taken), seeds, runs);
+            probes = probes.subspan(taken);
         }
-        seeds_->look_up(std::span(hashes).first(count), [&](std::size_t i,
-                                                            std::span<const Seed> seeds) {
-            hits += add_hits(strands, target, first + static_cast<std::uint32_t>(i), seeds, runs);
-        });
     }
     return hits;
 }

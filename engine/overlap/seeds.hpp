@@ -5,10 +5,9 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <vector>
 
-#include "engine/group/hash_index.hpp"
+#include "engine/group/buckets.hpp"
 #include "engine/overlap/error_budget.hpp"
 #include "engine/seed/diagonal_runs.hpp"
 #include "engine/sequence/strands.hpp"
@@ -23,7 +22,6 @@ public:
     static_assert(kMaxLetters <= 1U << kBeginBits && kBeginBits + kNumberBits == 32);
 
     struct Seed {
-        std::uint32_t context;  // the letters after the seed: seeds.cpp has the layout
         OrientedId query;
         std::uint32_t begin : kBeginBits;
         // How many seeds of the query come before it. The greatest value stands for any more.
@@ -40,18 +38,25 @@ public:
               const std::function<void(const Add&)>& produce);
 
     // Adds the hits on a target, which `runs` has started, and returns their number.
-    std::uint64_t scan(const Strands& strands, OrientedId target, DiagonalRuns& runs) const;
+    std::uint64_t scan(Runtime& runtime, const Strands& strands, OrientedId target,
+                       DiagonalRuns& runs) const;
 
 private:
     [[nodiscard]] std::uint32_t hash(std::uint64_t low, std::uint64_t high) const;
-    std::uint64_t add_hits(const Strands& strands, OrientedId target, std::uint32_t begin,
-                           std::span<const Seed> seeds, DiagonalRuns& runs) const;
+    [[nodiscard]] std::span<kernels::SeedProbe> look_up(const Strands& strands, OrientedId target,
+                                                        std::uint32_t first,
+                                                        std::span<kernels::SeedProbe> probes) const;
+    std::uint64_t add_hits(Runtime& runtime, const Strands& strands, OrientedId target,
+                           std::uint32_t first, std::span<const kernels::SeedProbe> probes,
+                           std::size_t room, DiagonalRuns& runs) const;
 
     std::uint32_t width_;
     std::uint32_t reach_;  // a hit starts within this many letters of the target's end
     // [e]: the fewest target letters that a diagonal must have in an overlap with e errors, plus e.
     std::vector<std::int64_t> least_letters_;
-    std::unique_ptr<HashIndex<Seed>> seeds_;
+    unsigned shift_ = 0;  // from a hash to its bucket
+    Buckets<Seed> seeds_;
+    Buffer<std::uint32_t> contexts_;  // for each seed
 };
 
 }  // namespace slidesort::detail

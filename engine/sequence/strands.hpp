@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <cstring>
 #include <functional>
 
 #include "engine/runtime/runtime.hpp"
@@ -47,6 +48,7 @@ public:
     [[nodiscard]] const std::uint64_t* words_of(OrientedId strand) const {
         return word_at(start(strand));
     }
+    void prefetch_place(OrientedId strand) const { __builtin_prefetch(&places_[strand.id()]); }
     void prefetch(std::uint64_t position) const { __builtin_prefetch(word_at(position)); }
 
     // One plane of the 64 letters from a position on. Those past a strand's end are arbitrary.
@@ -56,7 +58,8 @@ public:
     }
     // Which of the 64 letters from two positions on differ.
     [[nodiscard]] std::uint64_t mismatches(std::uint64_t a, std::uint64_t b) const {
-        std::uint64_t differ = (bits(a, 0) ^ bits(b, 0)) | (bits(a, 1) ^ bits(b, 1));
+        const TwoPlanes both = low_planes(a) ^ low_planes(b);
+        std::uint64_t differ = both[0] | both[1];
         for (std::uint32_t p = 2; p < planes_; ++p) differ |= bits(a, p) ^ bits(b, p);
         return differ;
     }
@@ -65,6 +68,16 @@ private:
     static constexpr unsigned kLengthBits = 25;
     static constexpr std::uint64_t kLengthMask = (std::uint64_t{1} << kLengthBits) - 1;
     static_assert(kMaxLetters <= kLengthMask);
+
+    // As bits(), for the two low planes in one vector.
+    using TwoPlanes [[gnu::vector_size(16)]] = std::uint64_t;
+    [[nodiscard]] TwoPlanes low_planes(std::uint64_t position) const {
+        TwoPlanes first;
+        TwoPlanes second;
+        std::memcpy(&first, word_at(position), sizeof first);
+        std::memcpy(&second, word_at(position) + planes_, sizeof second);
+        return first >> position % 64 | (second + second) << (63 - position % 64);
+    }
 
     [[nodiscard]] const std::uint64_t* word_at(std::uint64_t position) const {
         return words_.data() + position / 64 * planes_;

@@ -144,7 +144,8 @@ PairStats write_overlaps(const Sequences& reads, const OverlapOptions& options,
                          const OverlapStyle& style, Output& output) {
     if (style.format == OverlapFormat::gfa) detail::check_segment_names(reads, style.ids);
     return detail::search_overlaps(
-        reads, options, {}, [&](detail::Runtime& runtime, const detail::OverlapsOf& overlaps_of) {
+        reads, options, {}, style.cigar || style.format == OverlapFormat::gfa,
+        [&](detail::Runtime& runtime, const detail::OverlapsOf& overlaps_of) {
             detail::OverlapWriter(reads.store(), style)
                 .write(runtime, overlaps_of, options.shard.part == 1, output);
         });

@@ -27,7 +27,9 @@ public:
     // Appends text, characters, whole numbers and labels.
     template <class... Pieces>
     void add(const Pieces&... pieces) {
-        (append(pieces), ...);
+        char* end = text_.room((most_bytes(pieces) + ...));
+        ((end = write(pieces, end)), ...);
+        end_at(end);
     }
 
     // For text that is made in place: write up to `count` bytes here, then say where it ends.
@@ -49,16 +51,27 @@ public:
     static constexpr std::size_t kFlushBytes = std::size_t{128} << 10;
 
 private:
-    void append(char c) { text_.push_back(c); }
-    void append(std::string_view text) { text_.append(text); }
+    static std::size_t most_bytes(char /*c*/) { return 1; }
+    static std::size_t most_bytes(std::string_view text) { return text.size(); }
     template <std::unsigned_integral Number>
-    void append(Number number) {
-        end_at(fmt::format_to(text_.room(std::numeric_limits<Number>::digits10 + 1),
-                              FMT_COMPILE("{}"), number));
+    static std::size_t most_bytes(Number /*number*/) {
+        return std::numeric_limits<Number>::digits10 + 1;
     }
-    void append(Label label) {
-        end_at(label.labels.write(label.record, label.labels.look_up(label.record),
-                                  text_.room(label.labels.longest())));
+    static std::size_t most_bytes(Label label) { return label.labels.longest(); }
+
+    static char* write(char c, char* out) {
+        *out = c;
+        return out + 1;
+    }
+    static char* write(std::string_view text, char* out) {
+        return std::ranges::copy(text, out).out;
+    }
+    template <std::unsigned_integral Number>
+    static char* write(Number number, char* out) {
+        return fmt::format_to(out, FMT_COMPILE("{}"), number);
+    }
+    static char* write(Label label, char* out) {
+        return label.labels.write(label.record, label.labels.look_up(label.record), out);
     }
 
     GrowingBuffer<char> text_;

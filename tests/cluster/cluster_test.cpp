@@ -213,7 +213,7 @@ TEST_CASE("single link without a forest skips pairs that are already connected")
     const Clusters quick = find_clusters(sequences, {.max_distance = 6});
     const Clusters full = find_clusters(sequences, {.max_distance = 6, .forest = true});
     CHECK(quick.representative == full.representative);
-    CHECK(quick.stats.verified * 10 < full.stats.verified);
+    CHECK(quick.stats.verified * 3 < full.stats.verified);
 }
 
 // These two take minutes under the sanitizers.

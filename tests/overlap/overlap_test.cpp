@@ -27,7 +27,7 @@ struct OverlapCase {
                 }
             }
         };
-        detail::search_overlaps(sequences_of(reads, alphabet), options, tuning, take);
+        detail::search_overlaps(sequences_of(reads, alphabet), options, tuning, true, take);
         std::ranges::sort(lines);
         return lines;
     }
@@ -115,6 +115,7 @@ TEST_CASE("overlaps equal brute force in every mode, on repeats, copies, N and s
         Random random(seed);
         OverlapCase sample{.options = random_options(random)};
         if (random.one_in(2)) sample.tuning = {random.between(2, 30), 1};
+        sample.tuning.crowding = seed % 3 == 0 ? 1 : 1e12F;
         if (!sample.options.both_strands && random.one_in(3)) sample.alphabet = Alphabet::protein;
         const std::string_view letters = sample.alphabet == Alphabet::dna ? kBases : kAminoAcids;
         const auto longest = random.pick<unsigned>({12, 60, 60, 130, seed % 8 == 0 ? 420U : 90U});

@@ -142,6 +142,7 @@ TEST_CASE("an index gives the pairs of brute force, under every model") {
         randomise_model(random, sample);
         sample.options.chain_length = 0;
         sample.as_in_paper = false;
+        sample.tuning.field_cost_factor = kNever;
         sample.options.execution.threads = 0;
         const bool dna = sample.alphabet == Alphabet::dna;
         const std::string_view letters = dna ? kBases : kAminoAcids;

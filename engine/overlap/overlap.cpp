@@ -76,6 +76,7 @@ OneSidedOverlaps find_matches(Runtime& runtime, const Strands& strands, const Er
             stats.candidates += scanner.hits;
             stats.verified += scanner.bands;
         }
+        for (const SeedTable& table : tables) table.discard();
         tables.clear();
     };
     return {runtime, strands.records(), scan_all};

@@ -41,6 +41,12 @@ public:
     std::uint64_t scan(Runtime& runtime, const Strands& strands, OrientedId target,
                        DiagonalRuns& runs) const;
 
+    // After the last scan.
+    void discard() const {
+        discard_pages(std::as_bytes(seeds_.all()));
+        discard_pages(std::as_bytes(std::span(contexts_.data(), contexts_.size())));
+    }
+
 private:
     [[nodiscard]] std::uint32_t hash(std::uint64_t low, std::uint64_t high) const;
     [[nodiscard]] std::span<kernels::SeedProbe> look_up(const Strands& strands, OrientedId target,

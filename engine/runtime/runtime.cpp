@@ -6,6 +6,8 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/parallel_pipeline.h>
 #include <oneapi/tbb/task_arena.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include <cstdlib>
 #include <functional>
@@ -123,6 +125,14 @@ void Runtime::fetch_pages(std::span<std::byte> memory) {
     for_slices(memory.size(), kPagesPerTask * kPage, [&](std::size_t begin, std::size_t end) {
         for (std::size_t at = begin; at < end; at += kPage) memory[at] = {};
     });
+}
+
+void discard_pages(std::span<const std::byte> memory) {
+    const auto page = static_cast<std::uintptr_t>(::sysconf(_SC_PAGESIZE));
+    const auto skipped = (0 - reinterpret_cast<std::uintptr_t>(memory.data())) % page;
+    if (memory.size() < skipped + page) return;
+    ::madvise(const_cast<std::byte*>(memory.data()) + skipped,
+              (memory.size() - skipped) / page * page, MADV_DONTNEED);
 }
 
 void Runtime::pipeline(std::size_t slots, const std::function<bool(std::size_t)>& start,

@@ -153,6 +153,10 @@ private:
     Tracer* tracer_;
 };
 
+// Gives the whole pages of an array that is no longer needed back to the system. An allocator might
+// keep them, and yet find no use for them.
+void discard_pages(std::span<const std::byte> memory);
+
 // Calls visit(value) for each thread's value, as tasks.
 template <class T, class Visit>
 void for_each_local(Runtime& runtime, PerThread<T>& values, const Visit& visit) {

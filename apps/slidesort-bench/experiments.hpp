@@ -16,9 +16,14 @@ struct Report {
     std::string title;
     cli::JsonObject json{};
     std::vector<Panel> panels{};
+    std::string svg{};  // if empty, the panels are plotted
 };
 
 Report run_sweeps(Settings settings, Output& table);
+
+// A heat map of time over length and distance, for each alphabet, with equal and with mixed
+// lengths.
+Report run_grid(const Settings& settings, Output& table);
 
 // Figures 7 and 8 of Shimizu and Tsuda (2011): time and candidates against the pattern size.
 Report run_paper_experiments(const Settings& settings, Output& table);

@@ -61,9 +61,12 @@ void add_options(CLI::App& app, Settings& settings) {
                     "Repeat the runs to fill about this time (default: 60)");
     CLI::Option* check = app.add_flag("--check", settings.check,
                                       "Compare a sample of the baseline's pairs with brute force");
-    app.add_flag("--paper", settings.paper,
-                 "Run the SlideSort paper's experiments on pattern size instead")
-        ->excludes(check);
+    CLI::Option* paper =
+        app.add_flag("--paper", settings.paper,
+                     "Run the SlideSort paper's experiments on pattern size instead")
+            ->excludes(check);
+    app.add_flag("--grid", settings.grid, "Draw heat maps of time over length and distance instead")
+        ->excludes(check, paper, "FILE", "--sweep", "--chain");
     app.add_option("--json", settings.json, "Default: " + settings.json)->type_name("FILE");
     app.add_option("--svg", settings.svg, "Default: " + settings.svg)->type_name("FILE");
     app.footer(
@@ -75,6 +78,7 @@ Examples:
   slidesort-bench -n 10000000 --sweep threads,work
   slidesort-bench --sweep work reads.fq.gz --with '--sorted -o pairs.tsv.gz'
   slidesort-bench --job overlap
+  slidesort-bench --grid
   slidesort-bench --paper)");
 }
 
@@ -84,8 +88,8 @@ int run(int argc, char** argv) {
     Settings settings;
     add_options(app, settings);
     if (!cli::parse_arguments(app, argc, argv)) return 0;
-    if (settings.job != Job::pairs && (settings.check || settings.paper))
-        throw OptionError("--check and --paper are for --job pairs");
+    if (settings.job != Job::pairs && (settings.check || settings.paper || settings.grid))
+        throw OptionError("--check, --grid and --paper are for --job pairs");
     if (!takes_distance(settings.job) && !(settings.distances.empty() && settings.chains.empty()))
         throw OptionError("-d and -k are for --job pairs and cluster");
     cli::check_paths({settings.file}, {"-", settings.json, settings.svg});
@@ -93,10 +97,13 @@ int run(int argc, char** argv) {
     cli::GuardedOutput json(settings.json);
     cli::GuardedOutput svg(settings.svg);
     Output table("-");
-    Report report =
-        settings.paper ? run_paper_experiments(settings, table) : run_sweeps(settings, table);
+    Report report = [&] {
+        if (settings.grid) return run_grid(settings, table);
+        return settings.paper ? run_paper_experiments(settings, table)
+                              : run_sweeps(settings, table);
+    }();
     json.write(report.json.add("version", version()).text() + "\n");
-    svg.write(plot_svg(report.title, report.panels));
+    svg.write(report.svg.empty() ? plot_svg(report.title, report.panels) : report.svg);
     cli::ignore_interrupts();
     json.commit();
     svg.commit();

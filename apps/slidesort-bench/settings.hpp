@@ -26,6 +26,7 @@ struct Settings {
     unsigned seconds = 60;
     bool check = false;
     bool paper = false;
+    bool grid = false;
     std::string json = "slidesort-bench.json";
     std::string svg = "slidesort-bench.svg";
 };

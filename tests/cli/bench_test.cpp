@@ -46,6 +46,20 @@ TEST_CASE_FIXTURE(Shell, "the traced command gets further options, and leaves no
     CHECK(run(bench + "--with=--no-such-option").status == 1);
 }
 
+TEST_CASE_FIXTURE(Shell, "the grid has a cell for each distance up to a quarter of each length") {
+    CHECK(holds(output("slidesort-bench --grid -n 40 --length 25 -d 2,4,7 --seconds 20"),
+                "protein, mixed lengths"));
+    // Most of the 10 families of 4 have all their 6 pairs. The page has one rectangle more.
+    CHECK(output("python3 -c \"\n"
+                 "import json, xml.dom.minidom as xml\n"
+                 "cells = json.load(open('slidesort-bench.json'))['cells']\n"
+                 "print(len(cells), sorted({(c['length'], c['distance']) for c in cells}), "
+                 "min(c['pairs'] for c in cells) > 30, "
+                 "len(xml.parse('slidesort-bench.svg').getElementsByTagName('rect')))\"") ==
+          "12 [(12, 2), (25, 2), (25, 4)] True 13\n");
+    check_fails("slidesort-bench --grid --job nr", 2, "--job pairs");
+}
+
 TEST_CASE_FIXTURE(Shell, "the paper's experiments count single-seed candidates") {
     // Of 20 records the first two are counted. They share the 4-mers ACGT (2 x 1), CGTA and GTAC.
     output("(printf 'ACGTACGT\\nACGTACTT\\n'; seq 18 | sed s/.*/GG/) > r.txt");

@@ -1,0 +1,28 @@
+// Grids of times as SVG, on one logarithmic scale of colour.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace slidesort::bench {
+
+struct HeatCell {
+    std::size_t row;
+    std::size_t column;
+    double nanoseconds;
+    bool at_least;  // the value is a lower bound
+    bool framed;
+};
+
+struct HeatMap {
+    std::string title;
+    std::vector<HeatCell> cells{};
+};
+
+// The rows are lengths, and the columns distances. No text is escaped.
+std::string heat_maps_svg(std::string_view title, std::span<const unsigned> rows,
+                          std::span<const unsigned> columns, std::span<const HeatMap> maps);
+
+}  // namespace slidesort::bench

@@ -22,7 +22,7 @@ constexpr std::array kGridDistances = {1U,  2U,  3U,  4U,   5U,   6U,   8U,   12
 constexpr unsigned kGridRecords = 10'000;
 constexpr unsigned kFamilySize = 4;
 // A cell may take this part of the whole time, and its runs are repeated to fill that part.
-constexpr double kCellLimit = 1.0 / 20;
+constexpr double kCellLimit = 1.0 / 15;
 constexpr double kCellRepeats = 1.0 / 1000;
 // A step is a cliff if its time grows this many times more than its work.
 constexpr double kCliff = 4;

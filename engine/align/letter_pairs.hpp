@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <cstring>
 #include <string_view>
 
 #include "engine/sequence/strands.hpp"
@@ -43,6 +44,45 @@ struct StrandPair {
     const Strands& strands;
     std::uint64_t query;  // the position of its first letter
     std::uint64_t target;
+    std::int32_t query_length;
+    std::int32_t target_length;
+};
+
+// Compares 56 letters at a step.
+struct RowPair {
+    RowPair(kernels::Rows left, std::uint32_t left_row, kernels::Rows right,
+            std::uint32_t right_row)
+        : query(left[left_row]),
+          target(right[right_row]),
+          query_bytes(kernels::plane_bytes(left.length)),
+          target_bytes(kernels::plane_bytes(right.length)),
+          planes(left.planes),
+          query_length(static_cast<std::int32_t>(left.length)),
+          target_length(static_cast<std::int32_t>(right.length)) {}
+
+    [[nodiscard]] std::int32_t equal_run(std::int32_t i, std::int32_t j, std::int32_t most) const {
+        constexpr std::int32_t kStep = 56;
+        const auto bits = [](const std::uint8_t* plane, std::uint32_t at) {
+            std::uint64_t word = 0;
+            std::memcpy(&word, plane + at / 8, sizeof word);
+            return word >> at % 8;
+        };
+        for (std::int32_t run = 0; run < most; run += kStep) {
+            std::uint64_t differ = 0;
+            for (std::size_t p = 0; p < planes; ++p)
+                differ |= bits(query + p * query_bytes, i + run) ^
+                          bits(target + p * target_bytes, j + run);
+            if ((differ & first_bits(kStep)) != 0)
+                return std::min(run + std::countr_zero(differ), most);
+        }
+        return most;
+    }
+
+    const std::uint8_t* query;
+    const std::uint8_t* target;
+    std::size_t query_bytes;  // of a plane
+    std::size_t target_bytes;
+    std::size_t planes;
     std::int32_t query_length;
     std::int32_t target_length;
 };

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "engine/align/wavefront.hpp"
+
 namespace slidesort::detail {
 namespace {
 
@@ -19,6 +21,11 @@ constexpr double kWavefrontWordCost = 10;
 constexpr double kWavefrontCellCost = 1;  // in one word
 
 constexpr double kHammingLetterCost = 0.03;  // for one pair
+
+// For one pair without vectors. It has about 2/3 of the band's errors, and a cell for each square.
+constexpr double kLoneLetterCost = 0.05;
+constexpr double kLoneSquaredErrorCost = 3;
+constexpr double kLonePairCost = 200;
 
 // The diagonals of Myers' narrowest lanes.
 constexpr std::uint32_t kNarrowBand = 16;
@@ -53,6 +60,25 @@ Method cheapest(const kernels::KernelSet& kernels, std::uint32_t length, std::ui
         kernels.wavefront, wide,
         (kWavefrontCellCost * cells + kWavefrontWordCost) * words / static_cast<double>(wide)};
     return wavefront.cost < myers.cost ? wavefront : myers;
+}
+
+void one_by_one(const Batch& batch) {
+    Wavefront wavefront(Wavefront::kEditCosts);
+    const auto limit = static_cast<std::int32_t>(batch.band.errors);
+    for (Candidate& pair : std::span(batch.pairs, batch.count)) {
+        const auto found =
+            wavefront.distance(RowPair(batch.left, pair.left, batch.right, pair.right), {}, limit);
+        pair.distance = static_cast<std::uint32_t>(found ? found->cost : limit + 1);
+    }
+}
+
+// Long rows of many lengths leave few pairs to a root, and so most lanes idle.
+bool is_quicker_one_by_one(const Batch& batch, const Method& method) {
+    const double errors = batch.band.errors;
+    const double lone = kLonePairCost + kLoneLetterCost * batch.left.length +
+                        kLoneSquaredErrorCost * errors * errors;
+    return lone * static_cast<double>(batch.count) <
+           method.cost * static_cast<double>(std::max(method.lanes, batch.count));
 }
 
 class NarrowFirst {
@@ -138,12 +164,17 @@ void count_edits(const kernels::KernelSet& kernels, Arena& arena, const Batch& b
     const std::size_t wide = kernels.vector_bytes / 8;
     if (batch.band.diagonals() == 1) {
         kernels.hamming(batch);
+        return;
+    }
+    const Method method = cheapest(kernels, batch.left.length, surplus, batch.band);
+    if (is_quicker_one_by_one(batch, method)) {
+        one_by_one(batch);
     } else if (batch.band.diagonals() > 2 * kNarrowBand && surplus < kNarrowBand && wide > 1 &&
                batch.count > 4 * wide) {
         const Arena::Scope scope(arena);
         NarrowFirst(kernels, arena, batch).run();
     } else {
-        cheapest(kernels, batch.left.length, surplus, batch.band).kernel(batch);
+        method.kernel(batch);
     }
 }
 

@@ -27,6 +27,38 @@ constexpr double kDeviations = 3.5;
 // It takes the whole rows unless they are this many times as long.
 constexpr std::uint32_t kLeastSecondStage = 4;
 
+// What unrelated rows share, if a field is sought at so many places.
+struct Chances {
+    double places;
+    std::uint32_t planes;
+
+    [[nodiscard]] double kmers(std::uint32_t width) const {
+        return std::exp2((planes == kernels::kLowPlanes ? 2 : 4) * width);
+    }
+    [[nodiscard]] double missing(std::uint32_t width) const {
+        return std::exp(-places / kmers(width));
+    }
+
+    // Whether so many fields, side by side, strike off nearly all unrelated pairs.
+    [[nodiscard]] bool suffice(double fields, std::uint32_t width, std::uint32_t errors) const {
+        const double lacked = fields * missing(width);
+        return lacked - kDeviations * std::sqrt(fields - lacked) >= errors + 1;
+    }
+
+    // Where fields are too few, narrower ones may still suffice if they slide.
+    [[nodiscard]] std::uint32_t best_width(double length, std::uint32_t errors) const {
+        std::uint32_t width = 1;
+        while (width < kernels::widest_field(planes) && kmers(width) < kKmersPerPlace * places)
+            ++width;
+        const auto letters_per_field = [&](std::uint32_t own) {
+            return own - 1 + 1 / missing(own);
+        };
+        const bool narrower = width > 1 && !suffice(length / width, width, errors) &&
+                              letters_per_field(width - 1) < letters_per_field(width);
+        return narrower ? width - 1 : width;
+    }
+};
+
 // The first segment with a field within this reach, and the one after the last.
 std::pair<std::uint32_t, std::uint32_t> segments_of(const kernels::FieldTable& table,
                                                     std::uint32_t reach) {
@@ -52,14 +84,9 @@ FieldShape::FieldShape(const Runtime& runtime, std::span<const Root> roots)
     const bool ample = longest >= kAmpleLettersPerError * (errors_ + 1);
     table_.segment_bits =
         std::max(static_cast<std::uint32_t>(std::bit_width(diagonals)), 3U) - (ample ? 0 : 2);
-    const double places = diagonals + (1U << table_.segment_bits) - 1;
     const std::uint32_t planes = roots.front().left_rows().planes;
-    const auto kmers = [&] {
-        return std::exp2((planes == kernels::kLowPlanes ? 2 : 4) * table_.width);
-    };
-    const std::uint32_t widest = kernels::widest_field(planes);
-    for (table_.width = 1; table_.width < widest && kmers() < kKmersPerPlace * places;)
-        ++table_.width;
+    const Chances chances{diagonals + (1U << table_.segment_bits) - 1.0, planes};
+    table_.width = chances.best_width(longest, errors_);
     if (planes == kernels::kLowPlanes && ample)
         table_.width = std::max(table_.width, kGoodBaseWidth);
     table_.code_bits = std::min(planes * table_.width, kMostCodeBits);
@@ -70,10 +97,9 @@ FieldShape::FieldShape(const Runtime& runtime, std::span<const Root> roots)
     table_.reach = std::min((longest + 1) / 2,
                             static_cast<std::uint32_t>(segments << table_.segment_bits) / 2);
 
-    const double chance = 1 - std::exp(-places / kmers());
     std::uint32_t fields = kernels::kFieldsPerStep;
     while (fields * table_.width < 2 * table_.reach &&
-           fields * (1 - chance) - kDeviations * std::sqrt(fields * chance) < errors_ + 1)
+           !chances.suffice(fields, table_.width, errors_))
         fields += kernels::kFieldsPerStep;
     first_reach_ = fields * table_.width / 2;
     if (first_reach_ * kLeastSecondStage > table_.reach) first_reach_ = table_.reach;

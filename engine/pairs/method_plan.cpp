@@ -54,8 +54,8 @@ RowList sampled_rows(Arena& arena, const Root& root, bool right, std::uint32_t m
     return gather(arena, side, rows);
 }
 
-// The share of a root's pairs that is left after the first stage, and after the second.
-std::array<double, 2> passing_shares(Runtime& runtime, const FieldShape& shape, const Root& root) {
+// The share of a root's pairs that is left after each stage.
+std::array<double, 3> passing_shares(Runtime& runtime, const FieldShape& shape, const Root& root) {
     Arena& arena = runtime.arena();
     const Arena::Scope scope(arena);
     const RowList left = sampled_rows(arena, root, false, kSampledLeftRows);
@@ -66,7 +66,7 @@ std::array<double, 2> passing_shares(Runtime& runtime, const FieldShape& shape, 
     std::iota(rows.begin(), rows.end(), 0U);
     const auto partners = arena.take<kernels::TileBits>(left.count);
     std::ranges::fill(partners, lanes_between(0, right.count));
-    std::array<double, 2> shares{};
+    std::array<double, 3> shares{};
     for (std::size_t i = 0; i < shares.size() && !rows.empty(); ++i) {
         table.extend(shape.stages()[i].reach);
         const kernels::FieldsLeft kept =
@@ -131,17 +131,22 @@ RootGroup plan_group(Runtime& runtime, std::span<const Root> roots, const Tuning
     const double meeting = std::min(planner.root_meeting(runtime.arena()), 1.0);
     const double tree = splitting(meeting);
     if (fields <= tree) {
-        const std::array<double, 2> passing = passing_shares(runtime, shape, largest);
-        if (passing[0] > 0) {
-            fields += factor * (marking(stages[1].reach - stages[0].reach) +
-                                size.visits * std::min(passing[0] * kTileRows, 1.0) *
-                                    shape.count_cost(stages[1]));
-        }
+        const std::array<double, 3> passing = passing_shares(runtime, shape, largest);
+        const auto stage_cost = [&](std::size_t i) {
+            return size.visits * std::min(passing[i - 1] * kTileRows, 1.0) *
+                   shape.count_cost(stages[i]);
+        };
         // Close pairs meet in the tree too, where they cost as much to verify.
         const double verifying = edit_count_cost(runtime.kernels(), largest.left.length(),
                                                  largest.right.length(), largest.band);
-        fields += factor * size.pairs *
-                  (passing[1] * kListedPairCost + std::max(passing[1] - meeting, 0.0) * verifying);
+        const auto pairs_cost = [&](std::size_t i) {
+            return size.pairs *
+                   (passing[i] * kListedPairCost + std::max(passing[i] - meeting, 0.0) * verifying);
+        };
+        if (passing[0] > 0) {
+            fields += factor * (marking(stages[1].reach - stages[0].reach) + stage_cost(1) +
+                                std::min(pairs_cost(1), stage_cost(2) + pairs_cost(2)));
+        }
     }
     const double cost = std::min(fields, tree);
     return {roots, fields <= tree, cost,

@@ -15,6 +15,8 @@ constexpr double kPlanCost = 2000;      // sampling a node: a fixed part, and on
 constexpr double kPlanCostPerLetter = 40;
 // Rows that have met are alike, so the sieve seldom gives up early on them, and tests their probes.
 constexpr double kMetPairFactor = 4;
+// A close pair meets in most blocks, each time in a leaf so small that setting it up is the cost.
+constexpr double kClosePairFactor = 8;
 constexpr double kLookUpsPerRow = 3;  // a look-up in an index costs as much as so many rows
 
 // A split must promise to beat the leaf by this factor, since pairs that are close meet repeatedly.
@@ -146,6 +148,9 @@ double Planner::root_cost(const Root& like, double meeting, bool indexed) const 
     const double rows = indexed ? lists * std::min(left, right) * kLookUpsPerRow
                                 : blocks * left + (lists - (like.ordered() ? blocks : 0)) * right;
     double split = least_fixed_cost_ + rows * kRowCost + (blocks + lists) * kListCost;
+    // A sample seldom holds a close pair, yet most data have one for every few rows.
+    if (like.left.length() == like.right.length())
+        split += std::min(left, right) * blocks * pair_cost_ * kClosePairFactor;
     double best = left * right * (like.ordered() ? 0.5 : 1) * pair_cost_ * kMetPairFactor;
     double leaves = best * meeting;
     for (unsigned depth = 0; depth < kMaxDepth && split < best; ++depth) {

@@ -12,27 +12,24 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import cluster_peers
+import edge_peers
 import est_peers
 import nr_peers
 import overlap_peers
 from contest import hold
-from processes import Bench, Row, Run, median_run, replace_section, run, table
+from processes import Bench, Row, Run, count_lines, median_run, replace_section, run, table
 
 OUR_RUNS = 5
 # A winner that is quicker than this runs again, in turns with us, so that noise hits both.
 REPEAT_SECONDS = 3
 TURNS = 9
 OTHER_JOBS = {
+    "edges": edge_peers.contests,
     "cluster": cluster_peers.contests,
     "overlap": overlap_peers.contests,
     "est": est_peers.contests,
     "nr": nr_peers.contests,
 }
-
-
-def count_lines(path: Path) -> int:
-    with path.open("rb") as file:
-        return sum(piece.count(b"\n") for piece in iter(lambda: file.read(1 << 20), b""))
 
 
 def pairs_in_log(log: str) -> int:

@@ -52,9 +52,11 @@ def judge(bench: Bench, reads: Path, our_file: Path, their_file: Path) -> str:
     return text + check_gfa(bench)
 
 
-def contests(bench: Bench) -> list[Contest]:
-    reads = bench.fasta("pyro350")
+def contest(bench: Bench, workload: str) -> Contest:
+    reads = bench.fasta(workload)
     theirs: list[str | Path] = ["minimap2", f"-t{bench.threads}", *MINIMAP2.split(), reads, reads]
-    return [
-        Contest("pyro350", ["overlap", reads], "minimap2", theirs, partial(judge, bench, reads))
-    ]
+    return Contest(workload, ["overlap", reads], "minimap2", theirs, partial(judge, bench, reads))
+
+
+def contests(bench: Bench) -> list[Contest]:
+    return [contest(bench, workload) for workload in ("pyro350", "cover150")]

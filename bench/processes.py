@@ -77,6 +77,11 @@ def run(command: Sequence[str | Path], output: Path = Path(os.devnull), limit: f
     return Run(seconds, usage.ru_maxrss / 1024, process.returncode, seconds >= limit, text)
 
 
+def count_lines(path: Path) -> int:
+    with path.open("rb") as file:
+        return sum(piece.count(b"\n") for piece in iter(lambda: file.read(1 << 20), b""))
+
+
 def median_run(runs: Sequence[Run]) -> Run:
     return sorted(runs, key=lambda done: done.seconds)[len(runs) // 2]
 

@@ -103,11 +103,34 @@ def skew(bench: Bench, seconds: float) -> str:
     )
 
 
-def growth(bench: Bench, seconds: float) -> str:
+def growth(distance: int, bench: Bench, seconds: float) -> str:
     files = {"1,000,000": bench.fasta("scale51", 1_000_000), "10,000,000": bench.fasta("scale51")}
     return relative(
-        bench, "Reads", {name: bench.command(file, 3) for name, file in files.items()}, 4 * seconds
+        bench,
+        "Reads",
+        {name: bench.command(file, distance) for name, file in files.items()},
+        4 * seconds,
     )
+
+
+def release(older: Path, bench: Bench, seconds: float) -> str:
+    """Dense data and large distances, where no peer ends in minutes."""
+    nearest: Command = ["--nearest", "--against", bench.fasta("list34")]
+    jobs: list[tuple[str, int | None, int, Command]] = [
+        ("barcodes15", 150_000, 4, []),
+        ("pacbio16s", None, 45, []),
+        ("amplicon250", None, 8, []),
+        ("amplicon_mixed", None, 4, []),
+        ("noisy34", None, 7, nearest),
+    ]
+    lines = []
+    for workload, records, distance, options in jobs:
+        command = bench.command(bench.fasta(workload, records), distance, *options)
+        runs = race(bench, [command, [older, *command[1:]]], seconds, same_pairs=True)
+        cells = [cell for done in runs for cell in (f"{done.seconds:.3f}", f"{done.megabytes:.0f}")]
+        name = workload + (f", {records:,}" if records else "")
+        lines.append([name, str(distance), *cells, f"{runs[1].seconds / runs[0].seconds:.1f}"])
+    return table(["Workload", "d", "Seconds", "MB", "Release, s", "MB", "Ratio"], lines)
 
 
 def forest(bench: Bench, seconds: float) -> str:
@@ -190,7 +213,8 @@ EXPERIMENTS: dict[str, Callable[[Bench, float], str]] = {
     "rows": rows,
     "models": models,
     "skew": skew,
-    "growth": growth,
+    "growth": partial(growth, 3),
+    "growth-5": partial(growth, 5),
     "compressed": many_cores.compressed,
     "work": many_cores.work,
     "forest": forest,
@@ -218,8 +242,9 @@ EXPERIMENTS: dict[str, Callable[[Bench, float], str]] = {
 def main() -> None:
     parser = Bench.parser(__doc__)
     parser.add_argument(
-        "--experiments", nargs="+", choices=list(EXPERIMENTS), default=list(EXPERIMENTS)
+        "--experiments", nargs="+", choices=[*EXPERIMENTS, "release"], default=list(EXPERIMENTS)
     )
+    parser.add_argument("--release", type=Path, help="an older slidesort, for that experiment")
     parser.add_argument(
         "--seconds", type=float, default=6, help="repeat the runs of a row for about this long"
     )
@@ -228,8 +253,11 @@ def main() -> None:
     )
     arguments = parser.parse_args()
     bench = Bench(arguments)
+    if "release" in arguments.experiments and not arguments.release:
+        parser.error("the experiment release needs --release")
+    experiments = EXPERIMENTS | {"release": partial(release, arguments.release)}
     for name in arguments.experiments:
-        text = EXPERIMENTS[name](bench, arguments.seconds)
+        text = experiments[name](bench, arguments.seconds)
         print(text, flush=True)
         if arguments.page:
             replace_section(arguments.page, name, text)

@@ -290,8 +290,10 @@ private:
 inline bool wavefront_applies(Rows left, Rows right, Band band) {
     const uint32_t surplus = right.length - left.length;
     const auto above = static_cast<int32_t>((band.errors - surplus) / 2);
+    const uint32_t most_long =
+        kMostInlinedErrors + (left.planes == kLowPlanes && left.length > 64 ? 1 : 0);
     return band.errors >= 1 &&
-           band.errors <= (left.length <= kShortRow ? kMostWavefrontErrors : kMostInlinedErrors) &&
+           band.errors <= (left.length <= kShortRow ? kMostWavefrontErrors : most_long) &&
            band.low == -above && band.high == static_cast<int32_t>(surplus) + above;
 }
 

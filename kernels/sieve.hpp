@@ -284,8 +284,8 @@ inline void probe_each_pair(const Leaves& leaves, Group group, CandidateBuffer& 
 
 template <class T, uint32_t Planes>
 void sieve_in(const Leaves& leaves, void* scratch, CandidateBuffer& out) {
-    // Dense barcodes are commonly searched at 4 edits, which is worth its code.
-    constexpr int kInlined = kMostInlinedErrors + (sizeof(T) == 2 && Planes == kLowPlanes ? 1 : 0);
+    // Barcodes and amplicons are dense, and commonly searched at 4 edits, which is worth its code.
+    constexpr int kInlined = kMostInlinedErrors + (sizeof(T) != 4 && Planes == kLowPlanes ? 1 : 0);
     if (!wavefront_applies(leaves.left, leaves.right, leaves.band)) {
         Sieve<T, Planes, FieldBound<T>>(leaves, scratch, out).run();
     } else if (leaves.band.errors <= kInlined) {

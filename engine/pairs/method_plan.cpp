@@ -20,7 +20,7 @@ constexpr std::uint32_t kSampledLeftRows = 256;
 // Anchors are tried if they promise this gain, and if pairs seldom share a block. The index may yet
 // show that they lose, and has then been made in vain.
 constexpr double kLeastAnchorGain = 1.5;
-constexpr double kMostAnchoredMeeting = 0.05;
+constexpr double kMostAnchoredMeeting = 0.005;
 
 bool same_strand_and_side(const Root& a, const Root& b) {
     return a.reversed == b.reversed && a.swapped == b.swapped;
@@ -136,12 +136,17 @@ RootGroup plan_group(Runtime& runtime, std::span<const Root> roots, const Tuning
             return size.visits * std::min(passing[i - 1] * kTileRows, 1.0) *
                    shape.count_cost(stages[i]);
         };
-        // Close pairs meet in the tree too, where they cost as much to verify.
+        // Close pairs meet in the tree too, where they cost as much to verify unless the sieve does
+        // it.
+        const double verified_anyway = runtime.kernels().sieve_measures(
+                                           largest.left_rows(), largest.right_rows(), largest.band)
+                                           ? 0
+                                           : meeting;
         const double verifying = edit_count_cost(runtime.kernels(), largest.left.length(),
                                                  largest.right.length(), largest.band);
         const auto pairs_cost = [&](std::size_t i) {
-            return size.pairs *
-                   (passing[i] * kListedPairCost + std::max(passing[i] - meeting, 0.0) * verifying);
+            return size.pairs * (passing[i] * kListedPairCost +
+                                 std::max(passing[i] - verified_anyway, 0.0) * verifying);
         };
         if (passing[0] > 0) {
             fields += factor * (marking(stages[1].reach - stages[0].reach) + stage_cost(1) +

@@ -47,7 +47,7 @@ void check_exits(const SemiGlobalBand& band, const std::string& left, const std:
 }
 
 TEST_CASE("exits lie between the exact and the banded costs") {
-    for (unsigned seed = 0; seed < 40; ++seed) {
+    for (unsigned seed = 0; seed < 64; ++seed) {
         INFO("seed ", seed);
         Random random(seed);
         const std::uint32_t planes = seed % 2 == 0 ? 2 : 5;
@@ -55,9 +55,11 @@ TEST_CASE("exits lie between the exact and the banded costs") {
         std::vector<std::uint64_t> words(planes);
         std::vector<std::pair<std::string, std::string>> texts;
         std::vector<SemiGlobalBand> bands;
-        std::vector<std::array<std::uint64_t, 7>> costs(random.between(1, 11));
+        std::vector<std::array<std::uint64_t, 7>> costs(random.between(1, 40));
+        // Lanes of each width, and bands of several words.
+        const unsigned widest = std::array{16U, 32U, 64U, 192U}[seed / 2 % 4];
         for (auto& room : costs) {
-            const std::string left = random.text(random.between(1, 150), letters);
+            const std::string left = random.text(random.between(1, 140), letters);
             const unsigned offset = random.below(100);
             std::string right = random.text(offset, letters) +
                                 random.edited(left, random.below(12), letters) + "AAAAA";
@@ -66,8 +68,8 @@ TEST_CASE("exits lie between the exact and the banded costs") {
             bands.push_back(
                 {{first, append_planes(right, planes, words),
                   static_cast<std::uint32_t>(left.size()), static_cast<std::uint32_t>(right.size()),
-                  static_cast<int>(offset) - static_cast<int>(random.below(90)),
-                  random.between(1, seed % 4 < 2 ? 64 : 192)},
+                  static_cast<int>(offset) - static_cast<int>(random.below(widest / 2 + 8)),
+                  random.between(1, widest)},
                  room.data()});
             texts.emplace_back(left, right);
         }

@@ -103,7 +103,8 @@ def precompile(compiler: Compiler, header: Path, folder: str) -> list[str]:
     """The flags that read this header from a precompiled copy."""
     with tempfile.NamedTemporaryFile("w", suffix=".hpp", dir=folder, delete=False) as stub:
         stub.write(f'#include "{header}"\n')
-    subprocess.run([*compiler, "-xc++-header", stub.name, "-o", f"{stub.name}.gch"], check=True)
+    options = ["-fpch-instantiate-templates", "-xc++-header", stub.name, "-o", f"{stub.name}.gch"]
+    subprocess.run([*compiler, *options], check=True)
     return ["-include", stub.name]
 
 

@@ -69,7 +69,7 @@ void mark_in(const FieldTable& table, uint32_t segment, Rows rows, uint32_t coun
         const auto others = static_cast<uint8_t>(~(1U << lane % 8));
         for (int64_t at = first < 0 ? 0 : first; at < end; at += kStep) {
             uint64_t word = codes.word(row, static_cast<uint32_t>(at));
-            for (int64_t n = smaller<int64_t>(end - at, kStep); n > 0; --n, word >>= 1)
+            for (auto n = smaller<int64_t>(end - at, kStep); n > 0; --n, word >>= 1)
                 own[codes.code(word) * sizeof(TileBits)] &= others;
         }
     }

@@ -111,6 +111,7 @@ struct Batch {
 inline constexpr std::uint32_t kTileRows = 512;
 inline constexpr std::uint32_t kTileWords = kTileRows / 64;
 struct alignas(64) TileBits {
+    // NOLINTNEXTLINE(modernize-avoid-c-arrays): the kernels must not instantiate library functions
     std::uint64_t words[kTileWords];
 };
 

@@ -67,7 +67,7 @@ private:
     template <class Letters>
     std::optional<Result> advance(const Letters& letters, Ends ends, std::int32_t limit);
     template <bool Affine, class Letters>
-    void fill_front(const Letters& letters, std::int32_t cost, Front& front);
+    void fill_front(const Letters& given, std::int32_t cost, Front& front);
     template <class Letters>
     void trace_back(const Letters& letters, Result result, Cigar& cigar) const;
 

@@ -24,6 +24,7 @@ class Contest:
     theirs: Command  # writes to standard output
     # Given the two outputs, says how they agree, or ends the script if they must and do not.
     judge: Callable[[Path, Path], str]
+    answer_in_log: bool = False  # the peer's answer is on standard error
 
 
 def checked(command: Command, output: Path = Path("/dev/null")) -> Run:
@@ -51,6 +52,8 @@ def hold(bench: Bench, contests: Sequence[Contest]) -> str:
                 answer = Path(name) / f"theirs{i}"
                 peers[tuple(contest.theirs)] = answer, [checked(contest.theirs, answer)]
             answer, theirs = peers[tuple(contest.theirs)]
+            if contest.answer_in_log:
+                answer.write_text(theirs[0].log)
             files = Path(name) / f"ours{i}", answer
             command = [bench.program, *contest.ours, "-q", "-t", str(bench.threads)]
             first = checked(command, files[0])

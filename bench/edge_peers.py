@@ -36,6 +36,7 @@ def contests(bench: Bench) -> list[Contest]:
             "MinJoin",
             ["minjoin", bench.listing(workload), str(distance), str(parts), "10", "5"],
             judge_minjoin,
+            answer_in_log=True,
         )
         for workload, distance, parts in LONG
     ]

@@ -35,15 +35,17 @@ std::string heat_colour(double level) {
 std::string draw_cell(const HeatCell& cell) {
     const std::size_t x = kLeftMargin + cell.column * kCellWidth;
     const std::size_t y = kMapHeading + cell.row * kCellHeight;
-    const double level = heat(cell.nanoseconds);
+    const double level = cell.stopped ? 1 : heat(cell.nanoseconds);
     const double microseconds = cell.nanoseconds / 1000;
+    const int decimals =
+        std::clamp(1 - static_cast<int>(std::floor(std::log10(microseconds))), 0, 2);
     return fmt::format(
         "<rect x='{}' y='{}' width='{}' height='{}' fill='{}'{}/>"
-        "<text x='{}' y='{}' fill='{}'>{}{:.{}f}</text>\n",
+        "<text x='{}' y='{}' fill='{}'>{}</text>\n",
         x + 1, y + 1, kCellWidth - 2, kCellHeight - 2, heat_colour(level),
         cell.framed ? " stroke='#0072B2' stroke-width='3'" : "", x + kCellWidth / 2, y + 14,
-        level > 0.65 ? "white" : "black", cell.at_least ? "&gt;" : "", microseconds,
-        std::clamp(1 - static_cast<int>(std::floor(std::log10(microseconds))), 0, 2));
+        level > 0.65 ? "white" : "black",
+        cell.stopped ? "stop" : fmt::format("{:.{}f}", microseconds, decimals));
 }
 
 std::string draw_map(const HeatMap& map, std::span<const unsigned> rows,

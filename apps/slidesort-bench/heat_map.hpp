@@ -12,7 +12,7 @@ struct HeatCell {
     std::size_t row;
     std::size_t column;
     double nanoseconds;
-    bool at_least;  // the value is a lower bound
+    bool stopped;  // before it ended, so that it has no value
     bool framed;
 };
 

@@ -13,6 +13,7 @@ namespace slidesort::detail {
 using OverlapsOf = std::function<std::span<const Overlap>(std::uint32_t record)>;
 
 // Searches, and then lets `deliver` ask for the overlaps.
+// Unless `cigars`, the overlaps have none.
 PairStats search_overlaps(const Sequences& reads, const OverlapOptions& options,
                           const SeedTuning& tuning, bool cigars,
                           const std::function<void(Runtime&, const OverlapsOf&)>& deliver);

@@ -1,6 +1,5 @@
 // Similar long rows seldom stray far from the middle of their band. A narrow band then finds an
 // alignment, and a better one can only lie in the band of one edit less.
-// that lies in a narrower band.
 #include "engine/pairs/edit_count.hpp"
 
 #include <algorithm>
@@ -140,6 +139,7 @@ private:
         band.errors = batch_.band.errors;
         const auto trial = pairs.first(std::min(pairs.size(), kTrialPairs));
         improve(trial, kernels_.myers, band);
+        // A pair is helped if its band shrinks to narrower lanes, or to one word.
         const auto helped = std::ranges::count_if(trial, [&](const Candidate& pair) {
             return 2 * pair.distance <= std::bit_ceil(std::min(batch_.band.diagonals(), 128U));
         });

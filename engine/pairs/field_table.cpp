@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "engine/runtime/assert.hpp"
 #include "engine/sequence/strands.hpp"
 
 namespace slidesort::detail {

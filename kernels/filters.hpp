@@ -39,6 +39,15 @@ public:
         }
     }
 
+    // The same for the first word alone, in a band of so many diagonals.
+    template <uint32_t Diagonals, class Mismatches>
+    [[gnu::always_inline]] uint64_t passing_first_word(const Mismatches& mismatches) const {
+        V broken = splat<T>(words_ == 1 ? last_tops_ : tops_);
+#pragma GCC unroll 8
+        for (size_t k = 0; k < Diagonals; ++k) broken = broken & unequal_fields(mismatches(0, k));
+        return at_most<T>(popcount<T>(broken), limit_);
+    }
+
     template <class Mismatches>
     V distances(const Mismatches& mismatches) const {
         V count = splat<T>(0);
@@ -63,15 +72,17 @@ private:
     }
 
     // Adding ones to the lower bits of a field carries into its top bit if any of them is set.
+    [[gnu::always_inline]] V unequal_fields(V differ) const {
+        const V lower = splat<T>(~tops_);
+        return ((differ & lower) + lower) | differ;
+    }
+
     template <class Mismatches>
     [[gnu::always_inline]] V broken_fields(const Mismatches& mismatches, uint32_t word) const {
-        const V lower = splat<T>(~tops_);
         V broken = splat<T>(word + 1 == words_ ? last_tops_ : tops_);
 #pragma GCC unroll 2
-        for (size_t k = 0; k < diagonals_; ++k) {
-            const V differ = mismatches(word, k);
-            broken = broken & (((differ & lower) + lower) | differ);
-        }
+        for (size_t k = 0; k < diagonals_; ++k)
+            broken = broken & unequal_fields(mismatches(word, k));
         return popcount<T>(broken);
     }
 

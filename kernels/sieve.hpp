@@ -5,6 +5,8 @@
 // rows against them one by one; the pairs of small groups are pooled, each with its own left row.
 #pragma once
 
+#include <type_traits>
+
 #include "kernels/filters.hpp"
 #include "kernels/kernels.hpp"
 #include "kernels/lane_rows.hpp"
@@ -71,9 +73,14 @@ public:
                 pool(group);
                 continue;
             }
+            uint32_t left_end = leaves_.ordered ? group.left_begin : group.left_end;
             for (uint32_t at = group.right_begin; at < group.right_end;) {
                 const uint32_t count = smaller(group.right_end - at, kLanes);
-                broadcast(group.left_begin, group.left_end, at, count);
+                // The left rows that precede the last lane's.
+                while (left_end < group.left_end &&
+                       leaves_.left_ids[left_end] < leaves_.right_ids[at + count - 1])
+                    ++left_end;
+                broadcast(group.left_begin, left_end, at, count);
                 at += count;
             }
         }
@@ -84,12 +91,13 @@ private:
     // `lanes` is laid out as [word][plane][lane].
     static void transpose(const uint8_t* row, size_t bytes, uint32_t words, T* lanes,
                           uint32_t lane) {
-        for (size_t word = 0; word < words; ++word) {
+        size_t word = 0;
+        do {
 #pragma GCC unroll 5
             for (size_t p = 0; p < Planes; ++p)
                 lanes[(word * Planes + p) * kLanes + lane] =
                     load<T>(row + p * bytes + word * sizeof(T));
-        }
+        } while (++word < words);
     }
 
     [[nodiscard]] size_t left_bytes() const { return sizeof(T) < 8 ? sizeof(T) : left_bytes_; }
@@ -104,6 +112,21 @@ private:
 
     void shift_onto_diagonals() {
         V* out = shifted_;
+        if (right_words_ == 1 && filter_.diagonals() <= kBits<T>) {
+            V letters[Planes];
+#pragma GCC unroll 5
+            for (uint32_t p = 0; p < Planes; ++p) letters[p] = right_word(p, 0);
+            const int32_t low = leaves_.band.low;
+            for (int32_t q = low; q < low + static_cast<int32_t>(filter_.diagonals()); ++q) {
+                const auto by = static_cast<unsigned>(q < 0 ? -q : q);
+#pragma GCC unroll 5
+                for (uint32_t p = 0; p < Planes; ++p) {
+                    const V moved = q < 0 ? shift_up(letters[p], by) : shift_down(letters[p], by);
+                    *out++ = moved;
+                }
+            }
+            return;
+        }
         for (uint32_t word = 0; word < filter_.words(); ++word) {
             for (uint32_t k = 0; k < filter_.diagonals(); ++k) {
                 const int32_t at = static_cast<int32_t>(word * kBits<T> + k) + leaves_.band.low;
@@ -117,8 +140,8 @@ private:
 
     // left(plane, word) is that word of the left row, in every lane.
     template <class Left>
-    [[nodiscard]] auto mismatches(Left left) const {
-        return [left, shifted = shifted_, diagonals = filter_.diagonals()](size_t word, size_t k) {
+    static auto mismatches(const V* shifted, uint32_t diagonals, Left left) {
+        return [left, shifted, diagonals](size_t word, size_t k) {
             const V* right = shifted + (word * diagonals + k) * Planes;
             V differ = right[0] ^ left(0, word);
 #pragma GCC unroll 4
@@ -135,10 +158,15 @@ private:
         return leaves_.right.data + size_t{index} * Planes * right_bytes_;
     }
 
-    [[nodiscard]] auto against_row(uint32_t index) const {
-        return mismatches([row = left_row(index), bytes = left_bytes()](size_t plane, size_t word) {
+    static auto in_all_lanes(const uint8_t* row, size_t bytes) {
+        return [row, bytes](size_t plane, size_t word) {
             return splat<T>(load<T>(row + plane * bytes + word * sizeof(T)));
-        });
+        };
+    }
+
+    [[nodiscard]] auto against_row(uint32_t index) const {
+        return mismatches(shifted_, filter_.diagonals(),
+                          in_all_lanes(left_row(index), left_bytes()));
     }
 
     // ids(lane) gives the pair in a lane.
@@ -167,13 +195,54 @@ private:
         return ~not_above;
     }
 
+    // Of a run of left rows: a bit for each that passes in some lane, and the lanes of each.
+    // Appending hits to a list would make each store's address wait for the row before.
+    template <class Passing>
+    [[gnu::always_inline]] static uint64_t hits_of(uint32_t count, uint32_t* hit_lanes,
+                                                   const Passing& passing) {
+        uint64_t hits = 0;
+        for (uint32_t i = count; i-- > 0;) {
+            hit_lanes[i] = static_cast<uint32_t>(passing(i));
+            hits = 2 * hits + (hit_lanes[i] != 0 ? 1 : 0);
+        }
+        return hits;
+    }
+
+    // With a constant band the shifted words stay in registers.
+    template <uint32_t Diagonals>
+    uint64_t first_word_hits(uint32_t first, uint32_t count, uint64_t occupied,
+                             uint32_t* hit_lanes) const {
+        V right[Diagonals * Planes];
+#pragma GCC unroll 16
+        for (size_t i = 0; i < Diagonals * Planes; ++i) right[i] = shifted_[i];
+        const Filter filter = filter_;
+        const uint8_t* rows = left_row(first);
+        const size_t bytes = left_bytes();
+        return hits_of(count, hit_lanes, [&](uint32_t i) __attribute__((always_inline)) {
+            return occupied &
+                   filter.template passing_first_word<Diagonals>(mismatches(
+                       right, Diagonals, in_all_lanes(rows + i * Planes * bytes, bytes)));
+        });
+    }
+
+    using FirstWordHits = uint64_t (Sieve::*)(uint32_t, uint32_t, uint64_t, uint32_t*) const;
+
+    template <uint32_t Diagonals = 1>
+    [[nodiscard]] FirstWordHits choose_first_word_hits() const {
+        // Short rows have a wavefront for the other narrow bands.
+        constexpr uint32_t kMost = sizeof(T) == 8 && Planes == kLowPlanes ? 8 : 1;
+        if constexpr (std::is_same_v<Filter, FieldBound<T>> && Diagonals <= kMost) {
+            if (filter_.diagonals() == Diagonals && filter_.words() == 1)
+                return &Sieve::first_word_hits<Diagonals>;
+            return choose_first_word_hits<Diagonals + 1>();
+        }
+        return nullptr;
+    }
+
     void broadcast(uint32_t begin, uint32_t end, uint32_t right, uint32_t count) {
         const uint32_t* left_ids = leaves_.left_ids;
         const uint32_t* right_ids = leaves_.right_ids + right;
-        // Left ids below `all` precede every lane's, and those from `none` on precede no lane's.
-        const uint32_t all = leaves_.ordered ? right_ids[0] : ~uint32_t{0};
-        const uint32_t none = leaves_.ordered ? right_ids[count - 1] : ~uint32_t{0};
-        if (left_ids[begin] >= none) return;
+        if (begin == end) return;
         for (uint32_t lane = 0; lane < count; ++lane) {
             transpose(right_row(right + lane), right_bytes_, right_words_, right_lanes_, lane);
         }
@@ -181,27 +250,22 @@ private:
 
         const Filter filter = filter_;
         const uint64_t occupied = low_bits(count);
-        for (uint32_t at = begin; at < end && left_ids[at] < none;) {
-            // A bit for each row of the run. Appending hits to a list would make each store's
-            // address wait for the row before.
-            const uint32_t first = at;
-            uint64_t hits = 0;
+        const bool ordered = leaves_.ordered;
+        for (uint32_t first = begin; first < end; first += kRun) {
+            const uint32_t rows = smaller(end - first, kRun);
             uint32_t hit_lanes[kRun];
-            for (const uint32_t stop = at + smaller(end - at, kRun); at < stop; ++at) {
-                uint64_t lanes = occupied;
-                if (left_ids[at] >= all) {
-                    if (left_ids[at] >= none) break;
-                    lanes &= ids_above(right_ids, left_ids[at]);
-                }
-                lanes &= filter.passing(against_row(at));
-                hit_lanes[at - first] = static_cast<uint32_t>(lanes);
-                hits |= uint64_t{lanes != 0 ? 1U : 0U} << (at - first);
-            }
+            uint64_t hits =
+                first_word_hits_ != nullptr
+                    ? (this->*first_word_hits_)(first, rows, occupied, hit_lanes)
+                    : hits_of(rows, hit_lanes, [&](uint32_t i) __attribute__((always_inline)) {
+                          return occupied & filter.passing(against_row(first + i));
+                      });
             uint64_t kept = 0;
             for (; hits != 0; hits &= hits - 1) {
                 const auto i = static_cast<uint32_t>(__builtin_ctzll(hits));
-                const uint64_t lanes =
-                    probes_.satisfied(filter, against_row(first + i), hit_lanes[i]);
+                uint64_t lanes = hit_lanes[i];
+                if (ordered) lanes &= ids_above(right_ids, left_ids[first + i]);
+                if (lanes != 0) lanes = probes_.satisfied(filter, against_row(first + i), lanes);
                 hit_lanes[i] = static_cast<uint32_t>(lanes);
                 kept |= uint64_t{lanes != 0 ? 1U : 0U} << i;
             }
@@ -241,9 +305,10 @@ private:
             transpose(right_row(right[lane]), right_bytes_, right_words_, right_lanes_, lane);
         }
         shift_onto_diagonals();
-        const auto differences = mismatches([lanes = left_lanes_](size_t plane, size_t word) {
-            return V::load_unaligned(lanes + (word * Planes + plane) * kLanes);
-        });
+        const auto differences = mismatches(
+            shifted_, filter_.diagonals(), [lanes = left_lanes_](size_t plane, size_t word) {
+                return V::load_unaligned(lanes + (word * Planes + plane) * kLanes);
+            });
         uint64_t lanes = filter_.passing(differences) & low_bits(count);
         if (lanes != 0) lanes = probes_.satisfied(filter_, differences, lanes);
         if (lanes == 0) return;
@@ -264,6 +329,7 @@ private:
     T* left_lanes_;
     T* right_lanes_;
     LaneProbes<T> probes_;
+    FirstWordHits first_word_hits_ = choose_first_word_hits();
     uint32_t pool_left_[kRun + kPooledPairs];
     uint32_t pool_right_[kRun + kPooledPairs];
 };

@@ -4,6 +4,7 @@ namespace slidesort::detail {
 
 BlockIndex::BlockIndex(Runtime& runtime, const RowList& side, std::span<const Block> blocks)
     : blocks_(blocks.begin(), blocks.end()) {
+    constexpr std::size_t kSampledKeys = 32;
     tables_.reserve(blocks.size());
     for (const Block& block : blocks) {
         tables_.emplace_back(
@@ -20,6 +21,16 @@ BlockIndex::BlockIndex(Runtime& runtime, const RowList& side, std::span<const Bl
                         for (const std::uint32_t key : keys) writer.add({key, row++});
                     });
             });
+        std::array<std::uint32_t, kSampledKeys> keys{};
+        for (std::size_t i = 0; i < keys.size(); ++i) {
+            runtime.kernels().block_keys(
+                {side.rows[i * side.count / keys.size()], side.rows.length, side.rows.planes}, 1,
+                block.begin, block.end, &keys[i]);
+        }
+        std::size_t rows = 0;
+        tables_.back().look_up(
+            keys, [&](std::size_t, std::span<const Entry> entries) { rows += entries.size(); });
+        rows_per_key_.push_back(rows / keys.size());
     }
 }
 

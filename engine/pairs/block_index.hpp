@@ -19,6 +19,9 @@ public:
         return blocks_[i];
     }
 
+    // About how many rows have the key of a typical one in this block.
+    [[nodiscard]] std::size_t rows_per_key(std::size_t block) const { return rows_per_key_[block]; }
+
     // The rows that have a query's key in this block, on the left, and those queries on the right.
     Groups join(Arena& arena, std::size_t block, std::span<const Occurrence> queries) const;
 
@@ -29,6 +32,7 @@ private:
     };
 
     std::vector<Block> blocks_;
+    std::vector<std::size_t> rows_per_key_;
     std::vector<HashIndex<Entry, &Entry::hash>> tables_;
 };
 

@@ -6,6 +6,7 @@
 namespace slidesort::detail {
 
 // Walks a root whose first split is looked up in the index of the second collection's class.
-void walk_with_index(Walk& walk, const BlockIndex& index);
+// The roots all have the indexed class on one side.
+void walk_with_index(std::span<Walk> walks, const BlockIndex& index);
 
 }  // namespace slidesort::detail

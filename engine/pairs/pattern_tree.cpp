@@ -1,5 +1,6 @@
 #include "engine/pairs/pattern_tree.hpp"
 
+#include <map>
 #include <numeric>
 
 #include "engine/pairs/anchor_search.hpp"
@@ -67,14 +68,34 @@ public:
         });
     }
 
+    // Returns the roots that the index does not serve.
+    std::vector<Root> by_index(std::span<const Root> roots, const ReferenceIndex& index) {
+        std::vector<Root> left;
+        std::map<const BlockIndex*, std::vector<Walk>> walks;
+        for (const Root& root : roots) {
+            if (const BlockIndex* blocks = index.index_for(root)) {
+                walks[blocks].emplace_back(runtime_, workers_, root, total_, tuning_,
+                                           consumer_.joined);
+            } else {
+                left.push_back(root);
+            }
+        }
+        runtime_.for_each(walks.size(), [&](std::size_t i) {
+            auto& [blocks, own] = *std::next(walks.begin(), static_cast<std::ptrdiff_t>(i));
+            walk_with_index(own, *blocks);
+            for (const Walk& walk : own) runtime_.advance(share_of({&walk.root(), 1}));
+        });
+        return left;
+    }
+
     // Large roots take turns, which bounds the memory of their lists.
-    void by_splitting(std::span<const Root> roots, const ReferenceIndex* index) {
+    void by_splitting(std::span<const Root> roots) {
         const auto large = [](const Root& root) { return weight(root) >= 2 * kManyRows; };
         for (const Root& root : roots) {
-            if (large(root)) walk(root, index);
+            if (large(root)) walk(root);
         }
         runtime_.for_each(roots.size(), [&](std::size_t i) {
-            if (!large(roots[i])) walk(roots[i], index);
+            if (!large(roots[i])) walk(roots[i]);
         });
     }
 
@@ -114,7 +135,7 @@ private:
         return left;
     }
 
-    void walk(const Root& root, const ReferenceIndex* index) {
+    void walk(const Root& root) {
         const double share = share_of({&root, 1});
         if (consumer_.copies) link_copies(runtime_, workers_, root, consumer_.shard);
         if (root.band.errors == 0 && root.ordered() && !root.reversed) {
@@ -126,13 +147,8 @@ private:
         const Tuning own =
             sharded ? Tuning{.split_cost_factor = tuning_.split_cost_factor} : tuning_;
         Walk tree(runtime_, workers_, root, total_, own, consumer_.joined);
-        const BlockIndex* blocks =
-            index != nullptr && tuning_.chain_length == 0 ? index->index_for(root) : nullptr;
         if (sharded) {
             walk_shard(tree, consumer_.shard, share);
-        } else if (blocks != nullptr) {
-            walk_with_index(tree, *blocks);
-            runtime_.advance(share);
         } else {
             tree.visit(node_of(root), share);
         }
@@ -161,7 +177,9 @@ void walk_pattern_tree(Runtime& runtime, LinkSets sets, const Model& model, cons
     if (index == nullptr && !sets.same() && tuning.chain_length == 0 &&
         !runtime.memory_is_limited())
         index = &own_index.emplace(runtime, sets.second, model, roots);
-    search.by_splitting(roots, index);
+    const std::vector<Root> unindexed =
+        index != nullptr && tuning.chain_length == 0 ? search.by_index(roots, *index) : roots;
+    search.by_splitting(unindexed);
     search.finish(stats);
 }
 

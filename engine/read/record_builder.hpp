@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <cstring>
 #include <string>
 #include <string_view>
 
@@ -32,8 +33,9 @@ public:
     // `header` is followed by readable padding. `one_word` is as in TextLine.
     void open(std::string_view header, bool one_word) {
         open();
-        if (one_word && header.size() <= kMaxHeaderBytes && !header.starts_with("size="))
-            [[likely]] {
+        // The compiler would call starts_with(), and that strlen() and memcmp().
+        const bool count_first = std::memcmp(header.data(), "size=", 5) == 0;
+        if (one_word && header.size() <= kMaxHeaderBytes && !count_first) [[likely]] {
             part.names.append(header);
         } else {
             read_header(header);

@@ -19,7 +19,7 @@ inline constexpr std::size_t kPadding = 64;
 
 // A row is one sequence: its planes one after another, each padded with zeros to `plane_bytes`. A
 // short plane fills a lane. A longer one ends with a whole byte, so its last word may hold others.
-constexpr std::size_t plane_bytes(std::uint32_t length) {
+[[gnu::always_inline]] constexpr std::size_t plane_bytes(std::uint32_t length) {
     if (length <= 32) return length <= 16 ? 2 : 4;
     return length <= 64 ? 8 : (std::size_t{length} + 7) / 8;
 }

@@ -30,6 +30,10 @@ ClusterOptions checked_options(const ClusterCommand& command, const CLI::App& pa
         if (command.sharded || !files.forests.empty())
             throw OptionError("--shard and --merge need --method single");
     }
+    if ((command.sharded || !files.forests.empty()) && command.common.ids == Ids::sequence &&
+        !command.common.read.group_by.empty())
+        throw OptionError("with groups, --shard and --merge cannot have --ids sequence, since a "
+                          "sequence may be in several groups");
     if (parsed.count("--ratio") > 0 && options.method != ClusterMethod::message_passing)
         throw OptionError("--ratio needs --method message-passing");
     options.max_distance = command.search.max_distance;
@@ -41,8 +45,11 @@ ClusterOptions checked_options(const ClusterCommand& command, const CLI::App& pa
 
 Summary summary_of(const ClusterOptions& options) {
     const std::string_view method = kMethods[static_cast<std::size_t>(options.method)].first;
-    return {.result = fmt::format("({}, distance {})", method, options.max_distance),
-            .json = JsonObject().add("method", method).add("distance", options.max_distance),
+    JsonObject json;
+    const std::string limit =
+        describe_limit(options.max_distance, options.model, json.add("method", method));
+    return {.result = fmt::format("({}, {})", method, limit),
+            .json = json,
             .automatic = options.chain_length == 0};
 }
 
@@ -121,7 +128,8 @@ void run(const ClusterCommand& command, const CLI::App& parsed, ProcessGroup& pr
         run_shard(command, options);
         return;
     }
-    const CommonOptions common = options_for_process(processes, command.common);
+    CommonOptions common = options_for_process(processes, command.common);
+    if (!processes.is_root()) common.read.sample_column.clear();
     const ClusterFiles files = processes.is_root() ? command.files : ClusterFiles();
     ClusterJob job(common, files);
     options.execution = job.execution();
@@ -149,7 +157,7 @@ void add_shard_and_merge_options(CLI::App& command, ClusterCommand& options) {
         ->type_name("FILE")
         ->group("Clusters");
     for (const char* other : {"--merge", "--format", "--representatives", "--report", "--compare",
-                              "--forest", "--newick"})
+                              "--forest", "--newick", "--keep", "--sample-column"})
         shard->excludes(other);
 }
 
@@ -164,6 +172,8 @@ Examples:
   slidesort cluster -d 1 amplicons.fa --representatives otus.fa --report otus.html
   slidesort cluster -d 2 --method message-passing --format starcode barcodes.tsv
   slidesort cluster --method directional --metric hamming --ids sequence umis.txt
+  slidesort cluster -e 0.03 --method sphere --format samples *.fq.gz -o otus.tsv
+  slidesort cluster -d 2 R1.fq.gz --mate R2.fq.gz --keep kept1.fq.gz --keep kept2.fq.gz
   slidesort cluster -d 3 reads.fq.gz --forest forest.tsv --newick trees.nwk)");
     add_common_options(command, options->common);
     add_distance_options(command, options->search);
@@ -175,7 +185,8 @@ Examples:
                 "For message passing: a parent is at least this many times as abundant as its "
                 "child (default: 5)")
         ->group("Clusters");
-    add_cluster_file_options(command, options->files);
+    add_group_options(command, options->common.read);
+    add_cluster_file_options(command, options->files, options->common.read);
     add_file(command, "--forest", options->files.forest,
              "Write the minimum spanning forest, in the format of pairs")
         ->group("Output");

@@ -11,15 +11,38 @@ std::vector<std::string> other_inputs(const ClusterFiles& files) {
     return paths;
 }
 
+std::vector<std::string> checked_outputs(const CommonOptions& options, const ClusterFiles& files) {
+    if (files.table && options.read.column.empty())
+        throw OptionError("--format table adds a column to a table, so it needs --column");
+    if (!files.keep.empty() && files.keep.size() != (options.read.mates.empty() ? 1 : 2))
+        throw OptionError("--keep is given twice with --mate, and otherwise once");
+    std::vector<std::string> paths = files.keep;
+    paths.insert(paths.end(), {files.representatives, files.report, files.forest, files.newick});
+    return paths;
+}
+
 }  // namespace
 
-void add_cluster_file_options(CLI::App& command, ClusterFiles& files) {
+void add_cluster_file_options(CLI::App& command, ClusterFiles& files, ReadOptions& read) {
     add_choice<ClusterFormat>(command, "--format", files.style.format,
                               {{"tsv", ClusterFormat::tsv},
                                {"clstr", ClusterFormat::clstr},
                                {"starcode", ClusterFormat::starcode},
-                               {"wcd", ClusterFormat::wcd}},
-                              "Default: tsv, representative TAB member")
+                               {"wcd", ClusterFormat::wcd},
+                               {"uc", ClusterFormat::uc},
+                               {"samples", ClusterFormat::samples},
+                               {"table", ClusterFormat::tsv}},
+                              "Default: tsv, representative TAB member. samples is an OTU table, and "
+                              "table is the input with a column cluster_id")
+        ->each([&files](const std::string& name) { files.table = name == "table"; })
+        ->group("Output");
+    add_sample_column_option(command, read)->group("Output");
+    command
+        .add_option("--keep", files.keep,
+                    "Write the representatives' records exactly as they came; twice with --mate")
+        ->type_name("FILE")
+        ->allow_extra_args(false)
+        ->check([](const std::string& path) { return path.empty() ? "the file name is empty" : ""; })
         ->group("Output");
     add_file(command, "--representatives", files.representatives,
              "Write the representatives as FASTA")
@@ -33,10 +56,10 @@ void add_cluster_file_options(CLI::App& command, ClusterFiles& files) {
 
 ClusterJob::ClusterJob(const CommonOptions& options, const ClusterFiles& files)
     : files_(files),
-      job_(options, other_inputs(files),
-           {files.representatives, files.report, files.forest, files.newick}),
+      job_(options, other_inputs(files), checked_outputs(options, files)),
       sequences_([&] {
-          ReadOptions read = options.read;
+          ReadOptions read = with_samples(options.read, files.style.format == ClusterFormat::samples);
+          read.keep_records = files.table || !files.keep.empty();
           read.keep_headers = !files.representatives.empty();
           read.keep_names =
               options.ids != Ids::number || read.keep_headers || !files.compare.empty();
@@ -46,6 +69,8 @@ ClusterJob::ClusterJob(const CommonOptions& options, const ClusterFiles& files)
           if (!files.against.empty()) inputs.push_back(files.against);
           return job_.read(inputs, read);
       }()) {
+    if (!files.representatives.empty() && sequences_.has_parts())
+        throw OptionError("--representatives is FASTA, which has no place for several parts; use --keep");
     if (files.compare.empty()) return;
     reference_ = read_reference_clusters(files.compare, sequences_, options.ids);
     job_.warn(reference_.warnings);
@@ -76,14 +101,20 @@ void ClusterJob::finish(const Clusters& clusters, Summary summary) {
         inputs[0] == "-" ? "standard input" : std::filesystem::path(inputs[0]).filename().string(),
         inputs.size() > 1 ? " and " + counted(inputs.size() - 1, "other file") : "");
 
-    using Writer = decltype(&write_clusters);
+    using Writer = std::function<void(const Sequences&, const Clusters&, const ClusterStyle&, Output&)>;
+    const Writer keep = [&](const Sequences& sequences, const Clusters& found,
+                            const ClusterStyle& own, Output& output) {
+        write_kept(sequences, found, own, output,
+                   files_.keep.size() > 1 ? &job_.output(files_.keep.back()) : nullptr);
+    };
     bool closed = false;
     for (const auto& [path, write] : std::initializer_list<std::pair<std::string, Writer>>{
              {files_.representatives, write_representatives},
+             {files_.keep.empty() ? "" : files_.keep.front(), keep},
              {files_.forest, write_forest},
              {files_.newick, write_newick},
              {files_.report, write_report},
-             {job_.options().output, write_clusters}}) {
+             {job_.options().output, files_.table ? write_labelled_table : write_clusters}}) {
         try {
             if (!path.empty()) write(sequences_, clusters, style, job_.output(path));
         } catch (const OutputClosed&) {

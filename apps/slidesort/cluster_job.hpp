@@ -11,6 +11,8 @@ namespace slidesort::cli {
 struct ClusterFiles {
     ClusterStyle style;
     std::string representatives{};
+    std::vector<std::string> keep{};  // the second takes the mates
+    bool table = false;               // in place of the style's format
     std::string report{};
     std::string forest{};
     std::string newick{};
@@ -20,8 +22,8 @@ struct ClusterFiles {
     std::string against{};  // is read after the input, into the same collection
 };
 
-// --format, --representatives, --report and --compare.
-void add_cluster_file_options(CLI::App& command, ClusterFiles& files);
+// --format, --sample-column, --representatives, --keep, --report and --compare.
+void add_cluster_file_options(CLI::App& command, ClusterFiles& files, ReadOptions& read);
 
 class ClusterJob {
 public:

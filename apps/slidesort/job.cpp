@@ -12,11 +12,24 @@
 
 namespace slidesort::cli {
 
+std::string describe_limit(unsigned max_distance, const DistanceModel& model, JsonObject& json) {
+    std::string text;
+    if (max_distance != kAnyDistance) {
+        text = fmt::format("distance {}", max_distance);
+        json.add("distance", max_distance);
+    }
+    if (model.error_rate) {
+        text += fmt::format("{}error rate {}", text.empty() ? "" : " and ", *model.error_rate);
+        json.add("error_rate", *model.error_rate);
+    }
+    return text;
+}
+
 Summary summary_of_pairs(const PairOptions& options, const PairStats& stats) {
-    return {
-        fmt::format("{} within distance {}", counted(stats.pairs, "pair"), options.max_distance),
-        JsonObject().add("distance", options.max_distance).add("pairs", stats.pairs), stats,
-        options.chain_length == 0};
+    JsonObject json;
+    const std::string limit = describe_limit(options.max_distance, options.model, json);
+    return {fmt::format("{} within {}", counted(stats.pairs, "pair"), limit),
+            json.add("pairs", stats.pairs), stats, options.chain_length == 0};
 }
 
 Job::Job(const CommonOptions& options, std::span<const std::string> other_inputs,
@@ -24,6 +37,7 @@ Job::Job(const CommonOptions& options, std::span<const std::string> other_inputs
     : options_(options), threads_(options.threads), progress_(!options.quiet) {
     std::vector<std::string> inputs = options.files;
     inputs.insert(inputs.end(), other_inputs.begin(), other_inputs.end());
+    inputs.insert(inputs.end(), options.read.mates.begin(), options.read.mates.end());
     std::vector<std::string> paths = std::move(other_outputs);
     paths.push_back(options.stats);
     std::erase(paths, "");

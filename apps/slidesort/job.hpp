@@ -29,6 +29,8 @@ struct Summary {
     bool complete = true;  // if not, the search's counts are unknown
 };
 
+// Such as "distance 2". It is also added to the JSON.
+std::string describe_limit(unsigned max_distance, const DistanceModel& model, JsonObject& json);
 Summary summary_of_pairs(const PairOptions& options, const PairStats& stats);
 
 class Job {

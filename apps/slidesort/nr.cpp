@@ -74,7 +74,7 @@ Examples:
          }) {
         option->group("Redundancy");
     }
-    add_cluster_file_options(command, all->files);
+    add_cluster_file_options(command, all->files, all->common.read);
     command.callback([all, &command] { run(*all, command); });
 }
 

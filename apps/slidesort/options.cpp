@@ -4,6 +4,28 @@
 #include "apps/support/threads.hpp"
 
 namespace slidesort::cli {
+namespace {
+
+// An option that may be repeated, with one value each time. `take` gets the values in the order of
+// the command line, also among several such options.
+CLI::Option* add_repeated(CLI::App& command, const std::string& name,
+                          const std::function<void(const std::string&)>& take,
+                          const std::string& help) {
+    return command.add_option_function<std::string>(name, take, help)
+        ->type_name("NAME")
+        ->trigger_on_parse();
+}
+
+// Each further column holds a further part.
+CLI::Option* add_columns(CLI::App& command, const std::string& name, std::string& first,
+                         std::vector<std::string>& more, const std::string& help) {
+    const auto take = [&first, &more](const std::string& column) {
+        (first.empty() ? first : more.emplace_back()) = column;
+    };
+    return add_repeated(command, name, take, help);
+}
+
+}  // namespace
 
 void add_common_options(CLI::App& command, CommonOptions& options) {
     command
@@ -32,10 +54,8 @@ void add_common_options(CLI::App& command, CommonOptions& options) {
         "Default: DNA if 90% of the letters are ACGTUN")
         ->group("Input");
     CLI::Option* column =
-        command
-            .add_option("--column", options.read.column,
-                        "Read sequences from this column of a table: a name, or a number from 1")
-            ->type_name("NAME")
+        add_columns(command, "--column", options.read.column, options.read.more_columns,
+                    "Read sequences from this column of a table: a name, or a number from 1")
             ->group("Input");
     command
         .add_option("--count-column", options.read.count_column,
@@ -65,12 +85,63 @@ void add_common_options(CLI::App& command, CommonOptions& options) {
 }
 
 CLI::Option* add_against_column_option(CLI::App& command, ReadOptions& read) {
-    return command
-        .add_option(
-            "--against-column", read.against_column,
-            "The column of sequences in the --against table, where it differs from --column")
-        ->type_name("NAME")
+    return add_columns(command, "--against-column", read.against_column, read.more_against_columns,
+                       "The column of sequences in the --against table, where it differs from --column")
         ->needs("--against");
+}
+
+void add_against_table_options(CLI::App& command, ReadOptions& read) {
+    for (CLI::Option* option : {
+             command
+                 .add_option("--against-id-column", read.against_id_column,
+                             "The column of names in the --against table, where it differs")
+                 ->type_name("NAME"),
+             add_repeated(
+                 command, "--against-group-by",
+                 [&read](const std::string& name) { read.against_group_by.push_back(name); },
+                 "The --against table's name for each group column in turn, where they differ"),
+         }) {
+        option->needs("--against")->group("Groups, parts and samples");
+    }
+}
+
+void add_group_options(CLI::App& command, ReadOptions& read) {
+    CLI::Option* column = command.get_option("--column");
+    column->description(column->get_description() + ". Repeat it for records of several parts");
+    for (CLI::Option* option : {
+             add_repeated(
+                 command, "--group-by",
+                 [&read](const std::string& name) { read.group_by.push_back({name, false}); },
+                 "Compare only rows that are equal in this column; may be repeated")
+                 ->needs(column),
+             add_repeated(
+                 command, "--group-by-gene",
+                 [&read](const std::string& name) { read.group_by.push_back({name, true}); },
+                 "Compare only rows that share a gene in this column of calls; may be repeated")
+                 ->needs(column),
+             add_repeated(
+                 command, "--mate", [&read](const std::string& file) { read.mates.emplace_back(file); },
+                 "The second reads of paired-end input; once for each input file")
+                 ->type_name("FILE"),
+         }) {
+        option->group("Groups, parts and samples");
+    }
+}
+
+CLI::Option* add_sample_column_option(CLI::App& command, ReadOptions& read) {
+    return command
+        .add_option("--sample-column", read.sample_column,
+                    "For --format samples: each row's sample (default: sample= in the header, or "
+                    "the file's name)")
+        ->type_name("NAME")
+        ->needs("--column");
+}
+
+ReadOptions with_samples(ReadOptions read, bool wanted) {
+    if (!wanted && !read.sample_column.empty())
+        throw OptionError("--sample-column needs --format samples");
+    read.keep_samples = wanted;
+    return read;
 }
 
 CLI::Option* add_unknown_option(CLI::App& command, Unknown& unknown) {
@@ -86,6 +157,16 @@ void add_distance_options(CLI::App& command, PairOptions& options) {
     for (CLI::Option* option : {
              add_number(command, "-d,--distance", options.max_distance, 0, kMaxDistance,
                         "The greatest distance of a pair (default: 1)"),
+             command
+                 .add_option_function<std::string>(
+                     "-e,--error-rate",
+                     [&options, &command](const std::string& text) {
+                         options.model.error_rate = parse_decimal("--error-rate", text, 0, 1);
+                         if (command.count("--distance") == 0) options.max_distance = kAnyDistance;
+                     },
+                     "Limit a pair's distance to this times its longer length, rounded down; it "
+                     "replaces the default -d")
+                 ->type_name("X"),
              add_choice<Metric>(
                  command, "--metric", model.metric,
                  {{"edit", Metric::edit}, {"hamming", Metric::hamming}},
@@ -120,7 +201,7 @@ CLI::Option* add_shard_option(CLI::App& command, Shard& shard, const std::string
 }
 
 CommonOptions options_for_process(const ProcessGroup& processes, CommonOptions options) {
-    if (!processes.is_single() && std::ranges::count(options.files, "-") > 0)
+    if (!processes.is_single() && std::ranges::count(options.files, "-") + std::ranges::count(options.read.mates, "-") > 0)
         throw OptionError("every rank reads the input, so it cannot be standard input");
     // Open MPI 5 moves an unfinished line of standard output to standard error if a message
     // follows.

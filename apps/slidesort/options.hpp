@@ -28,6 +28,13 @@ struct CommonOptions {
 
 void add_common_options(CLI::App& command, CommonOptions& options);
 CLI::Option* add_against_column_option(CLI::App& command, ReadOptions& read);
+// --against-id-column and --against-group-by.
+void add_against_table_options(CLI::App& command, ReadOptions& read);
+// --group-by, --group-by-gene and --mate.
+void add_group_options(CLI::App& command, ReadOptions& read);
+CLI::Option* add_sample_column_option(CLI::App& command, ReadOptions& read);
+// Throws OptionError if there is a sample column, but no output that wants samples.
+ReadOptions with_samples(ReadOptions read, bool wanted);
 CLI::Option* add_unknown_option(CLI::App& command, Unknown& unknown);
 void add_distance_options(CLI::App& command, PairOptions& options);
 CLI::Option* add_shard_option(CLI::App& command, Shard& shard, const std::string& help);

@@ -17,6 +17,7 @@ struct PairsCommand {
     std::vector<std::string> against;
     bool count = false;
     bool cigar = false;
+    bool samples = false;
 };
 
 // Indexing the --against file costs about as much as searching this many batches without an index,
@@ -32,7 +33,11 @@ public:
           job_(common_, command.against),
           options_(command.search) {
         if (!processes.is_single()) options_.shard = processes.shard();
-        common_.read.keep_names = !command.count && common_.ids != Ids::number;
+        if (command.samples && (command.count || command.cigar || options_.unique))
+            throw OptionError("--format samples sums over all records and lists no pair, so it "
+                              "excludes --count, --cigar and --unique");
+        common_.read = with_samples(common_.read, command.samples);
+        common_.read.keep_names = !command.count && !command.samples && common_.ids != Ids::number;
     }
 
     void run() {
@@ -53,11 +58,12 @@ private:
         if (!command_.against.empty()) {
             ReadOptions read = common_.read;
             read.against_files = 1;
+            read.mates.clear();
             options_.against = &reference_.emplace(job_.read(command_.against, read));
             processes_.check_same_input(*options_.against);
         }
-        // --unique compares all input records with each other, so it cannot read them in batches.
-        if (options_.against == nullptr || options_.unique) {
+        // These two need all input records at once.
+        if (options_.against == nullptr || options_.unique || command_.samples) {
             search(job_.read(common_.files, common_.read));
         } else {
             job_.read_batches(common_.files, common_.read,
@@ -79,6 +85,10 @@ private:
         PairOptions judged = options_;
         if (batches_ > 1) judged.chain_length = 0;
         job_.warn(search_warnings(sequences, judged));
+        if (command_.samples) {
+            write_samples(sequences);
+            return;
+        }
         const PairColumns columns{common_.ids, command_.cigar};
         if (processes_.is_single() && !command_.count) {
             stats_ += write_pairs(sequences, options_, columns, job_.output());
@@ -92,6 +102,17 @@ private:
             stats_ += processes_.gather(own, options_.sorted, sink);
         };
         write_pairs(sequences, options_, columns, job_.output(), all);
+    }
+
+    void write_samples(const Sequences& sequences) {
+        const auto own = [&](const PairSink& sink) { return find_pairs(sequences, options_, sink); };
+        const PairSource gathered = [&](const PairSink& sink) {
+            stats_ += processes_.gather(own, false, sink);
+        };
+        const SampleOverlap overlap =
+            overlap_samples(sequences, options_, processes_.is_single() ? PairSource() : gathered);
+        stats_ += overlap.stats;
+        write_sample_overlap(overlap, job_.output());
     }
 
     const PairsCommand& command_;
@@ -117,6 +138,7 @@ Examples:
   slidesort pairs -d 2 --count --unique barcodes.txt
   slidesort pairs --metric hamming --against whitelist.txt --nearest barcodes.fq.gz
   slidesort pairs -d 1 --column junction_aa --ids sequence rearrangements.tsv
+  slidesort pairs --column junction_aa --group-by-gene v_call --format samples *.tsv
   zcat reads.fa.gz | slidesort pairs -d 2 --both-strands --cigar --sorted -)");
     add_common_options(command, options->common);
     add_distance_options(command, options->search);
@@ -139,6 +161,9 @@ Examples:
              command.add_flag(
                  "--sorted", options->search.sorted,
                  "Sort the lines by the input order of the first record, then the second"),
+             add_choice<bool>(command, "--format", options->samples,
+                              {{"tsv", false}, {"samples", true}},
+                              "A line for each pair (default), or a table of how much samples overlap"),
              command.add_flag("--cigar", options->cigar,
                               "Add an optimal alignment, as a CIGAR of =, X, I and D"),
              command
@@ -152,6 +177,9 @@ Examples:
          }) {
         option->group("Pairs");
     }
+    add_group_options(command, options->common.read);
+    add_against_table_options(command, options->common.read);
+    add_sample_column_option(command, options->common.read)->group("Groups, parts and samples");
     if (processes.is_single())
         add_shard_option(command, options->search.shard, "Search only shard I of N, counted from 1")
             ->group("Pairs");

@@ -3,7 +3,9 @@
 
 #include "engine/cluster/ranked_clustering.hpp"
 #include "engine/cluster/result.hpp"
+#include "engine/cluster/sphere_search.hpp"
 #include "engine/pairs/pattern_tree.hpp"
+#include "engine/pairs/request.hpp"
 #include "engine/pairs/shard.hpp"
 #include "engine/runtime/phase_clock.hpp"
 
@@ -53,7 +55,9 @@ private:
         };
         if (options_.pairs) {
             take_links(count_and_pass);
-        } else {
+        } else if (options_.method != ClusterMethod::sphere || options_.forest ||
+                   !search_from_centres(runtime_, distinct_, ranking_, model_,
+                                        {options_.chain_length}, count_and_pass, clusters_.stats)) {
             walk_pattern_tree(runtime_, {distinct_, distinct_}, model_, {options_.chain_length},
                               {.sink = count_and_pass,
                                .copies = false,
@@ -76,11 +80,20 @@ private:
                 if (std::max(pair.first, pair.second) >= id_of.size())
                     throw OptionError("a pair's record is not in the collection");
                 const auto [low, high] = std::minmax(id_of[pair.first], id_of[pair.second]);
-                if (low != high && high != kNoSequence && pair.distance <= options_.max_distance)
+                if (low != high && high != kNoSequence && pair.distance <= limit_of(pair))
                     links.push_back({low, high, pair.distance, pair.reverse});
             }
             sink(links);
         });
+    }
+
+    [[nodiscard]] unsigned max_distance() const { return model_.penalties().limit; }
+
+    [[nodiscard]] unsigned limit_of(const Pair& pair) const {
+        if (!options_.model.error_rate) return max_distance();
+        const Store& store = distinct_.store();
+        return model_.penalties(std::max(store[pair.first].length(), store[pair.second].length()))
+            .limit;
     }
 
     void label_with(const std::function<std::uint32_t(std::uint32_t)>& label) {
@@ -102,7 +115,7 @@ private:
         search([&](std::span<const Link> links) { forest.add(links); });
         label_with([&](std::uint32_t id) { return forest.root(id); });
         clusters_.forest = record_forest(runtime_, distinct_, forest);
-        clusters_.count_by_distance = counts_from_forest(clusters_, options_.max_distance);
+        clusters_.count_by_distance = counts_from_forest(clusters_, max_distance());
     }
 
     void by_rank() {
@@ -111,7 +124,7 @@ private:
         claims.close();
         if (options_.forest) {
             std::vector<std::uint64_t>& counts = clusters_.count_by_distance;
-            for (unsigned distance = 0; distance <= options_.max_distance; ++distance) {
+            for (unsigned distance = 0; distance <= max_distance(); ++distance) {
                 const bool changes = distance == 0 || claims.any_link_at(distance);
                 counts.push_back(changes ? claims.assign(distance) : counts.back());
             }
@@ -119,7 +132,7 @@ private:
             claims.span(forest);
             clusters_.forest = record_forest(runtime_, distinct_, forest);
         } else {
-            claims.assign(options_.max_distance);
+            claims.assign(max_distance());
         }
         label_with([&](std::uint32_t id) { return claims.label(id); });
     }
@@ -137,8 +150,8 @@ private:
 }  // namespace detail
 
 Clusters find_clusters(const Sequences& sequences, const ClusterOptions& options) {
-    const detail::Model model(options.model, options.max_distance);
-    if (model.both_strands()) detail::require_dna(sequences.alphabet());
+    const detail::Model model(options.model, options.max_distance, sequences.store().longest());
+    detail::check_strands(model, sequences.alphabet(), sequences.store());
     if (!(options.ratio >= 1 && options.ratio <= 1e9))
         throw OptionError("the ratio must be from 1 to 1,000,000,000");
     detail::check_shard(options.shard);

@@ -1,30 +1,68 @@
 #include "engine/cluster/likeness.hpp"
 
-#include <string>
-
-#include "engine/align/wavefront.hpp"
 #include "engine/sequence/letters.hpp"
 #include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {
 
-Likeness likeness(Record member, Record representative, Alphabet alphabet, bool both_strands) {
-    std::string a = decoded(member, alphabet);
-    const std::string b = decoded(representative, alphabet);
-    const auto longer = static_cast<std::int32_t>(std::max(a.size(), b.size()));
-    Wavefront wavefront(Wavefront::kEditCosts);
+void MemberAligner::load(std::uint32_t member, std::uint32_t representative) {
+    member_ = decoded(store_[member], store_.alphabet());
+    representative_ = decoded(store_[representative], store_.alphabet());
+    member_cuts_ = store_.cuts_of(member);
+    representative_cuts_ = store_.cuts_of(representative);
+    if (member_cuts_.parts() != representative_cuts_.parts())
+        member_cuts_ = representative_cuts_ = Cuts({});
+}
+
+void MemberAligner::reverse_member() {
+    std::ranges::reverse(member_);
+    std::ranges::transform(member_, member_.begin(), complement);
+}
+
+TextPair MemberAligner::part(std::size_t number) const {
+    return {member_cuts_.part_of(member_, number),
+            representative_cuts_.part_of(representative_, number)};
+}
+
+Likeness MemberAligner::likeness(std::uint32_t member, std::uint32_t representative,
+                                 bool both_strands) {
+    load(member, representative);
+    const auto longer = static_cast<std::int32_t>(std::max(member_.size(), representative_.size()));
     const auto edits_up_to = [&](std::int32_t most) {
-        const auto aligned = wavefront.distance(TextPair(a, b), {}, most - 1);
-        return aligned ? aligned->cost : most;
+        std::int32_t edits = 0;
+        for (std::size_t i = 0; i < member_cuts_.parts() && edits < most; ++i) {
+            const auto aligned = wavefront_.distance(part(i), {}, most - edits - 1);
+            edits = aligned ? edits + aligned->cost : most;
+        }
+        return edits;
     };
     const std::int32_t forward = edits_up_to(longer);
     std::int32_t least = forward;
     if (both_strands) {
-        std::ranges::reverse(a);
-        std::ranges::transform(a, a.begin(), complement);
+        reverse_member();
         least = edits_up_to(forward);
     }
     return {1 - static_cast<double>(least) / static_cast<double>(longer), least < forward};
+}
+
+std::span<const CigarRun> MemberAligner::align(std::uint32_t member, std::uint32_t representative,
+                                               bool reverse, bool inside) {
+    load(member, representative);
+    if (reverse) reverse_member();
+    whole_.clear();
+    for (std::size_t i = 0; i < member_cuts_.parts(); ++i) {
+        const TextPair letters = part(i);
+        const auto aligned =
+            wavefront_.align(letters, {0, inside ? letters.target_length : 0, inside},
+                             static_cast<std::int32_t>(kMaxDistance), of_part_);
+        if (!aligned) return {};
+        auto start = static_cast<std::uint32_t>(aligned->target_end);
+        for (const CigarRun run : of_part_.runs()) start -= run.operation == 'I' ? 0 : run.length;
+        whole_.append('D', start);
+        for (const CigarRun run : of_part_.runs()) whole_.append(run.operation, run.length);
+        whole_.append('D', static_cast<std::uint32_t>(letters.target_length - aligned->target_end));
+    }
+    return whole_.runs();
 }
 
 }  // namespace slidesort::detail

@@ -19,27 +19,17 @@ constexpr std::uint64_t kNoClaim = ~std::uint64_t{0};
 RankedClustering::RankedClustering(Runtime& runtime, const Distinct& distinct,
                                    const Ranking& ranking, const ClusterOptions& options)
     : runtime_(runtime),
+      ranking_(ranking),
+      sequences_(distinct.size()),
       method_(options.method),
       ratio_millionths_(static_cast<std::uint64_t>(std::llround(options.ratio * kMillion))),
-      ids_(ranking.sorted(runtime)),
-      ranks_(distinct.id_bound(), runtime.memory()),
-      labels_(ids_.size(), runtime.memory()),
-      seen_(options.max_distance + 1),
+      linked_(runtime.shared_array<std::uint8_t>(distinct.id_bound(), 0)),
+      seen_(kMaxDistance + 1),
       kept_(runtime) {
-    runtime.for_each_index(ids_.size(), [&](std::size_t rank) {
-        ranks_[ids_[rank]] = {ranking.weight(ids_[rank]), static_cast<std::uint32_t>(rank)};
-    });
-    const auto ranks_above = [&](std::uint64_t count) {
-        const auto above = [&](std::uint32_t id) { return ranking.weight(id) > count; };
-        return static_cast<std::uint32_t>(
-            std::partition_point(ids_.data(), ids_.data() + ids_.size(), above) - ids_.data());
-    };
-    first_single_ = ranks_above(1);
-    first_zero_ = ranks_above(0);
     // Sequences that can claim each other form sets. Without a forest, a link within one such set
     // is not needed.
     if (method_ == ClusterMethod::directional && !options.forest)
-        mutual_sets_.emplace(runtime, ids_.size());
+        mutual_sets_.emplace(runtime, distinct.id_bound());
 }
 
 inline bool RankedClustering::can_claim(std::uint64_t higher, std::uint64_t lower) const {
@@ -59,27 +49,44 @@ inline bool RankedClustering::mutual(std::uint32_t higher, std::uint32_t lower) 
 void RankedClustering::add(std::span<const Link> links) {
     auto& kept = kept_.local();
     for (const Link& link : links) {
-        __builtin_prefetch(&ranks_[link.first]);
-        __builtin_prefetch(&ranks_[link.second]);
+        ranking_.prefetch(link.first);
+        ranking_.prefetch(link.second);
     }
     for (const Link& link : links) {
-        Rank higher = ranks_[link.first];
-        Rank lower = ranks_[link.second];
-        if (higher.rank > lower.rank) std::swap(higher, lower);
-        if (higher.rank == lower.rank || !can_claim(higher.count, lower.count)) continue;
-        if (mutual_sets_ && mutual(higher.rank, lower.rank) &&
-            !mutual_sets_->join(higher.rank, lower.rank))
+        const std::uint64_t higher =
+            std::max(ranking_.weight(link.first), ranking_.weight(link.second));
+        const std::uint64_t lower =
+            std::min(ranking_.weight(link.first), ranking_.weight(link.second));
+        if (link.first == link.second || !can_claim(higher, lower)) continue;
+        if (mutual_sets_ && higher == lower && higher <= 1 &&
+            !mutual_sets_->join(link.first, link.second))
             continue;
-        atomic_max(seen_[link.distance], std::uint8_t{1});
-        kept.add({lower.rank, {higher.rank, link.distance, link.reverse}});
+        for (std::uint8_t* flag : {&seen_[link.distance], &linked_[link.first], &linked_[link.second]})
+            atomic_max(*flag, std::uint8_t{1});
+        kept.add(link);
     }
 }
 
 void RankedClustering::close() {
+    mutual_sets_.reset();
+    ids_ = ranking_.sorted(runtime_, {linked_.data(), linked_.size()});
+    ranks_ = {linked_.size(), runtime_.memory()};
+    labels_ = {ids_.size(), runtime_.memory()};
+    runtime_.for_each_index(
+        ids_.size(), [&](std::size_t rank) { ranks_[ids_[rank]] = static_cast<std::uint32_t>(rank); });
+    const auto ranks_above = [&](std::uint64_t count) {
+        const auto above = [&](std::uint32_t id) { return ranking_.weight(id) > count; };
+        return static_cast<std::uint32_t>(std::ranges::partition_point(ids_, above) - ids_.begin());
+    };
+    first_single_ = ranks_above(1);
+    first_zero_ = ranks_above(0);
     arcs_ = Buckets<Arc>(runtime_, ids_.size(), [&](Buckets<Arc>::Writers& writers) {
         kept_.for_each_chunk([&](const auto& chunk) {
             auto& writer = writers.local();
-            for (const auto& [lower, arc] : chunk) writer.add(lower, arc);
+            for (const Link& link : chunk) {
+                const auto [higher, lower] = std::minmax(ranks_[link.first], ranks_[link.second]);
+                writer.add(lower, {higher, link.distance, link.reverse});
+            }
         });
     });
     kept_.clear();
@@ -89,7 +96,7 @@ std::uint64_t RankedClustering::assign(unsigned distance) {
     if (method_ == ClusterMethod::directional) follow_directions(distance);
     if (method_ == ClusterMethod::message_passing) pass_messages(distance);
     if (method_ == ClusterMethod::sphere) fill_spheres(distance);
-    std::uint64_t clusters = 0;
+    std::uint64_t clusters = sequences_ - labels_.size();
     for (std::uint32_t rank = 0; rank < labels_.size(); ++rank)
         clusters += labels_[rank] == rank ? 1 : 0;
     return clusters;

@@ -16,7 +16,8 @@
 
 namespace slidesort::detail {
 
-// Rank 0 is the highest. Keeps the links that the method can use, as arcs to the higher rank.
+// Keeps the links that the method can use, as arcs to the higher rank. Only the sequences that have
+// such a link are ranked, and rank 0 is the highest.
 class RankedClustering {
 public:
     RankedClustering(Runtime& runtime, const Distinct& distinct, const Ranking& ranking,
@@ -32,7 +33,7 @@ public:
     std::uint64_t assign(unsigned distance);
     // After assign(): the id of the sequence that claimed this one.
     [[nodiscard]] std::uint32_t label(std::uint32_t id) const {
-        return ids_[labels_[ranks_[id].rank]];
+        return linked_[id] != 0 ? ids_[labels_[ranks_[id]]] : id;
     }
     // After assign(): adds the links that lie within a cluster.
     void span(Forest& forest) const;
@@ -40,10 +41,6 @@ public:
     [[nodiscard]] bool any_link_at(unsigned distance) const { return seen_[distance] != 0; }
 
 private:
-    struct Rank {
-        std::uint64_t count;
-        std::uint32_t rank;
-    };
     struct Arc {
         std::uint32_t higher;
         std::uint16_t distance;
@@ -57,16 +54,19 @@ private:
     void fill_spheres(unsigned distance);
 
     Runtime& runtime_;
+    const Ranking& ranking_;
+    std::uint64_t sequences_;
     ClusterMethod method_;
     std::uint64_t ratio_millionths_;
     Buffer<std::uint32_t> ids_;       // by rank
-    Buffer<Rank> ranks_;              // by id
+    Buffer<std::uint8_t> linked_;  // by id
+    Buffer<std::uint32_t> ranks_;              // by id
     Buffer<std::uint32_t> labels_;    // by rank: the rank of the sequence that claimed it
     std::uint32_t first_single_ = 0;  // the first rank with a count of 1 or less
     std::uint32_t first_zero_ = 0;
-    std::optional<UnionFind> mutual_sets_;
+    std::optional<UnionFind> mutual_sets_;  // of ids
     std::vector<std::uint8_t> seen_;
-    ConcurrentBag<std::pair<std::uint32_t, Arc>> kept_;  // with the lower rank
+    ConcurrentBag<Link> kept_;
     Buckets<Arc> arcs_;                                  // by the lower rank
 };
 

@@ -52,6 +52,7 @@ void choose_longest(SingleLinkage& linkage, const Store& store, Clusters& cluste
 Clusters cluster_ests(const Sequences& sequences, const EstOptions& options,
                       const EstTuning& tuning) {
     check_options(options);
+    require_plain_records(sequences.store(), "est");
     if (sequences.alphabet() != Alphabet::dna)
         throw OptionError("ESTs are DNA, and these sequences are protein (or use --alphabet dna)");
     Clusters clusters{.both_strands = options.both_strands};

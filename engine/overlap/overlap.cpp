@@ -87,6 +87,7 @@ OneSidedOverlaps find_matches(Runtime& runtime, const Strands& strands, const Er
 PairStats search_overlaps(const Sequences& reads, const OverlapOptions& options,
                           const SeedTuning& tuning, bool cigars,
                           const std::function<void(Runtime&, const OverlapsOf&)>& deliver) {
+    require_plain_records(reads.store(), "overlap");
     if (options.both_strands) require_dna(reads.alphabet());
     const ReadShard shard(options.shard);
     PairStats stats;

@@ -18,40 +18,63 @@ Wavefront::Costs costs_of(const kernels::Penalties& penalties) {
 
 }  // namespace
 
-Aligner::Aligner(const Sequences& sequences, const PairOptions& options)
-    : first_(sequences.store()),
-      second_(second_collection(sequences, options).store()),
-      alphabet_(first_.alphabet_with(second_)),
-      model_(options.model, options.max_distance),
-      wavefront_(costs_of(model_.penalties())) {}
+Aligner::Aligner(Alphabet alphabet, const Model& model)
+    : alphabet_(alphabet), model_(model), wavefront_(costs_of(model_.penalties())) {}
 
-std::string_view Aligner::cigar(const Pair& pair) {
-    if (pair.first >= first_.size() || pair.second >= second_.size() ||
-        pair.distance > model_.penalties().limit) {
+std::optional<std::uint32_t> Aligner::distance(RecordInParts first, RecordInParts second,
+                                               std::uint32_t limit) {
+    if (first.cuts.parts() != second.cuts.parts()) return std::nullopt;
+    load(first.record, second.record, false);
+    std::uint32_t sum = 0;
+    for (std::size_t part = 0; part < first.cuts.parts(); ++part) {
+        const auto found = wavefront_.distance(
+            TextPair(first.cuts.part_of(query_, part), second.cuts.part_of(target_, part)), {},
+            static_cast<std::int32_t>(limit - sum));
+        if (!found) return std::nullopt;
+        sum += static_cast<std::uint32_t>(found->cost);
+    }
+    return sum;
+}
+
+std::string_view Aligner::cigar(const Store& first, const Store& second, const Pair& pair) {
+    if (pair.first >= first.size() || pair.second >= second.size() ||
+        pair.distance > model_.penalties().limit ||
+        first.cuts_of(pair.first).parts() != second.cuts_of(pair.second).parts()) {
         throw Error("the pair to align does not come from these sequences and options");
     }
-    load(pair);
-    if (!align_without_gaps(pair.distance) &&
-        !wavefront_.align(TextPair(query_, target_), {}, pair.distance, cigar_))
-        throw Error("the pair to align is not within its stated distance");
+    load(first[pair.first], second[pair.second], pair.reverse);
+    const Cuts query = first.cuts_of(pair.first);
+    const Cuts target = second.cuts_of(pair.second);
     text_.clear();
-    cigar_.write(text_);
+    if (query.parts() == 1 && align_without_gaps(pair.distance)) {
+        cigar_.write(text_);
+        return text_;
+    }
+    std::int32_t left = pair.distance;
+    for (std::size_t part = 0; part < query.parts(); ++part) {
+        const auto found = wavefront_.align(
+            TextPair(query.part_of(query_, part), target.part_of(target_, part)), {}, left, cigar_);
+        if (!found) throw Error("the pair to align is not within its stated distance");
+        left -= found->cost;
+        if (part > 0) text_ += '+';
+        cigar_.write(text_);
+    }
     return text_;
 }
 
-void Aligner::load(const Pair& pair) {
+void Aligner::load(Record first, Record second, bool reverse) {
     const auto read = [&](Record record, std::string& text) {
         text.resize(record.length());
         decode(record, alphabet_, text.data());
     };
-    read(first_[pair.first], query_);
-    read(second_[pair.second], target_);
-    if (pair.reverse) {
+    read(first, query_);
+    read(second, target_);
+    if (reverse) {
         std::ranges::reverse(target_);
         std::ranges::transform(target_, target_.begin(), complement);
     }
     if (model_.unknown() == Unknown::mismatch &&
-        has_unknown_letters(first_[pair.first], alphabet_)) {
+        has_unknown_letters(first, alphabet_)) {
         std::ranges::replace_if(
             query_,
             [&](char letter) {
@@ -82,7 +105,10 @@ bool Aligner::align_without_gaps(std::int32_t distance) {
 }  // namespace detail
 
 std::string cigar(const Sequences& sequences, const PairOptions& options, const Pair& pair) {
-    return std::string(detail::Aligner(sequences, options).cigar(pair));
+    const detail::Store& first = sequences.store();
+    const detail::Store& second = detail::second_collection(sequences, options).store();
+    detail::Aligner aligner(first.alphabet_with(second), {options.model, options.max_distance});
+    return std::string(aligner.cigar(first, second, pair));
 }
 
 }  // namespace slidesort

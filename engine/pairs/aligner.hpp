@@ -1,7 +1,8 @@
-// The alignment of a pair whose distance is known.
+// Aligns one pair of records at a time, part by part.
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -13,20 +14,27 @@
 
 namespace slidesort::detail {
 
+struct RecordInParts {
+    Record record;
+    Cuts cuts;
+};
+
 // One per thread.
 class Aligner {
 public:
-    Aligner(const Sequences& sequences, const PairOptions& options);
+    Aligner(Alphabet alphabet, const Model& model);
 
-    // Valid until the next call. Throws Error if the pair is not within its stated distance.
-    std::string_view cigar(const Pair& pair);
+    // The sum over the parts, or nothing if that is above the limit or their numbers differ.
+    std::optional<std::uint32_t> distance(RecordInParts first, RecordInParts second,
+                                          std::uint32_t limit);
+    // Of a pair of these collections. Valid until the next call. Throws Error if the pair is not
+    // within its stated distance.
+    std::string_view cigar(const Store& first, const Store& second, const Pair& pair);
 
 private:
-    void load(const Pair& pair);
+    void load(Record first, Record second, bool reverse);
     bool align_without_gaps(std::int32_t distance);
 
-    const Store& first_;
-    const Store& second_;
     Alphabet alphabet_;
     Model model_;
     Wavefront wavefront_;

@@ -33,7 +33,7 @@ double round_cost(LinkSets sets, const Model& model) {
 
 // Their distances, the last round's first.
 std::vector<unsigned> plan_rounds(const Request& request, LinkSets sets) {
-    std::vector<unsigned> distances{request.options.max_distance};
+    std::vector<unsigned> distances{request.model.penalties().limit};
     if (!request.options.nearest || sets.second.classes().empty()) return distances;
     double next_cost = round_cost(sets, request.model);
     for (unsigned distance = distances.front(); distance-- > 1;) {
@@ -58,43 +58,41 @@ public:
             walk(all, distances.front(), {.sink = sink_});
             return;
         }
-        id_of_ = all.ids_by_record(runtime_);
         settled_ = runtime_.shared_array<std::uint8_t>(all.id_bound(), 0);
         const double share = 1.0 / static_cast<double>(distances.size());
-        walk_unsettled(all, distances.back(), share);
+        walk_and_settle(all, {}, distances.back(), share);
         distances.pop_back();
         for (std::uint64_t before = all.size(); !distances.empty(); distances.pop_back()) {
-            const Distinct queries = unsettled();
-            const auto settled = static_cast<double>(before - queries.size());
+            const std::vector<std::uint32_t> ids = unsettled();
+            const auto settled = static_cast<double>(before - ids.size());
             if (distances.size() > 1 &&
                 settled < kLeastSettledShare * static_cast<double>(before)) {
                 distances.pop_back();
                 runtime_.advance(share);
             }
-            walk_unsettled(queries, distances.back(), share);
-            before = queries.size();
+            walk_and_settle({runtime_, all, ids}, ids, distances.back(), share);
+            before = ids.size();
         }
     }
 
 private:
-    [[nodiscard]] Distinct unsettled() const {
-        const Distinct& all = input_.sets().first;
-        MergeOptions options = request_.merging(true);
-        options.keep_copies = false;
-        options.wanted = [&](Record record) {
-            const std::uint32_t id = id_of_[record.number()];
-            return id != kNoSequence && settled_[id] == 0 &&
-                   all.records(id).front() == record.number();
-        };
-        return {runtime_, request_.first, options};
+    [[nodiscard]] std::vector<std::uint32_t> unsettled() const {
+        std::vector<std::uint32_t> ids;
+        for (const LengthClass& own : input_.sets().first.classes()) {
+            for (std::uint32_t id = own.first_id; id < own.first_id + own.count; ++id) {
+                if (settled_[id] == 0) ids.push_back(id);
+            }
+        }
+        return ids;
     }
 
-    // The links get the ids that their queries have in the whole input.
-    void walk_unsettled(const Distinct& queries, unsigned distance, double share) {
+    // The links get the ids that their queries have in the whole input, unless those are the same.
+    void walk_and_settle(const Distinct& queries, std::span<const std::uint32_t> ids,
+                         unsigned distance, double share) {
         const auto settle = [&](std::span<const Link> found) {
             std::vector<Link> links(found.begin(), found.end());
             for (Link& link : links) {
-                link.first = id_of_[queries.records(link.first).front()];
+                if (!ids.empty()) link.first = ids[link.first];
                 std::atomic_ref(settled_[link.first]).store(1, std::memory_order_relaxed);
             }
             sink_(links);
@@ -106,7 +104,7 @@ private:
         const LinkSets sets{queries, input_.sets().second};
         const Model model(request_.options.model, distance);
         const ReferenceIndex* index =
-            distance == request_.options.max_distance ? input_.index() : nullptr;
+            distance == request_.model.penalties().limit ? input_.index() : nullptr;
         walk_pattern_tree(runtime_, sets, model, request_.tuning, consumer, stats_, index);
     }
 
@@ -115,7 +113,6 @@ private:
     const MergedInput& input_;
     const LinkSink& sink_;
     PairStats& stats_;
-    Buffer<std::uint32_t> id_of_;   // by record
     Buffer<std::uint8_t> settled_;  // by id
 };
 

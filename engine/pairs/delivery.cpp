@@ -2,10 +2,11 @@
 
 namespace slidesort::detail {
 
-Delivery::Delivery(Runtime& runtime, LinkSets sets, Options options, const PairSink* sink)
+Delivery::Delivery(Runtime& runtime, LinkSets sets, const Options& options, const PairSink* sink)
     : runtime_(runtime),
       sets_(sets),
-      sorted_sink_(std::move(options.sorted_sink)),
+      sorted_sink_(options.sorted_sink),
+      counted_(options.counted),
       sorted_(options.sorted && sink != nullptr) {
     if (options.hold || options.nearest || sorted_)
         held_.emplace(runtime, RecordRange{0, static_cast<std::uint32_t>(sets.first.id_bound())},
@@ -25,6 +26,7 @@ void Delivery::pass_on(std::span<const Link> links) {
     std::uint64_t count = 0;
     for (const Link& link : links) count += sets_.pairs_of(link);
     counts_.local() += count;
+    if (counted_) counted_(links);
 }
 
 std::uint64_t Delivery::finish() {

@@ -15,10 +15,11 @@ public:
         bool sorted = false;
         bool hold = false;  // deliver nothing before finish(), even if neither of those is set
         SortedSink sorted_sink{};  // needed if `sorted`
+        LinkSink counted{};  // gets the links of a search that has no sink
     };
 
     // A null sink counts the pairs.
-    Delivery(Runtime& runtime, LinkSets sets, Options options, const PairSink* sink);
+    Delivery(Runtime& runtime, LinkSets sets, const Options& options, const PairSink* sink);
 
     [[nodiscard]] LinkSink links();
     [[nodiscard]] bool holds_links() const { return held_.has_value(); }
@@ -32,6 +33,7 @@ private:
     Runtime& runtime_;
     LinkSets sets_;
     SortedSink sorted_sink_;
+    LinkSink counted_;
     bool sorted_;
     std::optional<HeldPairs<Link>> held_;
     std::optional<Expander> expander_;

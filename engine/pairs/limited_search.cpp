@@ -26,11 +26,7 @@ std::uint64_t least_memory(const Request& request, unsigned threads) {
     constexpr std::uint64_t kPerThreadAndLetter = 64;
     // A pass should hold at least an eighth of the rows, which in DNA take a byte for 4 letters.
     constexpr std::uint64_t kLettersPerByte = 32;
-    std::uint64_t longest = 0;
-    for (const Store* store : {&request.first, &request.second}) {
-        for (const Part& part : store->parts())
-            longest = std::max<std::uint64_t>(longest, part.letters.most);
-    }
+    const std::uint64_t longest = std::max(request.first.longest(), request.second.longest());
     return threads * (kPerThread + kPerThreadAndLetter * longest) +
            (request.first.letters() + request.second.letters()) / kLettersPerByte +
            request.first.size() + request.second.size();

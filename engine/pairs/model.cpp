@@ -8,7 +8,22 @@
 
 namespace slidesort::detail {
 
-Model::Model(const DistanceModel& model, unsigned max_distance) : model_(model) {
+Model::Model(const DistanceModel& model, unsigned max_distance,
+             std::optional<std::uint32_t> longest)
+    : model_(model) {
+    if (model.error_rate) {
+        if (!(*model.error_rate >= 0 && *model.error_rate <= 1))
+            throw OptionError("the error rate must be from 0 to 1");
+        const Fraction rate = rate_.emplace(*model.error_rate);
+        const unsigned most = longest ? rate.floor_of(*longest) : kMaxDistance;
+        if (max_distance == kAnyDistance && most > kMaxDistance) {
+            throw OptionError(fmt::format("in the longest record, this error rate is a distance of "
+                                          "{}, which is over the limit of 1,000; give a distance too",
+                                          most));
+        }
+        if (max_distance == kAnyDistance || max_distance <= kMaxDistance)
+            max_distance = std::min(max_distance, most);
+    }
     if (max_distance > kMaxDistance) {
         throw OptionError(fmt::format("a distance of {} is over the limit of 1,000", max_distance));
     }
@@ -21,8 +36,8 @@ Model::Model(const DistanceModel& model, unsigned max_distance) : model_(model) 
     penalties_ = {capped(model.mismatch), capped(gap_open), capped(model.gap_extend), max_distance};
 }
 
-std::uint32_t Model::max_length_difference() const {
-    const auto [mismatch, open, extend, limit] = penalties_;
+std::uint32_t Model::max_length_difference(std::uint32_t longer) const {
+    const auto [mismatch, open, extend, limit] = penalties(longer);
     return open > limit ? 0 : (limit - open) / extend;
 }
 
@@ -30,7 +45,7 @@ std::uint32_t Model::max_length_difference() const {
 // letters, in at least two gaps if x > 0. For equal lengths this gives the bound of the paper's
 // section 2.3.
 kernels::Band Model::band(std::uint32_t shorter, std::uint32_t longer) const {
-    auto [mismatch, open, extend, limit] = penalties_;
+    auto [mismatch, open, extend, limit] = penalties(longer);
     if (uniform()) limit = mismatch * std::min(limit / mismatch, longer);
     const std::uint32_t difference = longer - shorter;
     kernels::Band band;

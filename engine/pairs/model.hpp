@@ -1,20 +1,32 @@
 // What a distance model means for the search: how many edits, on which diagonals.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <optional>
 
 #include <slidesort/pairs.hpp>
 
+#include "engine/align/fraction.hpp"
 #include "kernels/kernels.hpp"
 
 namespace slidesort::detail {
 
 class Model {
 public:
-    // Throws OptionError if a cost or the distance is out of range.
-    Model(const DistanceModel& model, unsigned max_distance);
+    // Throws OptionError if a cost or the distance is out of range. `longest` is the most letters of
+    // a record, if that is known.
+    Model(const DistanceModel& model, unsigned max_distance,
+          std::optional<std::uint32_t> longest = {});
 
+    // Their limit holds for the longest records.
     [[nodiscard]] const kernels::Penalties& penalties() const { return penalties_; }
+    // For a pair whose longer sequence has this length.
+    [[nodiscard]] kernels::Penalties penalties(std::uint32_t longer) const {
+        kernels::Penalties own = penalties_;
+        if (rate_) own.limit = std::min(own.limit, rate_->floor_of(longer));
+        return own;
+    }
     [[nodiscard]] Unknown unknown() const { return model_.unknown; }
     [[nodiscard]] bool both_strands() const { return model_.both_strands; }
 
@@ -24,14 +36,15 @@ public:
                model_.gap_extend == model_.mismatch;
     }
 
-    // The greatest difference in length within a pair.
-    [[nodiscard]] std::uint32_t max_length_difference() const;
+    // The greatest difference in length within a pair, whose longer sequence has this length.
+    [[nodiscard]] std::uint32_t max_length_difference(std::uint32_t longer) const;
 
     // Holds an optimal alignment of every pair of these lengths that is within the distance.
     [[nodiscard]] kernels::Band band(std::uint32_t shorter, std::uint32_t longer) const;
 
 private:
     DistanceModel model_;
+    std::optional<Fraction> rate_;
     kernels::Penalties penalties_;
 };
 

@@ -5,6 +5,7 @@
 
 #include "engine/pairs/anchor_search.hpp"
 #include "engine/pairs/field_search.hpp"
+#include "engine/pairs/group_walk.hpp"
 #include "engine/pairs/index_walk.hpp"
 #include "engine/pairs/method_plan.hpp"
 #include "engine/pairs/roots.hpp"
@@ -16,6 +17,9 @@ namespace {
 
 // Rows for one task of link_copies(): enough to hide its cost.
 constexpr std::size_t kRowsPerTask = 8192;
+// Fields and anchors take no notice of groups, whose pairs are then told apart in the verifier. So
+// they are considered only if this share of all pairs lies within a group.
+constexpr double kLeastUngroupedShare = 0.1;
 
 // Links each sequence that has copies with itself. The distance is 0 on the forward strand unless
 // it has letters that match nothing, so only then is the reverse strand tried too.
@@ -44,12 +48,13 @@ double weight_of(std::span<const Root> roots) {
 class RootSearch {
 public:
     RootSearch(Runtime& runtime, const Model& model, const Tuning& tuning,
-               const LinkConsumer& consumer, std::span<const Root> roots)
+               const Grouping& grouping, const LinkConsumer& consumer, std::span<const Root> roots)
         : runtime_(runtime),
           tuning_(tuning),
+          grouping_(grouping),
           consumer_(consumer),
           total_(weight_of(roots)),
-          workers_(&runtime, &model, &consumer) {}
+          workers_(&runtime, &model, &grouping, &consumer) {}
 
     // Returns the groups that are left.
     std::vector<RootGroup> by_anchors(std::span<const RootGroup> groups) {
@@ -138,7 +143,7 @@ private:
     void walk(const Root& root) {
         const double share = share_of({&root, 1});
         if (consumer_.copies) link_copies(runtime_, workers_, root, consumer_.shard);
-        if (root.band.errors == 0 && root.ordered() && !root.reversed) {
+        if (root.band.errors == 0 && root.ordered() && !root.reversed && !grouping_.overlapping()) {
             runtime_.advance(share);  // distinct sequences differ
             return;
         }
@@ -147,7 +152,11 @@ private:
         const Tuning own =
             sharded ? Tuning{.split_cost_factor = tuning_.split_cost_factor} : tuning_;
         Walk tree(runtime_, workers_, root, total_, own, consumer_.joined);
-        if (sharded) {
+        if (grouping_.active()) {
+            const Arena::Scope scope(runtime_.arena());
+            walk_groups(tree, with_own_left_rows(runtime_.arena(), root, consumer_.shard), grouping_,
+                        share);
+        } else if (sharded) {
             walk_shard(tree, consumer_.shard, share);
         } else {
             tree.visit(node_of(root), share);
@@ -156,6 +165,7 @@ private:
 
     Runtime& runtime_;
     const Tuning& tuning_;
+    const Grouping& grouping_;
     const LinkConsumer& consumer_;
     double total_;
     PerThread<Worker> workers_;
@@ -167,14 +177,19 @@ void walk_pattern_tree(Runtime& runtime, LinkSets sets, const Model& model, cons
                        const LinkConsumer& consumer, PairStats& stats,
                        const ReferenceIndex* index) {
     const std::vector<Root> all = list_roots(sets.first, sets.second, model);
-    RootSearch search(runtime, model, tuning, consumer, all);
+    const Grouping grouping(runtime, sets);
+    RootSearch search(runtime, model, tuning, grouping, consumer, all);
+    const std::vector<RootGroup> planned =
+        grouping.active() && grouping.meeting_share(sets) < kLeastUngroupedShare
+            ? std::vector<RootGroup>{{all}}
+            : plan_methods(runtime, all, tuning, consumer.shard);
     std::vector<Root> roots;
     for (const RootGroup& group :
-         search.by_fields(search.by_anchors(plan_methods(runtime, all, tuning, consumer.shard))))
+         search.by_fields(search.by_anchors(planned)))
         roots.insert(roots.end(), group.roots.begin(), group.roots.end());
 
     std::optional<ReferenceIndex> own_index;
-    if (index == nullptr && !sets.same() && tuning.chain_length == 0 &&
+    if (index == nullptr && !sets.same() && tuning.chain_length == 0 && !grouping.active() &&
         !runtime.memory_is_limited())
         index = &own_index.emplace(runtime, sets.second, model, roots);
     const std::vector<Root> unindexed =

@@ -2,6 +2,7 @@
 
 #include <slidesort/error.hpp>
 
+#include "engine/pairs/grouping.hpp"
 #include "engine/pairs/shard.hpp"
 
 namespace slidesort::detail {
@@ -10,7 +11,9 @@ Request::Request(const Sequences& sequences, PairOptions given, const Tuning& tu
     : options(std::move(given)),
       tuning(tuned),
       kernels(&select_kernels(options.execution.kernel_set)),
-      model(options.model, options.max_distance),
+      model(options.model, options.max_distance,
+            std::max(sequences.store().longest(),
+                     second_collection(sequences, options).store().longest())),
       first(sequences.store()),
       second(second_collection(sequences, options).store()),
       two_collections(reference_of(options) != nullptr),
@@ -22,7 +25,18 @@ Request::Request(const Sequences& sequences, PairOptions given, const Tuning& tu
     if (options.nearest && !two_collections)
         throw OptionError("'nearest' needs 'against' or 'index'");
     if (options.index != nullptr) options.index->prepared().check(options);
-    if (model.both_strands()) require_dna(alphabet);
+    check_strands(model, alphabet, first);
+    check_strands(model, alphabet, second);
+    check_groups(first, second);
+}
+
+void check_strands(const Model& model, Alphabet alphabet, const Store& store) {
+    if (!model.both_strands()) return;
+    require_dna(alphabet);
+    if (!store.cuts.empty())
+        throw OptionError(
+            "both strands cannot be searched in records of several parts, since each part has a "
+            "strand of its own");
 }
 
 MergeOptions Request::merging(bool of_first) const {

@@ -21,6 +21,9 @@ inline const Sequences& second_collection(const Sequences& sequences, const Pair
     return reference_of(options) != nullptr ? *reference_of(options) : sequences;
 }
 
+// Throws OptionError if the model has both strands, and these records have not.
+void check_strands(const Model& model, Alphabet alphabet, const Store& store);
+
 struct Request {
     // Throws OptionError for options that are out of range or contradict each other.
     Request(const Sequences& sequences, PairOptions given, const Tuning& tuned = {});

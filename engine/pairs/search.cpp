@@ -9,6 +9,16 @@
 namespace slidesort {
 namespace detail {
 
+void walk_input(Runtime& runtime, const Request& request, const MergedInput& input,
+                const LinkSink& sink, PairStats& stats) {
+    if (request.two_collections) {
+        walk_between(runtime, request, input, sink, stats);
+    } else {
+        walk_pattern_tree(runtime, input.sets(), request.model, request.tuning,
+                          {.sink = sink, .shard = request.options.shard}, stats);
+    }
+}
+
 PairStats search(const Request& request, const PairSink* sink) {
     const PairOptions& options = request.options;
     if (options.max_memory != 0) return search_in_limited_memory(request, sink);
@@ -26,12 +36,7 @@ PairStats search(const Request& request, const PairSink* sink) {
                            .sorted = options.sorted,
                            .sorted_sink = request.sorted_sink_for(sink)},
                           sink);
-        if (request.two_collections) {
-            walk_between(runtime, request, merged, delivery.links(), stats);
-        } else {
-            walk_pattern_tree(runtime, merged.sets(), request.model, request.tuning,
-                              {.sink = delivery.links(), .shard = options.shard}, stats);
-        }
+        walk_input(runtime, request, merged, delivery.links(), stats);
         if (delivery.holds_links()) clock.end("search");
 
         stats.pairs = delivery.finish();

@@ -60,15 +60,20 @@ bool is_divided_by_keys(Runtime& runtime, const Root& root) {
 void walk_shard(Walk& walk, Shard shard, double share) {
     Arena& arena = walk.runtime().arena();
     const Arena::Scope scope(arena);
-    Node root = node_of(walk.root());
     const auto blocks = shard_blocks(walk.runtime().kernels(), arena, walk.root());
     if (!blocks.empty()) {
-        walk.split(root, blocks, share, {shard.part - 1, shard.parts});
+        walk.split(node_of(walk.root()), blocks, share, {shard.part - 1, shard.parts});
         return;
     }
-    // Otherwise the left rows are divided.
-    root.left = gather(arena, root.left, shard_rows(arena, *walk.root().left.length_class, shard));
+    const Node root = with_own_left_rows(arena, walk.root(), shard);
     root.left.count > 0 ? walk.visit(root, share) : walk.runtime().advance(share);
+}
+
+Node with_own_left_rows(Arena& arena, const Root& root, Shard shard) {
+    Node node = node_of(root);
+    if (shard.parts > 1)
+        node.left = gather(arena, node.left, shard_rows(arena, *root.left.length_class, shard));
+    return node;
 }
 
 bool owns_record(Shard shard, Record record) {

@@ -12,6 +12,8 @@ namespace slidesort::detail {
 bool is_divided_by_keys(Runtime& runtime, const Root& root);
 // Walks the part of a root that belongs to the shard.
 void walk_shard(Walk& walk, Shard shard, double share);
+// A shard's part of a root that is not divided by keys.
+Node with_own_left_rows(Arena& arena, const Root& root, Shard shard);
 
 // A shard merges copies in several passes, which takes less memory. More than three gain little.
 inline unsigned merge_passes(Shard shard) { return std::min(shard.parts, 3U); }

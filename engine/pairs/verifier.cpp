@@ -29,8 +29,8 @@ void scale(std::span<Candidate> pairs, std::uint32_t cost) {
 
 }  // namespace
 
-Verifier::Verifier(Runtime& runtime, const Model& model, const LinkConsumer& consumer)
-    : runtime_(runtime), model_(model), consumer_(consumer) {
+Verifier::Verifier(Runtime& runtime, const Model& model, const Grouping& grouping, const LinkConsumer& consumer)
+    : runtime_(runtime), model_(model), grouping_(grouping), consumer_(consumer) {
     buffer_ = {.next = candidates_.data(),
                .full = candidates_.data() + kBatch,
                .drain = [](void* self) { static_cast<Verifier*>(self)->flush(); },
@@ -65,6 +65,18 @@ Verifier::Candidates Verifier::drop_connected(Candidates pairs) const {
     return pairs.first(kept);
 }
 
+Verifier::Candidates Verifier::drop_other_groups(Candidates pairs) const {
+    std::size_t kept = 0;
+    for (const Candidate pair : pairs) {
+        pairs[kept] = pair;
+        kept += grouping_.comparable(*root_, root_->left.id_of(pair.left),
+                                     root_->right.id_of(pair.right))
+                    ? 1
+                    : 0;
+    }
+    return pairs.first(kept);
+}
+
 void Verifier::measure_rows(kernels::Rows left, kernels::Rows right, Candidates pairs) const {
     const kernels::Batch batch{left, right, root_->band, pairs.data(), pairs.size()};
     if (model_.uniform()) {
@@ -78,7 +90,7 @@ void Verifier::measure_rows(kernels::Rows left, kernels::Rows right, Candidates 
         Arena& arena = runtime_.arena();
         const Arena::Scope scope(arena);
         runtime_.kernels().gotoh(
-            batch, model_.penalties(),
+            batch, model_.penalties(right.length),
             arena.take<std::byte>(runtime_.kernels().gotoh_scratch(batch.band)).data());
     }
 }
@@ -125,8 +137,39 @@ void Verifier::drop_worse_strand(Candidates pairs, std::size_t exact_rows) const
     }
 }
 
+// The distance of the joined parts is a lower bound. It is exact if the parts have equal lengths,
+// and substitutions alone cost as little.
+void Verifier::measure_parts(Candidates pairs, std::size_t exact_rows) {
+    const Root& root = *root_;
+    const Distinct& left = *root.left.sequences;
+    const Distinct& right = *root.right.sequences;
+    Arena& arena = runtime_.arena();
+    const Arena::Scope scope(arena);
+    const kernels::Penalties penalties = model_.penalties(root.right.length());
+    const Candidates gapless =
+        arena.take<Candidate>(root.left.length() == root.right.length() ? exact_rows : 0);
+    std::ranges::copy(pairs.first(gapless.size()), gapless.begin());
+    runtime_.kernels().hamming({root.left_rows(), root.right_rows(), {root.band.errors, 0, 0},
+                                gapless.data(), gapless.size()});
+    if (!part_aligner_) part_aligner_.emplace(left.alphabet(), model_);
+    for (std::size_t i = 0; i < pairs.size(); ++i) {
+        const std::uint32_t a = root.left.id_of(pairs[i].left);
+        const std::uint32_t b = root.right.id_of(pairs[i].right);
+        if (pairs[i].distance > penalties.limit ||
+            (i < gapless.size() && gapless[i].distance <= root.band.errors &&
+             gapless[i].distance * penalties.mismatch == pairs[i].distance &&
+             left.cuts(a) == right.cuts(b)))
+            continue;
+        pairs[i].distance = part_aligner_
+                                ->distance({left.record(a), left.cuts(a)},
+                                           {right.record(b), right.cuts(b)}, penalties.limit)
+                                .value_or(kRejected);
+    }
+}
+
 void Verifier::flush() {
     Candidates pairs(candidates_.data(), std::exchange(buffer_.next, candidates_.data()));
+    if (grouping_.active()) pairs = drop_other_groups(pairs);
     if (consumer_.joined != nullptr && !pairs.empty()) pairs = drop_connected(pairs);
     if (pairs.empty()) return;
     verified_ += pairs.size();
@@ -157,8 +200,10 @@ void Verifier::flush() {
         measure_rows(left, right, pairs.first(exact_rows));
     }
     if (model_.both_strands()) drop_worse_strand(pairs, exact_rows);
+    if (!root.left.sequences->store().cuts.empty() || !root.right.sequences->store().cuts.empty())
+        measure_parts(pairs, exact_rows);
 
-    const std::uint32_t limit = model_.penalties().limit;
+    const std::uint32_t limit = model_.penalties(right.length).limit;
     const bool swapped = root.swapped;
     const bool reversed = root.reversed;
     std::size_t count = 0;

@@ -3,11 +3,14 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include <slidesort/pairs.hpp>
 
 #include "engine/group/union_find.hpp"
+#include "engine/pairs/aligner.hpp"
+#include "engine/pairs/grouping.hpp"
 #include "engine/pairs/link.hpp"
 #include "engine/pairs/model.hpp"
 #include "engine/pairs/node.hpp"
@@ -30,7 +33,7 @@ struct LinkConsumer {
 
 class Verifier {
 public:
-    Verifier(Runtime& runtime, const Model& model, const LinkConsumer& consumer);
+    Verifier(Runtime& runtime, const Model& model, const Grouping& grouping, const LinkConsumer& consumer);
     Verifier(const Verifier&) = delete;
     Verifier& operator=(const Verifier&) = delete;
     ~Verifier() = default;
@@ -50,13 +53,17 @@ private:
     using Candidates = std::span<kernels::Candidate>;
 
     [[nodiscard]] Candidates drop_connected(Candidates pairs) const;
+    [[nodiscard]] Candidates drop_other_groups(Candidates pairs) const;
     void measure_rows(kernels::Rows left, kernels::Rows right, Candidates pairs) const;
     void measure_letters(bool reversed, Candidates pairs) const;
     void drop_worse_strand(Candidates pairs, std::size_t exact_rows) const;
+    void measure_parts(Candidates pairs, std::size_t exact_rows);
 
     Runtime& runtime_;
     const Model& model_;
+    const Grouping& grouping_;
     const LinkConsumer& consumer_;
+    std::optional<Aligner> part_aligner_;
     const Root* root_ = nullptr;
     bool sieved_ = true;
     kernels::CandidateBuffer buffer_;

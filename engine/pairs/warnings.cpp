@@ -26,15 +26,43 @@ void add_lengths(const Store& store, std::set<std::uint32_t>& lengths) {
     }
 }
 
+// In place of the one length that all records have.
+void add_first_part_lengths(const Request& request, std::set<std::uint32_t>& lengths) {
+    lengths.clear();
+    for (const Store* store : {&request.first, &request.second}) {
+        for (std::uint32_t i = 0; i < store->cuts.size(); ++i) {
+            if (!store->cuts.text(i).empty()) lengths.insert(Cuts(store->cuts.text(i)).begin_of(1));
+        }
+    }
+}
+
 std::optional<Warning> about_lengths(const Request& request) {
     std::set<std::uint32_t> lengths;
     add_lengths(request.first, lengths);
     add_lengths(request.second, lengths);
+    if (lengths.size() == 1) add_first_part_lengths(request, lengths);
     if (lengths.size() < 2) return std::nullopt;
     return Warning{
         "sequences of unequal lengths were not compared, since the metric is hamming; "
         "--region cuts them to one length, and --metric edit compares all",
         fmt::format("lengths {} and {}", *lengths.begin(), *lengths.rbegin())};
+}
+
+std::optional<Warning> about_parts(const Request& request) {
+    std::set<std::size_t> counts;
+    for (const Store* store : {&request.first, &request.second}) {
+        if (store->cuts.empty() && store->letters() > 0) counts.insert(1);
+        for (std::uint32_t i = 0; i < store->cuts.size(); ++i) {
+            if (!store->cuts.text(i).empty()) counts.insert(Cuts(store->cuts.text(i)).parts());
+        }
+        // Empty records have no cuts either.
+        for (std::uint32_t i = 0; store->cuts.size() > 1 && i < store->size(); ++i) {
+            if (store->cuts.of(i).empty() && (*store)[i].length() > 0) counts.insert(1);
+        }
+    }
+    if (counts.size() < 2) return std::nullopt;
+    return Warning{"records with different numbers of parts were not compared",
+                   fmt::format("{} and {} parts", *counts.begin(), *counts.rbegin())};
 }
 
 std::optional<Warning> about_chain(const Request& request) {
@@ -66,6 +94,7 @@ std::vector<Warning> search_warnings(const Sequences& sequences, const PairOptio
         if (warning) warnings.push_back(*warning);
     };
     if (options.model.metric == Metric::hamming) add(detail::about_lengths(request));
+    add(detail::about_parts(request));
     // Judging a chain takes the memory of an unlimited search.
     if (options.chain_length > 0 && options.max_memory == 0) add(detail::about_chain(request));
     return warnings;

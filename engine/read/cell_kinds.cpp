@@ -111,6 +111,11 @@ bool is_word_among_dna(std::string_view cell) {
 }
 
 bool is_sequence_cell(std::string_view cell) {
+    const std::size_t plus = cell.find('+');
+    if (plus != std::string_view::npos && plus > 0) {
+        return is_sequence_cell(trim(cell.substr(0, plus))) &&
+               (plus + 1 == cell.size() || is_sequence_cell(trim(cell.substr(plus + 1))));
+    }
     return is_sequence(without_barcode_suffix(cell)) || is_missing(cell) || is_total(cell);
 }
 
@@ -120,7 +125,7 @@ bool is_dna_column(std::span<const std::string_view> cells) {
     std::size_t others = 0;
     for (const std::string_view cell : cells) {
         if (cell.empty() || is_missing(cell) || is_total(cell)) continue;
-        const std::string_view letters = without_barcode_suffix(cell);
+        const std::string_view letters = without_barcode_suffix(cell.substr(0, cell.find('+')));
         ++(is_nucleotides(letters) && 4 * count_bases(letters) >= 3 * letters.size() ? dna
                                                                                      : others);
     }
@@ -150,7 +155,7 @@ bool is_heading(std::string_view word) {
 
 bool is_heading_above(std::string_view cell, std::span<const std::string_view> below) {
     if (is_heading(cell)) return true;
-    if (is_nucleotides(without_barcode_suffix(cell)) || is_missing(cell) || below.empty())
+    if (is_nucleotides(without_barcode_suffix(cell.substr(0, cell.find('+')))) || is_missing(cell) || below.empty())
         return false;
     const auto all = [&](auto test) {
         return std::ranges::all_of(below, [&](std::string_view other) {
@@ -162,7 +167,7 @@ bool is_heading_above(std::string_view cell, std::span<const std::string_view> b
         return true;
     // Less than two thirds bases, above rows that are all bases.
     return has_lower_case(cell) && count_bases(cell) * 3 < cell.size() * 2 &&
-           all([](std::string_view other) { return consists_of(other, "ACGTUNacgtun-."); });
+           all([](std::string_view other) { return consists_of(other, "ACGTUNacgtun-.+"); });
 }
 
 }  // namespace slidesort::detail

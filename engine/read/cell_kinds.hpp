@@ -52,7 +52,7 @@ bool is_total(std::string_view cell);
 // What would be a word, and not a sequence, in a column of DNA.
 bool is_word_among_dna(std::string_view cell);
 
-// What can stand in a column of sequences: one of them, or a missing value.
+// What can stand in a column of sequences: one of them, several joined by '+', or a missing value.
 bool is_sequence_cell(std::string_view cell);
 // Whether such cells are DNA, but for a few.
 bool is_dna_column(std::span<const std::string_view> cells);

@@ -1,6 +1,8 @@
 #include "engine/read/cells.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <cstring>
 
 #include "engine/runtime/text.hpp"
 
@@ -15,9 +17,47 @@ std::size_t closing_quote(std::string_view row, std::size_t opening) {
     return at;
 }
 
+// The top bit of each byte that equals `wanted`.
+std::uint64_t bytes_equal_to(std::uint64_t word, char wanted) {
+    constexpr std::uint64_t kLowBits = 0x7F7F7F7F7F7F7F7F;
+    const std::uint64_t differ = word ^ static_cast<unsigned char>(wanted) * 0x0101010101010101U;
+    return ~(((differ & kLowBits) + kLowBits) | differ | kLowBits);
+}
+
+// Takes 8 bytes at a time. False for a row that is shorter, or has a quote.
+bool split_plain_row(std::string_view row, char delimiter, Cells& cells) {
+    if (row.size() < 8) return false;
+    const char* begin = row.data();
+    const auto add = [&](const char* end) {
+        const auto ordinary = [](char c) { return static_cast<signed char>(c) > ' '; };
+        cells.emplace_back(begin, end);
+        if (begin != end && !(ordinary(*begin) && ordinary(end[-1])))
+            cells.back() = trim(cells.back());
+        begin = end + 1;
+    };
+    for (std::size_t at = 0; at < row.size(); at += 8) {
+        const std::size_t from = std::min(at, row.size() - 8);
+        std::uint64_t word = 0;
+        std::memcpy(&word, row.data() + from, sizeof word);
+        word >>= 8 * (at - from);
+        if (bytes_equal_to(word, '"') != 0) return false;
+        for (std::uint64_t ends = bytes_equal_to(word, delimiter); ends != 0; ends &= ends - 1)
+            add(row.data() + at + std::countr_zero(ends) / 8);
+    }
+    add(row.data() + row.size());
+    return true;
+}
+
 }  // namespace
 
 RowStatus split_cells(std::string_view row, char delimiter, Cells& cells) {
+    cells.clear();
+    if (delimiter != kAnyDelimiter && delimiter != kBlankDelimiter && split_plain_row(row, delimiter, cells))
+        return RowStatus::complete;
+    return split_cells_in_turn(row, delimiter, cells);
+}
+
+RowStatus split_cells_in_turn(std::string_view row, char delimiter, Cells& cells) {
     const bool list = delimiter == kAnyDelimiter;
     const bool blanks = list || delimiter == kBlankDelimiter;
     const auto is_delimiter = [=](char c) {

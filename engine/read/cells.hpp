@@ -21,6 +21,8 @@ enum class RowStatus : std::uint8_t { complete, open_quote, text_after_quote };
 
 // Cells are trimmed and lose their outer quotes; doubled quotes inside stay doubled.
 RowStatus split_cells(std::string_view row, char delimiter, Cells& cells);
+// The same, a byte at a time.
+RowStatus split_cells_in_turn(std::string_view row, char delimiter, Cells& cells);
 
 // A cell with one quote for each doubled one.
 std::string unquoted(std::string_view cell);

@@ -5,13 +5,12 @@ namespace slidesort::detail {
 ChunkParser::ChunkParser(const Layout& layout, std::pmr::memory_resource* memory,
                          const ReadOptions& options)
     : records(memory, options), layout_(layout), lines_(memory) {
+    records.file_sample = layout.file_sample;
     reset();
 }
 
 void ChunkParser::reset() {
-    records.part.clear();
-    records.line = 0;
-    records.findings = {};
+    records.reset();
     lines_.clear();
     switch (layout_.format) {
         case Format::fasta: format_parser_ = FastaParser(); break;

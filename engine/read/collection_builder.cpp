@@ -10,6 +10,23 @@
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
+namespace {
+
+std::vector<Source> one_kind(std::vector<Source> sources) {
+    const Source* first = nullptr;
+    for (const Source& source : sources) {
+        if (source.lines.empty()) continue;
+        if (first == nullptr) first = &source;
+        if (source.kind == first->kind) continue;
+        throw Error(fmt::format("{}:{}: its format or header is not that of {}, so their records "
+                                "cannot be copied into one file",
+                                source.name, std::max<std::uint64_t>(source.header_lines, 1),
+                                first->name));
+    }
+    return sources;
+}
+
+}  // namespace
 
 void CollectionBuilder::note(const Findings& findings,
                              const std::function<std::string(std::uint64_t)>& location) {
@@ -23,6 +40,7 @@ void CollectionBuilder::note(const Findings& findings,
 void CollectionBuilder::append(CollectionBuilder later) {
     std::ranges::move(later.parts, std::back_inserter(parts));
     std::ranges::move(later.warnings, std::back_inserter(warnings));
+    std::ranges::move(later.sources, std::back_inserter(sources));
     records += later.records;
     for (std::size_t i = 0; i < noted_.size(); ++i) {
         if (noted_[i].where.empty()) noted_[i] = std::move(later.noted_[i]);
@@ -43,6 +61,10 @@ std::shared_ptr<Store> CollectionBuilder::build(Runtime& runtime, const ReadOpti
         if (std::ranges::count(store->warnings, warning.what, &Warning::what) == 0)
             store->warnings.push_back(warning);
     }
+    store->gather_values(runtime);
+    store->group_columns = options.group_by;
+    store->sources = one_kind(std::move(sources));
+    store->mate_sources = one_kind(std::move(mate_sources));
     store->counts_end_names = options.abundance == Abundance::swarm;
     store->words_left_out = has(Diagnostic::missing_value) || has(Diagnostic::word);
     for (std::size_t i = 0; i < noted_.size(); ++i) {
@@ -63,6 +85,8 @@ std::shared_ptr<Store> CollectionBuilder::build(Runtime& runtime, const ReadOpti
         return store;
     }
     store->spell_out_few_names(runtime);
+    // A reference may be named by what its records have in common, such as an epitope.
+    if (options.against_files > 0 && !options.against_id_column.empty()) return store;
     if (const auto record = first_duplicate_name(runtime, *store)) {
         store->warnings.push_back(
             {"some records share a name; all are kept, and --ids number tells them apart",

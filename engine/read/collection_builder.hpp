@@ -30,6 +30,8 @@ public:
     std::deque<Part> parts;     // a deque, since tasks fill parts while more are added
     std::uint64_t records = 0;  // with those of earlier batches
     std::vector<Warning> warnings;
+    std::vector<Source> sources;
+    std::vector<Source> mate_sources;
 
     // If set, the reader ends a batch after every ReadLimits::batch_bytes of text, and calls this.
     std::function<void()> take_batch;

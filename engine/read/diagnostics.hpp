@@ -26,6 +26,8 @@ enum class Diagnostic : std::uint8_t {
     empty_record,
     missing_value,
     word,
+    missing_group,
+    empty_sample,
     empty_count,
     latin1,
     short_row,
@@ -41,6 +43,8 @@ inline constexpr auto kDiagnosticMessages = std::to_array<std::string_view>({
     "keep their numbers",
     "{} was left out, as is any total or other word among the sequences; --alphabet protein keeps "
     "words that may be peptides",
+    "rows whose value in a group column is missing were left out; they keep their numbers",
+    "rows with no value in the sample column got their file's name as their sample",
     "an empty count was taken for 1; --abundance none ignores all counts",
     "names that are not UTF-8 were read as Latin-1",
     "some rows have fewer cells than the header or other rows; their last cells were taken for "

@@ -12,22 +12,6 @@ namespace {
 
 constexpr std::uint32_t kNoRecord = ~std::uint32_t{0};
 
-// Spells names out, each in the place of the one before.
-class NameSpeller {
-public:
-    explicit NameSpeller(std::pmr::memory_resource* memory) : text_(memory) {}
-
-    // The name is followed by readable padding.
-    std::string_view operator()(Record record) {
-        const NameColumn& names = record.part.names;
-        char* const out = text_.room(names.longest());
-        return {out, names.longest() == 0 ? out : names.write(names.own_part(record.index), out)};
-    }
-
-private:
-    GrowingBuffer<char> text_;
-};
-
 // Up to 8 bytes of a padded name, as a number that compares as the text does.
 std::uint64_t word_at(std::string_view name, std::size_t at) {
     std::uint64_t word = 0;

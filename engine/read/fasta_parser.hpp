@@ -15,7 +15,7 @@ public:
         if (line.letters_only() && open_) {
             records.add_letters(line.text);
         } else if (line.text.starts_with('>')) {
-            finish(records);
+            if (open_) records.close_at(records.line - 1);
             records.open(line.text.substr(1), line.one_word());
             open_ = true;
         } else {

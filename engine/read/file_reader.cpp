@@ -5,12 +5,14 @@
 #include "engine/read/file_reader.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <atomic>
 
 #include "engine/read/chunk_parser.hpp"
 #include "engine/read/decompressor.hpp"
 #include "engine/read/misreadings.hpp"
+#include "engine/read/spool.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -31,7 +33,14 @@ constexpr std::size_t kMaxUnpackedBytes = std::size_t{1} << 20;
 struct PartPlace {
     Part* part = nullptr;
     bool named = true;
+    std::uint64_t lines_before = 0;  // in the file, before the first line that the parser read
 };
+
+// The name up to its first dot.
+std::string sample_of_file(const std::filesystem::path& path) {
+    const std::string name = path == "-" ? "stdin" : path.filename().string();
+    return name.substr(0, name.find('.', 1));
+}
 
 struct ChunkTask {
     explicit ChunkTask(std::pmr::memory_resource* memory) : chunk(memory), piece(memory) {}
@@ -55,11 +64,14 @@ public:
           job_(job),
           limits_(limits),
           collection_(collection),
-          input_(job.path, runtime.memory(), limits.chunk_bytes),
+          source_(job.options.keep_records ? repeatable_source(runtime, job.path) : Source()),
+          input_(job.options.keep_records ? source_.path : job.path, input_name(job.path),
+                 runtime.memory(), limits.chunk_bytes),
           tasks_(Runtime::slots_for(job.threads)) {}
 
     void read() {
         const std::uint64_t records_before = collection_.records;
+        const std::size_t parts_before = collection_.parts.size();
         try {
             read_first_chunk();
             decompressor_ = input_.decompressor();
@@ -80,9 +92,33 @@ public:
             collection_.warnings.push_back({"there are no records", input_.name()});
         if (!input_.warning().empty())
             collection_.warnings.push_back({std::string(input_.warning()), input_.name()});
+        if (!job_.options.keep_records) return;
+        for (std::size_t i = parts_before; i < collection_.parts.size(); ++i) {
+            if (collection_.parts[i].count > 0)
+                source_.lines.push_back(std::move(collection_.parts[i].lines));
+        }
+        collection_.sources.push_back(std::move(source_));
     }
 
 private:
+    // `header` is the text before the first record.
+    void describe_source(std::string_view header) {
+        source_.kind = fmt::format("{} {}", static_cast<int>(layout_.format), layout_.counts_first);
+        if (layout_.format == Format::list || layout_.format == Format::table)
+            source_.header_lines = layout_.skipped_lines;
+        if (layout_.format != Format::table) return;
+        source_.delimiter = layout_.delimiter;
+        source_.has_headings = layout_.has_headings;
+        header = header.substr(0, header.find_last_not_of("\r\n") + 1);
+        Cells headings;
+        if (layout_.has_headings)
+            split_cells(header.substr(header.find_last_of("\r\n") + 1), layout_.delimiter, headings);
+        source_.missing_headings =
+            -static_cast<std::int32_t>(headings.size() - std::min(headings.size(), layout_.columns));
+        source_.kind +=
+            fmt::format(" {} {} {}", layout_.delimiter, layout_.columns, fmt::join(headings, "\t"));
+    }
+
     [[nodiscard]] std::string location(std::uint64_t parser_line) const {
         return fmt::format("{}:{}", input_.name(), lines_before_ + parser_line);
     }
@@ -118,6 +154,8 @@ private:
             layout = detect_layout(task.chunk, end, job_.options);
         }
         layout_ = std::move(*layout);
+        layout_.file_sample = sample_of_file(job_.path);
+        describe_source({text.data(), layout_.skipped_bytes});
         for (const Finding& guess : layout_.guesses)
             collection_.warnings.push_back({guess.text, location(guess.line)});
         lines_before_ = layout_.skipped_lines;
@@ -256,11 +294,12 @@ private:
         collection_.records += parser_->records.part.records();
         if (collection_.records > limits_.records)
             parser_->records.fail("the input is over the limit of 4,294,967,295 records");
-        return {&collection_.parts.emplace_back(), named};
+        return {&collection_.parts.emplace_back(), named, lines_before_};
     }
 
     void pack(ChunkParser& parser, PartPlace place) {
         *place.part = parser.records.part.pack(runtime_, place.named);
+        place.part->lines.base += place.lines_before;
     }
 
     void note_findings() {
@@ -280,6 +319,7 @@ private:
     const FileJob& job_;
     const ReadLimits& limits_;
     CollectionBuilder& collection_;
+    Source source_;
     InputFile input_;
     Decompressor* decompressor_ = nullptr;
     Layout layout_;

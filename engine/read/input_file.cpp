@@ -9,7 +9,6 @@
 #include "engine/read/file_stream.hpp"
 #include "engine/read/unsupported_formats.hpp"
 #include "engine/read/utf16.hpp"
-#include "engine/runtime/descriptor.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
@@ -39,14 +38,22 @@ bool is_utf16(std::string_view start, bool big_endian) {
 
 }  // namespace
 
-InputFile::InputFile(const std::filesystem::path& path, std::pmr::memory_resource* memory,
-                     std::size_t chunk_bytes)
-    : name_(path == "-" ? "standard input" : printable(path.native())) {
+std::string input_name(const std::filesystem::path& path) {
+    return path == "-" ? "standard input" : printable(path.native());
+}
+
+Descriptor open_input(const std::filesystem::path& path) {
     Descriptor descriptor(path == "-" ? ::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                                       : ::open(path.c_str(), O_RDONLY | O_CLOEXEC));
     if (!descriptor.is_open())
-        throw Error(fmt::format("{}: cannot open: {}", name_, last_system_error()));
-    auto file = std::make_unique<FileStream>(std::move(descriptor));
+        throw Error(fmt::format("{}: cannot open: {}", input_name(path), last_system_error()));
+    return descriptor;
+}
+
+InputFile::InputFile(const std::filesystem::path& path, std::string name,
+                     std::pmr::memory_resource* memory, std::size_t chunk_bytes)
+    : name_(std::move(name)) {
+    auto file = std::make_unique<FileStream>(open_input(path));
     file_ = file.get();
     stream_ = std::move(file);
     try {
@@ -55,7 +62,7 @@ InputFile::InputFile(const std::filesystem::path& path, std::pmr::memory_resourc
         error_ = error.what();
         return;
     }
-    refuse_unsupported(stream_->peek(kSniffBytes), name_, path == "-" ? "FILE" : name_);
+    refuse_unsupported(stream_->peek(kSniffBytes), name_, name_ == input_name("-") ? "FILE" : name_);
 }
 
 void InputFile::decode(std::pmr::memory_resource* memory, std::size_t chunk_bytes) {
@@ -71,8 +78,8 @@ void InputFile::decode(std::pmr::memory_resource* memory, std::size_t chunk_byte
         if (is_utf16(start, big_endian) && !is_unsupported(start))
             stream_ = from_utf16(std::move(stream_), big_endian);
     }
-    if (stream_->peek(kSniffBytes + kByteOrderMark.size()).starts_with(kByteOrderMark))
-        stream_->skip(kByteOrderMark.size());
+    marked_ = stream_->peek(kSniffBytes + kByteOrderMark.size()).starts_with(kByteOrderMark);
+    if (marked_) stream_->skip(kByteOrderMark.size());
 }
 
 std::size_t InputFile::read(std::span<char> to) {

@@ -9,6 +9,7 @@
 #include <string>
 
 #include "engine/read/byte_stream.hpp"
+#include "engine/runtime/descriptor.hpp"
 
 namespace slidesort::detail {
 
@@ -18,16 +19,27 @@ class FileStream;
 // Larger chunks make fewer tasks, but a chunk and its records should fit the second-level cache.
 inline constexpr std::size_t kChunkBytes = std::size_t{128} << 10;
 
+// "-" is standard input. Throws Error if it cannot be opened.
+Descriptor open_input(const std::filesystem::path& path);
+// As messages show it.
+std::string input_name(const std::filesystem::path& path);
+
 class InputFile {
 public:
     // "-" is standard input. Throws Error if it cannot be opened or is of a kind that is not read.
     explicit InputFile(const std::filesystem::path& path,
                        std::pmr::memory_resource* memory = std::pmr::get_default_resource(),
-                       std::size_t chunk_bytes = kChunkBytes);
+                       std::size_t chunk_bytes = kChunkBytes)
+        : InputFile(path, input_name(path), memory, chunk_bytes) {}
+    InputFile(const std::filesystem::path& path, std::string name,
+              std::pmr::memory_resource* memory, std::size_t chunk_bytes = kChunkBytes);
 
     // As messages show it.
     [[nodiscard]] const std::string& name() const { return name_; }
     [[nodiscard]] std::string_view warning() const { return stream_->warning(); }
+
+    // It is not part of the text.
+    [[nodiscard]] bool has_byte_order_mark() const { return marked_; }
 
     // Fills `to` unless the text ends, and returns the number of bytes. A StreamError is thrown
     // only once all the text before it has been returned.
@@ -57,6 +69,7 @@ private:
     FileStream* file_;
     ByteStreamPtr stream_;
     std::string error_;
+    bool marked_ = false;
 };
 
 }  // namespace slidesort::detail

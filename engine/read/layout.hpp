@@ -17,26 +17,38 @@ namespace slidesort::detail {
 enum class Format : std::uint8_t { fasta, fastq, list, table };
 
 struct Layout {
+    struct SequenceColumn {
+        std::size_t index;
+        bool dna;
+    };
+    struct GroupCell {
+        std::size_t index;
+        bool genes;
+    };
+
     Format format = Format::list;
     // The title and header, which come before the first record.
     std::size_t skipped_bytes = 0;
     std::uint64_t skipped_lines = 0;
     // The warnings about what was guessed.
     std::vector<Finding> guesses{};
-    // Whether a list or table holds DNA, among which a word stands out.
-    bool dna = false;
+    std::string file_sample{};
 
     // Lists only.
+    bool dna = false;  // among which a word stands out
     bool counts_first = false;
 
     // Tables only.
     char delimiter = '\t';
     bool has_header = false;  // for certain, so that no row may be wider
     std::size_t columns = 0;
-    std::size_t sequence_column = 0;
+    std::vector<SequenceColumn> sequence_columns{};  // one for each part
+    std::vector<GroupCell> group_columns{};
+    std::optional<std::size_t> sample_column{};
     std::optional<std::size_t> count_column{};
     std::optional<std::size_t> id_column{};
-    std::string sequence_heading{};
+    std::string sequence_heading{};  // of the first part
+    bool has_headings = false;       // also if they were guessed
 };
 
 // Empty if a longer sample is needed. Throws LineError if the file cannot be read with these

@@ -1,4 +1,4 @@
-// A collection from sequences in memory.
+// A collection from sequences or a table in memory.
 #include <fmt/format.h>
 
 #include <utility>
@@ -8,20 +8,19 @@
 
 #include "engine/read/collection_builder.hpp"
 #include "engine/read/read_options.hpp"
-#include "engine/read/record_builder.hpp"
+#include "engine/read/sample_table.hpp"
+#include "engine/read/table_layout.hpp"
+#include "engine/read/table_parser.hpp"
+#include "engine/runtime/text.hpp"
 
 namespace slidesort {
+namespace detail {
+namespace {
 
-Sequences make_sequences(std::span<const std::string_view> letters, const ReadOptions& options,
-                         std::span<const std::uint64_t> abundances) {
-    using namespace detail;
-    if (!abundances.empty() && abundances.size() != letters.size())
-        throw OptionError(fmt::format("there are {} sequences and {} abundances", letters.size(),
-                                      abundances.size()));
-    if (options.abundance == Abundance::swarm)
-        throw OptionError("sequences in memory have no names to take counts from");
-    const ReadOptions unnamed{.alphabet = options.alphabet, .region = options.region};
-    check_options(unnamed);
+// add(records, i) adds record i, whose size `letters` gives.
+template <class Add>
+Sequences collect_records(std::span<const std::string_view> letters, const ReadOptions& options,
+                          const Add& add) {
     if (letters.size() > kMaxRecords)
         throw Error("the input is over the limit of 4,294,967,295 records");
     // A part is one task. Smaller parts balance the threads, and larger ones have less overhead.
@@ -41,17 +40,12 @@ Sequences make_sequences(std::span<const std::string_view> letters, const ReadOp
         CollectionBuilder collection;
         collection.parts.resize(starts.size() - 1);
         std::vector<Findings> findings(collection.parts.size());
-        PerThread<RecordBuilder> builders([&] { return RecordBuilder(runtime.memory(), unnamed); });
+        PerThread<RecordBuilder> builders([&] { return RecordBuilder(runtime.memory(), options); });
         runtime.for_each(collection.parts.size(), [&](std::size_t p) {
             RecordBuilder& records = builders.local();
             try {
-                for (records.line = starts[p] + 1; records.line <= starts[p + 1]; ++records.line) {
-                    records.open();
-                    records.add_sequence(letters[records.line - 1]);
-                    if (!abundances.empty() && options.abundance != Abundance::none)
-                        records.set_abundance(abundances[records.line - 1]);
-                    records.close();
-                }
+                for (records.line = starts[p] + 1; records.line <= starts[p + 1]; ++records.line)
+                    add(records, records.line - 1);
             } catch (const LineError& error) {
                 throw Error(fmt::format("record {}: {}", error.line(), error.what()));
             }
@@ -61,9 +55,85 @@ Sequences make_sequences(std::span<const std::string_view> letters, const ReadOp
         for (const Findings& found : findings)
             collection.note(found,
                             [](std::uint64_t line) { return fmt::format("record {}", line); });
-        store = collection.build(runtime, unnamed);
+        store = collection.build(runtime, options);
     });
     return Sequences(store);
+}
+
+void refuse_file_options(const ReadOptions& options) {
+    if (!options.mates.empty() || options.keep_records)
+        throw OptionError("mates and kept records are for files");
+    if (options.keep_samples && options.sample_column.empty())
+        throw OptionError("sequences in memory have samples only from a sample column");
+}
+
+Layout layout_of(std::span<const Column> columns, const ReadOptions& options) {
+    Cells names;
+    for (const Column& column : columns) names.push_back(column.name);
+    const auto find = [&](const std::string& name, bool /*optional*/) {
+        if (name.empty()) return std::optional<std::size_t>();
+        const std::vector<std::size_t> named = columns_named(names, name);
+        if (named.size() == 1) return std::optional(named.front());
+        throw OptionError(fmt::format("{} column is named {}; the columns are {}",
+                                      named.empty() ? "no" : "more than one", in_quotes(name),
+                                      column_list(names)));
+    };
+    Layout layout{.format = Format::table, .columns = columns.size()};
+    choose_columns(layout, options, find, [&](std::size_t column) {
+        const auto cells = columns[column].cells;
+        const auto some = cells.first(std::min(cells.size(), kSampleLines));
+        return Cells(some.begin(), some.end());
+    });
+    return layout;
+}
+
+}  // namespace
+}  // namespace detail
+
+Sequences make_sequences(std::span<const std::string_view> letters, const ReadOptions& options,
+                         std::span<const std::uint64_t> abundances) {
+    using namespace detail;
+    if (!abundances.empty() && abundances.size() != letters.size())
+        throw OptionError(fmt::format("there are {} sequences and {} abundances", letters.size(),
+                                      abundances.size()));
+    if (options.abundance == Abundance::swarm)
+        throw OptionError("sequences in memory have no names to take counts from");
+    if (!options.group_by.empty() || !options.sample_column.empty())
+        throw OptionError("groups and samples need a table");
+    refuse_file_options(options);
+    const ReadOptions unnamed{
+        .alphabet = options.alphabet, .execution = options.execution, .region = options.region};
+    check_options(unnamed);
+    return collect_records(letters, unnamed, [&](RecordBuilder& records, std::size_t i) {
+        records.open();
+        records.add_parts(letters[i]);
+        if (!abundances.empty() && options.abundance != Abundance::none)
+            records.set_abundance(abundances[i]);
+        records.close();
+    });
+}
+
+Sequences make_table(std::span<const Column> columns, const ReadOptions& options) {
+    using namespace detail;
+    check_options(options);
+    refuse_file_options(options);
+    if (options.column.empty()) throw OptionError("a table needs a sequence column");
+    const Layout layout = layout_of(columns, options);
+    const auto letters = columns[layout.sequence_columns.front().index].cells;
+    for (const Column& column : columns) {
+        if (column.cells.size() != letters.size())
+            throw OptionError(fmt::format("column {} has {} cells, and the sequences are {}",
+                                          in_quotes(column.name), column.cells.size(),
+                                          letters.size()));
+    }
+    PerThread<Cells> rows([&] { return Cells(columns.size()); });
+    return collect_records(letters, options, [&](RecordBuilder& records, std::size_t i) {
+        Cells& row = rows.local();
+        std::ranges::transform(columns, row.begin(),
+                               [&](const Column& column) { return trim(column.cells[i]); });
+        records.open();
+        add_row(layout, row, row.size(), records);
+    });
 }
 
 }  // namespace slidesort

@@ -33,6 +33,8 @@ void PartBuilder::add_abundance(std::uint64_t abundance) {
 
 void PartBuilder::clear() {
     for (ColumnBuilder* column : {&letters, &names, &headers_}) column->clear();
+    for (ValueTable* values : {&groups, &samples, &cuts}) values->clear();
+    lines_.clear();
     abundances_.clear();
 }
 
@@ -46,12 +48,17 @@ Part PartBuilder::pack(Runtime& runtime, bool named) {
     if (keep_headers_)
         part.headers = {Extents::of(headers_.starts(), memory), memory.copy(headers_.closed())};
     if (!abundances_.empty()) part.abundances = memory.copy(abundances_.span());
+    part.groups = groups.pack(part.count, memory);
+    part.samples = samples.pack(part.count, memory);
+    part.cuts = cuts.pack(part.count, memory);
+    if (!lines_.empty()) part.lines = {first_line_, memory.copy(lines_.span())};
+    lines_.clear();
 
     const std::span<const char> text = letters.closed();
-    const std::size_t groups = (text.size() + 63) / 64;
+    const std::size_t words = (text.size() + 63) / 64;
     const Arena::Scope scope(runtime.arena());
-    const auto upper = runtime.arena().take<std::uint64_t>(3 * groups);
-    part.low = memory.array<std::uint64_t>(2 * groups);
+    const auto upper = runtime.arena().take<std::uint64_t>(3 * words);
+    part.low = memory.array<std::uint64_t>(2 * words);
     part.foreign_letters =
         runtime.kernels().pack(text.data(), text.size(), part.low.data(), upper.data());
     if (std::ranges::any_of(upper, std::identity())) part.upper = memory.copy<std::uint64_t>(upper);

@@ -38,11 +38,12 @@ public:
     [[nodiscard]] std::size_t bytes() const { return text_.size() + starts_.span().size_bytes(); }
 
     void drop_open() { text_.resize(starts_.back()); }
-    // Cuts the open record down to its text from `begin` to before `end`.
-    void keep_open(std::size_t begin, std::size_t end) {
-        char* const start = text_.data() + starts_.back();
+    // Cuts what follows the first `before` bytes of the open record down to its text from `begin` to
+    // before `end`.
+    void keep_open(std::size_t before, std::size_t begin, std::size_t end) {
+        char* const start = text_.data() + starts_.back() + before;
         if (begin > 0) std::copy(start + begin, start + end, start);
-        text_.resize(starts_.back() + end - begin);
+        text_.resize(starts_.back() + before + end - begin);
     }
     void drop_closed();
     void clear();
@@ -57,12 +58,22 @@ public:
     PartBuilder(std::pmr::memory_resource* memory, bool keep_headers)
         : letters(memory),
           names(memory),
+          groups(memory),
+          samples(memory),
+          cuts(memory),
           headers_(memory),
           abundances_(memory),
+          lines_(memory),
           keep_headers_(keep_headers) {}
 
     void add_header(std::string_view header) {
         if (keep_headers_) headers_.append(header);
+    }
+
+    void add_lines(std::uint64_t first, std::uint64_t last, std::int32_t missing_cells) {
+        if (lines_.empty()) first_line_ = first;
+        lines_.push_back({static_cast<std::uint32_t>(first - first_line_),
+                          static_cast<std::uint32_t>(last - first_line_), missing_cells});
     }
 
     void close_record(std::uint64_t abundance) {
@@ -83,12 +94,18 @@ public:
 
     ColumnBuilder letters;
     ColumnBuilder names;
+    // No value of these is open between two lines.
+    ValueTable groups;
+    ValueTable samples;
+    ValueTable cuts;
 
 private:
     void add_abundance(std::uint64_t abundance);
 
     ColumnBuilder headers_;
     GrowingBuffer<std::uint64_t> abundances_;  // empty while all are 1
+    GrowingBuffer<RecordLines> lines_;
+    std::uint64_t first_line_ = 0;
     bool keep_headers_;
 };
 

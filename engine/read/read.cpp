@@ -1,11 +1,13 @@
 // A collection from files, whole or in batches.
 #include <cmath>
 #include <exception>
+#include <future>
 #include <numeric>
 
 #include <slidesort/sequences.hpp>
 
 #include "engine/read/file_reader.hpp"
+#include "engine/read/mates.hpp"
 #include "engine/read/read_options.hpp"
 #include "engine/runtime/atomics.hpp"
 
@@ -105,17 +107,69 @@ private:
     double total_;
 };
 
+// Returns the number of records in each file.
+std::vector<std::size_t> read_list(std::span<const std::filesystem::path> files,
+                                   const ReadOptions& options, const ReadLimits& limits,
+                                   CollectionBuilder& collection) {
+    std::vector<std::size_t> records;
+    Runtime runtime(options.execution);
+    runtime.run([&] { records = FileList(runtime, files, options, limits).read_all(collection); });
+    return records;
+}
+
+// Each side has half of the threads, and one of its own in any case if a program may fill both
+// through pipes.
+std::vector<std::size_t> read_with_mates(Runtime& runtime,
+                                         std::span<const std::filesystem::path> files,
+                                         ReadOptions options, const ReadLimits& limits,
+                                         CollectionBuilder& firsts) {
+    if (options.mates.size() != files.size() || options.against_files > 0)
+        throw OptionError("each input file needs one file of mates");
+    options.keep_names = true;
+    options.execution.threads = (runtime.threads() + 1) / 2;
+    ReadOptions of_mates{.alphabet = options.alphabet,
+                         .execution = options.execution,
+                         .abundance = Abundance::none,
+                         .region = options.region,
+                         .keep_records = options.keep_records};
+    std::stop_source stop;
+    const std::stop_callback pass_on(options.execution.stop, [&] { stop.request_stop(); });
+    of_mates.execution.stop = stop.get_token();
+    of_mates.execution.progress = {};
+    CollectionBuilder seconds;
+    auto mate_records = std::async(
+        runtime.threads() > 1 || sizes_of(options.mates).empty() ? std::launch::async
+                                                                 : std::launch::deferred,
+        [&] { return read_list(options.mates, of_mates, limits, seconds); });
+    std::vector<std::size_t> records;
+    try {
+        records = read_list(files, options, limits, firsts);
+    } catch (...) {
+        stop.request_stop();
+        throw;
+    }
+    std::vector<MateFiles> pairs;
+    for (const std::size_t count : mate_records.get()) {
+        const std::size_t i = pairs.size();
+        pairs.push_back({input_name(files[i]), input_name(options.mates[i]), records[i], count});
+    }
+    runtime.run([&] { join_mates(runtime, pairs, firsts, std::move(seconds)); });
+    return records;
+}
+
 }  // namespace
 
 Sequences read_files(std::span<const std::filesystem::path> files, const ReadOptions& options,
                      const ReadLimits& limits) {
     check_options(options);
     Runtime runtime(options.execution);
+    CollectionBuilder collection;
+    std::vector<std::size_t> sizes;
+    if (!options.mates.empty()) sizes = read_with_mates(runtime, files, options, limits, collection);
     std::shared_ptr<Store> store;
     runtime.run([&] {
-        CollectionBuilder collection;
-        std::vector<std::size_t> sizes =
-            FileList(runtime, files, options, limits).read_all(collection);
+        if (options.mates.empty())
+            sizes = FileList(runtime, files, options, limits).read_all(collection);
         store = collection.build(runtime, options);
         store->records_by_file = std::move(sizes);
     });
@@ -124,6 +178,10 @@ Sequences read_files(std::span<const std::filesystem::path> files, const ReadOpt
 
 void read_files(std::span<const std::filesystem::path> files, const ReadOptions& options,
                 const ReadLimits& limits, const std::function<void(const Sequences&)>& consume) {
+    if (!options.mates.empty() || options.keep_records) {
+        consume(read_files(files, options, limits));
+        return;
+    }
     check_options(options);
     Runtime runtime(options.execution);
     runtime.run([&] {

@@ -7,8 +7,8 @@
 
 #include "engine/read/cell_kinds.hpp"
 #include "engine/read/cells.hpp"
+#include "engine/read/gene_calls.hpp"
 #include "engine/runtime/text.hpp"
-#include "engine/sequence/header_counts.hpp"
 #include "engine/sequence/letters.hpp"
 
 namespace slidesort::detail {
@@ -46,7 +46,29 @@ std::size_t copy_letters(std::string_view text, char* out) {
     return copied;
 }
 
+template <class Add>
+void for_each_part(std::string_view text, RecordBuilder& records, const Add& add) {
+    for (std::size_t plus = text.find('+'); plus != std::string_view::npos; plus = text.find('+')) {
+        if (text == "+" && records.part.letters.open().empty())
+            records.fail("'+' is not a sequence letter, and joins no sequences here");
+        add(trim(text.substr(0, plus)));
+        records.next_part();
+        text = trim(text.substr(plus + 1));
+    }
+    add(text);
+}
+
 }  // namespace
+
+void RecordBuilder::reset() {
+    part.clear();
+    line = 0;
+    findings = {};
+    cuts_.clear();
+    sample_.clear();
+    group_cells_ = 0;
+    incomplete_ = false;
+}
 
 void RecordBuilder::fail(const std::string& cause) const { throw LineError(line, cause); }
 
@@ -98,7 +120,15 @@ void RecordBuilder::set_name(std::string_view cell) {
     add_name(std::move(name));
 }
 
+void RecordBuilder::add_parts(std::string_view text) {
+    for_each_part(text, *this, [&](std::string_view letters) { add_sequence(letters); });
+}
+
 void RecordBuilder::add_cell(std::string_view cell, bool among_dna, std::string_view row) {
+    for_each_part(cell, *this, [&](std::string_view own) { add_part_cell(own, among_dna, row); });
+}
+
+void RecordBuilder::add_part_cell(std::string_view cell, bool among_dna, std::string_view row) {
     const bool word = may_be_left_out(cell, among_dna);
     if (word && is_missing(cell)) {
         leave_empty(Diagnostic::missing_value, cell);
@@ -169,16 +199,71 @@ void RecordBuilder::set_count_cell(std::string_view cell) {
     }
 }
 
-void RecordBuilder::apply_options() {
-    const auto length = static_cast<std::int64_t>(part.letters.open().size());
+// Tabs and line breaks are spelled out, since they would split the output's columns.
+void RecordBuilder::append_value(std::string_view cell, ValueTable& values) {
+    bool plain = true;
+    for (const char c : cell) plain &= static_cast<signed char>(c) >= ' ' && c != '"';
+    if (plain) [[likely]] {
+        values.append(cell);
+        return;
+    }
+    const std::string text = unquoted(cell);
+    if (!is_utf8(text)) note(Diagnostic::latin1);
+    values.append(printable(is_utf8(text) ? text : from_latin1(text)));
+}
+
+void RecordBuilder::add_group(std::string_view cell, bool genes) {
+    // A minus is a strand.
+    if (cell != "-" && may_be_left_out(cell, false) && is_missing(cell)) cell = {};
+    if (genes) cell = genes_of(cell, genes_);
+    if (cell.empty()) [[unlikely]] {
+        if (!part.letters.open().empty()) leave_empty(Diagnostic::missing_group);
+        incomplete_ = true;
+    }
+    if (group_cells_++ > 0) part.groups.append("\t");
+    append_value(cell, part.groups);
+}
+
+// Cuts the part down to the region.
+void RecordBuilder::end_part() {
+    const Cuts cuts(cuts_);
+    const std::size_t before = cuts.begin_of(cuts.parts() - 1);
+    const auto length = static_cast<std::int64_t>(part.letters.open().size() - before);
     const auto letters_up_to = [&](std::int64_t position, std::int64_t without) {
         const std::int64_t count = (position > 0 ? position : length + 1 + position) - without;
         return static_cast<std::size_t>(std::clamp<std::int64_t>(count, 0, length));
     };
     const std::size_t end = letters_up_to(region_.last, 0);
-    part.letters.keep_open(std::min(letters_up_to(region_.first, 1), end), end);
+    const std::size_t begin = std::min(letters_up_to(region_.first, 1), end);
+    part.letters.keep_open(before, begin, end);
+    incomplete_ = incomplete_ || begin == end;
+}
 
-    if (source_ != Abundance::swarm) return;
+void RecordBuilder::next_part() {
+    end_part();
+    Cuts::append(static_cast<std::uint32_t>(part.letters.open().size()), cuts_);
+}
+
+void RecordBuilder::apply_options(std::uint64_t last_line) {
+    end_part();
+    if (std::exchange(incomplete_, false)) {
+        part.letters.drop_open();
+    } else if (!cuts_.empty()) {
+        part.cuts.append(cuts_);
+        part.cuts.close_for(part.records());
+    }
+    cuts_.clear();
+    if (std::exchange(group_cells_, 0) > 0) part.groups.close_for(part.records());
+    if (samples_) {
+        append_value(sample_.empty() ? file_sample : sample_, part.samples);
+        part.samples.close_for(part.records());
+        sample_.clear();
+    }
+    if (keep_lines_) part.add_lines(record_line_, last_line, missing_cells_);
+    if (source_ == Abundance::swarm) take_count_from_name();
+}
+
+void RecordBuilder::take_count_from_name() {
     const std::string_view name = part.names.open();
     const auto count = parse_count(final_count(name).value_or(""));
     if (!count && !reference_) {

@@ -8,6 +8,7 @@
 
 #include "engine/read/diagnostics.hpp"
 #include "engine/read/part_builder.hpp"
+#include "engine/sequence/header_counts.hpp"
 
 namespace slidesort::detail {
 
@@ -23,10 +24,15 @@ public:
           source_(options.abundance),
           region_(options.region),
           reference_(options.against_files > 0),
-          plain_(source_ != Abundance::swarm && region_ == Region()) {}
+          samples_(options.keep_samples || !options.sample_column.empty()),
+          keep_lines_(options.keep_records),
+          plain_(source_ != Abundance::swarm && region_ == Region() && !samples_ && !keep_lines_ &&
+                 options.group_by.empty()) {}
 
-    void open() {
-        record_line_ = line;
+    void open() { open_from(line); }
+    // For a record that began on an earlier line.
+    void open_from(std::uint64_t first_line) {
+        record_line_ = first_line;
         abundance_ = 1;
         explained_ = false;
     }
@@ -41,6 +47,8 @@ public:
             read_header(header);
         }
         part.add_header(header);
+        if (samples_) [[unlikely]]
+            set_sample(sample_field(header));
     }
 
     // `letters` holds only A-Z and a-z, and is followed by readable padding.
@@ -52,7 +60,11 @@ public:
     void add_sequence(std::string_view text);
     // Also drops blanks, and the position numbers of GenBank and EMBL.
     void add_spaced_sequence(std::string_view text);
-    // As add_sequence, for a cell of a list or table. A missing value or a word leaves the record
+    // As add_sequence, for parts that may be joined by '+'.
+    void add_parts(std::string_view text);
+    // What is added from now on is the next part.
+    void next_part();
+    // As add_parts, for a cell of a list or table. A missing value or a word leaves the record
     // empty, and a warning then quotes the `row`, or else the cell.
     void add_cell(std::string_view cell, bool among_dna, std::string_view row = {});
     // Gives this warning, and not the one for empty records.
@@ -63,10 +75,16 @@ public:
     // After the letters. An empty cell leaves the abundance at 1.
     void set_count_cell(std::string_view cell);
     void set_abundance(std::uint64_t abundance) { abundance_ = abundance; }
+    // After the letters, for each group column in turn.
+    void add_group(std::string_view cell, bool genes);
+    void set_sample(std::string_view text) { sample_ = text; }
+    void set_missing_cells(std::int32_t count) { missing_cells_ = count; }
 
-    void close() {
-        if (!plain_) [[unlikely]]
-            apply_options();
+    void close() { close_at(line); }
+    // For a record that ended on an earlier line.
+    void close_at(std::uint64_t last_line) {
+        if (!plain_ || !cuts_.empty()) [[unlikely]]
+            apply_options(last_line);
         if (part.letters.open().empty() && !explained_) [[unlikely]]
             note_at(record_line_, Diagnostic::empty_record, {});
         part.close_record(abundance_);
@@ -79,6 +97,10 @@ public:
     PartBuilder part;
     std::uint64_t line = 0;  // the one being parsed
     Findings findings{};
+    std::string file_sample;  // for the records that name none
+
+    // Drops all records, and starts again at line 0.
+    void reset();
 
 private:
     void note_at(std::uint64_t at, Diagnostic diagnostic, std::string_view text);
@@ -86,7 +108,11 @@ private:
     void check_header(std::string_view header);
     void add_name(std::string name);
     void set_count(std::string_view text);
-    void apply_options();
+    void add_part_cell(std::string_view cell, bool among_dna, std::string_view row);
+    void append_value(std::string_view cell, ValueTable& values);
+    void end_part();
+    void take_count_from_name();
+    void apply_options(std::uint64_t last_line);
     void check_length() const {
         if (part.letters.open().size() > kMaxLetters) [[unlikely]]
             fail("the record is over the limit of 16,777,216 letters");
@@ -95,10 +121,19 @@ private:
     Abundance source_;
     Region region_;
     bool reference_;
-    bool plain_;              // if apply_options() has nothing to do
+    bool samples_;
+    bool keep_lines_;
+    bool plain_;              // if apply_options() has nothing to do for a record of one part
     bool explained_ = false;  // whether the record has a warning for being empty
     std::uint64_t record_line_ = 0;
     std::uint64_t abundance_ = 1;
+    // These are of the open record, and apply_options() clears them.
+    std::string cuts_;
+    std::string sample_;
+    std::size_t group_cells_ = 0;
+    bool incomplete_ = false;  // a part or a group's value is missing
+    std::int32_t missing_cells_ = 0;
+    std::string genes_;
 };
 
 }  // namespace slidesort::detail

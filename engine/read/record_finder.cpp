@@ -11,7 +11,9 @@ namespace slidesort::detail {
 // A sequence is spelled out only if its length does not decide.
 bool RecordFinder::has_label(std::uint32_t record, std::string_view label) const {
     const Record stored = sequences_.store()[record];
-    if (ids_ == Ids::sequence && stored.length() != label.size()) return false;
+    if (ids_ == Ids::sequence &&
+        stored.length() + sequences_.store().cuts_of(record).parts() - 1 != label.size())
+        return false;
     return label_of(sequences_, record, ids_) == label;
 }
 

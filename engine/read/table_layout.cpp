@@ -93,7 +93,10 @@ std::optional<Table> find_table(SampleLines lines, const ReadOptions& options) {
             return table;
     }
     if (!number) return std::nullopt;
-    for (const std::string& name : {options.id_column, options.count_column}) {
+    std::vector<std::string> names = options.more_columns;
+    names.insert(names.end(), {options.id_column, options.count_column, options.sample_column});
+    for (const GroupColumn& column : options.group_by) names.push_back(column.name);
+    for (const std::string& name : names) {
         if (name.empty() || numbered_column(name)) continue;
         if (const auto header = header_with(lines, name)) return under_header(lines, *header);
     }
@@ -182,6 +185,23 @@ std::optional<std::size_t> column_without_header(SampleRows rows) {
 
 }  // namespace
 
+void choose_columns(Layout& layout, const ReadOptions& options, const ColumnFinder& find,
+                    const std::function<Cells(std::size_t)>& first_cells) {
+    const auto add_part = [&](const std::string& name) {
+        const std::size_t index = find(name, false).value_or(0);
+        layout.sequence_columns.push_back(
+            {index, options.alphabet != Alphabet::protein && is_dna_column(first_cells(index))});
+    };
+    add_part(options.column);
+    std::ranges::for_each(options.more_columns, add_part);
+    for (const GroupColumn& column : options.group_by)
+        layout.group_columns.push_back({find(column.name, false).value_or(0), column.genes});
+    const bool reference = options.against_files > 0;
+    layout.count_column = find(options.count_column, reference);
+    layout.id_column = find(options.id_column, reference && options.against_id_column.empty());
+    layout.sample_column = find(options.sample_column, reference);
+}
+
 std::optional<Layout> table_layout(SampleLines lines, const ReadOptions& options) {
     const std::optional<Table> table = find_table(lines, options);
     if (!table || (!table->header && table->rows.empty())) return std::nullopt;
@@ -203,16 +223,15 @@ std::optional<Layout> table_layout(SampleLines lines, const ReadOptions& options
         layout.skipped_bytes = line.next;
         layout.skipped_lines = line.number;
     }
-    const bool reference = options.against_files > 0;
     layout.has_header = table->header && !table->guessed;
     layout.delimiter = table->delimiter;
     layout.columns = columns.count();
-    layout.sequence_column = columns.find(options.column, false).value_or(0);
-    layout.count_column = columns.find(options.count_column, reference);
-    layout.id_column = columns.find(options.id_column, reference);
-    layout.sequence_heading = columns.heading(layout.sequence_column);
-    layout.dna = options.alphabet != Alphabet::protein &&
-                 is_dna_column(column_of(table->rows, layout.sequence_column));
+    layout.has_headings = table->header.has_value();
+    choose_columns(
+        layout, options,
+        [&](const std::string& name, bool optional) { return columns.find(name, optional); },
+        [&](std::size_t column) { return column_of(table->rows, column); });
+    layout.sequence_heading = columns.heading(layout.sequence_columns.front().index);
     return layout;
 }
 

@@ -1,10 +1,10 @@
 #include "engine/sequence/distinct.hpp"
 
-#include <map>
 #include <numeric>
 
 #include <slidesort/error.hpp>
 
+#include "engine/group/hash.hpp"
 #include "engine/group/repeats.hpp"
 #include "engine/sequence/rows.hpp"
 
@@ -46,6 +46,7 @@ std::span<const std::uint32_t> equal_sets(Arena& arena, const Groups& found, Equ
 Distinct::Distinct(Runtime& runtime, const Store& store, const MergeOptions& options)
     : store_(store), options_(options), planes_(planes_of(options.alphabet)) {
     unpack(runtime);
+    add_tags(runtime);
     std::atomic<std::uint64_t> members_used = 0;
     runtime.for_each(classes_.size(), [&](std::size_t i) {
         if (mark_copies(runtime, classes_[i], members_used) > 0) close_gaps(runtime, classes_[i]);
@@ -56,6 +57,34 @@ Distinct::Distinct(Runtime& runtime, const Store& store, const MergeOptions& opt
         members_ = {};
     }
     if (options.both_strands) add_reversed_rows(runtime);
+}
+
+Distinct::Distinct(Runtime& runtime, const Distinct& all, std::span<const std::uint32_t> ids)
+    : store_(all.store_), options_(all.options_), planes_(all.planes_) {
+    std::map<std::uint32_t, std::uint32_t> counts;
+    for (const LengthClass& own : all.classes_) {
+        const auto count = std::ranges::lower_bound(ids, own.first_id + own.count) -
+                           std::ranges::lower_bound(ids, own.first_id);
+        if (count > 0) counts[own.length] = static_cast<std::uint32_t>(count);
+    }
+    rows_ = runtime.shared_array<std::uint8_t>(lay_out_classes(counts));
+    records_ = runtime.shared_array<std::uint32_t>(ids.size());
+    if (all.any_inexact()) inexact_ = {ids.size(), runtime.memory()};
+    runtime.for_each(classes_.size(), [&](std::size_t i) {
+        const LengthClass& own = classes_[i];
+        const LengthClass& from =
+            *std::ranges::lower_bound(all.classes_, own.length, {}, &LengthClass::length);
+        const std::size_t stride = rows(own).stride();
+        runtime.for_each_index(own.count, [&](std::size_t row) {
+            const std::uint32_t id = ids[own.first_id + row];
+            std::memcpy(&rows_[own.offset + row * stride], all.rows(from)[id - from.first_id],
+                        stride);
+            records_[own.first_id + row] = all.records(id).front();
+            if (any_inexact()) inexact_[own.first_id + row] = all.inexact_[id];
+        });
+    });
+    add_tags(runtime);
+    if (options_.both_strands) add_reversed_rows(runtime);
 }
 
 std::uint64_t Distinct::size() const {
@@ -97,6 +126,29 @@ std::vector<Distinct::Tally> Distinct::tally(Arena& arena, const Part& part) con
     return tallies;
 }
 
+// From the number of rows of each length. Returns the bytes of all rows.
+std::size_t Distinct::lay_out_classes(const std::map<std::uint32_t, std::uint32_t>& counts) {
+    std::uint32_t ids = 0;
+    std::size_t bytes = 0;
+    for (const auto& [length, count] : counts) {
+        classes_.push_back({length, count, ids, bytes});
+        ids += count;
+        bytes += (count * kernels::plane_bytes(length) * planes_ + 7) / 8 * 8;
+    }
+    return bytes;
+}
+
+// While each id stands for one record.
+void Distinct::add_tags(Runtime& runtime) {
+    for (const std::size_t kind : {kGroup, kCuts}) {
+        const Values& values = kind == kGroup ? store_.groups : store_.cuts;
+        if (values.size() < 2) continue;
+        Tags& tags = tags_[kind] = {runtime.shared_array<std::uint32_t>(records_.size())};
+        runtime.for_each_index(tags.size(),
+                               [&](std::size_t id) { tags[id] = values.number(records_[id]); });
+    }
+}
+
 // A counting sort of the records by length, which keeps their order within a class.
 void Distinct::unpack(Runtime& runtime) {
     const std::span<const Part> parts = store_.parts();
@@ -111,14 +163,8 @@ void Distinct::unpack(Runtime& runtime) {
             total += std::exchange(tally.rows, total);
         }
     }
-    std::uint32_t ids = 0;
-    std::size_t bytes = 0;
-    for (const auto& [length, count] : totals) {
-        classes_.push_back({length, count, ids, bytes});
-        ids += count;
-        bytes += (count * kernels::plane_bytes(length) * planes_ + 7) / 8 * 8;
-    }
-    rows_ = runtime.shared_array<std::uint8_t>(bytes);
+    rows_ = runtime.shared_array<std::uint8_t>(lay_out_classes(totals));
+    const auto ids = static_cast<std::uint32_t>(size());
     records_ = runtime.shared_array<std::uint32_t>(ids);
     copies_ = runtime.shared_array<std::uint8_t>(ids);
     if (options_.keep_copies)
@@ -198,9 +244,20 @@ std::size_t Distinct::mark_copies(Runtime& runtime, const LengthClass& length_cl
                 {full_row(record), length_class.length, kernels::kAllPlanes}, 1, 0,
                 length_class.length, &out[i]);
         }
+        for (const Tags& tags : tags_) {
+            for (std::size_t i = 0; !tags.empty() && i < out.size(); ++i) {
+                Hasher hash(out[i]);
+                hash.add(tags[length_class.first_id + begin + i]);
+                out[i] = hash.value();
+            }
+        }
     };
     const auto equal = [&](std::uint32_t a, std::uint32_t b) {
         if (std::memcmp(packed[a], packed[b], packed.stride()) != 0) return false;
+        for (const Tags& tags : tags_) {
+            if (tags.of(length_class.first_id + a) != tags.of(length_class.first_id + b))
+                return false;
+        }
         if (!inexact(length_class.first_id + a) && !inexact(length_class.first_id + b)) return true;
         const Arena::Scope scope(runtime.arena());
         return std::memcmp(full_row(records_[length_class.first_id + a]),
@@ -213,6 +270,8 @@ std::size_t Distinct::mark_copies(Runtime& runtime, const LengthClass& length_cl
             __builtin_prefetch(packed[row]);
             __builtin_prefetch(&records_[length_class.first_id + row]);
             __builtin_prefetch(&copies_[length_class.first_id + row]);
+            if (!tags_[kGroup].empty())
+                __builtin_prefetch(&tags_[kGroup][length_class.first_id + row]);
         }
         dropped += keep_sets(length_class, equal_sets(runtime.arena(), found, equal), members_used);
     };
@@ -281,6 +340,10 @@ void Distinct::close_gaps(Runtime& runtime, LengthClass& length_class) {
             records_[length_class.first_id + row] = records_[length_class.first_id + source];
             if (any_inexact())
                 inexact_[length_class.first_id + row] = inexact_[length_class.first_id + source];
+            for (Tags& tags : tags_) {
+                if (!tags.empty())
+                    tags[length_class.first_id + row] = tags[length_class.first_id + source];
+            }
         }
     });
     length_class.count = static_cast<std::uint32_t>(kept);

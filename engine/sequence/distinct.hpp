@@ -1,8 +1,11 @@
 // The distinct sequences of a collection as rows, by length, with the records that each stands for.
+// Equal letters are distinct sequences if their groups differ, or the lengths of their parts.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <span>
 #include <vector>
 
@@ -55,6 +58,9 @@ constexpr std::uint32_t planes_of(Alphabet alphabet) {
 class Distinct {
 public:
     Distinct(Runtime& runtime, const Store& store, const MergeOptions& options);
+    // Those of `all` that have these ids, which ascend. Its id i is ids[i] there, and stands for
+    // that sequence's first record alone.
+    Distinct(Runtime& runtime, const Distinct& all, std::span<const std::uint32_t> ids);
 
     [[nodiscard]] const Store& store() const { return store_; }
     [[nodiscard]] Alphabet alphabet() const { return options_.alphabet; }
@@ -86,6 +92,12 @@ public:
 
     [[nodiscard]] Record record(std::uint32_t id) const { return store_[records(id).front()]; }
 
+    // Its number among the store's groups.
+    [[nodiscard]] std::uint32_t group(std::uint32_t id) const { return tags_[kGroup].of(id); }
+    [[nodiscard]] Cuts cuts(std::uint32_t id) const {
+        return Cuts(store_.cuts.empty() ? "" : store_.cuts.text(tags_[kCuts].of(id)));
+    }
+
     // kNoSequence for a record that takes no part.
     [[nodiscard]] Buffer<std::uint32_t> ids_by_record(Runtime& runtime) const;
 
@@ -116,6 +128,13 @@ private:
     // From this many on, the number of copies stands before them in members_.
     static constexpr std::uint32_t kManyCopies = UINT8_MAX;
 
+    // The number of a value that tells sequences apart, by id. It is empty if there is one value.
+    struct Tags : Buffer<std::uint32_t> {
+        [[nodiscard]] std::uint32_t of(std::size_t id) const { return empty() ? 0 : (*this)[id]; }
+    };
+    static constexpr std::size_t kGroup = 0;
+    static constexpr std::size_t kCuts = 1;
+
     // The records of one length in one part of the store.
     struct Tally {
         std::uint32_t length;
@@ -125,6 +144,8 @@ private:
     [[nodiscard]] bool takes_part(Record record) const;
     std::vector<Tally> tally(Arena& arena, const Part& part) const;
     void unpack(Runtime& runtime);
+    void add_tags(Runtime& runtime);
+    std::size_t lay_out_classes(const std::map<std::uint32_t, std::uint32_t>& counts);
     void unpack_part(Arena& arena, const Part& part, std::span<const Tally> tallies);
     std::size_t mark_copies(Runtime& runtime, const LengthClass& length_class,
                             std::atomic<std::uint64_t>& members_used);
@@ -144,6 +165,7 @@ private:
     Buffer<std::uint32_t> records_;  // by id: its record, or where its copies start in members_
     Buffer<std::uint32_t> members_;
     Buffer<std::uint8_t> inexact_;
+    std::array<Tags, 2> tags_;
 };
 
 }  // namespace slidesort::detail

@@ -17,6 +17,17 @@ std::optional<std::string_view> size_field(std::string_view header) {
     return std::nullopt;
 }
 
+std::string_view sample_field(std::string_view header) {
+    constexpr std::string_view kKey = "sample=";
+    for (std::size_t at = header.find(kKey); at != std::string_view::npos;
+         at = header.find(kKey, at + 1)) {
+        const std::string_view rest = header.substr(at + kKey.size());
+        if (at == 0 || header[at - 1] == ';' || is_blank(header[at - 1]))
+            return rest.substr(0, rest.find_first_of("; \t"));
+    }
+    return {};
+}
+
 std::optional<std::string_view> final_count(std::string_view name) {
     const std::size_t last = name.find_last_not_of("0123456789");
     if (last == std::string_view::npos || name[last] != '_' || last + 1 == name.size())

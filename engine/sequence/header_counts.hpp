@@ -18,4 +18,7 @@ constexpr std::string_view first_word(std::string_view header) {
     return header.substr(0, header.find_first_of(" \t"));
 }
 
+// The value of the field sample=, or nothing.
+std::string_view sample_field(std::string_view header);
+
 }  // namespace slidesort::detail

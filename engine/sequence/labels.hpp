@@ -29,8 +29,13 @@ public:
             longest_ = std::max<std::size_t>(
                 longest_, ids == Ids::sequence ? part.letters.most : part.names.longest());
         }
+        std::size_t parts = 1;
+        for (std::uint32_t i = 0; ids == Ids::sequence && i < store.cuts.size(); ++i)
+            parts = std::max(parts, Cuts(store.cuts.text(i)).parts());
+        longest_ += parts - 1;
     }
 
+    [[nodiscard]] const Store& store() const { return store_; }
     [[nodiscard]] Alphabet alphabet() const { return alphabet_; }
     [[nodiscard]] std::size_t longest() const { return longest_; }
 
@@ -59,7 +64,7 @@ private:
         if (ids_ != Ids::sequence)
             return fmt::format_to(out, FMT_COMPILE("{}"), store_.records_before + number + 1);
         decode(store_[number], alphabet_, out);
-        return out + store_[number].length();
+        return store_.cuts_of(number).separate(out, store_[number].length());
     }
 
     const Store& store_;

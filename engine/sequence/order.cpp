@@ -1,6 +1,7 @@
 #include "engine/sequence/order.hpp"
 
 #include <bit>
+#include <compare>
 
 #include "engine/runtime/sort.hpp"
 #include "engine/sequence/letters.hpp"
@@ -24,26 +25,52 @@ std::uint64_t place_at(const LetterWords& words, unsigned bit) {
     return kPlaceOfCode[code];
 }
 
-}  // namespace
+// Letters [begin, end) of a record.
+struct Letters {
+    Record record;
+    std::uint32_t begin;
+    std::uint32_t end;
+};
 
-bool alphabetically_before(Record a, Record b, Alphabet alphabet) {
-    const std::uint32_t shared = std::min(a.length(), b.length());
+std::strong_ordering compare_letters(Letters a, Letters b, Alphabet alphabet) {
+    const std::uint32_t shared = std::min(a.end - a.begin, b.end - b.begin);
     for (std::uint32_t at = 0; at < shared; at += 64) {
         const std::uint32_t count = std::min(shared - at, 64U);
-        const LetterWords x = letter_words(a, at, count, alphabet);
-        const LetterWords y = letter_words(b, at, count, alphabet);
+        const LetterWords x = letter_words(a.record, a.begin + at, count, alphabet);
+        const LetterWords y = letter_words(b.record, b.begin + at, count, alphabet);
         std::uint64_t differ = 0;
         for (std::size_t p = 0; p < x.size(); ++p) differ |= x[p] ^ y[p];
         if (differ == 0) continue;
         const auto bit = static_cast<unsigned>(std::countr_zero(differ));
-        return place_at(x, bit) < place_at(y, bit);
+        return place_at(x, bit) <=> place_at(y, bit);
     }
-    return a.length() < b.length();
+    return a.end - a.begin <=> b.end - b.begin;
 }
 
-std::uint64_t alphabetical_key(Record record, Alphabet alphabet) {
+}  // namespace
+
+bool alphabetically_before(Record a, Record b, Alphabet alphabet) {
+    return std::is_lt(compare_letters({a, 0, a.length()}, {b, 0, b.length()}, alphabet));
+}
+
+bool spelled_before(const Store& store, std::uint32_t a, std::uint32_t b) {
+    const auto letters = [&](std::uint32_t record, std::size_t part) {
+        const Cuts cuts = store.cuts_of(record);
+        return Letters{store[record], cuts.begin_of(part),
+                       part + 1 < cuts.parts() ? cuts.begin_of(part + 1) : store[record].length()};
+    };
+    const std::size_t a_parts = store.cuts_of(a).parts();
+    const std::size_t b_parts = store.cuts_of(b).parts();
+    for (std::size_t part = 0; part < std::min(a_parts, b_parts); ++part) {
+        const auto order = compare_letters(letters(a, part), letters(b, part), store.alphabet());
+        if (std::is_neq(order)) return std::is_lt(order);
+    }
+    return a_parts != b_parts ? a_parts < b_parts : store.groups.of(a) < store.groups.of(b);
+}
+
+std::uint64_t alphabetical_key(Record record, Alphabet alphabet, std::uint32_t most) {
     constexpr std::uint32_t kLetters = 64 / kernels::kAllPlanes;
-    const std::uint32_t count = std::min(record.length(), kLetters);
+    const std::uint32_t count = std::min({record.length(), kLetters, most});
     if (count == 0) return 0;
     const LetterWords words = letter_words(record, 0, count, alphabet);
     std::uint64_t key = 0;

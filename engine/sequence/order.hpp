@@ -10,9 +10,12 @@ namespace slidesort::detail {
 
 bool alphabetically_before(Record a, Record b, Alphabet alphabet);
 
-// A number that sorts as the record's first 12 letters do, so that most comparisons need not read
-// the records.
-std::uint64_t alphabetical_key(Record record, Alphabet alphabet);
+// The same part by part, and then by the records' groups.
+bool spelled_before(const Store& store, std::uint32_t a, std::uint32_t b);
+
+// A number that sorts as the record's first 12 letters do, or the first `most` if they are fewer.
+// Most comparisons then need not read the records.
+std::uint64_t alphabetical_key(Record record, Alphabet alphabet, std::uint32_t most = kMaxLetters);
 
 struct RankItem {
     std::uint64_t first_key;

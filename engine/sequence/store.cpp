@@ -39,6 +39,24 @@ Store::Store(std::vector<Part> parts, Alphabet alphabet)
     if (!alphabet_forced_) alphabet_ = alphabet_by_share(foreign_letters_, letters_);
 }
 
+std::uint32_t Store::longest() const {
+    std::uint32_t most = 0;
+    for (const Part& part : parts_) most = std::max(most, part.letters.most);
+    return most;
+}
+
+void Store::gather_values(Runtime& runtime) {
+    const auto gathered = [&](LocalValues Part::* member) {
+        std::vector<Values::Piece> pieces;
+        pieces.reserve(parts_.size());
+        for (Part& part : parts_) pieces.push_back({std::move(part.*member), part.count});
+        return Values(runtime, pieces);
+    };
+    groups = gathered(&Part::groups);
+    samples = gathered(&Part::samples);
+    cuts = gathered(&Part::cuts);
+}
+
 void Store::spell_out_few_names(Runtime& runtime) {
     // More would not stay in the cache, and then short ones are as quick.
     constexpr std::uint64_t kMostBytes = std::uint64_t{16} << 20;
@@ -83,6 +101,18 @@ void Store::check_total_abundance(Runtime& runtime) const {
     }
 }
 
+void require_plain_records(const Store& store, std::string_view job) {
+    if (store.cuts.empty() && store.group_columns.empty()) return;
+    throw OptionError(std::string(job) + " compares single sequences, and these records have " +
+                      (store.cuts.empty() ? "groups" : "several parts") +
+                      "; pairs and cluster take those");
+}
+
+void require_samples(const Store& store) {
+    if (store.size() > 0 && store.samples.empty())
+        throw OptionError("these sequences were read without their samples");
+}
+
 void require_dna(Alphabet alphabet) {
     if (alphabet != Alphabet::dna)
         throw OptionError(
@@ -99,6 +129,8 @@ Alphabet Sequences::alphabet() const { return store_->alphabet(); }
 
 const std::vector<Warning>& Sequences::warnings() const { return store_->warnings; }
 
+bool Sequences::has_parts() const { return !store_->cuts.empty(); }
+
 const std::vector<std::size_t>& Sequences::records_by_file() const {
     return store_->records_by_file;
 }
@@ -113,7 +145,12 @@ std::string_view Sequences::header(std::size_t record) const {
 }
 
 std::string Sequences::letters(std::size_t record) const {
-    return detail::decoded(detail::checked(*store_, record), alphabet());
+    const detail::Record stored = detail::checked(*store_, record);
+    const detail::Cuts cuts = store_->cuts_of(stored.number());
+    std::string text(stored.length() + cuts.parts() - 1, ' ');
+    detail::decode(stored, alphabet(), text.data());
+    cuts.separate(text.data(), stored.length());
+    return text;
 }
 
 std::size_t Sequences::length(std::size_t record) const {
@@ -122,6 +159,14 @@ std::size_t Sequences::length(std::size_t record) const {
 
 std::uint64_t Sequences::abundance(std::size_t record) const {
     return detail::checked(*store_, record).abundance();
+}
+
+std::string_view Sequences::group(std::size_t record) const {
+    return store_->groups.of(detail::checked(*store_, record).number());
+}
+
+std::string_view Sequences::sample(std::size_t record) const {
+    return store_->samples.of(detail::checked(*store_, record).number());
 }
 
 }  // namespace slidesort

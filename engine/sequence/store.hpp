@@ -10,8 +10,11 @@
 #include <slidesort/sequences.hpp>
 
 #include "engine/runtime/buffer.hpp"
+#include "engine/sequence/cuts.hpp"
 #include "engine/sequence/names.hpp"
+#include "engine/sequence/source.hpp"
 #include "engine/sequence/text_column.hpp"
+#include "engine/sequence/values.hpp"
 
 namespace slidesort::detail {
 
@@ -32,6 +35,11 @@ struct Part {
     Buffer<std::uint64_t> lower_case;  // a bit for each letter, if headers were kept and any is set
     Buffer<std::uint64_t> abundances;  // empty if all are 1
     std::uint64_t foreign_letters = 0;  // those outside ACGTUN
+    // These move to the store, or to its sources, once all parts are there.
+    LocalValues groups;
+    LocalValues samples;
+    LocalValues cuts;
+    LinesOfRecords lines;
 };
 
 // A record's place in the store.
@@ -59,6 +67,13 @@ public:
     [[nodiscard]] std::uint64_t letters() const { return letters_; }
     [[nodiscard]] std::span<const Part> parts() const { return parts_; }
     [[nodiscard]] Alphabet alphabet() const { return alphabet_; }
+    // The most letters of a record.
+    [[nodiscard]] std::uint32_t longest() const;
+    std::vector<Part> take_parts() && { return std::move(parts_); }
+
+    // Fills in `groups`, `samples` and `cuts`.
+    void gather_values(Runtime& runtime);
+    [[nodiscard]] Cuts cuts_of(std::uint32_t record) const { return Cuts(cuts.of(record)); }
 
     // From now on the alphabet counts as given by the user, so alphabet_with() keeps it.
     Alphabet fix_alphabet() {
@@ -86,6 +101,14 @@ public:
         return {*part, record - part->first};
     }
 
+    Values groups;  // a record's values in the group columns, with tabs between
+    Values samples;
+    Values cuts;
+    std::vector<GroupColumn> group_columns;
+    // Only if records were kept.
+    std::vector<Source> sources;
+    std::vector<Source> mate_sources;
+
     std::vector<Warning> warnings;
     std::vector<std::size_t> records_by_file;
     // If this store is one batch of a stream, the number of records in the earlier batches.
@@ -107,6 +130,28 @@ private:
     bool alphabet_forced_;
     Alphabet alphabet_;
 };
+
+// Spells names out, each in the place of the one before.
+class NameSpeller {
+public:
+    explicit NameSpeller(std::pmr::memory_resource* memory) : text_(memory) {}
+
+    // The name is followed by readable padding.
+    std::string_view operator()(Record record) {
+        const NameColumn& names = record.part.names;
+        char* const out = text_.room(names.longest());
+        return {out, names.longest() == 0 ? out : names.write(names.own_part(record.index), out)};
+    }
+
+private:
+    GrowingBuffer<char> text_;
+};
+
+// Throws OptionError for a collection with groups or parts, which this job cannot compare.
+void require_plain_records(const Store& store, std::string_view job);
+
+// Throws OptionError unless the records were read with their samples.
+void require_samples(const Store& store);
 
 // Throws OptionError for proteins, which have one strand.
 void require_dna(Alphabet alphabet);

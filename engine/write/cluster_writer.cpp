@@ -2,11 +2,12 @@
 #include <slidesort/cluster_output.hpp>
 
 #include "engine/cluster/likeness.hpp"
-#include "engine/runtime/sort.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/header_counts.hpp"
+#include "engine/write/cluster_tables.hpp"
 #include "engine/write/membership.hpp"
 #include "engine/write/ordered_text.hpp"
+#include "engine/write/uc_writer.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -20,10 +21,12 @@ public:
     ClusterWriter(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
                   Output& output)
         : runtime_(style.execution),
+          sequences_(sequences),
           store_(sequences.store()),
           clusters_(clusters),
           sizes_(style.sizes),
           update_sizes_(style.update_sizes),
+          named_by_(style.ids),
           ids_(store_, store_.alphabet(), style.ids),
           letters_(store_, store_.alphabet(), Ids::sequence),
           output_(output) {}
@@ -61,23 +64,16 @@ public:
                   const auto [identity, reverse] =
                       !clusters_.likeness.empty()
                           ? clusters_.likeness[record]
-                          : likeness(store_[record], store_[representative], store_.alphabet(),
-                                     clusters_.both_strands);
+                          : MemberAligner(store_).likeness(record, representative, clusters_.both_strands);
                   text.add("... at ");
                   if (dna) text.add(reverse ? "-/" : "+/");
                   text.add(fmt::format("{:.2f}%\n", 100 * identity));
               });
     }
 
-    void starcode() {
-        Buffer<Cluster> all = Membership(runtime_, store_, clusters_).clusters;
-        sort_in_parallel(
-            runtime_, std::span(all.data(), all.size()),
-            [&](const Cluster& a, const Cluster& b) { return is_more_abundant(store_, a, b); });
-        write(all.size(), letters_.longest(), [&](std::size_t i, TextBuffer& text) {
-            text.add(Label{letters_, all[i].representative}, '\t', all[i].abundance, '\n');
-        });
-    }
+    void starcode() { write_totals(runtime_, store_, clusters_, output_); }
+    void uc() { write_uc(runtime_, store_, clusters_, named_by_, output_); }
+    void samples() { write_otu_table(runtime_, sequences_, clusters_, named_by_, output_); }
 
     void wcd() {
         const auto members = members_of(runtime_, {runtime_, store_, clusters_});
@@ -88,6 +84,8 @@ public:
     }
 
     void representatives() {
+        if (!store_.cuts.empty())
+            throw OptionError("a record of several parts has no FASTA form; keep the records instead");
         const Buffer<Cluster> all = Membership(runtime_, store_, clusters_).clusters;
         const Labels names(store_, store_.alphabet(), Ids::name);
         write(all.size(), names.longest() + letters_.longest(),
@@ -142,10 +140,12 @@ private:
     }
 
     Runtime runtime_;
+    const Sequences& sequences_;
     const Store& store_;
     const Clusters& clusters_;
     bool sizes_;
     bool update_sizes_;
+    Ids named_by_;
     Labels ids_;
     Labels letters_;
     Output& output_;
@@ -164,6 +164,8 @@ void write_clusters(const Sequences& sequences, const Clusters& clusters, const 
         case ClusterFormat::clstr: writer.run(&ClusterWriter::clstr); break;
         case ClusterFormat::starcode: writer.run(&ClusterWriter::starcode); break;
         case ClusterFormat::wcd: writer.run(&ClusterWriter::wcd); break;
+        case ClusterFormat::uc: writer.run(&ClusterWriter::uc); break;
+        case ClusterFormat::samples: writer.run(&ClusterWriter::samples); break;
     }
 }
 

@@ -124,8 +124,7 @@ Buffer<Member> members_of(Runtime& runtime, const Membership& membership) {
 
 bool is_more_abundant(const Store& store, const Cluster& a, const Cluster& b) {
     if (a.abundance != b.abundance) return a.abundance > b.abundance;
-    return alphabetically_before(store[a.representative], store[b.representative],
-                                 store.alphabet());
+    return spelled_before(store, a.representative, b.representative);
 }
 
 }  // namespace slidesort::detail

@@ -267,7 +267,7 @@ TEST_CASE("the identity in clstr is that of the edit distance") {
         const Sequences both = sequences_of({a, b});
         const int forward = reference::distance(a, b);
         const int reverse = reference::distance(reference::reverse_complement(a), b);
-        const auto found = detail::likeness(both.store()[0], both.store()[1], Alphabet::dna, true);
+        const auto found = detail::MemberAligner(both.store()).likeness(0, 1, true);
         const auto longer = static_cast<double>(std::max(a.size(), b.size()));
         REQUIRE(found.identity == doctest::Approx(1 - std::min(forward, reverse) / longer));
         REQUIRE(found.reverse == (reverse < forward));

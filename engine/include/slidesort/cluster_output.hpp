@@ -12,8 +12,10 @@ namespace slidesort {
 enum class ClusterFormat : std::uint8_t {
     tsv,       ///< representative TAB member, for each record
     clstr,     ///< as CD-HIT
-    starcode,  ///< sequence TAB total abundance, for each cluster, largest first
+    starcode,  ///< any group, sequence and total abundance, for each cluster, largest first
     wcd,       ///< a line of record numbers for each cluster
+    uc,        ///< as vsearch --uc
+    samples,   ///< as vsearch --otutabout; the sequences must have been read with their samples
 };
 
 struct ClusterStyle {
@@ -35,6 +37,17 @@ void write_clusters(const Sequences& sequences, const Clusters& clusters, const 
 /// FASTA, in input order. Headers are whole if they were kept in reading, and otherwise names.
 void write_representatives(const Sequences& sequences, const Clusters& clusters,
                            const ClusterStyle& style, Output& output);
+
+// These two copy from the input files, which must have been read with `keep_records`.
+
+/// The representatives' records as they came, in input order, under the first file's header. For
+/// read pairs, and only then, `mates` takes the second reads.
+void write_kept(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
+                Output& output, Output* mates = nullptr);
+
+/// The input table with a last column, cluster_id: the representative's number from 1, or nothing.
+void write_labelled_table(const Sequences& sequences, const Clusters& clusters,
+                          const ClusterStyle& style, Output& output);
 
 /// The forest, in the columns of write_pairs. Throws OptionError if there is none.
 void write_forest(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,

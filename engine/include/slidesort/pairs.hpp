@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -17,6 +18,8 @@ class PreparedIndex;
 }
 
 inline constexpr unsigned kMaxDistance = 1000;
+/// A `max_distance` that leaves the limit to DistanceModel::error_rate alone.
+inline constexpr unsigned kAnyDistance = ~0U;
 
 enum class Metric : std::uint8_t {
     edit,
@@ -40,6 +43,8 @@ struct DistanceModel {
     Unknown unknown = Unknown::literal;
     /// Take the smaller of the distances to a sequence and to its reverse complement.
     bool both_strands = false;
+    /// From 0 to 1. If set, a pair's distance is also at most this times its longer length.
+    std::optional<double> error_rate{};
 
     friend bool operator==(const DistanceModel&, const DistanceModel&) = default;
 };
@@ -137,11 +142,12 @@ PairStats find_pairs(const Sequences& sequences, const PairOptions& options, con
 PairStats count_pairs(const Sequences& sequences, const PairOptions& options);
 
 /// What a user should be told before this search: that Hamming distance leaves unequal lengths
-/// apart, or that the forced chain length will be slow.
+/// apart, that records differ in their number of parts, or that the forced chain length will be slow.
 std::vector<Warning> search_warnings(const Sequences& sequences, const PairOptions& options);
 
 /// An optimal alignment of a pair that was found with these options, in =, X, I and D. `first` is
-/// the query, as it stands; `second` is reverse-complemented if the pair says so.
+/// the query, as it stands; `second` is reverse-complemented if the pair says so. Parts are
+/// joined by '+'.
 std::string cigar(const Sequences& sequences, const PairOptions& options, const Pair& pair);
 
 }  // namespace slidesort

@@ -39,6 +39,13 @@ struct Region {
     friend bool operator==(const Region&, const Region&) = default;
 };
 
+/// A column of a table whose rows are compared only if they agree in it.
+struct GroupColumn {
+    std::string name;
+    /// It holds gene calls, and rows agree if they share a gene.
+    bool genes = false;
+};
+
 struct ReadOptions {
     Alphabet alphabet = Alphabet::automatic;
     /// The columns of a table that hold the sequences and their counts. Where no column has that
@@ -63,6 +70,23 @@ struct ReadOptions {
     std::string against_column{};
     /// If false, records are named by their numbers, which takes no memory.
     bool keep_names = true;
+    /// The columns of a record's further parts, after `column` and after `against_column`.
+    std::vector<std::string> more_columns{};
+    std::vector<std::string> more_against_columns{};
+    /// The reference's column of names, where it differs from `id_column`.
+    std::string against_id_column{};
+    std::vector<GroupColumn> group_by{};
+    /// The reference's names for those columns, in the same order, where they differ.
+    std::vector<std::string> against_group_by{};
+    /// For each file, that of its second reads. A record then has two parts.
+    std::vector<std::filesystem::path> mates{};
+    /// Keep each record's sample: the sample= field of its header, or else its file's name up to
+    /// the first dot. A `sample_column` takes their place.
+    bool keep_samples = false;
+    std::string sample_column{};
+    /// Note where each record lies in its file, for write_kept() and write_labelled_table(). They
+    /// read the files again, so a pipe is copied to a temporary file in TMPDIR.
+    bool keep_records = false;
 };
 
 /// Something in the input that was tolerated. Each `what` is given once, with its first place.
@@ -82,6 +106,9 @@ public:
     [[nodiscard]] Alphabet alphabet() const;
     [[nodiscard]] const std::vector<Warning>& warnings() const;
 
+    /// Whether any record has several parts.
+    [[nodiscard]] bool has_parts() const;
+
     /// The number of records in each file that was read. Empty for a batch.
     [[nodiscard]] const std::vector<std::size_t>& records_by_file() const;
 
@@ -90,10 +117,15 @@ public:
     [[nodiscard]] std::string name(std::size_t record) const;
     /// The header line after its '>' or '@', as it was. Empty unless headers were kept.
     [[nodiscard]] std::string_view header(std::size_t record) const;
-    /// In upper case, without gaps, and in DNA with T for U.
+    /// In upper case, without gaps, in DNA with T for U, and with '+' between parts.
     [[nodiscard]] std::string letters(std::size_t record) const;
+    /// The letters of all parts.
     [[nodiscard]] std::size_t length(std::size_t record) const;
     [[nodiscard]] std::uint64_t abundance(std::size_t record) const;
+    /// Its values in the group columns, with tabs between.
+    [[nodiscard]] std::string_view group(std::size_t record) const;
+    /// Empty unless samples were kept.
+    [[nodiscard]] std::string_view sample(std::size_t record) const;
 
     /// For the library's own use.
     [[nodiscard]] const detail::Store& store() const { return *store_; }
@@ -110,12 +142,20 @@ Sequences read_sequences(const std::filesystem::path& file, const ReadOptions& o
 
 /// Reads the same in constant memory, and passes on a batch for about every 32 MB of text: at least
 /// one, in order. Names that are numbers run on from batch to batch. If there are several, all take
-/// the alphabet of the first.
+/// the alphabet of the first. With `mates` or `keep_records`, all records are one batch.
 void read_batches(std::span<const std::filesystem::path> files, const ReadOptions& options,
                   const std::function<void(const Sequences& batch)>& consume);
 
 /// A collection of unnamed records, from letters in memory, with an abundance each if any is given.
 Sequences make_sequences(std::span<const std::string_view> letters, const ReadOptions& options = {},
                          std::span<const std::uint64_t> abundances = {});
+
+struct Column {
+    std::string name;
+    std::span<const std::string_view> cells;
+};
+
+/// A collection from a table in memory. The options name its columns, as they would a file's.
+Sequences make_table(std::span<const Column> columns, const ReadOptions& options);
 
 }  // namespace slidesort

@@ -13,4 +13,5 @@
 #include <slidesort/output.hpp>
 #include <slidesort/overlaps.hpp>
 #include <slidesort/pairs.hpp>
+#include <slidesort/samples.hpp>
 #include <slidesort/sequences.hpp>

@@ -1,0 +1,156 @@
+#include "engine/read/mates.hpp"
+
+#include <fmt/format.h>
+
+#include "engine/runtime/atomics.hpp"
+#include "engine/runtime/text.hpp"
+#include "engine/sequence/rows.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+std::string_view without_read_number(std::string_view name) {
+    return name.substr(0, name.size() - (name.ends_with("/1") || name.ends_with("/2") ? 2 : 0));
+}
+
+// `before` counts the records of the earlier files.
+void check_in_step(Runtime& runtime, const MateFiles& files, const Store& firsts,
+                   const Store& seconds, std::size_t before) {
+    const std::size_t both = std::min(files.first_records, files.second_records);
+    const auto record = [&](const Store& store, std::size_t i) {
+        return store[static_cast<std::uint32_t>(before + i)];
+    };
+    std::size_t odd = both;
+    runtime.for_slices(both, Runtime::kIndicesPerTask, [&](std::size_t begin, std::size_t end) {
+        NameSpeller first(runtime.memory());
+        NameSpeller second(runtime.memory());
+        for (std::size_t i = begin; i < end; ++i) {
+            if (without_read_number(first(record(firsts, i))) ==
+                without_read_number(second(record(seconds, i))))
+                continue;
+            atomic_min(odd, i);
+            return;
+        }
+    });
+    if (odd < both) {
+        throw Error(fmt::format("{}: record {} is {}, but in {} it is {}: the mates are out of step",
+                                files.second_name, odd + 1, in_quotes(record(seconds, odd).name()),
+                                files.first_name, in_quotes(record(firsts, odd).name())));
+    }
+    if (files.first_records == files.second_records) return;
+    const bool first_longer = files.first_records > both;
+    const std::string name = record(first_longer ? firsts : seconds, both).name();
+    throw Error(fmt::format("{}: record {}{} has no mate, since {} ends before it",
+                            first_longer ? files.first_name : files.second_name, both + 1,
+                            name.empty() ? "" : ", " + in_quotes(name) + ",",
+                            first_longer ? files.second_name : files.first_name));
+}
+
+// Packed letters, as a Part holds them.
+class PlaneWriter {
+public:
+    PlaneWriter(Arena& arena, std::size_t letters)
+        : groups_((letters + 63) / 64),
+          low_(arena.take_zeroed<std::uint64_t>(2 * (groups_ + 1))),
+          upper_(arena.take_zeroed<std::uint64_t>(3 * (groups_ + 1))) {}
+
+    void append(Record record) {
+        for (std::uint32_t at = 0; at < record.length(); at += 64) {
+            const std::uint32_t count = std::min(record.length() - at, 64U);
+            const LetterWords words = letter_words(record, at, count, Alphabet::protein);
+            const auto put = [&](std::span<std::uint64_t> planes, std::size_t stride,
+                                 std::size_t plane, std::uint64_t word) {
+                planes[size_ / 64 * stride + plane] |= word << size_ % 64;
+                planes[(size_ / 64 + 1) * stride + plane] |= word >> 1 >> (63 - size_ % 64);
+            };
+            for (std::size_t p = 0; p < 2; ++p) put(low_, 2, p, words[p]);
+            for (std::size_t p = 0; p < 3 && !record.part.upper.empty(); ++p)
+                put(upper_, 3, p, words[2 + p]);
+            size_ += count;
+        }
+    }
+
+    void store_in(Part& part, Slabs& memory) const {
+        part.low = memory.copy<std::uint64_t>(low_.first(2 * groups_));
+        part.upper = std::ranges::any_of(upper_, std::identity())
+                         ? memory.copy<std::uint64_t>(upper_.first(3 * groups_))
+                         : Buffer<std::uint64_t>();
+        part.lower_case = {};
+    }
+
+private:
+    std::size_t groups_;
+    std::span<std::uint64_t> low_;
+    std::span<std::uint64_t> upper_;
+    std::size_t size_ = 0;
+};
+
+void join_part(Runtime& runtime, Part& part, const Store& seconds) {
+    Arena& arena = runtime.arena();
+    const Arena::Scope scope(arena);
+    const auto starts = arena.take<std::uint32_t>(part.count + 1);
+    std::uint64_t letters = 0;
+    for (std::uint32_t i = 0; i < part.count; ++i) {
+        starts[i] = static_cast<std::uint32_t>(letters);
+        const std::uint32_t first = part.letters.size(i);
+        const std::uint32_t second = seconds[part.first + i].length();
+        letters += first == 0 || second == 0 ? 0 : first + second;
+        if (first + second > kMaxLetters || letters > INT32_MAX) {
+            throw Error(fmt::format("record {} and its mate are too long: the limit for a record "
+                                    "is 16,777,216 letters",
+                                    part.first + i + 1));
+        }
+    }
+    starts.back() = static_cast<std::uint32_t>(letters);
+
+    PlaneWriter planes(arena, letters);
+    ValueTable cuts(runtime.memory());
+    std::string cut;
+    for (std::uint32_t i = 0; i < part.count; ++i) {
+        if (starts[i] == starts[i + 1]) continue;
+        planes.append({part, i});
+        planes.append(seconds[part.first + i]);
+        cut.clear();
+        Cuts::append(part.letters.size(i), cut);
+        cuts.append(cut);
+        cuts.close_for(i);
+    }
+    planes.store_in(part, runtime.slabs());
+    part.letters = Extents::of(starts, runtime.slabs());
+    part.cuts = cuts.pack(part.count, runtime.slabs());
+}
+
+Store take_store(CollectionBuilder& collection) {
+    return {std::vector<Part>(std::move_iterator(collection.parts.begin()),
+                              std::move_iterator(collection.parts.end())),
+            Alphabet::automatic};
+}
+
+}  // namespace
+
+void join_mates(Runtime& runtime, std::span<const MateFiles> files, CollectionBuilder& firsts,
+                CollectionBuilder seconds) {
+    Store first_store = take_store(firsts);
+    const Store second_store = take_store(seconds);
+    std::size_t before = 0;
+    for (const MateFiles& pair : files) {
+        check_in_step(runtime, pair, first_store, second_store, before);
+        before += pair.first_records;
+    }
+    std::vector<Part> parts = std::move(first_store).take_parts();
+    const auto has_cuts = [](const Part& part) { return part.cuts.count > 0; };
+    if (std::ranges::any_of(parts, has_cuts) || std::ranges::any_of(second_store.parts(), has_cuts))
+        throw OptionError("records whose parts are joined by '+' cannot have mates as well");
+    runtime.for_each(parts.size(), [&](std::size_t p) { join_part(runtime, parts[p], second_store); });
+    for (const Part& part : second_store.parts())
+        parts.front().foreign_letters += part.foreign_letters;
+
+    firsts.parts.assign(std::move_iterator(parts.begin()), std::move_iterator(parts.end()));
+    firsts.mate_sources = std::move(seconds.sources);
+    seconds.parts.clear();
+    seconds.sources.clear();
+    seconds.records = 0;
+    firsts.append(std::move(seconds));
+}
+
+}  // namespace slidesort::detail

@@ -1,0 +1,100 @@
+// A text for each record, such as its group. There may be one such value or millions, and records
+// with equal values get equal numbers.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "engine/runtime/buffer.hpp"
+#include "engine/runtime/slabs.hpp"
+
+namespace slidesort::detail {
+
+class Runtime;
+
+// The values of the records that one task has read.
+struct LocalValues {
+    Buffer<char> entries;  // the distinct values in order of first use, each after its size
+    std::uint32_t count = 0;
+    Buffer<std::uint32_t> numbers;  // by record; empty unless there are several values
+};
+
+// Numbers values on one thread.
+class ValueTable {
+public:
+    explicit ValueTable(std::pmr::memory_resource* memory);
+
+    // A value is put together piece by piece, and then closed or dropped.
+    void append(std::string_view piece) { entries_.append(piece); }
+    void drop_open() { entries_.resize(open_ + kSizeBytes); }
+    // Returns its number.
+    std::uint32_t close();
+    std::uint32_t number_of(std::string_view value) {
+        append(value);
+        return close();
+    }
+
+    // Closes the value as that of this record. Records that get none have the empty value.
+    void close_for(std::size_t record);
+    // Moves the values of so many records out.
+    LocalValues pack(std::size_t records, Slabs& memory);
+    void clear();
+
+    static constexpr std::size_t kSizeBytes = sizeof(std::uint32_t);
+
+private:
+    struct Entry {
+        std::size_t start;
+        std::uint32_t hash;
+    };
+
+    void grow();
+
+    GrowingBuffer<char> entries_;
+    std::size_t open_ = 0;        // where the open entry starts
+    GrowingBuffer<Entry> known_;  // by number + 1
+    std::pmr::vector<std::uint32_t> slots_;
+    GrowingBuffer<std::uint32_t> numbers_;  // by record
+};
+
+// The values of a whole collection. They are numbered in order of first use.
+class Values {
+public:
+    struct Piece {
+        LocalValues values;
+        std::uint32_t records;
+    };
+
+    Values() = default;
+    Values(Runtime& runtime, std::span<const Piece> pieces);
+
+    // True if no record was given a value.
+    [[nodiscard]] bool empty() const { return starts_.empty(); }
+    [[nodiscard]] std::uint32_t size() const {
+        return empty() ? 0 : static_cast<std::uint32_t>(starts_.size() - 1);
+    }
+    [[nodiscard]] std::uint32_t number(std::uint32_t record) const {
+        return numbers_.empty() ? 0 : numbers_[record];
+    }
+    // Followed by readable padding.
+    [[nodiscard]] std::string_view text(std::uint32_t number) const {
+        return {text_.data() + starts_[number], text_.data() + starts_[number + 1]};
+    }
+    [[nodiscard]] std::string_view of(std::uint32_t record) const {
+        return empty() ? std::string_view() : text(number(record));
+    }
+
+    void prefetch(std::uint32_t number) const { __builtin_prefetch(&starts_[number]); }
+
+    // The numbers in the alphabetical order of their values.
+    [[nodiscard]] std::vector<std::uint32_t> in_order() const;
+
+private:
+    Buffer<std::uint32_t> numbers_;  // by record; empty unless there are several values
+    Buffer<std::uint64_t> starts_;
+    Buffer<char> text_;
+};
+
+}  // namespace slidesort::detail

@@ -1,0 +1,118 @@
+#include "engine/write/cluster_tables.hpp"
+
+#include <numeric>
+#include <unordered_set>
+
+#include "engine/runtime/sort.hpp"
+#include "engine/write/membership.hpp"
+#include "engine/write/ordered_text.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+constexpr std::size_t kNumberBytes = 8;  // an estimate, for write_in_order
+
+// The most abundant first. Groups may have millions of small clusters, whose ties stay in input
+// order: that takes no comparisons, and their records are then read in order too.
+Buffer<Cluster> by_abundance(Runtime& runtime, const Store& store, Buffer<Cluster> all) {
+    if (store.group_columns.empty()) {
+        sort_in_parallel(
+            runtime, std::span(all.data(), all.size()),
+            [&](const Cluster& a, const Cluster& b) { return is_more_abundant(store, a, b); });
+        return all;
+    }
+    constexpr std::uint64_t kLargeTotal = 1023;
+    CountingSort order(runtime, all.size(), kLargeTotal + 1, [&](std::size_t i) {
+        return kLargeTotal - std::min(all[i].abundance, kLargeTotal);
+    });
+    Buffer<Cluster> sorted(all.size(), runtime.memory());
+    order.place([&](std::size_t i, std::size_t position) { sorted[position] = all[i]; });
+    sort_in_parallel(runtime, std::span(sorted.data(), order.start(1)),
+                     [](const Cluster& a, const Cluster& b) {
+                         return std::pair(b.abundance, a.representative) <
+                                std::pair(a.abundance, b.representative);
+                     });
+    return sorted;
+}
+
+// vsearch cuts a name at its first field. The readers of such tables refuse a name that occurs
+// twice, so a later one gets its record's number.
+std::vector<std::string> otu_names(const Sequences& sequences, std::span<const Cluster> clusters,
+                                   Ids ids) {
+    std::vector<std::string> names;
+    names.reserve(clusters.size());
+    std::unordered_set<std::string_view> taken;
+    for (const Cluster& cluster : clusters) {
+        std::string name = label_of(sequences, cluster.representative, ids);
+        name.resize(std::min(name.find(';', 1), name.size()));
+        while (taken.contains(name)) name += fmt::format(".{}", cluster.representative + 1);
+        taken.insert(names.emplace_back(std::move(name)));
+    }
+    return names;
+}
+
+}  // namespace
+
+void write_totals(Runtime& runtime, const Store& store, const Clusters& clusters, Output& output) {
+    const Buffer<Cluster> all =
+        by_abundance(runtime, store, Membership(runtime, store, clusters).clusters);
+    const Labels letters(store, store.alphabet(), Ids::sequence);
+    const Values& groups = store.groups;
+    const std::size_t group_bytes = groups.empty() ? 0 : groups.text(0).size();
+    write_in_order(runtime, output, all.size(), letters.longest() + group_bytes + kNumberBytes,
+                   [&](std::size_t i, TextBuffer& text) {
+                       // A group's text is two cache misses away.
+                       constexpr std::size_t kAhead = 12;
+                       if (!groups.empty() && i + 2 * kAhead < all.size()) {
+                           groups.prefetch(groups.number(all[i + 2 * kAhead].representative));
+                           prefetch_padded(groups.of(all[i + kAhead].representative).data());
+                       }
+                       if (!groups.empty()) text.add(groups.of(all[i].representative), '\t');
+                       text.add(Label{letters, all[i].representative}, '\t', all[i].abundance, '\n');
+                   });
+}
+
+void write_otu_table(Runtime& runtime, const Sequences& sequences, const Clusters& clusters, Ids ids,
+                     Output& output) {
+    const Store& store = sequences.store();
+    require_samples(store);
+    const Membership membership(runtime, store, clusters);
+    const std::span<const Cluster> all(membership.clusters.data(), membership.clusters.size());
+    const Buffer<Member> members = members_of(runtime, membership);
+    std::vector<std::uint32_t> starts(all.size());
+    std::transform_exclusive_scan(all.begin(), all.end(), starts.begin(), 0U, std::plus(),
+                                  [](const Cluster& cluster) { return cluster.records; });
+    const Buffer<Cluster> rows = by_abundance(runtime, store, {all, runtime.memory()});
+    const std::vector<std::string> names = otu_names(sequences, {rows.data(), rows.size()}, ids);
+
+    // The samples of a reference have no column.
+    const std::size_t own_records = store.size() - clusters.existing;
+    std::vector<std::uint32_t> samples = store.samples.in_order();
+    std::uint32_t own_samples = 0;
+    for (std::uint32_t record = 0; record < own_records; ++record)
+        own_samples = std::max(own_samples, store.samples.number(record) + 1);
+    std::erase_if(samples, [&](std::uint32_t sample) { return sample >= own_samples; });
+
+    TextBuffer header(runtime.memory());
+    header.add("#OTU ID");
+    for (const std::uint32_t sample : samples) header.add('\t', store.samples.text(sample));
+    header.add('\n');
+    header.flush(output);
+    PerThread<std::vector<std::uint64_t>> cells{std::vector<std::uint64_t>(own_samples)};
+    write_in_order(runtime, output, rows.size(), 2 * samples.size() + 4 * kNumberBytes,
+                   [&](std::size_t i, TextBuffer& text) {
+                       std::vector<std::uint64_t>& own = cells.local();
+                       const std::uint32_t start = starts[membership.numbers[rows[i].representative]];
+                       for (const Member member : std::span(&members[start], rows[i].records)) {
+                           if (member.record >= own_records) continue;
+                           own[store.samples.number(member.record)] +=
+                               store[member.record].abundance();
+                       }
+                       text.add(std::string_view(names[i]));
+                       for (const std::uint32_t sample : samples)
+                           text.add('\t', std::exchange(own[sample], 0));
+                       text.add('\n');
+                   });
+}
+
+}  // namespace slidesort::detail

@@ -1,0 +1,83 @@
+#include "engine/write/uc_writer.hpp"
+
+#include "engine/cluster/likeness.hpp"
+#include "engine/write/membership.hpp"
+#include "engine/write/ordered_text.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+// The share of matches among the columns, without the gaps at the ends.
+double internal_identity(std::span<const CigarRun> runs) {
+    const auto is_gap = [](CigarRun run) { return run.operation == 'I' || run.operation == 'D'; };
+    if (!runs.empty() && is_gap(runs.front())) runs = runs.subspan(1);
+    if (!runs.empty() && is_gap(runs.back())) runs = runs.first(runs.size() - 1);
+    double matches = 0;
+    double columns = 0;
+    for (const CigarRun run : runs) {
+        matches += run.operation == '=' ? run.length : 0;
+        columns += run.length;
+    }
+    return matches / std::max(columns, 1.0);
+}
+
+// In this format M is a match or a mismatch, I a letter that the member lacks, and a length of 1 is
+// left out.
+void add_alignment(std::span<const CigarRun> runs, TextBuffer& text) {
+    if (runs.empty() || (runs.size() == 1 && runs.front().operation == '=')) {
+        text.add(runs.empty() ? '*' : '=');
+        return;
+    }
+    Cigar compact;
+    for (const CigarRun run : runs)
+        compact.append("MMDI"[std::string_view("=XID").find(run.operation)], run.length);
+    for (const CigarRun run : compact.runs()) {
+        if (run.length > 1) text.add(run.length);
+        text.add(run.operation);
+    }
+}
+
+}  // namespace
+
+void write_uc(Runtime& runtime, const Store& store, const Clusters& clusters, Ids ids,
+              Output& output) {
+    constexpr std::size_t kOtherBytes = 48;
+    const Membership membership(runtime, store, clusters);
+    const Buffer<Member> members = members_of(runtime, membership);
+    const Labels labels(store, store.alphabet(), ids);
+    const bool measured = !clusters.likeness.empty();
+    PerThread<MemberAligner> aligners([&] { return MemberAligner(store); });
+    const auto add_hit = [&](std::uint32_t record, std::uint32_t representative, TextBuffer& text) {
+        MemberAligner& aligner = aligners.local();
+        Likeness alike = measured ? clusters.likeness[record]
+                                  : aligner.likeness(record, representative, clusters.both_strands);
+        const auto runs = aligner.align(record, representative, alike.reverse, measured);
+        if (!measured && !runs.empty()) alike.identity = internal_identity(runs);
+        const char strand = alike.reverse ? '-' : '+';
+        text.add("H\t", membership.numbers[record], '\t', store[record].length(),
+                 fmt::format("\t{:.1f}\t", 100 * alike.identity),
+                 store.alphabet() == Alphabet::dna ? strand : '.', "\t0\t0\t");
+        add_alignment(runs, text);
+        text.add('\t', Label{labels, record}, '\t', Label{labels, representative}, '\n');
+    };
+    const auto add_cluster = [&](char kind, std::uint32_t representative, std::uint64_t size,
+                                 TextBuffer& text) {
+        text.add(kind, '\t', membership.numbers[representative], '\t', size, "\t*\t*\t*\t*\t*\t",
+                 Label{labels, representative}, "\t*\n");
+    };
+    write_in_order(runtime, output, members.size(), 2 * labels.longest() + store.longest(),
+                   [&](std::size_t i, TextBuffer& text) {
+                       const auto [record, index] = members[i];
+                       const std::uint32_t representative = clusters.representative[record];
+                       if (index == 0)
+                           add_cluster('S', representative, store[representative].length(), text);
+                       if (record != representative) add_hit(record, representative, text);
+                   });
+    write_in_order(runtime, output, membership.clusters.size(), labels.longest() + kOtherBytes,
+                   [&](std::size_t i, TextBuffer& text) {
+                       const Cluster& cluster = membership.clusters[i];
+                       add_cluster('C', cluster.representative, cluster.abundance, text);
+                   });
+}
+
+}  // namespace slidesort::detail

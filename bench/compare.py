@@ -14,6 +14,7 @@ from pathlib import Path
 import cluster_peers
 import edge_peers
 import est_peers
+import group_peers
 import nr_peers
 import overlap_peers
 from contest import hold
@@ -26,6 +27,7 @@ TURNS = 9
 OTHER_JOBS = {
     "edges": edge_peers.contests,
     "cluster": cluster_peers.contests,
+    "groups": group_peers.contests,
     "overlap": overlap_peers.contests,
     "est": est_peers.contests,
     "nr": nr_peers.contests,

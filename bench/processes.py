@@ -108,7 +108,7 @@ class Bench:
         parser.add_argument("--only", nargs="+", choices=sorted({row.workload for row in ROWS}))
         return parser
 
-    def _kept(self, name: str, write: Callable[[Path], None]) -> Path:
+    def kept(self, name: str, write: Callable[[Path], None]) -> Path:
         """A file of the folder, written if it is missing. It appears only when it is whole."""
         path = self.folder / name
         if not path.exists():
@@ -125,7 +125,7 @@ class Bench:
                 path.unlink()
                 sys.exit(made.log)
 
-        return self._kept(f"{workload}{f'_{records}' if records else ''}.fa", write)
+        return self.kept(f"{workload}{f'_{records}' if records else ''}.fa", write)
 
     def packed(self, workload: str, *compressor: str) -> Path:
         """The same file, as this command compresses its standard input."""
@@ -134,7 +134,7 @@ class Bench:
             with self.fasta(workload).open("rb") as source, path.open("wb") as out:
                 subprocess.run(compressor, stdin=source, stdout=out, check=True)
 
-        return self._kept(f"{workload}.{compressor[0]}", write)
+        return self.kept(f"{workload}.{compressor[0]}", write)
 
     def listing(self, workload: str) -> Path:
         """The same sequences, one a line."""
@@ -143,7 +143,7 @@ class Bench:
             with self.fasta(workload).open() as source, path.open("w") as out:
                 out.writelines(line for line in source if line[0] != ">")
 
-        return self._kept(f"{workload}.txt", write)
+        return self.kept(f"{workload}.txt", write)
 
     def command(
         self, file: Path, distance: int, *options: str | Path, threads: int = 0

@@ -209,6 +209,33 @@ def job_table(
     return relative(bench, "Workload", commands, seconds)
 
 
+def umis(bench: Bench, seconds: float) -> str:
+    options = "--method directional --metric hamming --column umi --group-by cell --group-by gene"
+    jobs = [("umis", "tsv"), ("umis", "starcode"), ("umis", "table"), ("umis_skewed", "tsv")]
+    start: Command = [bench.program, "cluster", "-q", "-t", str(bench.threads), *options.split()]
+    commands = [[*start, "--format", format, bench.fasta(name)] for name, format in jobs]
+    lines = []
+    for job, runs in zip(jobs, statistics_of(commands, seconds), strict=True):
+        read, total = median_seconds(runs, "read"), median_seconds(runs, "total")
+        megabytes = runs[0]["peak_memory_bytes"] >> 20
+        lines.append([*job, f"{read:.2f}", f"{total:.2f}", f"{total / read:.2f}", str(megabytes)])
+    return table(["Workload", "Format", "Reading, s", "Whole run, s", "Ratio", "MB"], lines)
+
+
+def mates(bench: Bench, seconds: float) -> str:
+    lines = []
+    for form, command in (("plain", "pairs"), ("plain", "cluster"), ("gzip", "cluster")):
+        first, second = (
+            bench.fasta(name) if form == "plain" else bench.packed(name, "gzip", "-1")
+            for name in ("mates_1", "mates_2")
+        )
+        alone: Command = [bench.program, command, "-q", "-d", "3", "-t", str(bench.threads), first]
+        one, both = race(bench, [alone, [*alone, "--mate", second]], seconds, same_pairs=False)
+        times = [f"{one.seconds:.2f}", f"{both.seconds:.2f}", f"{both.seconds / one.seconds:.2f}"]
+        lines.append([f"`{command}`, {form}", *times, f"{one.megabytes:.0f}, {both.megabytes:.0f}"])
+    return table(["Run", "First reads, s", "With `--mate`, s", "Ratio", "MB"], lines)
+
+
 EXPERIMENTS: dict[str, Callable[[Bench, float], str]] = {
     "rows": rows,
     "models": models,
@@ -218,6 +245,8 @@ EXPERIMENTS: dict[str, Callable[[Bench, float], str]] = {
     "compressed": many_cores.compressed,
     "work": many_cores.work,
     "forest": forest,
+    "umis": umis,
+    "mates": mates,
     "shards": shards,
     "memory": memory,
     "streaming": streaming,

@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
-"""Write a benchmark workload as FASTA, or illumina150 as FASTQ: workload.py NAME [RECORDS] > file
+"""Write a benchmark workload as FASTA: workload.py NAME [RECORDS] > file
 
+illumina150, mates_1 and mates_2 are FASTQ, and the UMIs are tables.
 The same name and size always give the same bytes. Real sets are reduced to their
 distinct sequences without N, so that every peer solves the same problem on them.
 """
@@ -207,6 +208,30 @@ def instrument_fastq(reads: Iterable[str]) -> Iterator[str]:
         yield f"{read}\n+\n{rng.randbytes(len(read)).translate(qualities).decode()}\n"
 
 
+def read_pairs(fragments: int, mate: int) -> Iterator[str]:
+    """150 letters from one end of fragments of 300 to 500, which are drawn at random."""
+    rng = random.Random(0)
+    errors = random.Random(mate)
+    source = random_genome(5 * fragments + 500)
+    while True:
+        number = rng.randrange(fragments)
+        piece = source[5 * number : 5 * number + 300 + number % 201]
+        read = piece[:160] if mate == 1 else piece[-160:].translate(COMPLEMENT)[::-1]
+        yield mutate(errors, read, 0.005, 0.02)[:150]
+
+
+def umi_rows(groups: int, in_one_group: float) -> Iterator[str]:
+    """Reads in no order, of up to 3 molecules for each cell and gene, with 1% errors in the UMI."""
+    rng = random.Random(1)
+    letters = random_genome(36 * groups)
+    while True:
+        molecule = rng.randrange(3 * groups)
+        cell, gene = divmod(0 if rng.random() < in_one_group else molecule // 3, 400)
+        umi = mutate(rng, letters[12 * molecule : 12 * molecule + 12], 0.01, 0)
+        barcode = letters[16 * cell : 16 * cell + 16]
+        yield f"{barcode}\tENSG{(7 * cell + 50 * gene) % 20_000:011}\t{umi}\n"
+
+
 # name: (default number of records, maker given that number)
 WORKLOADS: dict[str, tuple[int | None, Callable[[int], Iterable[str]]]] = {
     "reads51": (1_000_000, lambda n: short_reads(genome(), 51)),
@@ -230,6 +255,10 @@ WORKLOADS: dict[str, tuple[int | None, Callable[[int], Iterable[str]]]] = {
     "cover150": (100_000, lambda n: short_reads(random_genome(n * 15 // 2), 150)),
     "pyro350": (50_000, lambda n: pyro_reads(genome()[: 35 * n])),
     "pyro_scale": (1_000_000, lambda n: pyro_reads(random_genome(35 * n))),
+    "mates_1": (1_000_000, lambda n: read_pairs(2 * n, 1)),
+    "mates_2": (1_000_000, lambda n: read_pairs(2 * n, 2)),
+    "umis": (10_000_000, lambda n: umi_rows(n // 5, 0)),
+    "umis_skewed": (10_000_000, lambda n: umi_rows(n // 5, 0.1)),
     "pyro_poly_a": (50_000, lambda n: with_tails(pyro_reads(genome()[: 35 * n]), "A")),
     "est500": (50_000, lambda n: ests(transcripts())),
     "est_scale": (500_000, lambda n: ests(random_transcripts(n // 10))),
@@ -259,7 +288,10 @@ if __name__ == "__main__":
     size, make = WORKLOADS[sys.argv[1]]
     size = int(sys.argv[2]) if len(sys.argv) > 2 else size
     records = islice(make(size or 0), size)
-    if sys.argv[1] == "illumina150":
+    if sys.argv[1].startswith(("illumina", "mates")):
         sys.stdout.writelines(instrument_fastq(records))
+    elif sys.argv[1].startswith("umis"):
+        sys.stdout.write("cell\tgene\tumi\n")
+        sys.stdout.writelines(records)
     else:
         sys.stdout.writelines(f">{i}\n{s}\n" for i, s in enumerate(records))

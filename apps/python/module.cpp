@@ -1,6 +1,7 @@
 // slidesort._core: thin bindings of the library. Users call the Python package that wraps them.
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
@@ -34,12 +35,9 @@ std::string_view letters_of(PyObject* item, std::size_t index) {
                              .c_str());
 }
 
-// Keeps the GIL, so that no other thread frees a string while it is being packed.
-Sequences from_list(const nb::list& items,
-                    const nb::ndarray<const std::uint64_t, nb::ndim<1>, nb::c_contig>& counts,
-                    ReadOptions options, unsigned threads) {
-    const Execution execution = options.execution = execution_on(threads);
-    std::pmr::vector<std::string_view> letters(execution.memory);
+std::pmr::vector<std::string_view> texts_of(const nb::list& items,
+                                            std::pmr::memory_resource* memory) {
+    std::pmr::vector<std::string_view> letters(memory);
     const std::span objects(PySequence_Fast_ITEMS(items.ptr()), items.size());
     letters.reserve(objects.size());
     // Far enough to hide a cache miss on each string, and near enough that it is still cached.
@@ -49,7 +47,28 @@ Sequences from_list(const nb::list& items,
             __builtin_prefetch(objects[i + kPrefetchDistance]);
         letters.push_back(letters_of(objects[i], i));
     }
-    return make_sequences(letters, options, {counts.data(), counts.size()});
+    return letters;
+}
+
+// These two keep the GIL, so that no other thread frees a string while it is being packed.
+Sequences from_list(const nb::list& items,
+                    const nb::ndarray<const std::uint64_t, nb::ndim<1>, nb::c_contig>& counts,
+                    ReadOptions options, unsigned threads) {
+    options.execution = execution_on(threads);
+    return make_sequences(texts_of(items, options.execution.memory), options,
+                          {counts.data(), counts.size()});
+}
+
+Sequences from_table(const std::vector<std::pair<std::string, nb::list>>& table,
+                     ReadOptions options, unsigned threads) {
+    options.execution = execution_on(threads);
+    std::vector<std::pmr::vector<std::string_view>> cells;
+    std::vector<Column> columns;
+    cells.reserve(table.size());
+    columns.reserve(table.size());
+    for (const auto& [name, items] : table)
+        columns.push_back({name, cells.emplace_back(texts_of(items, options.execution.memory))});
+    return make_table(columns, options);
 }
 
 Sequences from_files(const std::vector<std::filesystem::path>& files, ReadOptions options,
@@ -74,6 +93,21 @@ Bytes pairs(const Sequences& sequences, const Sequences* against, unsigned dista
         find_pairs(sequences, options, [&](std::span<const Pair> batch) { rows->append(batch); });
     });
     return bytes_of(rows->all(), rows);
+}
+
+// The rows' samples, the columns' samples and the cells.
+std::tuple<std::vector<std::string>, std::vector<std::string>, Bytes> sample_overlap(
+    const Sequences& sequences, const Sequences* against, unsigned distance,
+    const DistanceModel& model, bool nearest, unsigned threads) {
+    const auto result =
+        std::make_shared<SampleOverlap>(run_interruptibly(threads, [&](const Execution& execution) {
+            return overlap_samples(sequences, {.max_distance = distance,
+                                               .model = model,
+                                               .against = against,
+                                               .nearest = nearest,
+                                               .execution = execution});
+        }));
+    return {result->rows, result->columns, bytes_of(std::span(result->cells), result)};
 }
 
 // An Overlap without its CIGAR.
@@ -162,6 +196,35 @@ ClusterArrays nr(const Sequences& sequences, double identity, NrFilter filter, u
                        threads);
 }
 
+using Representatives = nb::ndarray<const std::uint32_t, nb::ndim<1>, nb::c_contig>;
+
+// `format` is nothing for the labelled table. With `keep`, the paths take the kept records instead.
+void write_result(const Sequences& sequences, const Representatives& representatives,
+                  const Bytes& likeness, bool both_strands,
+                  const std::vector<std::filesystem::path>& paths, bool keep,
+                  std::optional<ClusterFormat> format, Ids ids, unsigned threads) {
+    Clusters clusters{.both_strands = both_strands};
+    clusters.representative.assign(representatives.data(),
+                                   representatives.data() + representatives.size());
+    clusters.likeness.resize(likeness.size() / sizeof(Likeness));
+    std::ranges::copy(std::span(likeness.data(), clusters.likeness.size() * sizeof(Likeness)),
+                      reinterpret_cast<std::uint8_t*>(clusters.likeness.data()));
+    run_interruptibly(threads, [&](const Execution& execution) {
+        const ClusterStyle style{
+            .format = format.value_or(ClusterFormat::tsv), .ids = ids, .execution = execution};
+        Output first(paths.at(0));
+        std::optional<Output> second;
+        if (paths.size() > 1) second.emplace(paths[1]);
+        if (keep) {
+            write_kept(sequences, clusters, style, first, second ? &*second : nullptr);
+        } else {
+            (format ? write_clusters : write_labelled_table)(sequences, clusters, style, first);
+        }
+        first.commit();
+        if (second) second->commit();
+    });
+}
+
 std::vector<std::string> lines_of(std::span<const Warning> warnings) {
     std::vector<std::string> lines;
     for (const Warning& warning : warnings) lines.push_back(warning.where + ": " + warning.what);
@@ -182,15 +245,24 @@ std::vector<std::string> pair_warnings(const Sequences& sequences, const Sequenc
     return lines_of(search_warnings(sequences, {.model = model, .against = against}));
 }
 
-void set_reading(ReadOptions* options, Alphabet alphabet, const std::string& column,
+void set_reading(ReadOptions* options, Alphabet alphabet, const std::vector<std::string>& columns,
                  const std::string& count_column, const std::string& id_column, Abundance abundance,
-                 std::int64_t first, std::int64_t last) {
+                 std::int64_t first, std::int64_t last,
+                 const std::vector<std::pair<std::string, bool>>& groups,
+                 const std::vector<std::filesystem::path>& mates, const std::string& sample_column,
+                 bool samples, bool keep_records) {
     new (options) ReadOptions{.alphabet = alphabet,
-                              .column = column,
+                              .column = columns.at(0),
                               .count_column = count_column,
                               .id_column = id_column,
                               .abundance = abundance,
-                              .region = {first, last}};
+                              .region = {first, last},
+                              .more_columns = {columns.begin() + 1, columns.end()},
+                              .mates = mates,
+                              .keep_samples = samples,
+                              .sample_column = sample_column,
+                              .keep_records = keep_records};
+    for (const auto& [name, genes] : groups) options->group_by.push_back({name, genes});
 }
 
 void add_types(nb::module_& module) {
@@ -224,9 +296,22 @@ void add_types(nb::module_& module) {
         .value("kmers", NrFilter::kmers)
         .value("spex", NrFilter::spex);
 
+    nb::enum_<ClusterFormat>(module, "Format")
+        .value("tsv", ClusterFormat::tsv)
+        .value("clstr", ClusterFormat::clstr)
+        .value("starcode", ClusterFormat::starcode)
+        .value("wcd", ClusterFormat::wcd)
+        .value("uc", ClusterFormat::uc)
+        .value("samples", ClusterFormat::samples);
+    nb::enum_<Ids>(module, "Ids")
+        .value("name", Ids::name)
+        .value("number", Ids::number)
+        .value("sequence", Ids::sequence);
+
     nb::class_<ReadOptions>(module, "Reading").def("__init__", set_reading);
     nb::class_<DistanceModel>(module, "Model")
-        .def(nb::init<Metric, unsigned, unsigned, unsigned, Unknown, bool>());
+        .def(nb::init<Metric, unsigned, unsigned, unsigned, Unknown, bool, std::optional<double>>(),
+             nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
     nb::class_<Sequences>(module, "Store")
         .def("__len__", &Sequences::size)
         .def("alphabet", &Sequences::alphabet)
@@ -243,11 +328,17 @@ NB_MODULE(_core, module) {
     add_types(module);
     module.attr("version") = std::string(slidesort::version());
     module.def("from_list", from_list);
+    module.attr("any_distance") = slidesort::kAnyDistance;
+    module.def("from_table", from_table);
     module.def("from_files", from_files);
     module.def("pairs", pairs, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(),
                nb::arg(), nb::arg(), nb::arg());
     module.def("overlap", overlap, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(),
                nb::arg(), nb::arg(), nb::arg(), nb::arg());
+    module.def("sample_overlap", sample_overlap, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(),
+               nb::arg(), nb::arg());
+    module.def("write", write_result, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
+               nb::arg(), nb::arg().none(), nb::arg(), nb::arg());
     module.def("cluster", cluster);
     module.def("est", est);
     module.def("nr", nr);

@@ -151,7 +151,8 @@ void MpiRanks::check_same_input(const Sequences& sequences) {
     std::uint64_t hash = sequences.size();
     for (std::size_t end = sequences.size(), step = end / kSampledRecords + 1; end > 0;
          end -= std::min(end, step))
-        hash = hash * 31 + std::hash<std::string>()(sequences.letters(end - 1).append(sequences.group(end - 1)));
+        hash = hash * 31 + std::hash<std::string>()(
+                               sequences.letters(end - 1).append(sequences.group(end - 1)));
     // If two hashes differ in a bit, that bit is set in the OR of both the hashes and their
     // inverses.
     std::array both{hash, ~hash};

@@ -32,8 +32,9 @@ ClusterOptions checked_options(const ClusterCommand& command, const CLI::App& pa
     }
     if ((command.sharded || !files.forests.empty()) && command.common.ids == Ids::sequence &&
         !command.common.read.group_by.empty())
-        throw OptionError("with groups, --shard and --merge cannot have --ids sequence, since a "
-                          "sequence may be in several groups");
+        throw OptionError(
+            "with groups, --shard and --merge cannot have --ids sequence, since a "
+            "sequence may be in several groups");
     if (parsed.count("--ratio") > 0 && options.method != ClusterMethod::message_passing)
         throw OptionError("--ratio needs --method message-passing");
     options.max_distance = command.search.max_distance;

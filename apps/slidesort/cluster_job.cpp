@@ -24,16 +24,17 @@ std::vector<std::string> checked_outputs(const CommonOptions& options, const Clu
 }  // namespace
 
 void add_cluster_file_options(CLI::App& command, ClusterFiles& files, ReadOptions& read) {
-    add_choice<ClusterFormat>(command, "--format", files.style.format,
-                              {{"tsv", ClusterFormat::tsv},
-                               {"clstr", ClusterFormat::clstr},
-                               {"starcode", ClusterFormat::starcode},
-                               {"wcd", ClusterFormat::wcd},
-                               {"uc", ClusterFormat::uc},
-                               {"samples", ClusterFormat::samples},
-                               {"table", ClusterFormat::tsv}},
-                              "Default: tsv, representative TAB member. samples is an OTU table, and "
-                              "table is the input with a column cluster_id")
+    add_choice<ClusterFormat>(
+        command, "--format", files.style.format,
+        {{"tsv", ClusterFormat::tsv},
+         {"clstr", ClusterFormat::clstr},
+         {"starcode", ClusterFormat::starcode},
+         {"wcd", ClusterFormat::wcd},
+         {"uc", ClusterFormat::uc},
+         {"samples", ClusterFormat::samples},
+         {"table", ClusterFormat::tsv}},
+        "Default: tsv, representative TAB member. samples is an OTU table, and "
+        "table is the input with a column cluster_id")
         ->each([&files](const std::string& name) { files.table = name == "table"; })
         ->group("Output");
     add_sample_column_option(command, read)->group("Output");
@@ -42,7 +43,8 @@ void add_cluster_file_options(CLI::App& command, ClusterFiles& files, ReadOption
                     "Write the representatives' records exactly as they came; twice with --mate")
         ->type_name("FILE")
         ->allow_extra_args(false)
-        ->check([](const std::string& path) { return path.empty() ? "the file name is empty" : ""; })
+        ->check(
+            [](const std::string& path) { return path.empty() ? "the file name is empty" : ""; })
         ->group("Output");
     add_file(command, "--representatives", files.representatives,
              "Write the representatives as FASTA")
@@ -58,7 +60,8 @@ ClusterJob::ClusterJob(const CommonOptions& options, const ClusterFiles& files)
     : files_(files),
       job_(options, other_inputs(files), checked_outputs(options, files)),
       sequences_([&] {
-          ReadOptions read = with_samples(options.read, files.style.format == ClusterFormat::samples);
+          ReadOptions read =
+              with_samples(options.read, files.style.format == ClusterFormat::samples);
           read.keep_records = files.table || !files.keep.empty();
           read.keep_headers = !files.representatives.empty();
           read.keep_names =
@@ -70,7 +73,8 @@ ClusterJob::ClusterJob(const CommonOptions& options, const ClusterFiles& files)
           return job_.read(inputs, read);
       }()) {
     if (!files.representatives.empty() && sequences_.has_parts())
-        throw OptionError("--representatives is FASTA, which has no place for several parts; use --keep");
+        throw OptionError(
+            "--representatives is FASTA, which has no place for several parts; use --keep");
     if (files.compare.empty()) return;
     reference_ = read_reference_clusters(files.compare, sequences_, options.ids);
     job_.warn(reference_.warnings);
@@ -101,7 +105,8 @@ void ClusterJob::finish(const Clusters& clusters, Summary summary) {
         inputs[0] == "-" ? "standard input" : std::filesystem::path(inputs[0]).filename().string(),
         inputs.size() > 1 ? " and " + counted(inputs.size() - 1, "other file") : "");
 
-    using Writer = std::function<void(const Sequences&, const Clusters&, const ClusterStyle&, Output&)>;
+    using Writer =
+        std::function<void(const Sequences&, const Clusters&, const ClusterStyle&, Output&)>;
     const Writer keep = [&](const Sequences& sequences, const Clusters& found,
                             const ClusterStyle& own, Output& output) {
         write_kept(sequences, found, own, output,

@@ -85,8 +85,9 @@ void add_common_options(CLI::App& command, CommonOptions& options) {
 }
 
 CLI::Option* add_against_column_option(CLI::App& command, ReadOptions& read) {
-    return add_columns(command, "--against-column", read.against_column, read.more_against_columns,
-                       "The column of sequences in the --against table, where it differs from --column")
+    return add_columns(
+               command, "--against-column", read.against_column, read.more_against_columns,
+               "The column of sequences in the --against table, where it differs from --column")
         ->needs("--against");
 }
 
@@ -120,7 +121,8 @@ void add_group_options(CLI::App& command, ReadOptions& read) {
                  "Compare only rows that share a gene in this column of calls; may be repeated")
                  ->needs(column),
              add_repeated(
-                 command, "--mate", [&read](const std::string& file) { read.mates.emplace_back(file); },
+                 command, "--mate",
+                 [&read](const std::string& file) { read.mates.emplace_back(file); },
                  "The second reads of paired-end input; once for each input file")
                  ->type_name("FILE"),
          }) {
@@ -201,7 +203,8 @@ CLI::Option* add_shard_option(CLI::App& command, Shard& shard, const std::string
 }
 
 CommonOptions options_for_process(const ProcessGroup& processes, CommonOptions options) {
-    if (!processes.is_single() && std::ranges::count(options.files, "-") + std::ranges::count(options.read.mates, "-") > 0)
+    if (!processes.is_single() &&
+        std::ranges::count(options.files, "-") + std::ranges::count(options.read.mates, "-") > 0)
         throw OptionError("every rank reads the input, so it cannot be standard input");
     // Open MPI 5 moves an unfinished line of standard output to standard error if a message
     // follows.

@@ -34,8 +34,9 @@ public:
           options_(command.search) {
         if (!processes.is_single()) options_.shard = processes.shard();
         if (command.samples && (command.count || command.cigar || options_.unique))
-            throw OptionError("--format samples sums over all records and lists no pair, so it "
-                              "excludes --count, --cigar and --unique");
+            throw OptionError(
+                "--format samples sums over all records and lists no pair, so it "
+                "excludes --count, --cigar and --unique");
         common_.read = with_samples(common_.read, command.samples);
         common_.read.keep_names = !command.count && !command.samples && common_.ids != Ids::number;
     }
@@ -105,7 +106,9 @@ private:
     }
 
     void write_samples(const Sequences& sequences) {
-        const auto own = [&](const PairSink& sink) { return find_pairs(sequences, options_, sink); };
+        const auto own = [&](const PairSink& sink) {
+            return find_pairs(sequences, options_, sink);
+        };
         const PairSource gathered = [&](const PairSink& sink) {
             stats_ += processes_.gather(own, false, sink);
         };
@@ -161,9 +164,9 @@ Examples:
              command.add_flag(
                  "--sorted", options->search.sorted,
                  "Sort the lines by the input order of the first record, then the second"),
-             add_choice<bool>(command, "--format", options->samples,
-                              {{"tsv", false}, {"samples", true}},
-                              "A line for each pair (default), or a table of how much samples overlap"),
+             add_choice<bool>(
+                 command, "--format", options->samples, {{"tsv", false}, {"samples", true}},
+                 "A line for each pair (default), or a table of how much samples overlap"),
              command.add_flag("--cigar", options->cigar,
                               "Add an optimal alignment, as a CIGAR of =, X, I and D"),
              command

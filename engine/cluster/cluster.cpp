@@ -134,7 +134,8 @@ private:
         } else {
             claims.assign(max_distance());
         }
-        label_with([&](std::uint32_t id) { return claims.label(id); });
+        const Buffer<std::uint32_t> labels = claims.take_labels();
+        label_with([&](std::uint32_t id) { return labels[id]; });
     }
 
     Runtime& runtime_;

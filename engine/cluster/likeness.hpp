@@ -22,8 +22,8 @@ public:
     // An alignment of the member, or its reverse complement, with the whole representative. If it
     // lies `inside`, the gaps at its ends are free. Empty if that takes over kMaxDistance edits.
     // Valid until the next call.
-    std::span<const CigarRun> align(std::uint32_t member, std::uint32_t representative, bool reverse,
-                                    bool inside);
+    std::span<const CigarRun> align(std::uint32_t member, std::uint32_t representative,
+                                    bool reverse, bool inside);
 
 private:
     void load(std::uint32_t member, std::uint32_t representative);

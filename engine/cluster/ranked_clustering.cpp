@@ -61,7 +61,8 @@ void RankedClustering::add(std::span<const Link> links) {
         if (mutual_sets_ && higher == lower && higher <= 1 &&
             !mutual_sets_->join(link.first, link.second))
             continue;
-        for (std::uint8_t* flag : {&seen_[link.distance], &linked_[link.first], &linked_[link.second]})
+        for (std::uint8_t* flag :
+             {&seen_[link.distance], &linked_[link.first], &linked_[link.second]})
             atomic_max(*flag, std::uint8_t{1});
         kept.add(link);
     }
@@ -72,8 +73,9 @@ void RankedClustering::close() {
     ids_ = ranking_.sorted(runtime_, {linked_.data(), linked_.size()});
     ranks_ = {linked_.size(), runtime_.memory()};
     labels_ = {ids_.size(), runtime_.memory()};
-    runtime_.for_each_index(
-        ids_.size(), [&](std::size_t rank) { ranks_[ids_[rank]] = static_cast<std::uint32_t>(rank); });
+    runtime_.for_each_index(ids_.size(), [&](std::size_t rank) {
+        ranks_[ids_[rank]] = static_cast<std::uint32_t>(rank);
+    });
     const auto ranks_above = [&](std::uint64_t count) {
         const auto above = [&](std::uint32_t id) { return ranking_.weight(id) > count; };
         return static_cast<std::uint32_t>(std::ranges::partition_point(ids_, above) - ids_.begin());
@@ -158,6 +160,15 @@ void RankedClustering::fill_spheres(unsigned distance) {
     runtime_.for_each_index(labels_.size(), [&](std::size_t rank) {
         labels_[rank] = static_cast<std::uint32_t>(best[rank]);
     });
+}
+
+Buffer<std::uint32_t> RankedClustering::take_labels() {
+    Buffer<std::uint32_t> by_id = std::move(ranks_);
+    runtime_.for_each_index(by_id.size(),
+                            [&](std::size_t id) { by_id[id] = static_cast<std::uint32_t>(id); });
+    runtime_.for_each_index(ids_.size(),
+                            [&](std::size_t rank) { by_id[ids_[rank]] = ids_[labels_[rank]]; });
+    return by_id;
 }
 
 void RankedClustering::span(Forest& forest) const {

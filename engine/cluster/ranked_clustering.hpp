@@ -31,10 +31,8 @@ public:
 
     // Runs the method on the links up to this distance, and returns the number of clusters.
     std::uint64_t assign(unsigned distance);
-    // After assign(): the id of the sequence that claimed this one.
-    [[nodiscard]] std::uint32_t label(std::uint32_t id) const {
-        return linked_[id] != 0 ? ids_[labels_[ranks_[id]]] : id;
-    }
+    // After assign(), and last: for each id, that of the sequence that claimed it.
+    [[nodiscard]] Buffer<std::uint32_t> take_labels();
     // After assign(): adds the links that lie within a cluster.
     void span(Forest& forest) const;
 
@@ -59,15 +57,15 @@ private:
     ClusterMethod method_;
     std::uint64_t ratio_millionths_;
     Buffer<std::uint32_t> ids_;       // by rank
-    Buffer<std::uint8_t> linked_;  // by id
-    Buffer<std::uint32_t> ranks_;              // by id
+    Buffer<std::uint8_t> linked_;     // by id
+    Buffer<std::uint32_t> ranks_;     // by id
     Buffer<std::uint32_t> labels_;    // by rank: the rank of the sequence that claimed it
     std::uint32_t first_single_ = 0;  // the first rank with a count of 1 or less
     std::uint32_t first_zero_ = 0;
     std::optional<UnionFind> mutual_sets_;  // of ids
     std::vector<std::uint8_t> seen_;
     ConcurrentBag<Link> kept_;
-    Buckets<Arc> arcs_;                                  // by the lower rank
+    Buckets<Arc> arcs_;  // by the lower rank
 };
 
 }  // namespace slidesort::detail

@@ -14,6 +14,7 @@ void choose_representatives(Runtime& runtime, const Distinct& distinct, const Ra
         [&](std::uint32_t a, std::uint32_t b) { return ranking.outranks(a, b); });
     runtime.assign(clusters.representative, distinct.store().size(), kLeftOut);
     distinct.for_each_id(runtime, [&](std::uint32_t id) {
+        distinct.prefetch_copies_after(id);
         const std::uint32_t first = distinct.records(representatives[id]).front();
         for (const std::uint32_t record : distinct.records(id))
             clusters.representative[record] = first;

@@ -35,9 +35,8 @@ public:
         }
         std::atomic<std::uint64_t> links = 0;
         search(ids, nullptr, 0, [&](std::span<const Link> found) { links += found.size(); });
-        return links >= kLeastPilotLinks &&
-               2 * static_cast<double>(links * step) >=
-                   kLeastNeighbours * static_cast<double>(ids.size());
+        return links >= kLeastPilotLinks && 2 * static_cast<double>(links * step) >=
+                                                kLeastNeighbours * static_cast<double>(ids.size());
     }
 
     void run(const Ranking& ranking, const LinkSink& sink) {
@@ -95,7 +94,8 @@ private:
                 search(ids, nullptr, share_of(ids.size()), [&](std::span<const Link> links) {
                     auto& writer = writers.local();
                     for (const Link& link : links) {
-                        const auto [high, low] = std::minmax(ranks_[link.first], ranks_[link.second]);
+                        const auto [high, low] =
+                            std::minmax(ranks_[link.first], ranks_[link.second]);
                         writer.add(low, round[high]);
                     }
                     sink(links);
@@ -123,7 +123,8 @@ private:
         std::atomic<std::size_t> claimed = 0;
         search(centres, &others, 0, [&](std::span<const Link> links) {
             claimed += static_cast<std::size_t>(std::ranges::count_if(links, [&](const Link& link) {
-                return std::atomic_ref(states_[link.second]).exchange(State::claimed) == State::open;
+                return std::atomic_ref(states_[link.second]).exchange(State::claimed) ==
+                       State::open;
             }));
             sink(links);
         });

@@ -158,7 +158,8 @@ void write_labelled_table(const Sequences& sequences, const Clusters& clusters,
     const Store& store = sequences.store();
     for (const Source& source : store.sources) {
         if (!source.lines.empty() && !source.delimiter)
-            throw OptionError(source.name + " was not read as a table, so it has no place for a column");
+            throw OptionError(source.name +
+                              " was not read as a table, so it has no place for a column");
     }
     copy_records(store, store.sources, clusters, RecordCopier::Job::label, style.execution, output);
 }

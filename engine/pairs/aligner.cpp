@@ -73,8 +73,7 @@ void Aligner::load(Record first, Record second, bool reverse) {
         std::ranges::reverse(target_);
         std::ranges::transform(target_, target_.begin(), complement);
     }
-    if (model_.unknown() == Unknown::mismatch &&
-        has_unknown_letters(first, alphabet_)) {
+    if (model_.unknown() == Unknown::mismatch && has_unknown_letters(first, alphabet_)) {
         std::ranges::replace_if(
             query_,
             [&](char letter) {

@@ -15,7 +15,7 @@ public:
         bool sorted = false;
         bool hold = false;  // deliver nothing before finish(), even if neither of those is set
         SortedSink sorted_sink{};  // needed if `sorted`
-        LinkSink counted{};  // gets the links of a search that has no sink
+        LinkSink counted{};        // gets the links of a search that has no sink
     };
 
     // A null sink counts the pairs.

@@ -19,7 +19,8 @@ void walk_groups(Walk& walk, const Node& root, const Grouping& grouping, double 
         OccurrenceList list(runtime.arena(), side.count, bits, all);
         list.fill(runtime, [&](std::size_t at, std::span<std::uint32_t> keys) {
             for (std::uint32_t& key : keys) {
-                const auto row = side.ids != nullptr ? side.ids[at] : static_cast<std::uint32_t>(at);
+                const auto row =
+                    side.ids != nullptr ? side.ids[at] : static_cast<std::uint32_t>(at);
                 key = priority(grouping.key(*rows.sequences, rows.id_of(row)));
                 ++at;
             }

@@ -84,10 +84,11 @@ bool groups_overlap(const Store& store) {
     if (std::ranges::none_of(store.group_columns, &GroupColumn::genes)) return false;
     bool listed = false;
     for (std::uint32_t group = 0; group < store.groups.size() && !listed; ++group) {
-        for_each_cell(store, store.groups.text(group), [&](std::size_t column, std::string_view cell) {
-            listed = listed || (store.group_columns[column].genes &&
-                                cell.find(',') != std::string_view::npos);
-        });
+        for_each_cell(store, store.groups.text(group),
+                      [&](std::size_t column, std::string_view cell) {
+                          listed = listed || (store.group_columns[column].genes &&
+                                              cell.find(',') != std::string_view::npos);
+                      });
     }
     return listed;
 }

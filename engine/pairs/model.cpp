@@ -17,9 +17,10 @@ Model::Model(const DistanceModel& model, unsigned max_distance,
         const Fraction rate = rate_.emplace(*model.error_rate);
         const unsigned most = longest ? rate.floor_of(*longest) : kMaxDistance;
         if (max_distance == kAnyDistance && most > kMaxDistance) {
-            throw OptionError(fmt::format("in the longest record, this error rate is a distance of "
-                                          "{}, which is over the limit of 1,000; give a distance too",
-                                          most));
+            throw OptionError(
+                fmt::format("in the longest record, this error rate is a distance of "
+                            "{}, which is over the limit of 1,000; give a distance too",
+                            most));
         }
         if (max_distance == kAnyDistance || max_distance <= kMaxDistance)
             max_distance = std::min(max_distance, most);

@@ -14,8 +14,8 @@ namespace slidesort::detail {
 
 class Model {
 public:
-    // Throws OptionError if a cost or the distance is out of range. `longest` is the most letters of
-    // a record, if that is known.
+    // Throws OptionError if a cost or the distance is out of range. `longest` is the most letters
+    // of a record, if that is known.
     Model(const DistanceModel& model, unsigned max_distance,
           std::optional<std::uint32_t> longest = {});
 

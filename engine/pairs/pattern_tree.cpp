@@ -47,8 +47,8 @@ double weight_of(std::span<const Root> roots) {
 
 class RootSearch {
 public:
-    RootSearch(Runtime& runtime, const Model& model, const Tuning& tuning,
-               const Grouping& grouping, const LinkConsumer& consumer, std::span<const Root> roots)
+    RootSearch(Runtime& runtime, const Model& model, const Tuning& tuning, const Grouping& grouping,
+               const LinkConsumer& consumer, std::span<const Root> roots)
         : runtime_(runtime),
           tuning_(tuning),
           grouping_(grouping),
@@ -154,8 +154,8 @@ private:
         Walk tree(runtime_, workers_, root, total_, own, consumer_.joined);
         if (grouping_.active()) {
             const Arena::Scope scope(runtime_.arena());
-            walk_groups(tree, with_own_left_rows(runtime_.arena(), root, consumer_.shard), grouping_,
-                        share);
+            walk_groups(tree, with_own_left_rows(runtime_.arena(), root, consumer_.shard),
+                        grouping_, share);
         } else if (sharded) {
             walk_shard(tree, consumer_.shard, share);
         } else {
@@ -184,8 +184,7 @@ void walk_pattern_tree(Runtime& runtime, LinkSets sets, const Model& model, cons
             ? std::vector<RootGroup>{{all}}
             : plan_methods(runtime, all, tuning, consumer.shard);
     std::vector<Root> roots;
-    for (const RootGroup& group :
-         search.by_fields(search.by_anchors(planned)))
+    for (const RootGroup& group : search.by_fields(search.by_anchors(planned)))
         roots.insert(roots.end(), group.roots.begin(), group.roots.end());
 
     std::optional<ReferenceIndex> own_index;

@@ -18,7 +18,8 @@ const ClassRef& reference_side(const Root& root) { return root.swapped ? root.le
 // A pair with a shorter query has no more edits than one with a query that much longer.
 std::uint32_t most_errors(const Model& model, std::uint32_t length) {
     std::uint32_t errors = 0;
-    for (std::uint32_t difference = 0; difference <= model.max_length_difference(length + difference); ++difference)
+    for (std::uint32_t difference = 0;
+         difference <= model.max_length_difference(length + difference); ++difference)
         errors = std::max(errors, model.band(length, length + difference).errors);
     return errors;
 }
@@ -32,6 +33,8 @@ bool has_few_queries(const Root& root) {
 
 ReferenceIndex::ReferenceIndex(Runtime& runtime, const Distinct& reference, const Model& model)
     : reference_(reference), blocks_(2 * reference.classes().size()) {
+    // A root with groups is split by those first.
+    if (!reference.store().group_columns.empty()) return;
     // The reference is reversed only where it is the longer.
     const bool reversed_too = model.both_strands() && model.max_length_difference(kMaxLetters) > 0;
     runtime.for_each(blocks_.size(), [&](std::size_t place) {

@@ -11,8 +11,8 @@ std::vector<Root> list_roots(const Distinct& first, const Distinct& second, cons
         for (const LengthClass& right : longer.classes()) {
             auto left = std::ranges::lower_bound(
                 shorter.classes(),
-                right.length - std::min(right.length, model.max_length_difference(right.length)), {},
-                &LengthClass::length);
+                right.length - std::min(right.length, model.max_length_difference(right.length)),
+                {}, &LengthClass::length);
             for (;
                  left != shorter.classes().end() && left->length + least_difference <= right.length;
                  ++left) {

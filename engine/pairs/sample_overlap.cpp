@@ -5,7 +5,6 @@
 #include "engine/pairs/delivery.hpp"
 #include "engine/pairs/search.hpp"
 #include "engine/runtime/phase_clock.hpp"
-#include "engine/runtime/prefix_sums.hpp"
 #include "engine/sequence/rows.hpp"
 
 namespace slidesort {
@@ -15,6 +14,7 @@ namespace {
 struct SampleWeight {
     std::uint64_t abundance;
     std::uint32_t sample;
+    std::uint32_t next = 0;  // in a list: the number of the next, from 1
 };
 
 SampleWeight weight_of_record(const Store& store, std::uint32_t record) {
@@ -34,45 +34,44 @@ std::uint64_t checked_sum(std::uint64_t a, std::uint64_t b) {
 class SampleWeights {
 public:
     SampleWeights(Runtime& runtime, const Distinct& set)
-        : extents_(runtime.shared_array<Extent>(set.id_bound())),
-          weights_(runtime.shared_array<SampleWeight>(set.store().size())) {
-        const auto records_of = [&](std::size_t id) {
-            return set.in_use(id) ? set.records(static_cast<std::uint32_t>(id))
-                                  : std::span<const std::uint32_t>();
-        };
-        PrefixSums(runtime, set.id_bound(), [&](std::size_t id) {
-            return records_of(id).size();
-        }).for_each([&](std::size_t id, std::uint64_t start) {
-            const auto records = records_of(id);
-            const std::span own(weights_.data() + start, records.size());
-            std::ranges::transform(records, own.begin(), [&](std::uint32_t record) {
+        : firsts_(runtime.shared_array<SampleWeight>(set.id_bound())),
+          others_(runtime.shared_array<SampleWeight>(set.store().size() - set.size())) {
+        std::atomic<std::uint32_t> used = 0;
+        set.for_each_id(runtime, [&](std::uint32_t id) {
+            const auto records = set.records(id);
+            SampleWeight* last = &(firsts_[id] = weight_of_record(set.store(), records.front()));
+            if (records.size() == 1) return;
+            const Arena::Scope scope(runtime.arena());
+            const auto own = runtime.arena().take<SampleWeight>(records.size() - 1);
+            std::ranges::transform(records.subspan(1), own.begin(), [&](std::uint32_t record) {
                 return weight_of_record(set.store(), record);
             });
-            if (own.size() > 1) std::ranges::sort(own, {}, &SampleWeight::sample);
-            std::uint32_t count = 0;
+            std::ranges::sort(own, {}, &SampleWeight::sample);
+            std::uint32_t place = used.fetch_add(static_cast<std::uint32_t>(own.size()));
             for (const SampleWeight weight : own) {
-                if (count > 0 && own[count - 1].sample == weight.sample) {
-                    own[count - 1].abundance += weight.abundance;
+                if (weight.sample == last->sample) {
+                    last->abundance += weight.abundance;
                 } else {
-                    own[count++] = weight;
+                    last->next = place + 1;
+                    last = &(others_[place++] = weight);
                 }
             }
-            extents_[id] = {static_cast<std::uint32_t>(start), count};
         });
     }
 
-    std::span<const SampleWeight> operator[](std::uint32_t id) const {
-        return {weights_.data() + extents_[id].start, extents_[id].count};
+    void prefetch(std::uint32_t id) const { __builtin_prefetch(&firsts_[id]); }
+
+    template <class Visit>
+    void for_each(std::uint32_t id, const Visit& visit) const {
+        for (const SampleWeight* own = &firsts_[id];; own = &others_[own->next - 1]) {
+            visit(*own);
+            if (own->next == 0) return;
+        }
     }
 
 private:
-    struct Extent {
-        std::uint32_t start;
-        std::uint32_t count;
-    };
-
-    Buffer<Extent> extents_;
-    Buffer<SampleWeight> weights_;
+    Buffer<SampleWeight> firsts_;  // by id
+    Buffer<SampleWeight> others_;
 };
 
 // Within one collection it takes each pair one way round, and adds the mirror image in the end.
@@ -98,17 +97,17 @@ public:
              const SampleWeights& seconds) {
         std::uint64_t* const cells = cells_of_thread();
         for (const Link& link : links) {
-            __builtin_prefetch(firsts[link.first].data());
-            __builtin_prefetch(seconds[link.second].data());
+            firsts.prefetch(link.first);
+            seconds.prefetch(link.second);
         }
         for (const Link& link : links) {
             if (sets.same() && link.first == link.second) {
                 add_copies(cells, sets.first.records(link.first));
                 continue;
             }
-            for (const SampleWeight a : firsts[link.first]) {
-                for (const SampleWeight b : seconds[link.second]) add(cells, a, b);
-            }
+            firsts.for_each(link.first, [&](SampleWeight a) {
+                seconds.for_each(link.second, [&](SampleWeight b) { add(cells, a, b); });
+            });
         }
     }
 
@@ -213,7 +212,10 @@ PairStats tally_links(Runtime& runtime, const Request& request, SampleTally& tal
     const LinkSink add = [&](std::span<const Link> links) {
         tally.add(links, sets, firsts, seconds ? *seconds : firsts);
     };
-    Delivery delivery(runtime, sets, {.nearest = request.options.nearest, .counted = add}, nullptr);
+    Delivery::Options options;
+    options.nearest = request.options.nearest;
+    options.counted = add;
+    Delivery delivery(runtime, sets, options, nullptr);
     walk_input(runtime, request, merged, delivery.links(), stats);
     stats.pairs = delivery.finish();
     clock.end("search");

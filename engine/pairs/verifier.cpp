@@ -29,7 +29,8 @@ void scale(std::span<Candidate> pairs, std::uint32_t cost) {
 
 }  // namespace
 
-Verifier::Verifier(Runtime& runtime, const Model& model, const Grouping& grouping, const LinkConsumer& consumer)
+Verifier::Verifier(Runtime& runtime, const Model& model, const Grouping& grouping,
+                   const LinkConsumer& consumer)
     : runtime_(runtime), model_(model), grouping_(grouping), consumer_(consumer) {
     buffer_ = {.next = candidates_.data(),
                .full = candidates_.data() + kBatch,
@@ -149,8 +150,11 @@ void Verifier::measure_parts(Candidates pairs, std::size_t exact_rows) {
     const Candidates gapless =
         arena.take<Candidate>(root.left.length() == root.right.length() ? exact_rows : 0);
     std::ranges::copy(pairs.first(gapless.size()), gapless.begin());
-    runtime_.kernels().hamming({root.left_rows(), root.right_rows(), {root.band.errors, 0, 0},
-                                gapless.data(), gapless.size()});
+    runtime_.kernels().hamming({root.left_rows(),
+                                root.right_rows(),
+                                {root.band.errors, 0, 0},
+                                gapless.data(),
+                                gapless.size()});
     if (!part_aligner_) part_aligner_.emplace(left.alphabet(), model_);
     for (std::size_t i = 0; i < pairs.size(); ++i) {
         const std::uint32_t a = root.left.id_of(pairs[i].left);
@@ -169,7 +173,9 @@ void Verifier::measure_parts(Candidates pairs, std::size_t exact_rows) {
 
 void Verifier::flush() {
     Candidates pairs(candidates_.data(), std::exchange(buffer_.next, candidates_.data()));
-    if (grouping_.active()) pairs = drop_other_groups(pairs);
+    // The sieve sees only pairs with equal keys.
+    if (grouping_.active() && (!sieved_ || grouping_.overlapping()))
+        pairs = drop_other_groups(pairs);
     if (consumer_.joined != nullptr && !pairs.empty()) pairs = drop_connected(pairs);
     if (pairs.empty()) return;
     verified_ += pairs.size();

@@ -33,7 +33,8 @@ struct LinkConsumer {
 
 class Verifier {
 public:
-    Verifier(Runtime& runtime, const Model& model, const Grouping& grouping, const LinkConsumer& consumer);
+    Verifier(Runtime& runtime, const Model& model, const Grouping& grouping,
+             const LinkConsumer& consumer);
     Verifier(const Verifier&) = delete;
     Verifier& operator=(const Verifier&) = delete;
     ~Verifier() = default;

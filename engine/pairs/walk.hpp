@@ -16,7 +16,8 @@ inline constexpr std::size_t kManyRows = 400'000;
 
 // One thread's verifier and counters.
 struct Worker {
-    Worker(Runtime* runtime, const Model* model, const Grouping* grouping, const LinkConsumer* consumer)
+    Worker(Runtime* runtime, const Model* model, const Grouping* grouping,
+           const LinkConsumer* consumer)
         : arena(runtime->arena()), verifier(*runtime, *model, *grouping, *consumer) {}
 
     void count_split(unsigned chain_length) {

@@ -155,7 +155,8 @@ bool is_heading(std::string_view word) {
 
 bool is_heading_above(std::string_view cell, std::span<const std::string_view> below) {
     if (is_heading(cell)) return true;
-    if (is_nucleotides(without_barcode_suffix(cell.substr(0, cell.find('+')))) || is_missing(cell) || below.empty())
+    if (is_nucleotides(without_barcode_suffix(cell.substr(0, cell.find('+')))) ||
+        is_missing(cell) || below.empty())
         return false;
     const auto all = [&](auto test) {
         return std::ranges::all_of(below, [&](std::string_view other) {

@@ -52,7 +52,8 @@ bool split_plain_row(std::string_view row, char delimiter, Cells& cells) {
 
 RowStatus split_cells(std::string_view row, char delimiter, Cells& cells) {
     cells.clear();
-    if (delimiter != kAnyDelimiter && delimiter != kBlankDelimiter && split_plain_row(row, delimiter, cells))
+    if (delimiter != kAnyDelimiter && delimiter != kBlankDelimiter &&
+        split_plain_row(row, delimiter, cells))
         return RowStatus::complete;
     return split_cells_in_turn(row, delimiter, cells);
 }

@@ -18,10 +18,10 @@ std::vector<Source> one_kind(std::vector<Source> sources) {
         if (source.lines.empty()) continue;
         if (first == nullptr) first = &source;
         if (source.kind == first->kind) continue;
-        throw Error(fmt::format("{}:{}: its format or header is not that of {}, so their records "
-                                "cannot be copied into one file",
-                                source.name, std::max<std::uint64_t>(source.header_lines, 1),
-                                first->name));
+        throw Error(
+            fmt::format("{}:{}: its format or header is not that of {}, so their records "
+                        "cannot be copied into one file",
+                        source.name, std::max<std::uint64_t>(source.header_lines, 1), first->name));
     }
     return sources;
 }

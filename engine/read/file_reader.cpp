@@ -112,9 +112,10 @@ private:
         header = header.substr(0, header.find_last_not_of("\r\n") + 1);
         Cells headings;
         if (layout_.has_headings)
-            split_cells(header.substr(header.find_last_of("\r\n") + 1), layout_.delimiter, headings);
-        source_.missing_headings =
-            -static_cast<std::int32_t>(headings.size() - std::min(headings.size(), layout_.columns));
+            split_cells(header.substr(header.find_last_of("\r\n") + 1), layout_.delimiter,
+                        headings);
+        source_.missing_headings = -static_cast<std::int32_t>(
+            headings.size() - std::min(headings.size(), layout_.columns));
         source_.kind +=
             fmt::format(" {} {} {}", layout_.delimiter, layout_.columns, fmt::join(headings, "\t"));
     }

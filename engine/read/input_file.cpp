@@ -62,7 +62,8 @@ InputFile::InputFile(const std::filesystem::path& path, std::string name,
         error_ = error.what();
         return;
     }
-    refuse_unsupported(stream_->peek(kSniffBytes), name_, name_ == input_name("-") ? "FILE" : name_);
+    refuse_unsupported(stream_->peek(kSniffBytes), name_,
+                       name_ == input_name("-") ? "FILE" : name_);
 }
 
 void InputFile::decode(std::pmr::memory_resource* memory, std::size_t chunk_bytes) {

@@ -4,7 +4,6 @@
 
 #include "engine/runtime/atomics.hpp"
 #include "engine/runtime/text.hpp"
-#include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -33,9 +32,10 @@ void check_in_step(Runtime& runtime, const MateFiles& files, const Store& firsts
         }
     });
     if (odd < both) {
-        throw Error(fmt::format("{}: record {} is {}, but in {} it is {}: the mates are out of step",
-                                files.second_name, odd + 1, in_quotes(record(seconds, odd).name()),
-                                files.first_name, in_quotes(record(firsts, odd).name())));
+        throw Error(
+            fmt::format("{}: record {} is {}, but in {} it is {}: the mates are out of step",
+                        files.second_name, odd + 1, in_quotes(record(seconds, odd).name()),
+                        files.first_name, in_quotes(record(firsts, odd).name())));
     }
     if (files.first_records == files.second_records) return;
     const bool first_longer = files.first_records > both;
@@ -46,44 +46,58 @@ void check_in_step(Runtime& runtime, const MateFiles& files, const Store& firsts
                             first_longer ? files.second_name : files.first_name));
 }
 
-// Packed letters, as a Part holds them.
+// Some planes of a Part's letters, in its layout.
+template <std::size_t Planes>
 class PlaneWriter {
 public:
-    PlaneWriter(Arena& arena, std::size_t letters)
-        : groups_((letters + 63) / 64),
-          low_(arena.take_zeroed<std::uint64_t>(2 * (groups_ + 1))),
-          upper_(arena.take_zeroed<std::uint64_t>(3 * (groups_ + 1))) {}
+    // `planes` has room for a word of each plane beyond the letters.
+    explicit PlaneWriter(std::uint64_t* planes) : next_(planes) {}
 
-    void append(Record record) {
-        for (std::uint32_t at = 0; at < record.length(); at += 64) {
-            const std::uint32_t count = std::min(record.length() - at, 64U);
-            const LetterWords words = letter_words(record, at, count, Alphabet::protein);
-            const auto put = [&](std::span<std::uint64_t> planes, std::size_t stride,
-                                 std::size_t plane, std::uint64_t word) {
-                planes[size_ / 64 * stride + plane] |= word << size_ % 64;
-                planes[(size_ / 64 + 1) * stride + plane] |= word >> 1 >> (63 - size_ % 64);
-            };
-            for (std::size_t p = 0; p < 2; ++p) put(low_, 2, p, words[p]);
-            for (std::size_t p = 0; p < 3 && !record.part.upper.empty(); ++p)
-                put(upper_, 3, p, words[2 + p]);
-            size_ += count;
+    // Letters [at, at + count) of `from`, which is empty if all its bits are 0.
+    void append(const Buffer<std::uint64_t>& from, std::size_t at, std::size_t count) {
+        const std::uint64_t* word = from.data() + (from.empty() ? 0 : at / 64 * Planes);
+        for (; count > 0; word += from.empty() ? 0 : Planes) {
+            const std::size_t step = std::min<std::size_t>(count, 64);
+            const std::uint64_t inside = ~std::uint64_t{0} >> (64 - step);
+            for (std::size_t p = 0; p < Planes; ++p) {
+                const std::uint64_t bits =
+                    from.empty()
+                        ? 0
+                        : (word[p] >> at % 64 | word[p + Planes] << 1 << (63 - at % 64)) & inside;
+                next_[p] = (used_ == 0 ? 0 : next_[p]) | bits << used_;
+                next_[p + Planes] = bits >> 1 >> (63 - used_);
+            }
+            next_ += (used_ + step) / 64 * Planes;
+            used_ = (used_ + step) % 64;
+            count -= step;
         }
     }
 
-    void store_in(Part& part, Slabs& memory) const {
-        part.low = memory.copy<std::uint64_t>(low_.first(2 * groups_));
-        part.upper = std::ranges::any_of(upper_, std::identity())
-                         ? memory.copy<std::uint64_t>(upper_.first(3 * groups_))
-                         : Buffer<std::uint64_t>();
-        part.lower_case = {};
-    }
-
 private:
-    std::size_t groups_;
-    std::span<std::uint64_t> low_;
-    std::span<std::uint64_t> upper_;
-    std::size_t size_ = 0;
+    std::uint64_t* next_;
+    std::size_t used_ = 0;  // of the words at next_
 };
+
+// `starts` are those of the joined records. The result is empty if it would be all 0.
+template <std::size_t Planes>
+Buffer<std::uint64_t> joined_planes(Runtime& runtime, const Part& part, const Store& seconds,
+                                    std::span<const std::uint32_t> starts,
+                                    Buffer<std::uint64_t> Part::* planes) {
+    const auto lacks_planes = [&](const Part& own) { return (own.*planes).empty(); };
+    const std::span of_mates(&seconds[part.first].part,
+                             &seconds[part.first + part.count - 1].part + 1);
+    if (lacks_planes(part) && std::ranges::all_of(of_mates, lacks_planes)) return {};
+    // The words beyond the letters lie in the buffer's padding.
+    auto joined = runtime.slabs().array<std::uint64_t>((starts.back() + 63) / 64 * Planes);
+    PlaneWriter<Planes> writer(joined.data());
+    for (std::uint32_t i = 0; i < part.count; ++i) {
+        if (starts[i] == starts[i + 1]) continue;
+        for (const Record record : {Record{part, i}, seconds[part.first + i]})
+            writer.append(record.part.*planes, record.part.letters.start(record.index),
+                          record.length());
+    }
+    return joined;
+}
 
 void join_part(Runtime& runtime, Part& part, const Store& seconds) {
     Arena& arena = runtime.arena();
@@ -96,28 +110,28 @@ void join_part(Runtime& runtime, Part& part, const Store& seconds) {
         const std::uint32_t second = seconds[part.first + i].length();
         letters += first == 0 || second == 0 ? 0 : first + second;
         if (first + second > kMaxLetters || letters > INT32_MAX) {
-            throw Error(fmt::format("record {} and its mate are too long: the limit for a record "
-                                    "is 16,777,216 letters",
-                                    part.first + i + 1));
+            throw Error(
+                fmt::format("record {} and its mate are too long: the limit for a record "
+                            "is 16,777,216 letters",
+                            part.first + i + 1));
         }
     }
     starts.back() = static_cast<std::uint32_t>(letters);
 
-    PlaneWriter planes(arena, letters);
     ValueTable cuts(runtime.memory());
     std::string cut;
     for (std::uint32_t i = 0; i < part.count; ++i) {
         if (starts[i] == starts[i + 1]) continue;
-        planes.append({part, i});
-        planes.append(seconds[part.first + i]);
         cut.clear();
         Cuts::append(part.letters.size(i), cut);
         cuts.append(cut);
         cuts.close_for(i);
     }
-    planes.store_in(part, runtime.slabs());
+    part.low = joined_planes<2>(runtime, part, seconds, starts, &Part::low);
+    part.upper = joined_planes<3>(runtime, part, seconds, starts, &Part::upper);
+    part.lower_case = {};
     part.letters = Extents::of(starts, runtime.slabs());
-    part.cuts = cuts.pack(part.count, runtime.slabs());
+    part.cuts = cuts.pack(part.count);
 }
 
 Store take_store(CollectionBuilder& collection) {
@@ -141,7 +155,8 @@ void join_mates(Runtime& runtime, std::span<const MateFiles> files, CollectionBu
     const auto has_cuts = [](const Part& part) { return part.cuts.count > 0; };
     if (std::ranges::any_of(parts, has_cuts) || std::ranges::any_of(second_store.parts(), has_cuts))
         throw OptionError("records whose parts are joined by '+' cannot have mates as well");
-    runtime.for_each(parts.size(), [&](std::size_t p) { join_part(runtime, parts[p], second_store); });
+    runtime.for_each(parts.size(),
+                     [&](std::size_t p) { join_part(runtime, parts[p], second_store); });
     for (const Part& part : second_store.parts())
         parts.front().foreign_letters += part.foreign_letters;
 

@@ -20,7 +20,8 @@ public:
     PairLabels(const Sequences& sequences, Ids ids)
         : sequences_(sequences), ids_(ids), words_left_out_(sequences.store().words_left_out) {
         if (ids != Ids::number) finder_.emplace(sequences, ids, RecordFinder::EmptyRecords::skip);
-        if (ids == Ids::name || !sequences.store().groups.empty()) checked_.resize(sequences.size());
+        if (ids == Ids::name || !sequences.store().groups.empty())
+            checked_.resize(sequences.size());
     }
 
     // The first record with this label, or kNotFound for a word that was left out of the input,
@@ -46,7 +47,7 @@ public:
             for (auto other = finder_->next(first); other != RecordFinder::kNotFound;
                  other = finder_->next(other)) {
                 if (sequences_.letters(other) != sequences_.letters(first) ||
- sequences_.group(other) != sequences_.group(first))
+                    sequences_.group(other) != sequences_.group(first))
                     fail(in_quotes(label) +
                          " names several records (write and read the file with --ids number)");
             }

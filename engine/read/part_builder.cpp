@@ -48,9 +48,9 @@ Part PartBuilder::pack(Runtime& runtime, bool named) {
     if (keep_headers_)
         part.headers = {Extents::of(headers_.starts(), memory), memory.copy(headers_.closed())};
     if (!abundances_.empty()) part.abundances = memory.copy(abundances_.span());
-    part.groups = groups.pack(part.count, memory);
-    part.samples = samples.pack(part.count, memory);
-    part.cuts = cuts.pack(part.count, memory);
+    part.groups = groups.pack(part.count);
+    part.samples = samples.pack(part.count);
+    part.cuts = cuts.pack(part.count);
     if (!lines_.empty()) part.lines = {first_line_, memory.copy(lines_.span())};
     lines_.clear();
 

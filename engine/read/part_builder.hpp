@@ -38,8 +38,8 @@ public:
     [[nodiscard]] std::size_t bytes() const { return text_.size() + starts_.span().size_bytes(); }
 
     void drop_open() { text_.resize(starts_.back()); }
-    // Cuts what follows the first `before` bytes of the open record down to its text from `begin` to
-    // before `end`.
+    // Cuts what follows the first `before` bytes of the open record down to its text from `begin`
+    // to before `end`.
     void keep_open(std::size_t before, std::size_t begin, std::size_t end) {
         char* const start = text_.data() + starts_.back() + before;
         if (begin > 0) std::copy(start + begin, start + end, start);

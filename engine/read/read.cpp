@@ -137,10 +137,10 @@ std::vector<std::size_t> read_with_mates(Runtime& runtime,
     of_mates.execution.stop = stop.get_token();
     of_mates.execution.progress = {};
     CollectionBuilder seconds;
-    auto mate_records = std::async(
-        runtime.threads() > 1 || sizes_of(options.mates).empty() ? std::launch::async
-                                                                 : std::launch::deferred,
-        [&] { return read_list(options.mates, of_mates, limits, seconds); });
+    auto mate_records =
+        std::async(runtime.threads() > 1 || sizes_of(options.mates).empty() ? std::launch::async
+                                                                            : std::launch::deferred,
+                   [&] { return read_list(options.mates, of_mates, limits, seconds); });
     std::vector<std::size_t> records;
     try {
         records = read_list(files, options, limits, firsts);
@@ -165,7 +165,8 @@ Sequences read_files(std::span<const std::filesystem::path> files, const ReadOpt
     Runtime runtime(options.execution);
     CollectionBuilder collection;
     std::vector<std::size_t> sizes;
-    if (!options.mates.empty()) sizes = read_with_mates(runtime, files, options, limits, collection);
+    if (!options.mates.empty())
+        sizes = read_with_mates(runtime, files, options, limits, collection);
     std::shared_ptr<Store> store;
     runtime.run([&] {
         if (options.mates.empty())

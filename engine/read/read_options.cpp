@@ -19,8 +19,10 @@ void check_options(const ReadOptions& options) {
         throw OptionError("the columns of further parts need that of the first");
     const auto unnamed = [](const GroupColumn& column) { return column.name.empty(); };
     if (std::ranges::any_of(options.group_by, unnamed) ||
-        std::ranges::count(options.more_columns, "") + std::ranges::count(options.against_group_by, "") +
-                std::ranges::count(options.more_against_columns, "") > 0)
+        std::ranges::count(options.more_columns, "") +
+                std::ranges::count(options.against_group_by, "") +
+                std::ranges::count(options.more_against_columns, "") >
+            0)
         throw OptionError("a column's name is empty");
     if (!options.against_group_by.empty() &&
         options.against_group_by.size() != options.group_by.size())

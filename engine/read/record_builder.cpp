@@ -201,9 +201,9 @@ void RecordBuilder::set_count_cell(std::string_view cell) {
 
 // Tabs and line breaks are spelled out, since they would split the output's columns.
 void RecordBuilder::append_value(std::string_view cell, ValueTable& values) {
-    bool plain = true;
-    for (const char c : cell) plain &= static_cast<signed char>(c) >= ' ' && c != '"';
-    if (plain) [[likely]] {
+    if (values.append_plain(cell)) [[likely]]
+        return;
+    if (std::ranges::all_of(cell, [](char c) { return c >= ' ' && c <= '~' && c != '"'; })) {
         values.append(cell);
         return;
     }
@@ -214,7 +214,9 @@ void RecordBuilder::append_value(std::string_view cell, ValueTable& values) {
 
 void RecordBuilder::add_group(std::string_view cell, bool genes) {
     // A minus is a strand.
-    if (cell != "-" && may_be_left_out(cell, false) && is_missing(cell)) cell = {};
+    if (!cell.empty() && !is_digit(cell.back()) && may_be_left_out(cell, false) && cell != "-" &&
+        is_missing(cell))
+        cell = {};
     if (genes) cell = genes_of(cell, genes_);
     if (cell.empty()) [[unlikely]] {
         if (!part.letters.open().empty()) leave_empty(Diagnostic::missing_group);

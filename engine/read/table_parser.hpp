@@ -28,7 +28,8 @@ private:
     std::uint64_t first_line_ = 0;  // of the row
 };
 
-// Fills and closes the open record. The row has all cells of the layout, of which `given` were there.
+// Fills and closes the open record. The row has all cells of the layout, of which `given` were
+// there.
 void add_row(const Layout& layout, const Cells& cells, std::size_t given, RecordBuilder& records);
 
 }  // namespace slidesort::detail

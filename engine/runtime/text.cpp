@@ -43,6 +43,7 @@ std::string to_lower(std::string_view text) {
 }
 
 std::optional<std::uint64_t> parse_count(std::string_view text) {
+    if (text.size() == 1 && is_digit(text[0])) return text[0] - '0';
     if (const auto plain =
             parse_digits(text.substr(0, text.size() - (text.ends_with(".0") ? 2 : 0))))
         return plain;

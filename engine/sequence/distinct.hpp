@@ -117,6 +117,13 @@ public:
         if (has_copies_) __builtin_prefetch(&copies_[id]);
     }
 
+    // For a loop over the ids that reads their records.
+    void prefetch_copies_after(std::uint32_t id) const {
+        constexpr std::size_t kAhead = 24;
+        if (has_copies_ && id + kAhead < id_bound() && copies_[id + kAhead] > 1)
+            __builtin_prefetch(&members_[records_[id + kAhead]]);
+    }
+
     // Whether a distance measured on this sequence's row is only a lower bound. That is so if it
     // has letters that the row's planes cannot tell apart, or letters that must match nothing.
     [[nodiscard]] bool inexact(std::uint32_t id) const {

@@ -33,10 +33,10 @@ struct Source {
     std::uintmax_t size = 0;
     std::filesystem::file_time_type written;
 
-    std::optional<char> delimiter;  // of a table
-    bool has_headings = false;      // in the last line of the header
+    std::optional<char> delimiter;      // of a table
+    bool has_headings = false;          // in the last line of the header
     std::int32_t missing_headings = 0;  // as in RecordLines
-    std::uint64_t header_lines = 0;  // of a list or table
+    std::uint64_t header_lines = 0;     // of a list or table
     // The format and the headings. The records of two files fit into one only if these are equal.
     std::string kind;
     std::vector<LinesOfRecords> lines;

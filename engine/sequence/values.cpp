@@ -21,15 +21,24 @@ std::string_view value_at(const char* entry) {
     return {entry + ValueTable::kSizeBytes, size};
 }
 
-// The value is followed by readable padding.
+// Up to 8 bytes. Here and below, a value is followed by readable padding.
+std::uint64_t word_of(std::string_view value, std::size_t at) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, value.data() + at, sizeof word);
+    return word << 8 * (8 - std::min<std::size_t>(value.size() - at, 8));
+}
+
 std::uint32_t hash_of_value(std::string_view value) {
     Hasher hash(value.size());
-    for (std::size_t at = 0; at < value.size(); at += 8) {
-        std::uint64_t word = 0;
-        std::memcpy(&word, value.data() + at, sizeof word);
-        hash.add(word << 8 * (8 - std::min<std::size_t>(value.size() - at, 8)));
-    }
+    for (std::size_t at = 0; at < value.size(); at += 8) hash.add(word_of(value, at));
     return hash.value();
+}
+
+bool same_value(std::string_view a, std::string_view b) {
+    std::uint64_t differ = a.size() ^ b.size();
+    for (std::size_t at = 0; at < a.size() && differ == 0; at += 8)
+        differ = word_of(a, at) ^ word_of(b, at);
+    return differ == 0;
 }
 
 // For each entry, the first that has the same value.
@@ -52,9 +61,10 @@ Buffer<std::uint32_t> first_equal(Runtime& runtime, const Buffer<const char*>& e
         for (const kernels::Group group : found.groups) {
             for (std::uint32_t i = group.left_begin; i < group.left_end; ++i) {
                 prefetch_padded(met[i + kAhead]);
+                prefetch_padded(met[i + kAhead] + 24);
                 // Unless two hashes have collided, this stops at once.
                 std::uint32_t first = group.left_begin;
-                while (first < i && value_at(met[first]) != value_at(met[i])) ++first;
+                while (first < i && !same_value(value_at(met[first]), value_at(met[i]))) ++first;
                 firsts[found.left[i]] = found.left[first];
             }
         }
@@ -65,7 +75,11 @@ Buffer<std::uint32_t> first_equal(Runtime& runtime, const Buffer<const char*>& e
 }  // namespace
 
 ValueTable::ValueTable(std::pmr::memory_resource* memory)
-    : entries_(memory), known_(memory), slots_(kLeastValueSlots, memory), numbers_(memory) {
+    : memory_(memory),
+      entries_(memory),
+      known_(memory),
+      slots_(kLeastValueSlots, memory),
+      numbers_(memory) {
     clear();
 }
 
@@ -90,7 +104,8 @@ std::uint32_t ValueTable::close() {
     const std::string_view value(entries_.data() + open_ + kSizeBytes, size);
     const std::uint32_t hash = hash_of_value(value);
     std::uint32_t& slot = find_slot(std::span(slots_), hash, [&](std::uint32_t i) {
-        return i != 0 && known_[i].hash == hash && value_at(&entries_[known_[i].start]) == value
+        return i != 0 && known_[i].hash == hash &&
+                       same_value(value_at(&entries_[known_[i].start]), value)
                    ? 0U
                    : 1U;
     });
@@ -120,12 +135,13 @@ void ValueTable::close_for(std::size_t record) {
     numbers_.push_back(close());
 }
 
-LocalValues ValueTable::pack(std::size_t records, Slabs& memory) {
+LocalValues ValueTable::pack(std::size_t records) {
     if (numbers_.empty()) return {};
     while (numbers_.size() < records) numbers_.push_back(close());
     const auto count = static_cast<std::uint32_t>(known_.size() - 1);
-    LocalValues values{memory.copy(entries_.span().first(open_)), count,
-                       count > 1 ? memory.copy(numbers_.span()) : Buffer<std::uint32_t>()};
+    // Not in slabs, since these are freed long before the letters are.
+    LocalValues values{{entries_.span().first(open_), memory_}, count, {}};
+    if (count > 1) values.numbers = {numbers_.span(), memory_};
     clear();
     return values;
 }

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "engine/runtime/buffer.hpp"
-#include "engine/runtime/slabs.hpp"
 
 namespace slidesort::detail {
 
@@ -28,6 +27,26 @@ public:
 
     // A value is put together piece by piece, and then closed or dropped.
     void append(std::string_view piece) { entries_.append(piece); }
+    // The same, unless the piece has a byte up to the quote, such as a tab, or beyond ASCII.
+    bool append_plain(std::string_view piece) {
+        constexpr std::uint64_t kEachByte = 0x0101010101010101;
+        char* const out = entries_.room(piece.size());
+        std::uint64_t odd = 0;
+        if (piece.size() < 8) {
+            for (std::size_t at = 0; at < piece.size(); ++at)
+                odd |= static_cast<signed char>(out[at] = piece[at]) <= '"' ? 0x80 : 0;
+        }
+        for (std::size_t next = 0; next < piece.size() && piece.size() >= 8; next += 8) {
+            const std::size_t at = std::min(next, piece.size() - 8);
+            std::uint64_t word = 0;
+            std::memcpy(&word, piece.data() + at, sizeof word);
+            std::memcpy(out + at, &word, sizeof word);
+            odd |= word | (word - ('"' + 1) * kEachByte);
+        }
+        if ((odd & 0x80 * kEachByte) != 0) return false;
+        entries_.resize(entries_.size() + piece.size());
+        return true;
+    }
     void drop_open() { entries_.resize(open_ + kSizeBytes); }
     // Returns its number.
     std::uint32_t close();
@@ -39,7 +58,7 @@ public:
     // Closes the value as that of this record. Records that get none have the empty value.
     void close_for(std::size_t record);
     // Moves the values of so many records out.
-    LocalValues pack(std::size_t records, Slabs& memory);
+    LocalValues pack(std::size_t records);
     void clear();
 
     static constexpr std::size_t kSizeBytes = sizeof(std::uint32_t);
@@ -52,6 +71,7 @@ private:
 
     void grow();
 
+    std::pmr::memory_resource* memory_;
     GrowingBuffer<char> entries_;
     std::size_t open_ = 0;        // where the open entry starts
     GrowingBuffer<Entry> known_;  // by number + 1

@@ -68,12 +68,13 @@ void write_totals(Runtime& runtime, const Store& store, const Clusters& clusters
                            prefetch_padded(groups.of(all[i + kAhead].representative).data());
                        }
                        if (!groups.empty()) text.add(groups.of(all[i].representative), '\t');
-                       text.add(Label{letters, all[i].representative}, '\t', all[i].abundance, '\n');
+                       text.add(Label{letters, all[i].representative}, '\t', all[i].abundance,
+                                '\n');
                    });
 }
 
-void write_otu_table(Runtime& runtime, const Sequences& sequences, const Clusters& clusters, Ids ids,
-                     Output& output) {
+void write_otu_table(Runtime& runtime, const Sequences& sequences, const Clusters& clusters,
+                     Ids ids, Output& output) {
     const Store& store = sequences.store();
     require_samples(store);
     const Membership membership(runtime, store, clusters);
@@ -99,20 +100,20 @@ void write_otu_table(Runtime& runtime, const Sequences& sequences, const Cluster
     header.add('\n');
     header.flush(output);
     PerThread<std::vector<std::uint64_t>> cells{std::vector<std::uint64_t>(own_samples)};
-    write_in_order(runtime, output, rows.size(), 2 * samples.size() + 4 * kNumberBytes,
-                   [&](std::size_t i, TextBuffer& text) {
-                       std::vector<std::uint64_t>& own = cells.local();
-                       const std::uint32_t start = starts[membership.numbers[rows[i].representative]];
-                       for (const Member member : std::span(&members[start], rows[i].records)) {
-                           if (member.record >= own_records) continue;
-                           own[store.samples.number(member.record)] +=
-                               store[member.record].abundance();
-                       }
-                       text.add(std::string_view(names[i]));
-                       for (const std::uint32_t sample : samples)
-                           text.add('\t', std::exchange(own[sample], 0));
-                       text.add('\n');
-                   });
+    write_in_order(
+        runtime, output, rows.size(), 2 * samples.size() + 4 * kNumberBytes,
+        [&](std::size_t i, TextBuffer& text) {
+            std::vector<std::uint64_t>& own = cells.local();
+            const std::uint32_t start = starts[membership.numbers[rows[i].representative]];
+            for (const Member member : std::span(&members[start], rows[i].records)) {
+                if (member.record >= own_records) continue;
+                own[store.samples.number(member.record)] += store[member.record].abundance();
+            }
+            text.add(std::string_view(names[i]));
+            for (const std::uint32_t sample : samples)
+                text.add('\t', std::exchange(own[sample], 0));
+            text.add('\n');
+        });
 }
 
 }  // namespace slidesort::detail

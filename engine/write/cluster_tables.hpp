@@ -12,7 +12,7 @@ namespace slidesort::detail {
 void write_totals(Runtime& runtime, const Store& store, const Clusters& clusters, Output& output);
 
 // As vsearch --otutabout: the abundance in each sample.
-void write_otu_table(Runtime& runtime, const Sequences& sequences, const Clusters& clusters, Ids ids,
-                     Output& output);
+void write_otu_table(Runtime& runtime, const Sequences& sequences, const Clusters& clusters,
+                     Ids ids, Output& output);
 
 }  // namespace slidesort::detail

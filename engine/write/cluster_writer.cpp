@@ -64,7 +64,8 @@ public:
                   const auto [identity, reverse] =
                       !clusters_.likeness.empty()
                           ? clusters_.likeness[record]
-                          : MemberAligner(store_).likeness(record, representative, clusters_.both_strands);
+                          : MemberAligner(store_).likeness(record, representative,
+                                                           clusters_.both_strands);
                   text.add("... at ");
                   if (dna) text.add(reverse ? "-/" : "+/");
                   text.add(fmt::format("{:.2f}%\n", 100 * identity));
@@ -85,7 +86,8 @@ public:
 
     void representatives() {
         if (!store_.cuts.empty())
-            throw OptionError("a record of several parts has no FASTA form; keep the records instead");
+            throw OptionError(
+                "a record of several parts has no FASTA form; keep the records instead");
         const Buffer<Cluster> all = Membership(runtime_, store_, clusters_).clusters;
         const Labels names(store_, store_.alphabet(), Ids::name);
         write(all.size(), names.longest() + letters_.longest(),

@@ -24,7 +24,8 @@ public:
                  columns.ids),
           second_(second_collection(sequences, options).store(), first_.alphabet(), columns.ids),
           strands_(options.model.both_strands) {
-        if (columns.cigar) aligner_.emplace(first_.alphabet(), Model(options.model, options.max_distance));
+        if (columns.cigar)
+            aligner_.emplace(first_.alphabet(), Model(options.model, options.max_distance));
     }
 
     // Without a CIGAR.
@@ -41,7 +42,8 @@ public:
                 : std::clamp<std::size_t>(TextBuffer::kFlushBytes / longest(), 1, kLookAheadLines);
         while (!pairs.empty() && text.view().size() < enough) {
             const std::string_view cigar =
-                aligner_ ? aligner_->cigar(first_.store(), second_.store(), pairs[0]) : std::string_view();
+                aligner_ ? aligner_->cigar(first_.store(), second_.store(), pairs[0])
+                         : std::string_view();
             const auto some = pairs.first(std::min(run, pairs.size()));
             text.end_at(write_lines(some, cigar, text.room(run * longest() + cigar.size())));
             pairs = pairs.subspan(some.size());

@@ -37,6 +37,25 @@ TEST_SUITE("data" * doctest::skip(data_folder().empty())) {
         }
     }
 
+    TEST_CASE_FIXTURE(Shell, "groups give the answers of CompAIRR, SCOPer and UMI-tools") {
+        fs::create_directory_symlink(data_folder(), *this / "data");
+        // CompAIRR writes ten significant digits.
+        CHECK(output(R"(slidesort pairs --format samples --column junction_aa --group-by v_call \
+                --group-by-gene j_call --count-column duplicate_count --sample-column repertoire_id \
+                data/airr_trb_aging.tsv.gz |
+            awk '{ printf "%s", $1; for (i = 2; i <= NF; ++i) printf NR > 1 ? "\t%.10g" : "\t%s", $i; print "" }')") ==
+              output("gzip -dc data/airr_trb_aging.compairr_d1i.tsv.gz"));
+        CHECK(output(R"(slidesort cluster --metric hamming -e 0.15 --column junction \
+                --group-by-gene v_call --group-by-gene j_call data/bcr_scoper_example.tsv.gz |
+            cut -f1 | sort | uniq -c | sort -nr | awk 'NR <= 10 { printf "%s ", $1 } END { print NR }')") ==
+              "683 12 11 10 9 8 8 8 8 7 1058\n");
+        // The counts of UMI-tools' molecules, of ours, and of both together.
+        CHECK(output(R"(slidesort cluster --method directional --metric hamming --column umi \
+                --group-by contig --group-by position --format table data/umi_chr19.group.tsv.gz -o out
+            for cells in 9 10 9,10; do tail -n +2 out | cut -f$cells | sort -u | wc -l; done)") ==
+              "728\n728\n728\n");
+    }
+
     TEST_CASE_FIXTURE(Shell, "the None cells of a 10x table are not peptides") {
         CHECK(output(fmt::format(
                   "slidesort pairs --count --column cdr3 '{}/tcr_10x_pbmc3_contigs.csv.gz'",

@@ -40,6 +40,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     if ((more & 4) != 0) options.region = {-5, 7};
     if ((more & 8) != 0 && options.count_column.empty())
         options.abundance = slidesort::Abundance::swarm;
+    if (size % 2 == 0 && !options.column.empty()) options.group_by = {{"2", size % 4 == 0}};
+    options.keep_samples = size % 3 == 0;
     options.against_files = more >> 4 & 1;
     if ((more & 32) != 0) compare_with(path);
 

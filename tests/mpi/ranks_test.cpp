@@ -29,7 +29,8 @@ struct WithManyReads : Shell {
 TEST_CASE_FIXTURE(WithManyReads, "1, 2 and 5 ranks give the result of one process") {
     for (const char* command :
          {"pairs -d 2 in.fa | sort", "pairs -d 2 --sorted --cigar in.fa",
-          "pairs -d 2 --count in.fa", "pairs --against few.fa --nearest --sorted in.fa",
+          "pairs -e 0.04 --format samples in.fa few.fa", "pairs -d 2 --count in.fa",
+          "pairs --against few.fa --nearest --sorted in.fa",
           "cluster -d 2 in.fa --forest f -o c && cat c f"}) {
         const std::string whole = output(fmt::format("slidesort {}", command));
         REQUIRE(whole.size() > 5);

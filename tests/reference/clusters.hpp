@@ -23,7 +23,8 @@ public:
         }
         for (const auto& entry : distinct) ranked_.push_back(entry.second);
         std::ranges::sort(ranked_, {}, [&](const Sequence& of) {
-            return std::pair(~of.count, texts[of.records[0]]);
+            const Record record(texts[of.records[0]]);
+            return std::tuple(~of.count, record.parts, record.cells);
         });
         Texts letters;
         for (const Sequence& sequence : ranked_) letters.push_back(texts[sequence.records[0]]);

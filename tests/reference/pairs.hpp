@@ -1,6 +1,7 @@
 // All pairs by brute force, following the words of the command reference.
 #pragma once
 
+#include <cmath>
 #include <set>
 #include <string>
 #include <vector>
@@ -24,15 +25,63 @@ inline Costs costs_of(const slidesort::DistanceModel& model, slidesort::Alphabet
             model.unknown == slidesort::Unknown::mismatch ? known_letters(alphabet) : ""};
 }
 
+inline Texts split(std::string_view text, char separator) {
+    Texts pieces(1);
+    for (const char c : text)
+        c == separator ? void(pieces.emplace_back()) : pieces.back().push_back(c);
+    return pieces;
+}
+
+// A text is a record's parts with '+' between, and then a ':' before each of its group's cells. A
+// cell lists genes with ',' between.
+struct Record {
+    explicit Record(std::string_view text) : cells(split(text, ':')), parts(split(cells[0], '+')) {
+        cells.erase(cells.begin());
+        for (const std::string& part : parts) letters += part;
+    }
+
+    [[nodiscard]] bool is_empty() const {
+        return std::ranges::count(parts, "") + std::ranges::count(cells, "") > 0;
+    }
+    [[nodiscard]] bool is_comparable(const Record& other) const {
+        for (std::size_t i = 0; i < cells.size(); ++i) {
+            const Texts own = split(cells[i], ',');
+            if (std::ranges::find_first_of(own, split(other.cells[i], ',')) == own.end())
+                return false;
+        }
+        return parts.size() == other.parts.size();
+    }
+    [[nodiscard]] int distance_to(const Record& other, const Costs& costs) const {
+        int sum = 0;
+        for (std::size_t i = 0; i < parts.size(); ++i)
+            sum += distance(parts[i], other.parts[i], costs);
+        return sum;
+    }
+
+    Texts cells;
+    Texts parts;
+    std::string letters;
+};
+
+// Error rates in tests have at most three decimals.
+inline int limit_of(const Record& a, const Record& b, const slidesort::PairOptions& options) {
+    const long limit = std::min<long>(options.max_distance, kInfinite - 1);
+    if (!options.model.error_rate) return static_cast<int>(limit);
+    const long longer = std::max(std::ssize(a.letters), std::ssize(b.letters));
+    return static_cast<int>(
+        std::min(limit, std::lround(*options.model.error_rate * 1000) * longer / 1000));
+}
+
 inline std::vector<std::uint32_t> taking_part(const Texts& texts,
                                               const slidesort::PairOptions& options,
                                               slidesort::Alphabet alphabet) {
     std::vector<std::uint32_t> records;
     std::set<std::string> seen;
     for (std::uint32_t i = 0; i < texts.size(); ++i) {
+        const Record record(texts[i]);
         const bool unknown =
-            texts[i].find_first_not_of(known_letters(alphabet)) != std::string::npos;
-        if (texts[i].empty() || (unknown && options.model.unknown == slidesort::Unknown::skip))
+            record.letters.find_first_not_of(known_letters(alphabet)) != std::string::npos;
+        if (record.is_empty() || (unknown && options.model.unknown == slidesort::Unknown::skip))
             continue;
         if (seen.insert(texts[i]).second || !options.unique) records.push_back(i);
     }
@@ -46,20 +95,23 @@ inline std::vector<slidesort::Pair> pairs(const Texts& texts, const Texts* again
     const Texts& others = against != nullptr ? *against : texts;
     const Costs costs = costs_of(options.model, alphabet);
     const std::vector<std::uint32_t> partners = taking_part(others, options, alphabet);
+    const std::vector<Record> seconds(others.begin(), others.end());
     std::vector<slidesort::Pair> all;
     for (const std::uint32_t i : taking_part(texts, options, alphabet)) {
         std::vector<slidesort::Pair> found;
         int closest = kInfinite;
+        const Record first(texts[i]);
         for (const std::uint32_t j : partners) {
-            if (against == nullptr && j <= i) continue;
-            const int forward = distance(texts[i], others[j], costs);
-            const int reverse = options.model.both_strands
-                                    ? distance(texts[i], reverse_complement(others[j]), costs)
-                                    : kInfinite;
+            if ((against == nullptr && j <= i) || !first.is_comparable(seconds[j])) continue;
+            const int forward = first.distance_to(seconds[j], costs);
+            const int reverse =
+                options.model.both_strands
+                    ? distance(first.letters, reverse_complement(seconds[j].letters), costs)
+                    : kInfinite;
             const int least = std::min(forward, reverse);
+            if (least > limit_of(first, seconds[j], options)) continue;
             closest = std::min(closest, least);
-            if (least <= static_cast<int>(options.max_distance))
-                found.push_back({i, j, static_cast<std::uint16_t>(least), reverse < forward});
+            found.push_back({i, j, static_cast<std::uint16_t>(least), reverse < forward});
         }
         std::ranges::copy_if(found, std::back_inserter(all), [&](const slidesort::Pair& pair) {
             return !options.nearest || pair.distance == closest;

@@ -57,4 +57,33 @@ inline void randomise_model(Random& random, SearchCase& sample) {
     sample.options.sorted = random.one_in(3);
 }
 
+// Gives the texts parts, groups, a relative limit, or several of these.
+inline void add_parts_and_groups(Random& random, SearchCase& sample) {
+    DistanceModel& model = sample.options.model;
+    const unsigned cuts = model.both_strands ? 0 : random.pick({0, 0, 1, 2});
+    sample.cells = random.pick({0, 1, 1, 2, 3});
+    const auto groups = random.pick<unsigned>({1, 2, 5, 30});
+    const bool lists = random.one_in(2);
+    const auto extend = [&](std::string& text) {
+        // A cell of a table that spells a word such as NA would be left out.
+        if (text.size() < 5 * (cuts + 1)) text = "ACACA" + text + std::string(5 * cuts, 'C');
+        for (unsigned cut = cuts - (cuts > 0 && random.one_in(30) ? 1 : 0); cut > 0; --cut)
+            text.insert(4 * cut + (random.one_in(6) ? 1 : 0), "+");
+        if (cuts > 0 && random.one_in(40)) text += '+';
+        for (std::size_t cell = 0; cell < sample.cells; ++cell) {
+            const unsigned value = random.below(cell == 0 ? groups : 3);
+            text += random.one_in(50) ? ":" : fmt::format(":V{}", value);
+            if (cell > 0 && lists && !text.ends_with(':') && random.one_in(3))
+                text += fmt::format(",V{}", value + random.between(1, 2));
+        }
+    };
+    std::ranges::for_each(sample.texts, extend);
+    if (sample.against) std::ranges::for_each(*sample.against, extend);
+    sample.as_in_paper = false;
+    if (random.one_in(2)) return;
+    model.error_rate = random.pick({0.0, 0.03, 0.07, 0.1, 0.125});
+    if (random.one_in(2)) sample.options.max_distance = kAnyDistance;
+    sample.options.chain_length = std::min(sample.options.chain_length, 1U);
+}
+
 }  // namespace testing

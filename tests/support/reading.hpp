@@ -11,7 +11,7 @@
 namespace testing {
 
 struct Reading {
-    std::string records;  // "name=LETTERS" or "name=LETTERS*abundance", with blanks between
+    std::string records;  // "name=LETTERS*abundance:group@sample" as far as given, and blanks
     std::string warnings;
     std::string error;  // without the file's name
 
@@ -32,6 +32,10 @@ inline Reading read_file(const fs::path& path, const slidesort::ReadOptions& opt
                 fmt::format("{}{}={}", i == 0 ? "" : " ", sequences.name(i), sequences.letters(i));
             if (sequences.abundance(i) != 1)
                 reading.records += fmt::format("*{}", sequences.abundance(i));
+            if (!sequences.group(i).empty())
+                reading.records += fmt::format(":{}", sequences.group(i));
+            if (!sequences.sample(i).empty())
+                reading.records += fmt::format("@{}", sequences.sample(i));
         }
         for (const slidesort::Warning& warning : sequences.warnings())
             reading.warnings += fmt::format("{}: {}\n", unnamed(warning.where), warning.what);

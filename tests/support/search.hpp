@@ -26,7 +26,27 @@ inline constexpr float kNever = 1e30F;
 inline constexpr detail::Tuning kAlwaysSplit{
     .split_cost_factor = 0.0001F, .field_cost_factor = kNever, .anchor_cost_factor = kNever};
 
-inline Sequences sequences_of(const Texts& texts, Alphabet alphabet = Alphabet::automatic) {
+// The texts are those of reference::Record. All cells but the first are gene calls.
+inline Sequences table_of(const Texts& texts, std::size_t cells, ReadOptions options,
+                          std::vector<Column> columns = {}) {
+    std::vector<std::vector<std::string_view>> own(cells + 1);
+    for (std::string_view text : texts) {
+        for (auto& column : own) {
+            column.push_back(text.substr(0, text.find(':')));
+            text.remove_prefix(std::min(column.back().size() + 1, text.size()));
+        }
+    }
+    for (std::size_t i = 0; i <= cells; ++i) {
+        columns.push_back({fmt::format("c{}", i), own[i]});
+        if (i > 0) options.group_by.push_back({columns.back().name, i > 1});
+    }
+    options.column = "c0";
+    return make_table(columns, options);
+}
+
+inline Sequences sequences_of(const Texts& texts, Alphabet alphabet = Alphabet::automatic,
+                              std::size_t cells = 0) {
+    if (cells > 0) return table_of(texts, cells, {.alphabet = alphabet});
     return make_sequences(std::vector<std::string_view>(texts.begin(), texts.end()),
                           {.alphabet = alphabet});
 }
@@ -56,6 +76,7 @@ struct SearchCase {
     PairOptions options{};
     detail::Tuning tuning{};
     bool as_in_paper = false;
+    std::size_t cells = 0;  // of each text's group
 
     [[nodiscard]] std::vector<Pair> expected() const {
         return reference::pairs(texts, against ? &*against : nullptr, options, alphabet);
@@ -64,10 +85,10 @@ struct SearchCase {
     // Calls use(sequences, options) with the collections made.
     template <class Use>
     auto with_collections(Use use) const {
-        const Sequences others = sequences_of(against.value_or(Texts{}), alphabet);
+        const Sequences others = sequences_of(against.value_or(Texts{}), alphabet, cells);
         PairOptions full = options;
         if (against) full.against = &others;
-        return use(sequences_of(texts, alphabet), full);
+        return use(sequences_of(texts, alphabet, cells), full);
     }
 
     [[nodiscard]] std::vector<Pair> found(PairStats* stats = nullptr) const {

@@ -9,8 +9,9 @@
 from ._core import Error, OptionError
 from ._core import version as __version__
 from ._input import Sequences, read
-from ._jobs import cluster, est, nr, overlap, pairs
-from ._results import LEFT_OUT, Clusters, Overlaps, Pairs
+from ._jobs import cluster, est, nr, overlap, pairs, sample_overlap
+from ._output import write_clusters, write_kept
+from ._results import LEFT_OUT, Clusters, Overlaps, Pairs, SampleOverlap
 
 __all__ = [
     "LEFT_OUT",
@@ -19,6 +20,7 @@ __all__ = [
     "OptionError",
     "Overlaps",
     "Pairs",
+    "SampleOverlap",
     "Sequences",
     "__version__",
     "cluster",
@@ -27,4 +29,7 @@ __all__ = [
     "overlap",
     "pairs",
     "read",
+    "sample_overlap",
+    "write_clusters",
+    "write_kept",
 ]

@@ -9,6 +9,7 @@ _Bytes: TypeAlias = NDArray[np.uint8]
 _ClusterArrays: TypeAlias = tuple[_Bytes, int, _Bytes, _Bytes]
 
 version: str
+any_distance: int
 
 class Error(Exception): ...
 class OptionError(Error, ValueError): ...
@@ -35,6 +36,12 @@ class Pick(Enum):
 class Filter(Enum):
     blocks = ...
 
+class Format(Enum):
+    tsv = ...
+
+class Ids(Enum):
+    number = ...
+
 class Model:
     def __init__(
         self,
@@ -44,6 +51,7 @@ class Model:
         gap_extend: int,
         unknown: Unknown,
         both_strands: bool,
+        error_rate: float | None,
         /,
     ) -> None: ...
 
@@ -58,17 +66,25 @@ class Reading:
     def __init__(
         self,
         alphabet: Alphabet,
-        column: str,
+        columns: list[str],
         count_column: str,
         id_column: str,
         abundance: Abundance,
         first: int,
         last: int,
+        groups: list[tuple[str, bool]],
+        mates: list[str | PathLike[str]],
+        sample_column: str,
+        samples: bool,
+        keep_records: bool,
         /,
     ) -> None: ...
 
 def from_list(
     items: list[object], counts: NDArray[np.uint64], reading: Reading, threads: int, /
+) -> Store: ...
+def from_table(
+    columns: list[tuple[str, list[object]]], reading: Reading, threads: int, /
 ) -> Store: ...
 def from_files(files: list[str | PathLike[str]], reading: Reading, threads: int, /) -> Store: ...
 def pair_warnings(store: Store, against: Store | None, model: Model, /) -> list[str]: ...
@@ -83,6 +99,21 @@ def pairs(
     threads: int,
     /,
 ) -> _Bytes: ...
+def sample_overlap(
+    store: Store, against: Store | None, distance: int, model: Model, nearest: bool, threads: int, /
+) -> tuple[list[str], list[str], _Bytes]: ...
+def write(
+    store: Store,
+    representatives: NDArray[np.uint32],
+    likeness: _Bytes,
+    both_strands: bool,
+    paths: list[str | PathLike[str]],
+    keep: bool,
+    format: Format | None,
+    ids: Ids,
+    threads: int,
+    /,
+) -> None: ...
 def overlap(
     store: Store,
     min_overlap: int,

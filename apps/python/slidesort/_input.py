@@ -3,8 +3,8 @@
 import operator
 import os
 import warnings
-from collections.abc import Iterable
-from typing import Literal, TypeAlias
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -35,13 +35,15 @@ class Sequences:
         return self._store.name(range(len(self))[operator.index(record)])
 
     def letters(self, record: int) -> str:
-        """In upper case, without gaps, and in DNA with T for U."""
+        """In upper case, without gaps, and in DNA with T for U, and with + between parts."""
         return self._store.letters(range(len(self))[operator.index(record)])
 
 
 Path: TypeAlias = str | os.PathLike[str]
 Source: TypeAlias = Path | Iterable[str | bytes | None] | Iterable[os.PathLike[str]]
 Data: TypeAlias = Source | Sequences
+Table: TypeAlias = Mapping[str, Iterable[object]]
+Columns: TypeAlias = str | int | Sequence[str | int]
 
 
 def _items_of(source: Iterable[object]) -> list[object]:
@@ -74,43 +76,92 @@ def _ends_of(region: tuple[int, int]) -> tuple[int, int]:
     return ends[0], ends[1]
 
 
+def _names_of(columns: Columns) -> list[str]:
+    return [str(columns)] if isinstance(columns, str | int) else list(map(str, columns))
+
+
+def _paths_of(source: Path | Iterable[object]) -> list[Path]:
+    items = [source] if isinstance(source, str | os.PathLike) else source
+    return [item if isinstance(item, os.PathLike) else str(item) for item in items]
+
+
+def _columns_of(table: Table, names: list[str]) -> list[tuple[str, list[object]]]:
+    """Numbers, such as counts and positions, become text."""
+
+    def text_of(cell: object) -> object:
+        if cell is None or isinstance(cell, str | bytes):
+            return cell
+        return None if cell != cell else str(cell).removesuffix(".0")
+
+    keys = {str(key): key for key in table}
+    if missing := [name for name in names if name and name not in keys]:
+        raise _core.OptionError(f"no column is named {missing[0]!r}; there are {', '.join(keys)}")
+    wanted = dict.fromkeys(name for name in names if name)
+    return [(name, list(map(text_of, _items_of(table[keys[name]])))) for name in wanted]
+
+
 def read(
-    source: Source,
+    source: Source | Table,
     *,
     alphabet: Literal["auto", "dna", "protein"] = "auto",
-    column: str | int = "",
+    column: Columns = "",
     count_column: str | int = "",
     id_column: str | int = "",
     region: tuple[int, int] = (1, -1),
     abundance: Literal["auto", "swarm", "none"] = "auto",
     counts: ArrayLike | None = None,
+    group_by: Columns = (),
+    group_by_gene: Columns = (),
+    mate: Path | Iterable[Path] = (),
+    sample_column: str | int = "",
+    samples: bool = False,
+    keep_records: bool = False,
     threads: int = 0,
 ) -> Sequences:
-    """Reads a file, a list of pathlib.Path, or sequences in a list, array or pandas column.
+    """Reads a file, a list of pathlib.Path, a DataFrame or a dict of columns, or one column or
+    list of sequences.
 
-    The columns of a table are names, or numbers from 1. `region` keeps only those letters of each
-    record: counted from 1, or from its end if negative, with both ends included. `counts` are the
-    abundances of sequences in memory. A missing value is an empty record: it keeps its number, and
-    joins no job.
+    The columns of a table are names, or in a file numbers from 1. Several in `column` are the parts
+    of a record, as are a read and its `mate`. Rows are compared only if they are equal in
+    `group_by` and share a gene in `group_by_gene`. `samples` takes each record's sample from its
+    header or its file's name. `keep_records` allows write_kept() and the format "table".
+
+    `region` keeps only those letters of each record: counted from 1, or from its end if negative,
+    with both ends included. `counts` are the abundances of a list of sequences. A missing value is
+    an empty record: it keeps its number, and joins no job.
     """
-    columns = [str(column), str(count_column), str(id_column)]
+    parts = _names_of(column) or [""]
+    groups = [(name, False) for name in _names_of(group_by)]
+    groups += [(name, True) for name in _names_of(group_by_gene)]
+    others = [str(count_column), str(id_column), str(sample_column)]
+    columns = [*parts, *others, *(name for name, _ in groups)]
     reading = _core.Reading(
         choice("alphabet", alphabet, _core.Alphabet),
-        columns[0],
-        columns[1],
-        columns[2],
+        parts,
+        others[0],
+        others[1],
         choice("abundance", abundance, _core.Abundance),
         *_ends_of(region),
+        groups,
+        _paths_of(mate),
+        others[2],
+        bool(samples),
+        bool(keep_records),
     )
     threads = number("threads", threads)
-    items: list[object] = [source] if isinstance(source, str | os.PathLike) else _items_of(source)
-    if isinstance(source, str) or (items and isinstance(items[0], os.PathLike)):
-        if counts is not None:
-            raise _core.OptionError("counts: a file has its own")
-        files = [item if isinstance(item, os.PathLike) else str(item) for item in items]
-        store = _core.from_files(files, reading, threads)
+    table = any(parts) and (isinstance(source, Mapping) or hasattr(source, "columns"))
+    items: list[object] = (
+        [source] if table or isinstance(source, str | os.PathLike) else _items_of(source)
+    )
+    files = isinstance(source, str) or (bool(items) and isinstance(items[0], os.PathLike))
+    if counts is not None and (table or files):
+        raise _core.OptionError(f"counts: a {'table' if table else 'file'} has its own")
+    if table:
+        store = _core.from_table(_columns_of(cast(Table, source), columns), reading, threads)
+    elif files:
+        store = _core.from_files(_paths_of(items), reading, threads)
     elif any(columns):
-        raise _core.OptionError("column, count_column and id_column are for files")
+        raise _core.OptionError("column, count_column and id_column are for files and tables")
     else:
         store = _core.from_list(items, _counts_of(counts, len(items)), reading, threads)
     for warning in store.warnings():
@@ -118,5 +169,7 @@ def read(
     return Sequences(store)
 
 
-def store_of(data: Data, threads: int) -> _core.Store:
-    return (data if isinstance(data, Sequences) else read(data, threads=threads))._store
+def store_of(data: Data, threads: int, samples: bool = False) -> _core.Store:
+    if not isinstance(data, Sequences):
+        data = read(data, samples=samples, threads=threads)
+    return data._store

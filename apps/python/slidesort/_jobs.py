@@ -1,4 +1,4 @@
-"""The five jobs. Their options are those of the command line; `threads=0` uses every CPU."""
+"""The jobs. Their options are those of the command line; `threads=0` uses every CPU."""
 
 import warnings
 from typing import Literal, TypeAlias
@@ -6,7 +6,16 @@ from typing import Literal, TypeAlias
 from . import _core
 from ._input import Data, store_of
 from ._options import choice, number
-from ._results import Clusters, Overlaps, Pairs, clusters_in, overlaps_in, pairs_in
+from ._results import (
+    Clusters,
+    Overlaps,
+    Pairs,
+    SampleOverlap,
+    clusters_in,
+    overlaps_in,
+    pairs_in,
+    sample_overlap_in,
+)
 
 Metric: TypeAlias = Literal["edit", "hamming"]
 Unknown: TypeAlias = Literal["literal", "mismatch", "skip"]
@@ -19,6 +28,7 @@ def _model(
     gap_extend: int,
     unknown: Unknown,
     both_strands: bool,
+    error_rate: float | None,
 ) -> _core.Model:
     return _core.Model(
         choice("metric", metric, _core.Metric),
@@ -27,7 +37,14 @@ def _model(
         number("gap_extend", gap_extend),
         choice("unknown", unknown, _core.Unknown),
         bool(both_strands),
+        None if error_rate is None else float(error_rate),
     )
+
+
+def _limit(distance: int | None, error_rate: float | None) -> int:
+    if distance is None:
+        return 1 if error_rate is None else _core.any_distance
+    return number("distance", distance)
 
 
 def _warn(lines: list[str]) -> None:
@@ -37,8 +54,9 @@ def _warn(lines: list[str]) -> None:
 
 def pairs(
     data: Data,
-    distance: int = 1,
+    distance: int | None = None,
     *,
+    error_rate: float | None = None,
     against: Data | None = None,
     nearest: bool = False,
     unique: bool = False,
@@ -53,17 +71,20 @@ def pairs(
 ) -> Pairs:
     """Every pair of records within the distance, or of a record and one of `against`.
 
+    `error_rate` limits a pair's distance to that share of its longer length, rounded down. Without
+    it, the distance is 1 by default.
+
     The order is free unless `sorted`. `nearest` keeps each record's closest partners in `against`,
     and `unique` the first record of each distinct sequence.
     """
-    model = _model(metric, mismatch, gap_open, gap_extend, unknown, both_strands)
+    model = _model(metric, mismatch, gap_open, gap_extend, unknown, both_strands, error_rate)
     store = store_of(data, threads)
     other = None if against is None else store_of(against, threads)
     _warn(_core.pair_warnings(store, other, model))
     found = _core.pairs(
         store,
         other,
-        number("distance", distance),
+        _limit(distance, error_rate),
         model,
         bool(nearest),
         bool(unique),
@@ -73,10 +94,37 @@ def pairs(
     return pairs_in(found, (len(store), len(store if other is None else other)))
 
 
+def sample_overlap(
+    data: Data,
+    distance: int | None = None,
+    *,
+    error_rate: float | None = None,
+    against: Data | None = None,
+    nearest: bool = False,
+    metric: Metric = "edit",
+    mismatch: int = 1,
+    gap_open: int = 0,
+    gap_extend: int = 1,
+    unknown: Unknown = "literal",
+    both_strands: bool = False,
+    threads: int = 0,
+) -> SampleOverlap:
+    """For each two samples, the sum of the products of abundances over their pairs."""
+    model = _model(metric, mismatch, gap_open, gap_extend, unknown, both_strands, error_rate)
+    store = store_of(data, threads, samples=True)
+    other = None if against is None else store_of(against, threads, samples=True)
+    _warn(_core.pair_warnings(store, other, model))
+    limit = _limit(distance, error_rate)
+    return sample_overlap_in(
+        *_core.sample_overlap(store, other, limit, model, bool(nearest), number("threads", threads))
+    )
+
+
 def cluster(
     data: Data,
-    distance: int = 1,
+    distance: int | None = None,
     *,
+    error_rate: float | None = None,
     method: Literal["single", "directional", "message-passing", "sphere"] = "single",
     ratio: float = 5,
     forest: bool = False,
@@ -89,19 +137,19 @@ def cluster(
     threads: int = 0,
 ) -> Clusters:
     """Clusters of the pair graph. For abundances other than copies, give read(..., counts=...)."""
-    model = _model(metric, mismatch, gap_open, gap_extend, unknown, both_strands)
+    model = _model(metric, mismatch, gap_open, gap_extend, unknown, both_strands, error_rate)
     store = store_of(data, threads)
     _warn(_core.pair_warnings(store, None, model))
     found = _core.cluster(
         store,
-        number("distance", distance),
+        _limit(distance, error_rate),
         model,
         choice("method", method, _core.Method),
         float(ratio),
         bool(forest),
         number("threads", threads),
     )
-    return clusters_in(found, forest=forest)
+    return clusters_in(found, both_strands, forest=forest)
 
 
 def overlap(
@@ -157,7 +205,7 @@ def est(
         bool(both_strands),
         number("threads", threads),
     )
-    return clusters_in(found)
+    return clusters_in(found, both_strands)
 
 
 def nr(
@@ -190,4 +238,4 @@ def nr(
         choice("unknown", unknown, _core.Unknown),
         threads,
     )
-    return clusters_in(found, identity=True)
+    return clusters_in(found, both_strands, identity=True)

@@ -1,6 +1,6 @@
 """Results, as views of the engine's own memory. Records are numbered from 0."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Final
 
 import numpy as np
@@ -59,6 +59,18 @@ class Clusters:
     """If it was asked for: a minimum spanning tree of each cluster."""
     identity: NDArray[np.float64] | None
     """From nr: each record's identity with its representative."""
+    # For the formats that show a member's strand.
+    _both_strands: bool = field(default=False, repr=False)
+    _likeness: NDArray[np.uint8] = field(default_factory=lambda: np.empty(0, np.uint8), repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class SampleOverlap:
+    """The samples are in alphabetical order. The columns are those of `against`, if given."""
+
+    rows: list[str]
+    columns: list[str]
+    cells: NDArray[np.uint64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +99,12 @@ def pairs_in(memory: NDArray[np.uint8], shape: tuple[int, int]) -> Pairs:
     return Pairs(rows["first"], rows["second"], rows["distance"], rows["reverse"], shape)
 
 
+def sample_overlap_in(
+    rows: list[str], columns: list[str], memory: NDArray[np.uint8]
+) -> SampleOverlap:
+    return SampleOverlap(rows, columns, memory.view(np.uint64).reshape(len(rows), len(columns)))
+
+
 def overlaps_in(memory: NDArray[np.uint8]) -> Overlaps:
     rows = memory.view(_OVERLAP)
     query, target = rows["query"], rows["target"]
@@ -107,6 +125,7 @@ def overlaps_in(memory: NDArray[np.uint8]) -> Overlaps:
 
 def clusters_in(
     arrays: tuple[NDArray[np.uint8], int, NDArray[np.uint8], NDArray[np.uint8]],
+    both_strands: bool,
     *,
     forest: bool = False,
     identity: bool = False,
@@ -117,4 +136,6 @@ def clusters_in(
         arrays[1],
         pairs_in(arrays[2], (len(representative), len(representative))) if forest else None,
         arrays[3].view(_LIKENESS)["identity"] if identity else None,
+        bool(both_strands),
+        arrays[3],
     )

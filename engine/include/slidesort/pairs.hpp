@@ -142,7 +142,8 @@ PairStats find_pairs(const Sequences& sequences, const PairOptions& options, con
 PairStats count_pairs(const Sequences& sequences, const PairOptions& options);
 
 /// What a user should be told before this search: that Hamming distance leaves unequal lengths
-/// apart, that records differ in their number of parts, or that the forced chain length will be slow.
+/// apart, that records differ in their number of parts, or that the forced chain length will be
+/// slow.
 std::vector<Warning> search_warnings(const Sequences& sequences, const PairOptions& options);
 
 /// An optimal alignment of a pair that was found with these options, in =, X, I and D. `first` is

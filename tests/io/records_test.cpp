@@ -1,0 +1,147 @@
+// Groups, parts and samples as they are read, and records as they are copied back.
+#include <doctest/doctest.h>
+
+#include "engine/read/cells.hpp"
+#include "engine/read/gene_calls.hpp"
+#include "tests/support/random.hpp"
+#include "tests/support/reading.hpp"
+
+namespace testing {
+namespace {
+
+TEST_CASE("a row is split alike by words and by bytes") {
+    using namespace slidesort::detail;
+    Random random(1);
+    for (unsigned i = 0; i < 5000; ++i) {
+        const std::string row =
+            random.text(random.below(40), i % 4 == 0 ? "ab, \t\";" : "abcd,, \t;\xC2\xA0\x1A");
+        Cells quick;
+        Cells naive;
+        const char delimiter = kDelimiters[i % 3];
+        CAPTURE(row);
+        REQUIRE(split_cells(row, delimiter, quick) == split_cells_in_turn(row, delimiter, naive));
+        REQUIRE(quick == naive);
+    }
+}
+
+TEST_CASE("gene calls lose their species, allele, functionality and score") {
+    for (const auto& [cell, genes] : std::initializer_list<std::pair<std::string, std::string>>{
+             {"IGHV1-2", "IGHV1-2"},
+             {"TRAV14/DV4*01", "TRAV14/DV4"},
+             {"Homsap IGHV3-49*03 F,IGHV3-48*01", "IGHV3-48,IGHV3-49"},
+             {"Homsap IGHV1-69*01 F, or Homsap IGHV1-69D*01 (F) (see comment)",
+              "IGHV1-69,IGHV1-69D"},
+             {"Musmus IGHJ4 ORF or Musmus IGHJ4*02 F", "IGHJ4"},
+             {"Homsap_IGHV3-49*03_F", "IGHV3-49"},
+             {"TRBV7-2*00(1234.5),TRBV7-3*00(1000)", "TRBV7-2,TRBV7-3"},
+             {"TRBV12-4+TRBV12-3;NA", "TRBV12-3,TRBV12-4"},
+             {"Gapdh, Actb", "Actb,Gapdh"},
+             {"NA,None", ""}}) {
+        std::string room;
+        CHECK(slidesort::detail::genes_of(cell, room) == genes);
+    }
+}
+
+TEST_CASE("parts, groups and samples are read as the user means them") {
+    CHECK(read_text("index\nACGT+TTGA\nACGT+\nacgu+NA\nAC\n").records == "1=ACGT+TTGA 2= 3= 4=AC");
+    CHECK(read_text("ACGTA+TTGAC 7\n", {.region = {2, -2}}).records == "1=CGT+TGA*7");
+    const Reading table = read_text(
+        "a,b,strand,s\nACGT,TTGA,-,x\nACGT,,+,y\nACGT,TT,NA,\"p\"\"q\"\nAC+G,TT,\"1\t2\",\n",
+        {.column = "a", .more_columns = {"b"}, .group_by = {{"strand"}}, .sample_column = "s"});
+    CHECK(table.records == "1=ACGT+TTGA:-@x 2=:+@y 3=@p\"q 4=AC+G+TT:1\\x092@input");
+    CHECK(holds(table.warnings, ":4: rows whose value in a group column is missing"));
+    CHECK(holds(table.warnings, ":5: rows with no value in the sample column"));
+    CHECK(read_text(">a;sample=S1;size=2\nAC\n>b sample=S2 x\nAC\n>subsample=3\nAC\n",
+                    {.keep_samples = true})
+              .records == "a;sample=S1;size=2=AC*2@S1 b=AC@S2 subsample=3=AC@input");
+    CHECK(holds(read_text("a,b\nAC,x\n", {.column = "a", .group_by = {{"c"}}}).error,
+                ":1: no column is named 'c'"));
+}
+
+TEST_CASE("mates are joined at any lengths and chunk sizes") {
+    for (unsigned seed = 0; seed < 20; ++seed) {
+        CAPTURE(seed);
+        Random random(seed);
+        std::array<std::string, 2> files;
+        std::string wanted;
+        for (unsigned i = 0; i < 60; ++i) {
+            std::array<std::string, 2> reads;
+            for (const unsigned mate : {0, 1}) {
+                reads[mate] = random.text(random.pick({0, 1, 63, 64, 65, 130, 20, 20}),
+                                          random.one_in(40) ? "ACGTNR" : kBases);
+                files[mate] += fmt::format(">r{}/{} x\n{}\n", i, mate + 1, reads[mate]);
+            }
+            wanted +=
+                fmt::format("{}r{}/1={}", i == 0 ? "" : " ", i,
+                            reads[0].empty() || reads[1].empty() ? "" : reads[0] + "+" + reads[1]);
+        }
+        Folder folder;
+        CHECK(read_file(folder.write("1", files[0]), {.mates = {folder.write("2", files[1])}},
+                        {.chunk_bytes = random.between(50, 2000)})
+                  .records == wanted);
+    }
+}
+
+// A file, and what is copied from it if every third record is a representative.
+struct CopiedFile {
+    CopiedFile(Random& random, unsigned format, unsigned records) {
+        const auto end = random.pick<std::string>({"\n", "\r\n", "\r"});
+        if (format == 2) {
+            text = kept = "\xEF\xBB\xBF# title" + end + "seq,note" + end;
+            table = "\xEF\xBB\xBF# title" + end + "seq,note,cluster_id" + end;
+        }
+        for (unsigned i = 0; i < records; ++i) {
+            const std::string letters = random.text(random.between(8, 30), "ACGTacgt");
+            const auto note =
+                i < 60 ? std::string(",x")
+                       : random.pick<std::string>({", x ", ",\"a" + end + "b\"", "", ",x,,"});
+            const std::array<std::string, 3> forms = {
+                fmt::format(">r{} y{}{}{}{}{}", i, end, letters, end, letters, end),
+                fmt::format("@r{}{}{}{}+{}{}{}", i, end, letters, end, end,
+                            random.text(letters.size(), "@+F"), end),
+                letters + note + end};
+            text += forms.at(format);
+            if (i % 3 == 0) kept += forms.at(format);
+            const std::string cells = note.empty() ? "," : note.substr(0, note.find(",,"));
+            table += fmt::format("{}{},{}{}", letters, cells, i / 3 * 3 + 1, end);
+            if (format == 0 || !random.one_in(9)) continue;
+            text += "# a comment" + end;
+            table += "# a comment" + end;
+        }
+    }
+
+    std::string text;
+    std::string kept;
+    std::string table;
+};
+
+TEST_CASE("records are copied byte for byte, whatever their line ends and the chunks") {
+    using namespace slidesort;
+    for (unsigned seed = 0; seed < 24; ++seed) {
+        CAPTURE(seed);
+        Random random(seed);
+        const CopiedFile file(random, seed % 3, seed < 6 ? 30'000 : 200);
+        Folder folder;
+        const fs::path path = folder.write("in", file.text);
+        const Sequences sequences = detail::read_files(
+            {&path, 1}, {.column = seed % 3 == 2 ? "seq" : "", .keep_records = true},
+            {.chunk_bytes = seed < 6 ? 9000 : random.between(1, 300)});
+        Clusters clusters;
+        for (std::uint32_t i = 0; i < sequences.size(); ++i)
+            clusters.representative.push_back(i / 3 * 3);
+        const auto written = [&](bool table) {
+            Output output(folder / "out");
+            table ? write_labelled_table(sequences, clusters, {}, output)
+                  : write_kept(sequences, clusters, {}, output);
+            output.commit();
+            return contents(folder / "out");
+        };
+        REQUIRE(bool(written(false) == file.kept));
+        if (seed % 3 == 2) REQUIRE(bool(written(true) == file.table));
+        folder.write("in", file.text + "\n");
+        CHECK_THROWS_AS(written(false), Error);
+    }
+}
+
+}  // namespace
+}  // namespace testing

@@ -23,8 +23,11 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   # dispatch.cpp tests for exactly these features.
   set(avx2 -mavx2 -mfma -mbmi -mbmi2 -mpopcnt)
   add_kernel_set(avx2 ${avx2})
-  add_kernel_set(avx512 ${avx2} -mavx512f -mavx512cd -mavx512dq -mavx512bw -mavx512vl)
-  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  if(SLIDESORT_BUILD_AVX512)
+    add_kernel_set(avx512 ${avx2} -mavx512f -mavx512cd -mavx512dq -mavx512bw -mavx512vl)
+    target_compile_definitions(slidesort_kernels PRIVATE SLIDESORT_HAS_AVX512)
+  endif()
+  if(SLIDESORT_BUILD_AVX512 AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # GCC 12 reports the placeholder inside its own AVX-512 intrinsics.
     target_compile_options(slidesort_kernels_avx512 PRIVATE -Wno-uninitialized -Wno-maybe-uninitialized)
   endif()

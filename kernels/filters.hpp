@@ -29,9 +29,10 @@ public:
     [[nodiscard]] uint32_t words() const { return words_; }
     [[nodiscard]] uint32_t diagonals() const { return diagonals_; }
 
+    // The lanes that pass. `count` is their distance if there is one diagonal.
     template <class Mismatches>
-    [[gnu::always_inline]] uint64_t passing(const Mismatches& mismatches) const {
-        V count = splat<T>(0);
+    [[gnu::always_inline]] uint64_t measure(const Mismatches& mismatches, V& count) const {
+        count = splat<T>(0);
         for (uint32_t word = 0;; ++word) {
             count = count + broken_fields(mismatches, word);
             const uint64_t lanes = at_most<T>(count, limit_);
@@ -39,22 +40,19 @@ public:
         }
     }
 
-    // The same for the first word alone, in a band of so many diagonals.
+    template <class Mismatches>
+    [[gnu::always_inline]] uint64_t passing(const Mismatches& mismatches) const {
+        V count;
+        return measure(mismatches, count);
+    }
+
+    // The same for rows of one word, in a band of so many diagonals.
     template <uint32_t Diagonals, class Mismatches>
-    [[gnu::always_inline]] uint64_t passing_first_word(const Mismatches& mismatches) const {
-        V broken = splat<T>(words_ == 1 ? last_tops_ : tops_);
+    [[gnu::always_inline]] uint64_t passing_one_word(const Mismatches& mismatches) const {
+        V broken = splat<T>(last_tops_);
 #pragma GCC unroll 8
         for (size_t k = 0; k < Diagonals; ++k) broken = broken & unequal_fields(mismatches(0, k));
         return at_most<T>(popcount<T>(broken), limit_);
-    }
-
-    template <class Mismatches>
-    V distances(const Mismatches& mismatches) const {
-        V count = splat<T>(0);
-        for (uint32_t word = 0; diagonals_ == 1 && word < words_; ++word) {
-            count = count + broken_fields(mismatches, word);
-        }
-        return count;
     }
 
 private:
@@ -152,10 +150,14 @@ public:
     }
 
     template <class Mismatches>
-    [[gnu::always_inline]] V distances(const Mismatches& mismatches) const {
+    [[gnu::always_inline]] uint64_t measure(const Mismatches& mismatches, V& distances) const {
+        Cells cells;
+        if (!spread<true>(mismatches, cells)) return 0;
         V ended[Errors + 1];
-        ends(mismatches, ended);
-        return distances_from(ended, Surplus, Errors);
+#pragma GCC unroll 8
+        for (int e = Surplus; e <= Errors; ++e) ended[e] = cells.ended[e][kAbove + Surplus];
+        distances = distances_from(ended, Surplus, Errors);
+        return zero_bits<T>(ended[Errors]);
     }
 
     // For e from Surplus on, ended[e] is zero in the lanes that e errors take to the corner.
@@ -267,10 +269,11 @@ public:
     }
 
     template <class Mismatches>
-    V distances(const Mismatches& mismatches) const {
+    uint64_t measure(const Mismatches& mismatches, V& distances) const {
         V ended[kMostWavefrontErrors + 1];
         ends(mismatches, ended);
-        return distances_from(ended, surplus_, errors_);
+        distances = distances_from(ended, surplus_, errors_);
+        return zero_bits<T>(ended[errors_]);
     }
 
 private:

@@ -11,9 +11,9 @@ namespace {
 // The part of a probe that lies in one word.
 struct Piece {
     uint64_t letters;
+    uint64_t equal;  // all ones if the probe must match
     uint32_t word;
-    uint16_t diagonal;
-    bool equal;
+    uint32_t shifted;  // the place of its word and diagonal among the shifted rows
     bool last;
 };
 
@@ -29,7 +29,7 @@ template <class T>
 class LaneProbes {
     using V = Lanes<T>;
     // Long lists of probes stop early if no lane is left, which is checked this often.
-    static constexpr size_t kPiecesPerCheck = 16;
+    static constexpr size_t kProbesPerCheck = 8;
 
 public:
     LaneProbes(const Leaves& leaves, uint32_t words, Piece* pieces) : pieces_(pieces) {
@@ -38,55 +38,57 @@ public:
         for (size_t i = 1; words == 1 && i < count_; ++i) {
             const Piece piece = pieces[i];
             size_t at = i;
-            for (; at > 0 && pieces[at - 1].diagonal > piece.diagonal; --at)
+            for (; at > 0 && pieces[at - 1].shifted > piece.shifted; --at)
                 pieces[at] = pieces[at - 1];
             pieces[at] = piece;
         }
     }
 
-    template <class Filter, class Mismatches>
-    [[gnu::always_inline]] uint64_t satisfied(const Filter& filter, const Mismatches& mismatches,
+    // mismatches(word, place) are those of that left word, and that place among the shifted rows.
+    template <class Mismatches>
+    [[gnu::always_inline]] uint64_t satisfied(uint32_t words, const Mismatches& mismatches,
                                               uint64_t lanes) const {
+        const Piece* piece = pieces_;
+        const Piece* const end = pieces_ + count_;
         V failed = splat<T>(0);
-        if (filter.words() == 1) {
-            for (const Piece *piece = pieces_, *end = pieces_ + count_; piece != end;) {
-                const uint16_t diagonal = piece->diagonal;
-                const V differ = mismatches(0, diagonal);
-                for (; piece != end && piece->diagonal == diagonal; ++piece) {
-                    failed = failed | failure(differ & splat<T>(piece->letters), piece->equal);
-                }
+        if (words == 1) {
+            while (piece != end) {
+                const uint32_t place = piece->shifted;
+                const V differ = mismatches(0, place);
+                do {
+                    failed = failed | failure(differ & splat<T>(piece->letters), *piece);
+                } while (++piece != end && piece->shifted == place);
             }
             return lanes & ~sign_bits<T>(failed);
         }
-        V differ = splat<T>(0);
-        for (size_t i = 0; i < count_; ++i) {
-            const Piece& piece = pieces_[i];
-            differ = differ | (mismatches(piece.word, piece.diagonal) & splat<T>(piece.letters));
-            if (piece.last) {
-                failed = failed | failure(differ, piece.equal);
-                differ = splat<T>(0);
+        for (size_t probes = 1; piece != end; ++probes, ++piece) {
+            V differ = mismatches(piece->word, piece->shifted) & splat<T>(piece->letters);
+            while (!piece->last) {
+                ++piece;
+                differ =
+                    differ | (mismatches(piece->word, piece->shifted) & splat<T>(piece->letters));
             }
-            if ((i + 1) % kPiecesPerCheck == 0 && (lanes & ~sign_bits<T>(failed)) == 0) break;
+            failed = failed | failure(differ, *piece);
+            if (probes % kProbesPerCheck == 0 && (lanes & ~sign_bits<T>(failed)) == 0) break;
         }
         return lanes & ~sign_bits<T>(failed);
     }
 
 private:
-    // The top bit of x | -x is set unless x is zero.
-    static V failure(V differ, bool equal) {
-        const V nonzero = differ | (splat<T>(0) - differ);
-        return equal ? nonzero : ~nonzero;
+    static V failure(V differ, const Piece& piece) {
+        return zero_fill(differ) ^ splat<T>(piece.equal);
     }
 
     void add(const Probe& probe, Band band) {
         for (uint32_t at = probe.begin; at < probe.end;) {
             const uint32_t word = at / kBits<T>;
             const uint32_t end = smaller(probe.end, (word + 1) * kBits<T>);
-            pieces_[count_++] = {.letters = low_bits(end - at) << at % kBits<T>,
-                                 .word = word,
-                                 .diagonal = static_cast<uint16_t>(probe.offset - band.low),
-                                 .equal = probe.equal,
-                                 .last = end == probe.end};
+            pieces_[count_++] = {
+                .letters = low_bits(end - at) << at % kBits<T>,
+                .equal = probe.equal ? ~uint64_t{0} : 0,
+                .word = word,
+                .shifted = word * band.diagonals() + static_cast<uint32_t>(probe.offset - band.low),
+                .last = end == probe.end};
             at = end;
         }
     }

@@ -5,12 +5,10 @@
 // rows against them one by one; the pairs of small groups are pooled, each with its own left row.
 #pragma once
 
-#include <type_traits>
-
-#include "kernels/filters.hpp"
 #include "kernels/kernels.hpp"
 #include "kernels/lane_rows.hpp"
 #include "kernels/probes.hpp"
+#include "kernels/sieve_filter.hpp"
 
 namespace slidesort::kernels {
 namespace {
@@ -41,27 +39,28 @@ inline size_t sieve_scratch(const Leaves& leaves) {
     return lane_bytes(leaves) + most_pieces(leaves) * sizeof(Piece);
 }
 
-template <class T, uint32_t Planes, class Filter>
+template <class T, uint32_t Planes>
 class Sieve {
     using V = Lanes<T>;
     static constexpr uint32_t kLanes = V::size;
 
 public:
-    Sieve(const Leaves& leaves, void* scratch, CandidateBuffer& out)
-        : filter_(leaves.left, leaves.right, leaves.band),
+    Sieve(const SieveFilter<T>& filter, const Leaves& leaves, void* scratch, CandidateBuffer& out)
+        : filter_(filter),
           leaves_(leaves),
           out_(out),
           left_bytes_(plane_bytes(leaves.left.length)),
           right_bytes_(plane_bytes(leaves.right.length)),
           last_right_letters_(static_cast<T>(low_bits((leaves.right.length - 1) % kBits<T> + 1))),
+          diagonals_(leaves.band.diagonals()),
+          left_words_((leaves.left.length + kBits<T> - 1) / kBits<T>),
           right_words_((leaves.right.length + kBits<T> - 1) / kBits<T>),
           shifted_(static_cast<V*>(scratch)),
-          left_lanes_(
-              reinterpret_cast<T*>(shifted_ + filter_.words() * filter_.diagonals() * Planes)),
-          right_lanes_(left_lanes_ + filter_.words() * Planes * kLanes),
-          probes_(leaves, filter_.words(),
+          left_lanes_(reinterpret_cast<T*>(shifted_ + words() * diagonals_ * Planes)),
+          right_lanes_(left_lanes_ + words() * Planes * kLanes),
+          probes_(leaves, words(),
                   reinterpret_cast<Piece*>(static_cast<uint8_t*>(scratch) + lane_bytes(leaves))) {
-        std::memset(left_lanes_, 0, (filter_.words() + right_words_) * Planes * sizeof(V));
+        std::memset(left_lanes_, 0, (words() + right_words_) * Planes * sizeof(V));
     }
 
     void run() {
@@ -80,7 +79,7 @@ public:
                 while (left_end < group.left_end &&
                        leaves_.left_ids[left_end] < leaves_.right_ids[at + count - 1])
                     ++left_end;
-                broadcast(group.left_begin, left_end, at, count);
+                if (left_end > group.left_begin) broadcast(group.left_begin, left_end, at, count);
                 at += count;
             }
         }
@@ -100,6 +99,7 @@ private:
         } while (++word < words);
     }
 
+    [[nodiscard]] uint32_t words() const { return sizeof(T) < 8 ? 1 : left_words_; }
     [[nodiscard]] size_t left_bytes() const { return sizeof(T) < 8 ? sizeof(T) : left_bytes_; }
 
     // What follows a plane is cleared, so that no bound depends on it.
@@ -112,12 +112,12 @@ private:
 
     void shift_onto_diagonals() {
         V* out = shifted_;
-        if (right_words_ == 1 && filter_.diagonals() <= kBits<T>) {
+        if (right_words_ == 1 && diagonals_ <= kBits<T>) {
             V letters[Planes];
 #pragma GCC unroll 5
             for (uint32_t p = 0; p < Planes; ++p) letters[p] = right_word(p, 0);
             const int32_t low = leaves_.band.low;
-            for (int32_t q = low; q < low + static_cast<int32_t>(filter_.diagonals()); ++q) {
+            for (int32_t q = low; q < low + static_cast<int32_t>(diagonals_); ++q) {
                 const auto by = static_cast<unsigned>(q < 0 ? -q : q);
 #pragma GCC unroll 5
                 for (uint32_t p = 0; p < Planes; ++p) {
@@ -127,8 +127,8 @@ private:
             }
             return;
         }
-        for (uint32_t word = 0; word < filter_.words(); ++word) {
-            for (uint32_t k = 0; k < filter_.diagonals(); ++k) {
+        for (uint32_t word = 0; word < words(); ++word) {
+            for (uint32_t k = 0; k < diagonals_; ++k) {
                 const int32_t at = static_cast<int32_t>(word * kBits<T> + k) + leaves_.band.low;
                 const int32_t index = word_of<T>(at);
                 for (uint32_t p = 0; p < Planes; ++p) {
@@ -136,18 +136,6 @@ private:
                 }
             }
         }
-    }
-
-    // left(plane, word) is that word of the left row, in every lane.
-    template <class Left>
-    static auto mismatches(const V* shifted, uint32_t diagonals, Left left) {
-        return [left, shifted, diagonals](size_t word, size_t k) {
-            const V* right = shifted + (word * diagonals + k) * Planes;
-            V differ = right[0] ^ left(0, word);
-#pragma GCC unroll 4
-            for (uint32_t p = 1; p < Planes; ++p) differ = differ | (right[p] ^ left(p, word));
-            return differ;
-        };
     }
 
     [[nodiscard]] const uint8_t* left_row(uint32_t index) const {
@@ -158,22 +146,9 @@ private:
         return leaves_.right.data + size_t{index} * Planes * right_bytes_;
     }
 
-    static auto in_all_lanes(const uint8_t* row, size_t bytes) {
-        return [row, bytes](size_t plane, size_t word) {
-            return splat<T>(load<T>(row + plane * bytes + word * sizeof(T)));
-        };
-    }
-
-    [[nodiscard]] auto against_row(uint32_t index) const {
-        return mismatches(shifted_, filter_.diagonals(),
-                          in_all_lanes(left_row(index), left_bytes()));
-    }
-
     // ids(lane) gives the pair in a lane.
-    template <class Mismatches, class Ids>
-    [[gnu::always_inline]] void emit(const Mismatches& differences, uint64_t lanes, Ids ids) {
-        T distances[kLanes];
-        filter_.distances(differences).store_unaligned(distances);
+    template <class Ids>
+    [[gnu::always_inline]] void emit(const T* distances, uint64_t lanes, Ids ids) {
         Candidate* out = out_.next;
         for (; lanes != 0; lanes &= lanes - 1) {
             const auto lane = static_cast<uint32_t>(__builtin_ctzll(lanes));
@@ -195,88 +170,79 @@ private:
         return ~not_above;
     }
 
-    // Of a run of left rows: a bit for each that passes in some lane, and the lanes of each.
-    // Appending hits to a list would make each store's address wait for the row before.
-    template <class Passing>
-    [[gnu::always_inline]] static uint64_t hits_of(uint32_t count, uint32_t* hit_lanes,
-                                                   const Passing& passing) {
-        uint64_t hits = 0;
-        for (uint32_t i = count; i-- > 0;) {
-            hit_lanes[i] = static_cast<uint32_t>(passing(i));
-            hits = 2 * hits + (hit_lanes[i] != 0 ? 1 : 0);
+    [[gnu::noinline]] void broadcast(uint32_t begin, uint32_t end, uint32_t right, uint32_t count) {
+        const uint8_t* row = right_row(right);
+        for (uint32_t lane = 0; lane < count; ++lane, row += Planes * right_bytes_)
+            transpose(row, right_bytes_, right_words_, right_lanes_, lane);
+        shift_onto_diagonals();
+        for (uint32_t first = begin; first < end; first += kRun) {
+            uint32_t lanes[kRun];
+            const uint64_t hits = filter_.hits(
+                shifted_,
+                {left_row(first), left_bytes(), smaller(end - first, kRun), low_bits(count)},
+                lanes);
+            if (hits != 0) emit_rows(first, right, canonical(first, right, hits, lanes), lanes);
         }
-        return hits;
     }
 
-    // With a constant band the shifted words stay in registers.
-    template <uint32_t Diagonals>
-    uint64_t first_word_hits(uint32_t first, uint32_t count, uint64_t occupied,
-                             uint32_t* hit_lanes) const {
-        V right[Diagonals * Planes];
-#pragma GCC unroll 16
-        for (size_t i = 0; i < Diagonals * Planes; ++i) right[i] = shifted_[i];
-        const Filter filter = filter_;
+    // Of the hits in a run of left rows, those that keep a lane in which the pair is canonical.
+    [[gnu::noinline]] uint64_t canonical(uint32_t first, uint32_t right, uint64_t hits,
+                                         uint32_t* hit_lanes) const {
+        if (leaves_.ordered) {
+            const uint32_t* left_ids = leaves_.left_ids + first;
+            const uint32_t* right_ids = leaves_.right_ids + right;
+            hits = narrowed(hits, hit_lanes, [&](uint32_t i, uint64_t lanes) {
+                return lanes & ids_above(right_ids, left_ids[i]);
+            });
+        }
         const uint8_t* rows = left_row(first);
         const size_t bytes = left_bytes();
-        return hits_of(count, hit_lanes, [&](uint32_t i) __attribute__((always_inline)) {
-            return occupied &
-                   filter.template passing_first_word<Diagonals>(mismatches(
-                       right, Diagonals, in_all_lanes(rows + i * Planes * bytes, bytes)));
-        });
+        return narrowed(
+            hits, hit_lanes, [&](uint32_t i, uint64_t lanes) __attribute__((always_inline)) {
+                return satisfied(in_all_lanes<T>(rows + i * Planes * bytes, bytes), lanes);
+            });
     }
 
-    using FirstWordHits = uint64_t (Sieve::*)(uint32_t, uint32_t, uint64_t, uint32_t*) const;
-
-    template <uint32_t Diagonals = 1>
-    [[nodiscard]] FirstWordHits choose_first_word_hits() const {
-        // Short rows have a wavefront for the other narrow bands.
-        constexpr uint32_t kMost = sizeof(T) == 8 && Planes == kLowPlanes ? 8 : 1;
-        if constexpr (std::is_same_v<Filter, FieldBound<T>> && Diagonals <= kMost) {
-            if (filter_.diagonals() == Diagonals && filter_.words() == 1)
-                return &Sieve::first_word_hits<Diagonals>;
-            return choose_first_word_hits<Diagonals + 1>();
+    template <class Keep>
+    [[gnu::always_inline]] static uint64_t narrowed(uint64_t hits, uint32_t* lanes,
+                                                    const Keep& keep) {
+        uint64_t kept = 0;
+        for (; hits != 0; hits &= hits - 1) {
+            const auto i = static_cast<uint32_t>(__builtin_ctzll(hits));
+            const auto left = static_cast<uint32_t>(keep(i, lanes[i]));
+            lanes[i] = left;
+            kept |= uint64_t{left != 0 ? 1U : 0U} << i;
         }
-        return nullptr;
+        return kept;
     }
 
-    void broadcast(uint32_t begin, uint32_t end, uint32_t right, uint32_t count) {
-        const uint32_t* left_ids = leaves_.left_ids;
+    [[gnu::always_inline]] void emit_rows(uint32_t first, uint32_t right, uint64_t rows,
+                                          const uint32_t* lanes) {
         const uint32_t* right_ids = leaves_.right_ids + right;
-        if (begin == end) return;
-        for (uint32_t lane = 0; lane < count; ++lane) {
-            transpose(right_row(right + lane), right_bytes_, right_words_, right_lanes_, lane);
+        for (; rows != 0; rows &= rows - 1) {
+            const auto i = static_cast<uint32_t>(__builtin_ctzll(rows));
+            T distances[kLanes];
+            measure_row(first + i, distances);
+            emit(distances, lanes[i], [right_ids, id = leaves_.left_ids[first + i]](uint32_t lane) {
+                return Candidate{id, right_ids[lane], 0};
+            });
         }
-        shift_onto_diagonals();
+    }
 
-        const Filter filter = filter_;
-        const uint64_t occupied = low_bits(count);
-        const bool ordered = leaves_.ordered;
-        for (uint32_t first = begin; first < end; first += kRun) {
-            const uint32_t rows = smaller(end - first, kRun);
-            uint32_t hit_lanes[kRun];
-            uint64_t hits =
-                first_word_hits_ != nullptr
-                    ? (this->*first_word_hits_)(first, rows, occupied, hit_lanes)
-                    : hits_of(rows, hit_lanes, [&](uint32_t i) __attribute__((always_inline)) {
-                          return occupied & filter.passing(against_row(first + i));
-                      });
-            uint64_t kept = 0;
-            for (; hits != 0; hits &= hits - 1) {
-                const auto i = static_cast<uint32_t>(__builtin_ctzll(hits));
-                uint64_t lanes = hit_lanes[i];
-                if (ordered) lanes &= ids_above(right_ids, left_ids[first + i]);
-                if (lanes != 0) lanes = probes_.satisfied(filter, against_row(first + i), lanes);
-                hit_lanes[i] = static_cast<uint32_t>(lanes);
-                kept |= uint64_t{lanes != 0 ? 1U : 0U} << i;
-            }
-            for (; kept != 0; kept &= kept - 1) {
-                const auto i = static_cast<uint32_t>(__builtin_ctzll(kept));
-                emit(against_row(first + i), hit_lanes[i],
-                     [right_ids, id = left_ids[first + i]](uint32_t lane) {
-                         return Candidate{id, right_ids[lane], 0};
-                     });
-            }
+    // Those of the lanes whose pairs satisfy the probes.
+    template <class Left>
+    [[gnu::always_inline]] uint64_t satisfied(Left left, uint64_t lanes) const {
+        return probes_.satisfied(words(), mismatches_of<Planes>(shifted_, 0, left), lanes);
+    }
+
+    void measure_row(uint32_t index, T* distances) {
+        const auto left = in_all_lanes<T>(left_row(index), left_bytes());
+        for (size_t word = 0; word < words(); ++word) {
+#pragma GCC unroll 5
+            for (size_t p = 0; p < Planes; ++p)
+                left(p, word).store_unaligned(left_lanes_ + (word * Planes + p) * kLanes);
         }
+        filter_.measure(shifted_, left_lanes_, distances);
     }
 
     void pool(Group group) {
@@ -295,41 +261,39 @@ private:
     }
 
     // Takes one vector of pairs off the end of the pool.
-    void sift_pool() {
+    [[gnu::noinline]] void sift_pool() {
         const uint32_t count = smaller(pooled_, kLanes);
         pooled_ -= count;
         const uint32_t* left = pool_left_ + pooled_;
         const uint32_t* right = pool_right_ + pooled_;
         for (uint32_t lane = 0; lane < count; ++lane) {
-            transpose(left_row(left[lane]), left_bytes(), filter_.words(), left_lanes_, lane);
+            transpose(left_row(left[lane]), left_bytes(), words(), left_lanes_, lane);
             transpose(right_row(right[lane]), right_bytes_, right_words_, right_lanes_, lane);
         }
         shift_onto_diagonals();
-        const auto differences = mismatches(
-            shifted_, filter_.diagonals(), [lanes = left_lanes_](size_t plane, size_t word) {
-                return V::load_unaligned(lanes + (word * Planes + plane) * kLanes);
-            });
-        uint64_t lanes = filter_.passing(differences) & low_bits(count);
-        if (lanes != 0) lanes = probes_.satisfied(filter_, differences, lanes);
+        T distances[kLanes];
+        uint64_t lanes = filter_.measure(shifted_, left_lanes_, distances) & low_bits(count);
+        if (lanes != 0) lanes = satisfied(in_each_lane<Planes>(left_lanes_), lanes);
         if (lanes == 0) return;
-        emit(differences, lanes, [&](uint32_t lane) {
+        emit(distances, lanes, [&](uint32_t lane) {
             return Candidate{leaves_.left_ids[left[lane]], leaves_.right_ids[right[lane]], 0};
         });
     }
 
-    Filter filter_;
+    const SieveFilter<T>& filter_;
     const Leaves& leaves_;
     CandidateBuffer& out_;
     size_t left_bytes_;  // of a plane
     size_t right_bytes_;
     T last_right_letters_;
+    uint32_t diagonals_;
+    uint32_t left_words_;
     uint32_t right_words_;
     uint32_t pooled_ = 0;
     V* shifted_;  // [word][diagonal][plane]
     T* left_lanes_;
     T* right_lanes_;
     LaneProbes<T> probes_;
-    FirstWordHits first_word_hits_ = choose_first_word_hits();
     uint32_t pool_left_[kRun + kPooledPairs];
     uint32_t pool_right_[kRun + kPooledPairs];
 };
@@ -349,19 +313,31 @@ inline void probe_each_pair(const Leaves& leaves, Group group, CandidateBuffer& 
 }
 
 template <class T, uint32_t Planes>
+[[gnu::noinline]] void run_sieve(const SieveFilter<T>& filter, const Leaves& leaves, void* scratch,
+                                 CandidateBuffer& out) {
+    Sieve<T, Planes>(filter, leaves, scratch, out).run();
+}
+
+template <class T, uint32_t Planes, class Filter>
+void sieve_by(const Leaves& leaves, void* scratch, CandidateBuffer& out) {
+    run_sieve<T, Planes>(SieveFilterOf<T, Planes, Filter>(leaves.left, leaves.right, leaves.band),
+                         leaves, scratch, out);
+}
+
+template <class T, uint32_t Planes>
 void sieve_in(const Leaves& leaves, void* scratch, CandidateBuffer& out) {
     // Barcodes and amplicons are dense, and commonly searched at 4 edits, which is worth its code.
     constexpr int kInlined = kMostInlinedErrors + (sizeof(T) != 4 && Planes == kLowPlanes ? 1 : 0);
     if (!wavefront_applies(leaves.left, leaves.right, leaves.band)) {
-        Sieve<T, Planes, FieldBound<T>>(leaves, scratch, out).run();
+        sieve_by<T, Planes, FieldBound<T>>(leaves, scratch, out);
     } else if (leaves.band.errors <= kInlined) {
         choose_wavefront<1, 0, kInlined>(
             leaves.band.errors, leaves.right.length - leaves.left.length,
             [&]<int Errors, int Surplus> {
-                Sieve<T, Planes, Wavefront<T, Errors, Surplus>>(leaves, scratch, out).run();
+                sieve_by<T, Planes, Wavefront<T, Errors, Surplus>>(leaves, scratch, out);
             });
     } else if constexpr (kBits<T> <= kShortRow) {
-        Sieve<T, Planes, CalledWavefront<T>>(leaves, scratch, out).run();
+        sieve_by<T, Planes, CalledWavefront<T>>(leaves, scratch, out);
     }
 }
 

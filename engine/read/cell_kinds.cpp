@@ -110,6 +110,12 @@ bool is_word_among_dna(std::string_view cell) {
     return cell.size() <= kLongestInUpperCase && 3 * count_bases(cell) < 2 * cell.size();
 }
 
+bool is_section_title(std::string_view line) {
+    const std::size_t end = line.find(']');
+    return line.starts_with('[') && end != std::string_view::npos &&
+           consists_of(line.substr(end + 1), ",;\t ");
+}
+
 bool is_sequence_cell(std::string_view cell) {
     const std::size_t plus = cell.find('+');
     if (plus != std::string_view::npos && plus > 0) {

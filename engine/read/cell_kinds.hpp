@@ -52,6 +52,9 @@ bool is_total(std::string_view cell);
 // What would be a word, and not a sequence, in a column of DNA.
 bool is_word_among_dna(std::string_view cell);
 
+// A line such as "[Data],,," in a sample sheet.
+bool is_section_title(std::string_view line);
+
 // What can stand in a column of sequences: one of them, several joined by '+', or a missing value.
 bool is_sequence_cell(std::string_view cell);
 // Whether such cells are DNA, but for a few.

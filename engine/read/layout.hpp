@@ -48,7 +48,9 @@ struct Layout {
     std::optional<std::size_t> count_column{};
     std::optional<std::size_t> id_column{};
     std::string sequence_heading{};  // of the first part
-    bool has_headings = false;       // also if they were guessed
+    bool in_section =
+        false;  // as in a sample sheet: a line such as [Data] starts it, and the next ends it
+    bool has_headings = false;  // also if they were guessed
 };
 
 // Empty if a longer sample is needed. Throws LineError if the file cannot be read with these

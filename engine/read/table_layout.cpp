@@ -54,7 +54,9 @@ Table split_for_column(SampleLines lines, std::size_t column) {
 }
 
 Table under_header(SampleLines lines, const SampleRow& header) {
-    const SampleLines below(header.line + 1, lines.data() + lines.size());
+    SampleLines below(header.line + 1, lines.data() + lines.size());
+    if (header.line != lines.data() && is_section_title(header.line[-1].text))
+        below = {below.begin(), std::ranges::find_if(below, is_section_title, &SampleLine::text)};
     Table table{header, split_rows(below, header.delimiter), header.delimiter};
     // A single heading shows no delimiter, but row names may follow.
     if (header.cells.size() == 1 && sequences_in(table.rows, 0) == 0) {
@@ -211,6 +213,7 @@ std::optional<Layout> table_layout(SampleLines lines, const ReadOptions& options
         const SampleLine& header = *table->header->line;
         layout = starting_after({&header, 1}, Format::table, "a header");
         if (!table->guessed) layout.guesses.clear();
+        layout.in_section = &header != lines.data() && is_section_title((&header - 1)->text);
         if (columns.doubtful) {
             layout.guesses.push_back(
                 {header.number,

@@ -8,7 +8,8 @@ namespace slidesort::detail {
 
 void TableParser::read(TextLine line, RecordBuilder& records) {
     if (rows_.between_rows()) {
-        if (is_comment_row(line.text)) return;
+        ended_ = ended_ || (layout_->in_section && is_section_title(line.text));
+        if (ended_ || is_comment_row(line.text)) return;
         first_line_ = records.line;
     }
     if (rows_.read(line.text, records.line)) read_row(rows_.cells, records);

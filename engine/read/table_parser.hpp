@@ -17,7 +17,9 @@ public:
     void read(TextLine line, RecordBuilder& records);
     [[nodiscard]] bool between_records() const { return rows_.between_rows(); }
     void finish(RecordBuilder& /*records*/) const { rows_.finish(); }
-    static bool could_start(std::string_view /*line*/, std::string_view /*next*/) { return true; }
+    [[nodiscard]] bool could_start(std::string_view /*line*/, std::string_view /*next*/) const {
+        return !layout_->in_section;
+    }
 
 private:
     bool is_comment_row(std::string_view line);
@@ -26,6 +28,7 @@ private:
     const Layout* layout_;
     RowReader rows_;
     std::uint64_t first_line_ = 0;  // of the row
+    bool ended_ = false;            // the table's section
 };
 
 // Fills and closes the open record. The row has all cells of the layout, of which `given` were

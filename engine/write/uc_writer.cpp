@@ -49,10 +49,13 @@ void write_uc(Runtime& runtime, const Store& store, const Clusters& clusters, Id
     PerThread<MemberAligner> aligners([&] { return MemberAligner(store); });
     const auto add_hit = [&](std::uint32_t record, std::uint32_t representative, TextBuffer& text) {
         MemberAligner& aligner = aligners.local();
-        Likeness alike = measured ? clusters.likeness[record]
-                                  : aligner.likeness(record, representative, clusters.both_strands);
+        const bool strand_unknown = !measured && clusters.both_strands;
+        Likeness alike = measured ? clusters.likeness[record] : Likeness();
+        if (strand_unknown) alike = aligner.likeness(record, representative, true);
         const auto runs = aligner.align(record, representative, alike.reverse, measured);
         if (!measured && !runs.empty()) alike.identity = internal_identity(runs);
+        if (!measured && runs.empty() && !strand_unknown)
+            alike = aligner.likeness(record, representative, false);
         const char strand = alike.reverse ? '-' : '+';
         text.add("H\t", membership.numbers[record], '\t', store[record].length(),
                  fmt::format("\t{:.1f}\t", 100 * alike.identity),

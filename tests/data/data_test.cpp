@@ -43,7 +43,7 @@ TEST_SUITE("data" * doctest::skip(data_folder().empty())) {
         CHECK(output(R"(slidesort pairs --format samples --column junction_aa --group-by v_call \
                 --group-by-gene j_call --count-column duplicate_count --sample-column repertoire_id \
                 data/airr_trb_aging.tsv.gz |
-            awk '{ printf "%s", $1; for (i = 2; i <= NF; ++i) printf NR > 1 ? "\t%.10g" : "\t%s", $i; print "" }')") ==
+            awk '{ printf "%s", $1; for (i = 2; i <= NF; ++i) printf((NR > 1 ? "\t%.10g" : "\t%s"), $i); print "" }')") ==
               output("gzip -dc data/airr_trb_aging.compairr_d1i.tsv.gz"));
         CHECK(output(R"(slidesort cluster --metric hamming -e 0.15 --column junction \
                 --group-by-gene v_call --group-by-gene j_call data/bcr_scoper_example.tsv.gz |

@@ -58,6 +58,18 @@ TEST_CASE("parts, groups and samples are read as the user means them") {
                 ":1: no column is named 'c'"));
 }
 
+TEST_CASE("the table of a sample sheet ends with its section") {
+    std::string sheet = "[Header]\nRunName,x\n\n[BCLConvert_Data],,\nSample_ID,Index,Index2\n";
+    for (unsigned i = 0; i < 60; ++i) sheet += "s,ACGT,TTGA\n";
+    sheet += "[Cloud_Data]\nSample_ID,Project,Library,Kit\n" + std::string(200, '\n') + "s,CA,GG\n";
+    for (const std::size_t chunk : {20, 5000}) {
+        const Reading reading = read_text(sheet, {.column = "index", .more_columns = {"index2"}},
+                                          {.chunk_bytes = chunk});
+        CHECK(reading.records.ends_with(" 59=ACGT+TTGA 60=ACGT+TTGA"));
+        CHECK(reading.warnings + reading.error == "");
+    }
+}
+
 TEST_CASE("mates are joined at any lengths and chunk sizes") {
     for (unsigned seed = 0; seed < 20; ++seed) {
         CAPTURE(seed);

@@ -96,12 +96,13 @@ def contests(bench: Bench) -> list[Contest]:
         )
         for distance, metric, flags in (("1", "edit", ["-i"]), ("2", "hamming", []))
     ]
+    spheres = ["--method", "sphere", "--by-centre", "-e", OTU_RATE]
     vsearch = ["--id", "0.97", "--sizein", "--threads", threads, "--quiet", "--uc", "-"]
     return [
         *held,
         Contest(
             "reads_16s, dereplicated, 97%",
-            ["cluster", "--method", "sphere", "-e", OTU_RATE, "--format", "uc", amplicons],
+            ["cluster", *spheres, "--format", "uc", amplicons],
             "vsearch",
             ["vsearch", "--cluster_size", amplicons, *vsearch],
             partial(judge_otus, bench, amplicons),

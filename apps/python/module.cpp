@@ -169,8 +169,16 @@ ClusterArrays clusters_by(Clusters (*job)(const Sequences&, const Options&),
 }
 
 ClusterArrays cluster(const Sequences& sequences, unsigned distance, const DistanceModel& model,
-                      ClusterMethod method, double ratio, bool forest, unsigned threads) {
-    return clusters_by(find_clusters, sequences, {distance, model, method, ratio, forest}, threads);
+                      ClusterMethod method, double ratio, bool forest, bool by_centre,
+                      unsigned threads) {
+    return clusters_by(find_clusters, sequences,
+                       {.max_distance = distance,
+                        .model = model,
+                        .method = method,
+                        .ratio = ratio,
+                        .forest = forest,
+                        .by_centre = by_centre},
+                       threads);
 }
 
 ClusterArrays est(const Sequences& sequences, unsigned window, unsigned word, unsigned threshold,

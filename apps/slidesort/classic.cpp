@@ -147,6 +147,9 @@ void run_classic(std::span<const std::string_view> arguments, bool ssmst) {
     }
     Job job(flags.common, {}, {flags.pair_file, flags.degree_file});
     const Sequences all = job.read(flags.common.files, flags.common.read);
+    if (all.has_parts())
+        throw OptionError(
+            "classic compares single sequences, and these records have several parts");
     const ClassicFlags::Range first_range =
         flags.partial || flags.cross ? flags.first : ClassicFlags::Range{};
     const Selection first =

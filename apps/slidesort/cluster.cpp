@@ -37,6 +37,8 @@ ClusterOptions checked_options(const ClusterCommand& command, const CLI::App& pa
             "sequence may be in several groups");
     if (parsed.count("--ratio") > 0 && options.method != ClusterMethod::message_passing)
         throw OptionError("--ratio needs --method message-passing");
+    if (options.by_centre && options.method != ClusterMethod::sphere)
+        throw OptionError("--by-centre needs --method sphere");
     options.max_distance = command.search.max_distance;
     options.model = command.search.model;
     options.chain_length = command.search.chain_length;
@@ -173,7 +175,7 @@ Examples:
   slidesort cluster -d 1 amplicons.fa --representatives otus.fa --report otus.html
   slidesort cluster -d 2 --method message-passing --format starcode barcodes.tsv
   slidesort cluster --method directional --metric hamming --ids sequence umis.txt
-  slidesort cluster -e 0.03 --method sphere --format samples *.fq.gz -o otus.tsv
+  slidesort cluster -e 0.03 --method sphere --by-centre --format samples *.fq.gz -o otus.tsv
   slidesort cluster -d 2 R1.fq.gz --mate R2.fq.gz --keep kept1.fq.gz --keep kept2.fq.gz
   slidesort cluster -d 3 reads.fq.gz --forest forest.tsv --newick trees.nwk)");
     add_common_options(command, options->common);
@@ -185,6 +187,11 @@ Examples:
     add_decimal(command, "--ratio", options->options.ratio, 1, 1e9,
                 "For message passing: a parent is at least this many times as abundant as its "
                 "child (default: 5)")
+        ->group("Clusters");
+    command
+        .add_flag("--by-centre", options->options.by_centre,
+                  "For spheres: represent a cluster by its centre, as vsearch and starcode do, and "
+                  "not by its most abundant sequence")
         ->group("Clusters");
     add_group_options(command, options->common.read);
     add_cluster_file_options(command, options->files, options->common.read);

@@ -135,7 +135,13 @@ private:
             claims.assign(max_distance());
         }
         const Buffer<std::uint32_t> labels = claims.take_labels();
-        label_with([&](std::uint32_t id) { return labels[id]; });
+        const auto label = [&](std::uint32_t id) { return labels[id]; };
+        // Only the centre of a sphere may rank below a member.
+        if (options_.method == ClusterMethod::sphere && !options_.by_centre) {
+            label_with(label);
+        } else {
+            set_representatives(runtime_, distinct_, label, clusters_);
+        }
     }
 
     Runtime& runtime_;
@@ -155,6 +161,8 @@ Clusters find_clusters(const Sequences& sequences, const ClusterOptions& options
     detail::check_strands(model, sequences.alphabet(), sequences.store());
     if (!(options.ratio >= 1 && options.ratio <= 1e9))
         throw OptionError("the ratio must be from 1 to 1,000,000,000");
+    if (options.by_centre && options.method != ClusterMethod::sphere)
+        throw OptionError("only the sphere method has centres");
     detail::check_shard(options.shard);
     if ((options.shard.parts > 1 || options.pairs) && options.method != ClusterMethod::single)
         throw OptionError("only single link can be made from parts");

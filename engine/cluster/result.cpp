@@ -12,10 +12,17 @@ void choose_representatives(Runtime& runtime, const Distinct& distinct, const Ra
         runtime, distinct.id_bound(),
         [&](const auto& visit) { distinct.for_each_id(runtime, visit); }, label,
         [&](std::uint32_t a, std::uint32_t b) { return ranking.outranks(a, b); });
+    set_representatives(
+        runtime, distinct, [&](std::uint32_t id) { return representatives[id]; }, clusters);
+}
+
+void set_representatives(Runtime& runtime, const Distinct& distinct,
+                         const std::function<std::uint32_t(std::uint32_t)>& top,
+                         Clusters& clusters) {
     runtime.assign(clusters.representative, distinct.store().size(), kLeftOut);
     distinct.for_each_id(runtime, [&](std::uint32_t id) {
-        distinct.prefetch_copies_after(id);
-        const std::uint32_t first = distinct.records(representatives[id]).front();
+        distinct.prefetch_copies_after(id, clusters.representative.data());
+        const std::uint32_t first = distinct.records(top(id)).front();
         for (const std::uint32_t record : distinct.records(id))
             clusters.representative[record] = first;
     });

@@ -16,6 +16,11 @@ void choose_representatives(Runtime& runtime, const Distinct& distinct, const Ra
                             const std::function<std::uint32_t(std::uint32_t)>& label,
                             Clusters& clusters);
 
+// The same, where top(id) is the id that represents its cluster.
+void set_representatives(Runtime& runtime, const Distinct& distinct,
+                         const std::function<std::uint32_t(std::uint32_t)>& top,
+                         Clusters& clusters);
+
 std::uint64_t count_representatives(Runtime& runtime, const Clusters& clusters);
 
 // The forest over ids as one over records, in which copies hang on their first record.

@@ -214,8 +214,8 @@ void RecordBuilder::append_value(std::string_view cell, ValueTable& values) {
 
 void RecordBuilder::add_group(std::string_view cell, bool genes) {
     // A minus is a strand.
-    if (!cell.empty() && !is_digit(cell.back()) && may_be_left_out(cell, false) && cell != "-" &&
-        is_missing(cell))
+    if (!cell.empty() && !is_digit(cell.back()) && may_be_left_out(cell, false) &&
+        (genes || cell != "-") && is_missing(cell))
         cell = {};
     if (genes) cell = genes_of(cell, genes_);
     if (cell.empty()) [[unlikely]] {

@@ -117,11 +117,16 @@ public:
         if (has_copies_) __builtin_prefetch(&copies_[id]);
     }
 
-    // For a loop over the ids that reads their records.
-    void prefetch_copies_after(std::uint32_t id) const {
-        constexpr std::size_t kAhead = 24;
-        if (has_copies_ && id + kAhead < id_bound() && copies_[id + kAhead] > 1)
-            __builtin_prefetch(&members_[records_[id + kAhead]]);
+    // For a loop over the ids that writes a value for each of their records.
+    void prefetch_copies_after(std::uint32_t id, const std::uint32_t* by_record) const {
+        constexpr std::size_t kAhead = 16;
+        if (!has_copies_ || id + 2 * kAhead >= id_bound()) return;
+        // Without a branch, since copies come at random.
+        const auto members_of = [&](std::size_t later) {
+            return &members_[copies_[later] > 1 ? records_[later] : 0];
+        };
+        __builtin_prefetch(members_of(id + 2 * kAhead));
+        __builtin_prefetch(by_record + members_of(id + kAhead)[1], 1);
     }
 
     // Whether a distance measured on this sequence's row is only a lower bound. That is so if it

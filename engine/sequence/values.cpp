@@ -65,7 +65,7 @@ Buffer<std::uint32_t> first_equal(Runtime& runtime, const Buffer<const char*>& e
                 // Unless two hashes have collided, this stops at once.
                 std::uint32_t first = group.left_begin;
                 while (first < i && !same_value(value_at(met[first]), value_at(met[i]))) ++first;
-                firsts[found.left[i]] = found.left[first];
+                if (first < i) firsts[found.left[i]] = found.left[first];
             }
         }
     });

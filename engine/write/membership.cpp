@@ -40,11 +40,21 @@ void for_each_range(Runtime& runtime, const Membership& membership, const Visit&
     });
 }
 
+// For a loop over the records that reads this array at each one's representative.
+void prefetch_representative(std::span<const std::uint32_t> representatives, std::size_t record,
+                             const std::uint32_t* by_record) {
+    constexpr std::size_t kAhead = 32;
+    const std::size_t last = representatives.size() - 1;
+    __builtin_prefetch(
+        by_record + std::min<std::size_t>(representatives[std::min(record + kAhead, last)], last));
+}
+
 }  // namespace
 
 void check_clusters(Runtime& runtime, const Store& store, const Clusters& clusters) {
     const std::vector<std::uint32_t>& of = clusters.representative;
     const auto valid = [&](std::size_t record) {
+        prefetch_representative(of, record, of.data());
         return of[record] == kLeftOut || (of[record] < of.size() && of[of[record]] == of[record]);
     };
     const auto inside = [&](std::size_t i) {
@@ -81,16 +91,18 @@ Membership::Membership(Runtime& runtime, const Store& store, const Clusters& fou
         clusters[number] = {of[record], 0, 0};
     });
     runtime.for_each_index(of.size(), [&](std::size_t record) {
+        prefetch_representative(of, record, numbers.data());
         if (of[record] != record)
             numbers[record] = of[record] == kLeftOut ? kLeftOut : numbers[of[record]];
     });
+    const bool counted = store.has_counts();
     for_each_range(
         runtime, *this,
         [&](std::size_t, std::size_t, std::span<const std::uint32_t> records, std::uint32_t) {
             for (const std::uint32_t record : records) {
                 Cluster& cluster = clusters[numbers[record]];
                 ++cluster.records;
-                cluster.abundance += store[record].abundance();
+                cluster.abundance += counted ? store[record].abundance() : 1;
             }
         });
 }

@@ -39,6 +39,13 @@ TEST_CASE_FIXTURE(WithCases, "-e replaces the default distance, and holds beside
             "slidesort cluster -e 0.2 in --merge f") == "1\t1\n1\t2\n1\t1\n2\t2\n");
 }
 
+TEST_CASE_FIXTURE(WithCases, "a sphere is named by its centre only on request") {
+    write("in", "AAAAAAAA 9\nAAAAAACC 5\nAAAAACCC 1\n");
+    CHECK(output("slidesort cluster -d 2 --method sphere in") == "1\t1\n2\t2\n2\t3\n");
+    CHECK(output("slidesort cluster -d 2 --method sphere --by-centre in") == "1\t1\n3\t2\n3\t3\n");
+    check_fails("slidesort cluster --by-centre in", 2, "needs --method sphere");
+}
+
 TEST_CASE_FIXTURE(WithCases, "a reference has its own names for the columns") {
     write("known",
           "epitope,v,cdr3\nE1,IGHV3-7*02,TGTGCGAGAGATCTGGACTACTGG\nE1,\"IGHV1-2,IGHV9\","

@@ -14,7 +14,8 @@ TEST_CASE("each method equals its reference with groups, parts and an error rate
                                      .model = sample.options.model,
                                      .method = static_cast<ClusterMethod>(seed % 4),
                                      .ratio = 2,
-                                     .forest = random.one_in(3)};
+                                     .forest = random.one_in(3),
+                                     .by_centre = seed % 8 == 3};
         const reference::Clustering naive(sample.texts,
                                           std::vector<std::uint64_t>(sample.texts.size(), 1),
                                           options, sample.alphabet);

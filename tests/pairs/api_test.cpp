@@ -178,12 +178,13 @@ TEST_CASE("letters from memory are checked and copied at every place in a record
         std::string text = random.text(random.between(1, 40), "ACDEFaczZ");
         const unsigned at = random.below(text.size());
         text[at] = c;
-        if (std::isalpha(static_cast<int>(byte)) == 0 && !holds("*_~?-.", {&c, 1})) {
+        if (std::isalpha(static_cast<int>(byte)) == 0 && !holds("*_~?-.+", {&c, 1})) {
             CHECK_THROWS_AS(sequences_of({text}, Alphabet::protein), Error);
             continue;
         }
         const std::string read = sequences_of({text}, Alphabet::protein).letters(0);
         if (c == '-' || c == '.') text.erase(at, 1);
+        if (c == '+' && (at == 0 || at + 1 == text.size())) text.clear();
         for (char& letter : text) letter = static_cast<char>(std::toupper(letter));
         CHECK(read == text);
     }

@@ -38,7 +38,10 @@ public:
         const Owners owners = owners_at(limit);
         std::vector<std::uint32_t> result(records_, slidesort::kLeftOut);
         for (std::size_t i = 0; i < size(); ++i) {
-            const auto top = std::ranges::find(owners, owners[i]) - owners.begin();
+            const std::size_t top =
+                options_.by_centre ? owners[i]
+                                   : static_cast<std::size_t>(std::ranges::find(owners, owners[i]) -
+                                                              owners.begin());
             for (const std::uint32_t record : ranked_[i].records)
                 result[record] = ranked_[top].records[0];
         }

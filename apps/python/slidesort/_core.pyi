@@ -133,6 +133,7 @@ def cluster(
     method: Method,
     ratio: float,
     forest: bool,
+    by_centre: bool,
     threads: int,
     /,
 ) -> _ClusterArrays: ...

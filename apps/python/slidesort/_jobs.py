@@ -128,6 +128,7 @@ def cluster(
     method: Literal["single", "directional", "message-passing", "sphere"] = "single",
     ratio: float = 5,
     forest: bool = False,
+    by_centre: bool = False,
     metric: Metric = "edit",
     mismatch: int = 1,
     gap_open: int = 0,
@@ -147,6 +148,7 @@ def cluster(
         choice("method", method, _core.Method),
         float(ratio),
         bool(forest),
+        bool(by_centre),
         number("threads", threads),
     )
     return clusters_in(found, both_strands, forest=forest)

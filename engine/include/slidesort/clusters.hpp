@@ -65,6 +65,9 @@ struct ClusterOptions {
     /// forests of all shards give the clusters and the forest of the whole.
     PairSource pairs{};
     Execution execution{};
+    /// For spheres: a cluster's representative is the first record of its centre, which a member
+    /// may outrank.
+    bool by_centre = false;
 };
 
 /// Merges identical sequences, adding their abundances, and clusters those within the distance. A

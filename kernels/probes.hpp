@@ -55,9 +55,9 @@ public:
             while (piece != end) {
                 const uint32_t place = piece->shifted;
                 const V differ = mismatches(0, place);
-                do {
+                for (; piece != end && piece->shifted == place; ++piece) {
                     failed = failed | failure(differ & splat<T>(piece->letters), *piece);
-                } while (++piece != end && piece->shifted == place);
+                }
             }
             return lanes & ~sign_bits<T>(failed);
         }

@@ -185,7 +185,7 @@ void walk_with_index(std::span<Walk> walks, const BlockIndex& index) {
     const Arena::Scope scope(runtime.arena());
     std::vector<LookUp> look_ups;
     for (Walk& walk : walks) add_look_ups(runtime.arena(), walk, index, look_ups);
-    std::ranges::stable_sort(look_ups, {}, &LookUp::block);
+    std::ranges::sort(look_ups, {}, &LookUp::block);
 
     // A run has no more queries than the index has rows, which bounds the memory of its list.
     std::vector<std::span<const LookUp>> runs;

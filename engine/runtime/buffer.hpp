@@ -39,7 +39,8 @@ public:
     Buffer(const Buffer&) = delete;
     Buffer& operator=(const Buffer&) = delete;
     ~Buffer() {
-        if (data_ != nullptr) memory_->deallocate(data_, bytes(size_), kCacheLine);
+        if (data_ != nullptr)
+            memory_->deallocate(static_cast<void*>(data_), bytes(size_), kCacheLine);
     }
 
     [[nodiscard]] T* data() { return data_; }

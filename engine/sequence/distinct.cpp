@@ -219,6 +219,16 @@ void Distinct::unpack_part(Arena& arena, const Part& part, std::span<const Tally
     }
 }
 
+void Distinct::mix_in_tags(std::size_t first_id, std::span<std::uint32_t> keys) const {
+    for (const Tags& tags : tags_) {
+        for (std::size_t i = 0; !tags.empty() && i < keys.size(); ++i) {
+            Hasher hash(keys[i]);
+            hash.add(tags[first_id + i]);
+            keys[i] = hash.value();
+        }
+    }
+}
+
 // Leaves the first of equal rows with their number of copies, and the rest with 0.
 std::size_t Distinct::mark_copies(Runtime& runtime, const LengthClass& length_class,
                                   std::atomic<std::uint64_t>& members_used) {
@@ -244,13 +254,7 @@ std::size_t Distinct::mark_copies(Runtime& runtime, const LengthClass& length_cl
                 {full_row(record), length_class.length, kernels::kAllPlanes}, 1, 0,
                 length_class.length, &out[i]);
         }
-        for (const Tags& tags : tags_) {
-            for (std::size_t i = 0; !tags.empty() && i < out.size(); ++i) {
-                Hasher hash(out[i]);
-                hash.add(tags[length_class.first_id + begin + i]);
-                out[i] = hash.value();
-            }
-        }
+        mix_in_tags(length_class.first_id + begin, out);
     };
     const auto equal = [&](std::uint32_t a, std::uint32_t b) {
         if (std::memcmp(packed[a], packed[b], packed.stride()) != 0) return false;

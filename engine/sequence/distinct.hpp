@@ -157,6 +157,7 @@ private:
     std::vector<Tally> tally(Arena& arena, const Part& part) const;
     void unpack(Runtime& runtime);
     void add_tags(Runtime& runtime);
+    void mix_in_tags(std::size_t first_id, std::span<std::uint32_t> keys) const;
     std::size_t lay_out_classes(const std::map<std::uint32_t, std::uint32_t>& counts);
     void unpack_part(Arena& arena, const Part& part, std::span<const Tally> tallies);
     std::size_t mark_copies(Runtime& runtime, const LengthClass& length_class,

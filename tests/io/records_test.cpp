@@ -111,7 +111,7 @@ struct CopiedFile {
                 fmt::format(">r{} y{}{}{}{}{}", i, end, letters, end, letters, end),
                 fmt::format("@r{}{}{}{}+{}{}{}", i, end, letters, end, end,
                             random.text(letters.size(), "@+F"), end),
-                letters + note + end};
+                fmt::format("{}{}{}", letters, note, end)};
             text += forms.at(format);
             if (i % 3 == 0) kept += forms.at(format);
             const std::string cells = note.empty() ? "," : note.substr(0, note.find(",,"));

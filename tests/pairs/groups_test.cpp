@@ -98,24 +98,19 @@ TEST_CASE("many small groups and a huge one have the pairs that each has alone")
 }
 
 // Record i is in sample i % samples, and has the abundance i + 1.
-struct Sampled {
-    Sampled(const SearchCase& sample, const Texts& texts, unsigned samples) {
-        for (std::size_t i = 0; i < texts.size(); ++i) {
-            names.push_back(std::to_string(i % samples));
-            counts.push_back(std::to_string(i + 1));
-        }
-        const std::vector<std::string_view> a(names.begin(), names.end());
-        const std::vector<std::string_view> b(counts.begin(), counts.end());
-        sequences.emplace(
-            table_of(texts, sample.cells,
-                     {.alphabet = sample.alphabet, .count_column = "n", .sample_column = "s"},
-                     {{"s", a}, {"n", b}}));
-    }
-
+Sequences in_samples(const SearchCase& sample, const Texts& texts, unsigned samples) {
     Texts names;
     Texts counts;
-    std::optional<Sequences> sequences;
-};
+    for (std::size_t i = 0; i < texts.size(); ++i) {
+        names.push_back(std::to_string(i % samples));
+        counts.push_back(std::to_string(i + 1));
+    }
+    const std::vector<std::string_view> a(names.begin(), names.end());
+    const std::vector<std::string_view> b(counts.begin(), counts.end());
+    return table_of(texts, sample.cells,
+                    {.alphabet = sample.alphabet, .count_column = "n", .sample_column = "s"},
+                    {{"s", a}, {"n", b}});
+}
 
 using Cells = std::map<std::pair<std::string, std::string>, std::uint64_t>;
 
@@ -139,11 +134,11 @@ TEST_CASE("the overlap of samples is the sum over all pairs, also in shards and 
         const bool many = seed % 2 == 0 && !sample.texts.empty() && sample.texts[0].size() < 16;
         if (many) sample.texts.resize(260, sample.texts[0]);
         const unsigned samples = many ? 260 : random.between(1, 12);
-        const Sampled first(sample, sample.texts, samples);
-        const Sampled second(sample, sample.against.value_or(sample.texts), samples);
+        const Sequences first = in_samples(sample, sample.texts, samples);
+        const Sequences second = in_samples(sample, sample.against.value_or(sample.texts), samples);
         std::vector<Pair> pairs = sample.expected();
         if (sample.against) {
-            sample.options.against = &second.sequences.value();
+            sample.options.against = &second;
         } else {
             for (const Pair pair : std::vector(pairs))
                 pairs.push_back({pair.second, pair.first, 0, false});
@@ -153,14 +148,14 @@ TEST_CASE("the overlap of samples is the sum over all pairs, also in shards and 
         }
         Cells wanted;
         for (const Pair pair : pairs)
-            wanted[{first.names[pair.first], second.names[pair.second]}] +=
+            wanted[{std::to_string(pair.first % samples), std::to_string(pair.second % samples)}] +=
                 (pair.first + 1ULL) * (pair.second + 1);
         Cells found;
         const unsigned shards = random.between(1, 3);
         sample.options.max_memory = random.one_in(4) ? 1U << 30 : 0;
         for (unsigned part = 1; part <= shards; ++part) {
             sample.options.shard = {part, shards};
-            add_cells(overlap_samples(first.sequences.value(), sample.options), found);
+            add_cells(overlap_samples(first, sample.options), found);
         }
         REQUIRE(found == wanted);
     }

@@ -46,6 +46,7 @@ struct GroupColumn {
     bool genes = false;
 };
 
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): released members keep their order
 struct ReadOptions {
     Alphabet alphabet = Alphabet::automatic;
     /// The columns of a table that hold the sequences and their counts. Where no column has that

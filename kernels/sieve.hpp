@@ -159,15 +159,16 @@ private:
         if (out >= out_.full) out_.drain(out_.owner);
     }
 
-    // The lanes whose id is above `id`.
-    static uint64_t ids_above(const uint32_t* ids, uint32_t id) {
+    // Those of the lanes whose id is above `id`. The ids of all lanes may be more than the padding.
+    static uint64_t ids_above(const uint32_t* ids, uint32_t id, uint64_t lanes) {
         using Ids = Lanes<uint32_t>;
         uint64_t not_above = 0;
         for (size_t at = 0; at < kLanes; at += Ids::size) {
+            if (at * sizeof(uint32_t) >= kPadding && lanes >> at == 0) break;
             const Ids some = Ids::load_unaligned(ids + at);
             not_above |= zero_bits<uint32_t>(min(some, splat<uint32_t>(id)) ^ some) << at;
         }
-        return ~not_above;
+        return lanes & ~not_above;
     }
 
     [[gnu::noinline]] void broadcast(uint32_t begin, uint32_t end, uint32_t right, uint32_t count) {
@@ -192,7 +193,7 @@ private:
             const uint32_t* left_ids = leaves_.left_ids + first;
             const uint32_t* right_ids = leaves_.right_ids + right;
             hits = narrowed(hits, hit_lanes, [&](uint32_t i, uint64_t lanes) {
-                return lanes & ids_above(right_ids, left_ids[i]);
+                return ids_above(right_ids, left_ids[i], lanes);
             });
         }
         const uint8_t* rows = left_row(first);

@@ -45,8 +45,8 @@ endif()
 add_executable(slidesort-bench
   slidesort-bench/brute_force.cpp slidesort-bench/grid.cpp slidesort-bench/heat_map.cpp
   slidesort-bench/jobs.cpp slidesort-bench/main.cpp slidesort-bench/measure.cpp
-  slidesort-bench/paper.cpp slidesort-bench/sweeps.cpp slidesort-bench/work.cpp
-  slidesort-bench/workload.cpp)
+  slidesort-bench/paper.cpp slidesort-bench/simulators.cpp slidesort-bench/sweeps.cpp
+  slidesort-bench/work.cpp slidesort-bench/workload.cpp)
 set_target_properties(slidesort-bench PROPERTIES UNITY_BUILD_BATCH_SIZE 16)
 target_link_libraries(slidesort-bench PRIVATE slidesort_commands)
 target_compile_options(slidesort-bench PRIVATE ${light_optimisation})

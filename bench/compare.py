@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import cluster_peers
+import distance_peers
 import edge_peers
 import est_peers
 import group_peers
@@ -28,6 +29,7 @@ OTHER_JOBS = {
     "edges": edge_peers.contests,
     "cluster": cluster_peers.contests,
     "groups": group_peers.contests,
+    "distances": distance_peers.contests,
     "overlap": overlap_peers.contests,
     "est": est_peers.contests,
     "nr": nr_peers.contests,

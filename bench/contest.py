@@ -4,7 +4,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from processes import Bench, Command, Run, run, table
@@ -25,6 +25,7 @@ class Contest:
     # Given the two outputs, says how they agree, or ends the script if they must and do not.
     judge: Callable[[Path, Path], str]
     answer_in_log: bool = False  # the peer's answer is on standard error
+    seconds_in_log: bool = False  # the peer times itself, and ends standard error with that
 
 
 def checked(command: Command, output: Path = Path("/dev/null")) -> Run:
@@ -32,6 +33,11 @@ def checked(command: Command, output: Path = Path("/dev/null")) -> Run:
     if done.status != 0:
         sys.exit(f"{' '.join(map(str, command))} failed:\n{done.log}")
     return done
+
+
+def peer_run(contest: Contest, output: Path = Path("/dev/null")) -> Run:
+    done = checked(contest.theirs, output)
+    return replace(done, seconds=float(done.log.split()[-1])) if contest.seconds_in_log else done
 
 
 def median(runs: list[Run]) -> Run:
@@ -50,7 +56,7 @@ def hold(bench: Bench, contests: Sequence[Contest]) -> str:
                 continue
             if tuple(contest.theirs) not in peers:
                 answer = Path(name) / f"theirs{i}"
-                peers[tuple(contest.theirs)] = answer, [checked(contest.theirs, answer)]
+                peers[tuple(contest.theirs)] = answer, [peer_run(contest, answer)]
             answer, theirs = peers[tuple(contest.theirs)]
             if contest.answer_in_log:
                 answer.write_text(theirs[0].log)
@@ -61,7 +67,7 @@ def hold(bench: Bench, contests: Sequence[Contest]) -> str:
             for _ in range(0 if ours else RUNS):
                 ours.append(checked(command))
                 if theirs[0].seconds < QUICK and len(theirs) < RUNS:
-                    theirs.append(checked(contest.theirs))
+                    theirs.append(peer_run(contest))
             held.append((contest, median(ours), median(theirs), files))
         for contest, our, their, files in held:
             rows.append(

@@ -198,6 +198,30 @@ def with_n(rng: random.Random, text: str) -> str:
     return text[:at] + "N" + text[at + 1 :]
 
 
+def some_with_n(reads: Iterable[str]) -> Iterator[str]:
+    rng = random.Random(4)
+    return (with_n(rng, read) if rng.random() < 0.01 else read for read in reads)
+
+
+def bacteria(columns: int) -> Iterator[str]:
+    """An alignment. Each genome differs from an earlier one by up to 10 SNPs, or now and then by
+    500, and has 5% N in runs of 10 to 2,000."""
+    rng = random.Random(1)
+    ancestor = random_genome(columns).encode()
+    earlier: list[dict[int, int]] = [{}]
+    while True:
+        count = 500 if rng.random() < 0.02 else rng.randint(0, 10)
+        snps = {rng.randrange(columns): rng.choice(b"ACGT") for _ in range(count)}
+        earlier.append(rng.choice(earlier) | snps)
+        genome = bytearray(ancestor)
+        for column, base in earlier[-1].items():
+            genome[column] = base
+        for _ in range(columns // 20_000):
+            start, length = rng.randrange(columns - 2000), rng.randint(10, 2000)
+            genome[start : start + length] = b"N" * length
+        yield genome.decode()
+
+
 def instrument_fastq(reads: Iterable[str]) -> Iterator[str]:
     """Named as by a NovaSeq, with 100,000 reads on a tile, and with its few quality values."""
     rng = random.Random(3)
@@ -246,6 +270,9 @@ WORKLOADS: dict[str, tuple[int | None, Callable[[int], Iterable[str]]]] = {
     "amplicon_mixed": (None, lambda n: cut_to_lengths(distinct("16s_250.fa.gz"), 141, 201)),
     "pacbio16s": (None, lambda n: sequences("16s_pacbio.fa.gz")),
     "cdr3": (None, lambda n: distinct("trb_aging.txt.gz", dna=False)),
+    "reads51_n": (1_000_000, lambda n: some_with_n(short_reads(genome(), 51))),
+    "barcodes15_n": (None, lambda n: some_with_n(distinct("lineage_rm3_raw.tsv.gz"))),
+    "bacteria": (2000, lambda n: bacteria(4_000_000)),
     "whitelist16": (None, lambda n: whitelist()),
     "cells16": (10_000_000, lambda n: cell_barcodes(whitelist())),
     "list34": (None, lambda n: random_barcodes()),

@@ -10,6 +10,7 @@
 #include "kernels/kernels.hpp"
 #include "kernels/keys.hpp"
 #include "kernels/kmers.hpp"
+#include "kernels/letter_count.hpp"
 #include "kernels/myers.hpp"
 #include "kernels/sample.hpp"
 #include "kernels/semi_global_myers.hpp"
@@ -34,6 +35,7 @@ const KernelSet SLIDESORT_SET_SYMBOL = {
     .sieve_measures = sieve_measures,
     .mark_fields = mark_fields,
     .count_fields = count_fields,
+    .count_letters = count_letters,
     .hamming = hamming,
     .wavefront = wavefront,
     .myers = myers,

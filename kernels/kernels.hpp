@@ -149,6 +149,25 @@ struct FieldsLeft {
     std::uint64_t pairs;
 };
 
+// One row against a tile, letter by letter. A line of the table has the bits of the tile's rows
+// that do not match one letter at one place. A field is missing from a row if on each diagonal one
+// of its letters does not match.
+struct LetterCount {
+    const TileBits* table;
+    const std::uint32_t* lines;  // of each field's letters, on the first diagonal
+    std::uint32_t fields;
+    std::uint32_t errors;
+    std::uint32_t width = 1;  // of a field
+    std::uint32_t diagonals = 1;
+    std::uint32_t step = 0;  // in lines, from one diagonal to the next
+};
+
+// A row of a tile, and how many fields it lacks.
+struct TileRow {
+    std::uint32_t row;
+    std::uint32_t missing;
+};
+
 struct Penalties {
     std::uint32_t mismatch;
     std::uint32_t gap_open;
@@ -340,6 +359,9 @@ struct KernelSet {
                         std::uint32_t count, std::uint32_t lane);
     // Moves the rows that keep a partner to the front.
     FieldsLeft (*count_fields)(const FieldTable& table, const FieldCount& job);
+
+    // Lists those of the tile's first `rows` that lack at most `errors` fields. Returns how many.
+    std::size_t (*count_letters)(const LetterCount& job, std::uint32_t rows, TileRow* found);
 
     // The letters that differ, in rows of one length.
     void (*hamming)(const Batch& batch);

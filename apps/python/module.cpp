@@ -258,7 +258,7 @@ void set_reading(ReadOptions* options, Alphabet alphabet, const std::vector<std:
                  std::int64_t first, std::int64_t last,
                  const std::vector<std::pair<std::string, bool>>& groups,
                  const std::vector<std::filesystem::path>& mates, const std::string& sample_column,
-                 bool samples, bool keep_records) {
+                 bool samples, bool keep_records, bool aligned) {
     new (options) ReadOptions{.alphabet = alphabet,
                               .column = columns.at(0),
                               .count_column = count_column,
@@ -269,7 +269,8 @@ void set_reading(ReadOptions* options, Alphabet alphabet, const std::vector<std:
                               .mates = mates,
                               .keep_samples = samples,
                               .sample_column = sample_column,
-                              .keep_records = keep_records};
+                              .keep_records = keep_records,
+                              .aligned = aligned};
     for (const auto& [name, genes] : groups) options->group_by.push_back({name, genes});
 }
 
@@ -288,11 +289,16 @@ void add_types(nb::module_& module) {
         .value("none", Abundance::none);
     nb::enum_<Metric>(module, "Metric")
         .value("edit", Metric::edit)
-        .value("hamming", Metric::hamming);
+        .value("hamming", Metric::hamming)
+        .value("tcrdist", Metric::tcrdist);
+    nb::enum_<GapPosition>(module, "GapPosition")
+        .value("fixed", GapPosition::fixed)
+        .value("best", GapPosition::best);
     nb::enum_<Unknown>(module, "Unknown")
         .value("literal", Unknown::literal)
         .value("mismatch", Unknown::mismatch)
-        .value("skip", Unknown::skip);
+        .value("skip", Unknown::skip)
+        .value("wildcard", Unknown::wildcard);
     nb::enum_<ClusterMethod>(module, "Method")
         .value("single", ClusterMethod::single)
         .value("directional", ClusterMethod::directional)
@@ -318,8 +324,10 @@ void add_types(nb::module_& module) {
 
     nb::class_<ReadOptions>(module, "Reading").def("__init__", set_reading);
     nb::class_<DistanceModel>(module, "Model")
-        .def(nb::init<Metric, unsigned, unsigned, unsigned, Unknown, bool, std::optional<double>>(),
-             nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
+        .def(nb::init<Metric, unsigned, unsigned, unsigned, Unknown, bool, std::optional<double>,
+                      GapPosition>(),
+             nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
+             nb::arg());
     nb::class_<Sequences>(module, "Store")
         .def("__len__", &Sequences::size)
         .def("alphabet", &Sequences::alphabet)
@@ -337,6 +345,8 @@ NB_MODULE(_core, module) {
     module.attr("version") = std::string(slidesort::version());
     module.def("from_list", from_list);
     module.attr("any_distance") = slidesort::kAnyDistance;
+    module.attr("tcrdist_distance") = slidesort::kTcrdistDistance;
+    module.attr("tcrdist_gap_extend") = slidesort::kTcrdist.gap_extend;
     module.def("from_table", from_table);
     module.def("from_files", from_files);
     module.def("pairs", pairs, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(),

@@ -39,6 +39,7 @@ Outcome run_job(Job job, const Sequences& sequences, const PairOptions& options,
     if (job == Job::nr) return outcome_of(remove_redundancy(sequences, {.execution = execution}));
     if (job == Job::cluster) {
         return outcome_of(find_clusters(sequences, {.max_distance = options.max_distance,
+                                                    .model = options.model,
                                                     .chain_length = options.chain_length,
                                                     .execution = execution}));
     }

@@ -2,6 +2,7 @@
 
 #include "apps/slidesort-bench/experiments.hpp"
 #include "apps/slidesort-bench/jobs.hpp"
+#include "apps/slidesort-bench/models.hpp"
 #include "apps/slidesort-bench/work.hpp"
 #include "apps/support/arguments.hpp"
 #include "apps/support/faults.hpp"
@@ -33,9 +34,15 @@ void add_options(CLI::App& app, Settings& settings) {
         jobs.emplace_back(command, static_cast<Job>(jobs.size()));
     cli::add_choice(app, "--job", settings.job, jobs,
                     "What to measure, with its defaults (default: pairs)");
+    cli::Choices<Model> models;
+    for (const ModelDefaults& own : kModels)
+        models.emplace_back(own.name, static_cast<Model>(models.size()));
+    cli::add_choice(app, "--model", settings.model, models,
+                    "The distance of pairs and cluster (default: edit). aligned has wildcards too");
     add_list(app, "-t,--threads", settings.threads, 1, cli::kMaxThreads,
              "Default: all CPUs, then 1, 2, 4, ...");
-    add_list(app, "-d,--distance", settings.distances, 0, kMaxDistance, "Default: 3,1,2,4,5");
+    add_list(app, "-d,--distance", settings.distances, 0, kMaxDistance,
+             "Default: 3,1,2,4,5, or by the model");
     add_list(app, "-k,--chain", settings.chains, 0, kAnyNumber,
              "0 is the automatic plan. Default: 0,1,2,3");
     add_list(app, "-n,--size", settings.sizes, 1, kAnyNumber,
@@ -55,8 +62,9 @@ void add_options(CLI::App& app, Settings& settings) {
         ->type_name("'OPTIONS'");
     cli::add_number(app, "--plan-for", settings.planned_threads, 1, cli::kMaxThreads,
                     "The threads whose plan is traced (default: 64)");
-    cli::add_number(app, "--length", settings.length, 1, 100'000,
-                    "Of simulated reads (default: 51; 350 for overlap, est and nr)");
+    cli::add_number(
+        app, "--length", settings.length, 1, 100'000,
+        "Of simulated reads (default: 51; 350 for overlap, est and nr; or by the model)");
     cli::add_number(app, "--seconds", settings.seconds, 0, kAnyNumber,
                     "Repeat the runs to fill about this time (default: 60)");
     CLI::Option* check = app.add_flag("--check", settings.check,
@@ -78,6 +86,8 @@ Examples:
   slidesort-bench -n 10000000 --sweep threads,work
   slidesort-bench --sweep work reads.fq.gz --with '--sorted -o pairs.tsv.gz'
   slidesort-bench --job overlap
+  slidesort-bench --model tcrdist
+  slidesort-bench --model aligned genomes.fa.zst
   slidesort-bench --grid
   slidesort-bench --paper)");
 }
@@ -92,6 +102,10 @@ int run(int argc, char** argv) {
         throw OptionError("--check, --grid and --paper are for --job pairs");
     if (!takes_distance(settings.job) && !(settings.distances.empty() && settings.chains.empty()))
         throw OptionError("-d and -k are for --job pairs and cluster");
+    if (settings.model != Model::edit &&
+        (!takes_distance(settings.job) || settings.check || settings.paper || settings.grid))
+        throw OptionError(
+            "--model is for --job pairs and cluster, without --check, --grid and --paper");
     cli::check_paths({settings.file}, {"-", settings.json, settings.svg});
 
     cli::GuardedOutput json(settings.json);

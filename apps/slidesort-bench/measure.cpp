@@ -2,6 +2,7 @@
 
 #include <slidesort/counted_memory.hpp>
 #include "apps/slidesort-bench/jobs.hpp"
+#include "apps/slidesort-bench/models.hpp"
 #include "apps/support/memory.hpp"
 #include "apps/support/stopwatch.hpp"
 
@@ -10,6 +11,7 @@ namespace {
 
 PairOptions options_for(const Configuration& configuration, std::pmr::memory_resource* memory) {
     return {.max_distance = configuration.distance,
+            .model = defaults_of(configuration.model).model,
             .chain_length = configuration.chain,
             .execution = {.threads = configuration.threads,
                           .memory = memory,
@@ -20,7 +22,8 @@ Measurement run_once(const std::filesystem::path& file, const Configuration& con
     CountedMemory memory(cli::fast_memory());
     const PairOptions options = options_for(configuration, &memory);
     const cli::Stopwatch clock;
-    const Sequences sequences = read_sequences(file, {.execution = options.execution});
+    const Sequences sequences = read_sequences(
+        file, {.execution = options.execution, .aligned = configuration.model == Model::aligned});
     const double reading = clock.seconds();
     auto [stats, checksum] =
         run_job(configuration.job, sequences, options, configuration.as_in_paper);

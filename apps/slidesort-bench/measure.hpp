@@ -22,6 +22,7 @@ struct Configuration {
     std::string kernel_set;
     bool as_in_paper = false;
     Job job = Job::pairs;
+    Model model = Model::edit;
 
     friend auto operator<=>(const Configuration&, const Configuration&) = default;
 };

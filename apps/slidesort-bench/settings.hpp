@@ -10,10 +10,14 @@ namespace slidesort::bench {
 enum class Job : std::uint8_t { pairs, cluster, overlap, est, nr };
 inline constexpr std::array kCommandOfJob = {"pairs", "cluster", "overlap", "est", "nr"};
 
+// Each has its simulated data: reads, reads with N, CDR3s, and aligned genomes with runs of N.
+enum class Model : std::uint8_t { edit, wildcard, tcrdist, aligned };
+
 // The first value of each list is the baseline. A sweep varies one list and holds the others there.
 struct Settings {
     std::string file;  // empty for simulated reads
     Job job = Job::pairs;
+    Model model = Model::edit;
     unsigned length = 0;  // 0 is the job's default
     std::vector<unsigned> threads;
     std::vector<unsigned> distances;

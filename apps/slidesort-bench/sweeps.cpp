@@ -6,6 +6,7 @@
 #include "apps/slidesort-bench/experiments.hpp"
 #include "apps/slidesort-bench/jobs.hpp"
 #include "apps/slidesort-bench/measure.hpp"
+#include "apps/slidesort-bench/models.hpp"
 #include "apps/slidesort-bench/work.hpp"
 #include "apps/slidesort-bench/workload.hpp"
 #include "apps/support/numbers.hpp"
@@ -34,7 +35,11 @@ void fill_defaults(Settings& settings, const Workload& workload) {
         settings.distances = settings.chains = {0};
         if (settings.sweeps.empty()) settings.sweeps = {"threads", "size", "kernels", "work"};
     }
-    if (settings.distances.empty()) settings.distances = {3, 1, 2, 4, 5};
+    const ModelDefaults& usual = defaults_of(settings.model);
+    if (settings.distances.empty())
+        settings.distances.assign(usual.distances.begin(), usual.distances.end());
+    // A long alignment has no chain.
+    if (settings.chains.empty() && settings.model == Model::aligned) settings.chains = {0};
     if (settings.chains.empty()) settings.chains = {0, 1, 2, 3};
     if (settings.kernel_sets.empty()) settings.kernel_sets = kernel_sets();
     const auto available =
@@ -44,7 +49,7 @@ void fill_defaults(Settings& settings, const Workload& workload) {
         // Enough reads to keep many threads busy.
         const unsigned size = workload.records()
                                   ? available
-                                  : (takes_distance(settings.job) ? 1'000'000 : 25'000) *
+                                  : (takes_distance(settings.job) ? usual.records : 25'000) *
                                         std::clamp(settings.threads.front() / 8, 1U, 4U);
         settings.sizes = {size, size / 8 + 1, size / 4 + 1, size / 2 + 1};
         if (!workload.records()) settings.sizes = {size, size / 4, size / 2, size * 2, size * 4};
@@ -140,7 +145,8 @@ std::vector<std::string> command_of(const Settings& settings, const Configuratio
     std::string options =
         fmt::format("{} -q -t {} {}", kCommandOfJob.at(static_cast<std::size_t>(settings.job)),
                     settings.planned_threads, settings.command_options);
-    if (takes_distance(settings.job)) options += fmt::format(" -d {}", baseline.distance);
+    if (takes_distance(settings.job))
+        options += fmt::format(" -d {} {}", baseline.distance, defaults_of(settings.model).flags);
     if (baseline.chain != 0) options += fmt::format(" -k {}", baseline.chain);
     ::setenv("SLIDESORT_ISA", baseline.kernel_set.c_str(), 1);
     std::vector<std::string> words;
@@ -176,14 +182,15 @@ void report_work(const Work& work, unsigned threads, Report& report, Output& tab
 }  // namespace
 
 Report run_sweeps(Settings settings, Output& table) {
-    if (settings.length == 0) settings.length = takes_distance(settings.job) ? 51 : 350;
-    Workload workload =
-        settings.file.empty() ? Workload(settings.length, false) : Workload(settings.file);
+    if (settings.length == 0)
+        settings.length = takes_distance(settings.job) ? defaults_of(settings.model).length : 350;
+    Workload workload = settings.file.empty() ? Workload(settings.length, false, settings.model)
+                                              : Workload(settings.file, settings.model);
     fill_defaults(settings, workload);
     const cli::ThreadLimit limit(std::ranges::max(settings.threads));
     const Configuration baseline{settings.sizes[0],   settings.distances[0],   settings.chains[0],
                                  settings.threads[0], settings.kernel_sets[0], false,
-                                 settings.job};
+                                 settings.job,        settings.model};
     const auto wanted = [&](const std::string& name) {
         return settings.sweeps.empty() || std::ranges::count(settings.sweeps, name) > 0;
     };
@@ -199,7 +206,7 @@ Report run_sweeps(Settings settings, Output& table) {
     const double share = settings.seconds / shares;
 
     Report report{fmt::format("slidesort {} on {}", version(), workload.name())};
-    report.json.add("workload", workload.name());
+    report.json.add("workload", workload.name()).add("model", defaults_of(settings.model).name);
     table.write(report.title + "\n");
     if (!sweeps.empty()) {
         table.write("\n" + fmt::format(kRow, "sweep", "records", "d", "k", "threads", "kernels",

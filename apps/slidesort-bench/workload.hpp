@@ -9,15 +9,16 @@
 
 #include <slidesort/sequences.hpp>
 
+#include "apps/slidesort-bench/settings.hpp"
+
 namespace slidesort::bench {
 
 class Workload {
 public:
-    // Simulated reads: from both strands of a random genome at constant coverage, with 1% errors,
-    // a tenth of them indels. Bisulfite turns C into T, except before G.
-    Workload(unsigned length, bool bisulfite);
+    // The model's simulated records.
+    Workload(unsigned length, bool bisulfite, Model model = Model::edit);
     // The records of a file.
-    explicit Workload(const std::string& file);
+    explicit Workload(const std::string& file, Model model = Model::edit);
     Workload(const Workload&) = delete;
     Workload& operator=(const Workload&) = delete;
     ~Workload();
@@ -34,6 +35,7 @@ private:
     std::optional<Sequences> source_;
     unsigned length_ = 0;
     bool bisulfite_ = false;
+    Model model_;
     std::map<std::size_t, int> files_;  // descriptors of files in memory, by size
 };
 

@@ -179,7 +179,7 @@ Examples:
   slidesort cluster -d 2 R1.fq.gz --mate R2.fq.gz --keep kept1.fq.gz --keep kept2.fq.gz
   slidesort cluster -d 3 reads.fq.gz --forest forest.tsv --newick trees.nwk)");
     add_common_options(command, options->common);
-    add_distance_options(command, options->search);
+    add_distance_options(command, options->search, options->common.read);
     add_choice(command, "--method", options->options.method, kMethods,
                "single (default) gives connected components; directional follows UMI-tools; "
                "message-passing and sphere follow starcode")
@@ -201,7 +201,10 @@ Examples:
     add_file(command, "--newick", options->files.newick, "Write a dendrogram for each cluster")
         ->group("Output");
     if (processes.is_single()) add_shard_and_merge_options(command, *options);
-    command.callback([options, &command, &processes] { run(*options, command, processes); });
+    command.callback([options, &command, &processes] {
+        settle_distance_options(command, options->search, options->common.read);
+        run(*options, command, processes);
+    });
 }
 
 }  // namespace slidesort::cli

@@ -52,7 +52,7 @@ Examples:
              add_decimal(
                  command, "--min-coverage", options.min_coverage, 0, 1,
                  "The least length of a member, as a share of its representative's (default: 0)"),
-             add_unknown_option(command, options.unknown),
+             add_unknown_option(command, options.unknown, false),
              add_choice<NrFilter>(command, "--filter", options.filter,
                                   {{"blocks", NrFilter::blocks},
                                    {"kmers", NrFilter::kmers},

@@ -146,19 +146,22 @@ ReadOptions with_samples(ReadOptions read, bool wanted) {
     return read;
 }
 
-CLI::Option* add_unknown_option(CLI::App& command, Unknown& unknown) {
-    return add_choice<Unknown>(
-        command, "--unknown", unknown,
-        {{"literal", Unknown::literal}, {"mismatch", Unknown::mismatch}, {"skip", Unknown::skip}},
-        "Letters such as N match themselves (default), match nothing, or "
-        "leave their record out");
+CLI::Option* add_unknown_option(CLI::App& command, Unknown& unknown, bool wildcards) {
+    Choices<Unknown> choices{
+        {"literal", Unknown::literal}, {"mismatch", Unknown::mismatch}, {"skip", Unknown::skip}};
+    if (wildcards) choices.emplace_back("wildcard", Unknown::wildcard);
+    return add_choice(
+        command, "--unknown", unknown, choices,
+        fmt::format("Letters such as N match themselves (default), match nothing, {}",
+                    wildcards ? "leave their record out, or match the letters that they stand for"
+                              : "or leave their record out"));
 }
 
-void add_distance_options(CLI::App& command, PairOptions& options) {
+void add_distance_options(CLI::App& command, PairOptions& options, ReadOptions& read) {
     DistanceModel& model = options.model;
     for (CLI::Option* option : {
              add_number(command, "-d,--distance", options.max_distance, 0, kMaxDistance,
-                        "The greatest distance of a pair (default: 1)"),
+                        "The greatest distance of a pair (default: 1, or 20 for TCRdist)"),
              command
                  .add_option_function<std::string>(
                      "-e,--error-rate",
@@ -169,17 +172,27 @@ void add_distance_options(CLI::App& command, PairOptions& options) {
                      "Limit a pair's distance to this times its longer length, rounded down; it "
                      "replaces the default -d")
                  ->type_name("X"),
-             add_choice<Metric>(
-                 command, "--metric", model.metric,
-                 {{"edit", Metric::edit}, {"hamming", Metric::hamming}},
-                 "Levenshtein (default), or Hamming, which pairs only equal lengths"),
+             add_choice<Metric>(command, "--metric", model.metric,
+                                {{"edit", Metric::edit},
+                                 {"hamming", Metric::hamming},
+                                 {"tcrdist", Metric::tcrdist}},
+                                "Levenshtein (default); Hamming, which pairs only equal lengths; "
+                                "or TCRdist, for CDR3s"),
+             command.add_flag("--aligned", read.aligned,
+                              "The input is an alignment: gaps stay, as unknown letters, and the "
+                              "metric is hamming"),
              add_number(command, "--mismatch", model.mismatch, 1, kAnyNumber,
                         "The cost of a substitution (default: 1)"),
              add_number(command, "--gap-open", model.gap_open, 0, kAnyNumber,
                         "The cost of starting a gap (default: 0)"),
              add_number(command, "--gap-extend", model.gap_extend, 1, kAnyNumber,
-                        "The cost of each letter of a gap (default: 1)"),
-             add_unknown_option(command, model.unknown),
+                        "The cost of each letter of a gap (default: 1, or 4 for TCRdist)"),
+             add_choice<GapPosition>(
+                 command, "--gap-position", model.gap_position,
+                 {{"fixed", GapPosition::fixed}, {"best", GapPosition::best}},
+                 "For TCRdist: place the gap as scirpy does (default), or where it costs least, as "
+                 "tcrdist3 does"),
+             add_unknown_option(command, model.unknown, true),
              command.add_flag(
                  "--both-strands", model.both_strands,
                  "Also compare with the reverse complement, and keep the lower distance"),
@@ -189,6 +202,27 @@ void add_distance_options(CLI::App& command, PairOptions& options) {
          }) {
         option->group("Distance");
     }
+}
+
+void settle_distance_options(const CLI::App& command, PairOptions& options,
+                             const ReadOptions& read) {
+    DistanceModel& model = options.model;
+    const auto given = [&](const std::string& name) { return command.count(name) > 0; };
+    if (read.aligned) {
+        if ((given("--metric") && model.metric != Metric::hamming) || model.both_strands)
+            throw OptionError(
+                "--aligned compares columns, so by --metric hamming and on one strand");
+        model.metric = Metric::hamming;
+    }
+    if (model.metric != Metric::tcrdist) {
+        if (given("--gap-position")) throw OptionError("--gap-position needs --metric tcrdist");
+        return;
+    }
+    if (given("--mismatch") || given("--gap-open"))
+        throw OptionError(
+            "--metric tcrdist has its own costs, and of those only --gap-extend can be set");
+    if (!given("--gap-extend")) model.gap_extend = kTcrdist.gap_extend;
+    if (!given("--distance") && !given("--error-rate")) options.max_distance = kTcrdistDistance;
 }
 
 CLI::Option* add_shard_option(CLI::App& command, Shard& shard, const std::string& help) {

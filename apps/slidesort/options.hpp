@@ -35,8 +35,11 @@ void add_group_options(CLI::App& command, ReadOptions& read);
 CLI::Option* add_sample_column_option(CLI::App& command, ReadOptions& read);
 // Throws OptionError if there is a sample column, but no output that wants samples.
 ReadOptions with_samples(ReadOptions read, bool wanted);
-CLI::Option* add_unknown_option(CLI::App& command, Unknown& unknown);
-void add_distance_options(CLI::App& command, PairOptions& options);
+CLI::Option* add_unknown_option(CLI::App& command, Unknown& unknown, bool wildcards);
+void add_distance_options(CLI::App& command, PairOptions& options, ReadOptions& read);
+// Once those are parsed: sets the defaults that follow from --metric and --aligned.
+void settle_distance_options(const CLI::App& command, PairOptions& options,
+                             const ReadOptions& read);
 CLI::Option* add_shard_option(CLI::App& command, Shard& shard, const std::string& help);
 
 // Silences every process but the root. Throws OptionError if several would read standard input.

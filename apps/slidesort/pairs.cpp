@@ -142,9 +142,11 @@ Examples:
   slidesort pairs --metric hamming --against whitelist.txt --nearest barcodes.fq.gz
   slidesort pairs -d 1 --column junction_aa --ids sequence rearrangements.tsv
   slidesort pairs --column junction_aa --group-by-gene v_call --format samples *.tsv
+  slidesort pairs --metric tcrdist --column cdr3_a_aa --column cdr3_b_aa clones.csv
+  slidesort pairs --aligned --unknown wildcard -d 2 genomes.fa.zst
   zcat reads.fa.gz | slidesort pairs -d 2 --both-strands --cigar --sorted -)");
     add_common_options(command, options->common);
-    add_distance_options(command, options->search);
+    add_distance_options(command, options->search, options->common.read);
     CLI::Option* against =
         command
             .add_option_function<std::string>(
@@ -186,7 +188,10 @@ Examples:
     if (processes.is_single())
         add_shard_option(command, options->search.shard, "Search only shard I of N, counted from 1")
             ->group("Pairs");
-    command.callback([options, &processes] { PairsRun(*options, processes).run(); });
+    command.callback([options, &command, &processes] {
+        settle_distance_options(command, options->search, options->common.read);
+        PairsRun(*options, processes).run();
+    });
 }
 
 }  // namespace slidesort::cli

@@ -8,6 +8,7 @@
 #include <cstring>
 #include <string_view>
 
+#include "engine/sequence/letter_costs.hpp"
 #include "engine/sequence/strands.hpp"
 
 namespace slidesort::detail {
@@ -29,6 +30,17 @@ struct TextPair {
     const char* target;
     std::int32_t query_length;
     std::int32_t target_length;
+};
+
+// The letters are codes, which match as a model says.
+struct CodePair : TextPair {
+    [[nodiscard]] std::int32_t equal_run(std::int32_t i, std::int32_t j, std::int32_t most) const {
+        std::int32_t run = 0;
+        while (run < most && costs(query[i + run], target[j + run]) == 0) ++run;
+        return run;
+    }
+
+    const LetterCosts& costs;
 };
 
 // Compares 64 letters at a step.

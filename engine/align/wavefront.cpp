@@ -158,9 +158,11 @@ std::optional<Wavefront::Result> Wavefront::align(const Letters& letters, Ends e
 
 using MaybeAligned = std::optional<Wavefront::Result>;
 template MaybeAligned Wavefront::distance(const TextPair&, Ends, std::int32_t);
+template MaybeAligned Wavefront::distance(const CodePair&, Ends, std::int32_t);
 template MaybeAligned Wavefront::distance(const StrandPair&, Ends, std::int32_t);
 template MaybeAligned Wavefront::distance(const RowPair&, Ends, std::int32_t);
 template MaybeAligned Wavefront::align(const TextPair&, Ends, std::int32_t, Cigar&);
+template MaybeAligned Wavefront::align(const CodePair&, Ends, std::int32_t, Cigar&);
 template MaybeAligned Wavefront::align(const StrandPair&, Ends, std::int32_t, Cigar&);
 
 }  // namespace slidesort::detail

@@ -158,7 +158,7 @@ private:
 
 Clusters find_clusters(const Sequences& sequences, const ClusterOptions& options) {
     const detail::Model model(options.model, options.max_distance, sequences.store().longest());
-    detail::check_strands(model, sequences.alphabet(), sequences.store());
+    detail::check_model(model, sequences.alphabet(), sequences.store());
     if (!(options.ratio >= 1 && options.ratio <= 1e9))
         throw OptionError("the ratio must be from 1 to 1,000,000,000");
     if (options.by_centre && options.method != ClusterMethod::sphere)

@@ -7,7 +7,7 @@
 
 #include "engine/group/hash.hpp"
 #include "engine/seed/diagonal_counter.hpp"
-#include "engine/sequence/letters.hpp"
+#include "engine/sequence/letter_costs.hpp"
 #include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {

@@ -41,6 +41,8 @@ void collect_clusters(Runtime& runtime, const Store& store, const Ranked& ranked
 Clusters remove_redundancy(const Sequences& sequences, const NrOptions& options,
                            const NrTuning& tuning) {
     require_plain_records(sequences.store(), "nr");
+    if (options.unknown == Unknown::wildcard)
+        throw OptionError("nr takes no wildcards; pairs and cluster do");
     Clusters clusters;
     run_phases(options.execution, clusters.stats, [&](Runtime& runtime, PhaseClock& clock) {
         const Ranked ranked(runtime, sequences.store(), options);

@@ -4,7 +4,7 @@
 
 #include "engine/align/letter_pairs.hpp"
 #include "engine/seed/kmers.hpp"
-#include "engine/sequence/letters.hpp"
+#include "engine/sequence/letter_costs.hpp"
 #include "engine/sequence/order.hpp"
 #include "engine/sequence/rows.hpp"
 
@@ -15,12 +15,6 @@ Fraction checked_coverage(double coverage) {
     if (!(coverage >= 0 && coverage <= 1))
         throw OptionError("the minimum coverage must be from 0 to 1");
     return Fraction(coverage);
-}
-
-std::uint32_t known_codes(Alphabet alphabet) {
-    std::uint32_t codes = 0;
-    for (const char letter : known_letters(alphabet)) codes |= 1U << code_of(letter);
-    return codes;
 }
 
 }  // namespace
@@ -41,7 +35,7 @@ Ranked::Ranked(Runtime& runtime, const Store& store, const NrOptions& options)
     : kernels_(runtime.kernels()),
       error_rate_(error_rate(options.identity)),
       min_coverage_(checked_coverage(options.min_coverage)),
-      matching_codes_(options.unknown == Unknown::mismatch ? known_codes(store.alphabet()) : ~0U),
+      matching_codes_(options.unknown == Unknown::mismatch ? known_set(store.alphabet()) : ~0U),
       dna_(store.alphabet() == Alphabet::dna),
       both_strands_(dna_ && options.both_strands),
       existing_(static_cast<std::uint32_t>(options.existing)),

@@ -88,6 +88,7 @@ PairStats search_overlaps(const Sequences& reads, const OverlapOptions& options,
                           const SeedTuning& tuning, bool cigars,
                           const std::function<void(Runtime&, const OverlapsOf&)>& deliver) {
     require_plain_records(reads.store(), "overlap");
+    if (options.metric == Metric::tcrdist) throw OptionError("overlaps have no TCRdist");
     if (options.both_strands) require_dna(reads.alphabet());
     const ReadShard shard(options.shard);
     PairStats stats;

@@ -24,21 +24,26 @@ class Aligner {
 public:
     Aligner(Alphabet alphabet, const Model& model);
 
-    // The sum over the parts, or nothing if that is above the limit or their numbers differ.
+    // The sum over the parts, or nothing if that is above the limit or their numbers differ. Not
+    // for TCRdist, which the search measures itself.
     std::optional<std::uint32_t> distance(RecordInParts first, RecordInParts second,
-                                          std::uint32_t limit);
+                                          std::uint32_t limit, bool reverse = false);
     // Of a pair of these collections. Valid until the next call. Throws Error if the pair is not
     // within its stated distance.
     std::string_view cigar(const Store& first, const Store& second, const Pair& pair);
 
 private:
     void load(Record first, Record second, bool reverse);
+    [[nodiscard]] CodePair part_of(Cuts query, Cuts target, std::size_t part) const;
+    // These fill cigar_. The second returns the cost, unless that is above the limit.
     bool align_without_gaps(std::int32_t distance);
+    std::optional<std::int32_t> align_part(const CodePair& letters, std::int32_t limit);
 
     Alphabet alphabet_;
     Model model_;
+    const LetterCosts& costs_;
     Wavefront wavefront_;
-    std::string query_;
+    std::string query_;  // as codes
     std::string target_;
     Cigar cigar_;
     std::string text_;

@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "engine/pairs/link.hpp"
-#include "engine/pairs/node.hpp"
 
 namespace slidesort::detail {
 
@@ -29,10 +28,9 @@ public:
         const std::vector<std::uint32_t>& keys = keys_[&set.store() == &first_ ? 0 : 1];
         return keys.empty() ? set.group(id) : keys[set.group(id)];
     }
-    [[nodiscard]] bool comparable(const Root& root, std::uint32_t left_id,
+    [[nodiscard]] bool comparable(LinkSets sides, std::uint32_t left_id,
                                   std::uint32_t right_id) const {
-        const Distinct& left = *root.left.sequences;
-        const Distinct& right = *root.right.sequences;
+        const auto& [left, right] = sides;
         return key(left, left_id) == key(right, right_id) &&
                (!overlapping_ || share_genes(left.store().groups.text(left.group(left_id)),
                                              right.store().groups.text(right.group(right_id))));

@@ -26,6 +26,9 @@ std::uint64_t least_memory(const Request& request, unsigned threads) {
     constexpr std::uint64_t kPerThreadAndLetter = 64;
     // A pass should hold at least an eighth of the rows, which in DNA take a byte for 4 letters.
     constexpr std::uint64_t kLettersPerByte = 32;
+    // A long alignment has no rows, and takes this much for each column.
+    constexpr std::uint64_t kPerColumn = 12;
+    if (request.first.patched()) return threads * kPerThread + kPerColumn * request.first.longest();
     const std::uint64_t longest = std::max(request.first.longest(), request.second.longest());
     return threads * (kPerThread + kPerThreadAndLetter * longest) +
            (request.first.letters() + request.second.letters()) / kLettersPerByte +

@@ -5,6 +5,7 @@
 #include <functional>
 #include <span>
 
+#include "engine/group/union_find.hpp"
 #include "engine/sequence/distinct.hpp"
 
 namespace slidesort::detail {
@@ -17,9 +18,23 @@ struct Link {
     bool reverse;
 };
 static_assert(kMaxDistance < UINT16_MAX, "a link holds any distance, and one more");
+inline constexpr std::uint32_t kRejected = kMaxDistance + 1;
 
 // Called from several threads at once. It must isolate any parallel work of its own.
 using LinkSink = std::function<void(std::span<const Link>)>;
+
+// Who takes the links, and which of them it needs.
+struct LinkConsumer {
+    LinkSink sink;
+    // Whether a sequence with several records is linked with itself.
+    bool copies = true;
+    // If set, sequences that are connected in it need no link.
+    UnionFind* joined = nullptr;
+    // Within one collection only.
+    Shard shard{};
+    // Of the whole job, for the progress meter.
+    double share = 1;
+};
 
 // The collections that a link's ids refer to: the same object in a search within one.
 struct LinkSets {

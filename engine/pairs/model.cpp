@@ -6,6 +6,8 @@
 
 #include <slidesort/error.hpp>
 
+#include "engine/align/tcrdist.hpp"
+
 namespace slidesort::detail {
 
 Model::Model(const DistanceModel& model, unsigned max_distance,
@@ -31,6 +33,13 @@ Model::Model(const DistanceModel& model, unsigned max_distance,
     if (model.mismatch == 0 || model.gap_extend == 0) {
         throw OptionError("the mismatch and gap-extend costs must be at least 1");
     }
+    if (model.metric == Metric::tcrdist && (model.mismatch != 1 || model.gap_open != 0)) {
+        throw OptionError(
+            "TCRdist has its own costs of substitutions, and none for opening a gap; only the "
+            "gap-extend cost can be set");
+    }
+    if (model.metric != Metric::tcrdist && model.gap_position != GapPosition::fixed)
+        throw OptionError("only TCRdist has a gap position");
     // All costs above the distance are alike, and capping them keeps sums small.
     const auto capped = [&](unsigned cost) { return std::min(cost, max_distance + 1); };
     const unsigned gap_open = model.metric == Metric::hamming ? max_distance + 1 : model.gap_open;
@@ -49,6 +58,9 @@ kernels::Band Model::band(std::uint32_t shorter, std::uint32_t longer) const {
     auto [mismatch, open, extend, limit] = penalties(longer);
     if (uniform()) limit = mismatch * std::min(limit / mismatch, longer);
     const std::uint32_t difference = longer - shorter;
+    // Of the cores, in classes of amino acids.
+    if (model_.metric == Metric::tcrdist)
+        return {(limit - std::min(limit, difference * extend)) / kClassCost, 0, 0};
     kernels::Band band;
     for (std::uint32_t stray = 0; stray <= shorter; ++stray) {
         const std::uint32_t gap_letters = difference + 2 * stray;

@@ -8,6 +8,7 @@
 #include <slidesort/pairs.hpp>
 
 #include "engine/align/fraction.hpp"
+#include "engine/sequence/letter_costs.hpp"
 #include "kernels/kernels.hpp"
 
 namespace slidesort::detail {
@@ -27,6 +28,11 @@ public:
         if (rate_) own.limit = std::min(own.limit, rate_->floor_of(longer));
         return own;
     }
+    [[nodiscard]] const LetterCosts& letter_costs(Alphabet alphabet) const {
+        return LetterCosts::of(alphabet, model_);
+    }
+    [[nodiscard]] Metric metric() const { return model_.metric; }
+    [[nodiscard]] GapPosition gap_position() const { return model_.gap_position; }
     [[nodiscard]] Unknown unknown() const { return model_.unknown; }
     [[nodiscard]] bool both_strands() const { return model_.both_strands; }
 

@@ -25,14 +25,35 @@ struct ClassRef {
     }
 };
 
-// All pairs between two length classes, the left one being no longer than the right.
+// Rows of one length that stand in for those of a root's classes. The root's band holds for them.
+class RootView {
+public:
+    RootView() = default;
+    RootView(const RootView&) = delete;
+    RootView& operator=(const RootView&) = delete;
+    virtual ~RootView() = default;
+
+    [[nodiscard]] virtual std::uint32_t length() const = 0;
+    // Sets each pair's distance, to any above the limit if another root is to report the pair.
+    virtual void measure(std::span<kernels::Candidate> pairs) const = 0;
+};
+
+// All pairs between two length classes. Without a view, the left one is no longer than the right.
 struct Root {
     ClassRef left;
     ClassRef right;
     kernels::Band band;
     bool reversed;  // the right rows are reverse complements
     bool swapped;   // the right class holds each pair's first sequence
+    const RootView* view = nullptr;
 
+    // Of the rows that the tree splits.
+    [[nodiscard]] std::uint32_t left_length() const {
+        return view != nullptr ? view->length() : left.length();
+    }
+    [[nodiscard]] std::uint32_t right_length() const {
+        return view != nullptr ? view->length() : right.length();
+    }
     // Within one class each pair would turn up both ways round; only left < right is kept.
     [[nodiscard]] bool ordered() const { return left.length_class == right.length_class; }
     [[nodiscard]] kernels::Rows left_rows() const { return left.rows(); }
@@ -63,7 +84,7 @@ struct Offsets {
 // length.
 inline Offsets offsets_for(const Root& root, std::uint32_t errors) {
     const auto length_difference =
-        static_cast<std::int32_t>(root.right.length() - root.left.length());
+        static_cast<std::int32_t>(root.right_length() - root.left_length());
     const auto after = static_cast<std::int32_t>(errors);
     const auto before = static_cast<std::int32_t>(root.band.errors - errors);
     return {std::max({root.band.low, -before, length_difference - after}),
@@ -74,7 +95,7 @@ inline Offsets offsets_for(const Root& root, std::uint32_t errors) {
 inline Offsets offsets_for(const Root& root, const Block& block) {
     const Offsets all = offsets_for(root, block.errors);
     return {std::max(all.low, -static_cast<std::int32_t>(block.begin)),
-            std::min(all.high, static_cast<std::int32_t>(root.right.length() - block.end))};
+            std::min(all.high, static_cast<std::int32_t>(root.right_length() - block.end))};
 }
 
 // An occurrence list: contiguous rows, and their ascending row numbers in their class.

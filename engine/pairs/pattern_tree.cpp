@@ -4,12 +4,15 @@
 #include <numeric>
 
 #include "engine/pairs/anchor_search.hpp"
+#include "engine/pairs/core_walk.hpp"
 #include "engine/pairs/field_search.hpp"
 #include "engine/pairs/group_walk.hpp"
 #include "engine/pairs/index_walk.hpp"
 #include "engine/pairs/method_plan.hpp"
 #include "engine/pairs/roots.hpp"
 #include "engine/pairs/shard.hpp"
+#include "engine/pairs/spellings.hpp"
+#include "engine/pairs/variant_search.hpp"
 #include "engine/pairs/walk.hpp"
 
 namespace slidesort::detail {
@@ -104,16 +107,7 @@ public:
         });
     }
 
-    void finish(PairStats& stats) {
-        for_each_local(runtime_, workers_, [](Worker& worker) { worker.verifier.flush(); });
-        ++stats.passes;
-        for (const Worker& worker : workers_) {
-            stats.nodes += worker.nodes;
-            stats.candidates += static_cast<std::uint64_t>(worker.candidates);
-            stats.verified += worker.verifier.verified();
-            stats.chain_length = std::max(stats.chain_length, worker.depth);
-        }
-    }
+    void finish(PairStats& stats) { finish_workers(runtime_, workers_, stats); }
 
 private:
     [[nodiscard]] double share_of(std::span<const Root> roots) const {
@@ -143,7 +137,8 @@ private:
     void walk(const Root& root) {
         const double share = share_of({&root, 1});
         if (consumer_.copies) link_copies(runtime_, workers_, root, consumer_.shard);
-        if (root.band.errors == 0 && root.ordered() && !root.reversed && !grouping_.overlapping()) {
+        if (root.band.errors == 0 && root.ordered() && !root.reversed && !grouping_.overlapping() &&
+            !root.left.sequences->spelled()) {
             runtime_.advance(share);  // distinct sequences differ
             return;
         }
@@ -171,11 +166,8 @@ private:
     PerThread<Worker> workers_;
 };
 
-}  // namespace
-
-void walk_pattern_tree(Runtime& runtime, LinkSets sets, const Model& model, const Tuning& tuning,
-                       const LinkConsumer& consumer, PairStats& stats,
-                       const ReferenceIndex* index) {
+void walk_rows(const SearchJob& job, const ReferenceIndex* index) {
+    const auto& [runtime, sets, model, tuning, consumer, stats] = job;
     const std::vector<Root> all = list_roots(sets.first, sets.second, model);
     const Grouping grouping(runtime, sets);
     RootSearch search(runtime, model, tuning, grouping, consumer, all);
@@ -195,6 +187,26 @@ void walk_pattern_tree(Runtime& runtime, LinkSets sets, const Model& model, cons
         index != nullptr && tuning.chain_length == 0 ? search.by_index(roots, *index) : roots;
     search.by_splitting(unindexed);
     search.finish(stats);
+}
+
+}  // namespace
+
+void walk_pattern_tree(Runtime& runtime, LinkSets sets, const Model& model, const Tuning& tuning,
+                       const LinkConsumer& consumer, PairStats& stats,
+                       const ReferenceIndex* index) {
+    const SearchJob job{runtime, sets, model, tuning, consumer, stats};
+    if (sets.first.store().patched() || sets.second.store().patched()) {
+        search_variants(job);
+    } else if (model.metric() == Metric::tcrdist) {
+        walk_cores(job);
+    } else if (model.unknown() == Unknown::wildcard) {
+        walk_spellings(job, [&](const SearchJob& spelled) {
+            walk_rows(spelled, &spelled.sets.second == &sets.second ? index : nullptr);
+        });
+    } else {
+        walk_rows(job, index);
+    }
+    ++stats.passes;
 }
 
 }  // namespace slidesort::detail

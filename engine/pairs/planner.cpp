@@ -48,7 +48,7 @@ Block grid_block(std::uint64_t index, std::uint64_t grid, std::uint64_t length,
 }
 
 double cost_per_pair(const kernels::KernelSet& kernels, const Root& root) {
-    const kernels::Rows left = root.left_rows();
+    const kernels::Rows left{nullptr, root.left_length(), root.left_rows().planes};
     const bool whole_words = left.length > 32 || kernels.vector_bytes == 8;
     const auto bytes = static_cast<double>(whole_words ? 8 * ((left.length + std::size_t{63}) / 64)
                                                        : kernels::plane_bytes(left.length));
@@ -75,7 +75,7 @@ Planner::Planner(const kernels::KernelSet& kernels, const Root& root, const Tuni
         least_fixed_cost_ = chains_.back() * pair_cost_ * tuning.least_pairs_per_list;
         least_row_cost_ = 0;
     } else {
-        const std::uint32_t letters = std::min(root.left.length(), kPlannedLetters);
+        const std::uint32_t letters = std::min(root.left_length(), kPlannedLetters);
         least_fixed_cost_ = (kPlanCost + kPlanCostPerLetter * letters) * tuning.split_cost_factor;
         least_row_cost_ =
             kRowCost * (1 + std::min(root.band.errors, 2U)) * tuning.split_cost_factor;

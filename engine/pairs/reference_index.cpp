@@ -33,8 +33,10 @@ bool has_few_queries(const Root& root) {
 
 ReferenceIndex::ReferenceIndex(Runtime& runtime, const Distinct& reference, const Model& model)
     : reference_(reference), blocks_(2 * reference.classes().size()) {
-    // A root with groups is split by those first.
-    if (!reference.store().group_columns.empty()) return;
+    // A root with groups is split by those first, and the others search no rows of the reference.
+    if (!reference.store().group_columns.empty() || reference.store().patched() ||
+        model.metric() == Metric::tcrdist)
+        return;
     // The reference is reversed only where it is the longer.
     const bool reversed_too = model.both_strands() && model.max_length_difference(kMaxLetters) > 0;
     runtime.for_each(blocks_.size(), [&](std::size_t place) {

@@ -1,11 +1,27 @@
 #include "engine/pairs/request.hpp"
 
+#include <fmt/format.h>
+
 #include <slidesort/error.hpp>
 
 #include "engine/pairs/grouping.hpp"
 #include "engine/pairs/shard.hpp"
 
 namespace slidesort::detail {
+namespace {
+
+void check_columns(const Store& first, const Store& second) {
+    if (first.aligned != second.aligned)
+        throw OptionError("an alignment is compared only with another alignment");
+    if (!first.aligned || first.letters() == 0 || second.letters() == 0 ||
+        first.longest() == second.longest())
+        return;
+    throw Error(fmt::format("{}: the record has {} columns, but the other alignment has {}, at {}",
+                            first.first_place, first.longest(), second.longest(),
+                            second.first_place));
+}
+
+}  // namespace
 
 Request::Request(const Sequences& sequences, PairOptions given, const Tuning& tuned)
     : options(std::move(given)),
@@ -25,12 +41,20 @@ Request::Request(const Sequences& sequences, PairOptions given, const Tuning& tu
     if (options.nearest && !two_collections)
         throw OptionError("'nearest' needs 'against' or 'index'");
     if (options.index != nullptr) options.index->prepared().check(options);
-    check_strands(model, alphabet, first);
-    check_strands(model, alphabet, second);
+    check_model(model, alphabet, first);
+    check_model(model, alphabet, second);
     check_groups(first, second);
+    check_columns(first, second);
 }
 
-void check_strands(const Model& model, Alphabet alphabet, const Store& store) {
+void check_model(const Model& model, Alphabet alphabet, const Store& store) {
+    if (store.aligned && (model.metric() != Metric::hamming || model.both_strands()))
+        throw OptionError("an alignment is compared by the metric hamming, on one strand");
+    if (model.metric() == Metric::tcrdist && alphabet == Alphabet::dna && store.letters() > 0) {
+        throw OptionError(
+            "TCRdist compares the amino acids of CDR3s, and these sequences are DNA; give their "
+            "translation, or --alphabet protein if they are peptides");
+    }
     if (!model.both_strands()) return;
     require_dna(alphabet);
     if (!store.cuts.empty())

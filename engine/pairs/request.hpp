@@ -21,8 +21,8 @@ inline const Sequences& second_collection(const Sequences& sequences, const Pair
     return reference_of(options) != nullptr ? *reference_of(options) : sequences;
 }
 
-// Throws OptionError if the model has both strands, and these records have not.
-void check_strands(const Model& model, Alphabet alphabet, const Store& store);
+// Throws OptionError if the model does not apply to these records.
+void check_model(const Model& model, Alphabet alphabet, const Store& store);
 
 struct Request {
     // Throws OptionError for options that are out of range or contradict each other.

@@ -16,6 +16,8 @@ struct Tuning {
     float anchor_cost_factor = 1;
     // A round of `nearest` is added if it costs this many times less than the next. Tests lower it.
     float least_round_saving = 2;
+    // The most rows that may spell out one sequence's wildcards. 0 leaves that to the data.
+    unsigned most_spellings = 0;
     // Tests lower this, so that a few records take several passes under a memory limit.
     unsigned most_records_in_pass = ~0U;
 };

@@ -11,7 +11,9 @@ using kernels::Candidate;
 
 // Rows with all their planes are made for this many pairs at a time: one vector of the widest.
 constexpr std::size_t kLetterBatch = 32;
-constexpr std::uint32_t kRejected = kMaxDistance + 1;
+// Under Unknown::mismatch, unknown letters become one of these on each side, and so match nothing.
+constexpr std::uint8_t kUnknownLeft = code_of('?');
+constexpr std::uint8_t kUnknownRight = kNoLetter;
 
 std::span<Candidate> keep_within(std::span<Candidate> pairs, std::uint32_t limit) {
     std::size_t kept = 0;
@@ -70,8 +72,8 @@ Verifier::Candidates Verifier::drop_other_groups(Candidates pairs) const {
     std::size_t kept = 0;
     for (const Candidate pair : pairs) {
         pairs[kept] = pair;
-        kept += grouping_.comparable(*root_, root_->left.id_of(pair.left),
-                                     root_->right.id_of(pair.right))
+        kept += grouping_.comparable({*root_->left.sequences, *root_->right.sequences},
+                                     root_->left.id_of(pair.left), root_->right.id_of(pair.right))
                     ? 1
                     : 0;
     }
@@ -171,14 +173,8 @@ void Verifier::measure_parts(Candidates pairs, std::size_t exact_rows) {
     }
 }
 
-void Verifier::flush() {
-    Candidates pairs(candidates_.data(), std::exchange(buffer_.next, candidates_.data()));
-    // The sieve sees only pairs with equal keys.
-    if (grouping_.active() && (!sieved_ || grouping_.overlapping()))
-        pairs = drop_other_groups(pairs);
-    if (consumer_.joined != nullptr && !pairs.empty()) pairs = drop_connected(pairs);
-    if (pairs.empty()) return;
-    verified_ += pairs.size();
+// Returns those that may be within the limit.
+Verifier::Candidates Verifier::measure(Candidates pairs) {
     const Root& root = *root_;
     const kernels::Rows left = root.left_rows();
     const kernels::Rows right = root.right_rows();
@@ -208,8 +204,28 @@ void Verifier::flush() {
     if (model_.both_strands()) drop_worse_strand(pairs, exact_rows);
     if (!root.left.sequences->store().cuts.empty() || !root.right.sequences->store().cuts.empty())
         measure_parts(pairs, exact_rows);
+    return pairs;
+}
 
-    const std::uint32_t limit = model_.penalties(right.length).limit;
+void Verifier::flush() {
+    Candidates pairs(candidates_.data(), std::exchange(buffer_.next, candidates_.data()));
+    // The sieve sees only pairs with equal keys.
+    if (grouping_.active() && (!sieved_ || grouping_.overlapping()))
+        pairs = drop_other_groups(pairs);
+    if (consumer_.joined != nullptr && !pairs.empty()) pairs = drop_connected(pairs);
+    if (pairs.empty()) return;
+    verified_ += pairs.size();
+    const Root& root = *root_;
+    if (root.view != nullptr) {
+        root.view->measure(pairs);
+    } else {
+        pairs = measure(pairs);
+    }
+
+    const std::uint32_t left_first = root.left.id_of(0);
+    const std::uint32_t right_first = root.right.id_of(0);
+    const std::uint32_t limit =
+        model_.penalties(std::max(root.left.length(), root.right.length())).limit;
     const bool swapped = root.swapped;
     const bool reversed = root.reversed;
     std::size_t count = 0;

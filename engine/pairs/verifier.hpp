@@ -8,7 +8,6 @@
 
 #include <slidesort/pairs.hpp>
 
-#include "engine/group/union_find.hpp"
 #include "engine/pairs/aligner.hpp"
 #include "engine/pairs/grouping.hpp"
 #include "engine/pairs/link.hpp"
@@ -17,19 +16,6 @@
 #include "engine/runtime/runtime.hpp"
 
 namespace slidesort::detail {
-
-// Who takes the links, and which of them it needs.
-struct LinkConsumer {
-    LinkSink sink;
-    // Whether a sequence with several records is linked with itself.
-    bool copies = true;
-    // If set, sequences that are connected in it need no link.
-    UnionFind* joined = nullptr;
-    // Within one collection only.
-    Shard shard{};
-    // Of the whole job, for the progress meter.
-    double share = 1;
-};
 
 class Verifier {
 public:
@@ -55,6 +41,7 @@ private:
 
     [[nodiscard]] Candidates drop_connected(Candidates pairs) const;
     [[nodiscard]] Candidates drop_other_groups(Candidates pairs) const;
+    Candidates measure(Candidates pairs);
     void measure_rows(kernels::Rows left, kernels::Rows right, Candidates pairs) const;
     void measure_letters(bool reversed, Candidates pairs) const;
     void drop_worse_strand(Candidates pairs, std::size_t exact_rows) const;

@@ -30,6 +30,16 @@ RowList with_ids(Arena& arena, RowList side) {
 
 }  // namespace
 
+void finish_workers(Runtime& runtime, PerThread<Worker>& workers, PairStats& stats) {
+    for_each_local(runtime, workers, [](Worker& worker) { worker.verifier.flush(); });
+    for (const Worker& worker : workers) {
+        stats.nodes += worker.nodes;
+        stats.candidates += static_cast<std::uint64_t>(worker.candidates);
+        stats.verified += worker.verifier.verified();
+        stats.chain_length = std::max(stats.chain_length, worker.depth);
+    }
+}
+
 void Walk::visit(const Node& node, double share) {
     if (node.chain != nullptr && all_connected(node)) return;
     Worker& worker = workers_.local();

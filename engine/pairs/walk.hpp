@@ -32,6 +32,9 @@ struct Worker {
     unsigned depth = 0;
 };
 
+// Verifies what the workers still hold, and adds their counts.
+void finish_workers(Runtime& runtime, PerThread<Worker>& workers, PairStats& stats);
+
 class Walk {
 public:
     // `all_rows` counts both sides of every root of the search.

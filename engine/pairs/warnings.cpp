@@ -1,11 +1,14 @@
 // What a user should hear before a search.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 
 #include "engine/pairs/planner.hpp"
 #include "engine/pairs/request.hpp"
 #include "engine/pairs/roots.hpp"
+#include "engine/runtime/text.hpp"
+#include "engine/sequence/rows.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -65,6 +68,48 @@ std::optional<Warning> about_parts(const Request& request) {
                    fmt::format("{} and {} parts", *counts.begin(), *counts.rbegin())};
 }
 
+// The records of which more than half are blanks.
+std::vector<std::uint32_t> mostly_blank(Runtime& runtime, const Store& store, Alphabet alphabet) {
+    std::vector<std::vector<std::uint32_t>> by_part(store.parts().size());
+    runtime.for_each(by_part.size(), [&](std::size_t p) {
+        const Part& part = store.parts()[p];
+        for (std::uint32_t i = 0; (part.patched() || !part.upper.empty()) && i < part.count; ++i) {
+            if (2 * count_blanks({part, i}, alphabet) > part.letters.size(i))
+                by_part[p].push_back(part.first + i);
+        }
+    });
+    std::vector<std::uint32_t> records;
+    for (const std::vector<std::uint32_t>& own : by_part)
+        records.insert(records.end(), own.begin(), own.end());
+    return records;
+}
+
+std::optional<Warning> about_blanks(const Request& request) {
+    constexpr std::size_t kMostNamed = 10;
+    std::vector<std::string> names;
+    std::size_t count = 0;
+    Runtime runtime(request.options.execution, *request.kernels);
+    const auto add = [&](const Store& store, std::string_view of) {
+        for (const std::uint32_t record : mostly_blank(runtime, store, request.alphabet)) {
+            if (++count > kMostNamed) continue;
+            const std::string name = store[record].name();
+            names.push_back((name.empty() ? std::to_string(store.records_before + record + 1)
+                                          : in_quotes(name)) +
+                            std::string(of));
+        }
+    };
+    runtime.run([&] {
+        add(request.first, "");
+        if (request.two_collections) add(request.second, " of the reference");
+    });
+    if (count == 0) return std::nullopt;
+    return Warning{
+        "more than half of the letters are unknown; as wildcards they match nearly every sequence, "
+        "and can join unrelated clusters",
+        fmt::format("record{} {}{}", count > 1 ? "s" : "", fmt::join(names, ", "),
+                    count > kMostNamed ? fmt::format(" and {} more", count - kMostNamed) : "")};
+}
+
 std::optional<Warning> about_chain(const Request& request) {
     Planner::Forecast all;
     Runtime runtime(request.options.execution, *request.kernels);
@@ -95,8 +140,11 @@ std::vector<Warning> search_warnings(const Sequences& sequences, const PairOptio
     };
     if (options.model.metric == Metric::hamming) add(detail::about_lengths(request));
     add(detail::about_parts(request));
-    // Judging a chain takes the memory of an unlimited search.
-    if (options.chain_length > 0 && options.max_memory == 0) add(detail::about_chain(request));
+    if (options.model.unknown == Unknown::wildcard) add(detail::about_blanks(request));
+    // Judging a chain takes the memory of an unlimited search, and rows that the tree splits.
+    if (options.chain_length > 0 && options.max_memory == 0 &&
+        options.model.metric != Metric::tcrdist && !request.first.patched())
+        add(detail::about_chain(request));
     return warnings;
 }
 

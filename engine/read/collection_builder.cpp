@@ -50,6 +50,10 @@ void CollectionBuilder::append(CollectionBuilder later) {
 std::shared_ptr<Store> CollectionBuilder::build(Runtime& runtime, const ReadOptions& options) {
     const std::size_t count = batch_ends.empty() ? parts.size() : batch_ends.front();
     const auto end = parts.begin() + static_cast<std::ptrdiff_t>(count);
+    if (patches) {
+        const auto words = patches->copy_of_template(runtime);
+        std::for_each(parts.begin(), end, [&](Part& part) { part.template_words = words; });
+    }
     auto store = std::make_shared<Store>(
         std::vector<Part>(std::move_iterator(parts.begin()), std::move_iterator(end)),
         options.alphabet);
@@ -65,6 +69,8 @@ std::shared_ptr<Store> CollectionBuilder::build(Runtime& runtime, const ReadOpti
     store->group_columns = options.group_by;
     store->sources = one_kind(std::move(sources));
     store->mate_sources = one_kind(std::move(mate_sources));
+    store->aligned = options.aligned;
+    store->first_place = first_place;
     store->counts_end_names = options.abundance == Abundance::swarm;
     store->words_left_out = has(Diagnostic::missing_value) || has(Diagnostic::word);
     for (std::size_t i = 0; i < noted_.size(); ++i) {

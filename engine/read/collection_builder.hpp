@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "engine/read/diagnostics.hpp"
+#include "engine/read/patch_maker.hpp"
 #include "engine/runtime/runtime.hpp"
 #include "engine/sequence/store.hpp"
 
@@ -17,6 +18,10 @@ namespace slidesort::detail {
 
 class CollectionBuilder {
 public:
+    CollectionBuilder() = default;
+    explicit CollectionBuilder(const ReadOptions& options)
+        : patches(options.aligned ? std::make_unique<PatchMaker>() : nullptr) {}
+
     // Keeps location(line), such as "file:line", for each diagnostic that has none yet.
     void note(const Findings& findings, const std::function<std::string(std::uint64_t)>& location);
 
@@ -32,6 +37,10 @@ public:
     std::vector<Warning> warnings;
     std::vector<Source> sources;
     std::vector<Source> mate_sources;
+    // These are of an alignment alone.
+    std::unique_ptr<PatchMaker> patches;
+    std::size_t columns = 0;  // of its first record, before a region is cut
+    std::string first_place;
 
     // If set, the reader ends a batch after every ReadLimits::batch_bytes of text, and calls this.
     std::function<void()> take_batch;

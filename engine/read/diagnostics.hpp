@@ -37,7 +37,7 @@ enum class Diagnostic : std::uint8_t {
 
 // Indexed by Diagnostic. Braces stand for the text that was found.
 inline constexpr auto kDiagnosticMessages = std::to_array<std::string_view>({
-    "the alignment gaps '-' and '.' were dropped",
+    "the alignment gaps '-' and '.' were dropped; in pairs and cluster, --aligned keeps them",
     "empty records were left out; they keep their numbers",
     "records that are empty or say that their value is missing, such as {}, were left out; they "
     "keep their numbers",

@@ -163,6 +163,7 @@ private:
         text.drop_front(layout_.skipped_bytes);
         task.chunk.find_breaks(runtime_.kernels());
         parser_ = make_parser();
+        parser_->records.columns = collection_.columns;
         confirm_guess(task);
     }
 
@@ -245,13 +246,15 @@ private:
         const std::size_t first = collection_.take_batch ? end_batches(task.chunk) : 0;
         if (first > 0) task.start.reset();
         if (task.start) parser_->read_lines(task.chunk, 0, *task.start);
-        if (task.start && parser_->between_records()) {
-            parser_->finish();
+        const bool right = task.start && parser_->between_records();
+        if (right) parser_->finish();
+        if (right && task.parser->records.continue_from(parser_->records)) {
             task.place = retire_parser();
             std::swap(parser_, task.parser);
         } else {
             parser_->read_rest(task.chunk, task.start.value_or(first));
-            if (parser_->records.part.bytes() > kMaxUnpackedBytes) pack(*parser_, next_part());
+            const PartBuilder& held = parser_->records.part;
+            if (held.bytes() > kMaxUnpackedBytes && held.records() > 0) pack(*parser_, next_part());
         }
         if (!task.stream_error.empty())
             throw LineError(parser_->records.line + 1, task.stream_error);
@@ -299,11 +302,15 @@ private:
     }
 
     void pack(ChunkParser& parser, PartPlace place) {
-        *place.part = parser.records.part.pack(runtime_, place.named);
+        *place.part = parser.records.part.pack(runtime_, collection_.patches.get(), place.named);
         place.part->lines.base += place.lines_before;
     }
 
     void note_findings() {
+        if (collection_.columns == 0 && parser_->records.columns > 0) {
+            collection_.columns = parser_->records.columns;
+            collection_.first_place = location(parser_->records.first_line);
+        }
         collection_.note(parser_->records.findings,
                          [&](std::uint64_t line) { return location(line); });
     }

@@ -37,21 +37,31 @@ Sequences collect_records(std::span<const std::string_view> letters, const ReadO
     Runtime runtime(options.execution);
     std::shared_ptr<const Store> store;
     runtime.run([&] {
-        CollectionBuilder collection;
+        CollectionBuilder collection(options);
         collection.parts.resize(starts.size() - 1);
         std::vector<Findings> findings(collection.parts.size());
         PerThread<RecordBuilder> builders([&] { return RecordBuilder(runtime.memory(), options); });
-        runtime.for_each(collection.parts.size(), [&](std::size_t p) {
+        const auto make_part = [&](std::size_t p) {
             RecordBuilder& records = builders.local();
+            records.columns = collection.columns;
             try {
                 for (records.line = starts[p] + 1; records.line <= starts[p + 1]; ++records.line)
                     add(records, records.line - 1);
             } catch (const LineError& error) {
                 throw Error(fmt::format("record {}: {}", error.line(), error.what()));
             }
-            collection.parts[p] = records.part.pack(runtime);
+            collection.parts[p] = records.part.pack(runtime, collection.patches.get());
             findings[p] = std::exchange(records.findings, {});
-        });
+        };
+        // The first record of an alignment decides its length.
+        std::size_t made = 0;
+        while (options.aligned && collection.columns == 0 && made < collection.parts.size()) {
+            make_part(made++);
+            collection.columns = builders.local().columns;
+            collection.first_place = fmt::format("record {}", builders.local().first_line);
+        }
+        runtime.for_each(collection.parts.size() - made,
+                         [&](std::size_t p) { make_part(made + p); });
         for (const Findings& found : findings)
             collection.note(found,
                             [](std::uint64_t line) { return fmt::format("record {}", line); });
@@ -101,8 +111,10 @@ Sequences make_sequences(std::span<const std::string_view> letters, const ReadOp
     if (!options.group_by.empty() || !options.sample_column.empty())
         throw OptionError("groups and samples need a table");
     refuse_file_options(options);
-    const ReadOptions unnamed{
-        .alphabet = options.alphabet, .execution = options.execution, .region = options.region};
+    const ReadOptions unnamed{.alphabet = options.alphabet,
+                              .execution = options.execution,
+                              .region = options.region,
+                              .aligned = options.aligned};
     check_options(unnamed);
     return collect_records(letters, unnamed, [&](RecordBuilder& records, std::size_t i) {
         records.open();

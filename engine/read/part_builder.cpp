@@ -1,5 +1,8 @@
 #include "engine/read/part_builder.hpp"
 
+#include "engine/sequence/letters.hpp"
+#include "engine/sequence/patches.hpp"
+
 namespace slidesort::detail {
 namespace {
 
@@ -11,6 +14,17 @@ Buffer<std::uint64_t> lower_case_of(std::span<const char> text, Slabs& memory) {
     for (std::size_t i = 0; i < text.size(); ++i)
         bits[i / 64] |= std::uint64_t{is_lower(text[i]) ? 1U : 0U} << i % 64;
     return bits;
+}
+
+void pack_planes(Runtime& runtime, std::span<const char> text, Part& part) {
+    const std::size_t words = (text.size() + 63) / 64;
+    const Arena::Scope scope(runtime.arena());
+    const auto upper = runtime.arena().take<std::uint64_t>(3 * words);
+    part.low = runtime.slabs().array<std::uint64_t>(2 * words);
+    part.foreign_letters =
+        runtime.kernels().pack(text.data(), text.size(), part.low.data(), upper.data());
+    if (std::ranges::any_of(upper, std::identity()))
+        part.upper = runtime.slabs().copy<std::uint64_t>(upper);
 }
 
 }  // namespace
@@ -38,7 +52,7 @@ void PartBuilder::clear() {
     abundances_.clear();
 }
 
-Part PartBuilder::pack(Runtime& runtime, bool named) {
+Part PartBuilder::pack(Runtime& runtime, PatchMaker* patches, bool named) {
     Part part;
     if (records() == 0) return part;
     Slabs& memory = runtime.slabs();
@@ -55,14 +69,15 @@ Part PartBuilder::pack(Runtime& runtime, bool named) {
     lines_.clear();
 
     const std::span<const char> text = letters.closed();
-    const std::size_t words = (text.size() + 63) / 64;
-    const Arena::Scope scope(runtime.arena());
-    const auto upper = runtime.arena().take<std::uint64_t>(3 * words);
-    part.low = memory.array<std::uint64_t>(2 * words);
-    part.foreign_letters =
-        runtime.kernels().pack(text.data(), text.size(), part.low.data(), upper.data());
-    if (std::ranges::any_of(upper, std::identity())) part.upper = memory.copy<std::uint64_t>(upper);
-
+    if (patches != nullptr && part.letters.most >= kLeastPatchedColumns) {
+        patches->pack(runtime, text, part);
+    } else {
+        pack_planes(runtime, text, part);
+        if (patches != nullptr) {
+            part.neutral_letters = static_cast<std::uint64_t>(std::ranges::count_if(
+                text, [](char c) { return c == stand_in('-') || c == stand_in('?'); }));
+        }
+    }
     if (keep_headers_) part.lower_case = lower_case_of(text, memory);
 
     for (ColumnBuilder* column : {&letters, &names, &headers_}) column->drop_closed();

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <string_view>
 
+#include "engine/read/patch_maker.hpp"
 #include "engine/runtime/buffer.hpp"
 #include "engine/runtime/runtime.hpp"
 #include "engine/sequence/store.hpp"
@@ -88,8 +89,9 @@ public:
         return letters.bytes() + names.bytes() + headers_.bytes();
     }
 
-    // Moves the closed records into a Part. The open record stays here.
-    Part pack(Runtime& runtime, bool named = true);
+    // Moves the closed records into a Part. The open record stays here. Only an alignment has
+    // `patches`.
+    Part pack(Runtime& runtime, PatchMaker* patches, bool named = true);
     void clear();
 
     ColumnBuilder letters;

@@ -46,10 +46,11 @@ public:
     }
 
     // Returns the number of records in each. Pipes take turns, since one program may fill them in
-    // that order.
+    // that order, and so do the files of an alignment, which share its length and template.
     std::vector<std::size_t> read_all(CollectionBuilder& collection) const {
         std::vector<Result> results(files_.size());
-        if (files_.size() > 1 && total_ > 0 && runtime_.threads() > 1) read_side_by_side(results);
+        if (files_.size() > 1 && total_ > 0 && runtime_.threads() > 1 && !options_.aligned)
+            read_side_by_side(results);
         std::vector<std::size_t> records;
         for (std::size_t i = 0; i < files_.size(); ++i) {
             const std::uint64_t before = collection.records;
@@ -163,7 +164,7 @@ Sequences read_files(std::span<const std::filesystem::path> files, const ReadOpt
                      const ReadLimits& limits) {
     check_options(options);
     Runtime runtime(options.execution);
-    CollectionBuilder collection;
+    CollectionBuilder collection(options);
     std::vector<std::size_t> sizes;
     if (!options.mates.empty())
         sizes = read_with_mates(runtime, files, options, limits, collection);
@@ -186,7 +187,7 @@ void read_files(std::span<const std::filesystem::path> files, const ReadOptions&
     check_options(options);
     Runtime runtime(options.execution);
     runtime.run([&] {
-        CollectionBuilder collection;
+        CollectionBuilder collection(options);
         ReadOptions batches = options;
         collection.take_batch = [&] {
             const std::shared_ptr<Store> store = collection.build(runtime, batches);

@@ -29,6 +29,9 @@ void check_options(const ReadOptions& options) {
         throw OptionError("the reference's group columns must be as many as the input's");
     if (!options.mates.empty() && !options.column.empty())
         throw OptionError("mates are files of reads; in a table, give each part's column");
+    if (options.aligned && !(options.mates.empty() && options.more_columns.empty() &&
+                             options.more_against_columns.empty()))
+        throw OptionError("a record of an alignment has one part, so no mate or further column");
     if (options.abundance != Abundance::automatic && !options.count_column.empty())
         throw OptionError("a count column needs the automatic abundance");
     const auto [first, last] = options.region;

@@ -46,6 +46,29 @@ std::size_t copy_letters(std::string_view text, char* out) {
     return copied;
 }
 
+// The same for letters, gaps and '?', in loops that the compiler makes vectors of.
+std::size_t copy_columns(std::string_view text, char* __restrict out) {
+    const auto copy = [&](std::size_t from, std::size_t size) {
+        std::uint8_t others = 0;
+        for (std::size_t at = from; at < from + size; ++at) {
+            const auto c = static_cast<std::uint8_t>(text[at]);
+            const auto when = [](bool test) -> std::uint8_t { return test ? 0xFF : 0; };
+            const std::uint8_t gap = when(c == '-') | when(c == '.');
+            const std::uint8_t query = when(c == '?');
+            others |= static_cast<std::uint8_t>(
+                ~(when(static_cast<std::uint8_t>((c | 0x20) - 'a') < 26) | gap | query));
+            out[at] = static_cast<char>((c & ~(gap | query)) | (gap & stand_in('-')) |
+                                        (query & stand_in('?')));
+        }
+        return others == 0;
+    };
+    constexpr std::size_t kStep = 1024;
+    std::size_t copied = 0;
+    while (copied < text.size() && copy(copied, std::min(text.size() - copied, kStep)))
+        copied = std::min(copied + kStep, text.size());
+    return copied;
+}
+
 template <class Add>
 void for_each_part(std::string_view text, RecordBuilder& records, const Add& add) {
     for (std::size_t plus = text.find('+'); plus != std::string_view::npos; plus = text.find('+')) {
@@ -64,6 +87,7 @@ void RecordBuilder::reset() {
     part.clear();
     line = 0;
     findings = {};
+    columns = 0;
     cuts_.clear();
     sample_.clear();
     group_cells_ = 0;
@@ -146,14 +170,14 @@ void RecordBuilder::leave_empty(Diagnostic why, std::string_view text) {
 
 void RecordBuilder::add_sequence(std::string_view text) {
     char* out = part.letters.room(text.size());
-    const std::size_t copied = copy_letters(text, out);
+    const std::size_t copied = aligned_ ? copy_columns(text, out) : copy_letters(text, out);
     out += copied;
     for (std::size_t at = copied; at < text.size(); ++at) {
         const char c = text[at];
         if (is_letter(c)) [[likely]] {
             *out++ = c;
         } else if (c == '-' || c == '.') {
-            note(Diagnostic::gap);
+            aligned_ ? void(*out++ = stand_in('-')) : note(Diagnostic::gap);
         } else if (c == '*' || c == '_' || c == '~') {
             note(Diagnostic::protein_symbol);
             *out++ = stand_in(c);
@@ -173,15 +197,17 @@ void RecordBuilder::add_spaced_sequence(std::string_view text) {
     const auto is_number = [](std::string_view word) {
         return word.find_first_not_of(kDigits) == std::string_view::npos;
     };
-    const std::size_t first_blank = text.find_first_of(" \t");
-    if (first_blank != std::string_view::npos) {
-        const std::size_t last_blank = text.find_last_of(" \t");
-        if (is_number(text.substr(0, first_blank))) {
-            text.remove_prefix(first_blank);
-            if (part.letters.open() == "ORIGIN") part.letters.drop_open();
-        } else if (is_number(text.substr(last_blank + 1))) {
-            text = text.substr(0, last_blank);
-        }
+    const std::size_t first_blank = std::min(text.find(' '), text.find('\t'));
+    if (first_blank == std::string_view::npos) {
+        add_sequence(text);
+        return;
+    }
+    const std::size_t last_blank = text.find_last_of(" \t");
+    if (is_number(text.substr(0, first_blank))) {
+        text.remove_prefix(first_blank);
+        if (part.letters.open() == "ORIGIN") part.letters.drop_open();
+    } else if (is_number(text.substr(last_blank + 1))) {
+        text = text.substr(0, last_blank);
     }
     while (!text.empty()) {
         const std::size_t end = std::min(text.find_first_of(" \t"), text.size());
@@ -241,12 +267,28 @@ void RecordBuilder::end_part() {
     incomplete_ = incomplete_ || begin == end;
 }
 
+void RecordBuilder::check_columns() {
+    const std::size_t length = part.letters.open().size();
+    if (length == 0 && explained_) return;
+    if (length == 0) throw LineError(record_line_, "a record of an alignment cannot be empty");
+    if (length == columns) return;
+    if (columns > 0) {
+        throw LineError(
+            record_line_,
+            fmt::format("the record has {} columns, but the alignment has {}", length, columns));
+    }
+    columns = length;
+    first_line = record_line_;
+}
+
 void RecordBuilder::next_part() {
+    if (aligned_) fail("a record of an alignment has one part, and '+' joins several");
     end_part();
     Cuts::append(static_cast<std::uint32_t>(part.letters.open().size()), cuts_);
 }
 
 void RecordBuilder::apply_options(std::uint64_t last_line) {
+    if (aligned_) check_columns();
     end_part();
     if (std::exchange(incomplete_, false)) {
         part.letters.drop_open();

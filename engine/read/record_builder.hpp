@@ -27,12 +27,13 @@ public:
           samples_(options.keep_samples || !options.sample_column.empty()),
           keep_lines_(options.keep_records),
           plain_(source_ != Abundance::swarm && region_ == Region() && !samples_ && !keep_lines_ &&
-                 options.group_by.empty()) {}
+                 options.group_by.empty() && !options.aligned),
+          aligned_(options.aligned) {}
 
     void open() { open_from(line); }
     // For a record that began on an earlier line.
-    void open_from(std::uint64_t first_line) {
-        record_line_ = first_line;
+    void open_from(std::uint64_t record_line) {
+        record_line_ = record_line;
         abundance_ = 1;
         explained_ = false;
     }
@@ -56,7 +57,7 @@ public:
         part.letters.append(letters);
         check_length();
     }
-    // Drops gaps, and refuses anything else that is not a letter.
+    // Drops gaps, unless in an alignment, and refuses anything else that is not a letter.
     void add_sequence(std::string_view text);
     // Also drops blanks, and the position numbers of GenBank and EMBL.
     void add_spaced_sequence(std::string_view text);
@@ -98,6 +99,15 @@ public:
     std::uint64_t line = 0;  // the one being parsed
     Findings findings{};
     std::string file_sample;  // for the records that name none
+    // In an alignment, the length of all records and the line of the first here. 0 until one ends.
+    std::size_t columns = 0;
+    std::uint64_t first_line = 0;
+
+    // Takes on the length of the records before. False if its own have another.
+    bool continue_from(const RecordBuilder& before) {
+        if (columns == 0) columns = before.columns;
+        return before.columns == 0 || before.columns == columns;
+    }
 
     // Drops all records, and starts again at line 0.
     void reset();
@@ -110,6 +120,7 @@ private:
     void set_count(std::string_view text);
     void add_part_cell(std::string_view cell, bool among_dna, std::string_view row);
     void append_value(std::string_view cell, ValueTable& values);
+    void check_columns();
     void end_part();
     void take_count_from_name();
     void apply_options(std::uint64_t last_line);
@@ -123,7 +134,8 @@ private:
     bool reference_;
     bool samples_;
     bool keep_lines_;
-    bool plain_;              // if apply_options() has nothing to do for a record of one part
+    bool plain_;  // if apply_options() has nothing to do for a record of one part
+    bool aligned_;
     bool explained_ = false;  // whether the record has a warning for being empty
     std::uint64_t record_line_ = 0;
     std::uint64_t abundance_ = 1;

@@ -42,7 +42,7 @@ public:
         return letters + length + parts() - 1;
     }
 
-    friend bool operator==(Cuts, Cuts) = default;
+    friend auto operator<=>(Cuts, Cuts) = default;
 
 private:
     std::string_view bytes_;

@@ -6,6 +6,9 @@
 
 #include "engine/group/hash.hpp"
 #include "engine/group/repeats.hpp"
+#include "engine/sequence/letters.hpp"
+#include "engine/sequence/order.hpp"
+#include "engine/sequence/patches.hpp"
 #include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {
@@ -44,7 +47,7 @@ std::span<const std::uint32_t> equal_sets(Arena& arena, const Groups& found, Equ
 }  // namespace
 
 Distinct::Distinct(Runtime& runtime, const Store& store, const MergeOptions& options)
-    : store_(store), options_(options), planes_(planes_of(options.alphabet)) {
+    : store_(store), options_(options), planes_(store.patched() ? 0 : planes_of(options.alphabet)) {
     unpack(runtime);
     add_tags(runtime);
     std::atomic<std::uint64_t> members_used = 0;
@@ -170,7 +173,7 @@ void Distinct::unpack(Runtime& runtime) {
     if (options_.keep_copies)
         members_ = runtime.shared_array<std::uint32_t>(std::size_t{ids} + ids / kManyCopies);
     const bool unknown_matters =
-        options_.unknown == Unknown::mismatch ||
+        options_.unknown == Unknown::mismatch || options_.unknown == Unknown::wildcard ||
         (options_.unknown == Unknown::literal && planes_ < kernels::kAllPlanes);
     if (unknown_matters &&
         std::ranges::any_of(parts, [](const Part& part) { return !part.upper.empty(); })) {
@@ -208,7 +211,7 @@ void Distinct::unpack_part(Arena& arena, const Part& part, std::span<const Tally
         const auto [row, id] = cursor;
         cursor = {row + kernels::plane_bytes(length) * planes, id + 1};
         std::uint64_t unknown = 0;
-        write_row(length, planes, row, [&](std::uint32_t at, std::uint32_t count) {
+        write_row(planes > 0 ? length : 0, planes, row, [&](std::uint32_t at, std::uint32_t count) {
             const LetterWords words = letter_words(record, at, count, alphabet);
             if (flagged) unknown |= unknown_letters(words, alphabet);
             return words;
@@ -229,30 +232,36 @@ void Distinct::mix_in_tags(std::size_t first_id, std::span<std::uint32_t> keys) 
     }
 }
 
+// For a sequence that its row does not tell from others.
+std::uint32_t Distinct::key_of_record(Runtime& runtime, std::uint32_t id) const {
+    // An earlier pass has moved the records of its copies.
+    const bool moved = options_.keep_copies && copies_[id] != 1;
+    const Record own = store_[moved ? members_[records_[id]] : records_[id]];
+    if (own.part.patched()) return key_of_patches(own);
+    const Arena::Scope scope(runtime.arena());
+    const auto full = runtime.arena().take_padded<std::uint8_t>(kernels::plane_bytes(own.length()) *
+                                                                kernels::kAllPlanes);
+    unpack_row(own, {alphabet()}, full.data());
+    std::uint32_t key = 0;
+    runtime.kernels().block_keys({full.data(), own.length(), kernels::kAllPlanes}, 1, 0,
+                                 own.length(), &key);
+    return key;
+}
+
 // Leaves the first of equal rows with their number of copies, and the rest with 0.
 std::size_t Distinct::mark_copies(Runtime& runtime, const LengthClass& length_class,
                                   std::atomic<std::uint64_t>& members_used) {
     if (length_class.count < 2) return 0;
     const kernels::Rows packed = rows(length_class);
-    const std::size_t full_stride = kernels::plane_bytes(length_class.length) * kernels::kAllPlanes;
-    const auto full_row = [&](std::uint32_t record) {
-        std::uint8_t* full = runtime.arena().take_padded<std::uint8_t>(full_stride).data();
-        unpack_row(store_[record], {alphabet()}, full);
-        return full;
-    };
+    const auto needs_record = [&](std::uint32_t id) { return planes_ == 0 || inexact(id); };
     const auto keys = [&](std::size_t begin, std::span<std::uint32_t> out) {
-        runtime.kernels().block_keys({packed[begin], length_class.length, planes_}, out.size(), 0,
-                                     length_class.length, out.data());
-        for (std::uint32_t i = 0; any_inexact() && i < out.size(); ++i) {
+        if (planes_ > 0) {
+            runtime.kernels().block_keys({packed[begin], length_class.length, planes_}, out.size(),
+                                         0, length_class.length, out.data());
+        }
+        for (std::uint32_t i = 0; (planes_ == 0 || any_inexact()) && i < out.size(); ++i) {
             const auto id = static_cast<std::uint32_t>(length_class.first_id + begin + i);
-            if (!inexact(id)) continue;
-            // An earlier pass has moved the records of its copies.
-            const bool moved = options_.keep_copies && copies_[id] != 1;
-            const std::uint32_t record = moved ? members_[records_[id]] : records_[id];
-            const Arena::Scope scope(runtime.arena());
-            runtime.kernels().block_keys(
-                {full_row(record), length_class.length, kernels::kAllPlanes}, 1, 0,
-                length_class.length, &out[i]);
+            if (needs_record(id)) out[i] = key_of_record(runtime, id);
         }
         mix_in_tags(length_class.first_id + begin, out);
     };
@@ -262,10 +271,10 @@ std::size_t Distinct::mark_copies(Runtime& runtime, const LengthClass& length_cl
             if (tags.of(length_class.first_id + a) != tags.of(length_class.first_id + b))
                 return false;
         }
-        if (!inexact(length_class.first_id + a) && !inexact(length_class.first_id + b)) return true;
-        const Arena::Scope scope(runtime.arena());
-        return std::memcmp(full_row(records_[length_class.first_id + a]),
-                           full_row(records_[length_class.first_id + b]), full_stride) == 0;
+        a += length_class.first_id;
+        b += length_class.first_id;
+        return (!needs_record(a) && !needs_record(b)) ||
+               have_same_letters(store_[records_[a]], store_[records_[b]], alphabet());
     };
 
     std::atomic<std::size_t> dropped = 0;
@@ -351,6 +360,20 @@ void Distinct::close_gaps(Runtime& runtime, LengthClass& length_class) {
         }
     });
     length_class.count = static_cast<std::uint32_t>(kept);
+}
+
+void Distinct::spell(std::uint32_t id, std::uint32_t place, unsigned code) {
+    const LengthClass& own = class_of(id);
+    const std::size_t bytes = kernels::plane_bytes(own.length);
+    const auto put = [&](Buffer<std::uint8_t>& all, std::uint32_t at, unsigned letter) {
+        std::uint8_t* byte = &all[own.offset + (id - own.first_id) * bytes * planes_ + at / 8];
+        for (std::uint32_t p = 0; p < planes_; ++p, byte += bytes)
+            *byte =
+                static_cast<std::uint8_t>((*byte & ~(1U << at % 8)) | (letter >> p & 1) << at % 8);
+    };
+    put(rows_, place, code);
+    if (options_.both_strands)
+        put(reversed_rows_, own.length - 1 - place, static_cast<unsigned>(kComplementOfCode[code]));
 }
 
 void Distinct::add_reversed_rows(Runtime& runtime) {

@@ -58,8 +58,8 @@ constexpr std::uint32_t planes_of(Alphabet alphabet) {
 class Distinct {
 public:
     Distinct(Runtime& runtime, const Store& store, const MergeOptions& options);
-    // Those of `all` that have these ids, which ascend. Its id i is ids[i] there, and stands for
-    // that sequence's first record alone.
+    // Those of `all` that have these ids, which ascend and may repeat. Its id i is ids[i] there,
+    // and stands for that sequence's first record alone.
     Distinct(Runtime& runtime, const Distinct& all, std::span<const std::uint32_t> ids);
 
     [[nodiscard]] const Store& store() const { return store_; }
@@ -69,12 +69,14 @@ public:
     [[nodiscard]] std::uint64_t size() const;
     // Every id is below this. The ids between one class and the next are unused.
     [[nodiscard]] std::size_t id_bound() const { return records_.size(); }
+    [[nodiscard]] const LengthClass& class_of(std::size_t id) const {
+        return *--std::ranges::upper_bound(classes_, id, {}, &LengthClass::first_id);
+    }
     [[nodiscard]] bool in_use(std::size_t id) const {
-        const LengthClass& own =
-            *--std::ranges::upper_bound(classes_, id, {}, &LengthClass::first_id);
-        return id - own.first_id < own.count;
+        return id - class_of(id).first_id < class_of(id).count;
     }
 
+    // They have no planes if the store is patched.
     [[nodiscard]] kernels::Rows rows(const LengthClass& length_class, bool reversed = false) const {
         return {(reversed ? reversed_rows_ : rows_).data() + length_class.offset,
                 length_class.length, planes_};
@@ -129,12 +131,23 @@ public:
         __builtin_prefetch(by_record + members_of(id + kAhead)[1], 1);
     }
 
-    // Whether a distance measured on this sequence's row is only a lower bound. That is so if it
-    // has letters that the row's planes cannot tell apart, or letters that must match nothing.
+    // Whether this sequence's row does not give its distances. They are lower bounds if it has
+    // letters that the planes cannot tell apart or that must match nothing, and with wildcards not
+    // even that.
     [[nodiscard]] bool inexact(std::uint32_t id) const {
         return !inexact_.empty() && inexact_[id] != 0;
     }
     [[nodiscard]] bool any_inexact() const { return !inexact_.empty(); }
+
+    // Puts a known letter in the place of a wildcard, in the rows alone.
+    void spell(std::uint32_t id, std::uint32_t place, unsigned code);
+    // Once no wildcard is left.
+    void end_spelling() {
+        inexact_ = {};
+        spelled_ = true;
+    }
+    // If so, two rows may be equal.
+    [[nodiscard]] bool spelled() const { return spelled_; }
 
 private:
     // From this many on, the number of copies stands before them in members_.
@@ -160,6 +173,7 @@ private:
     void mix_in_tags(std::size_t first_id, std::span<std::uint32_t> keys) const;
     std::size_t lay_out_classes(const std::map<std::uint32_t, std::uint32_t>& counts);
     void unpack_part(Arena& arena, const Part& part, std::span<const Tally> tallies);
+    std::uint32_t key_of_record(Runtime& runtime, std::uint32_t id) const;
     std::size_t mark_copies(Runtime& runtime, const LengthClass& length_class,
                             std::atomic<std::uint64_t>& members_used);
     std::size_t keep_sets(const LengthClass& length_class, std::span<const std::uint32_t> sets,
@@ -171,6 +185,7 @@ private:
     MergeOptions options_;
     std::uint32_t planes_;
     bool has_copies_ = false;
+    bool spelled_ = false;
     std::vector<LengthClass> classes_;
     Buffer<std::uint8_t> rows_;
     Buffer<std::uint8_t> reversed_rows_;

@@ -7,15 +7,19 @@
 // distance, so DNA is searched on two planes, and the few pairs with other letters are re-measured.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
+#include <string>
 #include <string_view>
 
 namespace slidesort::detail {
 
-// In ASCII '*' shares its low bits with 'J', and '?' with '_'. They are packed as other characters.
+// In ASCII '*', '-' and '?' share their low bits with 'J', 'M' and '_'. They are packed as other
+// characters.
 constexpr char stand_in(char letter) {
     if (letter == '*') return '[';
+    if (letter == '-') return '\\';
     return letter == '?' ? '@' : letter;
 }
 
@@ -27,26 +31,48 @@ constexpr std::uint8_t code_of(char letter) {
                                      ((ascii & 16) ^ like_t << 4));
 }
 
-// Two codes that no letter has. Unknown letters become the first in one sequence of a pair and the
-// second in the other, so that they match nothing.
-inline constexpr std::uint8_t kUnknownLeft = code_of('\\');
-inline constexpr std::uint8_t kUnknownRight = code_of(']');
+inline constexpr std::uint32_t kCodes = 32;
+// The one code that no letter has.
+inline constexpr std::uint8_t kNoLetter = code_of(']');
 
-inline constexpr std::array<char, 32> kLetterOf = [] {
-    std::array<char, 32> letters{};
-    for (const char letter : std::string_view("ABCDEFGHIJKLMNOPQRSTUVWXYZ*_~?"))
-        letters[code_of(letter)] = letter;
+// In the order of ASCII.
+inline constexpr std::string_view kLetters = "*-?ABCDEFGHIJKLMNOPQRSTUVWXYZ_~";
+
+inline constexpr std::array<char, kCodes> kLetterOf = [] {
+    std::array<char, kCodes> letters{};
+    for (const char letter : kLetters) letters[code_of(letter)] = letter;
     return letters;
 }();
 
+// A set of letters has a bit for each code.
+constexpr std::uint32_t set_of_letters(std::string_view letters) {
+    std::uint32_t set = 0;
+    for (const char letter : letters) set |= 1U << code_of(letter);
+    return set;
+}
+
+constexpr bool holds_code(std::uint32_t set, unsigned code) { return (set >> code & 1) != 0; }
+
 // The protein letters that are not among the 20 amino acids.
-inline constexpr std::string_view kUnknownAminoAcids = "BJOUXZ*_~?";
+inline constexpr std::string_view kUnknownAminoAcids = "BJOUXZ*_~?-";
 
 // IUPAC codes have their own complements; any other letter is its own.
 constexpr char complement(char letter) {
     constexpr std::string_view kPairs = "ATCGRYKMBVDH";
     const std::size_t at = kPairs.find(letter);
     return at == std::string_view::npos ? letter : kPairs[at ^ 1];
+}
+
+inline constexpr std::array<char, kCodes> kComplementOfCode = [] {
+    std::array<char, kCodes> codes{};
+    for (const char letter : kLetters)
+        codes[code_of(letter)] = static_cast<char>(code_of(complement(letter)));
+    return codes;
+}();
+
+inline void reverse_complement_codes(std::string& codes) {
+    std::ranges::reverse(codes);
+    for (char& code : codes) code = kComplementOfCode[static_cast<unsigned char>(code)];
 }
 
 constexpr bool is_letter(char c) { return (c >= 'A' && c <= 'Z') || (c >= 'a' && c <= 'z'); }

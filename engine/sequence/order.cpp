@@ -5,6 +5,7 @@
 
 #include "engine/runtime/sort.hpp"
 #include "engine/sequence/letters.hpp"
+#include "engine/sequence/patches.hpp"
 #include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {
@@ -14,8 +15,7 @@ namespace {
 constexpr std::array<std::uint8_t, 32> kPlaceOfCode = [] {
     std::array<std::uint8_t, 32> places{};
     std::uint8_t place = 0;
-    for (const char letter : std::string_view("*?ABCDEFGHIJKLMNOPQRSTUVWXYZ_~"))
-        places[code_of(letter)] = ++place;
+    for (const char letter : kLetters) places[code_of(letter)] = ++place;
     return places;
 }();
 
@@ -34,7 +34,10 @@ struct Letters {
 
 std::strong_ordering compare_letters(Letters a, Letters b, Alphabet alphabet) {
     const std::uint32_t shared = std::min(a.end - a.begin, b.end - b.begin);
+    const bool patched = a.record.part.patched() && b.record.part.patched();
     for (std::uint32_t at = 0; at < shared; at += 64) {
+        if (patched) at = std::min(next_patched(a.record, at), next_patched(b.record, at));
+        if (at >= shared) break;
         const std::uint32_t count = std::min(shared - at, 64U);
         const LetterWords x = letter_words(a.record, a.begin + at, count, alphabet);
         const LetterWords y = letter_words(b.record, b.begin + at, count, alphabet);
@@ -53,6 +56,10 @@ bool alphabetically_before(Record a, Record b, Alphabet alphabet) {
     return std::is_lt(compare_letters({a, 0, a.length()}, {b, 0, b.length()}, alphabet));
 }
 
+bool have_same_letters(Record a, Record b, Alphabet alphabet) {
+    return std::is_eq(compare_letters({a, 0, a.length()}, {b, 0, b.length()}, alphabet));
+}
+
 bool spelled_before(const Store& store, std::uint32_t a, std::uint32_t b) {
     const auto letters = [&](std::uint32_t record, std::size_t part) {
         const Cuts cuts = store.cuts_of(record);
@@ -69,14 +76,14 @@ bool spelled_before(const Store& store, std::uint32_t a, std::uint32_t b) {
 }
 
 std::uint64_t alphabetical_key(Record record, Alphabet alphabet, std::uint32_t most) {
-    constexpr std::uint32_t kLetters = 64 / kernels::kAllPlanes;
-    const std::uint32_t count = std::min({record.length(), kLetters, most});
+    constexpr std::uint32_t kInKey = 64 / kernels::kAllPlanes;
+    const std::uint32_t count = std::min({record.length(), kInKey, most});
     if (count == 0) return 0;
     const LetterWords words = letter_words(record, 0, count, alphabet);
     std::uint64_t key = 0;
     for (unsigned bit = 0; bit < count; ++bit)
         key = key << kernels::kAllPlanes | place_at(words, bit);
-    return key << kernels::kAllPlanes * (kLetters - count);
+    return key << kernels::kAllPlanes * (kInKey - count);
 }
 
 Buffer<std::uint32_t> ids_in_rank_order(

@@ -8,7 +8,9 @@
 
 namespace slidesort::detail {
 
+// These take records of one store.
 bool alphabetically_before(Record a, Record b, Alphabet alphabet);
+bool have_same_letters(Record a, Record b, Alphabet alphabet);
 
 // The same part by part, and then by the records' groups.
 bool spelled_before(const Store& store, std::uint32_t a, std::uint32_t b);

@@ -2,7 +2,8 @@
 
 #include <bit>
 
-#include "engine/sequence/letters.hpp"
+#include "engine/sequence/letter_costs.hpp"
+#include "engine/sequence/patches.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -17,9 +18,24 @@ std::uint64_t reverse_bits(std::uint64_t word) {
     return __builtin_bswap64(word);
 }
 
-void set_code(LetterWords& words, std::uint64_t positions, std::uint8_t code) {
-    for (std::size_t p = 0; p < words.size(); ++p) {
-        words[p] = (words[p] & ~positions) | ((code >> p & 1) != 0 ? positions : 0);
+template <class Spell>
+void spell_words(const LetterWords& words, std::uint32_t count, char* text, Spell spell) {
+    for (std::uint32_t bit = 0; bit < count; bit += 8) {
+        std::uint64_t codes = 0;
+        for (std::size_t p = 0; p < words.size(); ++p) {
+            if (words[p] != 0) codes |= spread_bits(words[p] >> bit & 0xFF) << p;
+        }
+        for (std::uint32_t n = std::min(count - bit, 8U); n > 0; --n, codes >>= 8)
+            *text++ = spell(codes & 31);
+    }
+}
+
+template <class Visit>
+void for_each_word(Record record, Alphabet alphabet, Visit visit) {
+    const std::uint32_t length = record.length();
+    for (std::uint32_t at = 0; at < length; at += 64) {
+        const std::uint32_t count = std::min(length - at, 64U);
+        visit(letter_words(record, at, count, alphabet), at, count);
     }
 }
 
@@ -47,19 +63,13 @@ LetterWords reverse_complement(LetterWords words, std::uint32_t count) {
 std::uint64_t unknown_letters(const LetterWords& words, Alphabet alphabet) {
     if (alphabet == Alphabet::dna) return words[2] | words[3] | words[4];
     std::uint64_t unknown = 0;
-#pragma GCC unroll 10
-    for (const char letter : kUnknownAminoAcids) {
-        std::uint64_t same = ~std::uint64_t{0};
-#pragma GCC unroll 5
-        for (std::size_t p = 0; p < words.size(); ++p)
-            same &= (code_of(letter) >> p & 1) != 0 ? words[p] : ~words[p];
-        unknown |= same;
-    }
+#pragma GCC unroll 11
+    for (const char letter : kUnknownAminoAcids) unknown |= places_of(words, code_of(letter));
     return unknown;
 }
 
 bool has_unknown_letters(Record record, Alphabet alphabet, std::uint32_t most) {
-    if (record.part.upper.empty()) return false;
+    if (record.part.upper.empty() && !record.part.patched()) return false;
     const std::uint32_t length = std::min(record.length(), most);
     for (std::uint32_t at = 0; at < length; at += 64) {
         const LetterWords words = letter_words(record, at, std::min(length - at, 64U), alphabet);
@@ -81,19 +91,33 @@ void unpack_row(Record record, const RowFormat& reading, std::uint8_t* row) {
 }
 
 void decode(Record record, Alphabet alphabet, char* text) {
-    const std::uint32_t length = record.length();
-    for (std::uint32_t at = 0; at < length; at += 64) {
-        const std::uint32_t count = std::min(length - at, 64U);
-        const LetterWords words = letter_words(record, at, count, alphabet);
-        for (std::uint32_t bit = 0; bit < count; bit += 8) {
-            std::uint64_t codes = 0;
-            for (std::size_t p = 0; p < words.size(); ++p) {
-                if (words[p] != 0) codes |= spread_bits(words[p] >> bit & 0xFF) << p;
-            }
-            for (std::uint32_t n = std::min(count - bit, 8U); n > 0; --n, codes >>= 8)
-                *text++ = kLetterOf[codes & 31];
-        }
-    }
+    for_each_word(record, alphabet,
+                  [=](const LetterWords& words, std::uint32_t at, std::uint32_t count) {
+                      spell_words(words, count, text + at,
+                                  [](std::uint64_t code) { return kLetterOf[code]; });
+                  });
+}
+
+void decode_codes(const LetterWords& words, std::uint32_t count, char* codes) {
+    spell_words(words, count, codes, [](std::uint64_t code) { return static_cast<char>(code); });
+}
+
+void decode_codes(Record record, Alphabet alphabet, char* codes) {
+    for_each_word(record, alphabet,
+                  [=](const LetterWords& words, std::uint32_t at, std::uint32_t count) {
+                      decode_codes(words, count, codes + at);
+                  });
+}
+
+std::uint32_t count_blanks(Record record, Alphabet alphabet) {
+    const std::uint32_t blanks = blank_set(alphabet);
+    if (record.part.patched()) return count_in_patches(record, blanks);
+    int sum = 0;
+    for_each_word(record, alphabet, [&](const LetterWords& words, std::uint32_t, std::uint32_t) {
+        if (unknown_letters(words, alphabet) != 0)
+            sum += std::popcount(places_in_set(words, blanks));
+    });
+    return static_cast<std::uint32_t>(sum);
 }
 
 std::string decoded_as_read(Record record) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <cstring>
 
@@ -10,12 +11,24 @@
 
 namespace slidesort::detail {
 
-// Up to 64 letters: a word for each plane.
-using LetterWords = std::array<std::uint64_t, kernels::kAllPlanes>;
+// The lowest `count` bits, or all 64.
+constexpr std::uint64_t first_bits(std::uint64_t count) {
+    return count >= 64 ? ~std::uint64_t{0} : (std::uint64_t{1} << count) - 1;
+}
 
-// Letters [at, at + count) of a record, with count from 1 to 64. In DNA, U becomes T.
+// In DNA, U becomes T.
+inline LetterWords in_alphabet(LetterWords words, Alphabet alphabet) {
+    if (alphabet == Alphabet::dna) words[2] &= ~(words[1] & ~(words[0] | words[3] | words[4]));
+    return words;
+}
+
+LetterWords patched_words(Record record, std::uint32_t at, std::uint32_t count);
+
+// Letters [at, at + count) of a record, with count from 1 to 64.
 inline LetterWords letter_words(Record record, std::uint32_t at, std::uint32_t count,
                                 Alphabet alphabet) {
+    if (record.part.patched()) [[unlikely]]
+        return in_alphabet(patched_words(record, at, count), alphabet);
     const std::size_t position = std::size_t{record.part.letters.start(record.index)} + at;
     const std::size_t group = position / 64;
     const std::size_t bit = position % 64;
@@ -27,8 +40,8 @@ inline LetterWords letter_words(Record record, std::uint32_t at, std::uint32_t c
     LetterWords words{cut(low, 2), cut(low + 1, 2)};
     if (!record.part.upper.empty()) {
         const std::uint64_t* upper = record.part.upper.data() + 3 * group;
-        words = {words[0], words[1], cut(upper, 3), cut(upper + 1, 3), cut(upper + 2, 3)};
-        if (alphabet == Alphabet::dna) words[2] &= ~(words[1] & ~(words[0] | words[3] | words[4]));
+        words = in_alphabet(
+            {words[0], words[1], cut(upper, 3), cut(upper + 1, 3), cut(upper + 2, 3)}, alphabet);
     }
     return words;
 }
@@ -38,6 +51,28 @@ inline std::uint8_t code_at(const LetterWords& words, unsigned bit) {
     for (std::size_t p = 0; p < words.size(); ++p)
         code |= static_cast<unsigned>(words[p] >> bit & 1) << p;
     return static_cast<std::uint8_t>(code);
+}
+
+inline void set_code(LetterWords& words, std::uint64_t positions, unsigned code) {
+    for (std::size_t p = 0; p < words.size(); ++p)
+        words[p] = (words[p] & ~positions) | ((code >> p & 1) != 0 ? positions : 0);
+}
+
+// The positions that have this code.
+inline std::uint64_t places_of(const LetterWords& words, unsigned code) {
+    std::uint64_t same = ~std::uint64_t{0};
+#pragma GCC unroll 5
+    for (std::size_t p = 0; p < words.size(); ++p)
+        same &= words[p] ^ (std::uint64_t{code >> p & 1} - 1);
+    return same;
+}
+
+// Those that have any of a set of letters.
+inline std::uint64_t places_in_set(const LetterWords& words, std::uint32_t set) {
+    std::uint64_t places = 0;
+    for (; set != 0; set &= set - 1)
+        places |= places_of(words, static_cast<unsigned>(std::countr_zero(set)));
+    return places;
 }
 
 // Bit i of a byte becomes the lowest bit of byte i.
@@ -75,15 +110,13 @@ void write_row(std::uint32_t length, std::uint32_t planes, std::uint8_t* row, Wo
 LetterWords reversed(LetterWords words, std::uint32_t count);
 LetterWords reverse_complement(LetterWords words, std::uint32_t count);
 
-constexpr std::string_view known_letters(Alphabet alphabet) {
-    return alphabet == Alphabet::dna ? "ACGT" : "ACDEFGHIKLMNPQRSTVWY";
-}
-
 // The positions of the letters outside ACGT, or outside the 20 amino acids.
 std::uint64_t unknown_letters(const LetterWords& words, Alphabet alphabet);
 
 // Among its first `most` letters.
 bool has_unknown_letters(Record record, Alphabet alphabet, std::uint32_t most = kMaxLetters);
+
+std::uint32_t count_blanks(Record record, Alphabet alphabet);
 
 // How to read a record into a row.
 struct RowFormat {
@@ -97,6 +130,10 @@ void unpack_row(Record record, const RowFormat& reading, std::uint8_t* row);
 
 // Writes the record's letters as text.
 void decode(Record record, Alphabet alphabet, char* text);
+
+// The same as codes, one in each byte.
+void decode_codes(Record record, Alphabet alphabet, char* codes);
+void decode_codes(const LetterWords& words, std::uint32_t count, char* codes);
 
 // The letters with U kept as U. If headers were kept, lower case is kept too.
 std::string decoded_as_read(Record record);

@@ -33,10 +33,11 @@ Store::Store(std::vector<Part> parts, Alphabet alphabet)
         part.first = size_;
         size_ += part.count;
         letters_ += part.letters.start(part.count);
-        foreign_letters_ += part.foreign_letters;
+        telling_letters_ += part.letters.start(part.count) - part.neutral_letters;
+        foreign_letters_ += part.foreign_letters - part.neutral_letters;
         part_near_.resize((std::size_t{size_} + kIndexStep - 1) / kIndexStep, i);
     }
-    if (!alphabet_forced_) alphabet_ = alphabet_by_share(foreign_letters_, letters_);
+    if (!alphabet_forced_) alphabet_ = alphabet_by_share(foreign_letters_, telling_letters_);
 }
 
 std::uint32_t Store::longest() const {
@@ -75,7 +76,8 @@ Alphabet Store::alphabet_with(const Store& other) const {
     }
     if (alphabet_forced_ || other.alphabet_forced_)
         return alphabet_forced_ ? alphabet_ : other.alphabet_;
-    return alphabet_by_share(foreign_letters_ + other.foreign_letters_, letters_ + other.letters_);
+    return alphabet_by_share(foreign_letters_ + other.foreign_letters_,
+                             telling_letters_ + other.telling_letters_);
 }
 
 bool Store::has_counts() const {
@@ -102,6 +104,8 @@ void Store::check_total_abundance(Runtime& runtime) const {
 }
 
 void require_plain_records(const Store& store, std::string_view job) {
+    if (store.aligned)
+        throw OptionError(std::string(job) + " takes no alignment; pairs and cluster do");
     if (store.cuts.empty() && store.group_columns.empty()) return;
     throw OptionError(std::string(job) + " compares single sequences, and these records have " +
                       (store.cuts.empty() ? "groups" : "several parts") +

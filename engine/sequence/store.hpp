@@ -1,8 +1,10 @@
 // The records of a collection, packed as they were read: in parts, each made by one task.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -23,7 +25,19 @@ class Runtime;
 inline constexpr std::uint64_t kMaxRecords = std::numeric_limits<std::uint32_t>::max();
 inline constexpr std::uint32_t kMaxLetters = std::uint32_t{1} << 24;
 
+// Up to 64 letters: a word for each plane.
+using LetterWords = std::array<std::uint64_t, kernels::kAllPlanes>;
+
+// A run of one letter, in a record that otherwise has the letters of a template: see patches.hpp.
+struct Patch {
+    std::uint32_t begin;
+    std::uint32_t end : 27;
+    std::uint32_t code : 5;
+};
+
 struct Part {
+    [[nodiscard]] bool patched() const { return !patch_starts.empty(); }
+
     std::uint32_t first = 0;  // the number of its first record
     std::uint32_t count = 0;
     Extents letters;
@@ -35,6 +49,12 @@ struct Part {
     Buffer<std::uint64_t> lower_case;  // a bit for each letter, if headers were kept and any is set
     Buffer<std::uint64_t> abundances;  // empty if all are 1
     std::uint64_t foreign_letters = 0;  // those outside ACGTUN
+    // The gaps and '?' of an alignment, which say nothing about its alphabet.
+    std::uint64_t neutral_letters = 0;
+    // In a long alignment these take the place of `low` and `upper`.
+    std::shared_ptr<const Buffer<LetterWords>> template_words;
+    Buffer<Patch> patches;
+    Buffer<std::uint32_t> patch_starts;  // of each record, and the end of the last
     // These move to the store, or to its sources, once all parts are there.
     LocalValues groups;
     LocalValues samples;
@@ -53,6 +73,11 @@ struct Record {
     [[nodiscard]] std::string name() const { return part.names.name(index); }
     // Empty if the record has no header, or headers were not kept.
     [[nodiscard]] std::string_view header() const { return part.headers[index]; }
+    // In order, and disjoint. The part must be patched.
+    [[nodiscard]] std::span<const Patch> patches() const {
+        return {part.patches.data() + part.patch_starts[index],
+                part.patches.data() + part.patch_starts[index + 1]};
+    }
     [[nodiscard]] std::uint64_t abundance() const {
         return part.abundances.empty() ? 1 : part.abundances[index];
     }
@@ -69,6 +94,8 @@ public:
     [[nodiscard]] Alphabet alphabet() const { return alphabet_; }
     // The most letters of a record.
     [[nodiscard]] std::uint32_t longest() const;
+    // Whether the records are stored as patches, as all of a long alignment are.
+    [[nodiscard]] bool patched() const { return std::ranges::any_of(parts_, &Part::patched); }
     std::vector<Part> take_parts() && { return std::move(parts_); }
 
     // Fills in `groups`, `samples` and `cuts`.
@@ -117,6 +144,9 @@ public:
     bool counts_end_names = false;
     // Whether any record is empty because its cell held a word, such as None or Total.
     bool words_left_out = false;
+    // Whether the records were read as an alignment, and then where its length was first seen.
+    bool aligned = false;
+    std::string first_place;
 
 private:
     // A smaller step passes fewer parts in a look-up, and makes the index larger.
@@ -125,7 +155,8 @@ private:
     std::vector<Part> parts_;
     std::vector<std::uint32_t> part_near_;  // the part of every kIndexStep-th record
     std::uint64_t letters_ = 0;
-    std::uint64_t foreign_letters_ = 0;
+    std::uint64_t telling_letters_ = 0;  // all but the neutral
+    std::uint64_t foreign_letters_ = 0;  // of those
     std::uint32_t size_ = 0;
     bool alphabet_forced_;
     Alphabet alphabet_;
@@ -147,7 +178,7 @@ private:
     GrowingBuffer<char> text_;
 };
 
-// Throws OptionError for a collection with groups or parts, which this job cannot compare.
+// Throws OptionError for an alignment, groups or parts, which this job cannot compare.
 void require_plain_records(const Store& store, std::string_view job);
 
 // Throws OptionError unless the records were read with their samples.

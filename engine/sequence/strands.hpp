@@ -7,7 +7,7 @@
 
 #include "engine/runtime/runtime.hpp"
 #include "engine/sequence/oriented_id.hpp"
-#include "engine/sequence/store.hpp"
+#include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {
 
@@ -89,10 +89,5 @@ private:
     Buffer<std::uint64_t> places_;  // by record: its first word, then kLengthBits of its length
     Buffer<std::uint64_t> words_;
 };
-
-// The lowest `count` bits, for a count up to 64.
-constexpr std::uint64_t first_bits(std::uint64_t count) {
-    return count >= 64 ? ~std::uint64_t{0} : (std::uint64_t{1} << count) - 1;
-}
 
 }  // namespace slidesort::detail

@@ -60,6 +60,22 @@ TEST_CASE_FIXTURE(Shell, "the grid has a cell for each distance up to a quarter 
     check_fails("slidesort-bench --grid --job nr", 2, "--job pairs");
 }
 
+TEST_CASE_FIXTURE(Shell, "the benchmark of each model finds the pairs of its command") {
+    const auto found = [&](std::string_view arguments) {
+        return output(
+            fmt::format("slidesort-bench --seconds 0 --sweep kernels {} | awk '/^kernels/ {{ print "
+                        "$(NF - 3) }}' | uniq",
+                        arguments));
+    };
+    write("in.fa", ">a\nCASSLGQAYEQYF\n>b\nCASSIGQAYEQYF\n>c\nCASS-GQAYEQYF\n>d\nCASSXGQAYEQYF\n");
+    CHECK(found("--model tcrdist -d 6 in.fa") == "1\n");
+    CHECK(found("--model wildcard -d 0 in.fa") == "2\n");
+    CHECK(found("--model aligned -d 0 in.fa") == "5\n");
+    for (const std::string model : {"tcrdist", "wildcard", "aligned --length 2000"})
+        CHECK(std::stoi(found("-n 500 --model " + model)) > 0);
+    check_fails("slidesort-bench --model tcrdist --job nr", 2, "--model is for");
+}
+
 TEST_CASE_FIXTURE(Shell, "the paper's experiments count single-seed candidates") {
     // Of 20 records the first two are counted. They share the 4-mers ACGT (2 x 1), CGTA and GTAC.
     output("(printf 'ACGTACGT\\nACGTACTT\\n'; seq 18 | sed s/.*/GG/) > r.txt");

@@ -96,7 +96,8 @@ TEST_CASE_FIXTURE(Shell, "a warning shows once for the whole run, also when quie
     const Outcome outcome = run("slidesort pairs -q --count g.txt g.txt --against g.txt");
     CHECK(outcome.out == "8\n");
     CHECK(outcome.err ==
-          "slidesort: warning: g.txt:1: the alignment gaps '-' and '.' were dropped\n");
+          "slidesort: warning: g.txt:1: the alignment gaps '-' and '.' were dropped; in pairs and "
+          "cluster, --aligned keeps them\n");
 }
 
 TEST_CASE_FIXTURE(Shell, "a progress bar shows on a terminal, and is erased") {

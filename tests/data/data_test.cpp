@@ -56,6 +56,19 @@ TEST_SUITE("data" * doctest::skip(data_folder().empty())) {
               "728\n728\n728\n");
     }
 
+    TEST_CASE_FIXTURE(Shell, "TCRdist and alignments give the answers of scirpy and pairsnp") {
+        fs::create_directory_symlink(data_folder(), *this / "data");
+        CHECK(output("slidesort pairs --metric tcrdist -d 15 --sorted data/tcr_wu3k.txt.gz") ==
+              output("gzip -dc data/tcr_wu3k.tcrdist15.tsv.gz | tail -n +2"));
+        CHECK(output(R"(gzip -dc data/trb_aging.txt.gz | awk '!seen[$0]++ && ++count <= 50000' |
+            slidesort pairs --metric tcrdist --count -)") == "334417\n");
+        CHECK(
+            output(
+                R"(slidesort pairs --aligned --unknown wildcard -d 2 --ids number data/snp_sarscov2.fa.zst |
+            awk '{ first += $2 <= 1000; sum += $3 } END { print NR, first, sum }')") ==
+            "2293019 73431 3260429\n");
+    }
+
     TEST_CASE_FIXTURE(Shell, "the None cells of a 10x table are not peptides") {
         CHECK(output(fmt::format(
                   "slidesort pairs --count --column cdr3 '{}/tcr_10x_pbmc3_contigs.csv.gz'",

@@ -25,27 +25,7 @@ TEST_CASE("groups, parts and error rates hold in shards, in passes and with an i
     for (unsigned seed = 1000; seed < 1000 + seeds(120); ++seed) {
         CAPTURE(seed);
         Random random(seed);
-        SearchCase sample = grouped_case(random);
-        const std::vector<Pair> wanted = sample.expected();
-        std::vector<Pair> joined;
-        for (const float field_cost : {0.0F, 1.0F, kNever}) {
-            SearchCase part = sample;
-            part.options.shard = {field_cost == kNever ? 3 : static_cast<unsigned>(field_cost) + 1,
-                                  3};
-            part.tuning.field_cost_factor = field_cost;
-            std::ranges::copy(part.found(), std::back_inserter(joined));
-        }
-        std::ranges::sort(joined);
-        REQUIRE(joined == wanted);
-        sample.with_collections([&](const Sequences& sequences, PairOptions options) {
-            if (options.against == nullptr) return;
-            const Index index(*std::exchange(options.against, nullptr), options);
-            options.index = &index;
-            REQUIRE(collect(sequences, options) == wanted);
-        });
-        sample.options.max_memory = 1U << 30;
-        sample.tuning.most_records_in_pass = 60;
-        REQUIRE(sample.found() == wanted);
+        check_in_parts(grouped_case(random));
     }
 }
 

@@ -167,6 +167,8 @@ TEST_CASE("an index gives the pairs of brute force, under every model") {
         PairStats stats;
         REQUIRE(collect(sequences_of(sample.texts, sample.alphabet), options, sample.tuning,
                         &stats) == sample.expected());
+        // The index is of no use where the reference has wildcards.
+        if (options.model.unknown == Unknown::wildcard) continue;
         indexed_candidates += stats.candidates;
         // Under a memory limit, a search makes no index of its own.
         sample.options.max_memory = std::uint64_t{1} << 30;

@@ -16,9 +16,15 @@ struct Costs {
     int gap_extend = 1;
     // If not empty, only these letters can match.
     std::string_view known{};
+    // If not null, the members of each character, or "." for any letter.
+    const std::vector<std::string>* members = nullptr;
 
     [[nodiscard]] bool matches(char a, char b) const {
-        return a == b && (known.empty() || known.find(a) != std::string_view::npos);
+        if (a == b || members == nullptr)
+            return a == b && (known.empty() || known.find(a) != std::string_view::npos);
+        const std::string_view of_a = members->at(static_cast<unsigned char>(a));
+        const std::string_view of_b = members->at(static_cast<unsigned char>(b));
+        return of_a == "." || of_b == "." || of_a.find_first_of(of_b) != std::string::npos;
     }
 };
 
@@ -44,6 +50,15 @@ inline int distance(std::string_view a, std::string_view b, const Costs& costs =
         }
     }
     return best[b.size()];
+}
+
+// The same without gaps.
+inline int substitutions(std::string_view a, std::string_view b, const Costs& costs) {
+    if (a.size() != b.size()) return kInfinite;
+    int sum = 0;
+    for (std::size_t i = 0; i < a.size(); ++i)
+        sum += costs.matches(a[i], b[i]) ? 0 : costs.mismatch;
+    return sum;
 }
 
 inline std::string reverse_complement(std::string_view letters) {

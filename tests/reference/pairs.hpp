@@ -8,7 +8,7 @@
 
 #include <slidesort/pairs.hpp>
 
-#include "tests/reference/distance.hpp"
+#include "tests/reference/tcrdist.hpp"
 
 namespace reference {
 
@@ -18,11 +18,28 @@ inline std::string_view known_letters(slidesort::Alphabet alphabet) {
     return alphabet == slidesort::Alphabet::dna ? "ACGT" : "ACDEFGHIKLMNPQRSTVWY";
 }
 
+// From wildcards that are each followed by their members.
+inline Texts members_of(std::initializer_list<std::string_view> wildcards) {
+    Texts members;
+    for (int c = 0; c < 128; ++c) members.emplace_back(1, static_cast<char>(c));
+    for (const std::string_view own : wildcards)
+        members[static_cast<unsigned char>(own[0])] = own.substr(1);
+    return members;
+}
+
+inline const Texts& wildcards_of(slidesort::Alphabet alphabet) {
+    static const Texts of_bases = members_of({"N.", "X.", "?.", "-.", "RAG", "YCT", "KGT", "MAC",
+                                              "SCG", "WAT", "BCGT", "DAGT", "HACT", "VACG"});
+    static const Texts of_amino_acids = members_of({"X.", "?.", "-.", "BDN", "JIL", "ZEQ"});
+    return alphabet == slidesort::Alphabet::dna ? of_bases : of_amino_acids;
+}
+
 inline Costs costs_of(const slidesort::DistanceModel& model, slidesort::Alphabet alphabet) {
     return {static_cast<int>(model.mismatch),
             model.metric == slidesort::Metric::hamming ? 1 << 20 : static_cast<int>(model.gap_open),
             static_cast<int>(model.gap_extend),
-            model.unknown == slidesort::Unknown::mismatch ? known_letters(alphabet) : ""};
+            model.unknown == slidesort::Unknown::mismatch ? known_letters(alphabet) : "",
+            model.unknown == slidesort::Unknown::wildcard ? &wildcards_of(alphabet) : nullptr};
 }
 
 inline Texts split(std::string_view text, char separator) {
@@ -51,10 +68,19 @@ struct Record {
         }
         return parts.size() == other.parts.size();
     }
-    [[nodiscard]] int distance_to(const Record& other, const Costs& costs) const {
+    [[nodiscard]] int distance_to(const Record& other, const slidesort::DistanceModel& model,
+                                  const Costs& costs) const {
         int sum = 0;
-        for (std::size_t i = 0; i < parts.size(); ++i)
-            sum += distance(parts[i], other.parts[i], costs);
+        for (std::size_t i = 0; i < parts.size(); ++i) {
+            if (model.metric == slidesort::Metric::tcrdist) {
+                sum += tcrdist(parts[i], other.parts[i], costs,
+                               model.gap_position == slidesort::GapPosition::best);
+            } else if (model.metric == slidesort::Metric::hamming) {
+                sum += substitutions(parts[i], other.parts[i], costs);
+            } else {
+                sum += distance(parts[i], other.parts[i], costs);
+            }
+        }
         return sum;
     }
 
@@ -103,7 +129,7 @@ inline std::vector<slidesort::Pair> pairs(const Texts& texts, const Texts* again
         const Record first(texts[i]);
         for (const std::uint32_t j : partners) {
             if ((against == nullptr && j <= i) || !first.is_comparable(seconds[j])) continue;
-            const int forward = first.distance_to(seconds[j], costs);
+            const int forward = first.distance_to(seconds[j], options.model, costs);
             const int reverse =
                 options.model.both_strands
                     ? distance(first.letters, reverse_complement(seconds[j].letters), costs)

@@ -31,6 +31,18 @@ inline SearchCase random_case(Random& random) {
     return sample;
 }
 
+inline void randomise_pairing(Random& random, SearchCase& sample) {
+    if (random.one_in(3)) {
+        const unsigned kept = random.below(sample.texts.size() + 1);
+        sample.against.emplace(sample.texts.begin() + kept, sample.texts.end());
+        sample.texts.resize(kept);
+        sample.options.nearest = random.one_in(2);
+        sample.tuning.least_round_saving = sample.texts.size() % 2 == 0 ? 1 : 2;
+    }
+    sample.options.unique = random.one_in(4);
+    sample.options.sorted = random.one_in(3);
+}
+
 inline void randomise_model(Random& random, SearchCase& sample) {
     DistanceModel& model = sample.options.model;
     if (random.one_in(4)) model.metric = Metric::hamming;
@@ -41,20 +53,15 @@ inline void randomise_model(Random& random, SearchCase& sample) {
         sample.options.max_distance += random.below(6);
         sample.options.chain_length = std::min(sample.options.chain_length, 2U);
     }
-    model.unknown = random.pick({Unknown::literal, Unknown::mismatch, Unknown::skip});
+    model.unknown =
+        random.pick({Unknown::literal, Unknown::mismatch, Unknown::skip, Unknown::wildcard});
+    sample.tuning.most_spellings = random.pick({0U, 4U, 64U});
+    sample.as_in_paper = sample.as_in_paper && model.unknown != Unknown::wildcard;
     model.both_strands = sample.alphabet == Alphabet::dna && random.one_in(2);
     for (std::string& text : sample.texts) {
         if (model.both_strands && random.one_in(2)) text = reference::reverse_complement(text);
     }
-    if (random.one_in(3)) {
-        const unsigned kept = random.below(sample.texts.size() + 1);
-        sample.against.emplace(sample.texts.begin() + kept, sample.texts.end());
-        sample.texts.resize(kept);
-        sample.options.nearest = random.one_in(2);
-        sample.tuning.least_round_saving = sample.texts.size() % 2 == 0 ? 1 : 2;
-    }
-    sample.options.unique = random.one_in(4);
-    sample.options.sorted = random.one_in(3);
+    randomise_pairing(random, sample);
 }
 
 // Gives the texts parts, groups, a relative limit, or several of these.
@@ -84,6 +91,29 @@ inline void add_parts_and_groups(Random& random, SearchCase& sample) {
     model.error_rate = random.pick({0.0, 0.03, 0.07, 0.1, 0.125});
     if (random.one_in(2)) sample.options.max_distance = kAnyDistance;
     sample.options.chain_length = std::min(sample.options.chain_length, 1U);
+}
+
+// In shards, with an index, and in passes.
+inline void check_in_parts(SearchCase sample) {
+    const std::vector<Pair> wanted = sample.expected();
+    std::vector<Pair> joined;
+    for (const float field_cost : {0.0F, 1.0F, kNever}) {
+        SearchCase part = sample;
+        part.options.shard = {field_cost == kNever ? 3 : static_cast<unsigned>(field_cost) + 1, 3};
+        part.tuning.field_cost_factor = field_cost;
+        std::ranges::copy(part.found(), std::back_inserter(joined));
+    }
+    std::ranges::sort(joined);
+    REQUIRE(joined == wanted);
+    sample.with_collections([&](const Sequences& sequences, PairOptions options) {
+        if (options.against == nullptr) return;
+        const Index index(*std::exchange(options.against, nullptr), options);
+        options.index = &index;
+        REQUIRE(collect(sequences, options) == wanted);
+    });
+    sample.options.max_memory = 1U << 30;
+    sample.tuning.most_records_in_pass = 60;
+    REQUIRE(sample.found() == wanted);
 }
 
 }  // namespace testing

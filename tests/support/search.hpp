@@ -45,10 +45,10 @@ inline Sequences table_of(const Texts& texts, std::size_t cells, ReadOptions opt
 }
 
 inline Sequences sequences_of(const Texts& texts, Alphabet alphabet = Alphabet::automatic,
-                              std::size_t cells = 0) {
-    if (cells > 0) return table_of(texts, cells, {.alphabet = alphabet});
-    return make_sequences(std::vector<std::string_view>(texts.begin(), texts.end()),
-                          {.alphabet = alphabet});
+                              std::size_t cells = 0, bool aligned = false) {
+    const ReadOptions options{.alphabet = alphabet, .aligned = aligned};
+    if (cells > 0) return table_of(texts, cells, options);
+    return make_sequences(std::vector<std::string_view>(texts.begin(), texts.end()), options);
 }
 
 // Sorted here, unless the search was asked to sort.
@@ -77,6 +77,7 @@ struct SearchCase {
     detail::Tuning tuning{};
     bool as_in_paper = false;
     std::size_t cells = 0;  // of each text's group
+    bool aligned = false;
 
     [[nodiscard]] std::vector<Pair> expected() const {
         return reference::pairs(texts, against ? &*against : nullptr, options, alphabet);
@@ -85,10 +86,10 @@ struct SearchCase {
     // Calls use(sequences, options) with the collections made.
     template <class Use>
     auto with_collections(Use use) const {
-        const Sequences others = sequences_of(against.value_or(Texts{}), alphabet, cells);
+        const Sequences others = sequences_of(against.value_or(Texts{}), alphabet, cells, aligned);
         PairOptions full = options;
         if (against) full.against = &others;
-        return use(sequences_of(texts, alphabet, cells), full);
+        return use(sequences_of(texts, alphabet, cells, aligned), full);
     }
 
     [[nodiscard]] std::vector<Pair> found(PairStats* stats = nullptr) const {

@@ -10,6 +10,8 @@ _ClusterArrays: TypeAlias = tuple[_Bytes, int, _Bytes, _Bytes]
 
 version: str
 any_distance: int
+tcrdist_distance: int
+tcrdist_gap_extend: int
 
 class Error(Exception): ...
 class OptionError(Error, ValueError): ...
@@ -23,6 +25,9 @@ class Abundance(Enum):
 
 class Metric(Enum):
     edit = ...
+
+class GapPosition(Enum):
+    fixed = ...
 
 class Unknown(Enum):
     literal = ...
@@ -52,6 +57,7 @@ class Model:
         unknown: Unknown,
         both_strands: bool,
         error_rate: float | None,
+        gap_position: GapPosition,
         /,
     ) -> None: ...
 
@@ -77,6 +83,7 @@ class Reading:
         sample_column: str,
         samples: bool,
         keep_records: bool,
+        aligned: bool,
         /,
     ) -> None: ...
 

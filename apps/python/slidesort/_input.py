@@ -16,8 +16,9 @@ from ._options import choice, number
 class Sequences:
     """Packed records, numbered from 0, which any number of jobs can use. read() makes them."""
 
-    def __init__(self, store: _core.Store) -> None:
+    def __init__(self, store: _core.Store, aligned: bool = False) -> None:
         self._store = store
+        self._aligned = aligned
 
     def __len__(self) -> int:
         return len(self._store)
@@ -35,7 +36,7 @@ class Sequences:
         return self._store.name(range(len(self))[operator.index(record)])
 
     def letters(self, record: int) -> str:
-        """In upper case, without gaps, and in DNA with T for U, and with + between parts."""
+        """In upper case, in DNA with T for U, and with + between parts. Alignments have gaps."""
         return self._store.letters(range(len(self))[operator.index(record)])
 
 
@@ -116,6 +117,7 @@ def read(
     sample_column: str | int = "",
     samples: bool = False,
     keep_records: bool = False,
+    aligned: bool = False,
     threads: int = 0,
 ) -> Sequences:
     """Reads a file, a list of pathlib.Path, a DataFrame or a dict of columns, or one column or
@@ -125,6 +127,9 @@ def read(
     of a record, as are a read and its `mate`. Rows are compared only if they are equal in
     `group_by` and share a gene in `group_by_gene`. `samples` takes each record's sample from its
     header or its file's name. `keep_records` allows write_kept() and the format "table".
+
+    If `aligned`, gaps stay as unknown letters, all records must have one length, and the metric of
+    pairs() and cluster() is "hamming".
 
     `region` keeps only those letters of each record: counted from 1, or from its end if negative,
     with both ends included. `counts` are the abundances of a list of sequences. A missing value is
@@ -147,6 +152,7 @@ def read(
         others[2],
         bool(samples),
         bool(keep_records),
+        bool(aligned),
     )
     threads = number("threads", threads)
     table = any(parts) and (isinstance(source, Mapping) or hasattr(source, "columns"))
@@ -166,10 +172,14 @@ def read(
         store = _core.from_list(items, _counts_of(counts, len(items)), reading, threads)
     for warning in store.warnings():
         warnings.warn(warning, stacklevel=2)
-    return Sequences(store)
+    return Sequences(store, bool(aligned))
 
 
-def store_of(data: Data, threads: int, samples: bool = False) -> _core.Store:
+def is_aligned(*collections: Data | None) -> bool:
+    return any(isinstance(data, Sequences) and data._aligned for data in collections)
+
+
+def store_of(data: Data, threads: int, samples: bool = False, aligned: bool = False) -> _core.Store:
     if not isinstance(data, Sequences):
-        data = read(data, samples=samples, threads=threads)
+        data = read(data, samples=samples, aligned=aligned, threads=threads)
     return data._store

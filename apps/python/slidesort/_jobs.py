@@ -4,7 +4,7 @@ import warnings
 from typing import Literal, TypeAlias
 
 from . import _core
-from ._input import Data, store_of
+from ._input import Data, is_aligned, store_of
 from ._options import choice, number
 from ._results import (
     Clusters,
@@ -17,19 +17,26 @@ from ._results import (
     sample_overlap_in,
 )
 
-Metric: TypeAlias = Literal["edit", "hamming"]
-Unknown: TypeAlias = Literal["literal", "mismatch", "skip"]
+Metric: TypeAlias = Literal["edit", "hamming", "tcrdist"]
+Unknown: TypeAlias = Literal["literal", "mismatch", "skip", "wildcard"]
+GapPosition: TypeAlias = Literal["fixed", "best"]
 
 
 def _model(
-    metric: Metric,
+    metric: Metric | None,
     mismatch: int,
     gap_open: int,
-    gap_extend: int,
+    gap_extend: int | None,
+    gap_position: GapPosition,
     unknown: Unknown,
     both_strands: bool,
     error_rate: float | None,
+    aligned: bool,
 ) -> _core.Model:
+    if metric is None:
+        metric = "hamming" if aligned else "edit"
+    if gap_extend is None:
+        gap_extend = _core.tcrdist_gap_extend if metric == "tcrdist" else 1
     return _core.Model(
         choice("metric", metric, _core.Metric),
         number("mismatch", mismatch),
@@ -38,13 +45,16 @@ def _model(
         choice("unknown", unknown, _core.Unknown),
         bool(both_strands),
         None if error_rate is None else float(error_rate),
+        choice("gap_position", gap_position, _core.GapPosition),
     )
 
 
-def _limit(distance: int | None, error_rate: float | None) -> int:
-    if distance is None:
-        return 1 if error_rate is None else _core.any_distance
-    return number("distance", distance)
+def _limit(distance: int | None, error_rate: float | None, metric: Metric | None) -> int:
+    if distance is not None:
+        return number("distance", distance)
+    if error_rate is not None:
+        return _core.any_distance
+    return _core.tcrdist_distance if metric == "tcrdist" else 1
 
 
 def _warn(lines: list[str]) -> None:
@@ -61,10 +71,11 @@ def pairs(
     nearest: bool = False,
     unique: bool = False,
     sorted: bool = False,
-    metric: Metric = "edit",
+    metric: Metric | None = None,
     mismatch: int = 1,
     gap_open: int = 0,
-    gap_extend: int = 1,
+    gap_extend: int | None = None,
+    gap_position: GapPosition = "fixed",
     unknown: Unknown = "literal",
     both_strands: bool = False,
     threads: int = 0,
@@ -72,19 +83,31 @@ def pairs(
     """Every pair of records within the distance, or of a record and one of `against`.
 
     `error_rate` limits a pair's distance to that share of its longer length, rounded down. Without
-    it, the distance is 1 by default.
+    it, the distance is 1 by default. So is `gap_extend`, but under "tcrdist" they are 20 and 4. The
+    metric is "edit" by default, and "hamming" for an alignment.
 
     The order is free unless `sorted`. `nearest` keeps each record's closest partners in `against`,
     and `unique` the first record of each distinct sequence.
     """
-    model = _model(metric, mismatch, gap_open, gap_extend, unknown, both_strands, error_rate)
-    store = store_of(data, threads)
-    other = None if against is None else store_of(against, threads)
+    aligned = is_aligned(data, against)
+    model = _model(
+        metric,
+        mismatch,
+        gap_open,
+        gap_extend,
+        gap_position,
+        unknown,
+        both_strands,
+        error_rate,
+        aligned,
+    )
+    store = store_of(data, threads, aligned=aligned)
+    other = None if against is None else store_of(against, threads, aligned=aligned)
     _warn(_core.pair_warnings(store, other, model))
     found = _core.pairs(
         store,
         other,
-        _limit(distance, error_rate),
+        _limit(distance, error_rate, metric),
         model,
         bool(nearest),
         bool(unique),
@@ -101,20 +124,32 @@ def sample_overlap(
     error_rate: float | None = None,
     against: Data | None = None,
     nearest: bool = False,
-    metric: Metric = "edit",
+    metric: Metric | None = None,
     mismatch: int = 1,
     gap_open: int = 0,
-    gap_extend: int = 1,
+    gap_extend: int | None = None,
+    gap_position: GapPosition = "fixed",
     unknown: Unknown = "literal",
     both_strands: bool = False,
     threads: int = 0,
 ) -> SampleOverlap:
     """For each two samples, the sum of the products of abundances over their pairs."""
-    model = _model(metric, mismatch, gap_open, gap_extend, unknown, both_strands, error_rate)
-    store = store_of(data, threads, samples=True)
-    other = None if against is None else store_of(against, threads, samples=True)
+    aligned = is_aligned(data, against)
+    model = _model(
+        metric,
+        mismatch,
+        gap_open,
+        gap_extend,
+        gap_position,
+        unknown,
+        both_strands,
+        error_rate,
+        aligned,
+    )
+    store = store_of(data, threads, samples=True, aligned=aligned)
+    other = None if against is None else store_of(against, threads, samples=True, aligned=aligned)
     _warn(_core.pair_warnings(store, other, model))
-    limit = _limit(distance, error_rate)
+    limit = _limit(distance, error_rate, metric)
     return sample_overlap_in(
         *_core.sample_overlap(store, other, limit, model, bool(nearest), number("threads", threads))
     )
@@ -129,21 +164,33 @@ def cluster(
     ratio: float = 5,
     forest: bool = False,
     by_centre: bool = False,
-    metric: Metric = "edit",
+    metric: Metric | None = None,
     mismatch: int = 1,
     gap_open: int = 0,
-    gap_extend: int = 1,
+    gap_extend: int | None = None,
+    gap_position: GapPosition = "fixed",
     unknown: Unknown = "literal",
     both_strands: bool = False,
     threads: int = 0,
 ) -> Clusters:
     """Clusters of the pair graph. For abundances other than copies, give read(..., counts=...)."""
-    model = _model(metric, mismatch, gap_open, gap_extend, unknown, both_strands, error_rate)
+    aligned = is_aligned(data)
+    model = _model(
+        metric,
+        mismatch,
+        gap_open,
+        gap_extend,
+        gap_position,
+        unknown,
+        both_strands,
+        error_rate,
+        aligned,
+    )
     store = store_of(data, threads)
     _warn(_core.pair_warnings(store, None, model))
     found = _core.cluster(
         store,
-        _limit(distance, error_rate),
+        _limit(distance, error_rate, metric),
         model,
         choice("method", method, _core.Method),
         float(ratio),
@@ -160,7 +207,7 @@ def overlap(
     min_overlap: int = 40,
     error_rate: float = 0.05,
     distance: int | None = None,
-    metric: Metric = "edit",
+    metric: Literal["edit", "hamming"] = "edit",
     both_strands: bool = True,
     contained: bool = True,
     pick: Literal["best", "longest"] = "best",
@@ -220,7 +267,7 @@ def nr(
     iterations: int = 3,
     both_strands: bool = True,
     min_coverage: float = 0,
-    unknown: Unknown = "literal",
+    unknown: Literal["literal", "mismatch", "skip"] = "literal",
     threads: int = 0,
 ) -> Clusters:
     """Representatives of which none matches a longer one at this identity."""

@@ -24,6 +24,13 @@ inline constexpr unsigned kAnyDistance = ~0U;
 enum class Metric : std::uint8_t {
     edit,
     hamming,  ///< substitutions only, so equal lengths only
+    tcrdist,  ///< between CDR3s, by BLOSUM62: see kTcrdist
+};
+
+/// Where TCRdist puts the gap between sequences of unequal lengths.
+enum class GapPosition : std::uint8_t {
+    fixed,  ///< by the shorter length alone, as scirpy does
+    best,   ///< wherever it costs least, as tcrdist3 does
 };
 
 /// How letters outside ACGT, or outside the 20 amino acids, are treated.
@@ -31,6 +38,7 @@ enum class Unknown : std::uint8_t {
     literal,   ///< each matches only itself
     mismatch,  ///< each matches nothing, not even itself
     skip,      ///< the record is left out
+    wildcard,  ///< each stands for a set, and matches any letter whose set shares a member
 };
 
 /// What the distance between two sequences is.
@@ -45,9 +53,14 @@ struct DistanceModel {
     bool both_strands = false;
     /// From 0 to 1. If set, a pair's distance is also at most this times its longer length.
     std::optional<double> error_rate{};
+    GapPosition gap_position = GapPosition::fixed;
 
     friend bool operator==(const DistanceModel&, const DistanceModel&) = default;
 };
+
+/// TCRdist with its usual cost of a gap, and the usual `max_distance` for it.
+inline constexpr DistanceModel kTcrdist{.metric = Metric::tcrdist, .gap_extend = 4};
+inline constexpr unsigned kTcrdistDistance = 20;
 
 /// One of several parts of a search, counted from 1. The parts are disjoint, and their union is the
 /// whole result, if each has the same input, the same release, and the same options that change
@@ -142,8 +155,8 @@ PairStats find_pairs(const Sequences& sequences, const PairOptions& options, con
 PairStats count_pairs(const Sequences& sequences, const PairOptions& options);
 
 /// What a user should be told before this search: that Hamming distance leaves unequal lengths
-/// apart, that records differ in their number of parts, or that the forced chain length will be
-/// slow.
+/// apart, that records differ in their number of parts, that some are mostly wildcards, or that the
+/// forced chain length will be slow.
 std::vector<Warning> search_warnings(const Sequences& sequences, const PairOptions& options);
 
 /// An optimal alignment of a pair that was found with these options, in =, X, I and D. `first` is

@@ -88,6 +88,9 @@ struct ReadOptions {
     /// Note where each record lies in its file, for write_kept() and write_labelled_table(). They
     /// read the files again, so a pipe is copied to a temporary file in TMPDIR.
     bool keep_records = false;
+    /// The input is an alignment: gaps stay, as the unknown letter '-', and a record of another
+    /// length is an error. It is for pairs and clusters under Metric::hamming.
+    bool aligned = false;
 };
 
 /// Something in the input that was tolerated. Each `what` is given once, with its first place.
@@ -118,7 +121,7 @@ public:
     [[nodiscard]] std::string name(std::size_t record) const;
     /// The header line after its '>' or '@', as it was. Empty unless headers were kept.
     [[nodiscard]] std::string_view header(std::size_t record) const;
-    /// In upper case, without gaps, in DNA with T for U, and with '+' between parts.
+    /// In upper case, in DNA with T for U, and with '+' between parts. Only alignments have gaps.
     [[nodiscard]] std::string letters(std::size_t record) const;
     /// The letters of all parts.
     [[nodiscard]] std::size_t length(std::size_t record) const;

@@ -1,0 +1,42 @@
+// How two letters compare, under every distance model.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include <slidesort/pairs.hpp>
+
+#include "engine/sequence/letters.hpp"
+
+namespace slidesort::detail {
+
+class LetterCosts {
+public:
+    static const LetterCosts& of(Alphabet alphabet, const DistanceModel& model);
+
+    // For two codes: 0 if they match, and otherwise 1, or their cost under TCRdist.
+    [[nodiscard]] std::uint32_t operator()(char a, char b) const {
+        return costs_[static_cast<std::uint8_t>(a)][static_cast<std::uint8_t>(b)];
+    }
+
+private:
+    std::array<std::array<std::uint8_t, kCodes>, kCodes> costs_{};
+};
+
+constexpr std::string_view known_letters(Alphabet alphabet) {
+    return alphabet == Alphabet::dna ? "ACGT" : "ACDEFGHIKLMNPQRSTVWY";
+}
+
+constexpr std::uint32_t known_set(Alphabet alphabet) {
+    return set_of_letters(known_letters(alphabet));
+}
+
+// A blank says nothing about its place. As a wildcard it matches any letter.
+constexpr std::uint32_t blank_set(Alphabet alphabet) {
+    return set_of_letters(alphabet == Alphabet::dna ? "NX?-" : "X?-");
+}
+
+// The letters that a wildcard stands for. Any other letter stands for itself.
+std::uint32_t members_of(unsigned code, Alphabet alphabet);
+
+}  // namespace slidesort::detail

@@ -47,6 +47,33 @@ def unpack_genomes(path: Path) -> None:
         subprocess.run(["zstd", "-dc", data_file("snp_sarscov2.fa.zst")], stdout=out, check=True)
 
 
+def wrap(source: Path, path: Path) -> None:
+    with path.open("wb") as out:
+        subprocess.run(["fold", "-w", "60", source], stdout=out, check=True)
+
+
+def bacterial_contests(bench: Bench) -> list[Contest]:
+    """They come first, while their files are in the page cache."""
+    files = {
+        "bacteria": bench.fasta("bacteria"),
+        "bacteria, 500, in lines of 60": bench.kept(
+            "bacteria_wrapped.fa", partial(wrap, bench.fasta("bacteria", 500))
+        ),
+    }
+    for file in files.values():
+        count_lines(file)
+    return [
+        Contest(
+            f"{title}, d = 12",
+            ["pairs", *ALIGNED, "-d", "12", file],
+            "`wc -l`",
+            ["wc", "-l", file],
+            our_pairs,
+        )
+        for title, file in files.items()
+    ]
+
+
 def receptor_contests(bench: Bench) -> list[Contest]:
     cdr3s = bench.listing("cdr3")
     some = bench.kept("cdr3_50000.txt", partial(first_lines, cdr3s, 50_000))
@@ -74,7 +101,6 @@ def receptor_contests(bench: Bench) -> list[Contest]:
 
 def wildcard_contests(bench: Bench) -> list[Contest]:
     genomes = bench.kept("snp_sarscov2.fa", unpack_genomes)
-    bacteria = bench.fasta("bacteria")
 
     def pairsnp(distance: str) -> list[str | Path]:
         return ["pairsnp", "-s", "-d", distance, "-t", str(bench.threads), genomes]
@@ -97,13 +123,6 @@ def wildcard_contests(bench: Bench) -> list[Contest]:
             pairsnp("2"),
             our_clusters,
         ),
-        Contest(
-            "bacteria, d = 12",
-            ["pairs", *ALIGNED, "-d", "12", bacteria],
-            "`wc -l`",
-            ["wc", "-l", bacteria],
-            our_pairs,
-        ),
         *(
             Contest(
                 f"{workload}, d = {distance}",
@@ -118,4 +137,5 @@ def wildcard_contests(bench: Bench) -> list[Contest]:
 
 
 def contests(bench: Bench) -> list[Contest]:
-    return [*receptor_contests(bench), *wildcard_contests(bench)]
+    later = [*wildcard_contests(bench), *receptor_contests(bench)]
+    return [*bacterial_contests(bench), *later]

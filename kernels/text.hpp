@@ -34,7 +34,10 @@ inline size_t scan_lines(const char* text, size_t size, uint32_t* ends) {
     uint32_t* out = ends;
     bool non_letter_carry = false;
     bool separator_carry = false;
-    for (size_t at = 0; at < size; at += 64) {
+    size_t at = 0;
+    // The text may lie inside a genome on one line.
+    while (at + 64 <= size && ~bytes_within(text + at, 'a', 'z', ' ') == 0) at += 64;
+    for (; at < size; at += 64) {
         const char* block = text + at;
         uint64_t breaks =
             (bytes_equal(block, '\n') | bytes_equal(block, '\r')) & low_bits(size - at);

@@ -13,7 +13,9 @@ namespace slidesort::detail {
 // One per thread. It counts edits, part by part.
 class MemberAligner {
 public:
-    explicit MemberAligner(const Store& store) : store_(store) {}
+    explicit MemberAligner(const Store& store)
+        : store_(store),
+          wavefront_(store.aligned ? Wavefront::kHammingCosts : Wavefront::kEditCosts) {}
 
     // One minus the edit distance over the longer length. The distance has no limit here, since the
     // ends of a chain may be far apart, and the time grows with its square.
@@ -31,7 +33,7 @@ private:
     [[nodiscard]] TextPair part(std::size_t number) const;
 
     const Store& store_;
-    Wavefront wavefront_{Wavefront::kEditCosts};
+    Wavefront wavefront_;
     std::string member_;
     std::string representative_;
     Cuts member_cuts_{{}};

@@ -1,5 +1,6 @@
 #include "engine/pairs/spellings.hpp"
 
+#include <atomic>
 #include <bit>
 
 #include "engine/group/buckets.hpp"
@@ -85,6 +86,7 @@ public:
         before.for_each([&](std::size_t id, std::uint64_t first) {
             std::fill_n(&owners_[first], count_of(id), static_cast<std::uint32_t>(id));
         });
+        wild_ = runtime.shared_array<std::uint64_t>(owners_.size() / 64 + 1, 0);
         spelled_.emplace(runtime, set, std::span(owners_.begin(), owners_.end()));
         before.for_each([&](std::size_t id, std::uint64_t first) {
             if (count_of(id) > 1) spell(static_cast<std::uint32_t>(first), count_of(id));
@@ -93,18 +95,21 @@ public:
     }
 
     [[nodiscard]] const Distinct& rows() const { return spelled_ ? *spelled_ : set_; }
-    [[nodiscard]] std::uint32_t owner(std::uint32_t id) const {
-        return spelled_ ? owners_[id] : id;
+    // The sequence that a row spells, and whether that has wildcards.
+    [[nodiscard]] std::pair<std::uint32_t, bool> owner(std::uint32_t id) const {
+        if (owners_.empty()) return {id, false};
+        return {owners_[id], (wild_[id / 64] >> id % 64 & 1) != 0};
     }
-    // Whether the row is one of several spellings.
-    [[nodiscard]] bool has_siblings(std::uint32_t id) const {
-        return spelled_ && ((id > 0 && owners_[id - 1] == owners_[id]) ||
-                            (id + 1 < owners_.size() && owners_[id + 1] == owners_[id]));
+    void prefetch(std::uint32_t id) const {
+        if (!owners_.empty()) __builtin_prefetch(&owners_[id]);
     }
 
 private:
     // The number of a spelling has a digit for each wildcard.
     void spell(std::uint32_t first, std::uint32_t count) {
+        for (std::uint32_t id = first; id < first + count; ++id)
+            std::atomic_ref(wild_[id / 64])
+                .fetch_or(std::uint64_t{1} << id % 64, std::memory_order_relaxed);
         std::uint32_t step = 1;
         const auto choose = [&](std::uint32_t place, std::uint32_t members) {
             const auto choices = static_cast<std::uint32_t>(std::popcount(members));
@@ -123,6 +128,7 @@ private:
 
     const Distinct& set_;
     Buffer<std::uint32_t> owners_;  // by id
+    Buffer<std::uint64_t> wild_;    // a bit for each id
     std::optional<Distinct> spelled_;
 };
 
@@ -195,39 +201,20 @@ private:
         between(own, spell_all(set, first_counts_), {});
     }
 
-    // The links of spellings are held, since only the best of a pair counts.
     void between(const SpelledSet& firsts, const SpelledSet& seconds, Shard shard) const {
         // The spellings of one sequence are joined only by way of others, which is enough.
         std::optional<UnionFind> joined;
         if (job_.consumer.joined != nullptr && &firsts == &seconds)
             joined.emplace(job_.runtime, firsts.rows().id_bound());
-        const bool both_ways = job_.sets.same() && &firsts != &seconds;
         const auto search = [&](Buckets<Link>::Writers& writers) {
-            const auto sort_out = [&](std::span<const Link> found) {
-                std::vector<Link> plain;
-                plain.reserve(found.size());
-                auto& held = writers.local();
-                for (const Link& spelled : found) {
-                    if (joined) joined->join(spelled.first, spelled.second);
-                    Link link{firsts.owner(spelled.first), seconds.owner(spelled.second),
-                              spelled.distance, spelled.reverse};
-                    if (job_.sets.same() && link.first >= link.second) {
-                        if (link.first == link.second ||
-                            (both_ways && seconds.has_siblings(spelled.second)))
-                            continue;
-                        std::swap(link.first, link.second);
-                    }
-                    if (!joined && (firsts.has_siblings(spelled.first) ||
-                                    seconds.has_siblings(spelled.second))) {
-                        held.add(bucket_of(link), link);
-                    } else {
-                        plain.push_back(link);
-                    }
-                }
-                if (!plain.empty()) job_.consumer.sink(plain);
+            const auto take = [&](std::span<const Link> found) {
+                for (std::size_t i = 0; joined && i < found.size(); ++i)
+                    joined->join(found[i].first, found[i].second);
+                pass_on_or_hold(firsts, seconds, found, joined ? nullptr : &writers.local());
             };
-            const LinkConsumer consumer{sort_out, false, joined ? &*joined : nullptr, shard,
-                                        shard.parts > 1 || !both_ways ? job_.consumer.share : 0};
+            const bool main_walk = !job_.sets.same() || &firsts == &seconds;
+            const LinkConsumer consumer{take, false, joined ? &*joined : nullptr, shard,
+                                        main_walk ? job_.consumer.share : 0};
             walk_({job_.runtime,
                    {firsts.rows(), seconds.rows()},
                    job_.model,
@@ -236,6 +223,33 @@ private:
                    job_.stats});
         };
         pass_on_best(Buckets<Link>(job_.runtime, kLinkBuckets, search));
+    }
+
+    // The links of spellings are held, since only the best of a pair counts. Without `held`, the
+    // consumer only joins sequences, and takes them all.
+    void pass_on_or_hold(const SpelledSet& firsts, const SpelledSet& seconds,
+                         std::span<const Link> found, Buckets<Link>::Writer* held) const {
+        const bool same = job_.sets.same();
+        std::vector<Link> links(found.size());
+        for (const Link& link : found) {
+            firsts.prefetch(link.first);
+            seconds.prefetch(link.second);
+        }
+        std::size_t count = 0;
+        for (const Link& spelled : found) {
+            Link& link = links[count] = spelled;
+            const auto [first, first_wild] = firsts.owner(spelled.first);
+            const auto [second, second_wild] = seconds.owner(spelled.second);
+            link.first = same ? std::min(first, second) : first;
+            link.second = same ? std::max(first, second) : second;
+            if (!first_wild && !second_wild) [[likely]] {
+                ++count;
+            } else if (!same || first < second || !second_wild) {
+                // A shard meets two sequences with wildcards from the side of the lower alone.
+                held != nullptr ? held->add(bucket_of(link), link) : void(++count);
+            }
+        }
+        if (count > 0) job_.consumer.sink(std::span(links).first(count));
     }
 
     static std::uint32_t bucket_of(const Link& link) {

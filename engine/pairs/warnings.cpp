@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <bit>
 #include <set>
 
 #include "engine/pairs/planner.hpp"
@@ -68,12 +69,24 @@ std::optional<Warning> about_parts(const Request& request) {
                    fmt::format("{} and {} parts", *counts.begin(), *counts.rbegin())};
 }
 
+// If half of a record is blank, some word that it reaches into has a quarter of it, or 16 letters.
+bool may_have_long_blanks(const Part& part, Alphabet alphabet) {
+    if (part.patched() || alphabet != Alphabet::dna) return true;
+    const int least = static_cast<int>(std::min(part.letters.least / 4, 16U));
+    for (std::size_t i = 0; i < part.upper.size(); i += 3) {
+        const std::uint64_t unknown = part.upper[i] | part.upper[i + 1] | part.upper[i + 2];
+        if (unknown != 0 && std::popcount(unknown) >= least) return true;
+    }
+    return false;
+}
+
 // The records of which more than half are blanks.
 std::vector<std::uint32_t> mostly_blank(Runtime& runtime, const Store& store, Alphabet alphabet) {
     std::vector<std::vector<std::uint32_t>> by_part(store.parts().size());
     runtime.for_each(by_part.size(), [&](std::size_t p) {
         const Part& part = store.parts()[p];
-        for (std::uint32_t i = 0; (part.patched() || !part.upper.empty()) && i < part.count; ++i) {
+        if (!may_have_long_blanks(part, alphabet)) return;
+        for (std::uint32_t i = 0; i < part.count; ++i) {
             if (2 * count_blanks({part, i}, alphabet) > part.letters.size(i))
                 by_part[p].push_back(part.first + i);
         }

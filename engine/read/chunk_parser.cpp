@@ -1,5 +1,7 @@
 #include "engine/read/chunk_parser.hpp"
 
+#include <cstring>
+
 namespace slidesort::detail {
 
 ChunkParser::ChunkParser(const Layout& layout, std::pmr::memory_resource* memory,
@@ -21,6 +23,10 @@ void ChunkParser::reset() {
 }
 
 std::optional<std::size_t> ChunkParser::guess_start(const Chunk& chunk) const {
+    // Most chunks of a genome have no header.
+    if (layout_.format == Format::fasta &&
+        std::memchr(chunk.text.data(), '>', chunk.text.size()) == nullptr)
+        return std::nullopt;
     for (std::size_t i = 1; i <= chunk.breaks(); ++i) {
         if (chunk.segment(i).empty()) continue;
         std::size_t next = i + 1;
@@ -49,7 +55,10 @@ void ChunkParser::read_lines(const Chunk& chunk, std::size_t first, std::size_t 
 void ChunkParser::read_rest(const Chunk& chunk, std::size_t first) {
     read_lines(chunk, first, chunk.breaks());
     check_line_size(chunk.rest());
-    lines_.keep_rest(chunk);
+    const auto* fasta = std::get_if<FastaParser>(&format_parser_);
+    lines_.keep_rest(chunk, fasta != nullptr && fasta->in_record()
+                                ? records.add_start_of_line(lines_.partial(), chunk.rest())
+                                : 0);
 }
 
 void ChunkParser::check_line_size(std::string_view continuation) {

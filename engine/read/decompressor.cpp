@@ -175,9 +175,10 @@ void Decompressor::decode_in_order(Piece& piece) {
             in_order_->seek(jump_, needs_window(jump_) ? window_->text() : "");
         jump_ = {};
         const bool ranged = piece.begin_ != piece.end_;
-        const Halt halt = in_order_->decode(
-            goal_.bytes_before(), ranged ? 2 * kChunksFromBlocks * chunk_bytes_ : chunk_bytes_,
-            piece.decoded_);
+        const std::size_t chunks =
+            compression_ == Compression::zstd ? kChunksFromMembers : 2 * kChunksFromBlocks;
+        const Halt halt = in_order_->decode(goal_.bytes_before(),
+                                            (ranged ? chunks : 1) * chunk_bytes_, piece.decoded_);
         note_members(piece.decoded_);
         if (halt == Halt::at_final_zeros && end_marker_due_) throw StreamError(kZerosInGzip);
         behind_ = halt != Halt::at_stop;

@@ -8,7 +8,7 @@ void FastaParser::read_irregular_line(std::string_view text, RecordBuilder& reco
     text = trim(text);
     if (text.empty() || is_comment(text)) return;
     if (text.starts_with('>')) {
-        read({text}, records);
+        read_other({text}, records);
     } else if (open_) {
         records.add_spaced_sequence(text);
     } else {

@@ -11,17 +11,10 @@ namespace slidesort::detail {
 
 class FastaParser {
 public:
-    void read(const TextLine& line, RecordBuilder& records) {
-        if (line.letters_only() && open_) {
-            records.add_letters(line.text);
-        } else if (line.text.starts_with('>')) {
-            if (open_) records.close_at(records.line - 1);
-            records.open(line.text.substr(1), line.one_word());
-            open_ = true;
-        } else {
-            read_irregular_line(line.text, records);
-        }
+    [[gnu::always_inline]] void read(const TextLine& line, RecordBuilder& records) {
+        line.letters_only() && open_ ? records.add_letters(line.text) : read_other(line, records);
     }
+    [[nodiscard]] bool in_record() const { return open_; }
     static bool between_records() { return true; }
     void finish(RecordBuilder& records) {
         if (std::exchange(open_, false)) records.close();
@@ -31,6 +24,15 @@ public:
     }
 
 private:
+    void read_other(const TextLine& line, RecordBuilder& records) {
+        if (line.text.starts_with('>')) {
+            if (open_) records.close_at(records.line - 1);
+            records.open(line.text.substr(1), line.one_word());
+            open_ = true;
+        } else {
+            read_irregular_line(line.text, records);
+        }
+    }
     void read_irregular_line(std::string_view text, RecordBuilder& records);
 
     bool open_ = false;

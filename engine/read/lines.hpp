@@ -47,7 +47,7 @@ public:
             for (std::uint32_t& packed : found) packed += base;
             breaks_.resize(breaks() + found.size());
             if (at + size == text.size()) return;
-            if (found.empty()) step *= 4;
+            if (found.empty()) step *= 16;
             at = begin_of(breaks());
         }
     }
@@ -110,7 +110,12 @@ public:
     }
 
     // Keeps the text after the chunk's last break, as the start of the next line.
-    void keep_rest(const Chunk& chunk) { partial_.append(chunk.rest()); }
+    // If `taken` bytes of it have been read already, so has all that was kept before.
+    void keep_rest(const Chunk& chunk, std::size_t taken = 0) {
+        if (taken > 0) partial_.clear();
+        partial_.append(chunk.rest().substr(taken));
+    }
+    [[nodiscard]] std::string_view partial() const { return {partial_.data(), partial_.size()}; }
     [[nodiscard]] std::size_t partial_bytes() const { return partial_.size(); }
 
     // Visits the kept text as a whole line, also if it is empty.

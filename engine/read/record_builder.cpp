@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cstring>
 
 #include "engine/read/cell_kinds.hpp"
 #include "engine/read/cells.hpp"
 #include "engine/read/gene_calls.hpp"
+#include "engine/read/letter_runs.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/letters.hpp"
 
@@ -25,48 +25,6 @@ std::string_view first_character(std::string_view text) {
     while (size < std::min<std::size_t>(text.size(), 4) && (byte_at(text, size) & 0xC0) == 0x80)
         ++size;
     return text.substr(0, size);
-}
-
-// Copies 8 bytes at a time for as long as all 8 are letters. Returns the number copied.
-std::size_t copy_letters(std::string_view text, char* out) {
-    constexpr std::uint64_t kBytes = 0x0101010101010101;
-    std::size_t copied = 0;
-    while (text.size() >= 8 && copied < text.size()) {
-        const std::size_t at = std::min(copied, text.size() - 8);
-        std::uint64_t word = 0;
-        std::memcpy(&word, text.data() + at, 8);
-        const std::uint64_t lower = word | 0x20 * kBytes;
-        // A byte's top bit is set if the byte is at least 'a', at most 'z', and ASCII.
-        const std::uint64_t letters =
-            (lower + (0x80 - 'a') * kBytes) & ~(lower + (0x7F - 'z') * kBytes) & ~word;
-        if ((~letters & 0x80 * kBytes) != 0) break;
-        std::memcpy(out + at, &word, 8);
-        copied = at + 8;
-    }
-    return copied;
-}
-
-// The same for letters, gaps and '?', in loops that the compiler makes vectors of.
-std::size_t copy_columns(std::string_view text, char* __restrict out) {
-    const auto copy = [&](std::size_t from, std::size_t size) {
-        std::uint8_t others = 0;
-        for (std::size_t at = from; at < from + size; ++at) {
-            const auto c = static_cast<std::uint8_t>(text[at]);
-            const auto when = [](bool test) -> std::uint8_t { return test ? 0xFF : 0; };
-            const std::uint8_t gap = when(c == '-') | when(c == '.');
-            const std::uint8_t query = when(c == '?');
-            others |= static_cast<std::uint8_t>(
-                ~(when(static_cast<std::uint8_t>((c | 0x20) - 'a') < 26) | gap | query));
-            out[at] = static_cast<char>((c & ~(gap | query)) | (gap & stand_in('-')) |
-                                        (query & stand_in('?')));
-        }
-        return others == 0;
-    };
-    constexpr std::size_t kStep = 1024;
-    std::size_t copied = 0;
-    while (copied < text.size() && copy(copied, std::min(text.size() - copied, kStep)))
-        copied = std::min(copied + kStep, text.size());
-    return copied;
 }
 
 template <class Add>
@@ -191,6 +149,20 @@ void RecordBuilder::add_sequence(std::string_view text) {
     }
     part.letters.end_at(out);
     check_length();
+}
+
+std::size_t RecordBuilder::add_start_of_line(std::string_view kept, std::string_view more) {
+    // So many letters are left to the end of the line, which then reads as the whole would.
+    constexpr std::size_t kLeft = 64;
+    static_assert(kLeft >= kContextBytes);
+    if (!aligned_ || more.size() < 2 * kLeft) return 0;
+    char* const out = part.letters.room(kept.size() + more.size());
+    if (copy_columns(kept, out) < kept.size()) return 0;
+    const std::size_t copied = copy_columns(more, out + kept.size());
+    if (copied <= kLeft || part.letters.open().size() + kept.size() + copied > kMaxLetters)
+        return 0;
+    part.letters.end_at(out + kept.size() + copied - kLeft);
+    return copied - kLeft;
 }
 
 void RecordBuilder::add_spaced_sequence(std::string_view text) {

@@ -61,6 +61,9 @@ public:
     void add_sequence(std::string_view text);
     // Also drops blanks, and the position numbers of GenBank and EMBL.
     void add_spaced_sequence(std::string_view text);
+    // Of an alignment's long line that has not ended, takes all of `kept` and the start of `more`,
+    // which follows it. Returns how much of `more` that is, or 0 if it takes nothing.
+    std::size_t add_start_of_line(std::string_view kept, std::string_view more);
     // As add_sequence, for parts that may be joined by '+'.
     void add_parts(std::string_view text);
     // What is added from now on is the next part.

@@ -28,12 +28,15 @@ constexpr std::string_view known_letters(Alphabet alphabet) {
 }
 
 constexpr std::uint32_t known_set(Alphabet alphabet) {
-    return set_of_letters(known_letters(alphabet));
+    constexpr std::uint32_t kOfDna = set_of_letters(known_letters(Alphabet::dna));
+    constexpr std::uint32_t kOfProteins = set_of_letters(known_letters(Alphabet::protein));
+    return alphabet == Alphabet::dna ? kOfDna : kOfProteins;
 }
 
 // A blank says nothing about its place. As a wildcard it matches any letter.
 constexpr std::uint32_t blank_set(Alphabet alphabet) {
-    return set_of_letters(alphabet == Alphabet::dna ? "NX?-" : "X?-");
+    constexpr std::uint32_t kOfProteins = set_of_letters("X?-");
+    return kOfProteins | (alphabet == Alphabet::dna ? 1U << code_of('N') : 0);
 }
 
 // The letters that a wildcard stands for. Any other letter stands for itself.

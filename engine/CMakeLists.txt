@@ -15,7 +15,7 @@ add_group(search runtime group sequence seed align pairs)
 add_group(jobs cluster overlap est)
 add_group(nr nr)
 add_group(readers read)
-add_group(writers write copy report benchmark)
+add_group(writers write copy parts report benchmark)
 
 add_library(slidesort::slidesort ALIAS slidesort)
 set_target_properties(slidesort PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD_MODE GROUP)

@@ -13,7 +13,7 @@ set(library_layers
   engine/cluster
   "engine/overlap engine/est engine/nr"
   "engine/read engine/write"
-  "engine/copy engine/report"
+  "engine/copy engine/parts engine/report"
   engine/benchmark)
 # The programs see the library through its public headers, with one exception.
 set(program_layers

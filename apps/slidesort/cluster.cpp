@@ -56,11 +56,10 @@ Summary summary_of(const ClusterOptions& options) {
             .automatic = options.chain_length == 0};
 }
 
-std::vector<Warning> warnings_of(const ClusterCommand& command, const Sequences& sequences,
-                                 const Execution& execution) {
+PairOptions search_of(const ClusterCommand& command, const Execution& execution) {
     PairOptions search = command.search;
     search.execution = execution;
-    return search_warnings(sequences, search);
+    return search;
 }
 
 Clusters forest_of_shard(const Sequences& sequences, ClusterOptions options, Shard shard) {
@@ -73,13 +72,15 @@ void run_shard(const ClusterCommand& command, ClusterOptions options) {
     Job job(command.common, {});
     const Sequences sequences = job.read(command.common.files, command.common.read);
     options.execution = job.execution("clustering");
-    job.warn(warnings_of(command, sequences, options.execution));
+    job.warn(search_warnings(sequences, search_of(command, options.execution)));
     const Clusters part = forest_of_shard(sequences, options, command.search.shard);
     Summary summary = summary_of(options);
     summary.result =
         fmt::format("a forest of {} {}", counted(part.forest.size(), "edge"), summary.result);
     summary.stats = part.stats;
     job.run([&] {
+        keep_origin(sequences, search_of(command, options.execution), PartKind::forest,
+                    command.common.ids, job.output());
         write_forest(sequences, part, {.ids = command.common.ids, .execution = options.execution},
                      job.output());
         return summary;
@@ -88,20 +89,22 @@ void run_shard(const ClusterCommand& command, ClusterOptions options) {
 
 // Edges beyond the distance are dropped only if `may_cut`, when the user gave -d. Otherwise a
 // forgotten -d would silently split the shards' clusters.
-Clusters merge_files(const ClusterCommand& command, const Sequences& sequences,
-                     ClusterOptions options, bool may_cut) {
+Clusters merge_files(const ClusterCommand& command, ClusterJob& job, ClusterOptions options,
+                     bool may_cut) {
     const std::vector<std::filesystem::path> files(command.files.forests.begin(),
                                                    command.files.forests.end());
+    const PairOptions search = search_of(command, options.execution);
     options.pairs = [&](const PairSink& sink) {
-        read_pairs(files, sequences, command.common.ids, [&](std::span<const Pair> pairs) {
+        const auto take = [&](std::span<const Pair> pairs) {
             const unsigned farthest = std::ranges::max(pairs, {}, &Pair::distance).distance;
             if (!may_cut && farthest > options.max_distance)
                 throw OptionError(fmt::format(
                     "--merge: a pair is at distance {}; give the -d of the shards", farthest));
             sink(pairs);
-        });
+        };
+        job.warn(read_parts(files, job.sequences(), search, command.common.ids, take));
     };
-    return find_clusters(sequences, options);
+    return find_clusters(job.sequences(), options);
 }
 
 // Only the root gets the clusters.
@@ -136,12 +139,13 @@ void run(const ClusterCommand& command, const CLI::App& parsed, ProcessGroup& pr
     const ClusterFiles files = processes.is_root() ? command.files : ClusterFiles();
     ClusterJob job(common, files);
     options.execution = job.execution();
-    if (files.forests.empty()) job.warn(warnings_of(command, job.sequences(), options.execution));
+    if (files.forests.empty())
+        job.warn(search_warnings(job.sequences(), search_of(command, options.execution)));
     if (!processes.is_single()) {
         const Clusters clusters = merge_processes(processes, job.sequences(), options);
         if (processes.is_root()) job.finish(clusters, summary_of(options));
     } else if (!files.forests.empty()) {
-        job.finish(merge_files(command, job.sequences(), options, parsed.count("--distance") > 0),
+        job.finish(merge_files(command, job, options, parsed.count("--distance") > 0),
                    summary_of(options));
     } else {
         job.finish(find_clusters(job.sequences(), options), summary_of(options));
@@ -155,8 +159,9 @@ void add_shard_and_merge_options(CLI::App& command, ClusterCommand& options) {
             ->each([&options](const std::string& /*text*/) { options.sharded = true; })
             ->group("Clusters");
     command
-        .add_option("--merge", options.files.forests,
-                    "Take the pairs from the shards' forests, and do not search")
+        .add_option(
+            "--merge", options.files.forests,
+            "Take the pairs from the forests of all shards, which are checked, and do not search")
         ->type_name("FILE")
         ->group("Clusters");
     for (const char* other : {"--merge", "--format", "--representatives", "--report", "--compare",

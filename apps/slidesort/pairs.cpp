@@ -18,6 +18,7 @@ struct PairsCommand {
     bool count = false;
     bool cigar = false;
     bool samples = false;
+    bool sharded = false;
 };
 
 // Indexing the --against file costs about as much as searching this many batches without an index,
@@ -92,6 +93,8 @@ private:
         }
         const PairColumns columns{common_.ids, command_.cigar};
         if (processes_.is_single() && !command_.count) {
+            if (command_.sharded && command_.against.empty())
+                keep_origin(sequences, options_, PartKind::pairs, common_.ids, job_.output());
             stats_ += write_pairs(sequences, options_, columns, job_.output());
             return;
         }
@@ -187,6 +190,7 @@ Examples:
     add_sample_column_option(command, options->common.read)->group("Groups, parts and samples");
     if (processes.is_single())
         add_shard_option(command, options->search.shard, "Search only shard I of N, counted from 1")
+            ->each([options](const std::string& /*text*/) { options->sharded = true; })
             ->group("Pairs");
     command.callback([options, &command, &processes] {
         settle_distance_options(command, options->search, options->common.read);

@@ -31,10 +31,10 @@ std::optional<std::uint32_t> Aligner::distance(RecordInParts first, RecordInPart
     load(first.record, second.record, reverse);
     std::uint32_t sum = 0;
     for (std::size_t part = 0; part < first.cuts.parts(); ++part) {
-        const auto found = wavefront_.distance(part_of(first.cuts, second.cuts, part), {},
-                                               static_cast<std::int32_t>(limit - sum));
-        if (!found) return std::nullopt;
-        sum += static_cast<std::uint32_t>(found->cost);
+        const auto cost = measure_part(part_of(first.cuts, second.cuts, part),
+                                       static_cast<std::int32_t>(limit - sum));
+        if (!cost) return std::nullopt;
+        sum += static_cast<std::uint32_t>(*cost);
     }
     return sum;
 }
@@ -93,6 +93,12 @@ bool Aligner::align_without_gaps(std::int32_t distance) {
         cigar_.append('X', 1);
     }
     return false;
+}
+
+std::optional<std::int32_t> Aligner::measure_part(const CodePair& letters, std::int32_t limit) {
+    if (model_.metric() == Metric::tcrdist) return align_part(letters, limit);
+    const auto found = wavefront_.distance(letters, {}, limit);
+    return found ? std::optional(found->cost) : std::nullopt;
 }
 
 std::optional<std::int32_t> Aligner::align_part(const CodePair& letters, std::int32_t limit) {

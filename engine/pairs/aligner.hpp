@@ -24,8 +24,7 @@ class Aligner {
 public:
     Aligner(Alphabet alphabet, const Model& model);
 
-    // The sum over the parts, or nothing if that is above the limit or their numbers differ. Not
-    // for TCRdist, which the search measures itself.
+    // The sum over the parts, or nothing if that is above the limit or their numbers differ.
     std::optional<std::uint32_t> distance(RecordInParts first, RecordInParts second,
                                           std::uint32_t limit, bool reverse = false);
     // Of a pair of these collections. Valid until the next call. Throws Error if the pair is not
@@ -35,7 +34,9 @@ public:
 private:
     void load(Record first, Record second, bool reverse);
     [[nodiscard]] CodePair part_of(Cuts query, Cuts target, std::size_t part) const;
-    // These fill cigar_. The second returns the cost, unless that is above the limit.
+    // The cost, unless that is above the limit.
+    std::optional<std::int32_t> measure_part(const CodePair& letters, std::int32_t limit);
+    // These fill cigar_.
     bool align_without_gaps(std::int32_t distance);
     std::optional<std::int32_t> align_part(const CodePair& letters, std::int32_t limit);
 

@@ -1,8 +1,7 @@
-// Reads back what write_pairs and write_forest wrote.
+#include "engine/read/pair_reader.hpp"
+
 #include <optional>
 #include <vector>
-
-#include <slidesort/output.hpp>
 
 #include "engine/read/cell_kinds.hpp"
 #include "engine/read/cells.hpp"
@@ -74,19 +73,18 @@ private:
 };
 
 }  // namespace
-}  // namespace detail
 
-void read_pairs(std::span<const std::filesystem::path> files, const Sequences& sequences, Ids ids,
-                const PairSink& sink) {
-    using namespace detail;
+void read_pair_lines(std::span<const std::filesystem::path> files, const Sequences& sequences,
+                     Ids ids, const PairSink& sink,
+                     const std::function<void(const PairLine&)>& inspect) {
     // Larger batches call the sink less often, and smaller ones stay in the cache.
     constexpr std::size_t kBatchPairs = 4096;
     static_assert(kMaxDistance == 1000, "a message spells out the limit");
     PairLabels records(sequences, ids);
     std::vector<Pair> batch;
     Cells cells;
-    for (const std::filesystem::path& file : files) {
-        InputFile input(file);
+    for (std::size_t file = 0; file < files.size(); ++file) {
+        InputFile input(files[file]);
         for_each_line(input, [&](std::size_t line, std::string_view text) {
             const auto fail = [&](std::string_view cause) { fail_at(input.name(), line, cause); };
             split_at_tabs(text, cells);
@@ -98,13 +96,22 @@ void read_pairs(std::span<const std::filesystem::path> files, const Sequences& s
             const Pair pair{records.find(cells[0], fail), records.find(cells[1], fail),
                             static_cast<std::uint16_t>(distance),
                             cells.size() > 3 && cells[3] == "-"};
-            if (std::max(pair.first, pair.second) != RecordFinder::kNotFound) batch.push_back(pair);
+            const bool present = std::max(pair.first, pair.second) != RecordFinder::kNotFound;
+            if (inspect) inspect({file, line, text, present ? &pair : nullptr});
+            if (present) batch.push_back(pair);
             if (batch.size() < kBatchPairs) return;
             sink(batch);
             batch.clear();
         });
     }
     if (!batch.empty()) sink(batch);
+}
+
+}  // namespace detail
+
+void read_pairs(std::span<const std::filesystem::path> files, const Sequences& sequences, Ids ids,
+                const PairSink& sink) {
+    detail::read_pair_lines(files, sequences, ids, sink, {});
 }
 
 }  // namespace slidesort

@@ -5,6 +5,7 @@
 #include <poll.h>
 #include <sys/stat.h>
 
+#include <climits>
 #include <random>
 #include <string>
 
@@ -80,6 +81,7 @@ OutputFile::~OutputFile() {
 }
 
 std::string_view OutputFile::encode(std::string_view text, std::string& room) const {
+    if (origin_) origin_->add(text);
     if (compress_ == nullptr || text.empty()) return text;
     return room = compress_(text);
 }
@@ -131,10 +133,24 @@ void OutputFile::publish() {
             fail("cannot create");
         temporary_ = name;
     }
+    renew_origin();
     if (::rename(temporary_.c_str(), target_.c_str()) != 0) fail("cannot create");
     temporary_.clear();
     target_.clear();
     descriptor_ = Descriptor();
+}
+
+// A new record comes before its file, so that no part is ever without one. An old one would refuse
+// the file that replaces its own.
+void OutputFile::renew_origin() const {
+    const fs::path path = origin_beside(target_);
+    if (!origin_ || path.filename().native().size() > NAME_MAX) {
+        ::unlink(path.c_str());
+        return;
+    }
+    OutputFile record(path);
+    record.write(origin_->record());
+    record.commit();
 }
 
 void OutputFile::fail(std::string_view what) const {

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <string>
@@ -12,6 +13,24 @@
 #include "engine/runtime/descriptor.hpp"
 
 namespace slidesort::detail {
+
+// Where the record of a part's origin is. It is hidden, so that a pattern for the parts misses it.
+inline std::filesystem::path origin_beside(const std::filesystem::path& file) {
+    return file.parent_path() / ("." + file.filename().native() + ".origin");
+}
+
+// Sees a file's text, and describes it in that record.
+class OriginKeeper {
+public:
+    OriginKeeper() = default;
+    OriginKeeper(const OriginKeeper&) = delete;
+    OriginKeeper& operator=(const OriginKeeper&) = delete;
+    virtual ~OriginKeeper() = default;
+
+    // Whole lines, in any order, from several threads at once.
+    virtual void add(std::string_view lines) = 0;
+    [[nodiscard]] virtual std::string record() const = 0;
+};
 
 class OutputFile {
 public:
@@ -29,6 +48,10 @@ public:
     // All three steps.
     void write(std::string_view text);
 
+    // Whether the file appears on commit(), and so can have a record beside it.
+    [[nodiscard]] bool is_regular() const { return !target_.empty(); }
+    void keep_origin(std::unique_ptr<OriginKeeper> keeper) { origin_ = std::move(keeper); }
+
     void commit();
     [[nodiscard]] const std::filesystem::path& temporary() const { return temporary_; }
 
@@ -37,6 +60,7 @@ private:
     void append(std::string_view bytes);
     void put(std::optional<std::uint64_t> offset, std::string_view bytes) const;
     void publish();
+    void renew_origin() const;
     [[noreturn]] void fail(std::string_view what) const;
     [[nodiscard]] std::string unnamed_path() const;
 
@@ -48,6 +72,7 @@ private:
     std::atomic<std::uint64_t> size_ = 0;
     bool ended_ = false;  // whether the BGZF end block is written
     std::mutex write_mutex_;
+    std::unique_ptr<OriginKeeper> origin_;
 };
 
 }  // namespace slidesort::detail

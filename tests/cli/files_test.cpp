@@ -143,8 +143,8 @@ TEST_CASE_FIXTURE(WithFiles, "a stored forest that links missing values still me
     write("letters", "NONE\tNONE\t0\nCASSLGQAYEQYF\tCASSLGQGYEQYF\t1\n");
     for (const std::string_view parts :
          {"--merge numbers", "--ids number --merge numbers", "--ids sequence --merge letters"})
-        check(fmt::format("cluster missing.csv --column cdr3 --format wcd {}", parts), "0 1.\n",
-              "missing");
+        CHECK(output(fmt::format("slidesort cluster missing.csv --column cdr3 --format wcd {}",
+                                 parts)) == "0 1.\n");
 }
 
 }  // namespace

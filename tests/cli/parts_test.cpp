@@ -56,7 +56,7 @@ TEST_CASE_FIXTURE(WithGenomeReads, "cluster --merge joins the shards' forests") 
     check_fails("slidesort cluster in.fa --merge pairs --method sphere", 2, "need --method single");
     check_fails("slidesort cluster in.fa --shard 1/2 --newick x", 2, "excludes");
     check_fails("slidesort cluster in.fa --merge pairs -o pairs", 2, "also an input");
-    check_fails(R"(printf 'r1\tr2\t1\nr1\tx\t1\n' | slidesort cluster in.fa --merge -)", 1,
+    check_fails(R"(printf 'r1\tr2\t99\nr1\tx\t1\n' | slidesort cluster in.fa --merge -)", 1,
                 "input:2: 'x' is not a record");
     check_fails(R"(printf 'r1\tr2' | slidesort cluster in.fa --merge -)", 1,
                 "input:1: expected two records");

@@ -13,5 +13,6 @@
 #include <slidesort/output.hpp>
 #include <slidesort/overlaps.hpp>
 #include <slidesort/pairs.hpp>
+#include <slidesort/parts.hpp>
 #include <slidesort/samples.hpp>
 #include <slidesort/sequences.hpp>

@@ -241,9 +241,10 @@ void RecordBuilder::end_part() {
 
 void RecordBuilder::check_columns() {
     const std::size_t length = part.letters.open().size();
-    if (length == 0 && explained_) return;
-    if (length == 0) throw LineError(record_line_, "a record of an alignment cannot be empty");
-    if (length == columns) return;
+    // An empty cell is a missing value, but a header alone is a sign of damage.
+    if (length == 0 && has_headers_)
+        throw LineError(record_line_, "a record of an alignment cannot be empty");
+    if (length == 0 || length == columns) return;
     if (columns > 0) {
         throw LineError(
             record_line_,

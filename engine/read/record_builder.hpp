@@ -40,6 +40,7 @@ public:
     // `header` is followed by readable padding. `one_word` is as in TextLine.
     void open(std::string_view header, bool one_word) {
         open();
+        has_headers_ = true;
         // The compiler would call starts_with(), and that strlen() and memcmp().
         const bool count_first = std::memcmp(header.data(), "size=", 5) == 0;
         if (one_word && header.size() <= kMaxHeaderBytes && !count_first) [[likely]] {
@@ -139,6 +140,7 @@ private:
     bool keep_lines_;
     bool plain_;  // if apply_options() has nothing to do for a record of one part
     bool aligned_;
+    bool has_headers_ = false;
     bool explained_ = false;  // whether the record has a warning for being empty
     std::uint64_t record_line_ = 0;
     std::uint64_t abundance_ = 1;

@@ -16,8 +16,8 @@ TEST_CASE("an alignment keeps its gaps in every format, and they do not decide i
           Reading{"a=AC--G? b=----TT", "", ""});
     CHECK(read_text("@a\nAC-T\n+\nIIII\n", kAsAlignment).records == "a=AC-T");
     CHECK(read_text("AC-T\t3\n-CGT\t2\n", kAsAlignment).records == "1=AC-T*3 2=-CGT*2");
-    CHECK(read_text("s,n\nAC-T,x\nNA,y\n", {.column = "s", .aligned = true}).records ==
-          "1=AC-T 2=");
+    CHECK(read_text("s,n\nAC-T,x\nNA,y\n,z\n", {.column = "s", .aligned = true}).records ==
+          "1=AC-T 2= 3=");
     CHECK(read_text(">a\nAC-TAC\n", {.region = {2, 4}, .aligned = true}).records == "a=C-T");
     for (const std::size_t gaps : {100, 2000}) {
         const auto alphabet_of = [&](const std::string& letters) {

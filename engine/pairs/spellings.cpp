@@ -16,6 +16,8 @@ namespace {
 constexpr std::uint64_t kRowsPerSpelling = 1000;
 // The spellings of one sequence are close to each other, so their pairs grow with the square.
 constexpr std::uint64_t kMostSpellings = 256;
+// This bounds the memory where most sequences have wildcards. It allows each of them one X.
+constexpr std::uint64_t kMostMeanSpellings = 20;
 
 // Calls visit(place, members) for each unknown letter, until that returns false.
 template <class Visit>
@@ -36,23 +38,11 @@ class SpellingCounts {
 public:
     SpellingCounts(Runtime& runtime, const Distinct& set, std::uint64_t most)
         : counts_(runtime.shared_array<std::uint16_t>(set.id_bound(), 0)) {
-        PerThread<std::vector<std::uint32_t>> unspelled;
-        set.for_each_id(runtime, [&](std::uint32_t id) {
-            counts_[id] = 1;
-            if (!set.inexact(id)) return;
-            std::uint64_t count = 1;
-            for_each_wildcard(set.record(id), set.alphabet(),
-                              [&](std::uint32_t, std::uint32_t members) {
-                                  count *= static_cast<unsigned>(std::popcount(members));
-                                  return count <= most;
-                              });
-            counts_[id] = count <= most ? static_cast<std::uint16_t>(count) : 0;
-            if (counts_[id] == 0) unspelled.local().push_back(id);
-            std::atomic_ref(any_).store(true, std::memory_order_relaxed);
-        });
-        for (const std::vector<std::uint32_t>& own : unspelled)
-            unspelled_.insert(unspelled_.end(), own.begin(), own.end());
-        std::ranges::sort(unspelled_);
+        const auto count_of = [&](std::size_t id) { return counts_[id]; };
+        do {
+            count(runtime, set, std::exchange(most, most / 4));
+        } while (any_ && PrefixSums(runtime, set.id_bound(), count_of).total() >
+                             kMostMeanSpellings * set.size());
     }
 
     // 0 if they are too many, or if one of its letters stands for no known letter.
@@ -62,6 +52,27 @@ public:
     [[nodiscard]] bool any() const { return any_; }
 
 private:
+    void count(Runtime& runtime, const Distinct& set, std::uint64_t most) {
+        unspelled_.clear();
+        PerThread<std::vector<std::uint32_t>> unspelled;
+        set.for_each_id(runtime, [&](std::uint32_t id) {
+            counts_[id] = 1;
+            if (!set.inexact(id)) return;
+            std::uint64_t ways = 1;
+            for_each_wildcard(set.record(id), set.alphabet(),
+                              [&](std::uint32_t, std::uint32_t members) {
+                                  ways *= static_cast<unsigned>(std::popcount(members));
+                                  return ways <= most;
+                              });
+            counts_[id] = ways <= most ? static_cast<std::uint16_t>(ways) : 0;
+            if (counts_[id] == 0) unspelled.local().push_back(id);
+            std::atomic_ref(any_).store(true, std::memory_order_relaxed);
+        });
+        for (const std::vector<std::uint32_t>& own : unspelled)
+            unspelled_.insert(unspelled_.end(), own.begin(), own.end());
+        std::ranges::sort(unspelled_);
+    }
+
     Buffer<std::uint16_t> counts_;
     std::vector<std::uint32_t> unspelled_;
     bool any_ = false;

@@ -166,6 +166,17 @@ TEST_CASE("wildcards are exact in more rows than a tile, and in more letters tha
         std::vector<Pair>{{0, 1, 1, false}, {0, 2, 1, false}, {1, 2, 1, false}, {2, 3, 1, false}});
 }
 
+TEST_CASE("wildcards are not spelled out if every read has many spellings") {
+    Random random(2);
+    SearchCase sample{.texts = families(random, 200, 20, 2, kBases),
+                      .options = {.model = {.unknown = Unknown::wildcard}},
+                      .tuning = {.most_spellings = 256}};
+    for (std::string& text : sample.texts) text.replace(5, 4, "NNNN");
+    PairStats stats;
+    CHECK(sample.found(&stats) == sample.expected());
+    CHECK(stats.candidates <= sample.texts.size() * sample.texts.size());
+}
+
 TEST_CASE("TCRdist, wildcards and alignments hold in shards, in passes and with an index") {
     for (unsigned seed = 1000; seed < 1000 + seeds(150); ++seed) {
         CAPTURE(seed);

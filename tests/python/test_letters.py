@@ -1,6 +1,7 @@
 """TCRdist, alignments and wildcards."""
 
 import pytest
+
 import slidesort
 
 CDR3S = ["CASSLGQAYEQYF", "CASSIGQAYEQYF", "CASSLGQAWYEQYF", "CASSWGPAYEQYF"]

@@ -33,12 +33,11 @@ def _model(
     error_rate: float | None,
     aligned: bool,
 ) -> _core.Model:
-    if metric is None:
-        metric = "hamming" if aligned else "edit"
+    usual = "hamming" if aligned else "edit"
     if gap_extend is None:
         gap_extend = _core.tcrdist_gap_extend if metric == "tcrdist" else 1
     return _core.Model(
-        choice("metric", metric, _core.Metric),
+        choice("metric", usual if metric is None else metric, _core.Metric),
         number("mismatch", mismatch),
         number("gap_open", gap_open),
         number("gap_extend", gap_extend),

@@ -6,6 +6,7 @@
 
 #include <slidesort/error.hpp>
 
+#include "apps/slidesort-mpi/binding.hpp"
 #include "apps/slidesort-mpi/ranks.hpp"
 #include "apps/slidesort/program.hpp"
 #include "apps/support/faults.hpp"
@@ -19,6 +20,7 @@ int main(int argc, char** argv) {
         if (threading < MPI_THREAD_SERIALIZED)
             throw Error("this MPI library has no support for threads");
         cli::MpiRanks ranks;
+        cli::warn_if_bound();
         if (!ranks.is_root()) std::cout.setstate(std::ios::failbit);  // --help
         try {
             cli::run_slidesort_mpi(argc, argv, ranks);

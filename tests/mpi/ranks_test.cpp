@@ -51,6 +51,20 @@ TEST_CASE_FIXTURE(WithManyReads, "a killed rank fails the job, and leaves no fil
     CHECK(output("ls -A") == "few.fa\nin.fa\npid\nslow\n");
 }
 
+TEST_CASE_FIXTURE(Shell, "a rank that is bound to one core of several says so") {
+    write("in", "ACGT\nACGA\n");
+    const std::string command = "slidesort-mpi pairs -q in";
+    const std::string one_cpu =
+        "taskset -c $(awk '/^Cpus_allowed_list/ { print $2 + 0 }' /proc/self/status) ";
+    const Outcome bound = run(on_ranks(1) + one_cpu + command);
+    CHECK(bound.out == "1\t2\t1\n");
+    CHECK(holds(bound.err, "rank 0 is bound to one core") ==
+          (output("getconf _NPROCESSORS_ONLN") != "1\n"));
+    // A container may itself have one core of several.
+    if (output("nproc") == output("getconf _NPROCESSORS_ONLN"))
+        CHECK(!holds(run(on_ranks(1) + command).err, "bound to one core"));
+}
+
 TEST_CASE_FIXTURE(WithManyReads, "ranks say once what is wrong") {
     const auto fails = [&](const std::string& command, std::string_view cause) {
         const Outcome outcome = run(on_ranks(2) + "slidesort-mpi " + command);

@@ -46,8 +46,9 @@ public:
         // a pair's differences. Shards may differ in their consensus, and must agree on the order.
         std::iota(order_.begin(), order_.end(), 0U);
         if (job.consumer.shard.parts == 1) {
-            std::ranges::stable_sort(
-                order_, {}, [&](std::uint32_t id) { return variants_.of(second_, id).size(); });
+            std::ranges::sort(order_, {}, [&](std::uint32_t id) {
+                return std::pair(variants_.of(second_, id).size(), id);
+            });
         }
     }
 

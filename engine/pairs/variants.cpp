@@ -74,8 +74,8 @@ Buffer<char> consensus_of(Runtime& runtime, const Distinct& set, const Buffer<ch
             const unsigned code = code_at(letter_words(voter, disputed[i], 1, set.alphabet()), 0);
             votes[code] += holds_code(known, code) ? 1 : 0;
         }
-        const auto most = std::ranges::max_element(votes);
-        if (*most > 0) consensus[disputed[i]] = static_cast<char>(most - votes.begin());
+        const auto most = static_cast<std::size_t>(std::ranges::max_element(votes) - votes.begin());
+        if (votes[most] > 0) consensus[disputed[i]] = static_cast<char>(most);
     });
     return consensus;
 }

@@ -43,7 +43,7 @@ TEST_CASE("count_letters lists the rows that lack few fields, with their counts"
         Indices lines(std::size_t{job.fields} * job.width);
         for (std::uint32_t& line : lines) line = random.below(40);
         job.lines = lines.data();
-        const unsigned rows = random.pick<unsigned>({1, 64, 100, kernels::kTileRows});
+        const auto rows = random.pick<unsigned>({1, 64, 100, kernels::kTileRows});
         Indices wanted;
         for (std::uint32_t row = 0; row < rows; ++row) {
             const std::uint32_t missing = fields_missing_from(job, row);

@@ -95,6 +95,12 @@ SearchCase alignment_case(Random& random) {
     return sample;
 }
 
+SearchCase case_of_any_kind(unsigned seed) {
+    Random random(seed);
+    if (seed % 3 == 0) return receptor_case(random);
+    return seed % 3 == 1 ? wildcard_case(random) : alignment_case(random);
+}
+
 TEST_CASE("each two letters cost what the reference says, in every model") {
     for (const Alphabet alphabet : {Alphabet::dna, Alphabet::protein}) {
         for (const Unknown unknown : kUnknowns) {
@@ -180,17 +186,14 @@ TEST_CASE("wildcards are not spelled out if every read has many spellings") {
 TEST_CASE("TCRdist, wildcards and alignments hold in shards, in passes and with an index") {
     for (unsigned seed = 1000; seed < 1000 + seeds(150); ++seed) {
         CAPTURE(seed);
-        Random random(seed);
-        check_in_parts(std::array{receptor_case, wildcard_case, alignment_case}[seed % 3](random));
+        check_in_parts(case_of_any_kind(seed));
     }
 }
 
 TEST_CASE("their single-link clusters are the components of their pairs") {
     for (unsigned seed = 2000; seed < 2000 + seeds(150); ++seed) {
         CAPTURE(seed);
-        Random random(seed);
-        SearchCase sample =
-            std::array{receptor_case, wildcard_case, alignment_case}[seed % 3](random);
+        SearchCase sample = case_of_any_kind(seed);
         sample.against.reset();
         sample.options = {.max_distance = sample.options.max_distance,
                           .model = sample.options.model};

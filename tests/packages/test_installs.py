@@ -87,7 +87,7 @@ def test_each_shell_completes(deb):
 
     assert in_bash("cl") == ["cluster", "classic"]
     assert in_bash("pairs", "--ne") == ["--nearest"]
-    assert in_bash("pairs", "--metric", "") == ["edit", "hamming"]
+    assert in_bash("pairs", "--metric", "") == ["edit", "hamming", "tcrdist"]
     assert in_bash("pairs", "exa") == []  # left to the shell's file names
 
     script = 'source $argv[1]; complete -C "slidesort cluster --method s"'

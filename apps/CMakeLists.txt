@@ -12,7 +12,7 @@ add_library(slidesort_commands STATIC
   slidesort/classic.cpp slidesort/classic_flags.cpp slidesort/classic_forest.cpp
   slidesort/cluster.cpp slidesort/cluster_job.cpp slidesort/est.cpp slidesort/job.cpp
   slidesort/manuals.cpp slidesort/memory_cap.cpp slidesort/nr.cpp slidesort/options.cpp
-  slidesort/overlap.cpp slidesort/pairs.cpp slidesort/program.cpp)
+  slidesort/overlap.cpp slidesort/pairs.cpp slidesort/process_group.cpp slidesort/program.cpp)
 set_target_properties(slidesort_commands PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(slidesort_commands PUBLIC slidesort_support)
 # Most of this code is CLI11's, which runs once and takes twice as long to compile at -O3.
@@ -33,7 +33,8 @@ foreach(name slidesort_v2 ssmst_v2)
 endforeach()
 
 if(MPI_CXX_FOUND)
-  add_executable(slidesort-mpi slidesort-mpi/binding.cpp slidesort-mpi/main.cpp slidesort-mpi/ranks.cpp)
+  add_executable(slidesort-mpi slidesort-mpi/binding.cpp slidesort-mpi/main.cpp slidesort-mpi/ranks.cpp
+    slidesort-mpi/watchdog.cpp)
   target_link_libraries(slidesort-mpi PRIVATE slidesort_commands MPI::MPI_CXX)
   install(TARGETS slidesort-mpi COMPONENT mpi)
 endif()

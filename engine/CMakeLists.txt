@@ -12,6 +12,7 @@ function(add_group group)
 endfunction()
 
 add_group(search runtime group sequence seed align pairs)
+add_group(ranges exchange pairs/ranges divided)
 add_group(jobs cluster overlap est)
 add_group(nr nr)
 add_group(readers read)

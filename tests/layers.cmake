@@ -6,14 +6,14 @@ cmake_minimum_required(VERSION 3.21)
 set(library_layers
   kernels
   engine/runtime
-  engine/group
+  "engine/group engine/exchange"
   engine/sequence
   "engine/seed engine/align"
   engine/pairs
   engine/cluster
   "engine/overlap engine/est engine/nr"
   "engine/read engine/write"
-  "engine/copy engine/parts engine/report"
+  "engine/copy engine/divided engine/parts engine/report"
   engine/benchmark)
 # The programs see the library through its public headers, with one exception.
 set(program_layers

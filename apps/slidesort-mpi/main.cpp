@@ -2,12 +2,14 @@
 
 #include <chrono>
 #include <iostream>
+#include <optional>
 #include <thread>
 
 #include <slidesort/error.hpp>
 
 #include "apps/slidesort-mpi/binding.hpp"
 #include "apps/slidesort-mpi/ranks.hpp"
+#include "apps/slidesort-mpi/watchdog.hpp"
 #include "apps/slidesort/program.hpp"
 #include "apps/support/faults.hpp"
 
@@ -15,12 +17,14 @@
 int main(int argc, char** argv) {
     using namespace slidesort;
     int threading = 0;
-    MPI_Init_thread(&argc, &argv, MPI_THREAD_SERIALIZED, &threading);
+    MPI_Init_thread(&argc, &argv, MPI_THREAD_MULTIPLE, &threading);
     return cli::run_guarded("slidesort-mpi", [&] {
         if (threading < MPI_THREAD_SERIALIZED)
             throw Error("this MPI library has no support for threads");
         cli::MpiRanks ranks;
         cli::warn_if_bound();
+        std::optional<cli::Watchdog> watchdog;
+        if (threading == MPI_THREAD_MULTIPLE && !ranks.is_single()) watchdog.emplace();
         if (!ranks.is_root()) std::cout.setstate(std::ios::failbit);  // --help
         try {
             cli::run_slidesort_mpi(argc, argv, ranks);
@@ -31,6 +35,7 @@ int main(int argc, char** argv) {
             if (!ranks.is_root()) std::this_thread::sleep_for(kWaitForRoot);
             throw;
         }
+        if (watchdog) watchdog->finish();
         MPI_Finalize();
         return 0;
     });

@@ -4,18 +4,19 @@
 
 namespace slidesort::cli {
 
-// The ranks of MPI_COMM_WORLD, with rank 0 as the root. One thread at a time calls MPI.
+// The ranks of MPI_COMM_WORLD.
 class MpiRanks final : public ProcessGroup {
 public:
     MpiRanks();
 
-    [[nodiscard]] Shard shard() const override { return shard_; }
+    [[nodiscard]] unsigned rank() const override { return rank_; }
+    [[nodiscard]] unsigned size() const override { return size_; }
     [[nodiscard]] bool has_launcher() const override { return true; }
-    void check_same_input(const Sequences& sequences) override;
-    PairStats gather(const Search& search, bool sorted, const PairSink& sink) override;
+    void exchange(const Messages& sent, Messages& received) override;
 
 private:
-    Shard shard_;
+    unsigned rank_;
+    unsigned size_;
 };
 
 }  // namespace slidesort::cli

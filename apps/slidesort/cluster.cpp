@@ -27,6 +27,7 @@ ClusterOptions checked_options(const ClusterCommand& command, const CLI::App& pa
     if (options.method != ClusterMethod::single) {
         if (trees) throw OptionError("--forest and --newick need --method single");
         if (!processes.is_single()) throw OptionError("several ranks need --method single");
+        if (command.common.max_memory != 0) throw OptionError("--max-memory needs --method single");
         if (command.sharded || !files.forests.empty())
             throw OptionError("--shard and --merge need --method single");
     }
@@ -59,6 +60,7 @@ Summary summary_of(const ClusterOptions& options) {
 PairOptions search_of(const ClusterCommand& command, const Execution& execution) {
     PairOptions search = command.search;
     search.execution = execution;
+    search.max_memory = command.common.max_memory;
     return search;
 }
 
@@ -68,10 +70,9 @@ Clusters forest_of_shard(const Sequences& sequences, ClusterOptions options, Sha
     return find_clusters(sequences, options);
 }
 
-void run_shard(const ClusterCommand& command, ClusterOptions options) {
-    Job job(command.common, {});
+void run_shard(const ClusterCommand& command, Job& job, ClusterOptions options) {
     const Sequences sequences = job.read(command.common.files, command.common.read);
-    options.execution = job.execution("clustering");
+    options.execution = job.counted_execution("clustering", sequences.size(), true);
     job.warn(search_warnings(sequences, search_of(command, options.execution)));
     const Clusters part = forest_of_shard(sequences, options, command.search.shard);
     Summary summary = summary_of(options);
@@ -112,12 +113,9 @@ Clusters merge_processes(ProcessGroup& processes, const Sequences& sequences,
                          ClusterOptions options) {
     processes.check_same_input(sequences);
     const Clusters own = forest_of_shard(sequences, options, processes.shard());
-    const auto send = [&](const PairSink& sink) {
-        sink(own.forest);
-        return own.stats;
-    };
-    PairStats stats;
-    options.pairs = [&](const PairSink& sink) { stats = processes.gather(send, false, sink); };
+    PairStats stats = own.stats;
+    processes.add_up(stats);
+    options.pairs = [&](const PairSink& sink) { processes.gather(own.forest, sink); };
     if (!processes.is_root()) {
         options.pairs({});
         return {};
@@ -128,28 +126,63 @@ Clusters merge_processes(ProcessGroup& processes, const Sequences& sequences,
     return clusters;
 }
 
-void run(const ClusterCommand& command, const CLI::App& parsed, ProcessGroup& processes) {
-    ClusterOptions options = checked_options(command, parsed, processes);
-    if (command.sharded) {
-        run_shard(command, options);
-        return;
-    }
-    CommonOptions common = options_for_process(processes, command.common);
-    if (!processes.is_root()) common.read.sample_column.clear();
-    const ClusterFiles files = processes.is_root() ? command.files : ClusterFiles();
-    ClusterJob job(common, files);
-    options.execution = job.execution();
-    if (files.forests.empty())
+// Every process holds all records.
+void run_whole(const ClusterCommand& command, ClusterJob& job, ClusterOptions options,
+               ProcessGroup& processes, bool has_distance) {
+    options.execution = job.job().counted_execution("clustering", job.sequences().size(),
+                                                    options.forest || !processes.is_single());
+    if (command.files.forests.empty())
         job.warn(search_warnings(job.sequences(), search_of(command, options.execution)));
     if (!processes.is_single()) {
         const Clusters clusters = merge_processes(processes, job.sequences(), options);
         if (processes.is_root()) job.finish(clusters, summary_of(options));
-    } else if (!files.forests.empty()) {
-        job.finish(merge_files(command, job, options, parsed.count("--distance") > 0),
-                   summary_of(options));
+    } else if (!command.files.forests.empty()) {
+        job.finish(merge_files(command, job, options, has_distance), summary_of(options));
     } else {
         job.finish(find_clusters(job.sequences(), options), summary_of(options));
     }
+}
+
+// Whether the output is a line for each record, and nothing else.
+bool writes_lines_alone(const ClusterFiles& files) {
+    return files.style.format == ClusterFormat::tsv && !files.table && files.keep.empty() &&
+           files.forests.empty() &&
+           (files.representatives + files.report + files.forest + files.newick + files.compare)
+               .empty();
+}
+
+void run_divided(const ClusterCommand& command, CommonOptions common, const ClusterOptions& options,
+                 ProcessGroup& processes) {
+    common.read = with_samples(common.read, false);
+    common.read.keep_names = common.ids != Ids::number;
+    Job job(common, {});
+    job.run([&] {
+        const FileStats stats = job.search_files(
+            processes, "", command.search, [&](const InputFiles& input, const PairOptions& search) {
+                return write_file_clusters(input, search, common.ids, job.output());
+            });
+        return with_clusters(summary_of(options), stats.clusters, stats.search);
+    });
+}
+
+void run(const ClusterCommand& command, const CLI::App& parsed, ProcessGroup& processes) {
+    const ClusterOptions options = checked_options(command, parsed, processes);
+    if (command.sharded) {
+        Job job(command.common, {});
+        job.within_limit([&] { run_shard(command, job, options); });
+        return;
+    }
+    CommonOptions common = options_for_process(processes, command.common);
+    if (divides(processes, common) && writes_lines_alone(command.files) && !common.read.aligned) {
+        run_divided(command, common, options, processes);
+        return;
+    }
+    require_shared_input(processes, common);
+    if (!processes.is_root()) common.read.sample_column.clear();
+    const ClusterFiles files = processes.is_root() ? command.files : ClusterFiles();
+    ClusterJob job(common, files);
+    job.job().within_limit(
+        [&] { run_whole(command, job, options, processes, parsed.count("--distance") > 0); });
 }
 
 void add_shard_and_merge_options(CLI::App& command, ClusterCommand& options) {
@@ -198,6 +231,7 @@ Examples:
                   "For spheres: represent a cluster by its centre, as vsearch and starcode do, and "
                   "not by its most abundant sequence")
         ->group("Clusters");
+    add_memory_options(command, options->common);
     add_group_options(command, options->common.read);
     add_cluster_file_options(command, options->files, options->common.read);
     add_file(command, "--forest", options->files.forest,

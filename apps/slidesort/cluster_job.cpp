@@ -56,6 +56,13 @@ void add_cluster_file_options(CLI::App& command, ClusterFiles& files, ReadOption
         ->group("Output");
 }
 
+Summary with_clusters(Summary summary, std::uint64_t count, const PairStats& stats) {
+    summary.result = fmt::format("{} {}", counted(count, "cluster"), summary.result);
+    summary.json.add("clusters", count);
+    summary.stats = stats;
+    return summary;
+}
+
 ClusterJob::ClusterJob(const CommonOptions& options, const ClusterFiles& files)
     : files_(files),
       job_(options, other_inputs(files), checked_outputs(options, files)),
@@ -70,7 +77,9 @@ ClusterJob::ClusterJob(const CommonOptions& options, const ClusterFiles& files)
           read.against_files = files.against.empty() ? 0 : 1;
           std::vector<std::string> inputs = options.files;
           if (!files.against.empty()) inputs.push_back(files.against);
-          return job_.read(inputs, read);
+          std::optional<Sequences> sequences;
+          job_.within_limit([&] { sequences = job_.read(inputs, read); });
+          return *sequences;
       }()) {
     if (!files.representatives.empty() && sequences_.has_parts())
         throw OptionError(
@@ -98,7 +107,7 @@ void ClusterJob::finish(const Clusters& clusters, Summary summary) {
     ClusterStyle style = files_.style;
     style.ids = job_.options().ids;
     style.update_sizes = true;
-    style.execution = job_.execution("writing");
+    style.execution = job_.counted_execution("writing", 0, false);
     const std::vector<std::string>& inputs = job_.options().files;
     style.title = fmt::format(
         "Clusters {} of {}{}", summary.result,
@@ -126,10 +135,8 @@ void ClusterJob::finish(const Clusters& clusters, Summary summary) {
             closed = true;  // after `| head`, the other files are still written
         }
     }
-    summary.result = fmt::format("{} {}", counted(clusters.count, "cluster"), summary.result);
-    summary.json.add("clusters", clusters.count);
+    summary = with_clusters(std::move(summary), clusters.count, clusters.stats);
     if (!files_.compare.empty()) score(clusters, summary.json);
-    summary.stats = clusters.stats;
     summary.stats.phases.push_back({"write", clock.seconds()});
     summary.quiet = closed;
     job_.finish(summary);

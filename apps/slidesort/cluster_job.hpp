@@ -25,6 +25,9 @@ struct ClusterFiles {
 // --format, --sample-column, --representatives, --keep, --report and --compare.
 void add_cluster_file_options(CLI::App& command, ClusterFiles& files, ReadOptions& read);
 
+// Completes a summary that says how the clusters were made.
+Summary with_clusters(Summary summary, std::uint64_t count, const PairStats& stats);
+
 class ClusterJob {
 public:
     // Opens the outputs and reads the inputs.
@@ -33,6 +36,7 @@ public:
     [[nodiscard]] const Sequences& sequences() const { return sequences_; }
     [[nodiscard]] Execution execution() { return job_.execution("clustering"); }
 
+    [[nodiscard]] Job& job() { return job_; }
     void warn(std::span<const Warning> warnings) { job_.warn(warnings); }
 
     // Writes and commits all outputs. `summary` says how the clusters were made.

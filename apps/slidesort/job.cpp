@@ -50,7 +50,16 @@ Job::Job(const CommonOptions& options, std::span<const std::string> other_inputs
 Execution Job::execution(std::string_view activity) {
     return {.threads = cap_ ? cap_->threads() : threads_.count(),
             .memory = cap_ ? page_memory() : fast_memory(),
-            .progress = progress_.callback(activity)};
+            .progress = progress_.callback(activity),
+            .temp_dir = options_.temp_dir};
+}
+
+Execution Job::counted_execution(std::string_view activity, std::size_t records, bool forest) {
+    // The vectors of a result, and with a forest those of two.
+    const std::size_t result_bytes = sizeof(std::uint32_t) + (forest ? 2 * sizeof(Pair) : 0);
+    Execution result = execution(activity);
+    if (cap_) cap_->limit_work(result, records * result_bytes);
+    return result;
 }
 
 void Job::warn(std::span<const Warning> warnings) {
@@ -71,6 +80,10 @@ void Job::after_reading(const Sequences& sequences) {
     warn(sequences.warnings());
     records_ += sequences.size();
     alphabet_ = sequences.alphabet();
+    make_way_for_results();
+}
+
+void Job::make_way_for_results() {
     // Results on the same terminal would be mixed with the bar.
     if (options_.output == "-" && ::isatty(STDOUT_FILENO) != 0) progress_.hide();
 }
@@ -97,6 +110,27 @@ void Job::read_batches(std::span<const std::string> files, ReadOptions options,
     };
     slidesort::read_batches(std::vector<std::filesystem::path>(files.begin(), files.end()), options,
                             take);
+}
+
+FileStats Job::search_files(
+    ProcessGroup& processes, const std::string& against, PairOptions options,
+    const std::function<FileStats(const InputFiles&, const PairOptions&)>& search) {
+    InputFiles input{{options_.files.begin(), options_.files.end()},
+                     against,
+                     options_.read,
+                     &processes,
+                     [this](const Warning& warning) { warn({&warning, 1}); }};
+    input.read.execution = execution("reading");
+    options.execution = execution("searching");
+    if (cap_) options.max_memory = cap_->left();
+    make_way_for_results();
+    FileStats stats;
+    within_limit([&] { stats = search(input, options); });
+    records_ = stats.records;
+    alphabet_ = stats.alphabet;
+    read_seconds_ = stats.search.phases.front().seconds;
+    stats.search.phases.erase(stats.search.phases.begin());
+    return stats;
 }
 
 std::string Job::stats_json(const Summary& summary) const {

@@ -44,14 +44,25 @@ public:
 
     // `activity` labels the progress bar.
     [[nodiscard]] Execution execution(std::string_view activity);
+    // The same for clustering or writing so many records, in memory that the limit counts.
+    [[nodiscard]] Execution counted_execution(std::string_view activity, std::size_t records,
+                                              bool forest);
     // Prints each kind of warning once for the whole run.
     void warn(std::span<const Warning> warnings);
     Sequences read(std::span<const std::string> files, ReadOptions options);
     // As read(), a batch at a time.
     void read_batches(std::span<const std::string> files, ReadOptions options,
                       const std::function<void(const Sequences&)>& consume);
+    // Calls search(input, options), which reads the files itself.
+    FileStats search_files(
+        ProcessGroup& processes, const std::string& against, PairOptions options,
+        const std::function<FileStats(const InputFiles&, const PairOptions&)>& search);
     // Null unless the options have a limit.
     MemoryCap* memory_cap() { return cap_ ? &*cap_ : nullptr; }
+    // Runs `work`. If it exceeds the limit, throws an Error that suggests a sufficient one.
+    void within_limit(const std::function<void()>& work) const {
+        cap_ ? cap_->run_within(work) : work();
+    }
     Output& output() { return output(options_.output); }
     // One of the paths that the job was made with.
     Output& output(const std::string& path) { return outputs_.at(path); }
@@ -65,6 +76,7 @@ public:
 private:
     Execution reading_execution();
     void after_reading(const Sequences& sequences);
+    void make_way_for_results();
     [[nodiscard]] std::string stats_json(const Summary& summary) const;
 
     const CommonOptions& options_;

@@ -26,8 +26,10 @@ static_assert(kReservePerThread <= kPerThread);
 // These scale the cap that an error suggests. Too low, and the next run fails too; too high, and it
 // asks for memory that it does not need.
 constexpr double kSearchMargin = 1.05;
-// Besides the records, a run holds the check for duplicate names and the smallest possible search.
-constexpr double kRunPerRecordByte = 1.75;
+// Besides the records, a run holds the check for duplicate names and one walk over them.
+constexpr double kRunPerRecordByte = 5;
+// Clustering in memory takes about this many times the bytes of the records.
+constexpr std::uint64_t kWorkPerRecordByte = 4;
 constexpr std::uint64_t kReservesPerRun = 4;
 
 std::uint64_t saturating_sub(std::uint64_t bytes, std::uint64_t taken) {
@@ -69,6 +71,11 @@ void MemoryCap::limit_reading(Execution& execution) {
     };
 }
 
+void MemoryCap::limit_work(Execution& execution, std::uint64_t uncounted) {
+    execution.memory = &work_.emplace(page_memory(), saturating_sub(left(), uncounted));
+    before_search_ += uncounted;
+}
+
 std::uint64_t MemoryCap::left() {
     before_search_ = resident_bytes() + reserve_;
     return std::max<std::uint64_t>(saturating_sub(bytes_, before_search_), 1);
@@ -80,6 +87,10 @@ void MemoryCap::run_within(const std::function<void()>& work) const {
     } catch (const TooLittleMemory& error) {
         refuse(kSearchMargin * static_cast<double>(before_search_ + error.needed()));
     } catch (const CountedMemory::OverLimit&) {
+        if (work_)
+            refuse(static_cast<double>(
+                before_search_ +
+                std::max(2 * work_->peak(), kWorkPerRecordByte * records_.held())));
         if (share_read_ == 0) {
             throw Error(
                 fmt::format("--max-memory is too low to read the input: more than {}M is needed",

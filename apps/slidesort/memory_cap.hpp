@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstdint>
 #include <functional>
+#include <optional>
 
 #include <slidesort/counted_memory.hpp>
 #include <slidesort/execution.hpp>
@@ -19,6 +20,9 @@ public:
 
     // Makes `execution` count the memory of the records it reads, and fail at the cap.
     void limit_reading(Execution& execution);
+    // The same for work that cannot be divided, and that takes `uncounted` bytes from elsewhere.
+    // The memory of earlier such work must have been freed.
+    void limit_work(Execution& execution, std::uint64_t uncounted);
     // The bytes that a search may take now, for PairOptions::max_memory.
     [[nodiscard]] std::uint64_t left();
 
@@ -34,6 +38,7 @@ private:
     std::uint64_t reserve_;  // for the threads' stacks and buffers
     std::uint64_t at_start_;
     CountedMemory records_;
+    std::optional<CountedMemory> work_;
     std::atomic<double> share_read_ = 0;
     // What records_ held at the first progress report: buffers that do not grow with the input.
     std::atomic<std::uint64_t> before_reading_ = 0;

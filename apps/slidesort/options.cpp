@@ -236,10 +236,34 @@ CLI::Option* add_shard_option(CLI::App& command, Shard& shard, const std::string
     return command.add_option_function<std::string>("--shard", parse, help)->type_name("I/N");
 }
 
-CommonOptions options_for_process(const ProcessGroup& processes, CommonOptions options) {
+void add_memory_options(CLI::App& command, CommonOptions& options) {
+    command
+        .add_option_function<std::string>(
+            "--max-memory",
+            [&options](const std::string& text) {
+                options.max_memory = parse_size("--max-memory", text);
+            },
+            "Keep memory under SIZE, such as 8G, with temporary files where needed")
+        ->type_name("SIZE")
+        ->group("Memory");
+    command
+        .add_option("--temp-dir", options.temp_dir,
+                    "The folder for temporary files (default: TMPDIR)")
+        ->type_name("DIR")
+        ->check([](const std::string& path) {
+            std::error_code unknown;
+            return std::filesystem::is_directory(path, unknown) ? "" : path + " is not a folder";
+        })
+        ->group("Memory");
+}
+
+void require_shared_input(const ProcessGroup& processes, const CommonOptions& options) {
     if (!processes.is_single() &&
         std::ranges::count(options.files, "-") + std::ranges::count(options.read.mates, "-") > 0)
-        throw OptionError("every rank reads the input, so it cannot be standard input");
+        throw OptionError("in this job every rank reads the input, so it cannot be standard input");
+}
+
+CommonOptions options_for_process(const ProcessGroup& processes, CommonOptions options) {
     // Open MPI 5 moves an unfinished line of standard output to standard error if a message
     // follows.
     if (processes.has_launcher() && options.output == "-") options.quiet = true;

@@ -23,6 +23,7 @@ struct CommonOptions {
     Ids ids = Ids::name;
     ReadOptions read;
     std::uint64_t max_memory = 0;
+    std::string temp_dir;
     bool warnings = true;
 };
 
@@ -40,9 +41,18 @@ void add_distance_options(CLI::App& command, PairOptions& options, ReadOptions& 
 // Once those are parsed: sets the defaults that follow from --metric and --aligned.
 void settle_distance_options(const CLI::App& command, PairOptions& options,
                              const ReadOptions& read);
+// --max-memory and --temp-dir.
+void add_memory_options(CLI::App& command, CommonOptions& options);
 CLI::Option* add_shard_option(CLI::App& command, Shard& shard, const std::string& help);
 
-// Silences every process but the root. Throws OptionError if several would read standard input.
+// Silences every process but the root.
 CommonOptions options_for_process(const ProcessGroup& processes, CommonOptions options);
+// Whether a job that can should divide its records, among temporary files or the processes.
+inline bool divides(const ProcessGroup& processes, const CommonOptions& options) {
+    return options.max_memory != 0 || !processes.is_single();
+}
+// For a job in which every process reads all records. Throws OptionError if several would read
+// standard input.
+void require_shared_input(const ProcessGroup& processes, const CommonOptions& options);
 
 }  // namespace slidesort::cli

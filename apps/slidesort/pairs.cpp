@@ -33,7 +33,6 @@ public:
           common_(options_for_process(processes, command.common)),
           job_(common_, command.against),
           options_(command.search) {
-        if (!processes.is_single()) options_.shard = processes.shard();
         if (command.samples && (command.count || command.cigar || options_.unique))
             throw OptionError(
                 "--format samples sums over all records and lists no pair, so it "
@@ -44,10 +43,14 @@ public:
 
     void run() {
         job_.run([&] {
-            if (const MemoryCap* cap = job_.memory_cap()) {
-                cap->run_within([&] { read_and_search(); });
+            // These need all records in every process.
+            const bool whole = command_.samples || command_.sharded || common_.read.aligned;
+            if (divides(processes_, common_) && !whole) {
+                search_divided();
             } else {
-                read_and_search();
+                require_shared_input(processes_, common_);
+                job_.within_limit([&] { read_and_search(); });
+                processes_.add_up(stats_);
             }
             if (command_.count) job_.output().write(fmt::format("{}\n", stats_.pairs));
             if (batches_ > 1) stats_.distinct = 0;
@@ -56,7 +59,20 @@ public:
     }
 
 private:
+    void search_divided() {
+        const auto search = [&](const InputFiles& input, const PairOptions& options) {
+            return command_.count ? count_file_pairs(input, options)
+                                  : write_file_pairs(input, options, {common_.ids, command_.cigar},
+                                                     job_.output());
+        };
+        stats_ =
+            job_.search_files(processes_, command_.against.empty() ? "" : command_.against.front(),
+                              options_, search)
+                .search;
+    }
+
     void read_and_search() {
+        if (!processes_.is_single()) options_.shard = processes_.shard();
         if (!command_.against.empty()) {
             ReadOptions read = common_.read;
             read.against_files = 1;
@@ -87,38 +103,40 @@ private:
         PairOptions judged = options_;
         if (batches_ > 1) judged.chain_length = 0;
         job_.warn(search_warnings(sequences, judged));
-        if (command_.samples) {
-            write_samples(sequences);
-            return;
-        }
         const PairColumns columns{common_.ids, command_.cigar};
-        if (processes_.is_single() && !command_.count) {
+        if (command_.samples) {
+            SampleOverlap overlap = overlap_samples(sequences, options_);
+            processes_.add_up(overlap.cells);
+            stats_ += overlap.stats;
+            write_sample_overlap(overlap, job_.output());
+        } else if (command_.count) {
+            stats_ += count_pairs(sequences, options_);
+        } else if (!processes_.is_single()) {
+            const std::vector<Pair> pairs = gather_pairs(sequences);
+            write_pairs(sequences, options_, columns, job_.output(),
+                        [&](const PairSink& sink) { sink(pairs); });
+        } else {
             if (command_.sharded && command_.against.empty())
                 keep_origin(sequences, options_, PartKind::pairs, common_.ids, job_.output());
             stats_ += write_pairs(sequences, options_, columns, job_.output());
-            return;
         }
-        const auto own = [&](const PairSink& sink) {
-            return command_.count ? count_pairs(sequences, options_)
-                                  : find_pairs(sequences, options_, sink);
-        };
-        const auto all = [&](const PairSink& sink) {
-            stats_ += processes_.gather(own, options_.sorted, sink);
-        };
-        write_pairs(sequences, options_, columns, job_.output(), all);
     }
 
-    void write_samples(const Sequences& sequences) {
-        const auto own = [&](const PairSink& sink) {
-            return find_pairs(sequences, options_, sink);
+    // The root gets the pairs of all shards, in order.
+    std::vector<Pair> gather_pairs(const Sequences& sequences) {
+        const auto appending_to = [](std::vector<Pair>& pairs) {
+            return [&pairs](std::span<const Pair> more) {
+                pairs.insert(pairs.end(), more.begin(), more.end());
+            };
         };
-        const PairSource gathered = [&](const PairSink& sink) {
-            stats_ += processes_.gather(own, false, sink);
-        };
-        const SampleOverlap overlap =
-            overlap_samples(sequences, options_, processes_.is_single() ? PairSource() : gathered);
-        stats_ += overlap.stats;
-        write_sample_overlap(overlap, job_.output());
+        PairOptions in_turn = options_;
+        in_turn.sorted = true;
+        std::vector<Pair> own;
+        stats_ += find_pairs(sequences, in_turn, appending_to(own));
+        std::vector<Pair> all;
+        processes_.gather(own, appending_to(all));
+        std::ranges::sort(all);
+        return all;
     }
 
     const PairsCommand& command_;
@@ -174,17 +192,10 @@ Examples:
                  "A line for each pair (default), or a table of how much samples overlap"),
              command.add_flag("--cigar", options->cigar,
                               "Add an optimal alignment, as a CIGAR of =, X, I and D"),
-             command
-                 .add_option_function<std::string>(
-                     "--max-memory",
-                     [options](const std::string& text) {
-                         options->common.max_memory = parse_size("--max-memory", text);
-                     },
-                     "Keep memory under SIZE, such as 8G, by searching in more passes")
-                 ->type_name("SIZE"),
          }) {
         option->group("Pairs");
     }
+    add_memory_options(command, options->common);
     add_group_options(command, options->common.read);
     add_against_table_options(command, options->common.read);
     add_sample_column_option(command, options->common.read)->group("Groups, parts and samples");

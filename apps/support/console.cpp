@@ -45,7 +45,11 @@ ProgressBar::ProgressBar(bool wanted)
 
 std::function<void(double)> ProgressBar::callback(std::string_view activity) {
     if (!shown_) return {};
-    return [this, activity, began = clock_.seconds()](double done) { draw(activity, began, done); };
+    // An activity may be prepared long before it starts, so its time counts from its first report.
+    return [this, activity, began = std::make_shared<std::atomic<double>>(-1)](double done) {
+        if (*began < 0) *began = clock_.seconds();
+        draw(activity, *began, done);
+    };
 }
 
 void ProgressBar::draw(std::string_view activity, double began, double done) {

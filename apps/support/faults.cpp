@@ -76,8 +76,8 @@ void reserve_standard_descriptors() {
 
 }  // namespace
 
-void die_out_of_memory() {
-    report_fatal_error("out of memory");
+void die(std::string_view cause) {
+    report_fatal_error(cause);
     std::_Exit(1);
 }
 

@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <string_view>
 
 #include <slidesort/output.hpp>
 
@@ -12,7 +13,7 @@ namespace slidesort::cli {
 int run_guarded(const char* program, const std::function<int()>& body);
 
 // For where an exception cannot be thrown.
-[[noreturn]] void die_out_of_memory();
+[[noreturn]] void die(std::string_view cause);
 
 // An Output whose temporary file is removed also when the process dies without unwinding.
 class GuardedOutput : public Output {

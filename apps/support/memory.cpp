@@ -46,7 +46,7 @@ void set_options() {
     // mimalloc's operator new aborts instead of throwing, and never calls a new-handler.
     mi_register_error(
         [](int error, void* /*context*/) {
-            if (error == ENOMEM) die_out_of_memory();
+            if (error == ENOMEM) die("out of memory");
         },
         nullptr);
     set_options<mi_option_t>();

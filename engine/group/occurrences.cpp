@@ -100,9 +100,11 @@ void OccurrenceList::sort_into(Runtime& runtime, Slice<T>& slice, std::size_t be
     const std::size_t count = runtime.kernels().keys_between(
         keys.data(), keys.size(), range.first(), range.last(), places.data());
     slice.items = share_->arena().take_padded<T>(count).data();
-    slice.fill(
-        arena, partitions_, count, [given, places](std::size_t i) { return given(places[i]); },
-        PartitionOfKey{bits_}, stored);
+    const auto inside = [given, places, range](std::size_t i) {
+        const auto [key, index] = given(places[i]);
+        return Occurrence{range.stored(key), index};
+    };
+    slice.fill(arena, partitions_, count, inside, PartitionOfKey{bits_}, stored);
 }
 
 std::size_t OccurrenceList::start_of(std::size_t number) const {

@@ -7,6 +7,7 @@
 #include <memory>
 #include <span>
 
+#include "engine/group/hash.hpp"
 #include "engine/group/radix_partition.hpp"
 #include "engine/runtime/runtime.hpp"
 
@@ -28,21 +29,36 @@ public:
         : first_(static_cast<std::uint32_t>((part << 32) / parts)),
           last_(static_cast<std::uint32_t>(((part + 1) << 32) / parts - 1)) {}
 
+    // The part whose range holds this key.
+    static std::uint32_t part_of(std::uint32_t key, std::uint32_t parts) {
+        return static_cast<std::uint32_t>(((key + std::uint64_t{1}) * parts - 1) >> 32);
+    }
+
+    // For items that were chosen for this range: their keys are scrambled, to fill all partitions.
+    [[nodiscard]] KeyRange scrambled() const {
+        KeyRange range = *this;
+        range.factor_ = whole() ? 1 : kHashFactor >> 32 | 1;
+        return range;
+    }
+    [[nodiscard]] std::uint32_t stored(std::uint32_t key) const { return key * factor_; }
+
     [[nodiscard]] bool whole() const { return last_ - first_ == ~std::uint32_t{0}; }
     [[nodiscard]] std::uint32_t first() const { return first_; }
     [[nodiscard]] std::uint32_t last() const { return last_; }
 
     // The partitions, by so many top bits, that the range reaches into.
     [[nodiscard]] std::size_t first_partition(unsigned bits) const {
-        return std::uint64_t{first_} << bits >> 32;
+        return factor_ != 1 ? 0 : std::uint64_t{first_} << bits >> 32;
     }
     [[nodiscard]] std::size_t partitions(unsigned bits) const {
+        if (factor_ != 1) return std::size_t{1} << bits;
         return (std::uint64_t{last_} << bits >> 32) - first_partition(bits) + 1;
     }
 
 private:
     std::uint32_t first_ = 0;
     std::uint32_t last_ = ~std::uint32_t{0};
+    std::uint32_t factor_ = 1;
 };
 
 // A range of keys, with the memory for the occurrences in it, whose number is not known beforehand.

@@ -48,6 +48,16 @@ public:
         }
     }
 
+    // Once all joining has ended: the root of each item.
+    Buffer<std::uint32_t> take_roots(Runtime& runtime) && {
+        runtime.for_each_index(parents_.size(), [&](std::size_t item) {
+            std::uint32_t root = parents_[item];
+            while (load_relaxed(parents_[root]) != root) root = load_relaxed(parents_[root]);
+            std::atomic_ref(parents_[item]).store(root, std::memory_order_relaxed);
+        });
+        return std::move(parents_);
+    }
+
     void prefetch(std::uint32_t item) const { __builtin_prefetch(&parents_[item]); }
 
 private:

@@ -23,6 +23,8 @@ inline constexpr std::uint32_t kRejected = kMaxDistance + 1;
 // Called from several threads at once. It must isolate any parallel work of its own.
 using LinkSink = std::function<void(std::span<const Link>)>;
 
+struct BlockRange;
+
 // Who takes the links, and which of them it needs.
 struct LinkConsumer {
     LinkSink sink;
@@ -34,6 +36,8 @@ struct LinkConsumer {
     Shard shard{};
     // Of the whole job, for the progress meter.
     double share = 1;
+    // If set, only the pairs that this range owns are sought.
+    const BlockRange* range = nullptr;
 };
 
 // The collections that a link's ids refer to: the same object in a search within one.

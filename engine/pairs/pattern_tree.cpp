@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "engine/pairs/anchor_search.hpp"
+#include "engine/pairs/block_range.hpp"
 #include "engine/pairs/core_walk.hpp"
 #include "engine/pairs/field_search.hpp"
 #include "engine/pairs/group_walk.hpp"
@@ -138,15 +139,17 @@ private:
         const double share = share_of({&root, 1});
         if (consumer_.copies) link_copies(runtime_, workers_, root, consumer_.shard);
         if (root.band.errors == 0 && root.ordered() && !root.reversed && !grouping_.overlapping() &&
-            !root.left.sequences->spelled()) {
+            !root.left.sequences->rows_may_repeat()) {
             runtime_.advance(share);  // distinct sequences differ
             return;
         }
         const bool sharded = consumer_.shard.parts > 1;
-        // A forced chain would not fit the blocks that all shards share.
-        const Tuning own =
-            sharded ? Tuning{.split_cost_factor = tuning_.split_cost_factor} : tuning_;
+        // A forced chain would not fit the blocks that all shards or ranges share.
+        const Tuning own = sharded || consumer_.range != nullptr
+                               ? Tuning{.split_cost_factor = tuning_.split_cost_factor}
+                               : tuning_;
         Walk tree(runtime_, workers_, root, total_, own, consumer_.joined);
+        if (consumer_.range != nullptr && consumer_.range->walk(tree, share)) return;
         if (grouping_.active()) {
             const Arena::Scope scope(runtime_.arena());
             walk_groups(tree, with_own_left_rows(runtime_.arena(), root, consumer_.shard),
@@ -171,6 +174,11 @@ void walk_rows(const SearchJob& job, const ReferenceIndex* index) {
     const std::vector<Root> all = list_roots(sets.first, sets.second, model);
     const Grouping grouping(runtime, sets);
     RootSearch search(runtime, model, tuning, grouping, consumer, all);
+    if (consumer.range != nullptr) {
+        search.by_splitting(all);
+        search.finish(stats);
+        return;
+    }
     const std::vector<RootGroup> planned =
         grouping.active() && grouping.meeting_share(sets) < kLeastUngroupedShare
             ? std::vector<RootGroup>{{all}}

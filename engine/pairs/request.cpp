@@ -47,17 +47,17 @@ Request::Request(const Sequences& sequences, PairOptions given, const Tuning& tu
     check_columns(first, second);
 }
 
-void check_model(const Model& model, Alphabet alphabet, const Store& store) {
-    if (store.aligned && (model.metric() != Metric::hamming || model.both_strands()))
+void check_model(const Model& model, Alphabet alphabet, RecordTraits records) {
+    if (records.aligned && (model.metric() != Metric::hamming || model.both_strands()))
         throw OptionError("an alignment is compared by the metric hamming, on one strand");
-    if (model.metric() == Metric::tcrdist && alphabet == Alphabet::dna && store.letters() > 0) {
+    if (model.metric() == Metric::tcrdist && alphabet == Alphabet::dna && records.has_letters) {
         throw OptionError(
             "TCRdist compares the amino acids of CDR3s, and these sequences are DNA; give their "
             "translation, or --alphabet protein if they are peptides");
     }
     if (!model.both_strands()) return;
     require_dna(alphabet);
-    if (!store.cuts.empty())
+    if (records.has_parts)
         throw OptionError(
             "both strands cannot be searched in records of several parts, since each part has a "
             "strand of its own");
@@ -76,21 +76,15 @@ MergeOptions Request::merging(bool of_first) const {
 }
 
 MergedInput::MergedInput(Runtime& runtime, const Request& request)
-    : MergedInput(runtime, request, request.merging(true),
-                  request.two_collections ? std::optional(request.merging(false)) : std::nullopt) {}
-
-MergedInput::MergedInput(Runtime& runtime, const Request& request, const MergeOptions& first,
-                         const std::optional<MergeOptions>& second)
-    : first_(runtime, request.first, first) {
-    if (!second) return;
+    : first_(runtime, request.first, request.merging(true)) {
+    if (!request.two_collections) return;
     const Index* index = request.options.index;
-    // The index is of no use for a part of its records, or if a large batch has changed the
-    // alphabet in which the two collections are compared.
-    if (index != nullptr && index->reference().alphabet() == request.alphabet &&
-        second->range.begin == 0 && second->range.end >= request.second.size()) {
+    // The index is of no use if a large batch has changed the alphabet in which the two
+    // collections are compared.
+    if (index != nullptr && index->reference().alphabet() == request.alphabet) {
         index_ = &index->prepared();
     } else {
-        second_.emplace(runtime, request.second, *second);
+        second_.emplace(runtime, request.second, request.merging(false));
     }
 }
 

@@ -21,8 +21,22 @@ inline const Sequences& second_collection(const Sequences& sequences, const Pair
     return reference_of(options) != nullptr ? *reference_of(options) : sequences;
 }
 
+// What decides whether a model applies to some records.
+struct RecordTraits {
+    bool aligned = false;
+    bool has_letters = false;
+    bool has_parts = false;
+};
+
 // Throws OptionError if the model does not apply to these records.
-void check_model(const Model& model, Alphabet alphabet, const Store& store);
+void check_model(const Model& model, Alphabet alphabet, RecordTraits records);
+inline void check_model(const Model& model, Alphabet alphabet, const Store& store) {
+    check_model(model, alphabet,
+                RecordTraits{store.aligned, store.letters() > 0, !store.cuts.empty()});
+}
+
+// The warning for Hamming distance.
+Warning unequal_lengths(std::uint32_t shorter, std::uint32_t longer);
 
 struct Request {
     // Throws OptionError for options that are out of range or contradict each other.
@@ -51,11 +65,7 @@ struct Request {
 // The distinct sequences on the two sides of a search.
 class MergedInput {
 public:
-    // All records.
     MergedInput(Runtime& runtime, const Request& request);
-    // Without `second`, the pairs are those within `first`.
-    MergedInput(Runtime& runtime, const Request& request, const MergeOptions& first,
-                const std::optional<MergeOptions>& second);
 
     [[nodiscard]] LinkSets sets() const;
     // Null unless the second set is an index's.

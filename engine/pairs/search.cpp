@@ -2,8 +2,8 @@
 
 #include "engine/pairs/between.hpp"
 #include "engine/pairs/delivery.hpp"
-#include "engine/pairs/limited_search.hpp"
 #include "engine/pairs/pattern_tree.hpp"
+#include "engine/pairs/ranges/within_limit.hpp"
 #include "engine/runtime/phase_clock.hpp"
 
 namespace slidesort {
@@ -20,9 +20,12 @@ void walk_input(Runtime& runtime, const Request& request, const MergedInput& inp
 }
 
 PairStats search(const Request& request, const PairSink* sink) {
-    const PairOptions& options = request.options;
-    if (options.max_memory != 0) return search_in_limited_memory(request, sink);
+    return request.options.max_memory != 0 ? search_within_limit(request, sink)
+                                           : search_in_memory(request, sink);
+}
 
+PairStats search_in_memory(const Request& request, const PairSink* sink, bool hold) {
+    const PairOptions& options = request.options;
     PairStats stats;
     Runtime runtime(options.execution, *request.kernels);
     runtime.run([&] {
@@ -34,6 +37,7 @@ PairStats search(const Request& request, const PairSink* sink) {
         Delivery delivery(runtime, merged.sets(),
                           {.nearest = options.nearest,
                            .sorted = options.sorted,
+                           .hold = hold && sink != nullptr,
                            .sorted_sink = request.sorted_sink_for(sink)},
                           sink);
         walk_input(runtime, request, merged, delivery.links(), stats);

@@ -18,8 +18,10 @@ struct Tuning {
     float least_round_saving = 2;
     // The most rows that may spell out one sequence's wildcards. 0 leaves that to the data.
     unsigned most_spellings = 0;
-    // Tests lower this, so that a few records take several passes under a memory limit.
-    unsigned most_records_in_pass = ~0U;
+    // Tests lower this, so that a few records are divided as under a memory limit.
+    unsigned most_records_in_load = ~0U;
+    // Scales the cost of dividing records by their keys, against that of loading them in tiles.
+    float range_cost_factor = 1;
 };
 
 }  // namespace slidesort::detail

@@ -209,8 +209,8 @@ Verifier::Candidates Verifier::measure(Candidates pairs) {
 
 void Verifier::flush() {
     Candidates pairs(candidates_.data(), std::exchange(buffer_.next, candidates_.data()));
-    // The sieve sees only pairs with equal keys.
-    if (grouping_.active() && (!sieved_ || grouping_.overlapping()))
+    // The sieve sees only pairs with equal keys, unless the root was split by a range's block.
+    if (grouping_.active() && (!sieved_ || grouping_.overlapping() || consumer_.range != nullptr))
         pairs = drop_other_groups(pairs);
     if (consumer_.joined != nullptr && !pairs.empty()) pairs = drop_connected(pairs);
     if (pairs.empty()) return;

@@ -65,6 +65,12 @@ void Walk::split(const Node& node, std::span<const Block> blocks, double share, 
         });
 }
 
+void Walk::split_range(std::span<const Block> passed, KeyRange range, double share) {
+    SLIDESORT_ASSERT(is_known_region(root_, node_of(root_), passed.front()));
+    worker().count_split(1);
+    split_by_block(node_of(root_), Chain{nullptr, passed, 1}, share, range.scrambled());
+}
+
 // A large node has the threads to itself. Others share them, by their rows.
 unsigned Walk::threads_for(const Node& node) const {
     const std::size_t rows = std::size_t{node.left.count} + node.right.count;

@@ -52,6 +52,9 @@ public:
     void visit(const Node& node, double share);
     // Splits the node by these blocks, and visits the children whose keys are in the range.
     void split(const Node& node, std::span<const Block> blocks, double share, KeyRange range = {});
+    // Visits the children of the last of these blocks, of a root whose rows were chosen for their
+    // keys in the range.
+    void split_range(std::span<const Block> passed, KeyRange range, double share);
     // Visits several children, whose lists lie back to back in `all`. The small ones go through the
     // sieve together.
     void descend(Worker& worker, const Node& all, std::span<kernels::Group> groups);

@@ -46,10 +46,7 @@ std::optional<Warning> about_lengths(const Request& request) {
     add_lengths(request.second, lengths);
     if (lengths.size() == 1) add_first_part_lengths(request, lengths);
     if (lengths.size() < 2) return std::nullopt;
-    return Warning{
-        "sequences of unequal lengths were not compared, since the metric is hamming; "
-        "--region cuts them to one length, and --metric edit compares all",
-        fmt::format("lengths {} and {}", *lengths.begin(), *lengths.rbegin())};
+    return unequal_lengths(*lengths.begin(), *lengths.rbegin());
 }
 
 std::optional<Warning> about_parts(const Request& request) {
@@ -143,6 +140,14 @@ std::optional<Warning> about_chain(const Request& request) {
 }
 
 }  // namespace
+
+Warning unequal_lengths(std::uint32_t shorter, std::uint32_t longer) {
+    return {
+        "sequences of unequal lengths were not compared, since the metric is hamming; "
+        "--region cuts them to one length, and --metric edit compares all",
+        fmt::format("lengths {} and {}", shorter, longer)};
+}
+
 }  // namespace detail
 
 std::vector<Warning> search_warnings(const Sequences& sequences, const PairOptions& options) {

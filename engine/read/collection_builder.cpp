@@ -81,7 +81,7 @@ std::shared_ptr<Store> CollectionBuilder::build(Runtime& runtime, const ReadOpti
             continue;
         if (diagnostic != Diagnostic::protein_symbol) {
             store->warnings.push_back(noted_[i]);
-        } else if (store->alphabet() == Alphabet::dna) {
+        } else if (decides_alphabet && store->alphabet() == Alphabet::dna) {
             throw Error(fmt::format("{}: {}", noted_[i].where, noted_[i].what));
         }
     }

@@ -47,6 +47,13 @@ public:
     std::size_t batch_bytes = 0;         // read since the last batch ended
     std::deque<std::size_t> batch_ends;  // in `parts`
 
+    // If false, build() leaves it to the caller to refuse DNA that has a protein_symbol().
+    bool decides_alphabet = true;
+    // The error that it is in DNA. Its place is empty if there is none.
+    [[nodiscard]] const Warning& protein_symbol() const {
+        return noted_[static_cast<std::size_t>(Diagnostic::protein_symbol)];
+    }
+
 private:
     [[nodiscard]] bool has(Diagnostic diagnostic) const {
         return !noted_[static_cast<std::size_t>(diagnostic)].where.empty();

@@ -11,6 +11,7 @@
 
 #include "engine/read/chunk_parser.hpp"
 #include "engine/read/decompressor.hpp"
+#include "engine/read/file_share.hpp"
 #include "engine/read/misreadings.hpp"
 #include "engine/read/spool.hpp"
 
@@ -69,7 +70,7 @@ public:
                  runtime.memory(), limits.chunk_bytes),
           tasks_(Runtime::slots_for(job.threads)) {}
 
-    void read() {
+    std::uint64_t read() {
         const std::uint64_t records_before = collection_.records;
         const std::size_t parts_before = collection_.parts.size();
         try {
@@ -82,22 +83,24 @@ public:
                 batch_ended_ = false;
                 read_chunks();
             } while (batch_ended_);
+            if (job_.share.part < job_.share.parts) read_tail();
             parser_->finish();
             pack(*parser_, retire_parser());
             runtime_.for_each(tasks_.size(), [&](std::size_t i) { tasks_[i].reset(); });
         } catch (const LineError& error) {
             throw Error(fmt::format("{}: {}", location(error.line()), error.what()));
         }
-        if (collection_.records == records_before)
+        if (collection_.records == records_before && job_.share.parts == 1)
             collection_.warnings.push_back({"there are no records", input_.name()});
-        if (!input_.warning().empty())
+        if (!input_.warning().empty() && job_.share.part == job_.share.parts)
             collection_.warnings.push_back({std::string(input_.warning()), input_.name()});
-        if (!job_.options.keep_records) return;
+        if (!job_.options.keep_records) return lines_before_;
         for (std::size_t i = parts_before; i < collection_.parts.size(); ++i) {
             if (collection_.parts[i].count > 0)
                 source_.lines.push_back(std::move(collection_.parts[i].lines));
         }
         collection_.sources.push_back(std::move(source_));
+        return lines_before_;
     }
 
 private:
@@ -157,14 +160,31 @@ private:
         layout_ = std::move(*layout);
         layout_.file_sample = sample_of_file(job_.path);
         describe_source({text.data(), layout_.skipped_bytes});
-        for (const Finding& guess : layout_.guesses)
-            collection_.warnings.push_back({guess.text, location(guess.line)});
-        lines_before_ = layout_.skipped_lines;
-        text.drop_front(layout_.skipped_bytes);
-        task.chunk.find_breaks(runtime_.kernels());
         parser_ = make_parser();
         parser_->records.columns = collection_.columns;
+        if (job_.share.part == 1) {
+            for (const Finding& guess : layout_.guesses)
+                collection_.warnings.push_back({guess.text, location(guess.line)});
+            lines_before_ = layout_.skipped_lines;
+        }
+        if (job_.share.parts > 1) {
+            FileShare share = open_share(runtime_, job_, layout_, input_, limits_.chunk_bytes);
+            input_ = std::move(share.input);
+            tail_ = std::move(share.tail);
+            return;
+        }
+        text.drop_front(layout_.skipped_bytes);
+        task.chunk.find_breaks(runtime_.kernels());
         confirm_guess(task);
+    }
+
+    // If a record ends with the tail, the next part starts with one.
+    void read_tail() {
+        ChunkTask task(runtime_.memory());
+        task.chunk.text.append(tail_);
+        task.chunk.find_breaks(runtime_.kernels());
+        confirm_guess(task);
+        if (!parser_->between_records()) throw NotDivisible();
     }
 
     // Up to the end of the file, or of a batch.
@@ -331,6 +351,7 @@ private:
     InputFile input_;
     Decompressor* decompressor_ = nullptr;
     Layout layout_;
+    std::string tail_;
     std::unique_ptr<ChunkParser> parser_;
     std::vector<std::unique_ptr<ChunkTask>> tasks_;  // by slot
     std::atomic<bool> batch_ended_ = false;
@@ -341,9 +362,9 @@ private:
 
 }  // namespace
 
-void read_file(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
-               CollectionBuilder& collection) {
-    FileReader(runtime, job, limits, collection).read();
+std::uint64_t read_file(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
+                        CollectionBuilder& collection) {
+    return FileReader(runtime, job, limits, collection).read();
 }
 
 }  // namespace slidesort::detail

@@ -6,6 +6,8 @@
 #include <functional>
 #include <span>
 
+#include <slidesort/pairs.hpp>
+
 #include "engine/read/collection_builder.hpp"
 #include "engine/read/input_file.hpp"
 
@@ -24,11 +26,13 @@ struct FileJob {
     ReadOptions options;
     unsigned threads;          // that it should keep busy
     double progress_per_byte;  // of the file
+    // Only the records of this part are read: see file_share.hpp. Lines count from its start.
+    Shard share{};
 };
 
-// Adds the file's records.
-void read_file(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
-               CollectionBuilder& collection);
+// Adds the file's records, and returns the number of its lines.
+std::uint64_t read_file(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
+                        CollectionBuilder& collection);
 
 // read_sequences and read_batches, with limits that tests can lower.
 void read_files(std::span<const std::filesystem::path> files, const ReadOptions& options,

@@ -30,6 +30,7 @@ FileStream::FileStream(Descriptor descriptor) : descriptor_(std::move(descriptor
 }
 
 void FileStream::read_at(std::uint64_t offset, std::span<char> to) const {
+    offset += begin_.value_or(0);
     while (!to.empty()) {
         const std::size_t got = retry(descriptor_, [&] {
             return ::pread(descriptor_.get(), to.data(), to.size(), static_cast<off_t>(offset));
@@ -41,6 +42,11 @@ void FileStream::read_at(std::uint64_t offset, std::span<char> to) const {
 }
 
 std::size_t FileStream::produce(std::span<char> to) {
+    if (begin_) {
+        to = to.first(std::min<std::uint64_t>(to.size(), size_ - position_));
+        read_at(position_.fetch_add(to.size()), to);
+        return to.size();
+    }
     if (ended_) return 0;  // a terminal would wait for more
     const std::size_t got =
         retry(descriptor_, [&] { return ::read(descriptor_.get(), to.data(), to.size()); });

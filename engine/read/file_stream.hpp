@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <optional>
 
 #include "engine/read/byte_stream.hpp"
 #include "engine/runtime/descriptor.hpp"
@@ -12,6 +13,12 @@ namespace slidesort::detail {
 class FileStream final : public ByteStream {
 public:
     explicit FileStream(Descriptor descriptor);
+
+    // From now on, a regular file stands for its bytes [begin, end). Nothing has been read yet.
+    void narrow(std::uint64_t begin, std::uint64_t end) {
+        begin_ = begin;
+        size_ = end - begin;
+    }
 
     // 0 unless it can be read from any offset.
     [[nodiscard]] std::uint64_t size() const { return size_; }
@@ -26,6 +33,7 @@ private:
     std::size_t produce(std::span<char> to) override;
 
     Descriptor descriptor_;
+    std::optional<std::uint64_t> begin_;
     std::uint64_t size_ = 0;
     std::atomic<std::uint64_t> position_ = 0;
     bool ended_ = false;

@@ -18,7 +18,7 @@ namespace {
 // Enough to see a tar header, and the first names in a zip archive.
 constexpr std::size_t kSniffBytes = 4096;
 // Layers of compression. The limit stops a file that decompresses to itself.
-constexpr int kMaxLayers = 3;
+constexpr unsigned kMaxLayers = 3;
 
 bool is_zstd(std::string_view start) {
     const bool skippable = start.size() >= 4 && (byte_at(start, 0) & 0xF0) == 0x50 &&
@@ -51,9 +51,11 @@ Descriptor open_input(const std::filesystem::path& path) {
 }
 
 InputFile::InputFile(const std::filesystem::path& path, std::string name,
-                     std::pmr::memory_resource* memory, std::size_t chunk_bytes)
+                     std::pmr::memory_resource* memory, std::size_t chunk_bytes,
+                     std::optional<Range> bytes)
     : name_(std::move(name)) {
     auto file = std::make_unique<FileStream>(open_input(path));
+    if (bytes) file->narrow(bytes->offset, bytes->offset + bytes->size);
     file_ = file.get();
     stream_ = std::move(file);
     try {
@@ -67,7 +69,7 @@ InputFile::InputFile(const std::filesystem::path& path, std::string name,
 }
 
 void InputFile::decode(std::pmr::memory_resource* memory, std::size_t chunk_bytes) {
-    for (int layer = 0; layer < kMaxLayers; ++layer) {
+    for (; layers_ < kMaxLayers; ++layers_) {
         const std::string_view start = stream_->peek(kSniffBytes);
         const bool gzip = start.starts_with("\x1f\x8b");
         if (!gzip && !is_zstd(start)) break;
@@ -76,8 +78,9 @@ void InputFile::decode(std::pmr::memory_resource* memory, std::size_t chunk_byte
     }
     for (const bool big_endian : {false, true}) {
         const std::string_view start = stream_->peek(kSniffBytes);
-        if (is_utf16(start, big_endian) && !is_unsupported(start))
-            stream_ = from_utf16(std::move(stream_), big_endian);
+        if (!is_utf16(start, big_endian) || is_unsupported(start)) continue;
+        stream_ = from_utf16(std::move(stream_), big_endian);
+        ++layers_;
     }
     marked_ = stream_->peek(kSniffBytes + kByteOrderMark.size()).starts_with(kByteOrderMark);
     if (marked_) stream_->skip(kByteOrderMark.size());

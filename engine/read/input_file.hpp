@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <memory_resource>
+#include <optional>
 #include <span>
 #include <string>
 
@@ -26,18 +27,27 @@ std::string input_name(const std::filesystem::path& path);
 
 class InputFile {
 public:
+    struct Range {
+        std::uint64_t offset = 0;
+        std::size_t size = 0;
+    };
+
     // "-" is standard input. Throws Error if it cannot be opened or is of a kind that is not read.
     explicit InputFile(const std::filesystem::path& path,
                        std::pmr::memory_resource* memory = std::pmr::get_default_resource(),
                        std::size_t chunk_bytes = kChunkBytes)
         : InputFile(path, input_name(path), memory, chunk_bytes) {}
+    // With `bytes`, it is those of a regular file alone.
     InputFile(const std::filesystem::path& path, std::string name,
-              std::pmr::memory_resource* memory, std::size_t chunk_bytes = kChunkBytes);
+              std::pmr::memory_resource* memory, std::size_t chunk_bytes = kChunkBytes,
+              std::optional<Range> bytes = {});
 
     // As messages show it.
     [[nodiscard]] const std::string& name() const { return name_; }
     [[nodiscard]] std::string_view warning() const { return stream_->warning(); }
 
+    // How many decoders lie between the file and its text.
+    [[nodiscard]] unsigned layers() const { return layers_; }
     // It is not part of the text.
     [[nodiscard]] bool has_byte_order_mark() const { return marked_; }
 
@@ -47,10 +57,6 @@ public:
 
     // True for a regular file that needs no decoding, so that threads can read ranges of it.
     [[nodiscard]] bool random_access() const;
-    struct Range {
-        std::uint64_t offset = 0;
-        std::size_t size = 0;
-    };
     // With random access, claim() reserves the next `size` bytes, or all that are left. Any thread
     // can then read them with read_range().
     Range claim(std::size_t size);
@@ -69,6 +75,7 @@ private:
     FileStream* file_;
     ByteStreamPtr stream_;
     std::string error_;
+    unsigned layers_ = 0;
     bool marked_ = false;
 };
 

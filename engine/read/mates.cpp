@@ -4,6 +4,7 @@
 
 #include "engine/runtime/atomics.hpp"
 #include "engine/runtime/text.hpp"
+#include "engine/sequence/plane_writer.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -45,38 +46,6 @@ void check_in_step(Runtime& runtime, const MateFiles& files, const Store& firsts
                             name.empty() ? "" : ", " + in_quotes(name) + ",",
                             first_longer ? files.second_name : files.first_name));
 }
-
-// Some planes of a Part's letters, in its layout.
-template <std::size_t Planes>
-class PlaneWriter {
-public:
-    // `planes` has room for a word of each plane beyond the letters.
-    explicit PlaneWriter(std::uint64_t* planes) : next_(planes) {}
-
-    // Letters [at, at + count) of `from`, which is empty if all its bits are 0.
-    void append(const Buffer<std::uint64_t>& from, std::size_t at, std::size_t count) {
-        const std::uint64_t* word = from.data() + (from.empty() ? 0 : at / 64 * Planes);
-        for (; count > 0; word += from.empty() ? 0 : Planes) {
-            const std::size_t step = std::min<std::size_t>(count, 64);
-            const std::uint64_t inside = ~std::uint64_t{0} >> (64 - step);
-            for (std::size_t p = 0; p < Planes; ++p) {
-                const std::uint64_t bits =
-                    from.empty()
-                        ? 0
-                        : (word[p] >> at % 64 | word[p + Planes] << 1 << (63 - at % 64)) & inside;
-                next_[p] = (used_ == 0 ? 0 : next_[p]) | bits << used_;
-                next_[p + Planes] = bits >> 1 >> (63 - used_);
-            }
-            next_ += (used_ + step) / 64 * Planes;
-            used_ = (used_ + step) % 64;
-            count -= step;
-        }
-    }
-
-private:
-    std::uint64_t* next_;
-    std::size_t used_ = 0;  // of the words at next_
-};
 
 // `starts` are those of the joined records. The result is empty if it would be all 0.
 template <std::size_t Planes>

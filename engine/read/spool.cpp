@@ -1,29 +1,24 @@
 #include "engine/read/spool.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
-
-#include <cstdlib>
 
 #include "engine/read/file_stream.hpp"
 #include "engine/read/input_file.hpp"
 #include "engine/runtime/text.hpp"
+#include "engine/runtime/unnamed_file.hpp"
 
 namespace slidesort::detail {
 namespace {
 
 Descriptor spooled(Runtime& runtime, const std::filesystem::path& path) {
-    const char* const chosen = std::getenv("TMPDIR");
-    const std::string folder = chosen != nullptr && *chosen != '\0' ? chosen : "/tmp";
+    const std::string folder = temp_folder(runtime.execution());
     const auto fail = [&] {
-        throw Error(fmt::format("{}: cannot keep a copy in {} (set TMPDIR): {}", input_name(path),
+        throw Error(fmt::format("{}: cannot keep a copy in {}: {}", input_name(path),
                                 printable(folder), last_system_error()));
     };
     FileStream input(open_input(path));
-    std::string name = folder + "/slidesort-XXXXXX";
-    Descriptor copy(::mkostemp(name.data(), O_CLOEXEC));
+    Descriptor copy = unnamed_file(folder);
     if (!copy.is_open()) fail();
-    ::unlink(name.c_str());
     Buffer<char> block(kChunkBytes, runtime.memory());
     try {
         while (const std::size_t got = input.read({block.data(), block.size()})) {

@@ -42,6 +42,7 @@ public:
     Runtime(const Execution& execution, const kernels::KernelSet& kernels,
             const Numa& numa = Numa::of_process());
 
+    [[nodiscard]] const Execution& execution() const { return execution_; }
     [[nodiscard]] const kernels::KernelSet& kernels() const { return kernels_; }
     [[nodiscard]] std::pmr::memory_resource* memory() const { return memory_; }
     // If so, no memory should be spent only to save time.

@@ -47,11 +47,14 @@ std::span<const std::uint32_t> equal_sets(Arena& arena, const Groups& found, Equ
 }  // namespace
 
 Distinct::Distinct(Runtime& runtime, const Store& store, const MergeOptions& options)
-    : store_(store), options_(options), planes_(store.patched() ? 0 : planes_of(options.alphabet)) {
+    : store_(store),
+      options_(options),
+      planes_(store.patched() ? 0 : planes_of(options.alphabet)),
+      rows_may_repeat_(!options.merge) {
     unpack(runtime);
     add_tags(runtime);
     std::atomic<std::uint64_t> members_used = 0;
-    runtime.for_each(classes_.size(), [&](std::size_t i) {
+    runtime.for_each(options.merge ? classes_.size() : 0, [&](std::size_t i) {
         if (mark_copies(runtime, classes_[i], members_used) > 0) close_gaps(runtime, classes_[i]);
     });
     has_copies_ = members_used > 0;
@@ -110,17 +113,21 @@ inline bool Distinct::takes_part(Record record) const {
            (!options_.wanted || options_.wanted(record));
 }
 
+bool Distinct::takes_all(const Part& part) const {
+    return part.letters.least > 0 && options_.unknown != Unknown::skip && !options_.wanted &&
+           options_.range.holds(part.first) && options_.range.holds(part.first + part.count - 1);
+}
+
 std::vector<Distinct::Tally> Distinct::tally(Arena& arena, const Part& part) const {
     const RecordRange range = options_.range;
     if (part.first >= range.end || part.first + part.count <= range.begin) return {};
     const std::uint32_t least = part.letters.least;
-    if (least == part.letters.most && least > 0 && options_.unknown != Unknown::skip &&
-        !options_.wanted && range.holds(part.first) && range.holds(part.first + part.count - 1))
-        return {{least, part.count}};
+    if (least == part.letters.most && takes_all(part)) return {{least, part.count}};
+    const bool all = takes_all(part);
     const Arena::Scope scope(arena);
     const auto counts = arena.take_zeroed<std::uint32_t>(part.letters.most - least + 1);
     for (std::uint32_t i = 0; i < part.count; ++i) {
-        if (takes_part({part, i})) ++counts[part.letters.size(i) - least];
+        if (all || takes_part({part, i})) ++counts[part.letters.size(i) - least];
     }
     std::vector<Tally> tallies;
     for (std::uint32_t i = 0; i < counts.size(); ++i) {
@@ -170,7 +177,7 @@ void Distinct::unpack(Runtime& runtime) {
     const auto ids = static_cast<std::uint32_t>(size());
     records_ = runtime.shared_array<std::uint32_t>(ids);
     copies_ = runtime.shared_array<std::uint8_t>(ids);
-    if (options_.keep_copies)
+    if (options_.keep_copies && options_.merge)
         members_ = runtime.shared_array<std::uint32_t>(std::size_t{ids} + ids / kManyCopies);
     const bool unknown_matters =
         options_.unknown == Unknown::mismatch || options_.unknown == Unknown::wildcard ||
@@ -200,25 +207,39 @@ void Distinct::unpack_part(Arena& arena, const Part& part, std::span<const Tally
             rows_.data() + length_class.offset + tally.rows * rows(length_class).stride(),
             length_class.first_id + tally.rows};
     }
+    // Copies, since the compiler must assume that writing a row changes any member.
     const Alphabet alphabet = options_.alphabet;
-    const std::uint32_t planes = planes_;
-    const bool flagged = !inexact_.empty();
-    for (std::uint32_t i = 0; i < part.count; ++i) {
-        const Record record{part, i};
-        if (!takes_part(record)) continue;
-        const std::uint32_t length = record.length();
-        Cursor& cursor = cursors[length - part.letters.least];
-        const auto [row, id] = cursor;
-        cursor = {row + kernels::plane_bytes(length) * planes, id + 1};
-        std::uint64_t unknown = 0;
-        write_row(planes > 0 ? length : 0, planes, row, [&](std::uint32_t at, std::uint32_t count) {
-            const LetterWords words = letter_words(record, at, count, alphabet);
-            if (flagged) unknown |= unknown_letters(words, alphabet);
-            return words;
-        });
-        records_[id] = part.first + i;
-        copies_[id] = 1;
-        if (flagged) inexact_[id] = unknown != 0 ? 1 : 0;
+    const PartPlanes letters(part);
+    const bool all = takes_all(part);
+    const std::uint32_t least = part.letters.least;
+    const std::uint32_t* const starts = part.letters.starts.data();
+    std::uint32_t* const records = records_.data();
+    std::uint8_t* const copies = copies_.data();
+    std::uint8_t* const inexact = inexact_.data();
+    const auto unpack_all = [&, first = part.first, count = part.count](auto planes) {
+        for (std::uint32_t i = 0; i < count; ++i) {
+            if (!all && !takes_part({part, i})) continue;
+            const std::size_t start = starts != nullptr ? starts[i] : i * least;
+            const std::uint32_t length = starts != nullptr ? starts[i + 1] - starts[i] : least;
+            Cursor& cursor = cursors[length - least];
+            const auto [row, id] = cursor;
+            cursor = {row + kernels::plane_bytes(length) * planes, id + 1};
+            std::uint64_t unknown = 0;
+            write_row(planes > 0 ? length : 0, planes, row,
+                      [&](std::uint32_t at, std::uint32_t some) {
+                          const LetterWords words = letters.words(start + at, some, alphabet);
+                          if (inexact != nullptr) unknown |= unknown_letters(words, alphabet);
+                          return words;
+                      });
+            records[id] = first + i;
+            copies[id] = 1;
+            if (inexact != nullptr) inexact[id] = unknown != 0 ? 1 : 0;
+        }
+    };
+    if (planes_ == kernels::kLowPlanes) {
+        unpack_all(std::integral_constant<std::uint32_t, kernels::kLowPlanes>());
+    } else {
+        unpack_all(planes_);
     }
 }
 

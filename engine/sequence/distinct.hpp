@@ -34,8 +34,6 @@ struct RecordRange {
 
     [[nodiscard]] std::uint32_t size() const { return end - begin; }
     [[nodiscard]] bool holds(std::uint32_t record) const { return record - begin < size(); }
-
-    friend bool operator==(RecordRange, RecordRange) = default;
 };
 
 struct MergeOptions {
@@ -49,6 +47,8 @@ struct MergeOptions {
     std::function<bool(Record)> wanted{};
     // More passes take less memory.
     unsigned passes = 1;
+    // If false, each record is a sequence of its own, and those of one length keep their order.
+    bool merge = true;
 };
 
 constexpr std::uint32_t planes_of(Alphabet alphabet) {
@@ -144,10 +144,9 @@ public:
     // Once no wildcard is left.
     void end_spelling() {
         inexact_ = {};
-        spelled_ = true;
+        rows_may_repeat_ = true;
     }
-    // If so, two rows may be equal.
-    [[nodiscard]] bool spelled() const { return spelled_; }
+    [[nodiscard]] bool rows_may_repeat() const { return rows_may_repeat_; }
 
 private:
     // From this many on, the number of copies stands before them in members_.
@@ -167,6 +166,7 @@ private:
     };
 
     [[nodiscard]] bool takes_part(Record record) const;
+    [[nodiscard]] bool takes_all(const Part& part) const;
     std::vector<Tally> tally(Arena& arena, const Part& part) const;
     void unpack(Runtime& runtime);
     void add_tags(Runtime& runtime);
@@ -185,7 +185,7 @@ private:
     MergeOptions options_;
     std::uint32_t planes_;
     bool has_copies_ = false;
-    bool spelled_ = false;
+    bool rows_may_repeat_ = false;
     std::vector<LengthClass> classes_;
     Buffer<std::uint8_t> rows_;
     Buffer<std::uint8_t> reversed_rows_;

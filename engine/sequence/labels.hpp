@@ -62,7 +62,7 @@ private:
             if (end != out) return end;
         }
         if (ids_ != Ids::sequence)
-            return fmt::format_to(out, FMT_COMPILE("{}"), store_.records_before + number + 1);
+            return fmt::format_to(out, FMT_COMPILE("{}"), store_.number_in_input(number) + 1);
         decode(store_[number], alphabet_, out);
         return store_.cuts_of(number).separate(out, store_[number].length());
     }

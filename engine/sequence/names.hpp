@@ -19,6 +19,15 @@ public:
     // Name i is text[starts[i], starts[i + 1]). The text is followed by readable padding.
     NameColumn(std::span<const char> text, std::span<const std::uint32_t> starts, Slabs& memory);
 
+    // The same without looking for what they share.
+    static NameColumn whole(std::span<const char> text, std::span<const std::uint32_t> starts,
+                            Slabs& memory) {
+        NameColumn names;
+        names.own_ = {Extents::of(starts, memory), memory.copy(text)};
+        names.longest_ = names.own_.extents.most;
+        return names;
+    }
+
     // Stores the first `count` names whole, which is quicker to write.
     void spell_out(std::uint32_t count, Slabs& memory);
 

@@ -24,26 +24,41 @@ inline LetterWords in_alphabet(LetterWords words, Alphabet alphabet) {
 
 LetterWords patched_words(Record record, std::uint32_t at, std::uint32_t count);
 
+// The letters of a part that is not patched. A loop that writes bytes keeps this in registers.
+class PartPlanes {
+public:
+    explicit PartPlanes(const Part& part)
+        : low_(part.low.data()), upper_(part.upper.empty() ? nullptr : part.upper.data()) {}
+
+    // Letters [position, position + count) of the part, with count from 1 to 64.
+    [[nodiscard, gnu::always_inline]] LetterWords words(std::size_t position, std::uint32_t count,
+                                                        Alphabet alphabet) const {
+        const std::size_t group = position / 64;
+        const std::size_t bit = position % 64;
+        const std::uint64_t inside = ~std::uint64_t{0} >> (64 - count);
+        const auto cut = [=](const std::uint64_t* word, std::size_t stride) {
+            return (word[0] >> bit | word[stride] << 1 << (63 - bit)) & inside;
+        };
+        const std::uint64_t* low = low_ + 2 * group;
+        if (upper_ == nullptr) return {cut(low, 2), cut(low + 1, 2)};
+        const std::uint64_t* upper = upper_ + 3 * group;
+        return in_alphabet(
+            {cut(low, 2), cut(low + 1, 2), cut(upper, 3), cut(upper + 1, 3), cut(upper + 2, 3)},
+            alphabet);
+    }
+
+private:
+    const std::uint64_t* low_;
+    const std::uint64_t* upper_;
+};
+
 // Letters [at, at + count) of a record, with count from 1 to 64.
 inline LetterWords letter_words(Record record, std::uint32_t at, std::uint32_t count,
                                 Alphabet alphabet) {
     if (record.part.patched()) [[unlikely]]
         return in_alphabet(patched_words(record, at, count), alphabet);
-    const std::size_t position = std::size_t{record.part.letters.start(record.index)} + at;
-    const std::size_t group = position / 64;
-    const std::size_t bit = position % 64;
-    const std::uint64_t inside = ~std::uint64_t{0} >> (64 - count);
-    const auto cut = [=](const std::uint64_t* word, std::size_t stride) {
-        return (word[0] >> bit | word[stride] << 1 << (63 - bit)) & inside;
-    };
-    const std::uint64_t* low = record.part.low.data() + 2 * group;
-    LetterWords words{cut(low, 2), cut(low + 1, 2)};
-    if (!record.part.upper.empty()) {
-        const std::uint64_t* upper = record.part.upper.data() + 3 * group;
-        words = in_alphabet(
-            {words[0], words[1], cut(upper, 3), cut(upper + 1, 3), cut(upper + 2, 3)}, alphabet);
-    }
-    return words;
+    return PartPlanes(record.part)
+        .words(std::size_t{record.part.letters.start(record.index)} + at, count, alphabet);
 }
 
 inline std::uint8_t code_at(const LetterWords& words, unsigned bit) {
@@ -83,7 +98,8 @@ constexpr std::uint64_t spread_bits(std::uint64_t byte) {
 
 // Writes a row of `planes` planes from words_at(position, count), which gives LetterWords.
 template <class WordsAt>
-void write_row(std::uint32_t length, std::uint32_t planes, std::uint8_t* row, WordsAt words_at) {
+[[gnu::always_inline]] inline void write_row(std::uint32_t length, std::uint32_t planes,
+                                             std::uint8_t* row, WordsAt words_at) {
     const std::size_t bytes = kernels::plane_bytes(length);
     // The last word ends with the plane, and so may overlap the one before.
     const auto last = static_cast<std::uint32_t>(8 * (std::max<std::size_t>(bytes, 8) - 8));

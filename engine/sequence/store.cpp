@@ -11,17 +11,16 @@ namespace slidesort {
 namespace detail {
 namespace {
 
-// DNA if at least 90% of the letters are A, C, G, T, U or N.
-Alphabet alphabet_by_share(std::uint64_t foreign, std::uint64_t letters) {
-    return foreign * 10 <= letters ? Alphabet::dna : Alphabet::protein;
-}
-
 Record checked(const Store& store, std::size_t record) {
     if (record >= store.size()) throw std::out_of_range("no record " + std::to_string(record));
     return store[static_cast<std::uint32_t>(record)];
 }
 
 }  // namespace
+
+Alphabet alphabet_by_share(std::uint64_t foreign, std::uint64_t letters) {
+    return foreign * 10 <= letters ? Alphabet::dna : Alphabet::protein;
+}
 
 Store::Store(std::vector<Part> parts, Alphabet alphabet)
     : parts_(std::move(parts)),

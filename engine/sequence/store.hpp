@@ -83,6 +83,9 @@ struct Record {
     }
 };
 
+// DNA if at least 90% of the letters are A, C, G, T, U or N.
+Alphabet alphabet_by_share(std::uint64_t foreign, std::uint64_t letters);
+
 class Store {
 public:
     // Numbers the parts, and decides an automatic alphabet.
@@ -92,6 +95,9 @@ public:
     [[nodiscard]] std::uint64_t letters() const { return letters_; }
     [[nodiscard]] std::span<const Part> parts() const { return parts_; }
     [[nodiscard]] Alphabet alphabet() const { return alphabet_; }
+    // The two counts of the 90% rule.
+    [[nodiscard]] std::uint64_t foreign_letters() const { return foreign_letters_; }
+    [[nodiscard]] std::uint64_t telling_letters() const { return telling_letters_; }
     // The most letters of a record.
     [[nodiscard]] std::uint32_t longest() const;
     // Whether the records are stored as patches, as all of a long alignment are.
@@ -122,6 +128,11 @@ public:
     // Throws Error unless all abundances together fit in 64 bits, so that no sum of some overflows.
     void check_total_abundance(Runtime& runtime) const;
 
+    // Counted from 0.
+    [[nodiscard]] std::uint32_t number_in_input(std::uint32_t record) const {
+        return numbers.empty() ? records_before + record : numbers[record];
+    }
+
     Record operator[](std::uint32_t record) const {
         const Part* part = &parts_[part_near_[record / kIndexStep]];
         while (record - part->first >= part->count) ++part;
@@ -140,6 +151,8 @@ public:
     std::vector<std::size_t> records_by_file;
     // If this store is one batch of a stream, the number of records in the earlier batches.
     std::uint32_t records_before = 0;
+    // If it is a load of a divided search, each record's number in the input.
+    Buffer<std::uint32_t> numbers;
     // Whether the abundances were read from the ends of the names, and so are written there.
     bool counts_end_names = false;
     // Whether any record is empty because its cell held a word, such as None or Total.

@@ -73,4 +73,9 @@ std::string zstd_frame(std::string_view text) {
     return packed;
 }
 
+std::string_view packed(Packing packing, std::string_view text, std::string& room) {
+    if (packing == Packing::none || text.empty()) return text;
+    return room = packing == Packing::bgzf ? bgzf_blocks(text) : zstd_frame(text);
+}
+
 }  // namespace slidesort::detail

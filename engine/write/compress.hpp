@@ -2,10 +2,16 @@
 // pieces are a valid BGZF file, which is gzip in small members, or a zstd file of several frames.
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 
 namespace slidesort::detail {
+
+enum class Packing : std::uint8_t { none, bgzf, zstd };
+
+// The bytes that stand for the text: itself, or its compressed form, which `room` then holds.
+std::string_view packed(Packing packing, std::string_view text, std::string& room);
 
 // Ends a BGZF file: a block without text.
 std::string_view bgzf_end();

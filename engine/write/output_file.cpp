@@ -13,7 +13,6 @@
 #include <slidesort/output.hpp>
 
 #include "engine/runtime/text.hpp"
-#include "engine/write/compress.hpp"
 #include "engine/write/replacement.hpp"
 
 namespace slidesort {
@@ -64,8 +63,8 @@ fs::path hidden_name_beside(const fs::path& target) {
 
 OutputFile::OutputFile(const fs::path& path)
     : name_(path == "-" ? "standard output" : printable(path.native())) {
-    if (path.extension() == ".gz" || path.extension() == ".bgz") compress_ = bgzf_blocks;
-    if (path.extension() == ".zst") compress_ = zstd_frame;
+    if (path.extension() == ".gz" || path.extension() == ".bgz") packing_ = Packing::bgzf;
+    if (path.extension() == ".zst") packing_ = Packing::zstd;
     if (path == "-") {
         descriptor_ = writable_copy(STDOUT_FILENO);
     } else {
@@ -82,8 +81,7 @@ OutputFile::~OutputFile() {
 
 std::string_view OutputFile::encode(std::string_view text, std::string& room) const {
     if (origin_) origin_->add(text);
-    if (compress_ == nullptr || text.empty()) return text;
-    return room = compress_(text);
+    return packed(packing_, text, room);
 }
 
 std::optional<std::uint64_t> OutputFile::place(std::string_view bytes) {
@@ -115,8 +113,8 @@ void OutputFile::write(std::string_view text) {
 }
 
 void OutputFile::commit() {
-    if (compress_ == bgzf_blocks && !std::exchange(ended_, true)) append(bgzf_end());
-    if (compress_ != nullptr && size_ == 0) append(compress_(""));
+    if (packing_ == Packing::bgzf && !std::exchange(ended_, true)) append(bgzf_end());
+    if (packing_ == Packing::zstd && size_ == 0) append(zstd_frame(""));
     if (!target_.empty()) publish();
 }
 

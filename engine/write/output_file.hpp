@@ -11,6 +11,7 @@
 #include <string_view>
 
 #include "engine/runtime/descriptor.hpp"
+#include "engine/write/compress.hpp"
 
 namespace slidesort::detail {
 
@@ -39,13 +40,15 @@ public:
     OutputFile& operator=(const OutputFile&) = delete;
     ~OutputFile();
 
-    // The bytes that stand for the text: itself, or its compressed form, which `room` then holds.
+    [[nodiscard]] Packing packing() const { return packing_; }
+    // As packed().
     std::string_view encode(std::string_view text, std::string& room) const;
     // Gives the bytes the next place. A pipe or a device has no offsets, so they are written to it
     // at once, under a lock. Otherwise this returns where write_at() must put them.
     std::optional<std::uint64_t> place(std::string_view bytes);
     void write_at(std::uint64_t offset, std::string_view bytes) const;
-    // All three steps.
+    // The last two steps, and all three.
+    void append(std::string_view bytes);
     void write(std::string_view text);
 
     // Whether the file appears on commit(), and so can have a record beside it.
@@ -57,7 +60,6 @@ public:
 
 private:
     void open(const std::filesystem::path& path);
-    void append(std::string_view bytes);
     void put(std::optional<std::uint64_t> offset, std::string_view bytes) const;
     void publish();
     void renew_origin() const;
@@ -65,7 +67,7 @@ private:
     [[nodiscard]] std::string unnamed_path() const;
 
     std::string name_;
-    std::string (*compress_)(std::string_view) = nullptr;
+    Packing packing_ = Packing::none;
     Descriptor descriptor_;
     std::filesystem::path target_;  // empty when writing in place
     std::filesystem::path temporary_;

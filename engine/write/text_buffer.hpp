@@ -39,10 +39,13 @@ public:
     [[nodiscard]] std::string_view view() const { return {text_.data(), text_.size()}; }
     void clear() { text_.clear(); }
 
-    void flush_if_full(Output& output) {
+    // The target is an Output, or has its write().
+    template <class Target>
+    void flush_if_full(Target& output) {
         if (text_.size() >= kFlushBytes) flush(output);
     }
-    void flush(Output& output) {
+    template <class Target>
+    void flush(Target& output) {
         output.write(view());
         clear();
     }

@@ -1,4 +1,4 @@
-// Shards, ranks, batches and --max-memory, as a user runs them.
+// Shards and batches, as a user runs them.
 #include "tests/support/random.hpp"
 #include "tests/support/shell.hpp"
 
@@ -16,14 +16,6 @@ struct WithGenomeReads : Shell {
                 ">r{}\n{}\n", i,
                 random.edited(genome.substr(random.below(2900), 60), random.below(2), kBases));
         write("in.fa", fasta);
-    }
-
-    // The peak resident memory of a run, in MiB.
-    double peak_of(std::string_view command) {
-        return std::stod(output(fmt::format(
-                   R"({} --stats s.json && sed -n 's/.*"peak_memory_bytes": //p' s.json)",
-                   command))) /
-               (1 << 20);
     }
 };
 
@@ -85,40 +77,10 @@ TEST_CASE_FIXTURE(WithGenomeReads, "--against streams its input in constant memo
     CHECK(contents(*this / "n") == "16000001\n");
 }
 
-TEST_CASE_FIXTURE(WithGenomeReads, "--max-memory holds, or says how much would" *
-                                       doctest::skip(SLIDESORT_SANITIZED != 0)) {
-    Random random(2);
-    const std::string genome = random.text(3'000'000, kBases);
-    std::string reads;
-    for (unsigned i = 0; i < 1'200'000; ++i)
-        reads += genome.substr(random.below(genome.size() - 51), 51) + '\n';
-    write("reads", reads);
-    const std::string search = "slidesort pairs -d 2 -t 2 --sorted reads ";
-    REQUIRE(peak_of(search + "-o whole") > 80);
-    CHECK(peak_of(search + "-o capped --max-memory 64M") <= 64);
-    output("cmp whole capped");
-    const std::string many_threads = "slidesort pairs -d 2 -t 64 --count reads ";
-    CHECK(peak_of(many_threads + "-o count --max-memory 200M") <= 200);
-    for (const std::string& command : {search, many_threads}) {
-        for (const char* cap : {"1k", "36MiB"}) {
-            const Outcome refusal = run(command + "-o refused --max-memory " + cap);
-            REQUIRE(refusal.status == 1);
-            const int needed = std::stoi(refusal.err.substr(refusal.err.find("about ") + 6));
-            CHECK(peak_of(fmt::format("{} -o capped --max-memory {}M", command, needed)) <= needed);
-        }
-    }
-    // The decoder's window would hold all 60 MB of the text.
-    output("zstd -q -1 --long=27 reads");
-    check_fails("slidesort pairs -t 2 reads.zst --max-memory 64M", 1, "too low to read the input");
-    CHECK(peak_of("slidesort pairs -t 2 reads.zst -o capped --max-memory 130M") <= 130);
-    CHECK(!fs::exists(*this / "refused"));
-    check_fails("slidesort pairs in.fa --max-memory 8X", 2, "not a size");
-    check_fails("slidesort pairs in.fa --max-memory -1G", 2, "not a size");
-}
-
 TEST_CASE_FIXTURE(Shell, "every job takes an empty input") {
-    for (const char* job : {"pairs", "pairs --max-memory 1G --unique", "pairs --against /dev/null",
-                            "cluster", "cluster --shard 1/2", "overlap", "est", "nr"})
+    for (const char* job :
+         {"pairs", "pairs --max-memory 1G --unique", "pairs --against /dev/null", "cluster",
+          "cluster --shard 1/2", "cluster --max-memory 1G", "overlap", "est", "nr"})
         CHECK(output(fmt::format("slidesort {} -", job)) == "");
 }
 

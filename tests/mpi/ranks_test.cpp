@@ -30,7 +30,8 @@ TEST_CASE_FIXTURE(WithManyReads, "1, 2 and 5 ranks give the result of one proces
     for (const char* command :
          {"pairs -d 2 in.fa | sort", "pairs -d 2 --sorted --cigar in.fa",
           "pairs -e 0.04 --format samples in.fa few.fa", "pairs -d 2 --count in.fa",
-          "pairs --against few.fa --nearest --sorted in.fa",
+          "pairs --against few.fa --nearest --sorted in.fa", "cluster -d 2 in.fa few.fa",
+          "pairs --count --unique --max-memory 200M in.fa",
           "cluster -d 2 in.fa --forest f -o c && cat c f"}) {
         const std::string whole = output(fmt::format("slidesort {}", command));
         REQUIRE(whole.size() > 5);
@@ -41,14 +42,36 @@ TEST_CASE_FIXTURE(WithManyReads, "1, 2 and 5 ranks give the result of one proces
     }
 }
 
-TEST_CASE_FIXTURE(WithManyReads, "a killed rank fails the job, and leaves no file") {
-    // The last rank stops at its input, a pipe, while the others are under way.
-    const Outcome outcome = run(fmt::format(R"(mkfifo slow
-        {} slidesort-mpi pairs in.fa -o out --stats stats : -n 1 sh -c 'echo $$ > pid; exec slidesort-mpi pairs slow -o out' &
-        exec 3> slow; kill -KILL $(cat pid); wait $!)",
-                                            on_ranks(2)));
-    CHECK(outcome.status != 0);
-    CHECK(output("ls -A") == "few.fa\nin.fa\npid\nslow\n");
+TEST_CASE_FIXTURE(WithManyReads, "ranks share BGZF, gzip, a pipe and an alignment, and compress") {
+    const std::string whole = output("slidesort pairs -d 2 --sorted in.fa");
+    // Our own .gz files are BGZF.
+    output("gzip -k in.fa && tr -d '>' < in.fa | paste - - > table");
+    output("slidesort cluster -d 0 --column 2 table --format table -o table.gz");
+    CHECK(output(on_ranks(3) + "slidesort-mpi pairs -d 2 --sorted --column 2 table.gz") ==
+          output("slidesort pairs -d 2 --sorted --column 2 table.gz"));
+    CHECK(bool(output(on_ranks(3) +
+                      "slidesort-mpi pairs -d 2 --sorted in.fa.gz -o o.zst && zstd -dc o.zst") ==
+               whole));
+    CHECK(bool(output(on_ranks(2) +
+                      "slidesort-mpi pairs -d 2 - -o o.gz < in.fa && gzip -dc o.gz | sort") ==
+               output("slidesort pairs -d 2 in.fa | sort")));
+    const std::string aligned =
+        "pairs --aligned --unknown wildcard -d 3 --sorted " SLIDESORT_CASES "/alignment.fa";
+    CHECK(output(on_ranks(2) + "slidesort-mpi " + aligned) == output("slidesort " + aligned));
+}
+
+// Rank 0 waits at its input, a pipe, while something happens to the last rank.
+TEST_CASE_FIXTURE(WithManyReads, "a killed or silent rank fails the job, and leaves no file") {
+    for (const char* signal : {"KILL", "STOP"}) {
+        const Outcome outcome =
+            run(fmt::format(R"(mkfifo slow; export SLIDESORT_MPI_TIMEOUT=2
+            {0} slidesort-mpi {1} : -n 1 sh -c 'echo $$ > pid; exec slidesort-mpi {1}' &
+            exec 3> slow; cat few.fa >&3; kill -{2} $(cat pid); wait $!)",
+                            on_ranks(2), "pairs slow -o out --stats stats", signal));
+        CHECK(outcome.status != 0);
+        CHECK(holds(outcome.err, "has not answered for 2 s") == (signal == std::string("STOP")));
+        CHECK(output("rm slow pid; ls -A") == "few.fa\nin.fa\n");
+    }
 }
 
 TEST_CASE_FIXTURE(Shell, "a rank that is bound to one core of several says so") {

@@ -1,4 +1,4 @@
-// A search in parts: shards, passes under a memory limit, and batches against an index.
+// A search in parts: shards, loads under a memory limit, and batches against an index.
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/parallel_for.h>
 
@@ -21,7 +21,7 @@ std::vector<Pair> union_of_shards(SearchCase sample, unsigned parts,
         sample.options.execution.kernel_set = sets[part % sets.size()];
         // Between two collections even the passes may differ.
         sample.options.max_memory = sample.against && part % 2 == 0 ? kAmple : 0;
-        sample.tuning.most_records_in_pass = 50;
+        sample.tuning.most_records_in_load = 50;
         const std::vector<Pair> own = sample.found();
         all.insert(all.end(), own.begin(), own.end());
         if (largest != nullptr) *largest = std::max(*largest, own.size());
@@ -80,7 +80,7 @@ TEST_CASE("a shard holds its share of the occurrence lists" *
     CHECK(peak({1, 8}) + 12 * reads.size() < peak({}));
 }
 
-TEST_CASE("any number of passes gives the whole result, under every model") {
+TEST_CASE("any number of loads gives the whole result, under every model") {
     const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, 4);
     std::uint64_t most_passes = 0;
     for (unsigned seed = 0; seed < (most_passes > 20 ? seeds(160) : 160); ++seed) {
@@ -90,7 +90,8 @@ TEST_CASE("any number of passes gives the whole result, under every model") {
         randomise_model(random, sample);
         sample.as_in_paper = false;
         sample.options.max_memory = kAmple;
-        sample.tuning.most_records_in_pass = random.between(12, 80);
+        sample.tuning.most_records_in_load = random.between(12, 80);
+        sample.tuning.range_cost_factor = random.pick({0.3F, 1.0F, kNever});
         PairStats stats;
         const std::vector<Pair> wanted = sample.expected();
         REQUIRE(sample.found(&stats) == wanted);

@@ -112,7 +112,7 @@ inline void check_in_parts(SearchCase sample) {
         REQUIRE(collect(sequences, options) == wanted);
     });
     sample.options.max_memory = 1U << 30;
-    sample.tuning.most_records_in_pass = 60;
+    sample.tuning.most_records_in_load = 60;
     REQUIRE(sample.found() == wanted);
 }
 

@@ -43,6 +43,14 @@ public:
         return outcome.out;
     }
 
+    // The peak resident memory of a run, in MiB.
+    double peak_of(std::string_view command) {
+        return std::stod(output(fmt::format(
+                   R"({} --stats s.json && sed -n 's/.*"peak_memory_bytes": //p' s.json)",
+                   command))) /
+               (1 << 20);
+    }
+
     // The command must fail with one line that holds `cause`, and leave no new file.
     void check_fails(std::string_view command, int status, std::string_view cause) {
         const long before = entries();

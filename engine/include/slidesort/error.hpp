@@ -25,7 +25,7 @@ public:
     Cancelled() : Error("cancelled") {}
 };
 
-/// No number of passes keeps a search within PairOptions::max_memory.
+/// No division of the records keeps a search within PairOptions::max_memory.
 class TooLittleMemory : public Error {
 public:
     explicit TooLittleMemory(std::uint64_t needed)

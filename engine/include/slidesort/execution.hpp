@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <functional>
 #include <memory_resource>
 #include <stop_token>
@@ -22,6 +23,8 @@ struct Execution {
     std::function<void(double)> progress{};
     /// Once a stop is requested, the call ends soon by throwing Cancelled.
     std::stop_token stop{};
+    /// The folder for temporary files. If empty, the environment's TMPDIR, or else /tmp.
+    std::filesystem::path temp_dir{};
 };
 
 /// The CPUs that this process may use, given its affinity and cgroup quota.

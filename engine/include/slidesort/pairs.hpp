@@ -88,8 +88,8 @@ struct PairOptions {
     /// Forces the pattern size k of the SlideSort paper. 0 plans each node from the data.
     unsigned chain_length = 0;
     Shard shard{};
-    /// If not 0, the bytes that the search may take besides its collections. It then makes more
-    /// passes, or throws TooLittleMemory.
+    /// If not 0, the bytes that the search may take besides its collections. It then divides the
+    /// records among temporary files where it must, or throws TooLittleMemory.
     std::uint64_t max_memory = 0;
     Execution execution{};
 };
@@ -131,7 +131,7 @@ struct PairStats {
     std::uint64_t nodes = 0;       ///< nodes of the pattern tree that were split
     std::uint64_t candidates = 0;  ///< pairs of distinct sequences that met in a leaf
     std::uint64_t verified = 0;    ///< candidates that passed the filter and the canonical test
-    std::uint64_t passes = 0;      ///< walks of the tree: several only under max_memory
+    std::uint64_t passes = 0;      ///< walks of the tree: several only in a divided search
     unsigned chain_length = 0;     ///< the longest chain of blocks in the tree
     unsigned threads = 0;
     std::string kernel_set{};

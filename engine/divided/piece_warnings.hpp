@@ -1,0 +1,35 @@
+// The warnings of the pieces that a rank reads, whose places count from the piece's start.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/divided/input_plan.hpp"
+#include "engine/divided/item_reader.hpp"
+
+namespace slidesort::detail {
+
+class PieceWarnings {
+public:
+    // Keeps the first of each kind.
+    void add(std::size_t piece, std::span<const Warning> warnings);
+    // One that is an error if the whole input is DNA. It is ignored if it has no place.
+    void add_error_in_dna(std::size_t piece, const Warning& error);
+
+    // Every rank calls this. Rank 0 is warned in the order of the pieces, with the places in the
+    // whole input.
+    void pass_on(Ranks& ranks, std::span<const InputPiece> pieces,
+                 std::span<const PieceStart> starts, const ItemReading& reading,
+                 Alphabet alphabet) const;
+
+private:
+    struct Entry {
+        std::size_t piece;
+        bool error_in_dna;
+        Warning warning;
+    };
+
+    std::vector<Entry> entries_;
+};
+
+}  // namespace slidesort::detail

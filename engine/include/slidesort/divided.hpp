@@ -1,0 +1,76 @@
+// Searches from files to an output, for more records than one process can hold. The records are
+// divided among temporary files, among processes, or both.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include <slidesort/output.hpp>
+
+namespace slidesort {
+
+/// A message for each rank, or from each, in the order of the ranks.
+struct Messages {
+    /// Each message is padded to a multiple of this, so that 31 bits count a round of any size.
+    static constexpr std::size_t kUnit = 64;
+    static constexpr std::size_t padded(std::size_t size) {
+        return (size + kUnit - 1) / kUnit * kUnit;
+    }
+
+    std::vector<char> bytes;
+    std::vector<std::size_t> sizes;  ///< without the padding
+};
+
+/// The processes that share a search, such as those of MPI. The base class is one process.
+class Ranks {
+public:
+    Ranks() = default;
+    Ranks(const Ranks&) = delete;
+    Ranks& operator=(const Ranks&) = delete;
+    virtual ~Ranks() = default;
+
+    /// Counted from 0.
+    [[nodiscard]] virtual unsigned rank() const { return 0; }
+    [[nodiscard]] virtual unsigned size() const { return 1; }
+    /// Every rank calls this equally often, on one thread at a time.
+    virtual void exchange(const Messages& sent, Messages& received) { received = sent; }
+};
+
+struct InputFiles {
+    std::vector<std::filesystem::path> files;
+    /// If not empty, the reference that takes the place of PairOptions::against.
+    std::filesystem::path against{};
+    ReadOptions read{};
+    /// If set, every rank makes the same call. Rank 0 alone writes to its output, and is warned.
+    Ranks* ranks = nullptr;
+    /// The same warning may come more than once.
+    std::function<void(const Warning&)> warn{};
+};
+
+/// Of all ranks together.
+struct FileStats {
+    std::uint64_t records = 0;  ///< with the reference's
+    Alphabet alphabet = Alphabet::dna;
+    std::uint64_t clusters = 0;
+    PairStats search{};  ///< its first phase is "read"
+};
+
+// In these three, `options.max_memory` covers the records too. None commits its output.
+
+/// As write_pairs.
+FileStats write_file_pairs(const InputFiles& input, const PairOptions& options,
+                           const PairColumns& columns, Output& output);
+
+/// As count_pairs.
+FileStats count_file_pairs(const InputFiles& input, const PairOptions& options);
+
+/// The single-link clusters of those pairs, as ClusterFormat::tsv.
+FileStats write_file_clusters(const InputFiles& input, const PairOptions& options, Ids ids,
+                              Output& output);
+
+}  // namespace slidesort

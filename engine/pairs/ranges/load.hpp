@@ -1,0 +1,37 @@
+// From a store to items, and from items to the store that one step of the search holds: a load.
+#pragma once
+
+#include <functional>
+#include <initializer_list>
+#include <vector>
+
+#include "engine/pairs/ranges/item.hpp"
+
+namespace slidesort::detail {
+
+// What all items of a search have in common.
+struct ItemKind {
+    Alphabet alphabet = Alphabet::dna;
+    std::vector<GroupColumn> group_columns{};
+    bool groups_overlap = false;
+};
+
+struct ItemChoice {
+    bool names = false;
+    bool weights = false;  // the records' abundances
+    std::function<bool(Record)> wanted{};
+};
+
+// The store is not patched. Makes an item of each record that has letters, with the number
+// `first_number` for the first record. Fragments go to add(part, entries, bytes), from several
+// threads: those of one part in order.
+void make_items(Workspace& work, const Store& store, std::uint32_t first_number,
+                const ItemChoice& choice,
+                const std::function<void(std::size_t, std::uint32_t, std::string_view)>& add);
+
+// The items of the lists, in that order. The store has their numbers, and their weights as
+// abundances. Its arrays come from the runtime's memory.
+Sequences load_items(Runtime& runtime, Workspace& work, const ItemKind& kind,
+                     std::initializer_list<Fragments> lists);
+
+}  // namespace slidesort::detail

@@ -53,6 +53,8 @@ set_tests_properties(models data ${folders} PROPERTIES FAIL_REGULAR_EXPRESSION "
 
 if(TARGET slidesort-mpi)
   add_dependencies(engine_tests slidesort-mpi)
+  add_test(NAME mpi_hosts COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/mpi/hosts.sh $<TARGET_FILE_DIR:slidesort-mpi>)
+  set_tests_properties(mpi_hosts PROPERTIES SKIP_RETURN_CODE 77)
 else()
   set_tests_properties(mpi PROPERTIES DISABLED ON)
 endif()

@@ -5,11 +5,14 @@
 #include <unordered_map>
 
 #include "engine/pairs/ranges/merge_items.hpp"
-#include "engine/sequence/letters.hpp"
+#include "engine/sequence/order.hpp"
 #include "engine/write/text_buffer.hpp"
 
 namespace slidesort::detail {
 namespace {
+
+// Item::word() reads no further.
+constexpr std::size_t kReadPastRow = 16;
 
 // Then the label.
 struct MemberHeader {
@@ -29,18 +32,32 @@ void for_each_member(Workspace& work, Fragments members, const Visit& visit) {
     }
 }
 
-// A text that sorts as spelled_before() does: part by part, and then by the group.
-std::string sort_key_of(const Item& item) {
-    const Cuts cuts(item.cuts);
-    std::string letters(item.length, ' ');
-    for (std::uint32_t at = 0; at < item.length; at += 64) {
-        const std::uint32_t count = std::min(item.length - at, 64U);
-        decode_codes(item.words(at, count), count, &letters[at]);
+std::strong_ordering compare_parts(const Item& a, const Item& b, std::size_t part) {
+    const auto bounds = [part](const Item& item) {
+        const Cuts cuts(item.cuts);
+        return std::pair(cuts.begin_of(part),
+                         part + 1 < cuts.parts() ? cuts.begin_of(part + 1) : item.length);
+    };
+    const auto [a_begin, a_end] = bounds(a);
+    const auto [b_begin, b_end] = bounds(b);
+    const std::uint32_t shared = std::min(a_end - a_begin, b_end - b_begin);
+    for (std::uint32_t at = 0; at < shared; at += 64) {
+        const std::uint32_t count = std::min(shared - at, 64U);
+        const auto order =
+            compare_words(a.words(a_begin + at, count), b.words(b_begin + at, count));
+        if (std::is_neq(order)) return order;
     }
-    for (char& code : letters) code = kLetterOf[static_cast<std::uint8_t>(code)];
-    for (std::size_t part = cuts.parts() - 1; part > 0; --part)
-        letters.insert(cuts.begin_of(part), 1, '\1');
-    return letters.append(1, '\0').append(item.group);
+    return a_end - a_begin <=> b_end - b_begin;
+}
+
+// As Ranking::outranks, for two sequences of one cluster. They have equally many parts.
+bool item_outranks(const Item& a, const Item& b) {
+    if (a.weight != b.weight) return a.weight > b.weight;
+    for (std::size_t part = 0; part < Cuts(a.cuts).parts(); ++part) {
+        if (const auto order = compare_parts(a, b, part); std::is_neq(order))
+            return std::is_lt(order);
+    }
+    return a.group < b.group;
 }
 
 class ClusterLines {
@@ -71,12 +88,6 @@ public:
     }
 
 private:
-    struct Best {
-        std::uint64_t weight = 0;
-        std::uint32_t record = 0;
-        std::string text;  // its sort key, and later its label
-    };
-
     [[nodiscard]] std::uint32_t range_of(const PassWriter& writer, std::uint32_t record) const {
         return writer.range_of(priority(components_.root(record) + 1));
     }
@@ -135,14 +146,21 @@ private:
     }
 
     void add_clusters(Fragments sequences, Fragments members) {
-        std::unordered_map<std::uint32_t, Best> bests;
+        // By root: the item of the best sequence, with padding, and later its record's label.
+        struct Best {
+            std::uint32_t record;
+            std::pmr::string text;
+        };
+        std::pmr::monotonic_buffer_resource blocks(work_.memory());
+        std::pmr::unsynchronized_pool_resource memory(&blocks);
+        std::pmr::unordered_map<std::uint32_t, Best> bests(&memory);
         for_each_item(work_, sequences, [&](const Item& item) {
-            const auto [entry, is_new] = bests.try_emplace(components_.root(item.number));
+            const auto [entry, is_new] = bests.try_emplace(components_.root(item.number),
+                                                           Best{0, std::pmr::string(&memory)});
             Best& best = entry->second;
-            if (!is_new && item.weight < best.weight) return;
-            std::string key = sort_key_of(item);
-            if (is_new || item.weight > best.weight || key < best.text)
-                best = {item.weight, item.number, std::move(key)};
+            if (!is_new && !item_outranks(item, Item(best.text.data()))) return;
+            best.record = item.number;
+            best.text.assign(item.bytes.data(), item.bytes.size() + kReadPastRow);
         });
         for_each_member(work_, members, [&](std::uint32_t record, std::string_view label) {
             Best& best = bests.at(components_.root(record));

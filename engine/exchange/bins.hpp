@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/exchange/collectives.hpp"
 #include "engine/exchange/workspace.hpp"
 
 namespace slidesort::detail {
@@ -151,5 +152,18 @@ private:
 // Calls visit(number, fragments) for a few consecutive runs, as tasks.
 void for_each_run(Workspace& work, Fragments fragments,
                   const std::function<void(std::size_t, Fragments)>& visit);
+
+// Calls visit(value) for entries of BinWriter::add_value, from several threads.
+template <class T, class Visit>
+void for_each_value(Workspace& work, Fragments fragments, const Visit& visit) {
+    for_each_run(work, fragments, [&](std::size_t /*number*/, Fragments run) {
+        FragmentReader read(work);
+        for (const Fragment& fragment : run) {
+            const std::string_view bytes = read(fragment);
+            for (std::size_t at = 0; at < bytes.size(); at += sizeof(T))
+                visit(value_at<T>(&bytes[at]));
+        }
+    });
+}
 
 }  // namespace slidesort::detail

@@ -28,7 +28,7 @@ constexpr std::uint64_t kLeastLoadPerThread = 4 * kMebibyte;
 // The items themselves, their merged form or one pass over them, and the ends of the files.
 constexpr double kRoomPerItemByte = 2.75;
 // Without a limit, results beyond this go to a file.
-constexpr std::uint64_t kHeldResults = 256 * kMebibyte;
+constexpr std::uint64_t kHeldResults = 64 * kMebibyte;
 constexpr std::uint64_t kMostRecycled = 4 * kMebibyte;
 
 // The ranks must agree on the sizes of ranges.
@@ -59,7 +59,7 @@ Workspace::Workspace(const Execution& execution, std::uint64_t max_memory, Ranks
                              kMostWriterBytes)),
       most_fragment_bytes_(kMostFragmentBytes),
       most_held_(limited() ? limit_ / kShares * kHeldShares : kUnlimited) {
-    set_aside(0);
+    require_room(0);
 }
 
 std::uint64_t Workspace::limit_for(std::uint64_t load_bytes) const {
@@ -68,8 +68,11 @@ std::uint64_t Workspace::limit_for(std::uint64_t load_bytes) const {
 
 std::uint64_t Workspace::least_load() const { return most_threads_ * kLeastLoadPerThread; }
 
-void Workspace::set_aside(std::uint64_t bytes) {
+void Workspace::require_room(std::uint64_t bytes) const {
     if (load_bytes_ < bytes + least_load()) throw TooLittleMemory(limit_for(bytes + least_load()));
+}
+
+void Workspace::set_aside(std::uint64_t bytes) {
     load_bytes_ -= bytes;
     set_aside_ += bytes;
 }

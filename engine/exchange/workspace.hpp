@@ -40,7 +40,9 @@ public:
     [[nodiscard]] bool limited() const { return limit_ != 0; }
     // The same on every rank, but for an Aside. Without a limit, it is too large to matter.
     [[nodiscard]] std::uint64_t load_bytes() const { return load_bytes_; }
-    // For an array that outlasts the loads. Throws TooLittleMemory.
+    // Throws TooLittleMemory unless a load has room beside so many bytes.
+    void require_room(std::uint64_t bytes) const;
+    // For an array that outlasts the loads, and has such room.
     void set_aside(std::uint64_t bytes);
     // The same for as long as it lives, for a small share of load_bytes().
     class Aside {

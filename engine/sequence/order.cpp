@@ -41,16 +41,20 @@ std::strong_ordering compare_letters(Letters a, Letters b, Alphabet alphabet) {
         const std::uint32_t count = std::min(shared - at, 64U);
         const LetterWords x = letter_words(a.record, a.begin + at, count, alphabet);
         const LetterWords y = letter_words(b.record, b.begin + at, count, alphabet);
-        std::uint64_t differ = 0;
-        for (std::size_t p = 0; p < x.size(); ++p) differ |= x[p] ^ y[p];
-        if (differ == 0) continue;
-        const auto bit = static_cast<unsigned>(std::countr_zero(differ));
-        return place_at(x, bit) <=> place_at(y, bit);
+        if (const auto order = compare_words(x, y); std::is_neq(order)) return order;
     }
     return a.end - a.begin <=> b.end - b.begin;
 }
 
 }  // namespace
+
+std::strong_ordering compare_words(const LetterWords& a, const LetterWords& b) {
+    std::uint64_t differ = 0;
+    for (std::size_t p = 0; p < a.size(); ++p) differ |= a[p] ^ b[p];
+    if (differ == 0) return std::strong_ordering::equal;
+    const auto bit = static_cast<unsigned>(std::countr_zero(differ));
+    return place_at(a, bit) <=> place_at(b, bit);
+}
 
 bool alphabetically_before(Record a, Record b, Alphabet alphabet) {
     return std::is_lt(compare_letters({a, 0, a.length()}, {b, 0, b.length()}, alphabet));

@@ -1,12 +1,16 @@
 // The alphabetical order of records, which is that of their upper-case letters in ASCII.
 #pragma once
 
+#include <compare>
 #include <cstdint>
 
 #include "engine/runtime/runtime.hpp"
 #include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {
+
+// Of equally many letters.
+std::strong_ordering compare_words(const LetterWords& a, const LetterWords& b);
 
 // These take records of one store.
 bool alphabetically_before(Record a, Record b, Alphabet alphabet);

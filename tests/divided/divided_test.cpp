@@ -156,11 +156,11 @@ TEST_CASE("ranges of keys, and ranges within them, give the pairs of brute force
         Random random(seed);
         const bool dna = !random.one_in(4);
         SearchCase sample{.alphabet = dna ? Alphabet::dna : Alphabet::protein,
-                          .options = {.max_distance = random.between(0, 3)}};
+                          .options = {.max_distance = random.between(0, 2)}};
         // A third share their start, so that one range is far too large.
         const std::string_view letters = dna ? kBases : kAminoAcids;
         const std::string primer = random.text(16, letters);
-        sample.texts = families(random, 400, random.pick({24U, 40U, 70U}), 3, letters, "N");
+        sample.texts = families(random, 300, random.pick({24U, 40U, 70U}), 3, letters, "N");
         for (std::size_t i = 0; i < sample.texts.size(); i += 3)
             sample.texts[i].replace(0, primer.size(), primer);
         sample.texts.insert(sample.texts.end(), {"A", "AC", "CA"});

@@ -168,6 +168,20 @@ public:
                        });
     }
 
+    // The same for no change but that the name goes.
+    std::string_view without_name(const Item& item) {
+        auto head = value_at<Item::Head>(item.bytes.data());
+        if (head.size == 0 || item.name.size() >= Item::kLongName)
+            return (*this)({item.number, item.length, item.group, item.cuts, {}, item.weight}, item,
+                           Alphabet::protein);
+        head.size -= static_cast<std::uint8_t>(item.name.size());
+        head.name &= Item::kWeighted;
+        char* const start = buffer_.room(head.size);
+        copy_padded(item.bytes.data(), head.size, start);
+        put(start, head);
+        return {start, head.size};
+    }
+
 private:
     template <class T>
     static char* put(char* at, T value) {

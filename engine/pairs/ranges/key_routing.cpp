@@ -154,14 +154,8 @@ double KeyRouting::send_keys_first(Ranks& ranks) {
         });
         writers.flush();
         answers.exchange(ranks);
-        for_each_run(work_, answers[ranks.rank()], [&](std::size_t /*number*/, Fragments run) {
-            FragmentReader read(work_);
-            for (const Fragment& fragment : run) {
-                const std::string_view tags = read(fragment);
-                for (std::size_t at = 0; at < tags.size(); at += sizeof(std::uint32_t))
-                    mark(value_at<std::uint32_t>(&tags[at]));
-            }
-        });
+        for_each_value<std::uint32_t>(work_, answers[ranks.rank()],
+                                      [&](std::uint32_t tag) { mark(tag); });
     }
     return static_cast<double>(sum_over(ranks, met)) / std::max(keys, 1.0);
 }

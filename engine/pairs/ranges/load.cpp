@@ -16,6 +16,7 @@ public:
           upper_(work->memory()),
           names_(work->memory()),
           starts_(work->memory()),
+          weights_(work->memory()),
           groups_(runtime->memory()),
           cuts_(runtime->memory()) {}
 
@@ -28,6 +29,7 @@ public:
         std::uint32_t* const letter_starts = starts_.room(2 * (std::size_t{count} + 1));
         std::uint32_t* const name_starts = letter_starts + count + 1;
         char* const names = names_.room(fragment.size);
+        std::uint64_t* const weights = weights_.room(count);
         letter_starts[0] = name_starts[0] = 0;
 
         Part part;
@@ -46,8 +48,9 @@ public:
             copy_padded(item.name.data(), item.name.size(), names + name_bytes);
             letter_starts[i] = letters += item.length;
             name_starts[i] = name_bytes += static_cast<std::uint32_t>(item.name.size());
-            plain = plain && item.planes == kernels::kLowPlanes && item.weight == 1 &&
-                    item.group.empty() && item.cuts.empty();
+            plain = plain && item.planes == kernels::kLowPlanes && item.group.empty() &&
+                    item.cuts.empty();
+            weights[i - 1] = item.weight;
         });
         const std::size_t words = (letter_starts[count] + std::size_t{63}) / 64;
         part.letters = Extents::of({letter_starts, count + 1}, memory);
@@ -55,12 +58,14 @@ public:
         if (name_starts[count] > 0)
             part.names =
                 NameColumn::whole({names, name_starts[count]}, {name_starts, count + 1}, memory);
+        if (std::count(weights, weights + count, 1U) != count)
+            part.abundances = memory.copy<std::uint64_t>({weights, count});
         if (!plain) add_the_rest(bytes, words, part);
         return part;
     }
 
 private:
-    // Upper planes, weights, groups and cuts.
+    // Upper planes, groups and cuts.
     void add_the_rest(std::string_view bytes, std::size_t words, Part& part) {
         constexpr std::size_t kUpperPlanes = kernels::kAllPlanes - kernels::kLowPlanes;
         Slabs& memory = runtime_.slabs();
@@ -74,11 +79,6 @@ private:
                 const LetterWords own = item.words(at, letters);
                 upper.push({own[2], own[3], own[4]}, letters);
             }
-            if (item.weight != 1 && part.abundances.empty()) {
-                part.abundances = memory.array<std::uint64_t>(part.count);
-                std::fill_n(part.abundances.data(), part.count, 1);
-            }
-            if (item.weight != 1) part.abundances[i] = item.weight;
             for (const auto& [text, values] :
                  {std::pair{item.group, &groups_}, {item.cuts, &cuts_}}) {
                 if (text.empty()) continue;
@@ -99,6 +99,7 @@ private:
     GrowingBuffer<std::uint64_t> upper_;
     GrowingBuffer<char> names_;
     GrowingBuffer<std::uint32_t> starts_;
+    GrowingBuffer<std::uint64_t> weights_;
     ValueTable groups_;
     ValueTable cuts_;
 };

@@ -12,22 +12,24 @@ constexpr double kMergingPasses = 2;
 void route_by_sequence(Workspace& work, const ItemMerging& merging, Fragments run,
                        PassWriter& writer) {
     ItemMaker make(work.memory());
+    ItemMaker rename(work.memory());
     const auto send = [&](const Item& item) {
-        writer.add(writer.range_of(hash_of_bytes(item.sequence)), item.bytes);
+        const std::uint32_t range = writer.range_of(hash_of_bytes(item.sequence));
+        if (writer.wants(range))
+            writer.add(range, merging.names ? item.bytes : rename.without_name(item));
     };
     for_each_item(work, run, [&](const Item& item) {
-        const bool upper = item.planes == kernels::kAllPlanes;
-        for (std::uint32_t at = 0; upper && merging.unknown == Unknown::skip && at < item.length;
-             at += 64) {
+        if (item.planes == kernels::kLowPlanes) {
+            send(item);
+            return;
+        }
+        for (std::uint32_t at = 0; merging.unknown == Unknown::skip && at < item.length; at += 64) {
             const LetterWords words = item.words(at, std::min(item.length - at, 64U));
             if (unknown_letters(in_alphabet(words, merging.alphabet), merging.alphabet) != 0)
                 return;
         }
-        ItemFields fields = item;
-        if (!merging.names) fields.name = {};
-        const bool changes =
-            fields.name.size() != item.name.size() || (upper && merging.alphabet == Alphabet::dna);
-        send(changes ? Item(make(fields, item, merging.alphabet).data()) : item);
+        send(merging.alphabet == Alphabet::dna ? Item(make(item, item, Alphabet::dna).data())
+                                               : item);
     });
 }
 

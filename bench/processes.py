@@ -57,6 +57,7 @@ class Run:
     status: int
     timed_out: bool
     log: str  # the end of standard error
+    cpu_seconds: float = 0  # with those of its children, of which `megabytes` is the largest
 
 
 def run(command: Sequence[str | Path], output: Path = Path(os.devnull), limit: float = 3600) -> Run:
@@ -74,7 +75,8 @@ def run(command: Sequence[str | Path], output: Path = Path(os.devnull), limit: f
         process.returncode = os.waitstatus_to_exitcode(status)
         log.seek(max(0, log.tell() - 4096))
         text = log.read().decode(errors="replace")
-    return Run(seconds, usage.ru_maxrss / 1024, process.returncode, seconds >= limit, text)
+    cpu = usage.ru_utime + usage.ru_stime
+    return Run(seconds, usage.ru_maxrss / 1024, process.returncode, seconds >= limit, text, cpu)
 
 
 def count_lines(path: Path) -> int:

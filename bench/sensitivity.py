@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import divided
 import many_cores
 from processes import (
     RESULT_KEYS,
@@ -179,13 +180,6 @@ def shards(bench: Bench, seconds: float) -> str:
     return table(["Job", "Search, s", "Slowest", "Whole run, s", "Slowest", "MB"], lines)
 
 
-def memory(bench: Bench, seconds: float) -> str:
-    plain = bench.command(bench.fasta("scale51"), 3)
-    commands: dict[str, Command] = {"none": plain}
-    commands |= {cap: [*plain, "--max-memory", cap] for cap in ("512M", "350M")}
-    return relative(bench, "`--max-memory`", commands, seconds, same_pairs=True)
-
-
 def streaming(bench: Bench, seconds: float) -> str:
     options = ["--metric", "hamming", "--nearest", "--against", str(bench.fasta("whitelist16"))]
     commands: dict[str, Command] = {
@@ -248,7 +242,8 @@ EXPERIMENTS: dict[str, Callable[[Bench, float], str]] = {
     "umis": umis,
     "mates": mates,
     "shards": shards,
-    "memory": memory,
+    "memory": divided.memory,
+    "ranks": divided.ranks,
     "streaming": streaming,
     "overlap-skew": partial(job_table, "overlap", [("pyro350", None), ("pyro_poly_a", None)]),
     "overlap-growth": partial(job_table, "overlap", [("pyro350", 5_000), ("pyro350", None)]),

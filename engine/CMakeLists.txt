@@ -37,4 +37,6 @@ elseif(SLIDESORT_BUILD_TESTS)
     set_property(TARGET slidesort_checked PROPERTY ${property} ${value})
   endforeach()
   target_compile_definitions(slidesort_checked PUBLIC SLIDESORT_CHECK_INVARIANTS)
+  # More would take longer to compile than it saves the tests.
+  target_compile_options(slidesort_checked PRIVATE -O1)
 endif()

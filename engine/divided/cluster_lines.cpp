@@ -25,7 +25,7 @@ void for_each_member(Workspace& work, Fragments members, const Visit& visit) {
     FragmentReader read(work);
     for (const Fragment& fragment : members) {
         for (std::string_view rest = read(fragment); !rest.empty();) {
-            const auto header = value_at<MemberHeader>(rest.data());
+            const auto header = value_at<MemberHeader>(rest);
             visit(header.record, rest.substr(sizeof header, header.size));
             rest.remove_prefix(sizeof header + header.size);
         }
@@ -92,8 +92,8 @@ private:
         return writer.range_of(priority(components_.root(record) + 1));
     }
 
-    void add_line(std::uint32_t record, std::string_view representative, std::string_view member,
-                  TextBuffer& text, const PairSorter::Adder& add) const {
+    static void add_line(std::uint32_t record, std::string_view representative,
+                         std::string_view member, TextBuffer& text, const PairSorter::Adder& add) {
         text.clear();
         text.add(representative, '\t', member, '\n');
         add({record, 0, 0, false}, text.view());
@@ -113,10 +113,10 @@ private:
         TextBuffer line(work_.memory());
         std::uint64_t alone = 0;
         for (const Fragment& fragment : run) {
-            std::optional<Sequences> load;
+            Sequences load(nullptr);
             Runtime::isolate(
                 [&] { load = load_items(runtime, work_, items_.kind, {{&fragment, 1}}); });
-            const Store& store = load->store();
+            const Store& store = load.store();
             const Labels labels(store, store.alphabet(), items_.ids);
             const PairSorter::Adder add = lines_.local();
             for (std::uint32_t i = 0; i < store.size(); ++i) {
@@ -158,7 +158,7 @@ private:
             const auto [entry, is_new] = bests.try_emplace(components_.root(item.number),
                                                            Best{0, std::pmr::string(&memory)});
             Best& best = entry->second;
-            if (!is_new && !item_outranks(item, Item(best.text.data()))) return;
+            if (!is_new && !item_outranks(item, Item(best.text))) return;
             best.record = item.number;
             best.text.assign(item.bytes.data(), item.bytes.size() + kReadPastRow);
         });

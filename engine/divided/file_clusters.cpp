@@ -18,23 +18,23 @@ constexpr std::uint64_t kResultBytesPerRecord = sizeof(std::uint32_t);
 // None if that meets the limit.
 std::optional<FileStats> cluster_in_memory(Workspace& work, const FileInput& input,
                                            const PairOptions& options, Ids ids, Output& output) {
-    const std::uint64_t uncounted = kResultBytesPerRecord * input.first->records;
+    const std::uint64_t uncounted = kResultBytesPerRecord * input.first.records;
     CountedMemory memory(work.memory(), work.load_bytes() - std::min(work.load_bytes(), uncounted));
     Execution execution = options.execution;
     execution.memory = work.limited() ? &memory : work.memory();
-    std::optional<Sequences> sequences;
+    Sequences sequences(nullptr);
     Clusters clusters;
     try {
         Runtime runtime(execution);
-        sequences = load_items(runtime, work, input.kind, {input.first->items()});
-        clusters = find_clusters(*sequences, {.max_distance = options.max_distance,
-                                              .model = options.model,
-                                              .chain_length = options.chain_length,
-                                              .execution = execution});
+        sequences = load_items(runtime, work, input.kind, {input.first.items()});
+        clusters = find_clusters(sequences, {.max_distance = options.max_distance,
+                                             .model = options.model,
+                                             .chain_length = options.chain_length,
+                                             .execution = execution});
     } catch (const CountedMemory::OverLimit&) {
         return std::nullopt;
     }
-    write_clusters(*sequences, clusters, {.ids = ids, .execution = work.runtime().execution()},
+    write_clusters(sequences, clusters, {.ids = ids, .execution = work.runtime().execution()},
                    output);
     FileStats stats = input.stats(clusters.stats);
     stats.clusters = clusters.count;
@@ -45,14 +45,14 @@ FileStats cluster_in_ranges(Workspace& work, FileInput& input, const PairOptions
                             const Tuning& tuning, Ids ids, Output& output) {
     PairStats stats;
     PhaseClock clock(work.runtime(), stats);
-    const std::uint64_t records = input.first->records;
-    work.plan_for(2 * volume_of(input.first->items()).bytes);
-    std::optional<Components> components(std::in_place, work, records);
-    std::optional<MergedItems> merged =
-        merge_items(work, input.first->items(),
+    const std::uint64_t records = input.first.records;
+    work.plan_for(2 * volume_of(input.first.items()).bytes);
+    auto components = std::make_unique<Components>(work, records);
+    MergedItems merged =
+        merge_items(work, input.first.items(),
                     {input.kind.alphabet, options.model.unknown, false, true,
                      [&](std::uint32_t a, std::uint32_t b) { components->join(a, b); }});
-    stats.distinct = merged->distinct;
+    stats.distinct = merged.distinct;
     clock.end("merge");
 
     const auto join = [&](const Sequences& load, const PairSource& pairs) {
@@ -61,20 +61,19 @@ FileStats cluster_in_ranges(Workspace& work, FileInput& input, const PairOptions
                 components->join(numbers[pair.first], numbers[pair.second]);
         });
     };
-    stats += search_ranges({work, *input.model, input.kind, tuning, Wanted::connections, join},
-                           {merged->items[0]});
+    stats += search_ranges({work, input.model, input.kind, tuning, Wanted::connections, join},
+                           {merged.items[0]});
     clock.end("search");
 
     components->close();
     PairSorter lines(work, records, false);
-    const std::uint64_t clusters =
-        add_cluster_lines(work,
-                          {input.first->items(), merged->items[0], *components, input.kind,
-                           options.model.unknown, ids},
-                          lines);
-    components.reset();
-    merged.reset();
-    input.first.reset();
+    const std::uint64_t clusters = add_cluster_lines(
+        work,
+        {input.first.items(), merged.items[0], *components, input.kind, options.model.unknown, ids},
+        lines);
+    components = nullptr;
+    merged.items = {work, 1};
+    input.first.bins = {work, 1};
     clock.end("cluster");
 
     SharedOutput shared(work, output);
@@ -96,7 +95,7 @@ FileStats cluster_files(const InputFiles& input, const PairOptions& options, Ids
         FileInput read(work, input, options, own, {.names = ids == Ids::name, .weights = true});
         read.read();
         std::optional<FileStats> stats;
-        if (read.is_small(*read.first)) stats = cluster_in_memory(work, read, options, ids, output);
+        if (read.is_small(read.first)) stats = cluster_in_memory(work, read, options, ids, output);
         return stats ? *stats : cluster_in_ranges(work, read, options, own, ids, output);
     });
 }

@@ -12,7 +12,6 @@ FileStats with_workspace(const InputFiles& input, const PairOptions& options, Tu
     if (input.read.aligned || input.read.keep_records || input.read.against_files > 0)
         throw OptionError("a search from files reads no alignment, and keeps no records");
     if (options.nearest && input.against.empty()) throw OptionError("'nearest' needs 'against'");
-    const Model checked_at_once(options.model, options.max_distance);
     Workspace work(options.execution, options.max_memory, input.ranks);
     work.shrink_to(tuning.most_records_in_load);
     tuning.chain_length = options.chain_length;
@@ -23,7 +22,9 @@ FileStats with_workspace(const InputFiles& input, const PairOptions& options, Tu
 
 FileInput::FileInput(Workspace& work, const InputFiles& input, const PairOptions& options,
                      const Tuning& tuning, ItemChoice choice)
-    : work_(work),
+    : first{Bins(work, 1)},
+      model(options.model, options.max_distance),
+      work_(work),
       input_(input),
       options_(options),
       most_records_(tuning.most_records_in_load),
@@ -50,11 +51,11 @@ ItemList FileInput::read_list(std::span<const std::filesystem::path> files,
 
 void FileInput::read() {
     first = read_list(input_.files, input_.read);
-    work_.plan_for(volume_of(first->items()).bytes +
+    work_.plan_for(volume_of(first.items()).bytes +
                    (second ? volume_of(second->items()).bytes : 0));
-    model.emplace(options_.model, options_.max_distance, facts.longest);
-    check_model(*model, kind.alphabet, RecordTraits{false, facts.longest > 0, facts.has_parts});
-    if (model->metric() == Metric::hamming && facts.shortest < facts.longest && input_.warn &&
+    model = Model(options_.model, options_.max_distance, facts.longest);
+    check_model(model, kind.alphabet, RecordTraits{false, facts.longest > 0, facts.has_parts});
+    if (model.metric() == Metric::hamming && facts.shortest < facts.longest && input_.warn &&
         work_.ranks().rank() == 0)
         input_.warn(unequal_lengths(facts.shortest, facts.longest));
 }

@@ -27,11 +27,11 @@ public:
     // Adds what is known of the input to the statistics of its search.
     [[nodiscard]] FileStats stats(const PairStats& search) const;
 
-    std::optional<ItemList> first;
+    ItemList first;
     std::optional<ItemList> second;
     RecordFacts facts;  // of both
     ItemKind kind;
-    std::optional<Model> model;
+    Model model;
 
 private:
     ItemList read_list(std::span<const std::filesystem::path> files, const ReadOptions& options);

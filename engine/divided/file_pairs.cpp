@@ -22,14 +22,15 @@ public:
                  {.names = output != nullptr && columns.ids == Ids::name}) {}
 
     FileStats run() {
-        if (input_.second && !options_.unique && input_.is_small(*input_.second)) return stream();
+        if (input_.second && !options_.unique && input_.is_small(*input_.second))
+            return stream(*input_.second);
         input_.read();
-        if (input_.is_small(*input_.first) && (!input_.second || input_.is_small(*input_.second)))
+        if (input_.is_small(input_.first) && (!input_.second || input_.is_small(*input_.second)))
             return input_.stats(in_memory());
         std::optional<SharedOutput> shared;
         if (output_ != nullptr) shared.emplace(work_, *output_);
-        return input_.stats(search_items(work_, options_, tuning_, *input_.model, input_.kind,
-                                         std::move(*input_.first), std::move(input_.second),
+        return input_.stats(search_items(work_, options_, tuning_, input_.model, input_.kind,
+                                         std::move(input_.first), std::move(input_.second),
                                          shared ? outlet_to(*shared) : PairOutlet()));
     }
 
@@ -52,16 +53,16 @@ private:
 
     PairStats in_memory() {
         std::uint64_t taken = 0;
-        const Sequences first = input_.load(*input_.first, taken);
+        const Sequences first = input_.load(input_.first, taken);
         const auto second =
             input_.second ? std::optional(input_.load(*input_.second, taken)) : std::nullopt;
         return search(first, second ? &*second : nullptr, taken);
     }
 
     // Against a reference that is in memory, the input needs no temporary file.
-    FileStats stream() {
+    FileStats stream(ItemList& second) {
         std::uint64_t taken = 0;
-        const Sequences reference = input_.load(*input_.second, taken);
+        const Sequences reference = input_.load(second, taken);
         PairStats stats;
         std::uint64_t batches = 0;
         input_.read_batches(reference, [&](const Sequences& batch, std::uint64_t reading_bytes) {
@@ -83,10 +84,10 @@ private:
         PerThread<Writer> writers(
             [&] { return Writer{{load, options_, columns_}, TextBuffer(work_.memory())}; });
         pairs([&](std::span<const Pair> batch) {
-            Writer& writer = writers.local();
-            use(writer.lines, writer.text, batch);
+            auto& [lines, text] = writers.local();
+            use(lines, text, batch);
         });
-        for (Writer& writer : writers) finish(writer.text);
+        for (auto& [lines, text] : writers) finish(text);
     }
 
     PairOutlet outlet_to(SharedOutput& output) const {

@@ -109,8 +109,7 @@ private:
                 pieces_[piece_].dealt ? (parts_ + part) % ranks_.size() : ranks_.rank();
             try {
                 if (!full_)
-                    bins_.add(rank, piece_ << kNumberBits | Item(bytes.data()).number, entries,
-                              bytes);
+                    bins_.add(rank, piece_ << kNumberBits | Item(bytes).number, entries, bytes);
             } catch (const FolderFull&) {
                 full_ = true;  // The rest is only counted, to say how much room would do.
             }

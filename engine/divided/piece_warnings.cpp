@@ -45,7 +45,8 @@ void PieceWarnings::pass_on(Ranks& ranks, std::span<const InputPiece> pieces,
         shift_place(warning.where, input_name(reading.files[pieces[piece].file]) + ':',
                     starts[piece].lines);
         shift_place(warning.where, "record ", starts[piece].records);
-        const WarningHeader header{piece, error_in_dna, warning.what.size(), warning.where.size()};
+        const WarningHeader header{piece, error_in_dna ? 1U : 0U, warning.what.size(),
+                                   warning.where.size()};
         own.append(bytes_of<WarningHeader>({&header, 1}))
             .append(warning.what)
             .append(warning.where);
@@ -53,7 +54,7 @@ void PieceWarnings::pass_on(Ranks& ranks, std::span<const InputPiece> pieces,
     const std::vector<char> bytes = gathered(ranks, std::vector(own.begin(), own.end()), To::first);
     std::multimap<std::uint64_t, std::pair<bool, Warning>> by_piece;
     for (std::string_view rest(bytes.data(), bytes.size()); !rest.empty();) {
-        const auto header = value_at<WarningHeader>(rest.data());
+        const auto header = value_at<WarningHeader>(rest);
         rest.remove_prefix(sizeof header);
         const Warning warning{std::string(rest.substr(0, header.what_size)),
                               std::string(rest.substr(header.what_size, header.where_size))};

@@ -55,7 +55,7 @@ void SharedOutput::pass_on() {
     for (bool more = true, busy = false; more;) {
         {
             std::unique_lock lock(mutex_);
-            changed_.wait_for(lock, busy ? kRoundInterval.zero() : kRoundInterval, [&] {
+            changed_.wait_for(lock, busy ? std::chrono::milliseconds() : kRoundInterval, [&] {
                 return unsent_.size() >= kOutputRoundBytes / ranks.size() ||
                        state_ != State::running;
             });
@@ -65,9 +65,10 @@ void SharedOutput::pass_on() {
             own.swap(unsent_);
             changed_.notify_all();
         }
+        const std::string_view state = more ? "+" : ".";
         MessageWriter writer(sent);
         for (unsigned rank = 0; rank < ranks.size(); ++rank) {
-            writer.append(own.size() >= kOutputRoundBytes / ranks.size() ? "!" : more ? "+" : ".");
+            writer.append(own.size() >= kOutputRoundBytes / ranks.size() ? "!" : state);
             if (rank == 0) writer.append(own);
             writer.close();
         }

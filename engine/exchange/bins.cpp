@@ -141,7 +141,7 @@ bool Bins::exchange(Ranks& ranks, bool more) {
         for_each_message(received, [&](std::string_view message) {
             flags |= static_cast<std::uint8_t>(message[0]);
             for (message.remove_prefix(1); !message.empty();) {
-                const auto header = value_at<FragmentHeader>(message.data());
+                const auto header = value_at<FragmentHeader>(message);
                 add(header.bin, header.order, header.entries,
                     message.substr(sizeof header, header.size));
                 message.remove_prefix(sizeof header + header.size);

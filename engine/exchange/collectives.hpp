@@ -23,6 +23,11 @@ T value_at(const char* bytes) {
     return value;
 }
 
+template <class T>
+T value_at(std::string_view bytes) {
+    return value_at<T>(bytes.begin());
+}
+
 // Writes the messages of a round, one rank's after another.
 class MessageWriter {
 public:

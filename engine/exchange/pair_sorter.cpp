@@ -24,7 +24,7 @@ struct EntryHeader {
 template <class Visit>
 void for_each_entry(std::string_view bytes, Visit visit) {
     while (!bytes.empty()) {
-        const auto header = value_at<EntryHeader>(bytes.data());
+        const auto header = value_at<EntryHeader>(bytes);
         visit(SortedEntry{{header.first, header.second, header.distance, header.reverse != 0},
                           header.size,
                           bytes.data() + sizeof header},
@@ -61,7 +61,7 @@ PairSorter::PairSorter(Workspace& work, std::uint64_t firsts, bool nearest)
 
 void PairSorter::Adder::operator()(const Pair& pair, std::string_view text) const {
     const EntryHeader header{pair.first, pair.second, static_cast<std::uint32_t>(text.size()),
-                             pair.distance, pair.reverse};
+                             pair.distance, static_cast<std::uint16_t>(pair.reverse)};
     static_assert(sizeof header == 16, "one step of copy_padded, which then needs no padding");
     writer_.add(pair.first * scale_ >> 32, bytes_of<EntryHeader>({&header, 1}), text);
 }

@@ -20,8 +20,6 @@ constexpr std::uint64_t kLoadShares = 10;
 // A thread has up to two writers at a time, and each gets one part in this many.
 constexpr std::uint64_t kWritersInLimit = 32;
 constexpr std::uint64_t kMostWriterBytes = kMebibyte;
-// An allocator recycles blocks up to this size well, and one stays in the cache.
-constexpr std::size_t kMostFragmentBytes = std::size_t{60} << 10;
 // A thread's arena and slabs, with room for some records.
 constexpr std::uint64_t kLeastLoadPerThread = 4 * kMebibyte;
 
@@ -57,7 +55,6 @@ Workspace::Workspace(const Execution& execution, std::uint64_t max_memory, Ranks
       load_bytes_(limited() ? limit_ / kShares * kLoadShares : kUnlimited),
       writer_bytes_(std::min(limited() ? limit_ / kWritersInLimit / runtime_.threads() : kUnlimited,
                              kMostWriterBytes)),
-      most_fragment_bytes_(kMostFragmentBytes),
       most_held_(limited() ? limit_ / kShares * kHeldShares : kUnlimited) {
     require_room(0);
 }
@@ -84,7 +81,7 @@ void Workspace::shrink_to(std::size_t records) {
 }
 
 bool Workspace::try_hold(std::uint64_t bytes) {
-    if ((held_ += bytes) <= most_held_) return true;
+    if (held_.fetch_add(bytes) + bytes <= most_held_) return true;
     held_ -= bytes;
     return false;
 }

@@ -98,7 +98,8 @@ private:
     std::uint64_t load_bytes_;
     std::uint64_t set_aside_ = 0;
     std::size_t writer_bytes_;
-    std::size_t most_fragment_bytes_;
+    // An allocator recycles blocks up to this size well, and one stays in the cache.
+    std::size_t most_fragment_bytes_ = std::size_t{60} << 10;
     std::uint64_t most_held_;
     std::atomic<std::uint64_t> held_ = 0;
 

@@ -18,6 +18,7 @@ inline const Sequences* reference_of(const PairOptions& options) {
 
 // The collection that holds each pair's second record.
 inline const Sequences& second_collection(const Sequences& sequences, const PairOptions& options) {
+    // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): the options point to theirs too
     return reference_of(options) != nullptr ? *reference_of(options) : sequences;
 }
 

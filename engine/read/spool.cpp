@@ -13,7 +13,7 @@ namespace {
 Descriptor spooled(Runtime& runtime, const std::filesystem::path& path) {
     const std::string folder = temp_folder(runtime.execution());
     const auto fail = [&] {
-        throw Error(fmt::format("{}: cannot keep a copy in {}: {}", input_name(path),
+        throw Error(fmt::format("{}: cannot keep a copy in {} (set TMPDIR): {}", input_name(path),
                                 printable(folder), last_system_error()));
     };
     FileStream input(open_input(path));

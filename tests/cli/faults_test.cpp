@@ -13,6 +13,7 @@ struct WithOldOutput : Shell {
     }
     WithOldOutput(const WithOldOutput&) = delete;
     WithOldOutput& operator=(const WithOldOutput&) = delete;
+    // NOLINTNEXTLINE(bugprone-exception-escape): a file that is gone should end the tests
     ~WithOldOutput() { CHECK(contents(*this / "out") == "old"); }
 };
 

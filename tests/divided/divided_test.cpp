@@ -182,7 +182,7 @@ struct SharedReading {
 
 // Pairs of copies, which show each record's number and letters.
 SharedReading read_on(unsigned count, const fs::path& file, const ReadOptions& options = {}) {
-    Folder folder;
+    const Folder folder;
     Output output(folder / "out");
     SharedReading reading;
     run_on_ranks(count, [&](Ranks& ranks) {

@@ -60,6 +60,7 @@ inline std::size_t run_on_ranks(unsigned count, const std::function<void(slideso
 
     Meeting meeting(count);
     std::vector<std::future<std::size_t>> ends;
+    ends.reserve(count);
     for (unsigned number = 0; number < count; ++number) {
         ends.push_back(std::async(std::launch::async, [&, number] {
             Rank rank(meeting, number);

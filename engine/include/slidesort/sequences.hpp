@@ -86,7 +86,7 @@ struct ReadOptions {
     bool keep_samples = false;
     std::string sample_column{};
     /// Note where each record lies in its file, for write_kept() and write_labelled_table(). They
-    /// read the files again, so a pipe is copied to a temporary file in TMPDIR.
+    /// read the files again, so a pipe is copied to a temporary file.
     bool keep_records = false;
     /// The input is an alignment: gaps stay, as the unknown letter '-', and a record of another
     /// length is an error. It is for pairs and clusters under Metric::hamming.

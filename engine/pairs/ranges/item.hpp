@@ -41,7 +41,8 @@ struct Item : ItemFields {
     static constexpr std::uint16_t kTagged = 1U << 15;
     static constexpr std::uint16_t kLongest = kUpper - 1;
 
-    // The bytes are followed by readable padding.
+    // The bytes start with an item, and are followed by readable padding.
+    explicit Item(std::string_view start) : Item(start.begin()) {}
     [[gnu::always_inline]] explicit Item(const char* start) {
         const auto head = value_at<Head>(start);
         const char* at = start + sizeof head;
@@ -75,7 +76,7 @@ struct Item : ItemFields {
     [[nodiscard]] std::uint64_t word(std::size_t plane, std::uint32_t at,
                                      std::uint32_t count) const {
         const char* const first = row + plane * kernels::plane_bytes(length) + at / 8;
-        std::uint64_t bits = value_at<std::uint64_t>(first);
+        auto bits = value_at<std::uint64_t>(first);
         if (at % 8 != 0)
             bits = bits >> at % 8 | value_at<std::uint64_t>(first + 8) << (64 - at % 8);
         return bits & ~std::uint64_t{0} >> (64 - count);
@@ -170,14 +171,14 @@ public:
 
     // The same for no change but that the name goes.
     std::string_view without_name(const Item& item) {
-        auto head = value_at<Item::Head>(item.bytes.data());
+        auto head = value_at<Item::Head>(item.bytes);
         if (head.size == 0 || item.name.size() >= Item::kLongName)
             return (*this)({item.number, item.length, item.group, item.cuts, {}, item.weight}, item,
                            Alphabet::protein);
         head.size -= static_cast<std::uint8_t>(item.name.size());
         head.name &= Item::kWeighted;
         char* const start = buffer_.room(head.size);
-        copy_padded(item.bytes.data(), head.size, start);
+        copy_padded(item.bytes.begin(), head.size, start);
         put(start, head);
         return {start, head.size};
     }

@@ -28,6 +28,36 @@ constexpr double kCachedKeys = 1 << 17;
 constexpr double kMostKeyRanges = 128;
 enum Seen : std::uint8_t { kLeft = 1, kLeftAgain = 2, kRightOnly = 4 };
 
+std::uint64_t most_slots(const Workspace& work) {
+    return std::min(work.load_bytes() / 2 / work.most_threads(), std::uint64_t{1} << 31);
+}
+
+// A list for each window, and one for the first range.
+std::size_t lists_of(const KeyedItems& some) {
+    return some.windows.size() + (some.unsplit ? 1 : 0);
+}
+
+// Writes each key's bin over it, or a number above all bins if its item is not to go there.
+const std::uint32_t* keys_to_bins(const KeyedItems& some, Pass pass, const std::uint8_t* marks) {
+    constexpr std::uint32_t kNoBin = ~0U;
+    const std::size_t count = some.items.size();
+    const std::size_t lists = lists_of(some);
+    std::uint32_t* const bins = some.keys;
+    std::fill(bins + some.windows.size() * count, bins + lists * count, 0);
+    for (std::size_t list = 0; list < lists; ++list) {
+        std::uint32_t* const own = bins + list * count;
+        for (std::size_t i = 0; i < count; ++i)
+            own[i] = KeyRange::part_of(own[i], pass.ranges) - pass.first;
+        for (std::size_t i = 0; marks != nullptr && list < some.windows.size() && i < count; ++i)
+            own[i] |= (marks[some.items[i].index] >> (list & kWindowMask) & 1U) - 1;
+        // An item goes to a bin once.
+        for (const std::uint32_t* earlier = bins; earlier != own; earlier += count) {
+            for (std::size_t i = 0; i < count; ++i) own[i] |= own[i] == earlier[i] ? kNoBin : 0;
+        }
+    }
+    return bins;
+}
+
 }  // namespace
 
 KeyRouting::KeyRouting(Workspace& work, const KeyDivision& division, std::uint32_t block,
@@ -83,9 +113,7 @@ void KeyRouting::mark(std::uint32_t tag) {
 std::uint64_t KeyRouting::answer(Ranks& ranks, std::array<Fragments, 2> keys, BinWriters& answers) {
     const std::uint64_t count = volume_of(keys[0]).entries + volume_of(keys[1]).entries;
     if (count == 0) return 0;
-    const std::uint64_t slots =
-        std::min({kSlotsPerKey * count, work_.load_bytes() / 2 / work_.most_threads(),
-                  std::uint64_t{1} << 31});
+    const std::uint64_t slots = std::min(kSlotsPerKey * count, most_slots(work_));
     Buffer<std::uint8_t> table(slots, work_.memory());
     std::fill_n(table.data(), slots, 0);
     const auto seen_of = [slots, table = table.data()](SentKey sent) -> std::uint8_t& {
@@ -94,7 +122,7 @@ std::uint64_t KeyRouting::answer(Ranks& ranks, std::array<Fragments, 2> keys, Bi
     FragmentReader read(work_);
     const auto for_each_fragment = [&](const auto& visit) {
         for (const Fragments side : keys) {
-            for (const Fragment& fragment : side) visit(fragment, read(fragment).data());
+            for (const Fragment& fragment : side) visit(fragment, read(fragment).begin());
         }
     };
     for_each_fragment([&](const Fragment& fragment, const char* bytes) {
@@ -134,9 +162,8 @@ double KeyRouting::send_keys_first(Ranks& ranks) {
 
     const Volume all = volume_over(ranks, sides_[0]) + volume_over(ranks, sides_[1]);
     const double keys = division_.copies()[block_] * static_cast<double>(all.entries);
-    const double in_table =
-        std::min(std::max(kCachedKeys, keys / kMostKeyRanges),
-                 static_cast<double>(work_.load_bytes() / 2 / kSlotsPerKey / work_.most_threads()));
+    const double in_table = std::min(std::max(kCachedKeys, keys / kMostKeyRanges),
+                                     static_cast<double>(most_slots(work_)) / kSlotsPerKey);
     // Keys that go to a file take no memory.
     const double passes = work_.limited() ? 1
                                           : keys * sizeof(SentKey) /
@@ -165,28 +192,14 @@ void KeyRouting::route(Fragments run, PassWriter& writer) const {
         std::uint32_t item;
         std::uint32_t bin;
     };
-    constexpr std::uint32_t kNoBin = ~0U;
     const Pass pass = writer.pass();
     ItemKeys keys(work_, division_, block_);
     GrowingBuffer<Sending> sendings(work_.memory());
     const std::uint8_t* marks = nullptr;
     const auto send = [&](const KeyedItems& some) {
         const std::size_t count = some.items.size();
-        const std::size_t lists = some.windows.size() + (some.unsplit ? 1 : 0);
-        std::uint32_t* const bins = some.keys;
-        std::fill(bins + some.windows.size() * count, bins + lists * count, 0);
-        for (std::size_t list = 0; list < lists; ++list) {
-            std::uint32_t* const own = bins + list * count;
-            for (std::size_t i = 0; i < count; ++i)
-                own[i] = KeyRange::part_of(own[i], pass.ranges) - pass.first;
-            for (std::size_t i = 0; marks != nullptr && list < some.windows.size() && i < count;
-                 ++i)
-                own[i] |= (marks[some.items[i].index] >> (list & kWindowMask) & 1U) - 1;
-            // An item goes to a bin once.
-            for (const std::uint32_t* earlier = bins; earlier != own; earlier += count) {
-                for (std::size_t i = 0; i < count; ++i) own[i] |= own[i] == earlier[i] ? kNoBin : 0;
-            }
-        }
+        const std::size_t lists = lists_of(some);
+        const std::uint32_t* const bins = keys_to_bins(some, pass, marks);
         // Without a branch, since the bins of other passes come at random.
         Sending* const first = sendings.room(lists * count + 1);
         Sending* last = first;

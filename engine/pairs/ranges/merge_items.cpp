@@ -28,8 +28,7 @@ void route_by_sequence(Workspace& work, const ItemMerging& merging, Fragments ru
             if (unknown_letters(in_alphabet(words, merging.alphabet), merging.alphabet) != 0)
                 return;
         }
-        send(merging.alphabet == Alphabet::dna ? Item(make(item, item, Alphabet::dna).data())
-                                               : item);
+        send(merging.alphabet == Alphabet::dna ? Item(make(item, item, Alphabet::dna)) : item);
     });
 }
 

@@ -183,10 +183,10 @@ private:
 
     // Of a range's load. Every rank that shares the search calls this, and gets the same.
     [[nodiscard]] double planned_bytes(Ranks& ranks) const {
-        const std::uint64_t room =
-            std::ranges::min(gathered(ranks, std::vector{work_.load_bytes()}));
+        const auto room =
+            static_cast<double>(std::ranges::min(gathered(ranks, std::vector{work_.load_bytes()})));
         return std::min(
-            kPlannedFill * static_cast<double>(room - std::min(room, work_.least_load()) / 2),
+            kPlannedFill * (room - std::min(room, static_cast<double>(work_.least_load())) / 2),
             most_planned_);
     }
 

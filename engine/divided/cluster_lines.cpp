@@ -20,13 +20,15 @@ struct MemberHeader {
     std::uint32_t size;
 };
 
+// Calls visit(record, label, bytes), where the bytes are the member as it is stored.
 template <class Visit>
 void for_each_member(Workspace& work, Fragments members, const Visit& visit) {
     FragmentReader read(work);
     for (const Fragment& fragment : members) {
         for (std::string_view rest = read(fragment); !rest.empty();) {
             const auto header = value_at<MemberHeader>(rest);
-            visit(header.record, rest.substr(sizeof header, header.size));
+            visit(header.record, rest.substr(sizeof header, header.size),
+                  rest.substr(0, sizeof header + header.size));
             rest.remove_prefix(sizeof header + header.size);
         }
     }
@@ -62,27 +64,32 @@ bool item_outranks(const Item& a, const Item& b) {
 
 class ClusterLines {
 public:
-    ClusterLines(Workspace& work, const ClusteredItems& items, PairSorter& lines)
+    ClusterLines(Workspace& work, ClusteredItems& items, PairSorter& lines)
         : work_(work), items_(items), components_(items.components), lines_(lines) {}
 
     std::uint64_t run() {
         Ranks& ranks = work_.ranks();
-        std::uint64_t own_bytes = 0;
-        for_each_item(work_, items_.sequences, [&](const Item& item) {
-            own_bytes += components_.is_alone(item.number) ? 0 : item.bytes.size();
-        });
-        const std::uint64_t bytes = sum_over(ranks, own_bytes);
-        for (const Pass pass :
-             plan_passes(ranks, static_cast<double>(bytes) / bytes_for_table(work_, bytes), 1)) {
-            const Bins sequences =
-                scatter(work_, ranks, items_.sequences, pass,
-                        [&](Fragments run, PassWriter& writer) { send_sequences(run, writer); });
-            const Bins members =
-                scatter(work_, ranks, items_.records, pass, [&](Fragments run, PassWriter& writer) {
-                    send_members(run, writer, pass.first == 0);
-                });
-            work_.runtime().for_each(
-                pass.count, [&](std::size_t bin) { add_clusters(sequences[bin], members[bin]); });
+        const Bins sequences = sifted(items_.sequences, &ClusterLines::keep_sequences);
+        const Bins members = sifted(items_.records, &ClusterLines::keep_members);
+        const auto send_sequences = [&](Fragments run, PassWriter& writer) {
+            for_each_item(work_, run, [&](const Item& item) {
+                writer.add(range_of(writer, item.number), item.bytes);
+            });
+        };
+        const auto send_members = [&](Fragments run, PassWriter& writer) {
+            for_each_member(work_, run,
+                            [&](std::uint32_t record, auto /*label*/, std::string_view bytes) {
+                                writer.add(range_of(writer, record), bytes);
+                            });
+        };
+        const std::uint64_t bytes = volume_over(ranks, sequences[0]).bytes;
+        for (const Pass pass : plan_passes(
+                 work_, ranks, static_cast<double>(bytes) / bytes_for_table(work_, bytes), 1)) {
+            const Bins own_sequences = scatter(work_, ranks, sequences[0], pass, send_sequences);
+            const Bins own_members = scatter(work_, ranks, members[0], pass, send_members);
+            work_.runtime().for_each(pass.count, [&](std::size_t bin) {
+                add_clusters(own_sequences[bin], own_members[bin]);
+            });
         }
         return sum_over(ranks, clusters_);
     }
@@ -99,43 +106,49 @@ private:
         add({record, 0, 0, false}, text.view());
     }
 
-    void send_sequences(Fragments run, PassWriter& writer) const {
-        for_each_item(work_, run, [&](const Item& item) {
-            if (!components_.is_alone(item.number))
-                writer.add(range_of(writer, item.number), item.bytes);
+    // What `keep` writes for the list's fragments, in one bin. Their memory is freed on the way.
+    Bins sifted(ItemList& list, void (ClusterLines::*keep)(const Fragment&, BinWriter&)) {
+        Bins kept(work_, 1);
+        for_each_run(work_, list.items(), [&](std::size_t number, Fragments run) {
+            BinWriter writer(work_, kept, number);
+            for (const Fragment& fragment : run) {
+                (this->*keep)(fragment, writer);
+                list.bins.drop(list.bin, fragment);
+            }
+            writer.flush();
+        });
+        list.bins = {work_, 1};
+        return kept;
+    }
+
+    void keep_sequences(const Fragment& fragment, BinWriter& writer) {
+        for_each_item(work_, {&fragment, 1}, [&](const Item& item) {
+            if (!components_.is_alone(item.number)) writer.add(0, item.bytes);
         });
     }
 
-    // The first pass also adds the lines of the records that are alone.
-    void send_members(Fragments run, PassWriter& writer, bool first_pass) {
-        Runtime& runtime = work_.runtime();
+    // A record that is alone gets its line at once.
+    void keep_members(const Fragment& fragment, BinWriter& writer) {
+        Sequences load(nullptr);
+        Runtime::isolate(
+            [&] { load = load_items(work_.runtime(), work_, items_.kind, {{&fragment, 1}}); });
+        const Store& store = load.store();
+        const Labels labels(store, store.alphabet(), items_.ids);
+        const PairSorter::Adder add = lines_.local();
         TextBuffer label(work_.memory());
         TextBuffer line(work_.memory());
         std::uint64_t alone = 0;
-        for (const Fragment& fragment : run) {
-            Sequences load(nullptr);
-            Runtime::isolate(
-                [&] { load = load_items(runtime, work_, items_.kind, {{&fragment, 1}}); });
-            const Store& store = load.store();
-            const Labels labels(store, store.alphabet(), items_.ids);
-            const PairSorter::Adder add = lines_.local();
-            for (std::uint32_t i = 0; i < store.size(); ++i) {
-                const std::uint32_t record = store.numbers[i];
-                const bool is_alone = components_.is_alone(record);
-                if (is_alone ? !first_pass || is_skipped(store[i])
-                             : !writer.wants(range_of(writer, record)))
-                    continue;
-                label.clear();
-                label.add(Label{labels, i});
-                if (is_alone) {
-                    add_line(record, label.view(), label.view(), line, add);
-                    ++alone;
-                    continue;
-                }
+        for (std::uint32_t i = 0; i < store.size(); ++i) {
+            const std::uint32_t record = store.numbers[i];
+            label.clear();
+            label.add(Label{labels, i});
+            if (!components_.is_alone(record)) {
                 const std::array<MemberHeader, 2> padded{
                     {{record, static_cast<std::uint32_t>(label.view().size())}}};
-                writer.add(range_of(writer, record), bytes_of<MemberHeader>({padded.data(), 1}),
-                           label.view());
+                writer.add(0, bytes_of<MemberHeader>({padded.data(), 1}), label.view());
+            } else if (!is_skipped(store[i])) {
+                add_line(record, label.view(), label.view(), line, add);
+                ++alone;
             }
         }
         clusters_ += alone;
@@ -162,20 +175,22 @@ private:
             best.record = item.number;
             best.text.assign(item.bytes.data(), item.bytes.size() + kReadPastRow);
         });
-        for_each_member(work_, members, [&](std::uint32_t record, std::string_view label) {
-            Best& best = bests.at(components_.root(record));
-            if (best.record == record) best.text = label;
-        });
+        for_each_member(work_, members,
+                        [&](std::uint32_t record, std::string_view label, auto /*bytes*/) {
+                            Best& best = bests.at(components_.root(record));
+                            if (best.record == record) best.text = label;
+                        });
         TextBuffer line(work_.memory());
         const PairSorter::Adder add = lines_.local();
-        for_each_member(work_, members, [&](std::uint32_t record, std::string_view label) {
-            add_line(record, bests.at(components_.root(record)).text, label, line, add);
-        });
+        for_each_member(
+            work_, members, [&](std::uint32_t record, std::string_view label, auto /*bytes*/) {
+                add_line(record, bests.at(components_.root(record)).text, label, line, add);
+            });
         clusters_ += bests.size();
     }
 
     Workspace& work_;
-    const ClusteredItems& items_;
+    ClusteredItems& items_;
     const Components& components_;
     PairSorter& lines_;
     std::atomic<std::uint64_t> clusters_ = 0;
@@ -183,7 +198,7 @@ private:
 
 }  // namespace
 
-std::uint64_t add_cluster_lines(Workspace& work, const ClusteredItems& items, PairSorter& lines) {
+std::uint64_t add_cluster_lines(Workspace& work, ClusteredItems items, PairSorter& lines) {
     return ClusterLines(work, items, lines).run();
 }
 

@@ -6,8 +6,8 @@
 namespace slidesort::detail {
 
 struct ClusteredItems {
-    Fragments records;    // with their names
-    Fragments sequences;  // with their weights, and the numbers of their first records
+    ItemList records;    // with their names
+    ItemList sequences;  // with their weights, and the numbers of their first records
     const Components& components;
     const ItemKind& kind;
     Unknown unknown;
@@ -16,6 +16,6 @@ struct ClusteredItems {
 
 // Chooses each cluster's representative, and adds each record's line, as the first of a pair.
 // Every rank calls this, and gets the number of clusters.
-std::uint64_t add_cluster_lines(Workspace& work, const ClusteredItems& items, PairSorter& lines);
+std::uint64_t add_cluster_lines(Workspace& work, ClusteredItems items, PairSorter& lines);
 
 }  // namespace slidesort::detail

@@ -67,13 +67,15 @@ FileStats cluster_in_ranges(Workspace& work, FileInput& input, const PairOptions
 
     components->close();
     PairSorter lines(work, records, false);
-    const std::uint64_t clusters = add_cluster_lines(
-        work,
-        {input.first.items(), merged.items[0], *components, input.kind, options.model.unknown, ids},
-        lines);
+    const std::uint64_t clusters = add_cluster_lines(work,
+                                                     {std::move(input.first),
+                                                      {std::move(merged.items)},
+                                                      *components,
+                                                      input.kind,
+                                                      options.model.unknown,
+                                                      ids},
+                                                     lines);
     components = nullptr;
-    merged.items = {work, 1};
-    input.first.bins = {work, 1};
     clock.end("cluster");
 
     SharedOutput shared(work, output);

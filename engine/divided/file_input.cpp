@@ -51,6 +51,7 @@ ItemList FileInput::read_list(std::span<const std::filesystem::path> files,
 
 void FileInput::read() {
     first = read_list(input_.files, input_.read);
+    has_read_ = true;
     work_.plan_for(volume_of(first.items()).bytes +
                    (second ? volume_of(second->items()).bytes : 0));
     model = Model(options_.model, options_.max_distance, facts.longest);
@@ -93,7 +94,11 @@ bool FileInput::is_small(const ItemList& list) const {
 Sequences FileInput::load(ItemList& list, std::uint64_t& taken) const {
     // The collection takes about as much as the items, whose memory may stay with the allocator.
     for (const Fragment& fragment : list.items()) taken += fragment.size + fragment.held.size();
-    Sequences sequences = load_items(work_.runtime(), work_, kind, {list.items()});
+    // Before the input is read, the reference's alphabet must stay open to it.
+    const ItemKind open{input_.read.alphabet, kind.group_columns, kind.groups_overlap,
+                        facts.foreign_letters};
+    Sequences sequences =
+        load_items(work_.runtime(), work_, has_read_ ? kind : open, {list.items()});
     list.bins = {work_, 1};
     return sequences;
 }

@@ -41,6 +41,7 @@ private:
     const PairOptions& options_;
     unsigned most_records_;
     ItemChoice choice_;
+    bool has_read_ = false;
     std::uint64_t records_ = 0;
     double seconds_ = 0;
 };

@@ -9,7 +9,7 @@ namespace {
 
 // A rank sends about this much in a round, to all others together. More makes fewer rounds, and
 // takes twice as much more memory.
-constexpr std::size_t kRoundBytes = std::size_t{512} << 10;
+constexpr std::size_t kRoundBytes = std::size_t{256} << 10;
 // Smaller fragments cost more to keep track of than to copy.
 constexpr std::size_t kLeastAreaBytes = 4096;
 // Runs for each thread: enough to even out, and few, since each leaves a short fragment in each
@@ -19,6 +19,9 @@ constexpr std::size_t kRunsPerThread = 3;
 // The bits of a fragment's order, from the top: its rank, its writer, and its place.
 constexpr unsigned kPlaceBits = 32;
 constexpr unsigned kWriterBits = 14;
+
+// A fragment's place in a list that has grown by doubling.
+constexpr std::size_t kTrackedBytes = sizeof(Fragment) * 3 / 2;
 
 struct FragmentHeader {
     std::uint64_t bin;
@@ -66,6 +69,7 @@ struct Bins::State {
 
     void drop_last(std::vector<Fragment>& bin) {
         work.release(bin.back().held.size());
+        work.untrack(kTrackedBytes);
         bin.pop_back();
     }
 
@@ -116,6 +120,7 @@ void Bins::add(std::size_t bin, std::uint64_t order, std::uint32_t entries,
     }
     const std::lock_guard lock(state.mutex);
     state.bins[bin].push_back(std::move(fragment));
+    state.work.track(kTrackedBytes);
 }
 
 bool Bins::exchange(Ranks& ranks, bool more) {
@@ -155,6 +160,12 @@ bool Bins::exchange(Ranks& ranks, bool more) {
 
 void Bins::drop(std::size_t bin) {
     while (!state_->bins[bin].empty()) state_->drop_last(state_->bins[bin]);
+    state_->bins[bin].shrink_to_fit();
+}
+
+void Bins::drop(std::size_t bin, const Fragment& fragment) {
+    std::vector<Fragment>& all = state_->bins[bin];
+    state_->work.release(std::exchange(all[&fragment - all.data()].held, {}).size());
 }
 
 void Bins::rewrite(std::size_t bin,

@@ -70,6 +70,8 @@ public:
     [[nodiscard]] Fragments operator[](std::size_t bin) const;
     // Frees the memory of a bin that is no longer needed.
     void drop(std::size_t bin);
+    // The same for one of its fragments. Safe from several threads at once.
+    void drop(std::size_t bin, const Fragment& fragment);
     // Lets change(order, bytes) write over each fragment of a bin, in parallel.
     void rewrite(std::size_t bin,
                  const std::function<void(std::uint64_t, std::span<char>)>& change);

@@ -7,8 +7,6 @@
 namespace slidesort::detail {
 namespace {
 
-// A bin that is too large to sort is split into as many again.
-constexpr std::uint32_t kSortingBins = 64;
 // Without a limit, a larger bin is split too.
 constexpr std::uint64_t kMostSortedBytes = std::uint64_t{256} << 20;
 
@@ -55,7 +53,7 @@ std::span<SortedEntry> keep_nearest(std::span<SortedEntry> entries) {
 PairSorter::PairSorter(Workspace& work, std::uint64_t firsts, bool nearest)
     : work_(work),
       nearest_(nearest),
-      bins_(work, std::max(kSortingBins / work.ranks().size(), 2U) * work.ranks().size()),
+      bins_(work, std::max(work.most_bins() / 2 / work.ranks().size(), 2U) * work.ranks().size()),
       scale_((std::uint64_t{bins_.size()} << 32) / std::max<std::uint64_t>(firsts, 1)),
       writers_(work, bins_) {}
 
@@ -101,7 +99,8 @@ std::uint64_t PairSorter::drain(Fragments fragments, const Visit& visit) {
     }
     const bool one_first = least.first == most.first;
     const auto key = one_first ? &Pair::second : &Pair::first;
-    const std::uint32_t step = (most.*key - least.*key) / kSortingBins + 1;
+    const std::uint32_t bins = work_.most_bins() / 2;
+    const std::uint32_t step = (most.*key - least.*key) / bins + 1;
     const auto route = [&](Fragments run, PassWriter& writer) {
         FragmentReader own(work_);
         for (const Fragment& fragment : run) {
@@ -111,7 +110,7 @@ std::uint64_t PairSorter::drain(Fragments fragments, const Visit& visit) {
             });
         }
     };
-    const Bins parts = scatter(work_, alone(), fragments, {0, kSortingBins, kSortingBins}, route);
+    const Bins parts = scatter(work_, alone(), fragments, {0, bins, bins}, route);
     std::uint64_t pairs = 0;
     for (std::size_t bin = 0; bin < parts.size(); ++bin) pairs += drain(parts[bin], visit);
     return pairs;

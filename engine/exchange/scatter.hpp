@@ -19,7 +19,8 @@ struct Pass {
 
 // The passes in which every rank gets equally many of at least so many ranges. More than
 // `least_passes` are made only where a writer has no room for more bins.
-std::vector<Pass> plan_passes(const Ranks& ranks, double least_ranges, double least_passes);
+std::vector<Pass> plan_passes(const Workspace& work, const Ranks& ranks, double least_ranges,
+                              double least_passes);
 
 // Drops the entries of ranges that belong to another pass.
 class PassWriter {

@@ -16,6 +16,7 @@ constexpr std::uint64_t kUnlimited = std::uint64_t{1} << 60;
 // Parts in kShares of a limit. The rest is for the buffers, and for rounding blocks up.
 constexpr std::uint64_t kShares = 16;
 constexpr std::uint64_t kHeldShares = 2;
+constexpr std::uint64_t kTrackingShares = 2;
 constexpr std::uint64_t kLoadShares = 10;
 // A thread has up to two writers at a time, and each gets one part in this many.
 constexpr std::uint64_t kWritersInLimit = 32;
@@ -27,7 +28,7 @@ constexpr std::uint64_t kLeastLoadPerThread = 4 * kMebibyte;
 constexpr double kRoomPerItemByte = 2.75;
 // Without a limit, results beyond this go to a file.
 constexpr std::uint64_t kHeldResults = 64 * kMebibyte;
-constexpr std::uint64_t kMostRecycled = 4 * kMebibyte;
+constexpr std::uint64_t kMostRecycled = 2 * kMebibyte;
 
 // The ranks must agree on the sizes of ranges.
 std::uint64_t least_limit(Ranks& ranks, std::uint64_t own) {
@@ -53,7 +54,7 @@ Workspace::Workspace(const Execution& execution, std::uint64_t max_memory, Ranks
       runtime_(execution_),
       most_threads_(std::ranges::max(gathered(ranks_, std::vector{runtime_.threads()}))),
       load_bytes_(limited() ? limit_ / kShares * kLoadShares : kUnlimited),
-      writer_bytes_(std::min(limited() ? limit_ / kWritersInLimit / runtime_.threads() : kUnlimited,
+      writer_bytes_(std::min(limited() ? limit_ / kWritersInLimit / most_threads_ : kUnlimited,
                              kMostWriterBytes)),
       most_held_(limited() ? limit_ / kShares * kHeldShares : kUnlimited) {
     require_room(0);
@@ -84,6 +85,24 @@ bool Workspace::try_hold(std::uint64_t bytes) {
     if (held_.fetch_add(bytes) + bytes <= most_held_) return true;
     held_ -= bytes;
     return false;
+}
+
+void Workspace::track(std::uint64_t bytes) {
+    // How much more is to come is unknown.
+    constexpr std::uint64_t kAdvisedGrowth = 4;
+    const std::uint64_t now = tracked_ += bytes;
+    if (limited() && now > limit_ / kShares * kTrackingShares)
+        throw TooLittleMemory(kAdvisedGrowth * limit_);
+}
+
+// More bins take fewer passes, but make shorter fragments, and so more to keep track of.
+std::uint32_t Workspace::most_bins() const {
+    constexpr std::uint32_t kMostBins = 128;
+    constexpr std::uint32_t kLeastBins = 32;
+    constexpr std::uint32_t kUsualFragmentBytes = 8 << 10;
+    return std::clamp(
+        static_cast<std::uint32_t>(writer_bytes_) / kUsualFragmentBytes / (limited() ? 2 : 1),
+        kLeastBins, kMostBins);
 }
 
 void Workspace::plan_for(std::uint64_t item_bytes) {

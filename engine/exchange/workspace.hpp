@@ -60,6 +60,8 @@ public:
     };
     // For the buffers of one thread's BinWriter.
     [[nodiscard]] std::size_t writer_bytes() const { return writer_bytes_; }
+    // That one writer should fill. It is the same on every rank.
+    [[nodiscard]] std::uint32_t most_bins() const;
     [[nodiscard]] std::size_t most_fragment_bytes() const { return most_fragment_bytes_; }
     // For tests: so many short records then take several fragments, and a few more a file. ~0U
     // changes nothing.
@@ -68,6 +70,10 @@ public:
     // Whether so many more bytes of bins may stay in memory. If so, they are counted.
     bool try_hold(std::uint64_t bytes);
     void release(std::uint64_t bytes) { held_ -= bytes; }
+    // Counts the memory that keeps track of fragments. Throws TooLittleMemory if it grows too
+    // large.
+    void track(std::uint64_t bytes);
+    void untrack(std::uint64_t bytes) { tracked_ -= bytes; }
     // Once the input is read, from the bytes of this rank's items.
     void plan_for(std::uint64_t item_bytes);
 
@@ -102,6 +108,7 @@ private:
     std::size_t most_fragment_bytes_ = std::size_t{60} << 10;
     std::uint64_t most_held_;
     std::atomic<std::uint64_t> held_ = 0;
+    std::atomic<std::uint64_t> tracked_ = 0;
 
     std::mutex files_mutex_;
     std::vector<Descriptor> spare_files_;

@@ -107,6 +107,12 @@ TEST_CASE_FIXTURE(WithLargeInput,
         kill -KILL $!; wait; ls -A temp; ls -A)") == "1\npipe\nreads\ntemp\n");
 }
 
+TEST_CASE_FIXTURE(Shell, "under a limit too, both collections decide the alphabet") {
+    write("known", "CUTGA\n");
+    write("proteins", "CTTGA\nCUTGA\nWWFYLMEEQ\n");
+    CHECK(output("slidesort pairs -d 0 --max-memory 1G --against known proteins") == "2\t1\t0\n");
+}
+
 TEST_CASE_FIXTURE(WithCases, "the options of a memory limit are checked") {
     check_fails("slidesort pairs A.fa --max-memory 8X", 2, "not a size");
     check_fails("slidesort pairs A.fa --max-memory -1G", 2, "not a size");

@@ -25,7 +25,6 @@ constexpr double kKeyBytesOfPass = 0.8;
 constexpr std::uint64_t kSlotsPerKey = 8;
 // A table for so many keys stays in the cache, but many such tables would take many passes.
 constexpr double kCachedKeys = 1 << 17;
-constexpr double kMostKeyRanges = 128;
 enum Seen : std::uint8_t { kLeft = 1, kLeftAgain = 2, kRightOnly = 4 };
 
 std::uint64_t most_slots(const Workspace& work) {
@@ -162,7 +161,7 @@ double KeyRouting::send_keys_first(Ranks& ranks) {
 
     const Volume all = volume_over(ranks, sides_[0]) + volume_over(ranks, sides_[1]);
     const double keys = division_.copies()[block_] * static_cast<double>(all.entries);
-    const double in_table = std::min(std::max(kCachedKeys, keys / kMostKeyRanges),
+    const double in_table = std::min(std::max(kCachedKeys, keys / (work_.most_bins() - 1)),
                                      static_cast<double>(most_slots(work_)) / kSlotsPerKey);
     // Keys that go to a file take no memory.
     const double passes = work_.limited() ? 1
@@ -170,7 +169,7 @@ double KeyRouting::send_keys_first(Ranks& ranks) {
                                                 (kKeyBytesOfPass * static_cast<double>(all.bytes));
     const auto send = [&](Fragments run, PassWriter& writer) { send_keys(run, writer); };
     std::atomic<std::uint64_t> met = 0;
-    for (const Pass pass : plan_passes(ranks, keys / in_table, passes)) {
+    for (const Pass pass : plan_passes(work_, ranks, keys / in_table, passes)) {
         std::array sent{scatter(work_, ranks, sides_[0], pass, send),
                         scatter(work_, ranks, sides_[1], pass, send)};
         Bins answers(work_, ranks.size());

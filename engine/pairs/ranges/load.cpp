@@ -163,6 +163,7 @@ Sequences load_items(Runtime& runtime, Workspace& work, const ItemKind& kind,
     runtime.for_each(parts.size(), [&](std::size_t i) {
         parts[i] = loaders.local().load(*placed[i].first, &numbers[placed[i].second]);
     });
+    if (!parts.empty()) parts.front().foreign_letters = kind.foreign_letters;
     const auto store = std::make_shared<Store>(std::move(parts), kind.alphabet);
     store->gather_values(runtime);
     store->group_columns = kind.group_columns;

@@ -14,6 +14,8 @@ struct ItemKind {
     Alphabet alphabet = Alphabet::dna;
     std::vector<GroupColumn> group_columns{};
     bool groups_overlap = false;
+    // Of a whole collection, if its alphabet is automatic.
+    std::uint64_t foreign_letters = 0;
 };
 
 struct ItemChoice {

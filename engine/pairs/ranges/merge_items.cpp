@@ -113,8 +113,9 @@ MergedItems merge_items(Workspace& work, Fragments items, const ItemMerging& mer
     const std::uint64_t bytes = volume_over(ranks, items).bytes;
     MergedItems merged{Bins(work, 1)};
     std::atomic<std::uint64_t> pairs = 0;
-    for (const Pass pass : plan_passes(
-             ranks, static_cast<double>(bytes) / bytes_for_table(work, bytes), kMergingPasses)) {
+    for (const Pass pass :
+         plan_passes(work, ranks, static_cast<double>(bytes) / bytes_for_table(work, bytes),
+                     kMergingPasses)) {
         Bins bins = scatter(work, ranks, items, pass, [&](Fragments run, PassWriter& writer) {
             route_by_sequence(work, merging, run, writer);
         });

@@ -135,7 +135,7 @@ private:
             });
         };
         for (const Pass pass :
-             plan_passes(ranks, loads(all, planned_bytes(ranks)), passes_for(1))) {
+             plan_passes(work_, ranks, loads(all, planned_bytes(ranks)), passes_for(1))) {
             for_each_range(ranks, sides, pass, route,
                            [&](std::uint32_t /*range*/, const Sides& own) {
                                search(alone(), own, share * ranks.size() / pass.ranges, false);
@@ -157,8 +157,8 @@ private:
                 routing.route(run, writer);
             };
             const double sent = followed * copies[block];
-            for (const Pass pass :
-                 plan_passes(ranks, sent * loads(all, planned_bytes(ranks)), passes_for(sent))) {
+            for (const Pass pass : plan_passes(
+                     work_, ranks, sent * loads(all, planned_bytes(ranks)), passes_for(sent))) {
                 const double of_range =
                     share * copies[block] / all_copies * ranks.size() / pass.ranges;
                 for_each_range(

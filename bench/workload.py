@@ -281,7 +281,6 @@ WORKLOADS: dict[str, tuple[int | None, Callable[[int], Iterable[str]]]] = {
     "gene16s": (None, lambda n: full_16s()),
     "cover150": (100_000, lambda n: short_reads(random_genome(n * 15 // 2), 150)),
     "pyro350": (50_000, lambda n: pyro_reads(genome()[: 35 * n])),
-    "pyro_scale": (1_000_000, lambda n: pyro_reads(random_genome(35 * n))),
     "mates_1": (1_000_000, lambda n: read_pairs(2 * n, 1)),
     "mates_2": (1_000_000, lambda n: read_pairs(2 * n, 2)),
     "umis": (10_000_000, lambda n: umi_rows(n // 5, 0)),

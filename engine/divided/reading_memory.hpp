@@ -29,8 +29,10 @@ public:
         constexpr std::uint64_t kBatchesInLoad = 8;
         // A rank's batches are small beside its share of a large input, and still fill its threads.
         constexpr std::uint64_t kBatchBytesPerThread = std::uint64_t{2} << 20;
-        return {.batch_bytes = std::min(kBatchBytesPerThread * work_.most_threads(),
-                                        work_.load_bytes() / kBatchesInLoad)};
+        const std::uint64_t most = work_.ranks().size() > 1
+                                       ? kBatchBytesPerThread * work_.most_threads()
+                                       : ReadLimits().batch_bytes;
+        return {.batch_bytes = std::min(most, work_.load_bytes() / kBatchesInLoad)};
     }
 
     // Throws TooLittleMemory if `read` meets the limit.

@@ -113,10 +113,11 @@ TEST_CASE("a search stays within its memory, also where the pairs alone would no
         options.max_memory = 7 << 20;
         options.execution.memory = &memory;
         REQUIRE(whole.size() * sizeof(Pair) > options.max_memory);
-        PairStats stats;
-        CHECK(collect(barcodes, options, {}, &stats) == whole);
-        CHECK(stats.passes > 1);
+        CHECK(collect(barcodes, options) == whole);
         CHECK(memory.peak() <= options.max_memory);
+        options.execution.temp_dir = "/dev/null";
+        CHECK_THROWS_WITH_AS(collect(barcodes, options),
+                             doctest::Contains("cannot make a temporary file"), Error);
         CHECK(memory.held() == 0);
     }
 }

@@ -109,7 +109,7 @@ TEST_CASE_FIXTURE(WithLargeInput,
 
 TEST_CASE_FIXTURE(Shell, "under a limit too, both collections decide the alphabet") {
     write("known", "CUTGA\n");
-    write("proteins", "CTTGA\nCUTGA\nWWFYLMEEQ\n");
+    write("proteins", ">1\nCTTGA\n>2\nCUTGA\n>3\nWWFYLMEEQ\n");
     CHECK(output("slidesort pairs -d 0 --max-memory 1G --against known proteins") == "2\t1\t0\n");
 }
 

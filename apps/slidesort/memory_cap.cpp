@@ -27,9 +27,9 @@ static_assert(kReservePerThread <= kPerThread);
 // asks for memory that it does not need.
 constexpr double kSearchMargin = 1.05;
 // Besides the records, a run holds the check for duplicate names and one walk over them.
-constexpr double kRunPerRecordByte = 5;
+constexpr double kRunPerRecordByte = 7;
 // Clustering in memory takes about this many times the bytes of the records.
-constexpr std::uint64_t kWorkPerRecordByte = 4;
+constexpr std::uint64_t kWorkPerRecordByte = 7;
 constexpr std::uint64_t kReservesPerRun = 4;
 
 std::uint64_t saturating_sub(std::uint64_t bytes, std::uint64_t taken) {

@@ -5,6 +5,7 @@
 
 #include "engine/pairs/aligner.hpp"
 #include "engine/pairs/link_batch.hpp"
+#include "engine/pairs/node.hpp"
 #include "engine/runtime/shard.hpp"
 #include "engine/sequence/rows.hpp"
 

@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "engine/group/hash.hpp"
+#include "engine/group/occurrences.hpp"
 #include "engine/pairs/ranges/item_keys.hpp"
 
 namespace slidesort::detail {

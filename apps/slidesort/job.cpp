@@ -122,6 +122,8 @@ FileStats Job::search_files(
                      [this](const Warning& warning) { warn({&warning, 1}); }};
     input.read.execution = execution("reading");
     options.execution = execution("searching");
+    // On huge pages, the many fragments would add megabytes to every rank.
+    input.read.execution.memory = options.execution.memory = page_memory();
     if (cap_) options.max_memory = cap_->left();
     make_way_for_results();
     FileStats stats;

@@ -28,7 +28,7 @@ constexpr std::uint64_t kLeastLoadPerThread = 4 * kMebibyte;
 constexpr double kRoomPerItemByte = 2.75;
 // Without a limit, results beyond this go to a file.
 constexpr std::uint64_t kHeldResults = 64 * kMebibyte;
-constexpr std::uint64_t kMostRecycled = 2 * kMebibyte;
+constexpr std::uint64_t kMostRecycled = 4 * kMebibyte;
 
 // The ranks must agree on the sizes of ranges.
 std::uint64_t least_limit(Ranks& ranks, std::uint64_t own) {

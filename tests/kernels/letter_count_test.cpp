@@ -1,8 +1,7 @@
-#include <span>
-
 #include <doctest/doctest.h>
 
 #include <array>
+#include <span>
 
 #include "tests/support/kernel_rows.hpp"
 #include "tests/support/random.hpp"

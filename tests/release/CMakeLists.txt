@@ -2,7 +2,7 @@
 find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
 set(check ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/check.py)
 
-foreach(release 0.1.0)
+foreach(release 0.1.0 0.2.0)
   set(folder ${CMAKE_CURRENT_SOURCE_DIR}/${release})
   add_test(NAME release-${release}-unchanged COMMAND ${check} verify ${folder})
 

@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.21)
 # The programs, the module and every package take the version from here. CITATION.cff repeats it.
-project(slidesort VERSION 0.2.0 LANGUAGES CXX
+project(slidesort VERSION 0.3.0 LANGUAGES CXX
         DESCRIPTION "Exact all-pairs similarity search for sequences")
 
 # Most of the time to compile a file goes into the headers of oneTBB, fmt and CLI11.

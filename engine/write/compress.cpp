@@ -1,13 +1,17 @@
 #include "engine/write/compress.hpp"
 
+#include <fmt/format.h>
 #include <isa-l/igzip_lib.h>
 #include <zstd.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <memory>
 
 #include <slidesort/error.hpp>
+
+#include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -26,6 +30,21 @@ constexpr std::size_t kMaxBlockBytes = 65536;
 constexpr std::size_t kBlockText = 0xFF00;
 
 }  // namespace
+
+Packing packing_of(const std::filesystem::path& path) {
+    const std::string suffix = to_lower(path.extension().native());
+    const auto among = [&](std::initializer_list<std::string_view> suffixes) {
+        return std::ranges::count(suffixes, suffix) > 0;
+    };
+    if (among({".gz", ".gzip", ".bgz", ".bgzf"})) return Packing::bgzf;
+    if (among({".zst", ".zstd"})) return Packing::zstd;
+    if (among({".7z", ".br", ".bz", ".bz2", ".bzip2", ".lz", ".lz4", ".lzma", ".lzo", ".rar",
+               ".tbz2", ".tgz", ".txz", ".xz", ".z", ".zip"})) {
+        throw OptionError(fmt::format("{}: {} files cannot be written; end the name in .gz or .zst",
+                                      printable(path.native()), suffix));
+    }
+    return Packing::none;
+}
 
 std::string_view bgzf_end() { return kEndBlock; }
 

@@ -3,12 +3,16 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
 #include <string>
 #include <string_view>
 
 namespace slidesort::detail {
 
 enum class Packing : std::uint8_t { none, bgzf, zstd };
+
+// What the file's suffix promises, in any case. Throws OptionError if it is another compression.
+Packing packing_of(const std::filesystem::path& path);
 
 // The bytes that stand for the text: itself, or its compressed form, which `room` then holds.
 std::string_view packed(Packing packing, std::string_view text, std::string& room);

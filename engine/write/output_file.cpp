@@ -61,9 +61,8 @@ fs::path hidden_name_beside(const fs::path& target) {
 }  // namespace
 
 OutputFile::OutputFile(const fs::path& path)
-    : name_(path == "-" ? "standard output" : printable(path.native())) {
-    if (path.extension() == ".gz" || path.extension() == ".bgz") packing_ = Packing::bgzf;
-    if (path.extension() == ".zst") packing_ = Packing::zstd;
+    : name_(path == "-" ? "standard output" : printable(path.native())),
+      packing_(packing_of(path)) {
     if (path == "-") {
         descriptor_ = writable_copy(STDOUT_FILENO);
     } else {

@@ -67,7 +67,7 @@ private:
     [[nodiscard]] std::string unnamed_path() const;
 
     std::string name_;
-    Packing packing_ = Packing::none;
+    Packing packing_;
     Descriptor descriptor_;
     std::filesystem::path target_;  // empty when writing in place
     std::filesystem::path temporary_;

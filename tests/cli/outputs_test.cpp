@@ -116,5 +116,25 @@ TEST_CASE_FIXTURE(WithInputs, "many threads work under a limit on virtual memory
               output("slidesort " + job + " many.txt | cksum"));
 }
 
+TEST_CASE_FIXTURE(Shell, "a suffix of compression is honoured in any case, or refused at once") {
+    write("in", "ACGT\nACGA\n");
+    const auto unpacked = [&](std::string_view name, std::string_view program) {
+        return output(fmt::format("slidesort pairs in -o {0} && {1} < {0}", name, program));
+    };
+    for (const char* name : {"x.GZ", "x.gzip", "x.Bgz", "x.bgzf"})
+        CHECK(unpacked(name, "gzip -d") == "1\t2\t1\n");
+    for (const char* name : {"x.ZST", "x.zstd"})
+        CHECK(unpacked(name, "zstd -d --no-pass-through") == "1\t2\t1\n");
+    CHECK(unpacked("x.xz.tsv", "cat") == "1\t2\t1\n");
+
+    // The input is absent, so reading it would fail with status 1.
+    for (const char* name : {"x.bz2", "x.xz", "x.XZ", "x.zip", "x.lz4", "x.Z", "x.tgz"})
+        check_fails(fmt::format("slidesort pairs absent -o {}", name), 2, ".gz or .zst");
+    for (const char* command :
+         {"pairs absent --stats", "cluster absent -o a --forest", "overlap absent -o",
+          "nr absent --representatives", "est absent --report", "classic -d 1 -i absent -o"})
+        check_fails(fmt::format("slidesort {} x.xz", command), 2, ".xz files cannot be written");
+}
+
 }  // namespace
 }  // namespace testing

@@ -15,9 +15,11 @@ class OutputFile;
 }
 
 /// A destination for results. A regular file appears whole, on commit(), or not at all; a pipe or
-/// a device is written in place. "-" is standard output, .gz and .bgz are BGZF, and .zst is zstd.
+/// a device is written in place. "-" is standard output. In any case of letters, .gz, .gzip, .bgz
+/// and .bgzf are BGZF, and .zst and .zstd are zstd.
 class Output {
 public:
+    /// Throws OptionError for the suffix of another compression, such as .xz.
     explicit Output(const std::filesystem::path& path);
     Output(const Output&) = delete;
     Output& operator=(const Output&) = delete;

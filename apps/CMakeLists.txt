@@ -33,7 +33,7 @@ foreach(name slidesort_v2 ssmst_v2)
 endforeach()
 
 if(MPI_CXX_FOUND)
-  add_executable(slidesort-mpi slidesort-mpi/binding.cpp slidesort-mpi/main.cpp slidesort-mpi/ranks.cpp
+  add_executable(slidesort-mpi slidesort-mpi/launch.cpp slidesort-mpi/main.cpp slidesort-mpi/ranks.cpp
     slidesort-mpi/watchdog.cpp)
   target_link_libraries(slidesort-mpi PRIVATE slidesort_commands MPI::MPI_CXX)
   install(TARGETS slidesort-mpi COMPONENT mpi)

@@ -7,7 +7,7 @@
 
 #include <slidesort/error.hpp>
 
-#include "apps/slidesort-mpi/binding.hpp"
+#include "apps/slidesort-mpi/launch.hpp"
 #include "apps/slidesort-mpi/ranks.hpp"
 #include "apps/slidesort-mpi/watchdog.hpp"
 #include "apps/slidesort/program.hpp"
@@ -21,6 +21,7 @@ int main(int argc, char** argv) {
     return cli::run_guarded("slidesort-mpi", [&] {
         if (threading < MPI_THREAD_SERIALIZED)
             throw Error("this MPI library has no support for threads");
+        cli::check_launcher();
         cli::MpiRanks ranks;
         cli::warn_if_bound();
         std::optional<cli::Watchdog> watchdog;

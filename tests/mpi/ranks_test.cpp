@@ -1,3 +1,6 @@
+#include <array>
+
+#include "apps/slidesort-mpi/launch.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/shell.hpp"
 
@@ -81,11 +84,45 @@ TEST_CASE_FIXTURE(Shell, "a rank that is bound to one core of several says so") 
         "taskset -c $(awk '/^Cpus_allowed_list/ { print $2 + 0 }' /proc/self/status) ";
     const Outcome bound = run(on_ranks(1) + one_cpu + command);
     CHECK(bound.out == "1\t2\t1\n");
-    CHECK(holds(bound.err, "rank 0 is bound to one core") ==
-          (output("getconf _NPROCESSORS_ONLN") != "1\n"));
-    // A container may itself have one core of several.
-    if (output("nproc") == output("getconf _NPROCESSORS_ONLN"))
-        CHECK(!holds(run(on_ranks(1) + command).err, "bound to one core"));
+    // A container may itself have only some of the CPUs.
+    if (output("nproc") != output("getconf _NPROCESSORS_ONLN")) return;
+    CHECK(holds(bound.err, "bound to 1 of the job's") == (output("nproc") != "1\n"));
+    CHECK(holds(run(on_ranks(3) + one_cpu + command).err, "bound to 1 of") ==
+          (output("nproc") != "1\n"));
+    CHECK(run("SLURM_CPUS_ON_NODE=1 " + on_ranks(1) + one_cpu + command).err == "");
+    CHECK(run(on_ranks(1) + command).err == "");
+}
+
+TEST_CASE("CPUs are idle if no rank of the machine may use them") {
+    const auto cpus = [](unsigned begin, unsigned end) {
+        cpu_set_t set{};
+        for (unsigned cpu = begin; cpu < end; ++cpu) CPU_SET(cpu, &set);
+        return set;
+    };
+    using slidesort::cli::idle_cpus;
+    CHECK(idle_cpus(std::array{cpus(0, 32)}, 64) == 32);
+    CHECK(idle_cpus(std::array{cpus(0, 32), cpus(0, 32), cpus(0, 32)}, 64) == 32);
+    CHECK(idle_cpus(std::array{cpus(0, 32), cpus(32, 64), cpus(0, 32)}, 64) == 0);
+    CHECK(idle_cpus(std::array{cpus(0, 2), cpus(2, 4)}, 64) == 60);
+    CHECK(idle_cpus(std::array{cpus(0, 64)}, 8) == 0);
+}
+
+TEST_CASE("the world must have the processes that some launcher counts") {
+    using slidesort::cli::count_beyond_world;
+    CHECK(count_beyond_world(std::array{4U}, 1) == 4);
+    CHECK(!count_beyond_world({}, 1));
+    CHECK(!count_beyond_world(std::array{4U}, 4));
+    CHECK(!count_beyond_world(std::array{1U}, 8));
+    CHECK(!count_beyond_world(std::array{4U, 1U}, 1));
+}
+
+TEST_CASE_FIXTURE(Shell, "a process that another library's launcher started does no work") {
+    write("in", "ACGT\nACGA\n");
+    const std::string command = "slidesort-mpi pairs -q in";
+    const Outcome alone = run(on_ranks(1) + "env PMI_SIZE=3 OMPI_COMM_WORLD_SIZE=3 " + command);
+    CHECK(alone.status == 2);
+    CHECK(alone.out == "");
+    CHECK(holds(alone.err, "started 3 processes, but MPI sees 1"));
 }
 
 TEST_CASE_FIXTURE(WithManyReads, "ranks say once what is wrong") {

@@ -16,7 +16,7 @@
 namespace slidesort::kernels {
 namespace {
 
-// Enough 64-bit words for the band of the greatest distance, 1,000.
+// Enough 64-bit words for the widest band, which is that of a distance of 1,000.
 inline constexpr size_t kMaxBandWords = 16;
 
 // A band of one or two words has exactly MaxWords, which then stay in registers.

@@ -80,7 +80,7 @@ private:
         return carry;
     }
 
-    static constexpr size_t kMostDigits = 10;  // for the greatest distance, 1,000
+    static constexpr size_t kMostDigits = 16;  // for the greatest distance, 65,535
 
     uint32_t digits_;
     uint32_t start_;  // from which limit + 1 steps overflow the digits

@@ -160,7 +160,7 @@ CLI::Option* add_unknown_option(CLI::App& command, Unknown& unknown, bool wildca
 void add_distance_options(CLI::App& command, PairOptions& options, ReadOptions& read) {
     DistanceModel& model = options.model;
     for (CLI::Option* option : {
-             add_number(command, "-d,--distance", options.max_distance, 0, kMaxDistance,
+             add_number(command, "-d,--distance", options.max_distance, 0, kAnyDistance - 1,
                         "The greatest distance of a pair (default: 1, or 20 for TCRdist)"),
              command
                  .add_option_function<std::string>(

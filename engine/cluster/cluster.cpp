@@ -111,7 +111,7 @@ private:
     }
 
     void by_forest() {
-        Forest forest(runtime_, distinct_.id_bound());
+        Forest forest(runtime_, distinct_.id_bound(), max_distance());
         search([&](std::span<const Link> links) { forest.add(links); });
         label_with([&](std::uint32_t id) { return forest.root(id); });
         clusters_.forest = record_forest(runtime_, distinct_, forest);
@@ -119,7 +119,7 @@ private:
     }
 
     void by_rank() {
-        RankedClustering claims(runtime_, distinct_, ranking_, options_);
+        RankedClustering claims(runtime_, distinct_, ranking_, options_, max_distance());
         search([&](std::span<const Link> links) { claims.add(links); });
         claims.close();
         if (options_.forest) {
@@ -128,7 +128,7 @@ private:
                 const bool changes = distance == 0 || claims.any_link_at(distance);
                 counts.push_back(changes ? claims.assign(distance) : counts.back());
             }
-            Forest forest(runtime_, distinct_.id_bound());
+            Forest forest(runtime_, distinct_.id_bound(), max_distance());
             claims.span(forest);
             clusters_.forest = record_forest(runtime_, distinct_, forest);
         } else {
@@ -157,7 +157,8 @@ private:
 }  // namespace detail
 
 Clusters find_clusters(const Sequences& sequences, const ClusterOptions& options) {
-    const detail::Model model(options.model, options.max_distance, sequences.store().longest());
+    const detail::Model model(options.model, options.max_distance, sequences.store().longest(),
+                              sequences.store().aligned);
     detail::check_model(model, sequences.alphabet(), sequences.store());
     if (!(options.ratio >= 1 && options.ratio <= 1e9))
         throw OptionError("the ratio must be from 1 to 1,000,000,000");

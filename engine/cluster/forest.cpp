@@ -1,5 +1,6 @@
 #include "engine/cluster/forest.hpp"
 
+#include <bit>
 #include <thread>
 
 #include <slidesort/clusters.hpp>
@@ -10,27 +11,21 @@
 
 namespace slidesort {
 namespace detail {
-namespace {
-
-constexpr unsigned kVersionBits = 20;
-constexpr std::uint64_t kVersionMask = (std::uint64_t{1} << kVersionBits) - 1;
-// Heavier than any edge.
-constexpr std::uint64_t kRootWeight = 0xFFF;
-static_assert(2 * kMaxDistance + 1 < kRootWeight && kRootWeight << kVersionBits >> 32 == 0,
-              "a cell holds any weight between its parent and its version");
-
-}  // namespace
 
 inline std::uint32_t Forest::View::parent() const {
     return static_cast<std::uint32_t>(cell.head >> 32);
 }
 
-inline Forest::Key Forest::View::key() const {
-    return {cell.head >> kVersionBits & kRootWeight, cell.ends};
+inline Forest::Key Forest::key_of(const Cell& cell) const {
+    return {static_cast<std::uint32_t>(cell.head) >> version_bits_, cell.ends};
 }
 
-Forest::Forest(Runtime& runtime, std::size_t vertices)
-    : cells_(runtime.shared_array(vertices, Cell{kRootWeight << kVersionBits, 0})) {}
+// The weight takes only the bits that it needs: the more the version has, the longer a thread may
+// stall before another state of a cell could pass for the one that it read.
+Forest::Forest(Runtime& runtime, std::size_t vertices, unsigned max_distance)
+    : root_weight_(2 * (max_distance + 1)),
+      version_bits_(static_cast<unsigned>(std::countl_zero(root_weight_))),
+      cells_(runtime.shared_array(vertices, Cell{root_weight_ << version_bits_, 0})) {}
 
 inline Forest::View Forest::read(std::uint32_t vertex) {
     Cell& cell = cells_[vertex];
@@ -47,10 +42,11 @@ inline Forest::View Forest::read(std::uint32_t vertex) {
 inline bool Forest::replace(const View& old, std::uint32_t parent, Key key) {
     Cell& cell = cells_[old.vertex];
     std::uint64_t head = old.cell.head;
+    const std::uint64_t version = (head + 2) & ((std::uint64_t{1} << version_bits_) - 1);
     if (!std::atomic_ref(cell.head).compare_exchange_strong(head, head + 1)) return false;
     std::atomic_ref(cell.ends).store(key.ends, std::memory_order_release);
     std::atomic_ref(cell.head).store(
-        std::uint64_t{parent} << 32 | key.weight << kVersionBits | ((head + 2) & kVersionMask),
+        std::uint64_t{parent} << 32 | key.weight << version_bits_ | version,
         std::memory_order_release);
     return true;
 }
@@ -58,9 +54,9 @@ inline bool Forest::replace(const View& old, std::uint32_t parent, Key key) {
 // The top of the vertex's component among the edges up to `limit`. Shortens the path on its way.
 inline Forest::View Forest::climb(std::uint32_t vertex, Key limit) {
     View at = read(vertex);
-    while (at.key() <= limit) {
+    while (key_of(at.cell) <= limit) {
         const View above = read(at.parent());
-        if (above.key() < at.key()) replace(at, above.parent(), at.key());
+        if (key_of(above.cell) < key_of(at.cell)) replace(at, above.parent(), key_of(at.cell));
         at = above;
     }
     return at;
@@ -68,7 +64,7 @@ inline Forest::View Forest::climb(std::uint32_t vertex, Key limit) {
 
 // An edge that displaces a heavier one passes that one on, until it closes a cycle or joins trees.
 inline void Forest::insert(std::uint32_t a, std::uint32_t b, Key key) {
-    while (key.weight != kRootWeight) {
+    while (key.weight != root_weight_) {
         View lower = climb(a, key);
         View upper = climb(b, key);
         if (lower.vertex == upper.vertex) return;
@@ -76,7 +72,7 @@ inline void Forest::insert(std::uint32_t a, std::uint32_t b, Key key) {
         if (!replace(lower, upper.vertex, key)) continue;
         a = lower.parent();
         b = upper.vertex;
-        key = lower.key();
+        key = key_of(lower.cell);
     }
 }
 
@@ -106,21 +102,19 @@ template void Forest::add(std::span<const Pair>);
 
 std::uint32_t Forest::root(std::uint32_t vertex) const {
     View at{vertex, cells_[vertex]};
-    while (at.key().weight != kRootWeight) at = {at.parent(), cells_[at.parent()]};
+    while (key_of(at.cell).weight != root_weight_) at = {at.parent(), cells_[at.parent()]};
     return at.vertex;
 }
 
 std::vector<Pair> Forest::edges(Runtime& runtime, std::size_t room) const {
-    const auto key_of = [&](std::size_t vertex) { return View{0, cells_[vertex]}.key(); };
     // Roots sort last.
-    constexpr std::size_t kOfRoots = kMaxDistance + 1;
-    CountingSort order(runtime, cells_.size(), kOfRoots + 1, [&](std::size_t vertex) {
-        return std::min<std::size_t>(key_of(vertex).weight / 2, kOfRoots);
-    });
-    std::vector<Pair> edges(room + order.start(kOfRoots));
+    const std::size_t of_roots = root_weight_ / 2;
+    CountingSort order(runtime, cells_.size(), of_roots + 1,
+                       [&](std::size_t vertex) { return key_of(cells_[vertex]).weight / 2; });
+    std::vector<Pair> edges(room + order.start(of_roots));
     order.place([&](std::size_t vertex, std::size_t position) {
-        const auto [weight, ends] = key_of(vertex);
-        if (weight == kRootWeight) return;
+        const auto [weight, ends] = key_of(cells_[vertex]);
+        if (weight == root_weight_) return;
         edges[room + position] = {static_cast<std::uint32_t>(ends >> 32),
                                   static_cast<std::uint32_t>(ends),
                                   static_cast<std::uint16_t>(weight / 2), weight % 2 == 1};
@@ -135,7 +129,7 @@ struct SpanningForest::State {
     State(std::size_t records, std::pmr::memory_resource* memory)
         : execution{.threads = 1, .memory = memory} {
         detail::Runtime runtime(execution);
-        runtime.run([&] { forest = {runtime, records}; });
+        runtime.run([&] { forest = {runtime, records, kMaxDistance}; });
     }
 
     Execution execution;

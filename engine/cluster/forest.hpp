@@ -19,7 +19,7 @@ namespace slidesort::detail {
 class Forest {
 public:
     Forest() = default;
-    Forest(Runtime& runtime, std::size_t vertices);
+    Forest(Runtime& runtime, std::size_t vertices, unsigned max_distance);
 
     [[nodiscard]] std::size_t vertices() const { return cells_.size(); }
 
@@ -36,7 +36,7 @@ public:
 private:
     // The two words change together, under the version in `head`, which is odd meanwhile.
     struct Cell {
-        std::uint64_t head;  // parent : 32, weight : 12, version : 20
+        std::uint64_t head;  // the parent in 32 bits, then the weight, then the version
         std::uint64_t ends;
     };
     struct Key {
@@ -51,14 +51,16 @@ private:
         Cell cell;
 
         [[nodiscard]] std::uint32_t parent() const;
-        [[nodiscard]] Key key() const;
     };
 
+    [[nodiscard]] Key key_of(const Cell& cell) const;
     View read(std::uint32_t vertex);
     bool replace(const View& old, std::uint32_t parent, Key key);
     View climb(std::uint32_t vertex, Key limit);
     void insert(std::uint32_t a, std::uint32_t b, Key key);
 
+    std::uint32_t root_weight_ = 0;  // heavier than any edge
+    unsigned version_bits_ = 0;
     Buffer<Cell> cells_;
 };
 

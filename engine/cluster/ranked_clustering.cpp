@@ -17,14 +17,15 @@ constexpr std::uint64_t kNoClaim = ~std::uint64_t{0};
 }  // namespace
 
 RankedClustering::RankedClustering(Runtime& runtime, const Distinct& distinct,
-                                   const Ranking& ranking, const ClusterOptions& options)
+                                   const Ranking& ranking, const ClusterOptions& options,
+                                   unsigned max_distance)
     : runtime_(runtime),
       ranking_(ranking),
       sequences_(distinct.size()),
       method_(options.method),
       ratio_millionths_(static_cast<std::uint64_t>(std::llround(options.ratio * kMillion))),
       linked_(runtime.shared_array<std::uint8_t>(distinct.id_bound(), 0)),
-      seen_(kMaxDistance + 1),
+      seen_(max_distance + 1),
       kept_(runtime) {
     // Sequences that can claim each other form sets. Without a forest, a link within one such set
     // is not needed.

@@ -21,7 +21,7 @@ namespace slidesort::detail {
 class RankedClustering {
 public:
     RankedClustering(Runtime& runtime, const Distinct& distinct, const Ranking& ranking,
-                     const ClusterOptions& options);
+                     const ClusterOptions& options, unsigned max_distance);
 
     // Safe from several threads at once.
     void add(std::span<const Link> links);

@@ -20,7 +20,7 @@ class HeldPairs {
 public:
     HeldPairs(Runtime& runtime, RecordRange firsts, bool nearest)
         : base_(firsts.begin),
-          closest_(nearest ? firsts.size() : 0, kMaxDistance, runtime.memory()),
+          closest_(nearest ? firsts.size() : 0, kMaxAlignedDistance, runtime.memory()),
           held_(runtime) {}
 
     // Safe from several threads at once.

@@ -17,8 +17,8 @@ struct Link {
     std::uint16_t distance;
     bool reverse;
 };
-static_assert(kMaxDistance < UINT16_MAX, "a link holds any distance, and one more");
-inline constexpr std::uint32_t kRejected = kMaxDistance + 1;
+static_assert(kMaxAlignedDistance <= UINT16_MAX, "a link holds any distance");
+inline constexpr std::uint32_t kRejected = kMaxAlignedDistance + 1;
 
 // Called from several threads at once. It must isolate any parallel work of its own.
 using LinkSink = std::function<void(std::span<const Link>)>;

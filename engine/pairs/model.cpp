@@ -11,24 +11,26 @@
 namespace slidesort::detail {
 
 Model::Model(const DistanceModel& model, unsigned max_distance,
-             std::optional<std::uint32_t> longest)
+             std::optional<std::uint32_t> longest, bool aligned)
     : model_(model) {
+    const DistanceLimit limit = distance_limit(aligned);
     if (model.error_rate) {
         if (!(*model.error_rate >= 0 && *model.error_rate <= 1))
             throw OptionError("the error rate must be from 0 to 1");
         const Fraction rate = rate_.emplace(*model.error_rate);
-        const unsigned most = longest ? rate.floor_of(*longest) : kMaxDistance;
-        if (max_distance == kAnyDistance && most > kMaxDistance) {
+        const unsigned most = longest ? rate.floor_of(*longest) : limit.most;
+        if (max_distance == kAnyDistance && most > limit.most) {
             throw OptionError(
                 fmt::format("in the longest record, this error rate is a distance of "
-                            "{}, which is over the limit of 1,000; give a distance too",
-                            most));
+                            "{}, which is over the limit of {}; give a distance too",
+                            most, limit.text));
         }
-        if (max_distance == kAnyDistance || max_distance <= kMaxDistance)
+        if (max_distance == kAnyDistance || max_distance <= limit.most)
             max_distance = std::min(max_distance, most);
     }
-    if (max_distance > kMaxDistance) {
-        throw OptionError(fmt::format("a distance of {} is over the limit of 1,000", max_distance));
+    if (max_distance > limit.most) {
+        throw OptionError(
+            fmt::format("a distance of {} is over the limit of {}", max_distance, limit.text));
     }
     if (model.mismatch == 0 || model.gap_extend == 0) {
         throw OptionError("the mismatch and gap-extend costs must be at least 1");

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <optional>
+#include <string_view>
 
 #include <slidesort/pairs.hpp>
 
@@ -13,12 +14,26 @@
 
 namespace slidesort::detail {
 
+struct DistanceLimit {
+    unsigned most;
+    std::string_view text;
+};
+
+constexpr DistanceLimit distance_limit(bool aligned) {
+    static_assert(kMaxDistance == 1000 && kMaxAlignedDistance == 65535);
+    return aligned ? DistanceLimit{kMaxAlignedDistance, "65,535"}
+                   : DistanceLimit{kMaxDistance, "1,000"};
+}
+
 class Model {
 public:
     // Throws OptionError if a cost or the distance is out of range. `longest` is the most letters
     // of a record, if that is known.
-    Model(const DistanceModel& model, unsigned max_distance,
-          std::optional<std::uint32_t> longest = {});
+    Model(const DistanceModel& model, unsigned max_distance, std::optional<std::uint32_t> longest,
+          bool aligned = false);
+    // For options that are checked against their records elsewhere, so with the metric's own limit.
+    Model(const DistanceModel& model, unsigned max_distance)
+        : Model(model, max_distance, std::nullopt, model.metric == Metric::hamming) {}
 
     // Their limit holds for the longest records.
     [[nodiscard]] const kernels::Penalties& penalties() const { return penalties_; }

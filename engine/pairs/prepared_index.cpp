@@ -10,7 +10,7 @@ PreparedIndex::PreparedIndex(Runtime& runtime, const Store& store, const PairOpt
       model_(options.model),
       unique_(options.unique),
       distinct_(runtime, store, {store.alphabet(), model_.unknown, !unique_, model_.both_strands}),
-      blocks_(runtime, distinct_, Model(model_, max_distance_)) {}
+      blocks_(runtime, distinct_, Model(model_, max_distance_, std::nullopt, store.aligned)) {}
 
 void PreparedIndex::check(const PairOptions& options) const {
     if (options.max_distance != max_distance_ || options.model != model_ ||

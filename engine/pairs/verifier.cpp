@@ -82,8 +82,10 @@ Verifier::Candidates Verifier::drop_other_groups(Candidates pairs) const {
 
 void Verifier::measure_rows(kernels::Rows left, kernels::Rows right, Candidates pairs) const {
     const kernels::Batch batch{left, right, root_->band, pairs.data(), pairs.size()};
-    if (model_.uniform()) {
-        runtime_.kernels().myers(batch);
+    // Gotoh's lanes have 16 bits, too few for the sums of an alignment's costs.
+    const bool gapless = batch.band.diagonals() == 1;
+    if (gapless || model_.uniform()) {
+        (gapless ? runtime_.kernels().hamming : runtime_.kernels().myers)(batch);
         for (Candidate& pair : pairs) {
             pair.distance = pair.distance > batch.band.errors
                                 ? kRejected

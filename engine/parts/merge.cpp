@@ -32,7 +32,7 @@ bool reaches(const Origin& part, const Origin& wanted, const Store& store) {
     const auto limit = [](const Origin& origin, std::uint64_t length) {
         return std::min<std::uint64_t>(
             origin.distance,
-            origin.error_rate ? *origin.error_rate * length / 1'000'000'000 : kMaxDistance);
+            origin.error_rate ? *origin.error_rate * length / 1'000'000'000 : origin.distance);
     };
     if (!part.error_rate || (wanted.error_rate && *wanted.error_rate <= *part.error_rate))
         return wanted.distance <= part.distance;
@@ -119,7 +119,8 @@ void check_content(const PartFile& file, const LineSum& written,
 class EdgeCheck {
 public:
     EdgeCheck(const Store& store, const DistanceModel& model)
-        : store_(store), aligner_(store.alphabet(), Model(unlimited(model), kMaxDistance)) {}
+        : store_(store),
+          aligner_(store.alphabet(), Model(unlimited(model), distance_limit(store.aligned).most)) {}
 
     // In a forest, copies are at distance 0 whatever their letters.
     bool holds(const Pair& pair) {

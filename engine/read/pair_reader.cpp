@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "engine/pairs/model.hpp"
 #include "engine/read/cell_kinds.hpp"
 #include "engine/read/cells.hpp"
 #include "engine/read/record_finder.hpp"
@@ -79,7 +80,7 @@ void read_pair_lines(std::span<const std::filesystem::path> files, const Sequenc
                      const std::function<void(const PairLine&)>& inspect) {
     // Larger batches call the sink less often, and smaller ones stay in the cache.
     constexpr std::size_t kBatchPairs = 4096;
-    static_assert(kMaxDistance == 1000, "a message spells out the limit");
+    const DistanceLimit limit = distance_limit(sequences.store().aligned);
     PairLabels records(sequences, ids);
     std::vector<Pair> batch;
     Cells cells;
@@ -90,9 +91,10 @@ void read_pair_lines(std::span<const std::filesystem::path> files, const Sequenc
             split_at_tabs(text, cells);
             if (cells.size() < 3)
                 fail("expected two records and their distance, with tabs between");
-            const std::uint64_t distance = parse_count(cells[2]).value_or(kMaxDistance + 1);
-            if (distance > kMaxDistance)
-                fail(in_quotes(cells[2]) + " is not a distance from 0 to 1,000");
+            const std::uint64_t distance = parse_count(cells[2]).value_or(limit.most + 1);
+            if (distance > limit.most)
+                fail(in_quotes(cells[2]) + " is not a distance from 0 to " +
+                     std::string(limit.text));
             const Pair pair{records.find(cells[0], fail), records.find(cells[1], fail),
                             static_cast<std::uint16_t>(distance),
                             cells.size() > 3 && cells[3] == "-"};

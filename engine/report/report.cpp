@@ -23,6 +23,8 @@ namespace {
 constexpr std::size_t kTableRows = 20;
 constexpr std::size_t kTrees = 6;
 constexpr std::size_t kExcerptBytes = 60;
+// More distances than this are plotted in steps.
+constexpr std::size_t kPlottedDistances = 1001;
 
 constexpr std::string_view kHead = R"(<!DOCTYPE html>
 <html lang='en'><head><meta charset='utf-8'>
@@ -137,13 +139,14 @@ private:
     [[nodiscard]] Panel growth() const {
         Panel panel{"Clusters as the distance grows", "distance"};
         std::vector<double> values;
-        for (const std::uint64_t count : clusters_.count_by_distance) {
-            panel.labels.push_back(std::to_string(values.size()));
-            values.push_back(static_cast<double>(count));
+        const std::vector<std::uint64_t>& counts = clusters_.count_by_distance;
+        const std::size_t step = (counts.size() - 1) / kPlottedDistances + 1;
+        for (std::size_t distance = 0; distance < counts.size(); distance += step) {
+            panel.labels.push_back(std::to_string(distance));
+            values.push_back(static_cast<double>(counts[distance]));
         }
-        panel.series = {{fmt::format("clusters: from {} to {}",
-                                     with_commas(clusters_.count_by_distance.front()),
-                                     with_commas(clusters_.count_by_distance.back())),
+        panel.series = {{fmt::format("clusters: from {} to {}", with_commas(counts.front()),
+                                     with_commas(counts.back())),
                          values}};
         return panel;
     }

@@ -43,3 +43,15 @@ def test_an_alignment_is_compared_by_its_columns():
 def test_a_mostly_unknown_record_is_named():
     with pytest.warns(UserWarning, match="record 2: more than half"):
         assert listed(slidesort.pairs(["ACGT", "NNNT"], 0, unknown="wildcard")) == [(0, 1, 0)]
+
+
+def test_an_alignment_has_distances_up_to_65535():
+    rows = ["A" * 65_535, "C" * 65_535]
+    assert slidesort.pairs(rows, 65_535, aligned=True).to_csr()[0, 1] == 65_536
+    read = slidesort.read(rows, aligned=True)
+    assert slidesort.count_pairs(rows[:1], against=slidesort.Index(read, 65_535)) == 2
+    shards = [slidesort.cluster(read, 65_535, shard=(i, 2)) for i in (1, 2)]
+    merged = slidesort.cluster(read, 65_535, merge=shards, forest=True)
+    assert merged.forest.distance.tolist() == [65_535]
+    with pytest.raises(slidesort.OptionError, match="limit of 65,535"):
+        slidesort.pairs(read, 65_536)

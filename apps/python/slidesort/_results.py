@@ -95,13 +95,14 @@ class Pairs:
     def to_csr(self) -> "csr_matrix":
         """The distances plus 1, so that 0 means "too far", as scirpy stores them. Needs SciPy.
 
-        Within one collection the matrix is symmetric, with 1 on the diagonal. Its type is uint8 if
-        that holds every value, and otherwise uint16.
+        Within one collection the matrix is symmetric, with 1 on the diagonal. Its type is the
+        narrowest unsigned integer that holds every value.
         """
         from scipy.sparse import csr_matrix
 
         rows, columns = self.first, self.second
-        values = (self.distance + 1).astype(np.min_scalar_type(self.distance.max(initial=0) + 1))
+        values = self.distance.astype(np.min_scalar_type(int(self.distance.max(initial=0)) + 1))
+        values += 1
         if self._within:
             diagonal = np.arange(self.shape[0], dtype=np.uint32)
             rows = np.concatenate([self.first, self.second, diagonal])

@@ -83,8 +83,8 @@ public:
     SpanningForest& operator=(const SpanningForest&) = delete;
     ~SpanningForest();
 
-    /// Safe from several threads at once. Throws OptionError for a record or a distance that is out
-    /// of range.
+    /// Safe from several threads at once. Throws OptionError for a record that is out of range, or
+    /// a distance over kMaxDistance.
     void add(std::span<const Pair> pairs);
     /// In order of distance. Not while pairs are being added.
     [[nodiscard]] std::vector<Pair> edges() const;

@@ -18,6 +18,8 @@ class PreparedIndex;
 }
 
 inline constexpr unsigned kMaxDistance = 1000;
+/// The limit in its place for records that were read as an alignment.
+inline constexpr unsigned kMaxAlignedDistance = 65535;
 /// A `max_distance` that leaves the limit to DistanceModel::error_rate alone.
 inline constexpr unsigned kAnyDistance = ~0U;
 

@@ -28,19 +28,21 @@ ClusterArrays clusters_of(const RunOptions& run, const Job& job) {
             {result->stats.distinct, result->count_by_distance}};
 }
 
+void make_cluster_options(ClusterOptions* options, ClusterMethod method, double ratio, bool forest,
+                          bool by_centre) {
+    new (options)
+        ClusterOptions{.method = method, .ratio = ratio, .forest = forest, .by_centre = by_centre};
+    check_options(*options);
+}
+
 // If `forests` is given, its pairs take the place of the search. The job cannot be divided, so a
 // memory limit can only end it.
-ClusterArrays cluster(const Search& search, ClusterMethod method, double ratio, bool forest,
-                      bool by_centre, const std::optional<GivenBytes>& forests,
-                      const RunOptions& run) {
-    ClusterOptions options{.max_distance = search.options.max_distance,
-                           .model = search.options.model,
-                           .method = method,
-                           .ratio = ratio,
-                           .forest = forest,
-                           .chain_length = search.options.chain_length,
-                           .shard = search.options.shard,
-                           .by_centre = by_centre};
+ClusterArrays cluster(const Search& search, ClusterOptions options,
+                      const std::optional<GivenBytes>& forests, const RunOptions& run) {
+    options.max_distance = search.options.max_distance;
+    options.model = search.options.model;
+    options.chain_length = search.options.chain_length;
+    options.shard = search.options.shard;
     if (forests)
         options.pairs = [pairs = values_in<Pair>(*forests)](const PairSink& sink) { sink(pairs); };
     return clusters_of(run, [&](const Execution& execution) {
@@ -98,11 +100,21 @@ std::pair<ClusterArrays, std::vector<std::string>> cluster_from_files(
 // The window, word, threshold, seed length, alpha and beta.
 using EstNumbers = std::tuple<unsigned, unsigned, unsigned, unsigned, unsigned, unsigned>;
 
-ClusterArrays est(const Sequences& sequences, const EstNumbers& numbers, bool exhaustive,
-                  bool both_strands, const RunOptions& run) {
-    EstOptions options{.exhaustive = exhaustive, .both_strands = both_strands};
+EstOptions with_numbers(const EstNumbers& numbers, EstOptions options = {}) {
     std::tie(options.window, options.word, options.threshold, options.seed_length, options.alpha,
              options.beta) = numbers;
+    return options;
+}
+
+void make_est_options(EstOptions* options, const EstNumbers& numbers, const EstNumbers& preset,
+                      bool exhaustive, bool both_strands) {
+    new (options) EstOptions(cli::without_unused_preset(
+        with_numbers(numbers, {.exhaustive = exhaustive, .both_strands = both_strands}),
+        with_numbers(preset)));
+    check_options(*options);
+}
+
+ClusterArrays est(const Sequences& sequences, EstOptions options, const RunOptions& run) {
     return clusters_of(run, [&](const Execution& execution) {
         options.execution = execution;
         return cluster_ests(sequences, options);
@@ -122,6 +134,7 @@ void make_nr_options(NrOptions* options, double identity, NrFilter filter, unsig
                      double min_coverage, Unknown unknown) {
     new (options) NrOptions{identity,     filter,   chunk, quantum,      iterations,
                             both_strands, existing, {},    min_coverage, unknown};
+    check_options(*options);
 }
 
 std::vector<std::string> nr_warnings(const Sequences& sequences, NrOptions options,
@@ -211,11 +224,12 @@ void bind_clusters(nb::module_& module) {
         .value("directional", ClusterMethod::directional)
         .value("message-passing", ClusterMethod::message_passing)
         .value("sphere", ClusterMethod::sphere);
-    module.def("cluster", cluster, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
-               nb::arg().none(), nb::arg());
+    nb::class_<ClusterOptions>(module, "ClusterOptions").def("__init__", make_cluster_options);
+    module.def("cluster", cluster, nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
     module.def("cluster_from_files", cluster_from_files);
 
     module.attr("est_presets") = est_presets();
+    nb::class_<EstOptions>(module, "EstOptions").def("__init__", make_est_options);
     module.def("est", est);
 
     nb::enum_<NrFilter>(module, "Filter")

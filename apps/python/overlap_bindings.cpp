@@ -20,11 +20,17 @@ struct OverlapRow {
 // slidesort/_results.py has this layout as a NumPy type.
 static_assert(sizeof(OverlapRow) == 56);
 
+void make_overlap_options(OverlapOptions* options, unsigned min_overlap, double error_rate,
+                          std::optional<unsigned> distance, Metric metric, bool both_strands,
+                          bool contained, Pick pick, Shard shard) {
+    new (options) OverlapOptions{min_overlap,  error_rate, distance, metric,
+                                 both_strands, contained,  pick,     shard};
+    check_options(*options);
+}
+
 // The rows, and their CIGARs if those are wanted.
-std::pair<Bytes, nb::list> all_overlaps(const Sequences& reads, unsigned min_overlap,
-                                        double error_rate, std::optional<unsigned> distance,
-                                        Metric metric, bool both_strands, bool contained, Pick pick,
-                                        Shard shard, bool with_cigars, const RunOptions& run) {
+std::pair<Bytes, nb::list> all_overlaps(const Sequences& reads, OverlapOptions options,
+                                        bool with_cigars, const RunOptions& run) {
     const auto rows = std::make_shared<ConcurrentArray<OverlapRow>>();
     ConcurrentArray<char> text;
     const auto keep = [&](std::span<const Overlap> batch) {
@@ -37,10 +43,8 @@ std::pair<Bytes, nb::list> all_overlaps(const Sequences& reads, unsigned min_ove
         rows->append(own);
     };
     run_interruptibly(run, [&](const Execution& execution) {
-        PairStats stats = find_overlaps(reads,
-                                        {min_overlap, error_rate, distance, metric, both_strands,
-                                         contained, pick, shard, execution},
-                                        keep);
+        options.execution = execution;
+        PairStats stats = find_overlaps(reads, options, keep);
         std::ranges::sort(rows->all());
         return stats;
     });
@@ -56,8 +60,10 @@ std::pair<Bytes, nb::list> all_overlaps(const Sequences& reads, unsigned min_ove
 
 void bind_overlaps(nb::module_& module) {
     nb::enum_<Pick>(module, "Pick").value("best", Pick::best).value("longest", Pick::longest);
-    module.def("overlap", all_overlaps, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
-               nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg());
+    nb::class_<OverlapOptions>(module, "OverlapOptions")
+        .def("__init__", make_overlap_options, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(),
+             nb::arg(), nb::arg(), nb::arg(), nb::arg());
+    module.def("overlap", all_overlaps);
 }
 
 }  // namespace slidesort::python

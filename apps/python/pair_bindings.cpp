@@ -14,7 +14,7 @@ static_assert(sizeof(Pair) == 12);
 
 void make_pair_options(PairOptions* options, unsigned distance, const DistanceModel& model,
                        bool nearest, bool unique, bool sorted, unsigned chain, Shard shard,
-                       std::uint64_t max_memory) {
+                       std::uint64_t max_memory, bool aligned) {
     new (options) PairOptions{.max_distance = distance,
                               .model = model,
                               .nearest = nearest,
@@ -23,6 +23,7 @@ void make_pair_options(PairOptions* options, unsigned distance, const DistanceMo
                               .chain_length = chain,
                               .shard = shard,
                               .max_memory = max_memory};
+    check_options(*options, aligned);
 }
 
 std::vector<std::string> pair_warnings(const Search& search, const RunOptions& run) {

@@ -79,8 +79,11 @@ void set_costs(ClassicFlags& flags, unsigned distance, unsigned open, unsigned e
     flags.scale = kHundredths / unit;
     flags.search.max_distance = distance * flags.scale;
     flags.search.model.mismatch = flags.scale;
-    flags.search.model.gap_open = open / unit;
-    flags.search.model.gap_extend = extend / unit;
+    // Old scripts may give gap costs with -t H, and the library would refuse them.
+    if (flags.search.model.metric != Metric::hamming) {
+        flags.search.model.gap_open = open / unit;
+        flags.search.model.gap_extend = extend / unit;
+    }
     static_assert(kMaxDistance == 1000, "the message spells out the limit");
     if (flags.search.max_distance > kMaxDistance) {
         throw OptionError(fmt::format("-d {} in steps of {} is over the limit of 1,000 steps",

@@ -38,12 +38,11 @@ ClusterOptions checked_options(const ClusterCommand& command, const CLI::App& pa
             "sequence may be in several groups");
     if (parsed.count("--ratio") > 0 && options.method != ClusterMethod::message_passing)
         throw OptionError("--ratio needs --method message-passing");
-    if (options.by_centre && options.method != ClusterMethod::sphere)
-        throw OptionError("--by-centre needs --method sphere");
     options.max_distance = command.search.max_distance;
     options.model = command.search.model;
     options.chain_length = command.search.chain_length;
     options.forest = trees || !files.report.empty();
+    check_options(options, command.common.read.aligned);
     return options;
 }
 

@@ -41,6 +41,8 @@ void run(const EstCommand& command, const CLI::App& parsed) {
         std::ranges::replace(key, '-', '_');
         json.add(key, options.*number.field);
     }
+    options = without_unused_preset(options, command.preset);
+    check_options(options);
     ClusterJob job(command.common, command.files);
     options.execution = job.execution();
     job.finish(

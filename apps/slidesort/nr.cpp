@@ -21,6 +21,7 @@ void run(const NrCommand& command, const CLI::App& parsed) {
     if (options.filter != NrFilter::spex &&
         parsed.count("--chunk") + parsed.count("--quantum") + parsed.count("--iterations") > 0)
         throw OptionError("--chunk, --quantum and --iterations need --filter spex");
+    check_options(options);
     ClusterJob job(command.common, command.files);
     const Sequences& sequences = job.sequences();
     if (!command.files.against.empty()) options.existing = sequences.records_by_file().back();

@@ -208,12 +208,9 @@ void settle_distance_options(const CLI::App& command, PairOptions& options,
                              const ReadOptions& read) {
     DistanceModel& model = options.model;
     const auto given = [&](const std::string& name) { return command.count(name) > 0; };
-    if (read.aligned) {
-        if ((given("--metric") && model.metric != Metric::hamming) || model.both_strands)
-            throw OptionError(
-                "--aligned compares columns, so by --metric hamming and on one strand");
-        model.metric = Metric::hamming;
-    }
+    if (read.aligned && !given("--metric")) model.metric = Metric::hamming;
+    // The library cannot tell an option that was given its default value from one that was not
+    // given.
     if (model.metric != Metric::tcrdist) {
         if (given("--gap-position")) throw OptionError("--gap-position needs --metric tcrdist");
         return;

@@ -13,12 +13,13 @@ struct OverlapCommand {
 };
 
 void run(const OverlapCommand& command, bool fixed_bound) {
+    OverlapOptions options = command.options;
+    if (fixed_bound) options.max_errors = command.distance;
+    check_options(options);
     Job job(command.common, {});
     ReadOptions read = command.common.read;
     read.keep_names = command.common.ids != Ids::number;
     const Sequences reads = job.read(command.common.files, read);
-    OverlapOptions options = command.options;
-    if (fixed_bound) options.max_errors = command.distance;
     options.execution = job.execution("searching");
     OverlapStyle style = command.style;
     style.ids = command.common.ids;

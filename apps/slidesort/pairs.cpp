@@ -205,6 +205,7 @@ Examples:
             ->group("Pairs");
     command.callback([options, &command, &processes] {
         settle_distance_options(command, options->search, options->common.read);
+        check_options(options->search, options->common.read.aligned);
         PairsRun(*options, processes).run();
     });
 }

@@ -20,4 +20,13 @@ inline std::array<EstPreset, 3> est_presets() {
              {"illumina", {.window = 40, .threshold = 24, .beta = 4}}}};
 }
 
+// An exhaustive search refuses a filter's numbers, but those of a preset are not the user's fault.
+inline EstOptions without_unused_preset(EstOptions options, const EstOptions& preset) {
+    for (const auto number : {&EstOptions::seed_length, &EstOptions::alpha, &EstOptions::beta}) {
+        if (options.exhaustive && options.*number == preset.*number)
+            options.*number = EstOptions().*number;
+    }
+    return options;
+}
+
 }  // namespace slidesort::cli

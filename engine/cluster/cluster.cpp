@@ -156,17 +156,26 @@ private:
 }  // namespace
 }  // namespace detail
 
+void check_options(const ClusterOptions& options, bool aligned) {
+    check_options(
+        PairOptions{
+            .max_distance = options.max_distance, .model = options.model, .shard = options.shard},
+        aligned);
+    if (!(options.ratio >= 1 && options.ratio <= 1e9))
+        throw OptionError("the ratio must be from 1 to 1,000,000,000");
+    if (options.ratio != ClusterOptions().ratio && options.method != ClusterMethod::message_passing)
+        throw OptionError("only the message-passing method has a ratio");
+    if (options.by_centre && options.method != ClusterMethod::sphere)
+        throw OptionError("only the sphere method has centres");
+    if ((options.shard.parts > 1 || options.pairs) && options.method != ClusterMethod::single)
+        throw OptionError("only single link can be made from parts");
+}
+
 Clusters find_clusters(const Sequences& sequences, const ClusterOptions& options) {
+    check_options(options, sequences.store().aligned);
     const detail::Model model(options.model, options.max_distance, sequences.store().longest(),
                               sequences.store().aligned);
     detail::check_model(model, sequences.alphabet(), sequences.store());
-    if (!(options.ratio >= 1 && options.ratio <= 1e9))
-        throw OptionError("the ratio must be from 1 to 1,000,000,000");
-    if (options.by_centre && options.method != ClusterMethod::sphere)
-        throw OptionError("only the sphere method has centres");
-    detail::check_shard(options.shard);
-    if ((options.shard.parts > 1 || options.pairs) && options.method != ClusterMethod::single)
-        throw OptionError("only single link can be made from parts");
     Clusters clusters{.both_strands = model.both_strands()};
     detail::run_phases(
         options.execution, clusters.stats,

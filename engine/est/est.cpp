@@ -14,20 +14,6 @@ namespace slidesort {
 namespace detail {
 namespace {
 
-void check_options(const EstOptions& options) {
-    const auto check = [](std::string_view what, unsigned value, unsigned least, unsigned most) {
-        if (value < least || value > most)
-            throw OptionError(
-                fmt::format("the {} must be from {} to {}, not {}", what, least, most, value));
-    };
-    // The word's limit keeps a table of all k-mers small, and the window's keeps d² in 30 bits.
-    check("word", options.word, 1, 10);
-    check("window", options.window, options.word, 10'000);
-    check("threshold", options.threshold, 0, 1'000'000);
-    check("seed length", options.seed_length, 1, 31);
-    check("alpha", options.alpha, 1, kMaxLetters);
-}
-
 void choose_longest(SingleLinkage& linkage, const Store& store, Clusters& clusters) {
     const auto outranks = [&](std::uint32_t a, std::uint32_t b) {
         if (store[a].length() != store[b].length()) return store[a].length() > store[b].length();
@@ -75,6 +61,24 @@ Clusters cluster_ests(const Sequences& sequences, const EstOptions& options,
 }
 
 }  // namespace detail
+
+void check_options(const EstOptions& options) {
+    const auto check = [](std::string_view what, unsigned value, unsigned least, unsigned most) {
+        if (value < least || value > most)
+            throw OptionError(
+                fmt::format("the {} must be from {} to {}, not {}", what, least, most, value));
+    };
+    // The word's limit keeps a table of all k-mers small, and the window's keeps d² in 30 bits.
+    check("word", options.word, 1, 10);
+    check("window", options.window, options.word, 10'000);
+    check("threshold", options.threshold, 0, 1'000'000);
+    check("seed length", options.seed_length, 1, 31);
+    check("alpha", options.alpha, 1, detail::kMaxLetters);
+    const EstOptions usual;
+    if (options.exhaustive && (options.seed_length != usual.seed_length ||
+                               options.alpha != usual.alpha || options.beta != usual.beta))
+        throw OptionError("an exhaustive search has no filter, so no seed length, alpha or beta");
+}
 
 Clusters cluster_ests(const Sequences& sequences, const EstOptions& options) {
     return detail::cluster_ests(sequences, options, {});

@@ -40,9 +40,8 @@ void collect_clusters(Runtime& runtime, const Store& store, const Ranked& ranked
 
 Clusters remove_redundancy(const Sequences& sequences, const NrOptions& options,
                            const NrTuning& tuning) {
+    check_options(options);
     require_plain_records(sequences.store(), "nr");
-    if (options.unknown == Unknown::wildcard)
-        throw OptionError("nr takes no wildcards; pairs and cluster do");
     Clusters clusters;
     run_phases(options.execution, clusters.stats, [&](Runtime& runtime, PhaseClock& clock) {
         const Ranked ranked(runtime, sequences.store(), options);
@@ -60,6 +59,25 @@ Clusters remove_redundancy(const Sequences& sequences, const NrOptions& options,
 }
 
 }  // namespace detail
+
+void check_options(const NrOptions& options) {
+    detail::error_rate(options.identity);  // throws if it is out of range
+    if (!(options.min_coverage >= 0 && options.min_coverage <= 1))
+        throw OptionError("the minimum coverage must be from 0 to 1");
+    if (options.unknown == Unknown::wildcard)
+        throw OptionError("nr takes no wildcards; pairs and cluster do");
+    const NrOptions usual;
+    if (options.filter != NrFilter::spex &&
+        (options.chunk != usual.chunk || options.quantum != usual.quantum ||
+         options.iterations != usual.iterations))
+        throw OptionError("only the spex filter has a chunk, a quantum and iterations");
+    if (options.quantum == 0 || options.quantum > detail::kWidestSeed || options.iterations == 0 ||
+        options.chunk > detail::kWidestSeed ||
+        std::uint64_t{options.quantum} * (options.iterations - 1) >= options.chunk)
+        throw OptionError(
+            "spex needs a chunk and a quantum from 1 to 32, and chunk > quantum * (iterations - "
+            "1)");
+}
 
 Clusters remove_redundancy(const Sequences& sequences, const NrOptions& options) {
     return detail::remove_redundancy(sequences, options, {});

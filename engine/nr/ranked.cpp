@@ -9,15 +9,6 @@
 #include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {
-namespace {
-
-Fraction checked_coverage(double coverage) {
-    if (!(coverage >= 0 && coverage <= 1))
-        throw OptionError("the minimum coverage must be from 0 to 1");
-    return Fraction(coverage);
-}
-
-}  // namespace
 
 std::uint32_t length_without_stop(Record record) {
     if (record.length() == 0) return 0;
@@ -34,7 +25,7 @@ Fraction error_rate(double identity) {
 Ranked::Ranked(Runtime& runtime, const Store& store, const NrOptions& options)
     : kernels_(runtime.kernels()),
       error_rate_(error_rate(options.identity)),
-      min_coverage_(checked_coverage(options.min_coverage)),
+      min_coverage_(options.min_coverage),
       matching_codes_(options.unknown == Unknown::mismatch ? known_set(store.alphabet()) : ~0U),
       dna_(store.alphabet() == Alphabet::dna),
       both_strands_(dna_ && options.both_strands),

@@ -172,13 +172,7 @@ HashCounter::HashCounter(std::uint64_t letters, std::pmr::memory_resource* memor
       bytes_(std::size_t{1} << (30 - shift_), memory) {}
 
 SelectedChunks select_chunks(Runtime& runtime, const Ranked& ranked, const NrOptions& options) {
-    const std::uint64_t growth = std::uint64_t{options.quantum} * (options.iterations - 1);
-    if (options.quantum == 0 || options.quantum > kWidestSeed || options.iterations == 0 ||
-        options.chunk > kWidestSeed || growth >= options.chunk)
-        throw OptionError(
-            "spex needs a chunk and a quantum from 1 to 32, and chunk > quantum * (iterations - "
-            "1)");
-    const auto first = static_cast<std::uint32_t>(options.chunk - growth);
+    const std::uint32_t first = options.chunk - options.quantum * (options.iterations - 1);
     std::optional<HashCounter> before;
     for (std::uint32_t width = first;; width += options.quantum) {
         SelectedChunks selected =

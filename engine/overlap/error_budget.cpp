@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include <slidesort/error.hpp>
-
 #include "engine/align/fraction.hpp"
 
 namespace slidesort::detail {
@@ -29,11 +27,6 @@ double chance_cost(double seeds, std::uint32_t width) {
 
 ErrorBudget::ErrorBudget(const OverlapOptions& options, std::uint32_t longest, double letters)
     : errors_(longest + 1), covering_(longest + 1) {
-    if (options.min_overlap == 0) throw OptionError("the minimum overlap must be at least 1");
-    if (!(options.error_rate >= 0 && options.error_rate <= 0.5))
-        throw OptionError("the error rate must be from 0 to 0.5");
-    if (options.max_errors > kMaxDistance)
-        throw OptionError("the bound on errors is over the limit of 1,000");
     const Fraction rate(options.error_rate);
     for (std::uint32_t length = 0; length <= longest; ++length) {
         errors_[length] = options.max_errors.value_or(rate.ceil_of(length));

@@ -4,6 +4,7 @@
 
 #include "engine/overlap/junctions.hpp"
 #include "engine/runtime/phase_clock.hpp"
+#include "engine/runtime/shard.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -87,8 +88,8 @@ OneSidedOverlaps find_matches(Runtime& runtime, const Strands& strands, const Er
 PairStats search_overlaps(const Sequences& reads, const OverlapOptions& options,
                           const SeedTuning& tuning, bool cigars,
                           const std::function<void(Runtime&, const OverlapsOf&)>& deliver) {
+    check_options(options);
     require_plain_records(reads.store(), "overlap");
-    if (options.metric == Metric::tcrdist) throw OptionError("overlaps have no TCRdist");
     if (options.both_strands) require_dna(reads.alphabet());
     const ReadShard shard(options.shard);
     PairStats stats;
@@ -114,6 +115,18 @@ PairStats search_overlaps(const Sequences& reads, const OverlapOptions& options,
 }
 
 }  // namespace detail
+
+void check_options(const OverlapOptions& options) {
+    if (options.min_overlap == 0) throw OptionError("the minimum overlap must be at least 1");
+    if (!(options.error_rate >= 0 && options.error_rate <= 0.5))
+        throw OptionError("the error rate must be from 0 to 0.5");
+    if (options.max_errors > kMaxDistance)
+        throw OptionError("the bound on errors is over the limit of 1,000");
+    if (options.max_errors && options.error_rate != OverlapOptions().error_rate)
+        throw OptionError("a fixed distance replaces the error rate, so give only one of them");
+    if (options.metric == Metric::tcrdist) throw OptionError("overlaps have no TCRdist");
+    detail::check_shard(options.shard);
+}
 
 PairStats find_overlaps(const Sequences& reads, const OverlapOptions& options,
                         const OverlapSink& sink) {

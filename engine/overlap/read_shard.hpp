@@ -14,7 +14,6 @@ namespace slidesort::detail {
 class ReadShard {
 public:
     explicit ReadShard(Shard shard) : shard_(shard) {
-        check_shard(shard);
         while (2 * step_ * step_ < shard.parts) ++step_;
     }
 

@@ -40,6 +40,8 @@ Model::Model(const DistanceModel& model, unsigned max_distance,
             "TCRdist has its own costs of substitutions, and none for opening a gap; only the "
             "gap-extend cost can be set");
     }
+    if (model.metric == Metric::hamming && (model.gap_open != 0 || model.gap_extend != 1))
+        throw OptionError("the metric hamming has no gaps, so no gap-open or gap-extend cost");
     if (model.metric != Metric::tcrdist && model.gap_position != GapPosition::fixed)
         throw OptionError("only TCRdist has a gap position");
     // All costs above the distance are alike, and capping them keeps sums small.

@@ -21,6 +21,7 @@ void PreparedIndex::check(const PairOptions& options) const {
 }  // namespace detail
 
 Index::Index(const Sequences& reference, const PairOptions& options) : reference_(reference) {
+    check_options(PairOptions{options.max_distance, options.model}, reference.store().aligned);
     if (options.model.both_strands) detail::require_dna(reference.alphabet());
     detail::Runtime runtime(options.execution);
     runtime.run([&] {

@@ -7,7 +7,8 @@
 #include "engine/pairs/grouping.hpp"
 #include "engine/pairs/shard.hpp"
 
-namespace slidesort::detail {
+namespace slidesort {
+namespace detail {
 namespace {
 
 void check_columns(const Store& first, const Store& second) {
@@ -36,9 +37,7 @@ Request::Request(const Sequences& sequences, PairOptions given, const Tuning& tu
       two_collections(reference_of(options) != nullptr),
       alphabet(first.alphabet_with(second)) {
     tuning.chain_length = options.chain_length;
-    check_shard(options.shard);
-    if (options.against != nullptr && options.index != nullptr)
-        throw OptionError("'against' and 'index' exclude each other");
+    check_options(options, first.aligned);
     if (options.nearest && !two_collections)
         throw OptionError("'nearest' needs 'against' or 'index'");
     if (options.index != nullptr) options.index->prepared().check(options);
@@ -94,4 +93,15 @@ LinkSets MergedInput::sets() const {
     return {first_, second_ ? *second_ : first_};
 }
 
-}  // namespace slidesort::detail
+}  // namespace detail
+
+void check_options(const PairOptions& options, bool aligned) {
+    // Without letters, the checks that depend on the records pass.
+    const detail::Model model(options.model, options.max_distance, 0, aligned);
+    detail::check_model(model, Alphabet::dna, detail::RecordTraits{.aligned = aligned});
+    detail::check_shard(options.shard);
+    if (options.against != nullptr && options.index != nullptr)
+        throw OptionError("'against' and 'index' exclude each other");
+}
+
+}  // namespace slidesort

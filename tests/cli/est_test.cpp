@@ -34,7 +34,8 @@ TEST_CASE_FIXTURE(WithEsts, "est follows its presets, and a flag wins over a pre
     CHECK(groups("--preset illumina") == "0 1 2.\n3.\n");
     CHECK(groups("--threshold 10 --preset 454") == "0 1.\n2.\n3.\n");
     CHECK(groups("--beta 1000") == "0.\n1.\n2.\n3.\n");
-    CHECK(groups("--beta 1000 --exhaustive") == "0 1.\n2.\n3.\n");
+    CHECK(groups("--exhaustive") == "0 1.\n2.\n3.\n");
+    CHECK(groups("--preset 454 --exhaustive") == "0 1 2.\n3.\n");
     CHECK(
         output("slidesort est in.fa -o /dev/null --report r.html --representatives - | grep '>'") ==
         ">a;size=3 x\n>c\n>d\n");

@@ -30,7 +30,7 @@ TEST_CASE_FIXTURE(WithCases, "a record of another length is an error, in any of 
     check_fails(
         "slidesort pairs --aligned short.fa --against alignment.fa -o out", 1,
         "short.fa:2: the record has 4 columns, but the other alignment has 16, at alignment.fa:1");
-    check_fails("slidesort pairs --aligned --metric edit alignment.fa", 2, "--metric hamming");
+    check_fails("slidesort pairs --aligned --metric edit alignment.fa", 2, "metric hamming");
     check_fails("slidesort cluster --aligned --both-strands alignment.fa", 2, "one strand");
     check_fails("slidesort pairs --aligned R1.fq --mate R2.fq", 2, "one part");
 }

@@ -104,6 +104,9 @@ TEST_CASE("each method equals its naive reference, with and without a forest") {
             .ratio = random.pick({1.0, 1.5, 5.0}),
             .chain_length = random.below(3),
             .execution = {.threads = random.between(1, 4)}};
+        if (options.model.metric == Metric::hamming) options.model.gap_open = 0;
+        if (options.method != ClusterMethod::message_passing)
+            options.ratio = ClusterOptions().ratio;
         const reference::Clustering naive(input.texts, input.counts, options, alphabet);
         const Sequences sequences = input.read(alphabet);
         const auto wanted = naive.representatives(options.max_distance);

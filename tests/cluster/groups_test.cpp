@@ -13,7 +13,7 @@ TEST_CASE("each method equals its reference with groups, parts and an error rate
         const ClusterOptions options{.max_distance = sample.options.max_distance,
                                      .model = sample.options.model,
                                      .method = static_cast<ClusterMethod>(seed % 4),
-                                     .ratio = 2,
+                                     .ratio = seed % 4 == 2 ? 2 : ClusterOptions().ratio,
                                      .forest = random.one_in(3),
                                      .by_centre = seed % 8 == 3};
         const reference::Clustering naive(sample.texts,

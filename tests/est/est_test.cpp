@@ -1,5 +1,7 @@
 #include "engine/est/est.hpp"
 
+#include "apps/support/est_presets.hpp"
+
 #include <slidesort/compare.hpp>
 
 #include "engine/est/similarity.hpp"
@@ -66,6 +68,7 @@ TEST_CASE("EST clusters equal brute force, with the filter and without") {
                            .beta = random.pick<unsigned>({0, 10, 20, 45}),
                            .exhaustive = random.one_in(5),
                            .both_strands = !random.one_in(4)};
+        options = cli::without_unused_preset(options, options);
         const auto wanted = reference::est_representatives(texts, options);
         for (const std::string& set : kernel_sets()) {
             options.execution.kernel_set = set;

@@ -54,8 +54,6 @@ struct NrCase {
                           random.pick<unsigned>({3, 12, 50, random.one_in(4) ? 300U : 90U}),
                           percent)),
           options{.identity = percent / 100.0,
-                  .chunk = 10,
-                  .quantum = 3,
                   .both_strands = !random.one_in(4),
                   .existing = random.one_in(4) ? random.below(10) : 0,
                   .min_coverage = random.pick({0.0, 0.0, 0.0, 0.8, 1.0}),
@@ -107,6 +105,10 @@ TEST_CASE("a lossy filter reports no false match, and the same under every kerne
         Random random(seed);
         NrCase sample(random);
         sample.options.filter = seed % 2 == 0 ? NrFilter::spex : NrFilter::kmers;
+        if (sample.options.filter == NrFilter::spex) {
+            sample.options.chunk = 10;
+            sample.options.quantum = 3;
+        }
         const Redundancy naive(sample.texts, sample.options, sample.dna);
         const auto found = memberships(remove_redundancy(sample.sequences, sample.options), naive);
         for (std::uint32_t record = 0; record < found.size(); ++record) {

@@ -105,6 +105,7 @@ OverlapOptions random_options(Random& random) {
         .contained = !random.one_in(4),
         .pick = random.one_in(2) ? Pick::best : Pick::longest};
     if (random.one_in(4)) options.max_errors = random.pick<unsigned>({0, 1, 2, 4, 45});
+    if (options.max_errors) options.error_rate = OverlapOptions().error_rate;
     return options;
 }
 

@@ -50,6 +50,7 @@ inline void randomise_model(Random& random, SearchCase& sample) {
         model.mismatch = random.between(1, 4);
         model.gap_open = random.below(4);
         model.gap_extend = random.between(1, 3);
+        if (model.metric == Metric::hamming) model = {Metric::hamming, model.mismatch};
         sample.options.max_distance += random.below(6);
         sample.options.chain_length = std::min(sample.options.chain_length, 2U);
     }

@@ -78,7 +78,6 @@ def cluster(
     and `max_memory` need the method "single". Under `max_memory`, files are divided among temporary
     files. Other input, or a job with a forest, fails if it needs more than the limit.
     """
-    chosen = choice("method", method, _core.Method)
     shard = options.get("shard")
     if method != "single" and any(
         given is not None for given in (shard, merge, options.get("max_memory"))
@@ -86,18 +85,18 @@ def cluster(
         raise _core.OptionError('shard, merge and max_memory need method="single"')
     if shard is not None and merge is not None:
         raise _core.OptionError("shard and merge exclude each other")
-    forest = bool(forest) or shard is not None
-    whole = forest or by_centre or merge is not None or options.get("aligned")
+    forest = forest or shard is not None
+    settings = _core.ClusterOptions(
+        choice("method", method, _core.Method), float(ratio), forest, by_centre
+    )
+    whole = forest or merge is not None or options.get("aligned")
     divisible = not whole and options.get("counts") is None
     if options.get("max_memory") is not None and divisible and (files := files_of(data)):
         return _cluster_files(files, distance, options)
     search = Search(data, distance, options)
     arrays = _core.cluster(
         search.core,
-        chosen,
-        float(ratio),
-        forest,
-        bool(by_centre),
+        settings,
         None if merge is None else _forests_of(merge, search),
         search.run("clustering"),
     )
@@ -141,9 +140,10 @@ def est(
         default if value is None else number(name, value)
         for (name, value), default in zip(given.items(), usual, strict=True)
     )
+    settings = _core.EstOptions(numbers, usual, exhaustive, both_strands)
     run = run_of("clustering", **among(options, RunOptions))
     sequences = sequences_of(data, options)
-    arrays = _core.est(sequences._store, numbers, bool(exhaustive), bool(both_strands), run)
+    arrays = _core.est(sequences._store, settings, run)
     return clusters_in(arrays, Labels(sequences, sequences), both_strands)
 
 
@@ -171,6 +171,21 @@ def nr(
     The records of `against` are existing representatives. A sequence can join one that is at least
     as long as itself. In the result, record i of `against` has the number len(data) + i.
     """
+
+    def settings_with(existing: int) -> _core.NrOptions:
+        return _core.NrOptions(
+            float(identity),
+            choice("filter", filter, _core.Filter),
+            number("chunk", chunk),
+            number("quantum", quantum),
+            number("iterations", iterations),
+            both_strands,
+            existing,
+            float(min_coverage),
+            choice("unknown", unknown, _core.Unknown),
+        )
+
+    settings_with(0)  # a bad option is reported before a large file is read
     run = run_of("clustering", **among(options, RunOptions))
     sequences = sequences_of(data, options)
     known = against_of(against, options, sequences)
@@ -179,17 +194,7 @@ def nr(
         if sequences._aligned or known._aligned:
             raise _core.OptionError("nr takes no alignment")
         store = _core.joined(store, known._store, run_of("", threads=options.get("threads", 0)))
-    settings = _core.NrOptions(
-        float(identity),
-        choice("filter", filter, _core.Filter),
-        number("chunk", chunk),
-        number("quantum", quantum),
-        number("iterations", iterations),
-        bool(both_strands),
-        len(store) - len(sequences),
-        float(min_coverage),
-        choice("unknown", unknown, _core.Unknown),
-    )
+    settings = settings_with(len(store) - len(sequences))
     warn(_core.nr_warnings(store, settings, run))
     labels = Labels(sequences, sequences if known is None else known)
     return clusters_in(

@@ -125,6 +125,7 @@ class PairOptions:
         chain: int,
         shard: Shard,
         max_memory: int,
+        aligned: bool,
         /,
     ) -> None: ...
 
@@ -143,36 +144,45 @@ class PairStream:
     def __init__(self, search: Search, batch_size: int, run: Run, /) -> None: ...
     def next(self, run: Run, /) -> _Bytes | None: ...
 
+class OverlapOptions:
+    def __init__(
+        self,
+        min_overlap: int,
+        error_rate: float,
+        distance: int | None,
+        metric: Metric,
+        both_strands: bool,
+        contained: bool,
+        pick: Pick,
+        shard: Shard,
+        /,
+    ) -> None: ...
+
 def overlap(
-    store: Store,
-    min_overlap: int,
-    error_rate: float,
-    distance: int | None,
-    metric: Metric,
-    both_strands: bool,
-    contained: bool,
-    pick: Pick,
-    shard: Shard,
-    cigar: bool,
-    run: Run,
-    /,
+    store: Store, options: OverlapOptions, cigar: bool, run: Run, /
 ) -> tuple[_Bytes, list[str]]: ...
+
+class ClusterOptions:
+    def __init__(self, method: Method, ratio: float, forest: bool, by_centre: bool, /) -> None: ...
+
 def cluster(
-    search: Search,
-    method: Method,
-    ratio: float,
-    forest: bool,
-    by_centre: bool,
-    forests: _Bytes | None,
-    run: Run,
-    /,
+    search: Search, options: ClusterOptions, forests: _Bytes | None, run: Run, /
 ) -> _ClusterArrays: ...
 def cluster_from_files(
     files: list[_Path], reading: Reading, options: PairOptions, lines: _Path, run: Run, /
 ) -> tuple[_ClusterArrays, list[str]]: ...
-def est(
-    store: Store, numbers: tuple[int, ...], exhaustive: bool, both_strands: bool, run: Run, /
-) -> _ClusterArrays: ...
+
+class EstOptions:
+    def __init__(
+        self,
+        numbers: tuple[int, ...],
+        preset: tuple[int, ...],
+        exhaustive: bool,
+        both_strands: bool,
+        /,
+    ) -> None: ...
+
+def est(store: Store, options: EstOptions, run: Run, /) -> _ClusterArrays: ...
 
 class NrOptions:
     def __init__(

@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterable, Mapping
 from enum import Enum
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeAlias, TypedDict, TypeVar
 
+import numpy as np
+
 from . import _core
 from ._core import OptionError
 
@@ -44,6 +46,12 @@ def number(name: str, value: int, least: int = 0) -> int:
     return operator.index(value)
 
 
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
+        raise OptionError(f"{name}: {value!r} is not True or False")
+    return bool(value)
+
+
 def shard_of(shard: tuple[int, int] | None) -> _core.Shard:
     if shard is None:
         return _core.Shard(1, 1)
@@ -74,7 +82,10 @@ class RunOptions(TypedDict, total=False):
 def run_of(
     step: str, temp_dir: Path | None = None, *, threads: int = 0, progress: Progress = None
 ) -> _core.Run:
-    show = _show_progress if progress is True else progress
+    if progress is None or callable(progress):
+        show = progress
+    else:
+        show = _show_progress if flag("progress", progress) else None
     report = functools.partial(show, step) if show else None
     if temp_dir is not None and not os.path.isdir(temp_dir):
         raise OptionError(f"temp_dir: {os.fspath(temp_dir)} is not a folder")
@@ -92,7 +103,8 @@ def takes(
     """For a function whose **options are the keys of the TypedDict `group`.
 
     It then refuses other keywords, and help() and completion show each key with its default in
-    `takers`, the functions to which the options are passed on.
+    `takers`, the functions to which the options are passed on. A keyword whose default is a bool
+    arrives as a bool.
     """
     known = dict(inspect.signature(run_of).parameters)
     for taker in takers:
@@ -108,6 +120,7 @@ def takes(
         # Spelled-out types would drown the names in help().
         shown = [one.replace(annotation=one.empty) for one in (*own, *keywords.values())]
         signature = signature.replace(parameters=shown)
+        flags = {one.name for one in shown if isinstance(one.default, bool)}
 
         @functools.wraps(function)
         def checked(*args: _Parameters.args, **kwargs: _Parameters.kwargs) -> _Result:
@@ -115,6 +128,8 @@ def takes(
                 raise TypeError(
                     f"{function.__qualname__}() got an unexpected keyword argument {name!r}"
                 )
+            for name in kwargs.keys() & flags:
+                kwargs[name] = flag(name, kwargs[name])
             return function(*args, **kwargs)
 
         checked.__dict__["__signature__"] = signature

@@ -29,18 +29,17 @@ def overlap(
 
     `cigar` keeps the alignments. `shard=(i, n)` finds only part i of n, counted from 1.
     """
-    reads = sequences_of(data, options)
-    rows, cigars = _core.overlap(
-        reads._store,
+    settings = _core.OverlapOptions(
         number("min_overlap", min_overlap),
         float(error_rate),
         None if distance is None else number("distance", distance),
         choice("metric", metric, _core.Metric),
-        bool(both_strands),
-        bool(contained),
+        both_strands,
+        contained,
         choice("pick", pick, _core.Pick),
         shard_of(shard),
-        bool(cigar),
-        run_of("searching", **among(options, RunOptions)),
     )
+    run = run_of("searching", **among(options, RunOptions))
+    reads = sequences_of(data, options)
+    rows, cigars = _core.overlap(reads._store, settings, cigar, run)
     return overlaps_in(rows, Labels(reads, reads), cigars if cigar else None)

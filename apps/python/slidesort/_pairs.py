@@ -24,7 +24,7 @@ def _pairs_of(search: Search, rows: NDArray[np.uint8], cigars: _core.Run | None)
         (len(search.first), len(second)),
         Labels(search.first, second),
         within=search.second is None,
-        both_strands=bool(search.distance.both_strands),
+        both_strands=search.distance.both_strands,
         cigars=None if cigars is None else search.core.cigars(rows, cigars),
     )
 

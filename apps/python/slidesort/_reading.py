@@ -119,10 +119,10 @@ class Reader:
             self._groups(),
             paths_of(self.mate),
             str(self.sample_column),
-            bool(self.samples),
-            bool(self.keep_records),
-            bool(self.keep_headers),
-            bool(self.aligned),
+            self.samples,
+            self.keep_records,
+            self.keep_headers,
+            self.aligned,
         )
 
     def _run(self) -> _core.Run:
@@ -130,7 +130,7 @@ class Reader:
 
     def _sequences(self, store: _core.Store) -> Sequences:
         warn(store.warnings())
-        return Sequences(store, bool(self.aligned))
+        return Sequences(store, self.aligned)
 
     def read(self, source: Source) -> Sequences:
         reading, run = self.core(), self._run()

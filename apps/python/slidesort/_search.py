@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias, TypedDict
 from . import _core
 from ._input import Data, Sequences
 from ._options import Path, RunOptions, Unpack, among, choice, number, run_of, shard_of, takes, warn
-from ._reading import AgainstOptions, GroupOptions, Reader, against_of, sequences_of
+from ._reading import AgainstOptions, GroupOptions, Reader, against_of, reader_of, sequences_of
 
 Metric: TypeAlias = Literal["edit", "hamming", "tcrdist"]
 Unknown: TypeAlias = Literal["literal", "mismatch", "skip", "wildcard"]
@@ -74,7 +74,7 @@ class Distance:
             number("gap_open", self.gap_open),
             number("gap_extend", usual_gap if self.gap_extend is None else self.gap_extend),
             choice("unknown", self.unknown, _core.Unknown),
-            bool(self.both_strands),
+            self.both_strands,
             None if self.error_rate is None else float(self.error_rate),
             choice("gap_position", self.gap_position, _core.GapPosition),
         )
@@ -101,12 +101,13 @@ class Plan:
         return _core.PairOptions(
             distance.limit(),
             distance.model(aligned),
-            bool(nearest),
-            bool(unique),
-            bool(sorted),
+            nearest,
+            unique,
+            sorted,
             0 if self.chain is None else number("chain", self.chain, 1),
             shard_of(self.shard),
             0 if self.max_memory is None else _core.parse_size("max_memory", str(self.max_memory)),
+            aligned,
         )
 
 
@@ -173,16 +174,18 @@ class Search:
         self._run = among(options, RunOptions)
         # A bad option is reported before a large file is read.
         run = self.run("checking")
-        self.plan.core(self.distance)
+        aligned = reader_of(options, data, against).aligned
+        settings = self.plan.core(
+            self.distance, aligned, nearest=nearest, unique=unique, sorted=sorted
+        )
 
         self.first = sequences_of(data, options, against, samples)
         self.second = against_of(against, options, self.first, samples)
-        aligned = self.first._aligned or (self.second is not None and self.second._aligned)
         self.core = _core.Search(
             self.first._store,
             None if index is not None or self.second is None else self.second._store,
             index,
-            self.plan.core(self.distance, aligned, nearest=nearest, unique=unique, sorted=sorted),
+            settings,
         )
         warn(self.core.warnings(run))
 

@@ -70,6 +70,9 @@ struct ClusterOptions {
     bool by_centre = false;
 };
 
+/// As for PairOptions.
+void check_options(const ClusterOptions& options, bool aligned = false);
+
 /// Merges identical sequences, adding their abundances, and clusters those within the distance. A
 /// cluster's representative is the first record of its top-ranked sequence.
 Clusters find_clusters(const Sequences& sequences, const ClusterOptions& options);

@@ -17,11 +17,15 @@ struct EstOptions {
     unsigned seed_length = 16;
     unsigned alpha = 3;
     unsigned beta = 45;
-    /// Drop that second condition. Every pair is then looked at.
+    /// Drop that second condition, whose numbers must then be the defaults. Every pair is looked
+    /// at.
     bool exhaustive = false;
     bool both_strands = true;
     Execution execution{};
 };
+
+/// As for PairOptions.
+void check_options(const EstOptions& options);
 
 /// Single-link clusters of expressed DNA sequences. A cluster's representative is its longest
 /// member, then the alphabetically first. The result has no forest.

@@ -41,6 +41,9 @@ struct NrOptions {
     Unknown unknown = Unknown::literal;
 };
 
+/// As for PairOptions.
+void check_options(const NrOptions& options);
+
 /// Longest first, then alphabetically, each sequence joins the most similar representative so far
 /// that it matches, or becomes one. A final '*' is ignored.
 Clusters remove_redundancy(const Sequences& sequences, const NrOptions& options);

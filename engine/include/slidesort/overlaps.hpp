@@ -24,7 +24,7 @@ struct OverlapOptions {
     unsigned min_overlap = 40;
     /// From 0 to 0.5, taken to nine decimals.
     double error_rate = 0.05;
-    /// A fixed bound on the errors, in place of the rate.
+    /// A fixed bound on the errors, in place of the rate, which must then be the default.
     std::optional<unsigned> max_errors{};
     Metric metric = Metric::edit;
     bool both_strands = true;
@@ -34,6 +34,9 @@ struct OverlapOptions {
     Shard shard{};
     Execution execution{};
 };
+
+/// As for PairOptions.
+void check_options(const OverlapOptions& options);
 
 /// Letters [begin, end) of a record, counted on its forward strand.
 struct Stretch {

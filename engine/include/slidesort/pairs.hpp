@@ -47,7 +47,8 @@ enum class Unknown : std::uint8_t {
 struct DistanceModel {
     Metric metric = Metric::edit;
     unsigned mismatch = 1;
-    /// A gap of n letters costs gap_open + n * gap_extend, at the ends too.
+    /// A gap of n letters costs gap_open + n * gap_extend, at the ends too. Hamming distance has no
+    /// gaps, and refuses other values than these.
     unsigned gap_open = 0;
     unsigned gap_extend = 1;
     Unknown unknown = Unknown::literal;
@@ -95,6 +96,11 @@ struct PairOptions {
     std::uint64_t max_memory = 0;
     Execution execution{};
 };
+
+/// Throws OptionError for options that are out of range, contradict each other, or differ from
+/// their defaults where they have no effect. Every job checks its options so; call this to learn of
+/// a fault before reading the records. `aligned` is that of ReadOptions.
+void check_options(const PairOptions& options, bool aligned = false);
 
 /// A reference collection, prepared so that a batch of records takes time by its own size. It never
 /// changes, so any number of threads may search it at once.

@@ -70,6 +70,9 @@ struct ClusterOptions {
     bool by_centre = false;
 };
 
+/// As for PairOptions.
+void check_options(const ClusterOptions& options, bool aligned = false);
+
 /// Merges identical sequences, adding their abundances, and clusters those within the distance. A
 /// cluster's representative is the first record of its top-ranked sequence.
 Clusters find_clusters(const Sequences& sequences, const ClusterOptions& options);
@@ -83,8 +86,8 @@ public:
     SpanningForest& operator=(const SpanningForest&) = delete;
     ~SpanningForest();
 
-    /// Safe from several threads at once. Throws OptionError for a record or a distance that is out
-    /// of range.
+    /// Safe from several threads at once. Throws OptionError for a record that is out of range, or
+    /// a distance over kMaxDistance.
     void add(std::span<const Pair> pairs);
     /// In order of distance. Not while pairs are being added.
     [[nodiscard]] std::vector<Pair> edges() const;

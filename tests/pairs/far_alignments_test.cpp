@@ -58,6 +58,8 @@ TEST_CASE("far alignments have the pairs of brute force, also in shards and with
         Random random(seed);
         SearchCase sample = far_case(random);
         randomise_pairing(random, sample);
+        // A round of `nearest` for every distance would be thousands of rounds.
+        sample.tuning.least_round_saving = detail::Tuning().least_round_saving;
         sample.check();
         if (seed % 3 == 0) check_in_parts(sample);
     }
@@ -118,7 +120,7 @@ TEST_CASE_FIXTURE(Shell, "every output of far alignments holds distances up to 6
                  "--nearest --sorted -") == "c\ta\t65535\nc\tb\t65535\n");
     const std::string trees = " -o /dev/null --forest f --newick n --report r && cat f n";
     const std::string whole = output("slidesort cluster " + far + trees);
-    CHECK(whole == "a\tb\t1002\na\tc\t65535\n((a:1002,b:1002):64533,c:65535);\n");
+    CHECK(whole == "a\tb\t1002\na\tc\t65535\n(('a':1002,'b':1002):64533,'c':65535);\n");
     CHECK(fs::file_size(*this / "r") < 50'000);
     output("for i in 1 2; do slidesort cluster " + far + " --shard $i/2 -o part$i; done");
     CHECK(output("slidesort cluster " + far + " --merge part1 part2" + trees) == whole);

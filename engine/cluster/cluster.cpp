@@ -166,7 +166,7 @@ void check_options(const ClusterOptions& options, bool aligned) {
     if (options.ratio != ClusterOptions().ratio && options.method != ClusterMethod::message_passing)
         throw OptionError("only the message-passing method has a ratio");
     if (options.by_centre && options.method != ClusterMethod::sphere)
-        throw OptionError("only the sphere method has centres");
+        throw OptionError("representing a cluster by its centre needs --method sphere");
     if ((options.shard.parts > 1 || options.pairs) && options.method != ClusterMethod::single)
         throw OptionError("only single link can be made from parts");
 }

@@ -3,13 +3,20 @@
 import operator
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._options import Path
+
+# A list of file names shows itself in its first items, and each costs a system call.
+_JUDGED_ITEMS = 8
+_FILE_SUFFIXES = tuple(
+    ".fa .faa .fas .fasta .ffn .fna .fsa .mfa .afa .aln .pep .seq .fq .fastq .sam .bam .cram .txt "
+    ".csv .tsv .tab .airr .gz .gzip .bgz .zst .zstd .bz2 .xz .lz4 .zip".split()
+)
 
 
 class Sequences:
@@ -39,17 +46,37 @@ class Sequences:
         return self._store.letters(range(len(self))[operator.index(record)])
 
 
-Table: TypeAlias = Mapping[str, Iterable[object]]
+class Frame(Protocol):
+    """A table of pandas, polars or Arrow."""
+
+    @property
+    def columns(self) -> object: ...
+
+
+Table: TypeAlias = Mapping[str, Iterable[object]] | Frame
 Source: TypeAlias = Path | Iterable[str | bytes | None] | Iterable[os.PathLike[str]] | Table
 Data: TypeAlias = Source | Sequences
 Columns: TypeAlias = str | int | Sequence[str | int]
 
 
-def items_of(source: Iterable[object]) -> list[object]:
-    if isinstance(source, bytes) or getattr(source, "ndim", 1) != 1:
+def is_missing(item: object) -> bool:
+    """NaN and NaT of any type differ from themselves. pandas' NA cannot even be compared."""
+    if item is None or type(item).__name__ == "NAType":
+        return True
+    differs = item != item
+    return differs is True or differs is np.True_
+
+
+def items_of(source: Any) -> list[object]:  # noqa: ANN401
+    kind = type(source)
+    if isinstance(source, bytes) or getattr(source, "ndim", 1) != 1 or hasattr(kind, "columns"):
         raise TypeError("expected a path, one column or list of sequences, or a table and column=")
     if hasattr(source, "isna") and hasattr(source, "to_numpy"):  # pandas, with its own NA
         source = source.to_numpy(dtype=object, na_value=None)
+    elif hasattr(kind, "to_pylist"):  # Arrow
+        source = source.to_pylist()
+    elif hasattr(kind, "to_list"):  # polars
+        source = source.to_list()
     if isinstance(source, np.ndarray):
         source = source.tolist()
     return source if isinstance(source, list) else list(source)
@@ -84,16 +111,16 @@ def paths_of(source: Path | Iterable[object]) -> list[Path]:
     return [item if isinstance(item, os.PathLike) else str(item) for item in items]
 
 
-def columns_of(table: Table, names: list[str]) -> list[tuple[str, list[object]]]:
-    """Numbers, such as counts and positions, become text."""
-
-    def text_of(cell: object) -> object:
-        if cell is None or isinstance(cell, str | bytes):
-            return cell
-        return None if cell != cell else str(cell).removesuffix(".0")
-
-    keys = {str(key): key for key in table}
-    if missing := [name for name in names if name and name not in keys]:
-        raise _core.OptionError(f"no column is named {missing[0]!r}; there are {', '.join(keys)}")
-    wanted = dict.fromkeys(name for name in names if name)
-    return [(name, list(map(text_of, items_of(table[keys[name]])))) for name in wanted]
+def refuse_file_names(items: list[object], aligned: bool) -> None:
+    """reads.fa would otherwise be a peptide with a gap."""
+    texts = [item for item in items[:_JUDGED_ITEMS] if isinstance(item, str)]
+    suffixed = [text for text in texts if text.endswith(_FILE_SUFFIXES)]
+    # Gapped sequences have one length, and one of them may end like a file by chance.
+    gapped = aligned or (len(suffixed) < len(texts) and len(set(map(len, texts))) == 1)
+    # Files of demultiplexed reads may be named after the very barcodes that are being compared.
+    existing = [text for text in texts if text.strip("ACGTUN") and os.path.isfile(text)]
+    for name in existing + ([] if gapped else suffixed):
+        raise _core.OptionError(
+            f"{name!r} looks like a file name, but the strings of a list are sequences; "
+            "pass several files as a list of pathlib.Path"
+        )

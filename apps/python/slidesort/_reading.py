@@ -1,5 +1,6 @@
 """From files, lists and tables to a packed collection."""
 
+import contextlib
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -13,15 +14,16 @@ from ._input import (
     Data,
     Sequences,
     Source,
-    Table,
-    columns_of,
     counts_of,
     ends_of,
+    is_missing,
     items_of,
     names_of,
     paths_of,
+    refuse_file_names,
 )
 from ._options import Path, Progress, RunOptions, Unpack, among, choice, run_of, takes, warn
+from ._tables import TableColumns, is_table
 
 
 class JobOptions(RunOptions, total=False):
@@ -58,10 +60,6 @@ class AgainstOptions(TypedDict, total=False):
     against_column: Columns
     against_id_column: str | int
     against_group_by: Columns
-
-
-def _is_table(source: object) -> bool:
-    return isinstance(source, Mapping) or hasattr(source, "columns")
 
 
 def files_of(data: Data) -> list[Path]:
@@ -136,19 +134,30 @@ class Reader:
         reading, run = self.core(), self._run()
         others = map(str, (self.count_column, self.id_column, self.sample_column))
         columns = [*self._parts(), *others, *(name for name, _ in self._groups())]
-        table = any(self._parts()) and _is_table(source)
+        table = any(self._parts()) and is_table(source)
         items, files = ([], False) if table else _listed(source)
         if self.counts is not None and (table or files):
             raise _core.OptionError(f"counts: a {'table' if table else 'file'} has its own")
         if table:
-            store = _core.from_table(columns_of(cast(Table, source), columns), reading, run)
+            found = TableColumns(source)
+            chosen = [(name, found.cells(name)) for name in dict.fromkeys(columns) if name]
+            store = _core.from_table(chosen, reading, run)
         elif files:
             store = _core.from_files(paths_of(items), reading, run)
         elif any(columns):
             raise _core.OptionError("column, count_column and id_column are for files and tables")
         else:
-            store = _core.from_list(items, counts_of(self.counts, len(items)), reading, run)
+            store = self._pack(items, reading, run)
         return self._sequences(store)
+
+    def _pack(self, items: list[object], reading: _core.Reading, run: _core.Run) -> _core.Store:
+        refuse_file_names(items, self.aligned)
+        counts = counts_of(self.counts, len(items))
+        # Only a list that has more than strings, None and NaN pays for a pass in Python.
+        with contextlib.suppress(TypeError):
+            return _core.from_list(items, counts, reading, run)
+        items = [None if is_missing(item) else item for item in items]
+        return _core.from_list(items, counts, reading, run)
 
     def read_against(
         self,
@@ -163,15 +172,18 @@ class Reader:
         parts, groups = names_of(against_column) or [""], names_of(against_group_by)
         if groups and len(groups) != len(self._groups()):
             raise _core.OptionError("against_group_by: expected a name for each group column")
-        if _is_table(source):
-            present = {str(name) for name in cast(Table, source)}
+        if is_table(source):
+            found = TableColumns(source)
+
+            def if_present(column: str | int) -> str | int:
+                return column if len(found.places(str(column))) == 1 else ""
+
             plain = len(names_of(self.group_by))
             return replace(
                 reader,
                 column=parts if any(parts) else self.column,
-                count_column=self.count_column if str(self.count_column) in present else "",
-                id_column=against_id_column
-                or (self.id_column if str(self.id_column) in present else ""),
+                count_column=if_present(self.count_column),
+                id_column=against_id_column or if_present(self.id_column),
                 group_by=groups[:plain] or self.group_by,
                 group_by_gene=groups[plain:] or self.group_by_gene,
             ).read(source)
@@ -187,11 +199,11 @@ class Reader:
 
 @takes(ReadOptions, Reader)
 def read(source: Source, **options: "Unpack[ReadOptions]") -> Sequences:
-    """Reads a file, a list of pathlib.Path, a DataFrame or a dict of columns, or one column or
-    list of sequences.
+    """Reads a file, a list of pathlib.Path, a table of pandas, polars or Arrow, a dict of
+    columns, or one column or list of sequences.
 
-    The columns of a table are names, or in a file numbers from 1. Several in `column` are the parts
-    of a record, as are a read and its `mate`. Rows are compared only if they are equal in
+    The columns of a table are names in any case, or numbers from 1. Several in `column` are the
+    parts of a record, as are a read and its `mate`. Rows are compared only if they are equal in
     `group_by` and share a gene in `group_by_gene`. `samples` takes each record's sample from its
     header or its file's name. `keep_records` allows write_kept() and the format "table", and
     `keep_headers` keeps whole headers for the format "representatives".

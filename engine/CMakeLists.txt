@@ -24,7 +24,8 @@ target_compile_features(slidesort PUBLIC cxx_std_20)
 target_include_directories(slidesort PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_compile_options(slidesort PRIVATE -fno-semantic-interposition)
 target_compile_definitions(slidesort PRIVATE SLIDESORT_VERSION="${PROJECT_VERSION}")
-target_link_libraries(slidesort PRIVATE slidesort_kernels TBB::tbb fmt::fmt PkgConfig::isal PkgConfig::zstd)
+target_link_libraries(slidesort PRIVATE slidesort_kernels TBB::tbb fmt::fmt Iconv::Iconv PkgConfig::isal
+  PkgConfig::zstd)
 
 # The tests link a build that checks its invariants, so that the programs beside them keep their speed.
 if(SLIDESORT_CHECK_INVARIANTS OR CMAKE_CXX_FLAGS MATCHES "-DSLIDESORT_CHECK_INVARIANTS")

@@ -4,6 +4,7 @@
 #include <slidesort/cluster_output.hpp>
 
 #include "engine/copy/source_lines.hpp"
+#include "engine/read/cells.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/write/membership.hpp"
 #include "engine/write/ordered_text.hpp"
@@ -14,14 +15,16 @@ namespace {
 
 class RecordCopier {
 public:
-    enum class Job : std::uint8_t { keep, label };
-
+    // With a heading, it labels all rows. Without, it keeps the representatives.
     RecordCopier(Runtime& runtime, std::span<const Source> sources, const Clusters& clusters,
-                 Job job)
-        : runtime_(runtime), sources_(sources), clusters_(clusters), job_(job) {
+                 std::string_view heading)
+        : runtime_(runtime), sources_(sources), clusters_(clusters), heading_(heading) {
         const auto first = std::ranges::find_if(
             sources, [](const Source& source) { return !source.lines.empty(); });
         headed_ = first != sources.end() ? &*first : sources.data();
+        for (std::size_t i = 0; i < headed_->headings.size() && labels(); ++i) {
+            if (headed_->headings[i] == heading) replaced_.push_back(i);
+        }
     }
 
     void write(Output& output) {
@@ -37,6 +40,8 @@ public:
     }
 
 private:
+    [[nodiscard]] bool labels() const { return !heading_.empty(); }
+
     // False if nothing is left.
     bool copy_some(TextBuffer& text) {
         while (!sources_.empty() && text.view().size() < TextBuffer::kFlushBytes) {
@@ -59,9 +64,11 @@ private:
     void copy(const Source& source, const SourceLine& line, TextBuffer& text) {
         if (line.number <= source.header_lines) {
             if (&source != headed_) return;
-            if (job_ == Job::label && source.has_headings && line.number == source.header_lines) {
-                start_last_cell(source, line, source.missing_headings, text);
-                text.add("cluster_id", ending_of(line));
+            if (labels() && replaced_.empty() && !source.headings.empty() &&
+                line.number == source.header_lines) {
+                start_last_cell(source, line, static_cast<std::int32_t>(source.missing_headings),
+                                text);
+                text.add(as_cell(heading_, source.delimiter.value_or('\t')), ending_of(line));
             } else {
                 copy_whole(line, text);
             }
@@ -71,14 +78,33 @@ private:
         const bool inside = own != nullptr && line.number >= blocks_.front().base + own->first;
         const bool last = inside && line.number == blocks_.front().base + own->last;
         const std::uint32_t representative = inside ? clusters_.representative[record_] : kLeftOut;
-        if (job_ == Job::label && last) {
+        if (inside && !replaced_.empty()) {
+            row_.append(line.text).append(last ? "" : line.ending);
+            if (last) replace_cells(source.delimiter.value_or('\t'), representative);
+            if (last) copy_whole({line.number, std::exchange(row_, {}), ending_of(line)}, text);
+        } else if (labels() && last) {
             start_last_cell(source, line, own->missing_cells, text);
             if (representative != kLeftOut) text.add(representative + 1);
             text.add(ending_of(line));
-        } else if (job_ == Job::label || representative == record_) {
+        } else if (labels() || representative == record_) {
             copy_whole(line, text);
         }
         if (last) next_record();
+    }
+
+    // A short row is filled up first. Between blanks, an empty cell would vanish.
+    void replace_cells(char delimiter, std::uint32_t representative) {
+        const bool blanks = delimiter == kBlankDelimiter;
+        const std::string label = representative != kLeftOut ? std::to_string(representative + 1)
+                                  : blanks                   ? "NA"
+                                                             : "";
+        for (const std::size_t column : replaced_) {
+            for (split_cells(row_, delimiter, cells_); cells_.size() <= column;
+                 split_cells(row_, delimiter, cells_))
+                row_.append(1, delimiter).append(blanks ? "NA" : "");
+            row_.replace(static_cast<std::size_t>(cells_[column].data() - row_.data()),
+                         cells_[column].size(), label);
+        }
     }
 
     void next_record() {
@@ -112,7 +138,10 @@ private:
     Runtime& runtime_;
     std::span<const Source> sources_;  // those that are left
     const Clusters& clusters_;
-    Job job_;
+    std::string_view heading_;
+    std::vector<std::size_t> replaced_;  // the columns that have that heading already
+    std::string row_;                    // in which they are replaced
+    Cells cells_;
     const Source* headed_;  // the one whose header is copied
     std::optional<SourceLines> lines_;
     // The next record, and where its lines are noted.
@@ -123,12 +152,12 @@ private:
 };
 
 void copy_records(const Store& store, std::span<const Source> sources, const Clusters& clusters,
-                  RecordCopier::Job job, const Execution& execution, Output& output) {
+                  std::string_view heading, const Execution& execution, Output& output) {
     if (sources.empty()) throw OptionError("these sequences were read without keeping records");
     Runtime runtime(execution);
     runtime.run([&] {
         check_clusters(runtime, store, clusters);
-        RecordCopier(runtime, sources, clusters, job).write(output);
+        RecordCopier(runtime, sources, clusters, heading).write(output);
     });
 }
 
@@ -142,7 +171,7 @@ void write_kept(const Sequences& sequences, const Clusters& clusters, const Clus
     if (!store.sources.empty() && store.mate_sources.empty() != (mates == nullptr))
         throw OptionError("read pairs are kept in two files, and other records in one");
     const auto keep = [&](std::span<const Source> sources, Output* to) {
-        copy_records(store, sources, clusters, RecordCopier::Job::keep, style.execution, *to);
+        copy_records(store, sources, clusters, "", style.execution, *to);
     };
     // At the same time, since one program may be reading both from pipes.
     std::future<void> second;
@@ -160,8 +189,14 @@ void write_labelled_table(const Sequences& sequences, const Clusters& clusters,
         if (!source.lines.empty() && !source.delimiter)
             throw OptionError(source.name +
                               " was not read as a table, so it has no place for a column");
+        if (!source.lines.empty() && source.headings.empty() &&
+            style.cluster_column != ClusterStyle().cluster_column)
+            throw OptionError(source.name +
+                              " has no header, so it has no place for a column's heading");
     }
-    copy_records(store, store.sources, clusters, RecordCopier::Job::label, style.execution, output);
+    if (trim(style.cluster_column).empty())
+        throw OptionError("the heading of the clusters' column is empty");
+    copy_records(store, store.sources, clusters, style.cluster_column, style.execution, output);
 }
 
 }  // namespace slidesort

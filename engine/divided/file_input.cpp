@@ -42,6 +42,7 @@ ItemList FileInput::read_list(std::span<const std::filesystem::path> files,
     const double start = steady_seconds();
     ReadItems read = read_items(work_, {files, options, options_.model, choice_, input_.warn});
     facts += read.facts;
+    left_out_ += read.left_out;
     records_ += read.list.records;
     seconds_ += steady_seconds() - start;
     kind.alphabet = facts.alphabet(options.alphabet);
@@ -68,7 +69,9 @@ void FileInput::read_batches(const Sequences& reference,
         if (input_.warn) std::ranges::for_each(warnings, input_.warn);
     };
     double start = steady_seconds();
+    const LeftOut of_reference = left_out_;
     const auto take = [&](const Sequences& batch) {
+        (left_out_ = of_reference) += batch.store().left_out;
         records_ += batch.size();
         seconds_ += steady_seconds() - start;
         kind.alphabet = batch.alphabet();
@@ -104,8 +107,10 @@ Sequences FileInput::load(ItemList& list, std::uint64_t& taken) const {
 }
 
 FileStats FileInput::stats(const PairStats& search) const {
-    FileStats stats{
-        .records = records_, .alphabet = kind.alphabet, .search = {.phases = {{"read", seconds_}}}};
+    FileStats stats{.records = records_,
+                    .alphabet = kind.alphabet,
+                    .search = {.phases = {{"read", seconds_}}},
+                    .left_out = left_out_.by_reason()};
     stats.search += search;
     return stats;
 }

@@ -43,6 +43,7 @@ private:
     ItemChoice choice_;
     bool has_read_ = false;
     std::uint64_t records_ = 0;
+    LeftOut left_out_;
     double seconds_ = 0;
 };
 

@@ -49,7 +49,7 @@ std::vector<InputPiece> plan_input(Ranks& ranks, std::span<const std::filesystem
     std::vector<double> dealt_bytes(ranks.size());
     for (std::size_t i = 0; i < files.size(); ++i) {
         const double bytes = regular ? static_cast<double>(marks[i].size) : 0;
-        if (shared && divide && regular && is_divisible(files[i], ranks.size())) {
+        if (shared && divide && regular && !options.wide && is_divisible(files[i], ranks.size())) {
             for (unsigned rank = 0; rank < ranks.size(); ++rank)
                 pieces.push_back({i, {rank + 1, ranks.size()}, rank, false, bytes / ranks.size()});
             continue;

@@ -52,8 +52,14 @@ public:
         count_pieces();
         RecordFacts all;
         for (const RecordFacts& facts : gathered(ranks_, std::vector{facts_})) all += facts;
-        warnings_.pass_on(ranks_, pieces_, starts_, reading_, all.alphabet(options_.alphabet));
-        return ReadItems{{std::move(bins_), ranks_.rank(), starts_.back().records}, all};
+        const Alphabet alphabet = all.alphabet(options_.alphabet);
+        if (options_.max_unknown && judged_as_.value_or(alphabet) != alphabet)
+            throw Error(
+                "the input starts in another alphabet than most of it has, so its unknown letters "
+                "were misjudged; give --alphabet");
+        LeftOut left_out = warnings_.pass_on(ranks_, pieces_, starts_, reading_, alphabet);
+        return ReadItems{
+            {std::move(bins_), ranks_.rank(), starts_.back().records}, all, std::move(left_out)};
     }
 
 private:
@@ -77,19 +83,25 @@ private:
 
     void read_piece(Runtime& runtime, const InputPiece& piece, double progress_per_byte) {
         if (!options_.mates.empty()) {
-            take(read_files(reading_.files, options_, {}));
+            const Sequences all = read_files(reading_.files, options_, {});
+            take(all);
+            warnings_.add(piece_, all.store().left_out);
             return;
         }
-        const ReadOptions options = options_for_file(options_, piece.file, reading_.files.size());
+        FileOptions options = options_for_file(options_, piece.file, reading_.files.size());
         CollectionBuilder collection(options);
         collection.decides_alphabet = false;
-        collection.take_batch = [&] { take(Sequences(collection.build(runtime, options))); };
+        collection.take_batch = [&] {
+            options.alphabet = judged_as_.value_or(options.alphabet);
+            take(Sequences(collection.build(runtime, options)));
+        };
         starts_[piece_ + 1].lines = read_file(runtime,
                                               {reading_.files[piece.file], options,
                                                runtime.threads(), progress_per_byte, piece.share},
                                               memory_.limits(), collection);
         while (!collection.batch_ends.empty()) collection.take_batch();
         collection.take_batch();
+        warnings_.add(piece_, collection.left_out);
         warnings_.add_error_in_dna(piece_, collection.protein_symbol());
     }
 
@@ -102,6 +114,7 @@ private:
         warnings_.add(piece_, search_warnings(batch, {.model = judged,
                                                       .execution = work_.runtime().execution()}));
         facts_ += facts_of(store);
+        if (store.telling_letters() > 0) judged_as_ = store.alphabet();
         starts_[piece_ + 1].records += store.size();
         const auto add = [&](std::size_t part, std::uint32_t entries, std::string_view bytes) {
             item_bytes_ += bytes.size();
@@ -165,6 +178,8 @@ private:
     std::atomic<std::uint64_t> item_bytes_ = 0;
     std::atomic<bool> full_ = false;
     RecordFacts facts_;
+    // The first batch that has a letter decides which letters are unknown in all later ones.
+    std::optional<Alphabet> judged_as_;
     PieceWarnings warnings_;
 };
 

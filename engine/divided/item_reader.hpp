@@ -33,6 +33,7 @@ struct ItemReading {
 struct ReadItems {
     ItemList list;
     RecordFacts facts;  // of all ranks
+    LeftOut left_out;   // likewise, on rank 0
 };
 
 // Every rank calls this. In one process, the items are in the order of the input.

@@ -86,7 +86,7 @@ std::uint64_t PairSorter::drain(Fragments fragments, const Visit& visit) {
         volume.entries == 1)
         return sort(fragments, visit);
 
-    Pair least{~0U, ~0U, kMaxDistance, false};
+    Pair least{~0U, ~0U, kMaxAlignedDistance, false};
     Pair most{};
     FragmentReader read(work_);
     for (const Fragment& fragment : fragments) {

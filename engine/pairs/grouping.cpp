@@ -3,18 +3,12 @@
 #include <string>
 
 #include "engine/group/union_find.hpp"
+#include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
 namespace {
 
 constexpr std::size_t kSampledGroupRows = 256;
-
-// Removes the text up to the first separator, and returns it.
-std::string_view take_until(std::string_view& text, char separator) {
-    const std::string_view piece = text.substr(0, text.find(separator));
-    text.remove_prefix(std::min(piece.size() + 1, text.size()));
-    return piece;
-}
 
 // Calls visit(column, cell) for each cell of a group's text.
 template <class Visit>
@@ -93,11 +87,10 @@ bool groups_overlap(const Store& store) {
     return listed;
 }
 
-Grouping::Grouping(Runtime& runtime, LinkSets sets)
-    : first_(sets.first.store()),
-      overlapping_(groups_overlap(first_) || groups_overlap(sets.second.store())) {
+Grouping::Grouping(Runtime& runtime, const Store& first, const Store& second)
+    : first_(first), overlapping_(groups_overlap(first) || groups_overlap(second)) {
     std::vector<const Store*> stores{&first_};
-    if (&sets.second.store() != &first_) stores.push_back(&sets.second.store());
+    if (&second != &first_) stores.push_back(&second);
     if (!active() || (stores.size() == 1 && !overlapping_)) return;
     std::optional<GeneSets> genes;
     if (overlapping_) genes.emplace(runtime, stores);
@@ -130,6 +123,20 @@ bool Grouping::share_genes(std::string_view a, std::string_view b) const {
         }
     }
     return true;
+}
+
+double Grouping::share_in_other(const Store& store) const {
+    const std::size_t side = &store == &first_ ? 0 : 1;
+    std::vector<bool> in_other(keys_[0].size() + keys_[1].size());
+    for (const std::uint32_t key : keys_[1 - side]) in_other[key] = true;
+    double records = 0;
+    double shared = 0;
+    for (std::uint32_t record = 0; record < store.size(); ++record) {
+        if (store[record].length() == 0) continue;
+        ++records;
+        shared += in_other[keys_[side][store.groups.number(record)]] ? 1 : 0;
+    }
+    return records == 0 ? 1 : shared / records;
 }
 
 double Grouping::meeting_share(LinkSets sets) const {

@@ -19,7 +19,9 @@ bool groups_overlap(const Store& store);
 // With them, the genes that any list connects count as one.
 class Grouping {
 public:
-    Grouping(Runtime& runtime, LinkSets sets);
+    Grouping(Runtime& runtime, const Store& first, const Store& second);
+    Grouping(Runtime& runtime, LinkSets sets)
+        : Grouping(runtime, sets.first.store(), sets.second.store()) {}
 
     [[nodiscard]] bool active() const { return !first_.group_columns.empty(); }
     [[nodiscard]] bool overlapping() const { return overlapping_; }
@@ -36,6 +38,8 @@ public:
                                              right.store().groups.text(right.group(right_id))));
     }
 
+    // Of two collections: the share of one's records whose key the other has too.
+    [[nodiscard]] double share_in_other(const Store& store) const;
     // The share of all pairs that have equal keys, from a sample.
     [[nodiscard]] double meeting_share(LinkSets sets) const;
 

@@ -1,4 +1,5 @@
 #include <atomic>
+#include <map>
 
 #include <slidesort/samples.hpp>
 
@@ -17,10 +18,6 @@ struct SampleWeight {
     std::uint32_t next = 0;  // in a list: the number of the next, from 1
 };
 
-SampleWeight weight_of_record(const Store& store, std::uint32_t record) {
-    return {store[record].abundance(), store.samples.number(record)};
-}
-
 [[noreturn]] void refuse_overflow() {
     throw Error("a cell of the samples' table is more than 64 bits hold");
 }
@@ -35,26 +32,28 @@ class SampleWeights {
 public:
     SampleWeights(Runtime& runtime, const Distinct& set)
         : firsts_(runtime.shared_array<SampleWeight>(set.id_bound())),
-          others_(runtime.shared_array<SampleWeight>(set.store().size() - set.size())) {
+          others_(runtime.shared_array<SampleWeight>(most_others(set))) {
+        const Store& store = set.store();
         std::atomic<std::uint32_t> used = 0;
+        PerThread<std::vector<SampleCount>> rooms;
         set.for_each_id(runtime, [&](std::uint32_t id) {
             const auto records = set.records(id);
-            SampleWeight* last = &(firsts_[id] = weight_of_record(set.store(), records.front()));
-            if (records.size() == 1) return;
-            const Arena::Scope scope(runtime.arena());
-            const auto own = runtime.arena().take<SampleWeight>(records.size() - 1);
-            std::ranges::transform(records.subspan(1), own.begin(), [&](std::uint32_t record) {
-                return weight_of_record(set.store(), record);
-            });
-            std::ranges::sort(own, {}, &SampleWeight::sample);
-            std::uint32_t place = used.fetch_add(static_cast<std::uint32_t>(own.size()));
-            for (const SampleWeight weight : own) {
-                if (weight.sample == last->sample) {
-                    last->abundance += weight.abundance;
-                } else {
-                    last->next = place + 1;
-                    last = &(others_[place++] = weight);
+            if (records.size() == 1 && !store.wide) {
+                firsts_[id] = {store[records[0]].abundance(), store.samples.number(records[0])};
+                return;
+            }
+            std::vector<SampleCount>& own = rooms.local();
+            own.clear();
+            for (const std::uint32_t record : records)
+                store.for_each_sample(record, [&](SampleCount count) { own.push_back(count); });
+            std::ranges::sort(own, {}, &SampleCount::sample);
+            SampleWeight* last = &(firsts_[id] = {0, own.empty() ? 0 : own[0].sample});
+            for (const auto [sample, abundance] : own) {
+                if (sample != last->sample) {
+                    last->next = ++used;
+                    last = &(others_[last->next - 1] = {0, sample});
                 }
+                last->abundance += abundance;
             }
         });
     }
@@ -64,12 +63,20 @@ public:
     template <class Visit>
     void for_each(std::uint32_t id, const Visit& visit) const {
         for (const SampleWeight* own = &firsts_[id];; own = &others_[own->next - 1]) {
-            visit(*own);
+            visit(SampleCount{own->sample, own->abundance});
             if (own->next == 0) return;
         }
     }
 
 private:
+    static std::size_t most_others(const Distinct& set) {
+        const Store& store = set.store();
+        std::size_t count = store.wide ? 0 : store.size() - set.size();
+        for (std::uint32_t record = 0; store.wide && record < store.size(); ++record)
+            count += store.wide->of(record).size();
+        return count;
+    }
+
     Buffer<SampleWeight> firsts_;  // by id
     Buffer<SampleWeight> others_;
 };
@@ -81,13 +88,17 @@ public:
         : request_(request),
           width_(request.second.samples.size()),
           cells_(std::size_t{request.first.samples.size()} * width_),
-          own_cells_([this] { return std::vector<std::uint64_t>(cells_.size()); }) {}
+          own_cells_([this] { return std::vector<std::uint64_t>(cells_.size()); }),
+          partners_(request.options.nearest ? request.first.size() : 0) {}
 
     void add(std::span<const Pair> pairs) {
         std::uint64_t* const cells = cells_of_thread();
         for (const Pair& pair : pairs) {
-            add(cells, weight_of_record(request_.first, pair.first),
-                weight_of_record(request_.second, pair.second));
+            add_partners(pair.first, 1);
+            request_.first.for_each_sample(pair.first, [&](SampleCount a) {
+                request_.second.for_each_sample(pair.second,
+                                                [&](SampleCount b) { add(cells, a, b); });
+            });
         }
     }
 
@@ -103,8 +114,12 @@ public:
                 add_copies(cells, sets.first.records(link.first));
                 continue;
             }
-            firsts.for_each(link.first, [&](SampleWeight a) {
-                seconds.for_each(link.second, [&](SampleWeight b) { add(cells, a, b); });
+            if (!partners_.empty()) {
+                for (const std::uint32_t record : sets.first.records(link.first))
+                    add_partners(record, sets.second.records(link.second).size());
+            }
+            firsts.for_each(link.first, [&](SampleCount a) {
+                seconds.for_each(link.second, [&](SampleCount b) { add(cells, a, b); });
             });
         }
     }
@@ -119,6 +134,7 @@ public:
         const std::vector<std::uint32_t> rows = request_.first.samples.in_order();
         const std::vector<std::uint32_t> columns = request_.second.samples.in_order();
         SampleOverlap overlap;
+        overlap.tied = static_cast<std::uint64_t>(std::ranges::count(partners_, kSeveral));
         for (const std::uint32_t column : columns)
             overlap.columns.emplace_back(request_.second.samples.text(column));
         for (const std::uint32_t row : rows) {
@@ -133,6 +149,15 @@ public:
     }
 
 private:
+    static constexpr std::uint8_t kSeveral = 2;
+
+    void add_partners(std::uint32_t record, std::size_t count) {
+        if (partners_.empty()) return;
+        const std::atomic_ref own(partners_[record]);
+        std::uint8_t none = 0;
+        if (count > 1 || !own.compare_exchange_strong(none, 1)) own = kSeveral;
+    }
+
     // Threads would wait for each other in a small table, and copies of a large one take memory.
     std::uint64_t* cells_of_thread() {
         constexpr std::size_t kMostCopiedCells = 65536;
@@ -144,7 +169,7 @@ private:
         return a;
     }
 
-    void add(std::uint64_t* cells, SampleWeight a, SampleWeight b) const {
+    void add(std::uint64_t* cells, SampleCount a, SampleCount b) const {
         const std::uint64_t value = product(a.abundance, b.abundance);
         std::uint64_t* const cell = cells + a.sample * width_ + b.sample;
         if (cells != cells_.data()) {
@@ -156,33 +181,35 @@ private:
 
     // Each copy pairs with those before it.
     void add_copies(std::uint64_t* cells, std::span<const std::uint32_t> records) const {
-        std::vector<SampleWeight> before;
+        std::map<std::uint32_t, std::uint64_t> before;
         for (const std::uint32_t record : records) {
-            const SampleWeight own = weight_of_record(request_.first, record);
-            for (const SampleWeight earlier : before) add(cells, earlier, own);
-            const auto same = std::ranges::find(before, own.sample, &SampleWeight::sample);
-            if (same == before.end()) {
-                before.push_back(own);
-            } else {
-                same->abundance += own.abundance;
-            }
+            request_.first.for_each_sample(record, [&](SampleCount own) {
+                for (const auto [sample, abundance] : before) add(cells, {sample, abundance}, own);
+            });
+            request_.first.for_each_sample(
+                record, [&](SampleCount own) { before[own.sample] += own.abundance; });
         }
     }
 
-    // By sample.
-    std::vector<std::uint64_t> records_with_themselves(Runtime& runtime) const {
+    // By sample. A record that is in several samples also adds to the cells between them.
+    std::vector<std::uint64_t> records_with_themselves(Runtime& runtime) {
         const Store& store = request_.first;
         const bool skips = request_.model.unknown() == Unknown::skip;
         PerThread<std::vector<std::uint64_t>> sums{std::vector<std::uint64_t>(width_)};
         runtime.for_each(store.parts().size(), [&](std::size_t p) {
             std::vector<std::uint64_t>& own = sums.local();
+            std::uint64_t* const cells = cells_of_thread();
             for (std::uint32_t i = 0; i < store.parts()[p].count; ++i) {
                 const Record record{store.parts()[p], i};
                 if (record.length() == 0 ||
                     (skips && has_unknown_letters(record, request_.alphabet)))
                     continue;
-                std::uint64_t& sum = own[store.samples.number(record.number())];
-                sum = checked_sum(sum, product(record.abundance(), record.abundance()));
+                store.for_each_sample(record.number(), [&](SampleCount a) {
+                    own[a.sample] = checked_sum(own[a.sample], product(a.abundance, a.abundance));
+                    store.for_each_sample(record.number(), [&](SampleCount b) {
+                        if (a.sample < b.sample) add(cells, a, b);
+                    });
+                });
             }
         });
         std::vector<std::uint64_t> all(width_);
@@ -195,6 +222,7 @@ private:
     std::size_t width_;
     std::vector<std::uint64_t> cells_;
     PerThread<std::vector<std::uint64_t>> own_cells_;
+    std::vector<std::uint8_t> partners_;  // with `nearest`, by record: none, one or several
 };
 
 PairStats tally_links(Runtime& runtime, const Request& request, SampleTally& tally) {
@@ -222,6 +250,14 @@ PairStats tally_links(Runtime& runtime, const Request& request, SampleTally& tal
 
 }  // namespace
 }  // namespace detail
+
+std::vector<Warning> SampleOverlap::warnings() const {
+    if (tied == 0) return {};
+    return {
+        {"a record with several closest partners counts once for each, so the cells add up to more "
+         "than the input",
+         std::to_string(tied) + (tied == 1 ? " tied record" : " tied records")}};
+}
 
 SampleOverlap overlap_samples(const Sequences& sequences, const PairOptions& options) {
     using namespace detail;

@@ -5,6 +5,7 @@
 #include <bit>
 #include <set>
 
+#include "engine/pairs/grouping.hpp"
 #include "engine/pairs/planner.hpp"
 #include "engine/pairs/request.hpp"
 #include "engine/pairs/roots.hpp"
@@ -64,6 +65,38 @@ std::optional<Warning> about_parts(const Request& request) {
     if (counts.size() < 2) return std::nullopt;
     return Warning{"records with different numbers of parts were not compared",
                    fmt::format("{} and {} parts", *counts.begin(), *counts.rbegin())};
+}
+
+// A small table may well have few of a large one's groups, so both shares must be low. Of a stream,
+// the first batch is judged.
+std::optional<Warning> about_groups(const Request& request) {
+    constexpr double kLeastShare = 0.1;
+    const Store& first = request.first;
+    const Store& second = request.second;
+    if (&first == &second || first.groups.empty() || second.groups.empty() ||
+        first.records_before > 0)
+        return std::nullopt;
+    Runtime runtime(request.options.execution, *request.kernels);
+    double share = 1;
+    runtime.run([&] {
+        const Grouping grouping(runtime, first, second);
+        share = grouping.share_in_other(first);
+        if (share < kLeastShare && grouping.share_in_other(second) >= kLeastShare) share = 1;
+    });
+    if (share >= kLeastShare) return std::nullopt;
+    const auto example = [](const Store& store) {
+        std::uint32_t record = 0;
+        while (record + 1 < store.size() && store[record].length() == 0) ++record;
+        std::string group(store.groups_as_written().of(record));
+        std::ranges::replace(group, '\t', ' ');
+        return in_quotes(group);
+    };
+    return Warning{fmt::format("the two tables share {} group, so {} rows were compared{}",
+                               share == 0 ? "no" : "hardly any", share == 0 ? "no" : "few",
+                               std::ranges::any_of(first.group_columns, &GroupColumn::genes)
+                                   ? ""
+                                   : "; --group-by-gene ignores how genes are spelled"),
+                   fmt::format("groups such as {} and {}", example(first), example(second))};
 }
 
 // If half of a record is blank, some word that it reaches into has a quarter of it, or 16 letters.
@@ -158,6 +191,7 @@ std::vector<Warning> search_warnings(const Sequences& sequences, const PairOptio
     };
     if (options.model.metric == Metric::hamming) add(detail::about_lengths(request));
     add(detail::about_parts(request));
+    add(detail::about_groups(request));
     if (options.model.unknown == Unknown::wildcard) add(detail::about_blanks(request));
     // Judging a chain takes the memory of an unlimited search, and rows that the tree splits.
     if (options.chain_length > 0 && options.max_memory == 0 &&

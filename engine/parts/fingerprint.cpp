@@ -81,7 +81,7 @@ std::uint64_t fingerprint_of(Runtime& runtime, const Store& store, bool named) {
             std::uint64_t state = stirred(stirred(record.number() + 1, 0), record.length());
             for (const std::uint64_t field :
                  {letters(record), sum_of_text(store.cuts.of(record.number())),
-                  sum_of_text(store.groups.of(record.number())),
+                  sum_of_text(store.groups_as_written().of(record.number())),
                   named ? sum_of_text(name_of(record)) : 0})
                 state = stirred(state, field);
             sum += state;

@@ -21,6 +21,7 @@ struct PartFile {
     std::string name;
     std::optional<Origin> origin;
     LineSum read{};
+    bool known_input = false;  // by its fingerprint; otherwise each pair is measured again
 
     [[noreturn]] void refuse(std::string_view cause) const {
         throw Error(fmt::format("{}: {}", name, cause));
@@ -63,7 +64,7 @@ void check_search(const PartFile& file, const Origin& own, const Origin& wanted,
     if (own.model != wanted.model)
         file.refuse(fmt::format("the part was made with {}, and this merge has {}", own.model,
                                 wanted.model));
-    if (own.input != wanted.input) {
+    if (file.known_input && own.input != wanted.input) {
         file.refuse(
             "the part is of another input: the records differ in their letters, names, groups or "
             "order");
@@ -155,9 +156,10 @@ std::vector<Warning> read_parts(std::span<const std::filesystem::path> files,
         std::error_code ignored;
         // Opening it gives the usual error.
         if (path != "-" && !std::filesystem::exists(path, ignored)) const InputFile missing(path);
-        const PartFile& file = parts.emplace_back(PartFile{input_name(path), Origin::beside(path)});
+        PartFile& file = parts.emplace_back(PartFile{input_name(path), Origin::beside(path)});
         if (file.origin) {
             if (!wanted) wanted = Origin::of(sequences, options, PartKind::pairs, ids);
+            file.known_input = file.origin->without_statuses || !wanted->without_statuses;
             check_search(file, *file.origin, *wanted, sequences.store());
         } else if (warnings.empty()) {
             warnings.push_back(
@@ -170,9 +172,8 @@ std::vector<Warning> read_parts(std::span<const std::filesystem::path> files,
     EdgeCheck edges(sequences.store(), options.model);
     read_pair_lines(files, sequences, ids, sink, [&](const PairLine& line) {
         PartFile& file = parts[line.file];
-        if (file.origin) {
-            file.read.add(line.text);
-        } else if (line.pair != nullptr && !edges.holds(*line.pair)) {
+        if (file.origin) file.read.add(line.text);
+        if (!file.known_input && line.pair != nullptr && !edges.holds(*line.pair)) {
             fail_at(file.name, line.number,
                     fmt::format("these records are not within {} of each other, so the file is of "
                                 "another input, or of other distance options",

@@ -47,6 +47,8 @@ public:
         });
     }
 
+    [[nodiscard]] bool has(const std::string& key) const { return fields_.contains(key); }
+
     [[nodiscard]] const std::string& text(const std::string& key) const {
         const auto found = fields_.find(key);
         if (found == fields_.end())
@@ -113,7 +115,8 @@ Origin Origin::of(const Sequences& sequences, const PairOptions& options, PartKi
                   .model = options_of(options.model, request.first, request.alphabet),
                   .distance = request.model.penalties().limit,
                   .error_rate = {},
-                  .content = {}};
+                  .content = {},
+                  .without_statuses = request.first.left_out.has(Reason::status)};
     if (options.model.error_rate) origin.error_rate = std::llround(*options.model.error_rate * 1e9);
     Runtime runtime(options.execution);
     runtime.run([&] { origin.input = fingerprint_of(runtime, request.first, ids == Ids::name); });
@@ -130,16 +133,17 @@ std::optional<Origin> Origin::beside(const std::filesystem::path& part) {
     if (fields.number<unsigned>("slidesort-origin") != kOriginVersion)
         fields.fail("slidesort-origin",
                     "the part was made by a later release, which must merge it too");
-    Origin origin{.kind = fields.text("kind"),
-                  .shard = {fields.number<unsigned>("part"), fields.number<unsigned>("parts")},
-                  .records = fields.number<std::uint64_t>("records"),
-                  .input = fields.number<std::uint64_t>("input", 16),
-                  .ids = fields.text("ids"),
-                  .model = fields.text("model"),
-                  .distance = fields.number<unsigned>("distance"),
-                  .error_rate = {},
-                  .content = {fields.number<std::uint64_t>("lines"),
-                              fields.number<std::uint64_t>("sum", 16)}};
+    Origin origin{
+        .kind = fields.text("kind"),
+        .shard = {fields.number<unsigned>("part"), fields.number<unsigned>("parts")},
+        .records = fields.number<std::uint64_t>("records"),
+        .input = fields.number<std::uint64_t>("input", 16),
+        .ids = fields.text("ids"),
+        .model = fields.text("model"),
+        .distance = fields.number<unsigned>("distance"),
+        .error_rate = {},
+        .content = {fields.number<std::uint64_t>("lines"), fields.number<std::uint64_t>("sum", 16)},
+        .without_statuses = fields.has("statuses")};
     if (fields.text("billionths") != "none")
         origin.error_rate = fields.number<std::uint64_t>("billionths");
     if (origin.shard.part == 0 || origin.shard.part > origin.shard.parts)
@@ -151,9 +155,10 @@ std::string Origin::text() const {
     return fmt::format(
         "slidesort-origin\t{}\nkind\t{}\npart\t{}\nparts\t{}\nrecords\t{}\ninput\t{:016x}\nids\t{}"
         "\n"
-        "model\t{}\ndistance\t{}\nbillionths\t{}\nlines\t{}\nsum\t{:016x}\n",
+        "model\t{}\ndistance\t{}\nbillionths\t{}\nlines\t{}\nsum\t{:016x}\n{}",
         kOriginVersion, kind, shard.part, shard.parts, records, input, ids, model, distance,
-        error_rate ? std::to_string(*error_rate) : "none", content.lines, content.sum);
+        error_rate ? std::to_string(*error_rate) : "none", content.lines, content.sum,
+        without_statuses ? "statuses\tleft out\n" : "");
 }
 
 }  // namespace detail

@@ -21,6 +21,9 @@ struct Origin {
     unsigned distance = 0;
     std::optional<std::uint64_t> error_rate;  // in billionths
     LineSum content;
+    // Whether the input had statuses, such as out_of_frame, that were left out. Release 0.2.0 read
+    // them as sequences, and so has another fingerprint for such an input.
+    bool without_statuses = false;
 
     // With no content yet.
     static Origin of(const Sequences& sequences, const PairOptions& options, PartKind kind,

@@ -1,7 +1,8 @@
-// Tests of what a cell of a list or table looks like.
+// What a cell of a list or table says, once the shape has decided where the cells are.
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <string_view>
 
@@ -22,6 +23,10 @@ std::size_t count_bases(std::string_view text);
 // Without the "-1" that Cell Ranger puts after a barcode, or the "-1_2" of merged samples.
 std::string_view without_barcode_suffix(std::string_view cell);
 
+// What nearly all cells of a column are, so that a word stands out among them.
+enum class Among : std::uint8_t { anything, dna, upper_case };
+Among kind_of_column(std::span<const std::string_view> cells, bool may_be_dna);
+
 // A bit for each letter, in either case.
 constexpr unsigned letter_set(std::string_view letters) {
     unsigned bits = 0;
@@ -29,36 +34,30 @@ constexpr unsigned letter_set(std::string_view letters) {
     return bits;
 }
 
-// False for nearly all DNA, and true for every cell that is_missing, is_total or is_word_among_dna
-// accepts.
-constexpr bool may_be_word(std::string_view cell) {
+// False for nearly all DNA and most peptides, and true for each cell that the tests below accept.
+constexpr bool may_be_word(std::string_view cell, Among among = Among::dna) {
     constexpr std::size_t kLongestWord = 24;
     constexpr unsigned kBases = letter_set("ACGT");
+    constexpr unsigned kInitials =
+        letter_set("GMNORSTU");  // of the words that may be in upper case
     const auto base = [&](std::size_t at) { return kBases >> (cell[at] & 31); };
-    return cell.size() <= kLongestWord &&
-           (cell.size() < 4 || (base(0) & base(1) & base(2) & base(3) & 1) == 0 || cell[0] < 'A');
-}
-// The same, and false for most peptides too, by their first letter.
-constexpr bool may_be_left_out(std::string_view cell, bool among_dna) {
-    constexpr unsigned kInitials = letter_set("GMNRSTU");  // of missing values and totals
     return !cell.empty() &&
-           (among_dna || !is_letter(cell[0]) || (kInitials >> (cell[0] & 31) & 1) != 0) &&
-           may_be_word(cell);
+           (among == Among::dna || !is_letter(cell[0]) || (kInitials >> (cell[0] & 31) & 1) != 0 ||
+            cell.back() >= 'a') &&
+           cell.size() <= kLongestWord &&
+           (cell.size() < 4 || (base(0) & base(1) & base(2) & base(3) & 1) == 0 || cell[0] < 'A');
 }
 // NA, None, region_not_covered and their like.
 bool is_missing(std::string_view cell);
+// What an annotation tool writes in place of a CDR3, such as TRUST4's out_of_frame and partial.
+bool is_status(std::string_view cell);
 // The label of a row of totals.
 bool is_total(std::string_view cell);
 // What would be a word, and not a sequence, in a column of DNA.
 bool is_word_among_dna(std::string_view cell);
 
-// A line such as "[Data],,," in a sample sheet.
-bool is_section_title(std::string_view line);
-
 // What can stand in a column of sequences: one of them, several joined by '+', or a missing value.
 bool is_sequence_cell(std::string_view cell);
-// Whether such cells are DNA, but for a few.
-bool is_dna_column(std::span<const std::string_view> cells);
 
 // Whether `word` is made of the words that people put above a column of sequences.
 bool is_heading(std::string_view word);

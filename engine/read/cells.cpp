@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "engine/runtime/text.hpp"
+#include "engine/runtime/transcoder.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -100,13 +101,23 @@ std::string unquoted(std::string_view cell) {
     return text;
 }
 
+std::vector<std::string> texts_of(const Cells& cells) {
+    Transcoder latin1;
+    std::vector<std::string> texts;
+    for (const std::string_view cell : cells) texts.push_back(latin1.as_utf8(unquoted(cell)));
+    return texts;
+}
+
+std::string as_cell(std::string_view text, char delimiter) {
+    if (text.find_first_of(std::string("\"\r\n") + delimiter) == kNone) return std::string(text);
+    std::string cell = "\"";
+    for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
+    return cell + '"';
+}
+
 void split_at_tabs(std::string_view line, Cells& cells) {
     cells.clear();
-    for (std::size_t at = 0; at <= line.size();) {
-        const std::size_t end = std::min(line.find('\t', at), line.size());
-        cells.push_back(trim(line.substr(at, end - at)));
-        at = end + 1;
-    }
+    while (!line.empty()) cells.push_back(trim(take_until(line, '\t')));
 }
 
 void drop_trailing_empty_cells(Cells& cells) {

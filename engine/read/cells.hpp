@@ -11,7 +11,7 @@ namespace slidesort::detail {
 // In a list, cells end at a tab, comma, semicolon or run of blanks.
 inline constexpr char kAnyDelimiter = '\0';
 
-// The delimiters of tables, and one that stands for any run of blanks.
+// The usual delimiters of tables, and one that stands for any run of blanks.
 inline constexpr std::string_view kDelimiters = "\t,;";
 inline constexpr char kBlankDelimiter = ' ';
 
@@ -26,13 +26,24 @@ RowStatus split_cells_in_turn(std::string_view row, char delimiter, Cells& cells
 
 // A cell with one quote for each doubled one.
 std::string unquoted(std::string_view cell);
+// The same for each, and in UTF-8.
+std::vector<std::string> texts_of(const Cells& cells);
+// The text as a cell, in quotes if it needs them.
+std::string as_cell(std::string_view text, char delimiter);
 
-// For the files that we write, where a quote is part of a name. Cells are trimmed.
+// For the files that we write, where a quote is part of a name. The line and its cells are trimmed.
 void split_at_tabs(std::string_view line, Cells& cells);
 
 // False for a line of only delimiters, blanks and quotes, as spreadsheets write an empty row.
 constexpr bool has_cell(std::string_view line) {
     return line.find_first_not_of(",; \t\"") != std::string_view::npos;
+}
+
+// A line such as "[Data],,," in an Illumina sample sheet.
+constexpr bool is_section_title(std::string_view line) {
+    const std::size_t end = line.find(']');
+    return line.starts_with('[') && end != std::string_view::npos &&
+           !has_cell(line.substr(end + 1));
 }
 
 void drop_trailing_empty_cells(Cells& cells);

@@ -5,9 +5,8 @@
 namespace slidesort::detail {
 
 ChunkParser::ChunkParser(const Layout& layout, std::pmr::memory_resource* memory,
-                         const ReadOptions& options)
-    : records(memory, options), layout_(layout), lines_(memory) {
-    records.file_sample = layout.file_sample;
+                         const FileOptions& options)
+    : records(memory, options), layout_(layout), interleaved_(options.interleaved), lines_(memory) {
     reset();
 }
 
@@ -27,6 +26,7 @@ std::optional<std::size_t> ChunkParser::guess_start(const Chunk& chunk) const {
     if (layout_.format == Format::fasta &&
         std::memchr(chunk.text.data(), '>', chunk.text.size()) == nullptr)
         return std::nullopt;
+    std::size_t before = 0;  // of interleaved reads, the header that may be a first read's
     for (std::size_t i = 1; i <= chunk.breaks(); ++i) {
         if (chunk.segment(i).empty()) continue;
         std::size_t next = i + 1;
@@ -35,7 +35,10 @@ std::optional<std::size_t> ChunkParser::guess_start(const Chunk& chunk) const {
             return parser.could_start(chunk.segment(i),
                                       next <= chunk.breaks() ? chunk.segment(next) : "");
         };
-        if (std::visit(could_start, format_parser_)) return i;
+        if (!std::visit(could_start, format_parser_)) continue;
+        if (!interleaved_) return i;
+        if (before > 0) return are_mates(chunk.segment(before), chunk.segment(i)) ? before : i;
+        before = i;
     }
     return std::nullopt;
 }
@@ -78,13 +81,14 @@ void ChunkParser::read_partial_line() {
 }
 
 bool ChunkParser::between_records() const {
-    return lines_.partial_bytes() == 0 &&
+    return lines_.partial_bytes() == 0 && !records.lacks_mate() &&
            std::visit([](const auto& parser) { return parser.between_records(); }, format_parser_);
 }
 
 void ChunkParser::finish() {
     if (lines_.partial_bytes() > 0) read_partial_line();
     std::visit([&](auto& parser) { parser.finish(records); }, format_parser_);
+    if (records.lacks_mate()) records.fail("the file ends before the last read's mate");
 }
 
 }  // namespace slidesort::detail

@@ -26,7 +26,7 @@ public:
     static constexpr std::size_t kMaxLineBytes = std::size_t{2} * kMaxLetters;
 
     ChunkParser(const Layout& layout, std::pmr::memory_resource* memory,
-                const ReadOptions& options);
+                const FileOptions& options);
 
     // Drops all records and state. Line numbers count from the first line read after this.
     void reset();
@@ -49,6 +49,7 @@ private:
     void read_partial_line();
 
     const Layout& layout_;
+    bool interleaved_;
     std::variant<FastaParser, FastqParser, ListParser, TableParser> format_parser_;
     LineSplitter lines_;
 };

@@ -8,6 +8,9 @@
 #include "engine/read/duplicate_names.hpp"
 #include "engine/read/misreadings.hpp"
 #include "engine/runtime/text.hpp"
+#include "engine/sequence/gene_names.hpp"
+#include "engine/sequence/header_fields.hpp"
+#include "engine/sequence/unknown_records.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -28,20 +31,36 @@ std::vector<Source> one_kind(std::vector<Source> sources) {
 
 }  // namespace
 
-void CollectionBuilder::note(const Findings& findings,
-                             const std::function<std::string(std::uint64_t)>& location) {
-    for (std::size_t i = 0; i < findings.size(); ++i) {
-        if (findings[i].line == 0 || !noted_[i].where.empty()) continue;
-        noted_[i] = {fmt::format(fmt::runtime(kDiagnosticMessages[i]), findings[i].text),
-                     location(findings[i].line)};
+void CollectionBuilder::note(const Layout& layout, const ReadOptions& options,
+                             const Location& location) {
+    for (const Finding& guess : layout.guesses)
+        warnings.push_back({guess.text, location(guess.line)});
+    for (const Layout::Column& column : layout.wide_columns) {
+        if (options.keep_samples) wide_samples.push_back(column.label);
     }
+}
+
+void CollectionBuilder::note(Findings& findings, const Location& location) {
+    for (std::size_t i = 0; i < noted_.size(); ++i) {
+        const Finding& first = findings.firsts[i];
+        if (first.line == 0 || !noted_[i].where.empty()) continue;
+        noted_[i] = {fmt::format(fmt::runtime(kDiagnosticMessages[i]), first.text),
+                     location(first.line)};
+    }
+    for (LeftOutTally tally : findings.left_out.tallies()) {
+        tally.where = location(tally.line);
+        left_out.add(tally);
+    }
+    findings.left_out = {};
 }
 
 void CollectionBuilder::append(CollectionBuilder later) {
     std::ranges::move(later.parts, std::back_inserter(parts));
     std::ranges::move(later.warnings, std::back_inserter(warnings));
     std::ranges::move(later.sources, std::back_inserter(sources));
+    std::ranges::move(later.wide_samples, std::back_inserter(wide_samples));
     records += later.records;
+    left_out += later.left_out;
     for (std::size_t i = 0; i < noted_.size(); ++i) {
         if (noted_[i].where.empty()) noted_[i] = std::move(later.noted_[i]);
     }
@@ -67,24 +86,25 @@ std::shared_ptr<Store> CollectionBuilder::build(Runtime& runtime, const ReadOpti
     }
     store->gather_values(runtime);
     store->group_columns = options.group_by;
+    key_genes(runtime, *store);
+    if (!wide_samples.empty())
+        store->wide.emplace(runtime, store->samples, store->size(), wide_samples);
     store->sources = one_kind(std::move(sources));
     store->mate_sources = one_kind(std::move(mate_sources));
     store->aligned = options.aligned;
     store->first_place = first_place;
-    store->counts_end_names = options.abundance == Abundance::swarm;
-    store->words_left_out = has(Diagnostic::missing_value) || has(Diagnostic::word);
-    for (std::size_t i = 0; i < noted_.size(); ++i) {
-        const auto diagnostic = static_cast<Diagnostic>(i);
-        // One warning speaks for empty cells and missing values.
-        if (!has(diagnostic) ||
-            (diagnostic == Diagnostic::empty_record && has(Diagnostic::missing_value)))
-            continue;
-        if (diagnostic != Diagnostic::protein_symbol) {
-            store->warnings.push_back(noted_[i]);
-        } else if (decides_alphabet && store->alphabet() == Alphabet::dna) {
-            throw Error(fmt::format("{}: {}", noted_[i].where, noted_[i].what));
-        }
+    store->counts_end_names = counts_end_names(options.abundance);
+    std::copy_if(noted_.begin(), noted_.end() - 1, std::back_inserter(store->warnings),
+                 [](const Warning& warning) { return !warning.where.empty(); });
+    if (decides_alphabet && store->alphabet() == Alphabet::dna && !protein_symbol().where.empty())
+        throw Error(fmt::format("{}: {}", protein_symbol().where, protein_symbol().what));
+    if (options.max_unknown) {
+        left_out += drop_unknown(runtime, *store, *options.max_unknown);
+    } else if (options.skip_unknown) {
+        left_out += count_unknown(runtime, *store);
+        store->counts_skipped = true;
     }
+    store->left_out = left_out;
     std::ranges::copy(likely_misreadings(*store, options), std::back_inserter(store->warnings));
     if (!options.keep_names) {
         store->drop_names();
@@ -99,6 +119,13 @@ std::shared_ptr<Store> CollectionBuilder::build(Runtime& runtime, const ReadOpti
              fmt::format("record {}, {}", store->records_before + *record + 1,
                          in_quotes((*store)[*record].name()))});
     }
+    return store;
+}
+
+std::shared_ptr<Store> CollectionBuilder::build_last(Runtime& runtime, const ReadOptions& options) {
+    std::shared_ptr<Store> store = build(runtime, options);
+    if (!may_keep_none) left_out.require_any_kept(built_);
+    std::ranges::copy(left_out.warnings(built_), std::back_inserter(store->warnings));
     return store;
 }
 

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/read/diagnostics.hpp"
+#include "engine/read/layout.hpp"
 #include "engine/read/patch_maker.hpp"
 #include "engine/runtime/runtime.hpp"
 #include "engine/sequence/store.hpp"
@@ -22,8 +22,11 @@ public:
     explicit CollectionBuilder(const ReadOptions& options)
         : patches(options.aligned ? std::make_unique<PatchMaker>() : nullptr) {}
 
-    // Keeps location(line), such as "file:line", for each diagnostic that has none yet.
-    void note(const Findings& findings, const std::function<std::string(std::uint64_t)>& location);
+    // Takes the findings over. Each kind keeps its first location(line), such as "file:line".
+    using Location = std::function<std::string(std::uint64_t line)>;
+    void note(Findings& findings, const Location& location);
+    // Likewise the warnings of a layout, and its samples.
+    void note(const Layout& layout, const ReadOptions& options, const Location& location);
 
     // Takes over all that was gathered from a later file.
     void append(CollectionBuilder later);
@@ -31,10 +34,15 @@ public:
     // Moves the parts of the first batch that has ended, or else all, into a store. The warnings
     // and the count of records stay, for the next batch.
     std::shared_ptr<Store> build(Runtime& runtime, const ReadOptions& options);
+    // The same for the end of the input, with the warnings about the records that were left out.
+    // Throws Error if all were, unless it `may_keep_none`.
+    std::shared_ptr<Store> build_last(Runtime& runtime, const ReadOptions& options);
 
     std::deque<Part> parts;     // a deque, since tasks fill parts while more are added
     std::uint64_t records = 0;  // with those of earlier batches
     std::vector<Warning> warnings;
+    LeftOut left_out;
+    std::vector<std::string> wide_samples;
     std::vector<Source> sources;
     std::vector<Source> mate_sources;
     // These are of an alignment alone.
@@ -47,18 +55,13 @@ public:
     std::size_t batch_bytes = 0;         // read since the last batch ended
     std::deque<std::size_t> batch_ends;  // in `parts`
 
+    bool may_keep_none = false;
     // If false, build() leaves it to the caller to refuse DNA that has a protein_symbol().
     bool decides_alphabet = true;
     // The error that it is in DNA. Its place is empty if there is none.
-    [[nodiscard]] const Warning& protein_symbol() const {
-        return noted_[static_cast<std::size_t>(Diagnostic::protein_symbol)];
-    }
+    [[nodiscard]] const Warning& protein_symbol() const { return noted_.back(); }
 
 private:
-    [[nodiscard]] bool has(Diagnostic diagnostic) const {
-        return !noted_[static_cast<std::size_t>(diagnostic)].where.empty();
-    }
-
     std::uint32_t built_ = 0;  // the records of earlier batches
     std::array<Warning, kDiagnosticMessages.size()> noted_;
 };

@@ -8,6 +8,8 @@
 
 #include <slidesort/error.hpp>
 
+#include "engine/sequence/left_out.hpp"
+
 namespace slidesort::detail {
 
 // An error in a line, counted from 1. The caller adds the name of the file.
@@ -20,17 +22,17 @@ private:
     std::uint64_t line_;
 };
 
-// Each is reported once, at its first line. Warnings come in this order.
+// Each is reported once, at its first line. Warnings come in this order. Records that are left out
+// have their own account: see LeftOut.
 enum class Diagnostic : std::uint8_t {
     gap,
-    empty_record,
-    missing_value,
-    word,
-    missing_group,
+    lower_case_word,
     empty_sample,
     empty_count,
+    rounded_count,
     latin1,
     short_row,
+    long_row,
     repeated_header,
     protein_symbol,  // no warning: an error if the collection turns out to be DNA
 };
@@ -38,17 +40,14 @@ enum class Diagnostic : std::uint8_t {
 // Indexed by Diagnostic. Braces stand for the text that was found.
 inline constexpr auto kDiagnosticMessages = std::to_array<std::string_view>({
     "the alignment gaps '-' and '.' were dropped; in pairs and cluster, --aligned keeps them",
-    "empty records were left out; they keep their numbers",
-    "records that are empty or say that their value is missing, such as {}, were left out; they "
-    "keep their numbers",
-    "{} was left out, as is any total or other word among the sequences; --alphabet protein keeps "
-    "words that may be peptides",
-    "rows whose value in a group column is missing were left out; they keep their numbers",
+    "{} looks like a word among the upper-case sequences, but was read as a sequence",
     "rows with no value in the sample column got their file's name as their sample",
     "an empty count was taken for 1; --abundance none ignores all counts",
+    "counts that are not whole numbers, such as {}, were rounded",
     "names that are not UTF-8 were read as Latin-1",
     "some rows have fewer cells than the header or other rows; their last cells were taken for "
     "empty",
+    "some rows have more cells than the header or the first rows, so their columns may be shifted",
     "rows that repeat the header were left out",
     "'*', '_' and '~' are letters in proteins only, and this is DNA (or use --alphabet protein)",
 });
@@ -60,7 +59,9 @@ struct Finding {
     std::string text{};
 };
 
-// For each Diagnostic, the first that was found, or one with line 0.
-using Findings = std::array<Finding, kDiagnosticMessages.size()>;
+struct Findings {
+    std::array<Finding, kDiagnosticMessages.size()> firsts{};  // by Diagnostic; line 0 if none
+    LeftOut left_out{};
+};
 
 }  // namespace slidesort::detail

@@ -14,18 +14,19 @@
 #include "engine/read/file_share.hpp"
 #include "engine/read/misreadings.hpp"
 #include "engine/read/spool.hpp"
+#include "engine/read/wide_table.hpp"
 
 namespace slidesort::detail {
 namespace {
 
-// The layout is detected from a sample at the start of the file. The sample doubles until it has
-// enough lines. It is parsed on one thread, so it starts small.
-constexpr std::size_t kMinSampleBytes = std::size_t{16} << 10;
-constexpr std::size_t kMaxSampleBytes = std::size_t{4} << 20;
-static_assert(2 * kMaxSampleBytes <= Chunk::kMaxBytes &&
+// The layout is decided from the head of the file, which doubles until it has enough lines. It is
+// parsed on one thread, so it starts small.
+constexpr std::size_t kMinHeadBytes = std::size_t{16} << 10;
+constexpr std::size_t kMaxHeadBytes = std::size_t{4} << 20;
+static_assert(2 * kMaxHeadBytes <= Chunk::kMaxBytes &&
               ReadLimits().chunk_bytes <= Chunk::kMaxBytes);
 // Only lines that span chunks are checked against the limit.
-static_assert(2 * kMaxSampleBytes <= ChunkParser::kMaxLineBytes);
+static_assert(2 * kMaxHeadBytes <= ChunkParser::kMaxLineBytes);
 // While guesses fail, one parser reads chunk after chunk. It packs its records once they take this
 // much: less makes more parts, and more holds more unpacked text.
 constexpr std::size_t kMaxUnpackedBytes = std::size_t{1} << 20;
@@ -36,12 +37,6 @@ struct PartPlace {
     bool named = true;
     std::uint64_t lines_before = 0;  // in the file, before the first line that the parser read
 };
-
-// The name up to its first dot.
-std::string sample_of_file(const std::filesystem::path& path) {
-    const std::string name = path == "-" ? "stdin" : path.filename().string();
-    return name.substr(0, name.find('.', 1));
-}
 
 struct ChunkTask {
     explicit ChunkTask(std::pmr::memory_resource* memory) : chunk(memory), piece(memory) {}
@@ -88,7 +83,13 @@ public:
             pack(*parser_, retire_parser());
             runtime_.for_each(tasks_.size(), [&](std::size_t i) { tasks_[i].reset(); });
         } catch (const LineError& error) {
-            throw Error(fmt::format("{}: {}", location(error.line()), error.what()));
+            const std::uint64_t line = lines_before_ + error.line();
+            const bool may_be_header = line == layout_.first_row && !job_.options.header_line;
+            throw Error(fmt::format(
+                "{}: {}{}", location(error.line()), error.what(),
+                may_be_header
+                    ? fmt::format("; if this line is a header, give --header-line {}", line)
+                    : ""));
         }
         if (collection_.records == records_before && job_.share.parts == 1)
             collection_.warnings.push_back({"there are no records", input_.name()});
@@ -104,27 +105,21 @@ public:
     }
 
 private:
-    // `header` is the text before the first record.
-    void describe_source(std::string_view header) {
+    void describe_source() {
         source_.kind = fmt::format("{} {}", static_cast<int>(layout_.format), layout_.counts_first);
         if (layout_.format == Format::list || layout_.format == Format::table)
             source_.header_lines = layout_.skipped_lines;
         if (layout_.format != Format::table) return;
         source_.delimiter = layout_.delimiter;
-        source_.has_headings = layout_.has_headings;
-        header = header.substr(0, header.find_last_not_of("\r\n") + 1);
-        Cells headings;
-        if (layout_.has_headings)
-            split_cells(header.substr(header.find_last_of("\r\n") + 1), layout_.delimiter,
-                        headings);
-        source_.missing_headings = -static_cast<std::int32_t>(
-            headings.size() - std::min(headings.size(), layout_.columns));
-        source_.kind +=
-            fmt::format(" {} {} {}", layout_.delimiter, layout_.columns, fmt::join(headings, "\t"));
+        source_.headings = layout_.headings;
+        source_.missing_headings = layout_.columns - layout_.headings.size();
+        source_.kind += fmt::format(" {} {} {}", layout_.delimiter, layout_.columns,
+                                    fmt::join(layout_.headings, "\t"));
     }
 
     [[nodiscard]] std::string location(std::uint64_t parser_line) const {
-        return fmt::format("{}:{}", input_.name(), lines_before_ + parser_line);
+        return fmt::format("{}:{}", input_.name(),
+                           layout_.only_line > 0 ? layout_.only_line : lines_before_ + parser_line);
     }
 
     [[nodiscard]] std::unique_ptr<ChunkParser> make_parser() const {
@@ -144,27 +139,42 @@ private:
         }
     }
 
+    Layout read_head(ChunkTask& task) {
+        const GrowingBuffer<char>& text = task.chunk.text;
+        for (;;) {
+            const std::size_t wanted =
+                std::max(text.size(), std::min(kMinHeadBytes, limits_.chunk_bytes));
+            HeadEnd end = HeadEnd::more_follows;
+            if (!read_more(task, wanted) || text.size() >= kMaxHeadBytes)
+                end = task.stream_error.empty() ? HeadEnd::last : HeadEnd::damaged;
+            task.chunk.find_breaks(runtime_.kernels());
+            if (auto layout = detect_layout(task.chunk, end, job_.options)) return *layout;
+        }
+    }
+
+    // Only its last row shows which columns of a wide table hold only counts.
+    Layout read_whole(ChunkTask& task) {
+        while (read_more(task, kChunkBytes)) {
+            runtime_.throw_if_stopped();
+            if (task.chunk.text.size() >= Chunk::kMaxBytes / 2)
+                throw Error(input_.name() +
+                            ": a wide table is over the limit of 536,870,912 bytes");
+        }
+        task.chunk.find_breaks(runtime_.kernels());
+        if (!task.stream_error.empty()) throw LineError(task.chunk.breaks() + 1, task.stream_error);
+        return wide_layout(task.chunk, runtime_.kernels(), job_.options);
+    }
+
     void read_first_chunk() {
         ChunkTask task(runtime_.memory());
         GrowingBuffer<char>& text = task.chunk.text;
-        std::optional<Layout> layout;
-        while (!layout) {
-            const std::size_t wanted =
-                std::max(text.size(), std::min(kMinSampleBytes, limits_.chunk_bytes));
-            SampleEnd end = SampleEnd::more_follows;
-            if (!read_more(task, wanted) || text.size() >= kMaxSampleBytes)
-                end = task.stream_error.empty() ? SampleEnd::last : SampleEnd::damaged;
-            task.chunk.find_breaks(runtime_.kernels());
-            layout = detect_layout(task.chunk, end, job_.options);
-        }
-        layout_ = std::move(*layout);
-        layout_.file_sample = sample_of_file(job_.path);
-        describe_source({text.data(), layout_.skipped_bytes});
+        layout_ = job_.options.wide ? read_whole(task) : read_head(task);
+        describe_source();
         parser_ = make_parser();
         parser_->records.columns = collection_.columns;
         if (job_.share.part == 1) {
-            for (const Finding& guess : layout_.guesses)
-                collection_.warnings.push_back({guess.text, location(guess.line)});
+            collection_.note(layout_, job_.options,
+                             [&](std::uint64_t line) { return location(line); });
             lines_before_ = layout_.skipped_lines;
         }
         if (job_.share.parts > 1) {

@@ -10,6 +10,7 @@
 
 #include "engine/read/collection_builder.hpp"
 #include "engine/read/input_file.hpp"
+#include "engine/read/read_options.hpp"
 
 namespace slidesort::detail {
 
@@ -23,7 +24,7 @@ struct ReadLimits {
 // One file's part in reading a collection.
 struct FileJob {
     std::filesystem::path path;
-    ReadOptions options;
+    FileOptions options;
     unsigned threads;          // that it should keep busy
     double progress_per_byte;  // of the file
     // Only the records of this part are read: see file_share.hpp. Lines count from its start.

@@ -6,9 +6,9 @@
 #include <algorithm>
 
 #include "engine/read/decompressor.hpp"
+#include "engine/read/encoding.hpp"
 #include "engine/read/file_stream.hpp"
 #include "engine/read/unsupported_formats.hpp"
-#include "engine/read/utf16.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
@@ -24,16 +24,6 @@ bool is_zstd(std::string_view start) {
     const bool skippable = start.size() >= 4 && (byte_at(start, 0) & 0xF0) == 0x50 &&
                            start.substr(1, 3) == "\x2A\x4D\x18";
     return skippable || start.starts_with("\x28\xB5\x2F\xFD");
-}
-
-// Without a byte-order mark, UTF-16 shows as ASCII with a zero in every other byte.
-bool is_utf16(std::string_view start, bool big_endian) {
-    if (start.starts_with(big_endian ? "\xFE\xFF" : "\xFF\xFE")) return true;
-    const std::size_t high = big_endian ? 0 : 1;
-    std::size_t ascii = 0;
-    for (std::size_t at = 0; at + 2 <= start.size(); at += 2)
-        ascii += start[at + high] == 0 && start[at + 1 - high] != 0 ? 1 : 0;
-    return ascii >= 2 && ascii * 3 > start.size();
 }
 
 }  // namespace
@@ -76,12 +66,7 @@ void InputFile::decode(std::pmr::memory_resource* memory, std::size_t chunk_byte
         stream_ = std::make_unique<Decompressor>(
             std::move(stream_), gzip ? Compression::gzip : Compression::zstd, chunk_bytes, memory);
     }
-    for (const bool big_endian : {false, true}) {
-        const std::string_view start = stream_->peek(kSniffBytes);
-        if (!is_utf16(start, big_endian) || is_unsupported(start)) continue;
-        stream_ = from_utf16(std::move(stream_), big_endian);
-        ++layers_;
-    }
+    if (transcode_if_marked(stream_)) ++layers_;
     marked_ = stream_->peek(kSniffBytes + kByteOrderMark.size()).starts_with(kByteOrderMark);
     if (marked_) stream_->skip(kByteOrderMark.size());
 }

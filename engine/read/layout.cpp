@@ -1,16 +1,13 @@
 #include "engine/read/layout.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <iterator>
 
-#include "engine/read/cell_kinds.hpp"
-#include "engine/read/diagnostics.hpp"
 #include "engine/read/list_layout.hpp"
-#include "engine/read/sample_table.hpp"
 #include "engine/read/table_layout.hpp"
+#include "engine/read/unsupported_formats.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
@@ -19,11 +16,11 @@ namespace {
 // A longer word in lower case is taken for a peptide, and a shorter one for a title.
 constexpr std::size_t kMaxTitleWord = 24;
 
-std::optional<Layout> fasta_or_fastq_layout(SampleLines lines) {
-    const auto header = std::ranges::find_if(lines, &SampleLine::is_record_header);
+std::optional<Layout> fasta_or_fastq_layout(Lines lines) {
+    const auto header = std::ranges::find_if(lines, &Line::is_record_header);
     if (header == lines.end()) return std::nullopt;
     const auto first = static_cast<std::size_t>(header - lines.begin());
-    for (const SampleLine& line : lines.first(first)) {
+    for (const Line& line : lines.first(first)) {
         // A sequence here means that the start of the file is missing. It must not pass as a title.
         const bool peptide = line.text.size() > kMaxTitleWord ||
                              (!has_lower_case(line.text) && !is_heading(line.text));
@@ -35,53 +32,77 @@ std::optional<Layout> fasta_or_fastq_layout(SampleLines lines) {
                             header->number));
         }
     }
-    return starting_after(lines.first(first),
-                          header->text[0] == '>' ? Format::fasta : Format::fastq, "a title");
+    Layout layout{.format = header->text[0] == '>' ? Format::fasta : Format::fastq};
+    if (first > 0) layout.skip_through(header[-1], "a title");
+    return layout;
+}
+
+// `all` has the comments too.
+Layout layout_of(Lines all, Lines lines, const ReadOptions& options) {
+    const bool header_first = !lines.empty() && lines[0].is_record_header();
+    if (!options.column.empty()) {
+        // A table's first heading may start with '@'.
+        if (auto table =
+                header_first && lines[0].text[0] == '>' ? std::nullopt : table_layout(all, options))
+            return *table;
+        if (!options.column_optional && header_first)
+            throw LineError(lines[0].number,
+                            "a column was asked for, but this is FASTA or FASTQ, not a table");
+        if (!options.column_optional && !lines.empty()) refuse_table(all, options);
+    }
+    if (lines.empty()) return {};
+    if (!header_first && lines[0].raw.find('\0') != std::string_view::npos)
+        throw LineError(lines[0].number, "this is binary data, not text");
+    const bool shaped = options.delimiter || options.header_line;
+    if (auto layout = header_first || !shaped ? fasta_or_fastq_layout(lines) : std::nullopt) {
+        if (shaped && !options.column_optional)
+            throw LineError(lines[0].number,
+                            "--delimiter and --header-line are for lists and tables, and this is "
+                            "FASTA or FASTQ");
+        return *layout;
+    }
+    if (options.interleaved)
+        throw LineError(lines[0].number, "--interleaved is for FASTA and FASTQ");
+    refuse_alignment(all[0]);
+    if (auto layout = list_layout(options.header_line > 0U ? all : lines, options)) return *layout;
+    refuse_table(all, options);
+    return {};  // ListParser gives the error
 }
 
 }  // namespace
 
-Layout starting_after(SampleLines skipped, Format format, std::string_view taken_for) {
-    if (skipped.empty()) return {.format = format};
-    const SampleLine& last = skipped.back();
-    return {.format = format,
-            .skipped_bytes = last.next,
-            .skipped_lines = last.number,
-            .guesses = {{last.number, fmt::format("{} was taken for {}, not for a sequence",
-                                                  in_quotes(last.text), taken_for)}}};
+void Layout::skip_through(const Line& line, std::string_view taken_for) {
+    skipped_bytes = line.next;
+    skipped_lines = line.number;
+    if (taken_for.empty()) return;
+    guesses.push_back(
+        {line.number,
+         fmt::format("{} was taken for {}, not for a sequence{}", in_quotes(line.text), taken_for,
+                     format < Format::list ? "" : "; --header-line settles it")});
 }
 
-std::optional<Layout> detect_layout(const Chunk& sample, SampleEnd end,
-                                    const ReadOptions& options) {
-    const std::vector<SampleLine> all = sample_lines(sample, end);
-    std::vector<SampleLine> lines;
-    std::ranges::copy_if(all, std::back_inserter(lines),
-                         [](const SampleLine& line) { return !is_comment(line.text); });
-    const bool header_first = !lines.empty() && lines[0].is_record_header();
-    // A table's first heading may start with '@'.
-    const bool certain = header_first && (options.column.empty() || lines[0].text[0] == '>');
-    if (end == SampleEnd::more_follows && !certain && lines.size() < kSampleLines)
-        return std::nullopt;
-
-    if (!options.column.empty()) {
-        if (auto table = lines.empty() || lines[0].text[0] != '>' ? table_layout(all, options)
-                                                                  : std::nullopt)
-            return table;
-        if (!options.column_optional && !lines.empty()) {
-            if (header_first)
-                throw LineError(lines[0].number,
-                                "a column was asked for, but this is FASTA or FASTQ, not a table");
-            refuse_table(all, options);
+std::optional<Layout> detect_layout(const Chunk& head, HeadEnd end, FileOptions options) {
+    if (std::exchange(options.borrows_shape, false)) {
+        try {
+            if (auto layout = detect_layout(head, end, options); !layout || layout->plausible)
+                return layout;
+        } catch (const LineError&) {  // NOLINT(bugprone-empty-catch): it is inferred instead
         }
+        options.delimiter.reset();
+        options.header_line.reset();
     }
-    if (lines.empty()) return Layout{};
-    if (!header_first && lines[0].raw.find('\0') != std::string_view::npos)
-        throw LineError(lines[0].number, "this is binary data, not text");
-    if (auto layout = fasta_or_fastq_layout(lines)) return layout;
-    if (auto layout = list_layout(lines, options)) return layout;
+    const std::uint64_t header = options.header_line.value_or(0);
+    const std::vector<Line> all = head_lines(head, end, header, kHeadLines);
+    std::vector<Line> lines;
+    std::ranges::copy_if(all, std::back_inserter(lines),
+                         [](const Line& line) { return !is_comment(line.text); });
+    const bool certain = !lines.empty() && lines[0].is_record_header() &&
+                         (options.column.empty() || lines[0].text[0] == '>');
+    if (end == HeadEnd::more_follows && !certain && lines.size() < kHeadLines) return std::nullopt;
 
-    if (table_width(*widest_row(all).line) > 1) refuse_table(all, options);
-    return Layout{};  // ListParser gives the error
+    if (header > 0 && (all.empty() || all[0].number != header))
+        throw LineError(header, "this line is empty or beyond the end, so it is not the header");
+    return layout_of(all, lines, options);
 }
 
 }  // namespace slidesort::detail

@@ -1,4 +1,6 @@
-// Detects a file's format, and where its records start, from its first lines.
+// Decides a file's format, and where its records are, in a fixed order: the format from the first
+// characters of its lines, a table's separator from the shape of its rows, then its header row, and
+// only then what the cells hold.
 #pragma once
 
 #include <cstdint>
@@ -9,56 +11,57 @@
 
 #include <slidesort/sequences.hpp>
 
+#include "engine/read/cell_kinds.hpp"
+#include "engine/read/cells.hpp"
 #include "engine/read/diagnostics.hpp"
-#include "engine/read/sample_lines.hpp"
+#include "engine/read/head_lines.hpp"
+#include "engine/read/read_options.hpp"
 
 namespace slidesort::detail {
 
 enum class Format : std::uint8_t { fasta, fastq, list, table };
 
 struct Layout {
-    struct SequenceColumn {
+    struct Column {
         std::size_t index;
-        bool dna;
-    };
-    struct GroupCell {
-        std::size_t index;
-        bool genes;
+        std::string label;              // as messages show it; of a wide table's sample, its name
+        Among among = Among::anything;  // of sequences
+        bool genes = false;             // of a group
     };
 
     Format format = Format::list;
     // The title and header, which come before the first record.
     std::size_t skipped_bytes = 0;
     std::uint64_t skipped_lines = 0;
-    // The warnings about what was guessed.
+    // The warnings about what was inferred.
     std::vector<Finding> guesses{};
-    std::string file_sample{};
+    // Of a list or table: an error in this line may mean that it is a header.
+    std::uint64_t first_row = 0;
+    char delimiter = kAnyDelimiter;
 
     // Lists only.
-    bool dna = false;  // among which a word stands out
+    Among among = Among::anything;
     bool counts_first = false;
 
     // Tables only.
-    char delimiter = '\t';
-    bool has_header = false;  // for certain, so that no row may be wider
+    std::vector<std::string> headings{};  // with an empty one above R's row names
+    bool has_header = false;              // for certain, so that no row may be wider
+    bool in_section = false;  // as in a sample sheet: [Data] starts it, and the next title ends it
+    bool plausible = false;   // whether the rows bear out a given separator and header line
+    std::uint64_t only_line = 0;  // of a transposed table: the line that holds all its sequences
     std::size_t columns = 0;
-    std::vector<SequenceColumn> sequence_columns{};  // one for each part
-    std::vector<GroupCell> group_columns{};
+    std::vector<Column> sequence_columns{};  // one for each part
+    std::vector<Column> group_columns{};
+    std::vector<Column> wide_columns{};
     std::optional<std::size_t> sample_column{};
     std::optional<std::size_t> count_column{};
     std::optional<std::size_t> id_column{};
-    std::string sequence_heading{};  // of the first part
-    bool in_section =
-        false;  // as in a sample sheet: a line such as [Data] starts it, and the next ends it
-    bool has_headings = false;  // also if they were guessed
+
+    // The records start after this line. If it was `taken_for` something, a warning says so.
+    void skip_through(const Line& line, std::string_view taken_for = {});
 };
 
-// Empty if a longer sample is needed. Throws LineError if the file cannot be read with these
-// options.
-std::optional<Layout> detect_layout(const Chunk& sample, SampleEnd end, const ReadOptions& options);
-
-// A layout whose records start after `skipped`, with a warning that says what those lines were
-// `taken_for`.
-Layout starting_after(SampleLines skipped, Format format, std::string_view taken_for);
+// Empty if more of the file is needed. Throws LineError if it cannot be read with these options.
+std::optional<Layout> detect_layout(const Chunk& head, HeadEnd end, FileOptions options);
 
 }  // namespace slidesort::detail

@@ -3,28 +3,24 @@
 #include <algorithm>
 #include <array>
 
-#include "engine/read/cell_kinds.hpp"
 #include "engine/read/list_parser.hpp"
-#include "engine/read/sample_table.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
 namespace {
 
-// So many rising numbers are more likely those of the rows than counts.
-constexpr std::size_t kLeastRowNumbers = 3;
-
 // A line, read in one of the two orders.
 struct ListRow {
-    ListRow(const SampleLine& line, bool counts_first) {
+    ListRow(const Line& line, char delimiter, bool counts_first) {
         Cells cells;
-        const bool complete = split_list_row(line.text, cells) == RowStatus::complete;
-        valid = complete && !cells.empty() && cells.size() <= 2;
+        const bool complete = split_list_row(line.text, delimiter, cells) == RowStatus::complete;
+        width = cells.size();
         cells.resize(2);
         sequence = complete ? cells[counts_first ? 1 : 0] : line.text;
         count = cells[counts_first ? 0 : 1];
         valid =
-            valid && (!consists_of(line.text, "-*_~") || is_missing(line.text)) &&
+            complete && width > 0 && width <= 2 &&
+            (!consists_of(line.text, "-*_~") || is_missing(line.text)) &&
             (counts_first ? parse_count(count) && (sequence.empty() || is_sequence_cell(sequence))
                           : is_sequence_cell(sequence) &&
                                 (count.empty() || is_digit(count[0]) || is_missing(count)));
@@ -32,85 +28,89 @@ struct ListRow {
 
     std::string_view sequence;
     std::string_view count;
+    std::size_t width;
     bool valid;
 };
 
-Cells sequences_in(SampleLines lines, bool counts_first) {
+Cells sequences_in(std::span<const ListRow> rows) {
     Cells sequences;
-    for (const SampleLine& line : lines) {
-        const ListRow row(line, counts_first);
+    for (const ListRow& row : rows) {
         if (row.valid && !row.sequence.empty()) sequences.push_back(row.sequence);
     }
     return sequences;
 }
 
-// For a line that is not a valid row. False if it looks like a damaged row, which must be reported.
-bool is_title_or_header(const SampleLine& line, std::string_view word, bool after_heading) {
-    if (consists_of(line.text, "-=*_~ ") || is_heading(word)) return true;
-    // At least three quarters bases.
-    if (word.size() > 3 && count_bases(word) * 4 >= word.size() * 3) return false;
-    if (after_heading && is_digit(line.text.back())) return false;
-    return has_lower_case(line.text) && !is_digit(line.text.front());
+// The number of rows of title and header. A row that looks like a damaged one ends them, so that it
+// is reported.
+std::size_t rows_before_records(Lines lines, std::span<const ListRow> rows, bool counts_first) {
+    bool after_heading = false;
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+        const std::string_view text = lines[i].text;
+        const std::string_view word = rows[i].sequence;
+        const bool bases = word.size() > 3 && count_bases(word) * 4 >= word.size() * 3;
+        const bool prose = has_lower_case(text) && !is_digit(text.front()) && !bases &&
+                           !(after_heading && is_digit(text.back()));
+        if (rows[i].valid
+                ? counts_first || !is_heading_above(word, sequences_in(rows.subspan(i + 1)))
+                : !(prose || is_heading(word) || consists_of(text, "-=*_~ ")))
+            return i;
+        after_heading = after_heading || is_heading(word);
+    }
+    return rows.size();
 }
 
 // Above numbers that come first, a header must call them counts: "id,sequence" starts a table.
-bool allows_counts_first(const SampleLine& header) {
-    const ListRow row(header, true);
-    if (!is_heading(row.sequence) && table_width(header) != 2) return true;
-    constexpr auto kStems = std::to_array<std::string_view>(
-        {"count", "freq", "reads", "abundance", "size", "copies", "occurrence"});
-    const std::string name = to_lower(row.count);
-    return name == "n" || std::ranges::any_of(kStems, [&](std::string_view stem) {
-               return name.find(stem) != std::string::npos;
-           });
+bool calls_them_counts(const Line& line, const ListRow& header) {
+    const bool two_cells =
+        header.width == 2 && line.text.find_first_of(kDelimiters) != std::string_view::npos;
+    const std::string name = to_lower(header.count);
+    bool counts = name == "n" || (!is_heading(header.sequence) && !two_cells);
+    for (const char* const stem :
+         {"count", "freq", "reads", "abundance", "size", "copies", "occurrence"})
+        counts = counts || name.find(stem) != std::string::npos;
+    return counts;
 }
 
-bool has_row_numbers(SampleLines rows) {
-    const std::uint64_t first = ListRow(rows[0], true).count == "0" ? 0 : 1;
+// Three rising numbers are more likely those of the rows than counts.
+bool has_row_numbers(std::span<const ListRow> rows) {
     for (std::size_t i = 0; i < rows.size(); ++i) {
-        if (parse_count(ListRow(rows[i], true).count) != first + i) return false;
+        if (parse_count(rows[i].count) != i + (rows[0].count == "0" ? 0 : 1)) return false;
     }
-    return rows.size() >= kLeastRowNumbers;
-}
-
-std::optional<Layout> starting_at(SampleLines lines, std::size_t first, bool counts_first,
-                                  const ReadOptions& options) {
-    if (counts_first && first > 0 && !allows_counts_first(lines[first - 1])) return std::nullopt;
-    Layout layout = starting_after(lines.first(first), Format::list, "a header");
-    layout.counts_first = counts_first;
-    layout.dna = options.alphabet != Alphabet::protein &&
-                 is_dna_column(sequences_in(lines.subspan(first), counts_first));
-    if (counts_first && options.abundance == Abundance::automatic &&
-        has_row_numbers(lines.subspan(first))) {
-        layout.guesses.push_back(
-            {lines[first].number,
-             "the numbers before the sequences were taken for counts; if they number the rows, use "
-             "--abundance none"});
-    }
-    return layout;
+    return rows.size() >= 3;
 }
 
 }  // namespace
 
-std::optional<Layout> list_layout(SampleLines lines, const ReadOptions& options) {
-    const bool counts_first = sequences_in(lines, true).size() > sequences_in(lines, false).size();
-    std::size_t first = 0;
-    for (bool after_heading = false; first < lines.size(); ++first) {
-        const ListRow row(lines[first], counts_first);
-        if (row.valid &&
-            (counts_first ||
-             !is_heading_above(row.sequence, sequences_in(lines.subspan(first + 1), false))))
-            return starting_at(lines, first, counts_first, options);
-        if (!row.valid && !is_title_or_header(lines[first], row.sequence, after_heading)) break;
-        after_heading = after_heading || is_heading(row.sequence);
+std::optional<Layout> list_layout(Lines lines, const ReadOptions& options) {
+    Layout layout{.delimiter = options.delimiter.value_or(kAnyDelimiter)};
+    std::array<std::vector<ListRow>, 2> orders;
+    for (const Line& line : lines) {
+        for (const int order : {0, 1})
+            orders[order].emplace_back(line, layout.delimiter, order == 1);
     }
-    // No row is valid. Under a list's header it is a list all the same, and ListParser gives the
-    // error.
+    layout.counts_first = sequences_in(orders[1]).size() > sequences_in(orders[0]).size();
+    const std::span<const ListRow> all = orders[layout.counts_first ? 1 : 0];
+    const std::size_t first = options.header_line
+                                  ? std::min<std::size_t>(*options.header_line, 1)
+                                  : rows_before_records(lines, all, layout.counts_first);
+    const auto rows = all.subspan(first);
+    // Under a list's header it is a list even if no row is valid, and ListParser gives the error.
     const bool headed =
-        first > 0 && is_heading(ListRow(lines[first - 1], false).sequence) &&
-        std::ranges::all_of(lines, [](const SampleLine& line) { return table_width(line) <= 2; });
-    return headed ? std::optional(starting_after(lines.first(first), Format::list, "a header"))
-                  : std::nullopt;
+        first > 0 && is_heading(orders[0][first - 1].sequence) && all[first - 1].width <= 2;
+    if (((rows.empty() || !rows[0].valid) && !headed) ||
+        (layout.counts_first && first > 0 && !calls_them_counts(lines[first - 1], all[first - 1])))
+        return std::nullopt;
+    if (first > 0) layout.skip_through(lines[first - 1], options.header_line ? "" : "a header");
+    if (rows.empty()) return layout;
+    layout.first_row = lines[first].number;
+    layout.among = kind_of_column(sequences_in(rows), options.alphabet != Alphabet::protein);
+    if (layout.counts_first && options.abundance == Abundance::automatic && has_row_numbers(rows)) {
+        layout.guesses.push_back(
+            {layout.first_row,
+             "the numbers before the sequences were taken for counts; if they number the rows, use "
+             "--abundance none"});
+    }
+    return layout;
 }
 
 }  // namespace slidesort::detail

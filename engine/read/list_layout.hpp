@@ -4,11 +4,10 @@
 #include <optional>
 
 #include "engine/read/layout.hpp"
-#include "engine/read/sample_lines.hpp"
 
 namespace slidesort::detail {
 
-// `lines` holds no comments. Empty if they are not a list.
-std::optional<Layout> list_layout(SampleLines lines, const ReadOptions& options);
+// `lines` holds no comments, unless a header line is given. Empty if they are not a list.
+std::optional<Layout> list_layout(Lines lines, const ReadOptions& options);
 
 }  // namespace slidesort::detail

@@ -8,8 +8,8 @@
 
 namespace slidesort::detail {
 
-RowStatus split_list_row(std::string_view row, Cells& cells) {
-    const RowStatus status = split_cells(row, kAnyDelimiter, cells);
+RowStatus split_list_row(std::string_view row, char delimiter, Cells& cells) {
+    const RowStatus status = split_cells(row, delimiter, cells);
     drop_trailing_empty_cells(cells);
     if (cells.size() < 2 || (cells.size() == 2 && is_digit(cells[1][0]))) return status;
     const auto is_text = [](std::string_view cell) { return !cell.empty() && !is_digit(cell[0]); };
@@ -17,7 +17,7 @@ RowStatus split_list_row(std::string_view row, Cells& cells) {
     const auto end = std::find_if_not(first, cells.end(), is_text);
     if (end - first < 2) return status;
     const std::string_view phrase(first->begin(), end[-1].end());
-    if (is_missing(phrase) || is_total(phrase)) {
+    if (is_missing(phrase) || is_status(phrase) || is_total(phrase)) {
         *first = phrase;
         cells.erase(first + 1, end);
     }
@@ -26,7 +26,7 @@ RowStatus split_list_row(std::string_view row, Cells& cells) {
 
 void ListParser::read_cells(std::string_view text, RecordBuilder& records) {
     text = trim(text);
-    const RowStatus status = split_list_row(text, cells_);
+    const RowStatus status = split_list_row(text, delimiter_, cells_);
     // ";7" is a row that lost its sequence, and "#N/A" one that says so.
     if (is_comment(text) && !(text[0] == ';' && parse_count(text.substr(1))) &&
         (cells_.empty() || !is_missing(cells_[0])))
@@ -47,7 +47,7 @@ void ListParser::read_cells(std::string_view text, RecordBuilder& records) {
             fmt::format("expected a count before {}, as in the rows above", in_quotes(text)));
     cells_.resize(2);
     records.open();
-    records.add_cell(cells_[counts_first_ ? 1 : 0], dna_, text);
+    records.add_cell(cells_[counts_first_ ? 1 : 0], among_, text);
     if (counted) records.set_count_cell(cells_[counts_first_ ? 0 : 1]);
     records.close();
 }

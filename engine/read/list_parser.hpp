@@ -3,8 +3,6 @@
 
 #include <string_view>
 
-#include "engine/read/cell_kinds.hpp"
-#include "engine/read/cells.hpp"
 #include "engine/read/layout.hpp"
 #include "engine/read/lines.hpp"
 #include "engine/read/record_builder.hpp"
@@ -14,7 +12,7 @@ namespace slidesort::detail {
 class ListParser {
 public:
     explicit ListParser(const Layout& layout)
-        : counts_first_(layout.counts_first), dna_(layout.dna) {}
+        : counts_first_(layout.counts_first), among_(layout.among), delimiter_(layout.delimiter) {}
 
     void read(const TextLine& line, RecordBuilder& records) {
         if (line.text.empty()) return;
@@ -23,8 +21,8 @@ public:
             return;
         }
         records.open();
-        if (may_be_left_out(line.text, dna_)) {
-            records.add_cell(line.text, dna_);
+        if (may_be_word(line.text, among_)) {
+            records.add_cell(line.text, among_);
         } else {
             records.add_letters(line.text);
         }
@@ -37,13 +35,14 @@ public:
 private:
     void read_cells(std::string_view text, RecordBuilder& records);
 
-    bool counts_first_ = false;
-    bool dna_ = false;
+    bool counts_first_;
+    Among among_;
+    char delimiter_;
     Cells cells_;
 };
 
 // As split_cells, without the empty cells at the end. The words of a phrase such as "not available"
 // or "Grand total" make one cell.
-RowStatus split_list_row(std::string_view row, Cells& cells);
+RowStatus split_list_row(std::string_view row, char delimiter, Cells& cells);
 
 }  // namespace slidesort::detail

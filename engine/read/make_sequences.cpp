@@ -7,10 +7,9 @@
 #include <slidesort/sequences.hpp>
 
 #include "engine/read/collection_builder.hpp"
-#include "engine/read/read_options.hpp"
-#include "engine/read/sample_table.hpp"
 #include "engine/read/table_layout.hpp"
 #include "engine/read/table_parser.hpp"
+#include "engine/read/wide_table.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort {
@@ -19,8 +18,8 @@ namespace {
 
 // add(records, i) adds record i, whose size `letters` gives.
 template <class Add>
-Sequences collect_records(std::span<const std::string_view> letters, const ReadOptions& options,
-                          const Add& add) {
+Sequences collect_records(std::span<const std::string_view> letters, const FileOptions& options,
+                          CollectionBuilder collection, const Add& add) {
     if (letters.size() > kMaxRecords)
         throw Error("the input is over the limit of 4,294,967,295 records");
     // A part is one task. Smaller parts balance the threads, and larger ones have less overhead.
@@ -37,13 +36,13 @@ Sequences collect_records(std::span<const std::string_view> letters, const ReadO
     Runtime runtime(options.execution);
     std::shared_ptr<const Store> store;
     runtime.run([&] {
-        CollectionBuilder collection(options);
         collection.parts.resize(starts.size() - 1);
         std::vector<Findings> findings(collection.parts.size());
         PerThread<RecordBuilder> builders([&] { return RecordBuilder(runtime.memory(), options); });
         const auto make_part = [&](std::size_t p) {
             RecordBuilder& records = builders.local();
             records.columns = collection.columns;
+            records.doubles_quotes = false;
             try {
                 for (records.line = starts[p] + 1; records.line <= starts[p + 1]; ++records.line)
                     add(records, records.line - 1);
@@ -62,38 +61,42 @@ Sequences collect_records(std::span<const std::string_view> letters, const ReadO
         }
         runtime.for_each(collection.parts.size() - made,
                          [&](std::size_t p) { make_part(made + p); });
-        for (const Findings& found : findings)
+        for (Findings& found : findings)
             collection.note(found,
                             [](std::uint64_t line) { return fmt::format("record {}", line); });
-        store = collection.build(runtime, options);
+        // A list may be one of many batches, whose few strings can all be empty by chance.
+        collection.may_keep_none = options.column.empty();
+        store = collection.build_last(runtime, options);
     });
     return Sequences(store);
 }
 
 void refuse_file_options(const ReadOptions& options) {
-    if (!options.mates.empty() || options.keep_records)
+    if (!options.mates.empty() || options.interleaved || options.keep_records)
         throw OptionError("mates and kept records are for files");
-    if (options.keep_samples && options.sample_column.empty())
-        throw OptionError("sequences in memory have samples only from a sample column");
+    if (options.delimiter || options.header_line)
+        throw OptionError("a delimiter and a header line are for files");
+    if (wants_samples(options) && options.sample_column.empty() && !options.wide &&
+        options.sample_from != SampleFrom::name)
+        throw OptionError(
+            "sequences in memory have samples only from a sample column, their names or a wide "
+            "table");
 }
 
-Layout layout_of(std::span<const Column> columns, const ReadOptions& options) {
-    Cells names;
-    for (const Column& column : columns) names.push_back(column.name);
-    const auto find = [&](const std::string& name, bool /*optional*/) {
-        if (name.empty()) return std::optional<std::size_t>();
-        const std::vector<std::size_t> named = columns_named(names, name);
-        if (named.size() == 1) return std::optional(named.front());
-        throw OptionError(fmt::format("{} column is named {}; the columns are {}",
-                                      named.empty() ? "no" : "more than one", in_quotes(name),
-                                      column_list(names)));
-    };
-    Layout layout{.format = Format::table, .columns = columns.size()};
-    choose_columns(layout, options, find, [&](std::size_t column) {
-        const auto cells = columns[column].cells;
-        const auto some = cells.first(std::min(cells.size(), kSampleLines));
-        return Cells(some.begin(), some.end());
-    });
+Layout layout_of(std::span<const Column> columns, const ReadOptions& options,
+                 const RowSource& rows) {
+    Layout layout{.format = Format::table, .has_header = true, .columns = columns.size()};
+    for (const Column& column : columns) layout.headings.emplace_back(trim(column.name));
+    try {
+        choose_columns(layout, options, 0, [&](std::size_t column) {
+            const auto cells = columns[column].cells;
+            const auto some = cells.first(std::min(cells.size(), kHeadLines));
+            return Cells(some.begin(), some.end());
+        });
+        if (options.wide) find_sample_columns(layout, rows);
+    } catch (const LineError& error) {
+        throw OptionError(error.what());
+    }
     return layout;
 }
 
@@ -106,23 +109,27 @@ Sequences make_sequences(std::span<const std::string_view> letters, const ReadOp
     if (!abundances.empty() && abundances.size() != letters.size())
         throw OptionError(fmt::format("there are {} sequences and {} abundances", letters.size(),
                                       abundances.size()));
-    if (options.abundance == Abundance::swarm)
+    if (counts_end_names(options.abundance))
         throw OptionError("sequences in memory have no names to take counts from");
-    if (!options.group_by.empty() || !options.sample_column.empty())
+    if (!options.group_by.empty() || !options.sample_column.empty() || options.wide ||
+        options.sample_from == SampleFrom::name)
         throw OptionError("groups and samples need a table");
     refuse_file_options(options);
-    const ReadOptions unnamed{.alphabet = options.alphabet,
-                              .execution = options.execution,
-                              .region = options.region,
-                              .aligned = options.aligned};
+    const FileOptions unnamed{{.alphabet = options.alphabet,
+                               .execution = options.execution,
+                               .region = options.region,
+                               .aligned = options.aligned,
+                               .skip_unknown = options.skip_unknown,
+                               .max_unknown = options.max_unknown}};
     check_options(unnamed);
-    return collect_records(letters, unnamed, [&](RecordBuilder& records, std::size_t i) {
-        records.open();
-        records.add_parts(letters[i]);
-        if (!abundances.empty() && options.abundance != Abundance::none)
-            records.set_abundance(abundances[i]);
-        records.close();
-    });
+    return collect_records(letters, unnamed, CollectionBuilder(unnamed),
+                           [&](RecordBuilder& records, std::size_t i) {
+                               records.open();
+                               records.add_parts(letters[i]);
+                               if (!abundances.empty() && options.abundance != Abundance::none)
+                                   records.set_abundance(abundances[i]);
+                               records.close();
+                           });
 }
 
 Sequences make_table(std::span<const Column> columns, const ReadOptions& options) {
@@ -130,22 +137,29 @@ Sequences make_table(std::span<const Column> columns, const ReadOptions& options
     check_options(options);
     refuse_file_options(options);
     if (options.column.empty()) throw OptionError("a table needs a sequence column");
-    const Layout layout = layout_of(columns, options);
-    const auto letters = columns[layout.sequence_columns.front().index].cells;
+    const std::size_t size = columns.empty() ? 0 : columns[0].cells.size();
     for (const Column& column : columns) {
-        if (column.cells.size() != letters.size())
-            throw OptionError(fmt::format("column {} has {} cells, and the sequences are {}",
-                                          in_quotes(column.name), column.cells.size(),
-                                          letters.size()));
+        if (column.cells.size() != size)
+            throw OptionError(fmt::format("column {} has {} cells, and the first has {}",
+                                          in_quotes(column.name), column.cells.size(), size));
     }
     PerThread<Cells> rows([&] { return Cells(columns.size()); });
-    return collect_records(letters, options, [&](RecordBuilder& records, std::size_t i) {
-        Cells& row = rows.local();
-        std::ranges::transform(columns, row.begin(),
+    const auto row = [&](std::size_t i) -> const Cells& {
+        Cells& cells = rows.local();
+        std::ranges::transform(columns, cells.begin(),
                                [&](const Column& column) { return trim(column.cells[i]); });
-        records.open();
-        add_row(layout, row, row.size(), records);
+        return cells;
+    };
+    const Layout layout = layout_of(columns, options, [&](const auto& visit) {
+        for (std::size_t i = 0; i < size; ++i) visit(row(i));
     });
+    CollectionBuilder collection(options);
+    collection.note(layout, options, [](std::uint64_t /*line*/) { return "the table"; });
+    return collect_records(columns[layout.sequence_columns.front().index].cells, {options},
+                           std::move(collection), [&](RecordBuilder& records, std::size_t i) {
+                               records.open();
+                               add_row(layout, row(i), columns.size(), records);
+                           });
 }
 
 }  // namespace slidesort

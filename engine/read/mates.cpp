@@ -4,14 +4,11 @@
 
 #include "engine/runtime/atomics.hpp"
 #include "engine/runtime/text.hpp"
-#include "engine/sequence/plane_writer.hpp"
+#include "engine/sequence/header_fields.hpp"
+#include "engine/sequence/repack.hpp"
 
 namespace slidesort::detail {
 namespace {
-
-std::string_view without_read_number(std::string_view name) {
-    return name.substr(0, name.size() - (name.ends_with("/1") || name.ends_with("/2") ? 2 : 0));
-}
 
 // `before` counts the records of the earlier files.
 void check_in_step(Runtime& runtime, const MateFiles& files, const Store& firsts,
@@ -25,9 +22,7 @@ void check_in_step(Runtime& runtime, const MateFiles& files, const Store& firsts
         NameSpeller first(runtime.memory());
         NameSpeller second(runtime.memory());
         for (std::size_t i = begin; i < end; ++i) {
-            if (without_read_number(first(record(firsts, i))) ==
-                without_read_number(second(record(seconds, i))))
-                continue;
+            if (are_mates(first(record(firsts, i)), second(record(seconds, i)))) continue;
             atomic_min(odd, i);
             return;
         }
@@ -47,37 +42,19 @@ void check_in_step(Runtime& runtime, const MateFiles& files, const Store& firsts
                             first_longer ? files.second_name : files.first_name));
 }
 
-// `starts` are those of the joined records. The result is empty if it would be all 0.
-template <std::size_t Planes>
-Buffer<std::uint64_t> joined_planes(Runtime& runtime, const Part& part, const Store& seconds,
-                                    std::span<const std::uint32_t> starts,
-                                    Buffer<std::uint64_t> Part::* planes) {
-    const auto lacks_planes = [&](const Part& own) { return (own.*planes).empty(); };
-    const std::span of_mates(&seconds[part.first].part,
-                             &seconds[part.first + part.count - 1].part + 1);
-    if (lacks_planes(part) && std::ranges::all_of(of_mates, lacks_planes)) return {};
-    // The words beyond the letters lie in the buffer's padding.
-    auto joined = runtime.slabs().array<std::uint64_t>((starts.back() + 63) / 64 * Planes);
-    PlaneWriter<Planes> writer(joined.data());
-    for (std::uint32_t i = 0; i < part.count; ++i) {
-        if (starts[i] == starts[i + 1]) continue;
-        for (const Record record : {Record{part, i}, seconds[part.first + i]})
-            writer.append(record.part.*planes, record.part.letters.start(record.index),
-                          record.length());
-    }
-    return joined;
-}
-
-void join_part(Runtime& runtime, Part& part, const Store& seconds) {
+// Returns the number of its reads that are left out for their mates.
+std::uint32_t join_part(Runtime& runtime, Part& part, const Store& seconds) {
     Arena& arena = runtime.arena();
     const Arena::Scope scope(arena);
     const auto starts = arena.take<std::uint32_t>(part.count + 1);
     std::uint64_t letters = 0;
+    std::uint32_t lost = 0;
     for (std::uint32_t i = 0; i < part.count; ++i) {
         starts[i] = static_cast<std::uint32_t>(letters);
         const std::uint32_t first = part.letters.size(i);
         const std::uint32_t second = seconds[part.first + i].length();
         letters += first == 0 || second == 0 ? 0 : first + second;
+        lost += first > 0 && second == 0 ? 1 : 0;
         if (first + second > kMaxLetters || letters > INT32_MAX) {
             throw Error(
                 fmt::format("record {} and its mate are too long: the limit for a record "
@@ -96,11 +73,10 @@ void join_part(Runtime& runtime, Part& part, const Store& seconds) {
         cuts.append(cut);
         cuts.close_for(i);
     }
-    part.low = joined_planes<2>(runtime, part, seconds, starts, &Part::low);
-    part.upper = joined_planes<3>(runtime, part, seconds, starts, &Part::upper);
     part.lower_case = {};
-    part.letters = Extents::of(starts, runtime.slabs());
+    repack(runtime, part, starts, &seconds);
     part.cuts = cuts.pack(part.count);
+    return lost;
 }
 
 Store take_store(CollectionBuilder& collection) {
@@ -124,8 +100,14 @@ void join_mates(Runtime& runtime, std::span<const MateFiles> files, CollectionBu
     const auto has_cuts = [](const Part& part) { return part.cuts.count > 0; };
     if (std::ranges::any_of(parts, has_cuts) || std::ranges::any_of(second_store.parts(), has_cuts))
         throw OptionError("records whose parts are joined by '+' cannot have mates as well");
+    std::atomic<std::uint64_t> lost = 0;
     runtime.for_each(parts.size(),
-                     [&](std::size_t p) { join_part(runtime, parts[p], second_store); });
+                     [&](std::size_t p) { lost += join_part(runtime, parts[p], second_store); });
+    if (lost > 0) {
+        LeftOutTally tally = seconds.left_out.tallies().front();
+        tally.records = lost;
+        firsts.left_out.add(tally);
+    }
     for (const Part& part : second_store.parts())
         parts.front().foreign_letters += part.foreign_letters;
 
@@ -134,6 +116,7 @@ void join_mates(Runtime& runtime, std::span<const MateFiles> files, CollectionBu
     seconds.parts.clear();
     seconds.sources.clear();
     seconds.records = 0;
+    seconds.left_out = {};
     firsts.append(std::move(seconds));
 }
 

@@ -17,15 +17,16 @@ namespace {
 // Resolves a label in a file of pairs, where it must stand for one sequence.
 class PairLabels {
 public:
-    PairLabels(const Sequences& sequences, Ids ids)
-        : sequences_(sequences), ids_(ids), words_left_out_(sequences.store().words_left_out) {
+    PairLabels(const Sequences& sequences, Ids ids) : sequences_(sequences), ids_(ids) {
         if (ids != Ids::number) finder_.emplace(sequences, ids, RecordFinder::EmptyRecords::skip);
+        for (const LeftOutTally& tally : sequences.store().left_out.tallies())
+            words_left_out_ |= tally.reason <= Reason::word && !tally.example.empty();
         if (ids == Ids::name || !sequences.store().groups.empty())
             checked_.resize(sequences.size());
     }
 
     // The first record with this label, or kNotFound for a word that was left out of the input,
-    // such as None. The first release read those as sequences, and its files have their pairs. For
+    // such as None. Earlier releases read those as sequences, and their files have such pairs. For
     // any other label it calls fail(cause), which does not return.
     template <class Fail>
     std::uint32_t find(std::string_view label, const Fail& fail) {
@@ -57,18 +58,21 @@ public:
     }
 
 private:
-    [[nodiscard]] bool is_left_out(std::string_view label) const {
+    bool is_left_out(std::string_view label) {
         if (!words_left_out_) return false;
         // A label that is a sequence has lost the word's case.
+        const std::string word = to_lower(label);
         if (ids_ == Ids::sequence)
-            return is_missing(label) || is_total(label) || is_word_among_dna(to_lower(label));
-        const std::uint64_t number = parse_count(label).value_or(0);
-        return number > 0 && number <= sequences_.size() && sequences_.length(number - 1) == 0;
+            return is_missing(word) || is_status(word) || is_total(word) || is_word_among_dna(word);
+        if (!with_empty_)
+            with_empty_.emplace(sequences_, ids_, RecordFinder::EmptyRecords::include);
+        return with_empty_->find(label) != RecordFinder::kNotFound;
     }
 
     const Sequences& sequences_;
     Ids ids_;
-    bool words_left_out_;
+    bool words_left_out_ = false;
+    std::optional<RecordFinder> with_empty_;
     std::optional<RecordFinder> finder_;  // numbers need no table
     std::vector<bool> checked_;           // the names that are known to stand for one sequence
 };

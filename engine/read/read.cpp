@@ -7,8 +7,8 @@
 #include <slidesort/sequences.hpp>
 
 #include "engine/read/file_reader.hpp"
+#include "engine/read/file_samples.hpp"
 #include "engine/read/mates.hpp"
-#include "engine/read/read_options.hpp"
 #include "engine/runtime/atomics.hpp"
 
 namespace slidesort {
@@ -38,6 +38,7 @@ public:
           options_(options),
           limits_(limits),
           sizes_(sizes_of(files)),
+          samples_(samples_of_files(files, options)),
           total_(std::reduce(sizes_.begin(), sizes_.end())) {}
 
     // With all threads.
@@ -76,8 +77,9 @@ private:
     };
 
     [[nodiscard]] FileJob job(std::size_t i, unsigned threads) const {
-        return {files_[i], options_for_file(options_, i, files_.size()), threads,
-                total_ > 0 ? 1 / total_ : 0};
+        FileOptions options = options_for_file(options_, i, files_.size());
+        options.sample = samples_[i];
+        return {files_[i], options, threads, total_ > 0 ? 1 / total_ : 0};
     }
 
     // Each file gets threads by its size. Many files then need no guesses in their gzip streams.
@@ -105,6 +107,7 @@ private:
     const ReadOptions& options_;
     const ReadLimits& limits_;
     std::vector<double> sizes_;
+    std::vector<std::string> samples_;
     double total_;
 };
 
@@ -132,7 +135,10 @@ std::vector<std::size_t> read_with_mates(Runtime& runtime,
                          .execution = options.execution,
                          .abundance = Abundance::none,
                          .region = options.region,
-                         .keep_records = options.keep_records};
+                         .keep_records = options.keep_records,
+                         .delimiter = options.delimiter,
+                         .header_line = options.header_line,
+                         .skip_unknown = options.skip_unknown};
     std::stop_source stop;
     const std::stop_callback pass_on(options.execution.stop, [&] { stop.request_stop(); });
     of_mates.execution.stop = stop.get_token();
@@ -172,7 +178,9 @@ Sequences read_files(std::span<const std::filesystem::path> files, const ReadOpt
     runtime.run([&] {
         if (options.mates.empty())
             sizes = FileList(runtime, files, options, limits).read_all(collection);
-        store = collection.build(runtime, options);
+        store = collection.build_last(runtime, options);
+        std::ranges::copy(shared_samples(files, options, *store),
+                          std::back_inserter(store->warnings));
         store->records_by_file = std::move(sizes);
     });
     return Sequences(store);
@@ -197,7 +205,8 @@ void read_files(std::span<const std::filesystem::path> files, const ReadOptions&
         };
         const FileList list(runtime, files, options, limits);
         for (std::size_t i = 0; i < files.size(); ++i) list.read_one(i, collection);
-        consume(Sequences(collection.build(runtime, batches)));
+        while (!collection.batch_ends.empty()) collection.take_batch();
+        consume(Sequences(collection.build_last(runtime, batches)));
     });
 }
 

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "engine/read/cell_kinds.hpp"
 #include "engine/read/cells.hpp"
 #include "engine/read/gene_calls.hpp"
 #include "engine/read/letter_runs.hpp"
@@ -30,8 +29,7 @@ std::string_view first_character(std::string_view text) {
 template <class Add>
 void for_each_part(std::string_view text, RecordBuilder& records, const Add& add) {
     for (std::size_t plus = text.find('+'); plus != std::string_view::npos; plus = text.find('+')) {
-        if (text == "+" && records.part.letters.open().empty())
-            records.fail("'+' is not a sequence letter, and joins no sequences here");
+        if (text == "+" && records.part.letters.open().empty()) break;  // it joins nothing
         add(trim(text.substr(0, plus)));
         records.next_part();
         text = trim(text.substr(plus + 1));
@@ -49,20 +47,42 @@ void RecordBuilder::reset() {
     cuts_.clear();
     sample_.clear();
     group_cells_ = 0;
-    incomplete_ = false;
+    left_out_ = lacks_mate_ = false;
 }
 
 void RecordBuilder::fail(const std::string& cause) const { throw LineError(line, cause); }
 
-void RecordBuilder::note_at(std::uint64_t at, Diagnostic diagnostic, std::string_view text) {
-    Finding& first = findings[static_cast<std::size_t>(diagnostic)];
-    if (first.line == 0) first = {at, in_quotes(text)};
+void RecordBuilder::note(Diagnostic diagnostic, std::string_view text) {
+    Finding& first = findings.firsts[static_cast<std::size_t>(diagnostic)];
+    if (first.line == 0) first = {line, in_quotes(text)};
+}
+
+void RecordBuilder::leave_out(Reason why, std::string_view example) {
+    if (std::exchange(left_out_, true)) return;
+    quoted_example_ = !example.empty();
+    LeftOutTally& tally = findings.left_out.of(why, column);
+    if (tally.records++ == 0) tally.line = record_line_;
+    if (tally.example.empty() && quoted_example_) tally.example = in_quotes(example);
+}
+
+// False for the header of a mate, whose letters are the second part of the open record.
+bool RecordBuilder::opens_record(std::string_view header) {
+    if (std::exchange(lacks_mate_, options_.interleaved && !lacks_mate_)) {
+        if (are_mates(first_read_, header)) return false;
+        fail(fmt::format("{} follows {}, but is not its mate", in_quotes(header),
+                         in_quotes(first_read_)));
+    }
+    if (lacks_mate_) first_read_ = header;
+    if (samples_ && options_.sample_from == SampleFrom::automatic && options_.sample_sheet.empty())
+        sample_ = sample_field(header);
+    return true;
 }
 
 // Also takes its count.
 void RecordBuilder::check_header(std::string_view header) {
     if (header.size() > kMaxHeaderBytes) fail("the header is over the limit of 65,536 bytes");
-    if (const auto count = source_ == Abundance::automatic ? size_field(header) : std::nullopt) {
+    if (const auto count =
+            options_.abundance == Abundance::automatic ? size_field(header) : std::nullopt) {
         if (count->empty()) fail("';size=' has no count after it");
         set_count(*count);
     }
@@ -73,78 +93,75 @@ void RecordBuilder::check_header(std::string_view header) {
 void RecordBuilder::read_header(std::string_view header) {
     check_header(header);
     header = trim(header);
+    if (options_.whole_names) return set_name(header);
     unsigned all_bits = 0;
     std::size_t size = 0;
     for (; size < header.size() && !is_blank(header[size]); ++size)
         all_bits |= byte_at(header, size);
     const std::string_view word = header.substr(0, size);
-    const std::string_view name = all_bits < 0x80 ? word : word.substr(0, word.find(kNoBreakSpace));
-    if (all_bits < 0x80) {
-        part.names.append(name);
-    } else {
-        add_name(std::string(name));
-    }
+    if (all_bits < 0x80) return part.names.append(word);
+    set_name(word.substr(0, word.find(kNoBreakSpace)));
 }
 
-void RecordBuilder::add_name(std::string name) {
-    if (!is_utf8(name)) {
-        note(Diagnostic::latin1);
-        name = from_latin1(name);
-    }
-    part.names.end_at(std::ranges::copy(name, part.names.room(name.size())).out);
+std::string RecordBuilder::in_utf8(std::string text) {
+    if (is_utf8(text)) return text;
+    note(Diagnostic::latin1);
+    return latin1_.as_utf8(text);
 }
 
 // A tab or a line break would split the output's columns.
 void RecordBuilder::set_name(std::string_view cell) {
-    check_header(cell);
-    std::string name = unquoted(cell);
-    std::ranges::replace_if(name, [](char c) { return c == '\t' || c == '\n'; }, ' ');
-    add_name(std::move(name));
+    if (!has_headers_) check_header(cell);
+    std::string name =
+        in_utf8(doubles_quotes && !has_headers_ ? unquoted(cell) : std::string(cell));
+    std::ranges::replace_if(name, [](char c) { return c == '\t' || c == '\n' || c == '\r'; }, ' ');
+    part.names.end_at(std::ranges::copy(name, part.names.room(name.size())).out);
 }
 
 void RecordBuilder::add_parts(std::string_view text) {
-    for_each_part(text, *this, [&](std::string_view letters) { add_sequence(letters); });
+    for_each_part(text, *this, [&](std::string_view letters) { add_sequence(letters, true); });
 }
 
-void RecordBuilder::add_cell(std::string_view cell, bool among_dna, std::string_view row) {
-    for_each_part(cell, *this, [&](std::string_view own) { add_part_cell(own, among_dna, row); });
+void RecordBuilder::add_cell(std::string_view cell, Among among, std::string_view row) {
+    for_each_part(cell, *this, [&](std::string_view own) { add_part_cell(own, among, row); });
 }
 
-void RecordBuilder::add_part_cell(std::string_view cell, bool among_dna, std::string_view row) {
-    const bool word = may_be_left_out(cell, among_dna);
-    if (word && is_missing(cell)) {
-        leave_empty(Diagnostic::missing_value, cell);
-    } else if (word && (is_total(cell) || (among_dna && is_word_among_dna(cell)))) {
-        leave_empty(Diagnostic::word, row.empty() ? cell : row);
-    } else {
-        add_sequence(without_barcode_suffix(cell));
+void RecordBuilder::add_part_cell(std::string_view cell, Among among, std::string_view row) {
+    if (may_be_word(cell, among)) {
+        if (is_missing(cell)) return leave_out(Reason::empty, cell);
+        if (is_status(cell)) return leave_out(Reason::status, cell);
+        if (is_total(cell) || (among == Among::dna && is_word_among_dna(cell)))
+            return leave_out(Reason::word, row.empty() ? cell : row);
+        if (among == Among::upper_case && cell.size() > 2 && is_sequence(cell) &&
+            to_lower(cell.substr(1)) == cell.substr(1) && has_lower_case(cell))
+            note(Diagnostic::lower_case_word, cell);
     }
+    if (cell.empty()) return leave_out(Reason::empty);
+    add_sequence(without_barcode_suffix(cell), true);
 }
 
-void RecordBuilder::leave_empty(Diagnostic why, std::string_view text) {
-    note_at(line, why, text);
-    explained_ = true;
-}
-
-void RecordBuilder::add_sequence(std::string_view text) {
+void RecordBuilder::add_sequence(std::string_view text, bool in_cell) {
     char* out = part.letters.room(text.size());
-    const std::size_t copied = aligned_ ? copy_columns(text, out) : copy_letters(text, out);
+    const std::size_t copied = options_.aligned ? copy_columns(text, out) : copy_letters(text, out);
     out += copied;
     for (std::size_t at = copied; at < text.size(); ++at) {
         const char c = text[at];
         if (is_letter(c)) [[likely]] {
             *out++ = c;
         } else if (c == '-' || c == '.') {
-            aligned_ ? void(*out++ = stand_in('-')) : note(Diagnostic::gap);
+            options_.aligned ? void(*out++ = stand_in('-')) : note(Diagnostic::gap);
         } else if (c == '*' || c == '_' || c == '~') {
             note(Diagnostic::protein_symbol);
             *out++ = stand_in(c);
         } else if (c == '?') {
             *out++ = stand_in(c);
+        } else if (in_cell && options_.skip_unknown) {
+            return leave_out(Reason::not_a_sequence, text);
         } else {
-            fail(fmt::format(
-                "{} is not a sequence letter, in {}", in_quotes(first_character(text.substr(at))),
-                in_quotes(text.substr(at - std::min<std::size_t>(at, kContextBytes)))));
+            fail(fmt::format("{} is not a sequence letter, in {}{}",
+                             in_quotes(first_character(text.substr(at))),
+                             in_quotes(text.substr(at - std::min<std::size_t>(at, kContextBytes))),
+                             in_cell ? "; --unknown skip leaves such rows out" : ""));
         }
     }
     part.letters.end_at(out);
@@ -155,7 +172,7 @@ std::size_t RecordBuilder::add_start_of_line(std::string_view kept, std::string_
     // So many letters are left to the end of the line, which then reads as the whole would.
     constexpr std::size_t kLeft = 64;
     static_assert(kLeft >= kContextBytes);
-    if (!aligned_ || more.size() < 2 * kLeft) return 0;
+    if (!options_.aligned || more.size() < 2 * kLeft) return 0;
     char* const out = part.letters.room(kept.size() + more.size());
     if (copy_columns(kept, out) < kept.size()) return 0;
     const std::size_t copied = copy_columns(more, out + kept.size());
@@ -189,12 +206,22 @@ void RecordBuilder::add_spaced_sequence(std::string_view text) {
 }
 
 void RecordBuilder::set_count_cell(std::string_view cell) {
-    if (source_ != Abundance::automatic || explained_) return;
-    if (!cell.empty() && !is_missing(cell)) {
-        set_count(cell);
-    } else if (!part.letters.open().empty()) {
+    if (options_.abundance != Abundance::automatic) return;
+    if (left_out_) {
+        abundance_ = quoted_example_ ? 1 : parse_count(cell).value_or(1);
+    } else if (cell.empty() || (!is_digit(cell[0]) && is_missing(cell))) {
         note(Diagnostic::empty_count);
+    } else {
+        set_count(cell);
     }
+}
+
+void RecordBuilder::add_count(std::string_view sample, std::string_view cell) {
+    const std::uint64_t count = left_out_ ? 0 : parse_count(cell).value_or(0);
+    if (__builtin_add_overflow(abundance_, count, &abundance_))
+        fail("the row's counts add up to more than 64 bits hold");
+    if (count > 0 && samples_)
+        fmt::format_to(std::back_inserter(sample_), "{}\t{}\t", sample, count);
 }
 
 // Tabs and line breaks are spelled out, since they would split the output's columns.
@@ -205,20 +232,19 @@ void RecordBuilder::append_value(std::string_view cell, ValueTable& values) {
         values.append(cell);
         return;
     }
-    const std::string text = unquoted(cell);
-    if (!is_utf8(text)) note(Diagnostic::latin1);
-    values.append(printable(is_utf8(text) ? text : from_latin1(text)));
+    values.append(printable(in_utf8(doubles_quotes ? unquoted(cell) : std::string(cell))));
 }
 
-void RecordBuilder::add_group(std::string_view cell, bool genes) {
+void RecordBuilder::add_group(std::string_view cell, bool genes, std::string_view label) {
+    const std::string_view given = cell;
     // A minus is a strand.
-    if (!cell.empty() && !is_digit(cell.back()) && may_be_left_out(cell, false) &&
+    if (!cell.empty() && !is_digit(cell.back()) && may_be_word(cell, Among::anything) &&
         (genes || cell != "-") && is_missing(cell))
         cell = {};
     if (genes) cell = genes_of(cell, genes_);
     if (cell.empty()) [[unlikely]] {
-        if (!part.letters.open().empty()) leave_empty(Diagnostic::missing_group);
-        incomplete_ = true;
+        column = label;
+        leave_out(Reason::missing_group, given);
     }
     if (group_cells_++ > 0) part.groups.append("\t");
     append_value(cell, part.groups);
@@ -233,10 +259,10 @@ void RecordBuilder::end_part() {
         const std::int64_t count = (position > 0 ? position : length + 1 + position) - without;
         return static_cast<std::size_t>(std::clamp<std::int64_t>(count, 0, length));
     };
-    const std::size_t end = letters_up_to(region_.last, 0);
-    const std::size_t begin = std::min(letters_up_to(region_.first, 1), end);
+    const std::size_t end = letters_up_to(options_.region.last, 0);
+    const std::size_t begin = std::min(letters_up_to(options_.region.first, 1), end);
     part.letters.keep_open(before, begin, end);
-    incomplete_ = incomplete_ || begin == end;
+    if (begin == end) leave_out(length == 0 ? Reason::empty : Reason::outside_region);
 }
 
 void RecordBuilder::check_columns() {
@@ -255,15 +281,16 @@ void RecordBuilder::check_columns() {
 }
 
 void RecordBuilder::next_part() {
-    if (aligned_) fail("a record of an alignment has one part, and '+' joins several");
+    if (options_.aligned) fail("a record of an alignment has one part, and '+' joins several");
     end_part();
     Cuts::append(static_cast<std::uint32_t>(part.letters.open().size()), cuts_);
 }
 
 void RecordBuilder::apply_options(std::uint64_t last_line) {
-    if (aligned_) check_columns();
+    if (options_.aligned) check_columns();
     end_part();
-    if (std::exchange(incomplete_, false)) {
+    const bool left_out = std::exchange(left_out_, false);
+    if (left_out) {
         part.letters.drop_open();
     } else if (!cuts_.empty()) {
         part.cuts.append(cuts_);
@@ -271,32 +298,58 @@ void RecordBuilder::apply_options(std::uint64_t last_line) {
     }
     cuts_.clear();
     if (std::exchange(group_cells_, 0) > 0) part.groups.close_for(part.records());
-    if (samples_) {
-        append_value(sample_.empty() ? file_sample : sample_, part.samples);
-        part.samples.close_for(part.records());
-        sample_.clear();
+    if (samples_) add_sample(left_out);
+    if (options_.keep_records) part.add_lines(record_line_, last_line, missing_cells_);
+    if (counts_end_names(options_.abundance)) take_count_from_name();
+}
+
+void RecordBuilder::add_sample(bool left_out) {
+    if (options_.sample_from == SampleFrom::name) {
+        sample_ = sample_prefix(part.names.open());
+        if (sample_.empty() && !left_out && options_.against_files == 0)
+            throw LineError(
+                record_line_,
+                "--sample-from name needs a name that starts with a letter, a digit or '_'");
     }
-    if (keep_lines_) part.add_lines(record_line_, last_line, missing_cells_);
-    if (source_ == Abundance::swarm) take_count_from_name();
+    if (options_.wide) {
+        part.samples.append(sample_);
+    } else if (!sample_.empty()) {
+        append_value(sample_, part.samples);
+    } else if (!left_out ||
+               (options_.sample_column.empty() && options_.sample_from != SampleFrom::name)) {
+        append_value(options_.sample, part.samples);
+    }
+    part.samples.close_for(part.records());
+    sample_.clear();
 }
 
 void RecordBuilder::take_count_from_name() {
-    const std::string_view name = part.names.open();
-    const auto count = parse_count(final_count(name).value_or(""));
-    if (!count && !reference_) {
+    std::string_view name = part.names.open();
+    if (options_.whole_names) name = first_word(name);
+    const auto count = parse_count(final_count(name, options_.abundance).value_or(""));
+    if (!count && options_.against_files == 0) {
         throw LineError(
             record_line_,
-            fmt::format("--abundance swarm needs a name that ends in _ and a count, but {}",
+            fmt::format("--abundance {} and a count, but {}",
+                        options_.abundance == Abundance::swarm
+                            ? "swarm needs a name that ends in _"
+                            : "suffix needs a name that ends in _, - or _x",
                         name.empty() ? "the record has none" : "found " + in_quotes(name)));
     }
     abundance_ = count.value_or(1);
 }
 
 void RecordBuilder::set_count(std::string_view text) {
-    const auto count = parse_count(text);
-    if (!count)
-        fail(fmt::format("{} is not a count: a whole number below 2^64, without separators",
-                         in_quotes(text)));
+    auto count = parse_count(text);
+    if (!count) [[unlikely]] {
+        count = parse_rounded(text);
+        if (!count)
+            fail(fmt::format(
+                "{} is not a count: a number below 2^64, without separators of thousands",
+                in_quotes(text)));
+        if (!consists_of(text.substr(text.find_first_of(".,") + 1), "0"))
+            note(Diagnostic::rounded_count, text);
+    }
     abundance_ = *count;
 }
 

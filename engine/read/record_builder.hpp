@@ -6,9 +6,12 @@
 #include <string>
 #include <string_view>
 
+#include "engine/read/cell_kinds.hpp"
 #include "engine/read/diagnostics.hpp"
 #include "engine/read/part_builder.hpp"
-#include "engine/sequence/header_counts.hpp"
+#include "engine/read/read_options.hpp"
+#include "engine/runtime/transcoder.hpp"
+#include "engine/sequence/header_fields.hpp"
 
 namespace slidesort::detail {
 
@@ -19,26 +22,25 @@ static_assert(kMaxHeaderBytes == 65'536 && kMaxLetters == 16'777'216 &&
 
 class RecordBuilder {
 public:
-    RecordBuilder(std::pmr::memory_resource* memory, const ReadOptions& options)
+    // The options must outlive it.
+    RecordBuilder(std::pmr::memory_resource* memory, const FileOptions& options)
         : part(memory, options.keep_headers),
-          source_(options.abundance),
-          region_(options.region),
-          reference_(options.against_files > 0),
-          samples_(options.keep_samples || !options.sample_column.empty()),
-          keep_lines_(options.keep_records),
-          plain_(source_ != Abundance::swarm && region_ == Region() && !samples_ && !keep_lines_ &&
-                 options.group_by.empty() && !options.aligned),
-          aligned_(options.aligned) {}
+          options_(options),
+          samples_(wants_samples(options)),
+          plain_(!counts_end_names(options.abundance) && options.region == Region() && !samples_ &&
+                 !options.keep_records && options.group_by.empty() && !options.aligned &&
+                 !options.interleaved) {}
 
     void open() { open_from(line); }
     // For a record that began on an earlier line.
     void open_from(std::uint64_t record_line) {
         record_line_ = record_line;
         abundance_ = 1;
-        explained_ = false;
     }
     // `header` is followed by readable padding. `one_word` is as in TextLine.
     void open(std::string_view header, bool one_word) {
+        if (!plain_ && !opens_record(header)) [[unlikely]]
+            return;
         open();
         has_headers_ = true;
         // The compiler would call starts_with(), and that strlen() and memcmp().
@@ -49,9 +51,9 @@ public:
             read_header(header);
         }
         part.add_header(header);
-        if (samples_) [[unlikely]]
-            set_sample(sample_field(header));
     }
+    // Of interleaved reads: whether the last header was that of a first read.
+    [[nodiscard]] bool lacks_mate() const { return lacks_mate_; }
 
     // `letters` holds only A-Z and a-z, and is followed by readable padding.
     void add_letters(std::string_view letters) {
@@ -59,7 +61,7 @@ public:
         check_length();
     }
     // Drops gaps, unless in an alignment, and refuses anything else that is not a letter.
-    void add_sequence(std::string_view text);
+    void add_sequence(std::string_view text, bool in_cell = false);
     // Also drops blanks, and the position numbers of GenBank and EMBL.
     void add_spaced_sequence(std::string_view text);
     // Of an alignment's long line that has not ended, takes all of `kept` and the start of `more`,
@@ -70,10 +72,11 @@ public:
     // What is added from now on is the next part.
     void next_part();
     // As add_parts, for a cell of a list or table. A missing value or a word leaves the record
-    // empty, and a warning then quotes the `row`, or else the cell.
-    void add_cell(std::string_view cell, bool among_dna, std::string_view row = {});
-    // Gives this warning, and not the one for empty records.
-    void leave_empty(Diagnostic why, std::string_view text = {});
+    // out, and a warning then quotes the `row`, or else the cell.
+    void add_cell(std::string_view cell, Among among, std::string_view row = {});
+    // The record keeps its number, but no letters. Only the first reason counts.
+    void leave_out(Reason why, std::string_view example = {});
+    [[nodiscard]] bool is_left_out() const { return left_out_; }
 
     // From a cell of a table.
     void set_name(std::string_view cell);
@@ -81,28 +84,31 @@ public:
     void set_count_cell(std::string_view cell);
     void set_abundance(std::uint64_t abundance) { abundance_ = abundance; }
     // After the letters, for each group column in turn.
-    void add_group(std::string_view cell, bool genes);
+    void add_group(std::string_view cell, bool genes, std::string_view label);
+    // Of a wide table.
+    void add_count(std::string_view sample, std::string_view cell);
     void set_sample(std::string_view text) { sample_ = text; }
     void set_missing_cells(std::int32_t count) { missing_cells_ = count; }
 
     void close() { close_at(line); }
     // For a record that ended on an earlier line.
     void close_at(std::uint64_t last_line) {
-        if (!plain_ || !cuts_.empty()) [[unlikely]]
+        if (!plain_ || left_out_ || !cuts_.empty() || part.letters.open().empty()) [[unlikely]] {
+            if (lacks_mate_) return next_part();
             apply_options(last_line);
-        if (part.letters.open().empty() && !explained_) [[unlikely]]
-            note_at(record_line_, Diagnostic::empty_record, {});
+        }
         part.close_record(abundance_);
     }
 
-    void note(Diagnostic diagnostic) { note_at(line, diagnostic, {}); }
+    void note(Diagnostic diagnostic, std::string_view text = {});
     // Throws LineError for the current line.
     [[noreturn]] void fail(const std::string& cause) const;
 
     PartBuilder part;
     std::uint64_t line = 0;  // the one being parsed
     Findings findings{};
-    std::string file_sample;  // for the records that name none
+    std::string_view column;     // of a table: the label of the one whose letters are being added
+    bool doubles_quotes = true;  // in its cells, as a file does
     // In an alignment, the length of all records and the line of the first here. 0 until one ends.
     std::size_t columns = 0;
     std::uint64_t first_line = 0;
@@ -117,15 +123,16 @@ public:
     void reset();
 
 private:
-    void note_at(std::uint64_t at, Diagnostic diagnostic, std::string_view text);
+    bool opens_record(std::string_view header);
     void read_header(std::string_view header);
     void check_header(std::string_view header);
-    void add_name(std::string name);
+    std::string in_utf8(std::string text);
     void set_count(std::string_view text);
-    void add_part_cell(std::string_view cell, bool among_dna, std::string_view row);
+    void add_part_cell(std::string_view cell, Among among, std::string_view row);
     void append_value(std::string_view cell, ValueTable& values);
     void check_columns();
     void end_part();
+    void add_sample(bool left_out);
     void take_count_from_name();
     void apply_options(std::uint64_t last_line);
     void check_length() const {
@@ -133,23 +140,22 @@ private:
             fail("the record is over the limit of 16,777,216 letters");
     }
 
-    Abundance source_;
-    Region region_;
-    bool reference_;
+    const FileOptions& options_;
     bool samples_;
-    bool keep_lines_;
-    bool plain_;  // if apply_options() has nothing to do for a record of one part
-    bool aligned_;
+    bool plain_;  // if apply_options() has nothing to do for a record of one part that has letters
     bool has_headers_ = false;
-    bool explained_ = false;  // whether the record has a warning for being empty
+    bool lacks_mate_ = false;
     std::uint64_t record_line_ = 0;
     std::uint64_t abundance_ = 1;
     // These are of the open record, and apply_options() clears them.
+    bool left_out_ = false;
+    bool quoted_example_ = false;  // whether a word left it out, so that its count means nothing
     std::string cuts_;
     std::string sample_;
     std::size_t group_cells_ = 0;
-    bool incomplete_ = false;  // a part or a group's value is missing
     std::int32_t missing_cells_ = 0;
+    std::string first_read_;  // its name
+    Transcoder latin1_;
     std::string genes_;
 };
 

@@ -1,10 +1,11 @@
-// Reads a known clustering: a table, or any of our own outputs that lists members.
+// Reads a known clustering: a table, swarm's clusters, or any of our own outputs that lists
+// members.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
-#include <deque>
 #include <unordered_map>
+#include <unordered_set>
 
 #include <slidesort/compare.hpp>
 #include <slidesort/error.hpp>
@@ -22,21 +23,21 @@ namespace slidesort {
 namespace detail {
 namespace {
 
-bool is_wcd(const SampleLine& line) {
+bool is_wcd(const Line& line) {
     return line.text.ends_with('.') &&
            line.text.find_first_not_of("0123456789 ") == line.text.size() - 1;
 }
 
-bool starts_clstr_cluster(const SampleLine& line) {
+bool starts_clstr_cluster(const Line& line) {
     constexpr std::string_view kStart = ">Cluster ";
     return line.text.starts_with(kStart) && parse_count(line.text.substr(kStart.size()));
 }
 
 // Its members look like "1 TAB 31aa, >name... at 96.77%".
-std::vector<LabelledRecord> read_clstr(SampleLines lines) {
+std::vector<LabelledRecord> read_clstr(Lines lines) {
     std::vector<LabelledRecord> members;
     std::string cluster;
-    for (const SampleLine& line : lines) {
+    for (const Line& line : lines) {
         if (starts_clstr_cluster(line)) {
             cluster = std::to_string(line.number);
             continue;
@@ -51,6 +52,40 @@ std::vector<LabelledRecord> read_clstr(SampleLines lines) {
     return members;
 }
 
+// Ten cells, of which the first is a letter: S starts a cluster, and H is a further member.
+bool is_uc(const Line& line) {
+    return std::ranges::count(line.text, '\t') == 9 &&
+           is_listed(line.text.substr(0, 2), "S\t H\t C\t N\t");
+}
+
+std::vector<LabelledRecord> read_uc(Lines lines) {
+    std::vector<LabelledRecord> members;
+    Cells cells;
+    for (const Line& line : lines) {
+        if (!is_uc(line)) throw LineError(line.number, "expected the ten cells of the uc format");
+        split_at_tabs(line.text, cells);
+        if (cells[0] == "S" || cells[0] == "H")
+            members.push_back({line.number, std::string(cells[8]), std::string(cells[1])});
+    }
+    return members;
+}
+
+// A line of names for each cluster. Empty unless over three quarters name a record, and none does
+// so twice: a table of two columns has labels, or repeats its representatives.
+std::vector<LabelledRecord> read_swarms(Lines lines, const RecordFinder& finder) {
+    std::vector<LabelledRecord> members;
+    std::unordered_set<std::string_view> known;
+    for (const Line& line : lines) {
+        for (std::string_view rest = line.text; !rest.empty();) {
+            const std::string_view name = take_until(rest, ' ');
+            if (finder.find(name) != RecordFinder::kNotFound && !known.insert(name).second)
+                return {};
+            members.push_back({line.number, std::string(name), std::to_string(line.number)});
+        }
+    }
+    return 4 * known.size() > 3 * members.size() ? members : std::vector<LabelledRecord>();
+}
+
 class ReferenceReader {
 public:
     ReferenceReader(const Sequences& sequences, Ids ids, std::string name)
@@ -60,17 +95,20 @@ public:
           name_(std::move(name)),
           result_{std::vector(sequences.size(), kLeftOut), {}} {}
 
-    ReferenceClusters read(SampleLines lines) {
+    ReferenceClusters read(Lines lines) {
         if (is_wcd(lines[0])) {
             read_wcd(lines);
         } else if (starts_clstr_cluster(lines[0])) {
             assign_all(read_clstr(lines), lines);
+        } else if (is_uc(lines[0])) {
+            assign_all(read_uc(lines), lines);
         } else if (is_starcode(lines)) {
             throw LineError(lines[0].number,
                             "this is the starcode format, which does not list a cluster's members; "
                             "write the clusters with --format tsv");
         } else if (!read_own_table(lines) && !read_own_pairs(lines)) {
-            assign_all(read_reference_table(lines, finder_), lines);
+            const std::vector<LabelledRecord> swarms = read_swarms(lines, finder_);
+            assign_all(swarms.empty() ? read_reference_table(lines, finder_) : swarms, lines);
         }
         return std::move(result_);
     }
@@ -84,10 +122,10 @@ private:
         label = static_cast<std::uint32_t>(cluster);
     }
 
-    void read_wcd(SampleLines lines) {
+    void read_wcd(Lines lines) {
         Cells cells;
         for (std::size_t cluster = 0; cluster < lines.size(); ++cluster) {
-            const SampleLine& line = lines[cluster];
+            const Line& line = lines[cluster];
             if (!line.text.ends_with('.'))
                 throw LineError(line.number, "a cluster must end in a full stop");
             split_cells(line.text.substr(0, line.text.size() - 1), kAnyDelimiter, cells);
@@ -102,10 +140,10 @@ private:
     }
 
     // Sequences of the input, and falling counts. Those could pass for record numbers or labels.
-    [[nodiscard]] bool is_starcode(SampleLines lines) const {
+    [[nodiscard]] bool is_starcode(Lines lines) const {
         std::vector<std::uint64_t> counts;
         Cells cells;
-        for (const SampleLine& line : lines) {
+        for (const Line& line : lines) {
             split_at_tabs(line.text, cells);
             const auto count = cells.size() == 2 ? parse_count(cells[1]) : std::nullopt;
             if (!count || !is_sequence(cells[0])) return false;
@@ -115,7 +153,7 @@ private:
             (ids_ == Ids::sequence && counts.front() == counts.back()))
             return false;
         const RecordFinder by_letters(sequences_, Ids::sequence, RecordFinder::EmptyRecords::skip);
-        return std::ranges::all_of(lines, [&](const SampleLine& line) {
+        return std::ranges::all_of(lines, [&](const Line& line) {
             return by_letters.find(line.text.substr(0, line.text.find('\t'))) !=
                    RecordFinder::kNotFound;
         });
@@ -123,11 +161,11 @@ private:
 
     // Our `tsv` format, in which a quote, a '#' or NA is part of a name. Its members come in input
     // order, which tells those of one name apart. False for any other file.
-    bool read_own_table(SampleLines lines) {
+    bool read_own_table(Lines lines) {
         std::vector<std::uint32_t> labels(sequences_.size(), kLeftOut);
         Cells cells;
         std::uint32_t record = 0;
-        for (const SampleLine& line : lines) {
+        for (const Line& line : lines) {
             split_at_tabs(line.text, cells);
             if (cells.size() != 2 || finder_.find(cells[0]) == RecordFinder::kNotFound)
                 return false;
@@ -142,12 +180,12 @@ private:
 
     // A forest or a list of pairs, whose clusters are the connected components. False for any other
     // file.
-    bool read_own_pairs(SampleLines lines) {
+    bool read_own_pairs(Lines lines) {
         const Execution execution{.threads = 1};
         Runtime runtime(execution);
         UnionFind sets(runtime, sequences_.size());
         Cells cells;
-        for (const SampleLine& line : lines) {
+        for (const Line& line : lines) {
             split_at_tabs(line.text, cells);
             if (cells.size() < 3 || !parse_count(cells[2])) return false;
             const std::array ends = {finder_.find(cells[0]), finder_.find(cells[1])};
@@ -159,7 +197,7 @@ private:
         return true;
     }
 
-    void assign_all(std::span<const LabelledRecord> rows, SampleLines lines) {
+    void assign_all(std::span<const LabelledRecord> rows, Lines lines) {
         std::unordered_map<std::string_view, std::size_t> clusters;
         std::vector<const LabelledRecord*> unknown_rows;
         for (const LabelledRecord& row : rows) {
@@ -197,19 +235,11 @@ private:
 ReferenceClusters read_reference_clusters(const std::filesystem::path& file,
                                           const Sequences& sequences, Ids ids) {
     using namespace detail;
-    InputFile input(file);
-    std::deque<std::string> texts;
-    std::vector<SampleLine> lines;
-    for_each_line(input, [&](std::size_t number, std::string_view line) {
-        const std::string_view text = texts.emplace_back(line);
-        lines.push_back({text, text, number, 0});
+    ReferenceClusters clusters;
+    read_lines(file, [&](Lines lines) {
+        clusters = ReferenceReader(sequences, ids, input_name(file)).read(lines);
     });
-    if (lines.empty()) throw Error(input.name() + ": there are no clusters in it");
-    try {
-        return ReferenceReader(sequences, ids, input.name()).read(lines);
-    } catch (const LineError& error) {
-        fail_at(input.name(), error.line(), error.what());
-    }
+    return clusters;
 }
 
 }  // namespace slidesort

@@ -8,27 +8,27 @@
 #include "engine/read/cell_kinds.hpp"
 #include "engine/read/diagnostics.hpp"
 #include "engine/read/row_reader.hpp"
-#include "engine/read/sample_table.hpp"
+#include "engine/read/table_shape.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
 namespace {
 
-struct Row {
+struct TextRow {
     std::uint64_t line;
     std::vector<std::string> cells;
 };
 
 // That of the most rows which have two cells, and name a record in one. A name may hold any other.
-char delimiter_of(SampleLines lines, const RecordFinder& finder) {
+char delimiter_of(Lines lines, const RecordFinder& finder) {
     const auto names_record = [&](std::string_view cell) {
         return finder.find(cell) != RecordFinder::kNotFound;
     };
     return std::ranges::max(std::string(kDelimiters) + kBlankDelimiter, {}, [&](char delimiter) {
         std::pair<std::size_t, std::size_t> naming_and_split;
-        for (const SampleRow& row :
-             split_rows(lines.first(std::min(lines.size(), kSampleLines)), delimiter)) {
-            if (row.cells.size() < 2) continue;
+        for (const Row& row :
+             split_rows(lines.first(std::min(lines.size(), kHeadLines)), delimiter)) {
+            if (row.is_comment() || row.width() < 2) continue;
             naming_and_split.first += std::ranges::any_of(row.cells, names_record) ? 1 : 0;
             ++naming_and_split.second;
         }
@@ -37,11 +37,11 @@ char delimiter_of(SampleLines lines, const RecordFinder& finder) {
 }
 
 // Without the comments, and the title of one cell a line.
-std::vector<Row> rows_of(SampleLines lines, const RecordFinder& finder) {
+std::vector<TextRow> rows_of(Lines lines, const RecordFinder& finder) {
     const char delimiter = delimiter_of(lines, finder);
     RowReader reader(delimiter);
-    std::vector<Row> rows;
-    for (const SampleLine& line : lines) {
+    std::vector<TextRow> rows;
+    for (const Line& line : lines) {
         const bool comment =
             reader.between_rows() && line.text.starts_with('#') &&
             (split_cells(line.raw, delimiter, reader.cells) != RowStatus::complete ||
@@ -49,8 +49,7 @@ std::vector<Row> rows_of(SampleLines lines, const RecordFinder& finder) {
               !is_missing(reader.cells[0])));
         if (comment || !reader.read(line.raw, line.number)) continue;
         if (rows.empty() && reader.cells.size() < 2) continue;
-        Row& row = rows.emplace_back(Row{line.number, {}});
-        for (const std::string_view cell : reader.cells) row.cells.push_back(unquoted(cell));
+        rows.push_back({line.number, texts_of(reader.cells)});
     }
     reader.finish();
     if (rows.empty())
@@ -63,7 +62,7 @@ std::vector<Row> rows_of(SampleLines lines, const RecordFinder& finder) {
         rows[0].cells.size() + 1 == rows[1].cells.size() && !rows[1].cells.back().empty())
         rows[0].cells.insert(rows[0].cells.begin(), "");
     const std::size_t width = rows[0].cells.size();
-    for (Row& row : rows) {
+    for (TextRow& row : rows) {
         while (row.cells.size() > width && row.cells.back().empty()) row.cells.pop_back();
         if (row.cells.size() > width)
             throw LineError(row.line, width == 2 ? "expected two columns: a record and its cluster"
@@ -74,9 +73,9 @@ std::vector<Row> rows_of(SampleLines lines, const RecordFinder& finder) {
 }
 
 // Those with any text, but for a first one of row names, if two others are left.
-std::vector<std::size_t> used_columns(std::span<const Row> rows) {
+std::vector<std::size_t> used_columns(std::span<const TextRow> rows) {
     std::set<std::size_t> used;
-    for (const Row& row : rows) {
+    for (const TextRow& row : rows) {
         for (std::size_t i = 0; i < row.cells.size(); ++i) {
             if (!row.cells[i].empty()) used.insert(i);
         }
@@ -86,18 +85,18 @@ std::vector<std::size_t> used_columns(std::span<const Row> rows) {
 }
 
 // It names the most distinct records. Clusters may be named after their representatives.
-std::size_t record_column(std::span<const Row> rows, std::span<const std::size_t> columns,
+std::size_t record_column(std::span<const TextRow> rows, std::span<const std::size_t> columns,
                           const RecordFinder& finder) {
     return std::ranges::max(columns, {}, [&](std::size_t column) {
         std::set<std::uint32_t> records = {RecordFinder::kNotFound};
-        for (const Row& row : rows) {
+        for (const TextRow& row : rows) {
             records.insert(finder.find(row.cells[column]));
         }
         return records.size();
     });
 }
 
-std::size_t cluster_column(const Row& header, std::vector<std::size_t> others) {
+std::size_t cluster_column(const TextRow& header, std::vector<std::size_t> others) {
     if (others.size() > 1) {
         std::erase_if(others, [&](std::size_t column) {
             return to_lower(header.cells[column]).find("cluster") == std::string::npos;
@@ -111,14 +110,14 @@ std::size_t cluster_column(const Row& header, std::vector<std::size_t> others) {
 
 }  // namespace
 
-std::vector<LabelledRecord> read_reference_table(SampleLines lines, const RecordFinder& finder) {
-    std::vector<Row> rows = rows_of(lines, finder);
+std::vector<LabelledRecord> read_reference_table(Lines lines, const RecordFinder& finder) {
+    std::vector<TextRow> rows = rows_of(lines, finder);
     std::vector<std::size_t> columns = used_columns(rows);
     const std::size_t records = columns.empty() ? 0 : record_column(rows, columns, finder);
     std::erase(columns, records);
     const std::size_t clusters = cluster_column(rows[0], columns);
     std::vector<LabelledRecord> labelled;
-    for (Row& row : rows) {
+    for (TextRow& row : rows) {
         std::string& cluster = row.cells[clusters];
         if (!cluster.empty() && !is_missing(cluster))
             labelled.push_back({row.line, std::move(row.cells[records]), std::move(cluster)});

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "engine/read/head_lines.hpp"
 #include "engine/read/record_finder.hpp"
-#include "engine/read/sample_lines.hpp"
 
 namespace slidesort::detail {
 
@@ -18,6 +18,6 @@ struct LabelledRecord {
 };
 
 // The rows that have a cluster. The first may be a header. Throws LineError.
-std::vector<LabelledRecord> read_reference_table(SampleLines lines, const RecordFinder& finder);
+std::vector<LabelledRecord> read_reference_table(Lines lines, const RecordFinder& finder);
 
 }  // namespace slidesort::detail

@@ -4,20 +4,11 @@
 
 #include <algorithm>
 
-#include "engine/read/cell_kinds.hpp"
-#include "engine/read/diagnostics.hpp"
-#include "engine/read/sample_table.hpp"
+#include "engine/read/table_shape.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
 namespace {
-
-struct Table {
-    std::optional<SampleRow> header;
-    std::vector<SampleRow> rows;
-    char delimiter;
-    bool guessed = false;  // the header, which no option names
-};
 
 // Counted from 0.
 std::optional<std::size_t> numbered_column(const std::string& name) {
@@ -26,236 +17,304 @@ std::optional<std::size_t> numbered_column(const std::string& name) {
     return number > 0 ? std::optional<std::size_t>(number - 1) : std::nullopt;
 }
 
-std::size_t sequences_in(SampleRows rows, std::size_t column) {
-    return static_cast<std::size_t>(
-        std::ranges::count_if(column_of(rows, column), is_sequence_cell));
+std::string column_list(std::span<const std::string> headings) {
+    std::string list;
+    for (const std::string& heading : headings)
+        list += heading.empty() ? "" : (list.empty() ? "" : ", ") + in_quotes(heading);
+    return list;
 }
 
-bool holds_sequences(SampleRows rows, std::size_t column) {
-    return std::ranges::all_of(column_of(rows, column), [](std::string_view cell) {
-        return cell.empty() || is_sequence_cell(cell);
-    });
+std::ptrdiff_t sequences_in(Rows rows, std::size_t column) {
+    return std::ranges::count_if(column_of(rows, column), is_sequence_cell);
 }
 
-std::size_t width_of(SampleRows rows) {
-    return rows.empty() ? 0 : std::ranges::max(rows, {}, [](const SampleRow& row) {
-                                  return row.cells.size();
-                              }).cells.size();
+bool holds_sequences(Rows rows, std::size_t column) {
+    const std::ptrdiff_t count = sequences_in(rows, column);
+    return count > 0 && count + std::ranges::count(column_of(rows, column), "") == std::ssize(rows);
 }
 
-// With the delimiter that puts the most sequences into the column, or else the most cells.
-Table split_for_column(SampleLines lines, std::size_t column) {
-    std::vector<Table> tables;
-    for (const char delimiter : std::string(kDelimiters) + kBlankDelimiter)
-        tables.push_back({{}, split_rows(lines, delimiter), delimiter});
-    return std::ranges::max(tables, {}, [&](const Table& table) {
-        return std::pair(sequences_in(table.rows, column), width_of(table.rows) > column);
-    });
-}
-
-Table under_header(SampleLines lines, const SampleRow& header) {
-    SampleLines below(header.line + 1, lines.data() + lines.size());
-    if (header.line != lines.data() && is_section_title(header.line[-1].text))
-        below = {below.begin(), std::ranges::find_if(below, is_section_title, &SampleLine::text)};
-    Table table{header, split_rows(below, header.delimiter), header.delimiter};
-    // A single heading shows no delimiter, but row names may follow.
-    if (header.cells.size() == 1 && sequences_in(table.rows, 0) == 0) {
-        Table wider = split_for_column(below, 1);
-        wider.header = header;
-        if (sequences_in(wider.rows, 1) > 0) return wider;
+// A header has the shape of a row, so only its cells can tell it from one.
+bool starts_with_header(Rows rows, std::size_t column) {
+    constexpr std::size_t kShort = 3;  // as "DNA", "AA" or "x"
+    const std::string_view cell = rows[0][column];
+    const Cells below = column_of(rows.subspan(1), column);
+    // A cell that starts as a sequence is one, even if it is damaged further on.
+    const std::string_view start(cell.begin(), std::ranges::find_if_not(cell, is_letter));
+    if (is_missing(cell) || is_status(cell) || (is_nucleotides(start) && start.size() > kShort))
+        return false;
+    const bool damaged =
+        start.size() > 2 * kShort && !has_lower_case(start.substr(0, 4)) && !is_heading(start);
+    if (!cell.empty() &&
+        ((!is_sequence_cell(cell) && !damaged) || is_heading_above(cell, below) ||
+         (has_lower_case(cell.substr(0, 4)) && kind_of_column(below, false) == Among::upper_case)))
+        return true;
+    const auto all_below = [&](std::size_t i, auto test) {
+        return !below.empty() && std::ranges::all_of(column_of(rows.subspan(1), i), test);
+    };
+    const auto is_number = [](std::string_view text) {
+        return consists_of(text, "0123456789.,-+eE") && std::ranges::any_of(text, is_digit);
+    };
+    for (std::size_t i = 0; i < rows[0].width(); ++i) {
+        if (!rows[0][i].empty() && !is_missing(rows[0][i]) &&
+            std::ranges::none_of(rows[0][i], is_digit) && all_below(i, is_number))
+            return true;
     }
-    return table;
+    return !cell.empty() && cell.size() <= kShort &&
+           all_below(column, [](std::string_view other) { return other.size() > 2 * kShort; });
 }
 
-// Titles are narrower than the rows, and so is R's header.
-Table with_guessed_header(SampleLines lines, std::size_t column) {
-    Table table = split_for_column(lines, column);
-    const std::size_t width = width_of(table.rows);
-    for (bool title = true; title && !table.rows.empty();) {
-        const SampleRow& first = table.rows.front();
-        title = first.cells.size() < width;
-        const bool lacks_column = first.cells.size() <= column;
-        if (!(lacks_column && width > column) && !starts_with_header(table.rows, column)) break;
-        table.header = first;
-        table.guessed = true;
-        table.rows.erase(table.rows.begin());
-    }
-    return table;
-}
-
-// A number is a name only above sequences, as where pandas heads its columns 0, 1, 2. Otherwise a
-// count in a table without a header could pass for one.
-std::optional<Table> find_table(SampleLines lines, const ReadOptions& options) {
-    const auto number = numbered_column(options.column);
-    if (const auto header = header_with(lines, options.column)) {
-        Table table = under_header(lines, *header);
-        const std::size_t column = columns_named(header->cells, options.column).front();
-        if (!number ||
-            (sequences_in(table.rows, column) > 0 && holds_sequences(table.rows, column)))
-            return table;
-    }
-    if (!number) return std::nullopt;
-    std::vector<std::string> names = options.more_columns;
-    names.insert(names.end(), {options.id_column, options.count_column, options.sample_column});
-    for (const GroupColumn& column : options.group_by) names.push_back(column.name);
-    for (const std::string& name : names) {
-        if (name.empty() || numbered_column(name)) continue;
-        if (const auto header = header_with(lines, name)) return under_header(lines, *header);
-    }
-    Table table = with_guessed_header(lines, *number);
-    // A file that need not be a table may be a list with counts, or FASTQ.
-    const bool other = (options.column_optional && sequences_in(table.rows, *number) == 0) ||
-                       std::ranges::count(lines, "+", &SampleLine::text) > 0;
-    return other ? std::nullopt : std::optional(table);
-}
-
-class Columns {
+class Table {
 public:
-    Columns(const Table& table, const std::string& sequence_column) : table_(table) {
-        if (!table.header) return;
-        headings_ = table.header->cells;
-        const auto named = columns_named(headings_, sequence_column);
-        const auto one_more = [&](const SampleRow& row) {
-            return row.cells.size() == headings_.size() + 1;
+    Table(Lines lines, const ReadOptions& options)
+        : layout{.format = Format::table,
+                 .delimiter = options.delimiter ? *options.delimiter : separator_of(lines)},
+          column_(options.column),
+          all_(split_rows(lines, layout.delimiter)) {
+        std::erase_if(all_, [](const Row& row) { return row.width() > 0 && row.filled() == 0; });
+        start_at(0);
+        if (options.header_line.value_or(0) == 0 || all_.empty()) return;
+        layout.in_section = std::ranges::any_of(all_, &Row::is_section_title);
+        set_header(0, true);
+    }
+
+    // A title may mention the column too, but the header is wider.
+    bool find_header(const std::string& name) {
+        std::optional<std::size_t> found;
+        for (std::size_t i = 0; i < all_.size(); ++i) {
+            const auto named = columns_named(texts_of(all_[i].cells), name);
+            if (named.empty() || (found && all_[i].filled() <= all_[*found].filled())) continue;
+            // A number is a name only above sequences, as where pandas heads its columns 0, 1, 2.
+            if (numbered_column(name) && (is_sequence_cell(all_[i][*numbered_column(name)]) ||
+                                          !holds_sequences(Rows(all_).subspan(i + 1), named[0])))
+                return false;
+            found = i;
+            if (all_[i].filled() > 1 && !all_[i].is_comment()) break;
+        }
+        if (found) set_header(*found, true);
+        return found.has_value();
+    }
+
+    // The first row that is as full as most is the header or a record, and titles come before it.
+    void infer_header(std::size_t column) {
+        const auto widest = std::ranges::max_element(all_, {}, &Row::filled);
+        const auto title = std::find_if(std::reverse_iterator(widest), all_.rend(),
+                                        std::mem_fn(&Row::is_section_title));
+        layout.in_section = title != all_.rend();
+        start_at(static_cast<std::size_t>(all_.rend() - title));
+        if (rows.empty()) return;
+        const std::size_t width = usual(rows, &Row::width);
+        const std::size_t filled = std::min(usual(rows, &Row::filled), width);
+        std::size_t first = 0;
+        bool found = false;
+        for (; first < rows.size() && !found; ++first) {
+            const bool full = rows[first].filled() >= filled && rows[first].filled() <= width;
+            const bool heading = starts_with_header(Rows(rows).subspan(first), column);
+            if (!heading && (full || !rows[first][column].empty())) break;
+            found = full;
+        }
+        // Rows that lack their sequence may have passed for titles.
+        while (!found && first > 0 && rows[first - 1].width() >= width &&
+               rows[first - 1][column].empty())
+            --first;
+        const auto index = [&](const Row& row) {
+            return static_cast<std::size_t>(std::ranges::find(all_, row.first, &Row::first) -
+                                            all_.begin());
         };
-        if (table.rows.empty() || !std::ranges::all_of(table.rows, one_more)) return;
-        const bool delimiter_at_end = std::ranges::all_of(
-            table.rows, [](const SampleRow& row) { return row.cells.back().empty(); });
-        row_names_ = !delimiter_at_end;
-        if (!named.empty()) {
-            const bool fits_without = holds_sequences(table.rows, named[0]);
-            const bool fits_with = holds_sequences(table.rows, named[0] + 1);
-            row_names_ = fits_without ? fits_with && row_names_ : fits_with || row_names_;
-            doubtful = row_names_ && fits_without;
+        if (first > 0) {
+            set_header(index(rows[first - 1]), false);
+        } else if (const std::size_t at = index(rows[0]);
+                   at > 0 && all_[at - 1].width() == width &&
+                   starts_with_header(Rows(all_).subspan(at - 1), column)) {
+            set_header(at - 1, false);
+            layout.guesses.clear();  // it is a comment, and so no record in any case
         }
     }
 
-    [[nodiscard]] std::size_t count() const {
-        const std::size_t named = headings_.size() + (row_names_ ? 1 : 0);
-        return table_.header && !table_.guessed ? named : std::max(named, width_of(table_.rows));
+    [[nodiscard]] std::uint64_t line() const {
+        return layout.headings.empty() && !rows.empty() ? rows[0].first->number
+                                                        : layout.skipped_lines;
     }
 
-    [[nodiscard]] std::string_view heading(std::size_t column) const {
-        return row_names_ || column >= headings_.size() ? "" : headings_[column];
-    }
-
-    // By name, or else by number. Throws LineError for a missing column unless it is `optional`.
-    [[nodiscard]] std::optional<std::size_t> find(const std::string& name, bool optional) const {
-        if (name.empty()) return std::nullopt;
-        const auto number = numbered_column(name);
-        const auto named =
-            number && table_.guessed ? std::vector<std::size_t>() : columns_named(headings_, name);
-        if (named.size() == 1) return named[0] + (row_names_ ? 1 : 0);
-        if (named.empty() && number && *number < count()) return number;
-        if (named.empty() && optional) return std::nullopt;
-        const std::uint64_t line =
-            (table_.header ? *table_.header : table_.rows.front()).line->number;
-        if (named.empty() && number)
-            throw LineError(line,
-                            fmt::format("there is no column {}; the table has {}", name, count()));
-        if (!table_.header)
-            throw LineError(
-                line,
-                fmt::format("no column is named {}, since the table has no header; give its number",
-                            in_quotes(name)));
-        throw LineError(line, fmt::format("{} column is named {}; the columns are {}",
-                                          named.empty() ? "no" : "more than one", in_quotes(name),
-                                          column_list(headings_)));
-    }
-
-    bool doubtful = false;  // whether the rows could also be read without row names
+    Layout layout;
+    std::vector<Row> rows;  // of records
+    bool row_names = false;
+    std::optional<Row> header;
 
 private:
-    const Table& table_;
-    Cells headings_;
-    bool row_names_ = false;
+    void start_at(std::size_t first) {
+        rows.clear();
+        layout.columns = 0;
+        for (const Row& row : Rows(all_).subspan(first)) {
+            if (layout.in_section && row.is_section_title()) break;
+            if (layout.first_row == 0 || rows.empty()) layout.first_row = row.last->number;
+            if (!row.is_comment() && row.width() > 0) rows.push_back(row);
+        }
+        for (const Row& row : rows) layout.columns = std::max(layout.columns, row.width());
+    }
+
+    void set_header(std::size_t at, bool certain) {
+        layout.in_section |= at > 0 && all_[at - 1].is_section_title();
+        start_at(at + 1);
+        const bool title = !certain && all_[at].width() + 1 < usual(rows, &Row::width);
+        layout.skip_through(*all_[at].last, certain ? "" : title ? "a title" : "a header");
+        if (title) return;
+        header = all_[at];
+        layout.has_header = certain;
+        layout.headings = texts_of(header->cells);
+        // R writes no heading above its row names. Other programs end each row with a separator.
+        const auto one_more = [&](const Row& row) { return row.width() == header->width() + 1; };
+        const auto ends_in_cell = [](const Row& row) {
+            return !row.cells.back().empty() || row.last->text.ends_with('"');
+        };
+        // If R's last column is empty, the two have one shape, and the sequences show which it is.
+        const auto named = columns_named(layout.headings, column_);
+        row_names = !rows.empty() && std::ranges::all_of(rows, one_more) &&
+                    (std::ranges::any_of(rows, ends_in_cell) ||
+                     (!named.empty() &&
+                      2 * sequences_in(rows, named[0]) < sequences_in(rows, named[0] + 1)));
+        if (row_names) layout.headings.insert(layout.headings.begin(), "");
+        layout.columns = std::max(certain ? 0 : layout.columns, layout.headings.size());
+    }
+
+    std::string_view column_;
+    std::vector<Row> all_;
 };
 
-// The column with the most letters of sequences, if the first row has a sequence there too.
-std::optional<std::size_t> column_without_header(SampleRows rows) {
-    std::vector<std::size_t> letters(width_of(rows));
-    for (const SampleRow& row : rows) {
-        for (std::size_t i = 0; i < row.cells.size(); ++i)
-            letters[i] += is_sequence_cell(row[i]) ? row[i].size() : 0;
-    }
-    if (letters.size() < 2) return std::nullopt;
-    const auto best = static_cast<std::size_t>(std::ranges::max_element(letters) - letters.begin());
-    const bool headed = !is_sequence_cell(rows[0][best]) || starts_with_header(rows, best) ||
-                        std::ranges::any_of(rows[0].cells, is_heading);
-    return headed ? std::nullopt : std::optional(best);
+// By name, or else by number.
+std::optional<std::size_t> find_column(const Layout& layout, const std::string& name, bool optional,
+                                       std::uint64_t line) {
+    const auto number = numbered_column(name);
+    std::vector<std::size_t> named = columns_named(layout.headings, name);
+    if (number && (named.empty() || !layout.has_header))
+        named.assign(*number < layout.columns ? 1 : 0, *number);
+    if (name.empty() || (named.empty() && optional)) return std::nullopt;
+    if (named.size() == 1) return named[0];
+    if (named.empty() && number)
+        throw LineError(
+            line, fmt::format("there is no column {}; the table has {}", name, layout.columns));
+    if (layout.headings.empty())
+        throw LineError(
+            line,
+            fmt::format("no column is named {}, since the table has no header; give its number",
+                        in_quotes(name)));
+    throw LineError(line, fmt::format("{} column is named {}{}; the columns are {}",
+                                      named.empty() ? "no" : "more than one", in_quotes(name),
+                                      named.empty() ? "" : ", so give its number",
+                                      column_list(layout.headings)));
 }
 
 }  // namespace
 
-void choose_columns(Layout& layout, const ReadOptions& options, const ColumnFinder& find,
-                    const std::function<Cells(std::size_t)>& first_cells) {
-    const auto add_part = [&](const std::string& name) {
-        const std::size_t index = find(name, false).value_or(0);
-        layout.sequence_columns.push_back(
-            {index, options.alphabet != Alphabet::protein && is_dna_column(first_cells(index))});
-    };
-    add_part(options.column);
-    std::ranges::for_each(options.more_columns, add_part);
-    for (const GroupColumn& column : options.group_by)
-        layout.group_columns.push_back({find(column.name, false).value_or(0), column.genes});
-    const bool reference = options.against_files > 0;
-    layout.count_column = find(options.count_column, reference);
-    layout.id_column = find(options.id_column, reference && options.against_id_column.empty());
-    layout.sample_column = find(options.sample_column, reference);
+std::vector<std::size_t> columns_named(std::span<const std::string> headings,
+                                       std::string_view name) {
+    std::vector<std::size_t> exact;
+    std::vector<std::size_t> folded;
+    for (std::size_t i = 0; i < headings.size(); ++i) {
+        std::string_view cell = headings[i];
+        if (i == 0 && cell.starts_with('#') && !name.starts_with('#')) cell = trim(cell.substr(1));
+        if (cell == trim(name)) exact.push_back(i);
+        if (to_lower(cell) == to_lower(trim(name))) folded.push_back(i);
+    }
+    return exact.empty() ? folded : exact;
 }
 
-std::optional<Layout> table_layout(SampleLines lines, const ReadOptions& options) {
-    const std::optional<Table> table = find_table(lines, options);
-    if (!table || (!table->header && table->rows.empty())) return std::nullopt;
-    const Columns columns(*table, options.column);
-    Layout layout{.format = Format::table};
-    if (table->header) {
-        const SampleLine& header = *table->header->line;
-        layout = starting_after({&header, 1}, Format::table, "a header");
-        if (!table->guessed) layout.guesses.clear();
-        layout.in_section = &header != lines.data() && is_section_title((&header - 1)->text);
-        if (columns.doubtful) {
-            layout.guesses.push_back(
-                {header.number,
-                 "the rows have one cell more than the header, so their first "
-                 "was taken for a row name; if not, give --column as a number"});
-        }
+void choose_columns(Layout& layout, const ReadOptions& options, std::uint64_t line,
+                    const std::function<Cells(std::size_t)>& first_cells) {
+    const auto column = [&](const std::string& name) -> Layout::Column {
+        const std::size_t i = find_column(layout, name, false, line).value_or(0);
+        const bool named = i < layout.headings.size() && !layout.headings[i].empty();
+        return {i, named ? in_quotes(layout.headings[i]) : std::to_string(i + 1),
+                kind_of_column(first_cells(i), options.alphabet != Alphabet::protein)};
+    };
+    layout.sequence_columns = {column(options.column)};
+    for (const std::string& name : options.more_columns)
+        layout.sequence_columns.push_back(column(name));
+    for (const GroupColumn& group : options.group_by)
+        layout.group_columns.emplace_back(column(group.name)).genes = group.genes;
+    const bool reference = options.against_files > 0;
+    layout.count_column = find_column(layout, options.count_column, reference, line);
+    layout.id_column = find_column(layout, options.id_column,
+                                   reference && options.against_id_column.empty(), line);
+    layout.sample_column = find_column(layout, options.sample_column, reference, line);
+}
+
+std::optional<Layout> table_layout(Lines lines, const ReadOptions& options) {
+    Table table(lines, options);
+    Layout& layout = table.layout;
+    const auto number = numbered_column(options.column);
+    if (!options.header_line && !table.find_header(options.column)) {
+        if (!number) return std::nullopt;
+        std::vector<std::string> names = options.more_columns;
+        names.insert(names.end(), {options.id_column, options.count_column, options.sample_column});
+        for (const GroupColumn& column : options.group_by) names.push_back(column.name);
+        if (std::ranges::none_of(names, [&](const std::string& name) {
+                return !name.empty() && !numbered_column(name) && table.find_header(name);
+            }))
+            table.infer_header(*number);
     }
-    for (const SampleLine& line : lines) {
-        if (table->header || !line.text.starts_with('#') || line.text.starts_with("#N/A")) break;
-        layout.skipped_bytes = line.next;
-        layout.skipped_lines = line.number;
+    // A file that need not be a table may be a list with counts, or FASTQ.
+    if (!layout.has_header &&
+        ((table.rows.empty() && !table.header) || std::ranges::count(lines, "+", &Line::text) > 0 ||
+         (options.column_optional && sequences_in(table.rows, number.value_or(0)) == 0)))
+        return std::nullopt;
+    choose_columns(layout, options, table.line(),
+                   [&](std::size_t i) { return column_of(table.rows, i); });
+
+    const std::size_t column = layout.sequence_columns[0].index;
+    if (table.row_names && layout.has_header && !number &&
+        holds_sequences(table.rows, column - 1)) {
+        layout.guesses.push_back({table.line(),
+                                  "the rows have one cell more than the header, so their first was "
+                                  "taken for a row name; if not, give --column as a number"});
     }
-    layout.has_header = table->header && !table->guessed;
-    layout.delimiter = table->delimiter;
-    layout.columns = columns.count();
-    layout.has_headings = table->header.has_value();
-    choose_columns(
-        layout, options,
-        [&](const std::string& name, bool optional) { return columns.find(name, optional); },
-        [&](std::size_t column) { return column_of(table->rows, column); });
-    layout.sequence_heading = columns.heading(layout.sequence_columns.front().index);
+    if (table.header) table.rows.insert(table.rows.begin(), *table.header);
+    layout.plausible =
+        layout.columns > 1 && (!options.header_line ||
+                               starts_with_header(table.rows, column) == table.header.has_value());
     return layout;
 }
 
-void refuse_table(SampleLines lines, const ReadOptions& options) {
-    const SampleRow header = widest_row(lines);
-    const std::uint64_t line = header.line->number;
-    const std::string missing = fmt::format("no column is named {}", in_quotes(options.column));
-    if (const auto column = column_without_header(
-            split_rows({header.line, lines.data() + lines.size()}, header.delimiter))) {
-        throw LineError(
-            line, fmt::format("{}this is a table without a header; choose its sequences by number, "
-                              "probably with --column {}",
-                              options.column.empty() ? "" : missing + ": ", *column + 1));
+void refuse_table(Lines lines, const ReadOptions& options) {
+    Table table(lines, options);
+    // The sequences are probably where the most letters are.
+    std::vector<std::size_t> letters(std::max<std::size_t>(table.layout.columns, 1));
+    for (const Row& row : table.rows) {
+        for (std::size_t i = 0; i < row.width(); ++i)
+            letters[i] +=
+                is_sequence_cell(row[i]) && (!has_lower_case(row[i]) || is_nucleotides(row[i]))
+                    ? row[i].size()
+                    : 0;
     }
-    if (!options.column.empty())
-        throw LineError(line,
-                        fmt::format("{}; the columns are {}", missing, column_list(header.cells)));
-    throw LineError(line,
-                    fmt::format("this is a table; choose its sequences with {}. Its columns are {}",
-                                options.against_files > 0 ? "--against-column" : "--column",
-                                column_list(header.cells)));
+    const auto best = static_cast<std::size_t>(std::ranges::max_element(letters) - letters.begin());
+    const Rows rows = table.rows;
+    if (rows.size() > 1 && rows[0].width() > 1 && is_sequence(rows[0].cells.back()) &&
+        is_nucleotides(rows[0].cells.back()) && rows[0].cells.back().size() > 8 &&
+        parse_count(rows[1].cells.back()))
+        throw LineError(rows[0].first->number,
+                        "the column names are sequences, above counts; read such a table with "
+                        "--wide, and without --column");
+    if (options.column.empty() && (letters.size() < 2 || table.layout.delimiter == kBlankDelimiter))
+        return;
+
+    if (!options.header_line) table.infer_header(best);
+    const std::string columns = column_list(table.layout.headings);
+    const std::string missing = fmt::format("no column is named {}", in_quotes(options.column));
+    const char* const option = options.against_files > 0 ? "--against-column" : "--column";
+    if (columns.empty())
+        throw LineError(
+            std::max(table.line(), lines[0].number),
+            fmt::format("{}this is a table without a header; choose its sequences by number, "
+                        "probably with {} {}",
+                        options.column.empty() ? "" : missing + ": ", option, best + 1));
+    if (options.column.empty())
+        throw LineError(
+            table.line(),
+            fmt::format("this is a table; choose its sequences with {}. Its columns are {}", option,
+                        columns));
+    throw LineError(
+        table.line(),
+        fmt::format("{}; the columns are {}. If they are not, give --delimiter or --header-line",
+                    missing, columns));
 }
 
 }  // namespace slidesort::detail

@@ -1,27 +1,27 @@
-// Finds the header row of a table, its delimiter and the columns that the options ask for.
+// Finds a table's header row, and the columns that the options ask for.
 #pragma once
 
 #include <functional>
 #include <optional>
 
-#include "engine/read/cells.hpp"
 #include "engine/read/layout.hpp"
-#include "engine/read/sample_lines.hpp"
 
 namespace slidesort::detail {
 
 // Empty if the lines have no column of the name or number options.column. Throws LineError if a
 // name is ambiguous, or another column is missing.
-std::optional<Layout> table_layout(SampleLines lines, const ReadOptions& options);
+std::optional<Layout> table_layout(Lines lines, const ReadOptions& options);
 
 // Throws LineError, which says that options.column is missing or needed, and what to choose from.
-[[noreturn]] void refuse_table(SampleLines lines, const ReadOptions& options);
+// Without that option, it returns if the lines are no table.
+void refuse_table(Lines lines, const ReadOptions& options);
 
-// The column of that name; nothing for an empty name, or for a missing column that is optional.
-using ColumnFinder =
-    std::function<std::optional<std::size_t>(const std::string& name, bool optional)>;
-// Fills in the columns that the options name.
-void choose_columns(Layout& layout, const ReadOptions& options, const ColumnFinder& find,
+// Fills in the columns that the options name, among the layout's. Throws LineError for `line`.
+void choose_columns(Layout& layout, const ReadOptions& options, std::uint64_t line,
                     const std::function<Cells(std::size_t column)>& first_cells);
+
+// The headings that equal `name`. If there are none, those that equal it but for letter case.
+std::vector<std::size_t> columns_named(std::span<const std::string> headings,
+                                       std::string_view name);
 
 }  // namespace slidesort::detail

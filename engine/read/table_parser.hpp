@@ -23,11 +23,13 @@ public:
 
 private:
     bool is_comment_row(std::string_view line);
+    [[nodiscard]] bool is_whole_row(std::string_view line) const;
     void read_row(Cells& cells, RecordBuilder& records) const;
 
     const Layout* layout_;
     RowReader rows_;
     std::uint64_t first_line_ = 0;  // of the row
+    bool opened_whole_ = false;     // whether that line, whose quote is open, is a whole row
     bool ended_ = false;            // the table's section
 };
 

@@ -2,11 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <slidesort/error.hpp>
-
 #include "engine/read/cells.hpp"
-#include "engine/read/lines.hpp"
+#include "engine/read/diagnostics.hpp"
 #include "engine/runtime/text.hpp"
+#include "engine/runtime/transcoder.hpp"
 #include "kernels/dispatch.hpp"
 
 namespace slidesort::detail {
@@ -15,8 +14,10 @@ void fail_at(std::string_view file, std::size_t line, std::string_view cause) {
     throw Error(fmt::format("{}:{}: {}", file, line, cause));
 }
 
-void for_each_line(InputFile& input,
-                   const std::function<void(std::size_t, std::string_view)>& visit) {
+namespace {
+
+void for_each_raw_line(InputFile& input,
+                       const std::function<void(std::size_t, std::string_view)>& visit) {
     // Larger reads save system calls, but leave the cache before they are split.
     constexpr std::size_t kReadBytes = std::size_t{64} << 10;
     static_assert(kReadBytes <= Chunk::kMaxBytes);
@@ -24,11 +25,11 @@ void for_each_line(InputFile& input,
     const kernels::KernelSet& kernels = *kernels::supported_sets().front();
 
     std::size_t number = 1;
+    Transcoder latin1;
     std::string converted;
     const auto visit_line = [&](TextLine line) {
-        if (!is_utf8(line.text)) line.text = converted = from_latin1(line.text);
-        const std::string_view text = trim(line.text);
-        if (has_cell(text)) visit(number, text);
+        if (!is_utf8(line.text)) line.text = converted = latin1.as_utf8(line.text);
+        if (has_cell(trim(line.text))) visit(number, line.text);
         ++number;
     };
     Chunk chunk(std::pmr::get_default_resource());
@@ -45,6 +46,31 @@ void for_each_line(InputFile& input,
         fail_at(input.name(), number, error.what());
     }
     lines.flush(visit_line);
+}
+
+}  // namespace
+
+void for_each_line(InputFile& input,
+                   const std::function<void(std::size_t, std::string_view)>& visit) {
+    for_each_raw_line(input,
+                      [&](std::size_t number, std::string_view raw) { visit(number, trim(raw)); });
+}
+
+void read_lines(const std::filesystem::path& path, const std::function<void(Lines)>& use) {
+    InputFile input(path);
+    std::string text;
+    std::vector<Line> lines;
+    for_each_raw_line(input, [&](std::size_t number, std::string_view raw) {
+        lines.push_back({{}, {}, number, text.append(raw).append("\n").size()});
+    });
+    if (lines.empty()) throw Error(input.name() + ": the file is empty");
+    std::string_view rest = text;
+    for (Line& line : lines) line.text = trim(line.raw = take_until(rest, '\n'));
+    try {
+        use(lines);
+    } catch (const LineError& error) {
+        fail_at(input.name(), error.line(), error.what());
+    }
 }
 
 }  // namespace slidesort::detail

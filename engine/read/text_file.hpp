@@ -1,9 +1,10 @@
-// Reads a file of pairs or clusters line by line, on one thread.
+// Reads a file of pairs, clusters or samples line by line, on one thread.
 #pragma once
 
 #include <functional>
 #include <string_view>
 
+#include "engine/read/head_lines.hpp"
 #include "engine/read/input_file.hpp"
 
 namespace slidesort::detail {
@@ -11,6 +12,9 @@ namespace slidesort::detail {
 // Calls visit(number, text) for each line that has a cell, trimmed and in UTF-8.
 void for_each_line(InputFile& input,
                    const std::function<void(std::size_t, std::string_view)>& visit);
+
+// Passes all those lines at once, of which there is at least one. A LineError gets the file's name.
+void read_lines(const std::filesystem::path& path, const std::function<void(Lines)>& use);
 
 [[noreturn]] void fail_at(std::string_view file, std::size_t line, std::string_view cause);
 

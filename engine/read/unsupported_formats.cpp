@@ -6,9 +6,10 @@
 #include <array>
 #include <optional>
 
-#include <slidesort/error.hpp>
-
+#include "engine/read/cell_kinds.hpp"
+#include "engine/read/diagnostics.hpp"
 #include "engine/runtime/text.hpp"
+#include "engine/sequence/header_fields.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -33,8 +34,6 @@ constexpr std::array kUnsupportedFormats = {
     UnsupportedFormat{"@SQ\tSN:", "a SAM file", "samtools fastq {}"},
     UnsupportedFormat{"\xD0\xCF\x11\xE0", "an Excel workbook (xls)", "xls2csv {}"},
     UnsupportedFormat{"LOCUS       ", "a GenBank file", "any2fasta {}"},
-    UnsupportedFormat{"\xFF\xFE\0\0"sv, "UTF-32 text", "iconv -f UTF-32 -t UTF-8 {}"},
-    UnsupportedFormat{"\0\0\xFE\xFF"sv, "UTF-32 text", "iconv -f UTF-32 -t UTF-8 {}"},
 };
 
 std::optional<UnsupportedFormat> recognise_unsupported(std::string_view start) {
@@ -67,7 +66,21 @@ std::string shell_word(const std::string& word) {
 
 }  // namespace
 
-bool is_unsupported(std::string_view start) { return recognise_unsupported(start).has_value(); }
+void refuse_alignment(const Line& first) {
+    const std::string start = to_lower(first.text.substr(0, 16));
+    const bool two_numbers = consists_of(first.text, "0123456789 \t") && first_word(start) != start;
+    for (const auto& [found, format] :
+         {std::pair{start.starts_with("clustal ") || start.starts_with("muscle ("), "Clustal"},
+          {start.starts_with("# stockholm"), "Stockholm"},
+          {start.starts_with("#nexus"), "Nexus"},
+          {two_numbers, "PHYLIP"}}) {
+        if (!found) continue;
+        throw LineError(first.number,
+                        fmt::format("this is an alignment in {} format, which is not read; convert "
+                                    "it to FASTA, as with EMBOSS: seqret -auto -stdout FILE",
+                                    format));
+    }
+}
 
 void refuse_unsupported(std::string_view start, const std::string& name,
                         const std::string& argument) {

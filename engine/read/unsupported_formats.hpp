@@ -4,13 +4,16 @@
 #include <string>
 #include <string_view>
 
+#include "engine/read/head_lines.hpp"
+
 namespace slidesort::detail {
 
-// `start` is the first few kilobytes of a file.
-bool is_unsupported(std::string_view start);
+// Throws LineError if a file that starts with this line is an alignment in another format than
+// FASTA.
+void refuse_alignment(const Line& first);
 
-// Throws Error if is_unsupported(start). The message calls the file `name`, and its suggested
-// command takes `argument`.
+// Throws Error if the first few kilobytes of a file show such a kind. The message calls the file
+// `name`, and its suggested command takes `argument`.
 void refuse_unsupported(std::string_view start, const std::string& name,
                         const std::string& argument);
 

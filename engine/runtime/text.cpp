@@ -6,6 +6,7 @@
 #include <array>
 #include <bit>
 #include <charconv>
+#include <cmath>
 
 namespace slidesort::detail {
 namespace {
@@ -42,6 +43,19 @@ std::string to_lower(std::string_view text) {
     return lower;
 }
 
+std::string_view take_until(std::string_view& text, char separator) {
+    const std::string_view piece = text.substr(0, text.find(separator));
+    text.remove_prefix(std::min(piece.size() + 1, text.size()));
+    return piece;
+}
+
+bool is_listed(std::string_view word, std::string_view words) {
+    while (!words.empty()) {
+        if (take_until(words, ' ') == word) return true;
+    }
+    return false;
+}
+
 std::optional<std::uint64_t> parse_count(std::string_view text) {
     if (text.size() == 1 && is_digit(text[0])) return text[0] - '0';
     if (const auto plain =
@@ -61,15 +75,21 @@ std::optional<std::uint64_t> parse_count(std::string_view text) {
     return parse_digits(digits);
 }
 
-void append_utf8(unsigned code, std::string& to) {
-    if (code < 0x80) {
-        to.push_back(static_cast<char>(code));
-        return;
-    }
-    const unsigned tail = 1 + (code >= 0x800 ? 1 : 0) + (code >= 0x10000 ? 1 : 0);
-    to.push_back(static_cast<char>(0xFF80U >> tail | code >> 6 * tail));
-    for (unsigned i = tail; i-- > 0;)
-        to.push_back(static_cast<char>(0x80 | (code >> 6 * i & 0x3F)));
+std::optional<std::uint64_t> parse_rounded(std::string_view text) {
+    const std::size_t point = text.find_first_of(".,");
+    if (text.empty() || !is_digit(text[0]) ||
+        (point <= 3 && text[0] != '0' && text.size() == point + 4 &&
+         std::ranges::all_of(text.substr(point + 1), is_digit)))
+        return std::nullopt;
+    std::string plain(text);
+    if (point < plain.size()) plain[point] = '.';
+    double value = 0;
+    const auto [stop, error] = std::from_chars(plain.data(), plain.data() + plain.size(), value);
+    // Above this, a double lacks some whole numbers.
+    constexpr double kMostExact = 0x1p53;
+    if (error != std::errc() || stop != plain.data() + plain.size() || value >= kMostExact)
+        return std::nullopt;
+    return static_cast<std::uint64_t>(std::llround(value));
 }
 
 bool is_utf8(std::string_view text) {
@@ -83,18 +103,6 @@ bool is_utf8(std::string_view text) {
         }
     }
     return true;
-}
-
-// Bytes 0x80 to 0x9F are read as in Windows-1252, since most such files come from Windows.
-std::string from_latin1(std::string_view text) {
-    constexpr std::u16string_view kWindows1252 = u"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
-    static_assert(kWindows1252.size() == 32);
-    std::string utf8;
-    for (std::size_t at = 0; at < text.size(); ++at) {
-        const unsigned byte = byte_at(text, at);
-        append_utf8((byte & 0xE0) == 0x80 ? kWindows1252[byte - 0x80] : byte, utf8);
-    }
-    return utf8;
 }
 
 std::string printable(std::string_view text) {

@@ -25,13 +25,19 @@ std::string_view trim(std::string_view text);
 
 std::string to_lower(std::string_view text);
 
+// Removes the text up to the first separator, and returns it.
+std::string_view take_until(std::string_view& text, char separator);
+// Whether `word` is one of `words`, which have a space between them.
+bool is_listed(std::string_view word, std::string_view words);
+
 // A whole number within 64 bits: "12", or as pandas and R write it, "12.0" or "1.2e+01". "12.000"
 // could mean thousands, and is refused.
 std::optional<std::uint64_t> parse_count(std::string_view text);
+// The whole number nearest to "3.5" or "3,5". "1.200" and "1,200" could mean thousands, and are
+// refused.
+std::optional<std::uint64_t> parse_rounded(std::string_view text);
 
-void append_utf8(unsigned code, std::string& to);
 bool is_utf8(std::string_view text);
-std::string from_latin1(std::string_view text);
 
 // For messages: on one line, in valid UTF-8, with control characters spelled out.
 std::string printable(std::string_view text);

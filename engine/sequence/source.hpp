@@ -33,10 +33,11 @@ struct Source {
     std::uintmax_t size = 0;
     std::filesystem::file_time_type written;
 
-    std::optional<char> delimiter;      // of a table
-    bool has_headings = false;          // in the last line of the header
-    std::int32_t missing_headings = 0;  // as in RecordLines
-    std::uint64_t header_lines = 0;     // of a list or table
+    std::optional<char> delimiter;  // of a table
+    // In the last line of the header, if it has any. R's row names count as an empty one.
+    std::vector<std::string> headings;
+    std::size_t missing_headings = 0;  // above the last columns
+    std::uint64_t header_lines = 0;    // of a list or table
     // The format and the headings. The records of two files fit into one only if these are equal.
     std::string kind;
     std::vector<LinesOfRecords> lines;

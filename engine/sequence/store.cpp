@@ -5,7 +5,9 @@
 #include <slidesort/error.hpp>
 
 #include "engine/runtime/prefix_sums.hpp"
+#include "engine/sequence/repack.hpp"
 #include "engine/sequence/rows.hpp"
+#include "engine/sequence/unknown_records.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -14,6 +16,13 @@ namespace {
 Record checked(const Store& store, std::size_t record) {
     if (record >= store.size()) throw std::out_of_range("no record " + std::to_string(record));
     return store[static_cast<std::uint32_t>(record)];
+}
+
+Values gathered(Runtime& runtime, std::span<Part> parts, LocalValues Part::* member) {
+    std::vector<Values::Piece> pieces;
+    pieces.reserve(parts.size());
+    for (Part& part : parts) pieces.push_back({std::move(part.*member), part.count});
+    return {runtime, pieces};
 }
 
 }  // namespace
@@ -46,15 +55,29 @@ std::uint32_t Store::longest() const {
 }
 
 void Store::gather_values(Runtime& runtime) {
-    const auto gathered = [&](LocalValues Part::* member) {
-        std::vector<Values::Piece> pieces;
-        pieces.reserve(parts_.size());
-        for (Part& part : parts_) pieces.push_back({std::move(part.*member), part.count});
-        return Values(runtime, pieces);
-    };
-    groups = gathered(&Part::groups);
-    samples = gathered(&Part::samples);
-    cuts = gathered(&Part::cuts);
+    groups = gathered(runtime, parts_, &Part::groups);
+    samples = gathered(runtime, parts_, &Part::samples);
+    cuts = gathered(runtime, parts_, &Part::cuts);
+}
+
+void Store::drop_letters(Runtime& runtime, const std::function<bool(Record)>& drops) {
+    runtime.for_each(parts_.size(), [&](std::size_t p) {
+        Part& part = parts_[p];
+        ValueTable own_cuts(runtime.memory());
+        std::vector<std::uint32_t> starts{0};
+        for (std::uint32_t i = 0; i < part.count; ++i) {
+            const bool dropped = drops({part, i});
+            starts.push_back(starts.back() + (dropped ? 0 : part.letters.size(i)));
+            if (dropped || cuts.empty()) continue;
+            own_cuts.append(cuts.of(part.first + i));
+            own_cuts.close_for(i);
+        }
+        part.cuts = own_cuts.pack(part.count);
+        if (starts.back() < part.letters.start(part.count)) repack(runtime, part, starts);
+    });
+    cuts = gathered(runtime, parts_, &Part::cuts);
+    letters_ = 0;
+    for (const Part& part : parts_) letters_ += part.letters.start(part.count);
 }
 
 void Store::spell_out_few_names(Runtime& runtime) {
@@ -132,6 +155,15 @@ Alphabet Sequences::alphabet() const { return store_->alphabet(); }
 
 const std::vector<Warning>& Sequences::warnings() const { return store_->warnings; }
 
+std::map<std::string, std::uint64_t> Sequences::left_out(bool skip_unknown) const {
+    detail::LeftOut all = store_->left_out;
+    if (skip_unknown && !store_->counts_skipped) {
+        detail::Runtime runtime({});
+        runtime.run([&] { all += detail::count_unknown(runtime, *store_); });
+    }
+    return all.by_reason();
+}
+
 bool Sequences::has_parts() const { return !store_->cuts.empty(); }
 
 const std::vector<std::size_t>& Sequences::records_by_file() const {
@@ -165,11 +197,12 @@ std::uint64_t Sequences::abundance(std::size_t record) const {
 }
 
 std::string_view Sequences::group(std::size_t record) const {
-    return store_->groups.of(detail::checked(*store_, record).number());
+    return store_->groups_as_written().of(detail::checked(*store_, record).number());
 }
 
 std::string_view Sequences::sample(std::size_t record) const {
-    return store_->samples.of(detail::checked(*store_, record).number());
+    const std::uint32_t number = detail::checked(*store_, record).number();
+    return store_->wide ? std::string_view() : store_->samples.of(number);
 }
 
 }  // namespace slidesort

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <limits>
 #include <memory>
 #include <span>
@@ -13,7 +14,9 @@
 
 #include "engine/runtime/buffer.hpp"
 #include "engine/sequence/cuts.hpp"
+#include "engine/sequence/left_out.hpp"
 #include "engine/sequence/names.hpp"
+#include "engine/sequence/sample_counts.hpp"
 #include "engine/sequence/source.hpp"
 #include "engine/sequence/text_column.hpp"
 #include "engine/sequence/values.hpp"
@@ -106,6 +109,8 @@ public:
 
     // Fills in `groups`, `samples` and `cuts`.
     void gather_values(Runtime& runtime);
+    // After that, empties the records that `drops` selects. It is called from several threads.
+    void drop_letters(Runtime& runtime, const std::function<bool(Record)>& drops);
     [[nodiscard]] Cuts cuts_of(std::uint32_t record) const { return Cuts(cuts.of(record)); }
 
     // From now on the alphabet counts as given by the user, so alphabet_with() keeps it.
@@ -139,8 +144,25 @@ public:
         return {*part, record - part->first};
     }
 
-    Values groups;  // a record's values in the group columns, with tabs between
-    Values samples;
+    // Calls visit(SampleCount) for each sample that has the record.
+    template <class Visit>
+    void for_each_sample(std::uint32_t record, const Visit& visit) const {
+        if (wide) {
+            std::ranges::for_each(wide->of(record), visit);
+        } else {
+            visit(SampleCount{samples.number(record), (*this)[record].abundance()});
+        }
+    }
+
+    // As `groups`, but with genes spelled as in the input.
+    [[nodiscard]] const Values& groups_as_written() const {
+        return written_groups.empty() ? groups : written_groups;
+    }
+
+    Values groups;          // a record's values in the group columns, with tabs between
+    Values written_groups;  // only with columns of genes, whose names in `groups` are gene_keys()
+    Values samples;         // of a wide table, only their names
+    std::optional<SampleCounts> wide;
     Values cuts;
     std::vector<GroupColumn> group_columns;
     // Only if records were kept.
@@ -148,6 +170,8 @@ public:
     std::vector<Source> mate_sources;
 
     std::vector<Warning> warnings;
+    LeftOut left_out;             // with those of earlier batches
+    bool counts_skipped = false;  // whether that has the records that Unknown::skip leaves out
     std::vector<std::size_t> records_by_file;
     // If this store is one batch of a stream, the number of records in the earlier batches.
     std::uint32_t records_before = 0;
@@ -155,8 +179,6 @@ public:
     Buffer<std::uint32_t> numbers;
     // Whether the abundances were read from the ends of the names, and so are written there.
     bool counts_end_names = false;
-    // Whether any record is empty because its cell held a word, such as None or Total.
-    bool words_left_out = false;
     // Whether the records were read as an alignment, and then where its length was first seen.
     bool aligned = false;
     std::string first_place;

@@ -182,9 +182,35 @@ Values::Values(Runtime& runtime, std::span<const Piece> pieces) {
     });
 }
 
+Values::Values(Runtime& runtime, std::uint32_t records,
+               const std::function<std::string(std::uint32_t)>& text) {
+    ValueTable table(runtime.memory());
+    for (std::uint32_t record = 0; record < records; ++record) {
+        table.append(text(record));
+        table.close_for(record);
+    }
+    const Piece piece{table.pack(records), records};
+    *this = Values(runtime, std::span(&piece, 1));
+}
+
+Values Values::changed(Runtime& runtime,
+                       const std::function<std::string(std::string_view)>& change) const {
+    Values result(runtime, size(), [&](std::uint32_t number) { return change(text(number)); });
+    if (result.size() < 2) return result;
+    auto numbers = runtime.shared_array<std::uint32_t>(numbers_.size());
+    runtime.for_slices(numbers.size(), Runtime::kIndicesPerTask,
+                       [&](std::size_t begin, std::size_t end) {
+                           for (std::size_t i = begin; i < end; ++i)
+                               numbers[i] = result.numbers_[numbers_[i]];
+                       });
+    result.numbers_ = std::move(numbers);
+    return result;
+}
+
 std::vector<std::uint32_t> Values::in_order() const {
     std::vector<std::uint32_t> order(size());
     std::iota(order.begin(), order.end(), 0U);
+    std::erase_if(order, [&](std::uint32_t number) { return text(number).empty(); });
     std::ranges::sort(order, {}, [&](std::uint32_t number) { return text(number); });
     return order;
 }

@@ -3,7 +3,9 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -89,6 +91,9 @@ public:
 
     Values() = default;
     Values(Runtime& runtime, std::span<const Piece> pieces);
+    // Record i has text(i).
+    Values(Runtime& runtime, std::uint32_t records,
+           const std::function<std::string(std::uint32_t)>& text);
 
     // True if no record was given a value.
     [[nodiscard]] bool empty() const { return starts_.empty(); }
@@ -108,7 +113,11 @@ public:
 
     void prefetch(std::uint32_t number) const { __builtin_prefetch(&starts_[number]); }
 
-    // The numbers in the alphabetical order of their values.
+    // The values of the same records, each passed through `change`, which may make some equal.
+    [[nodiscard]] Values changed(Runtime& runtime,
+                                 const std::function<std::string(std::string_view)>& change) const;
+
+    // The numbers of the values that are not empty, in alphabetical order.
     [[nodiscard]] std::vector<std::uint32_t> in_order() const;
 
 private:

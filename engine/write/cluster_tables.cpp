@@ -57,7 +57,7 @@ void write_totals(Runtime& runtime, const Store& store, const Clusters& clusters
     const Buffer<Cluster> all =
         by_abundance(runtime, store, Membership(runtime, store, clusters).clusters);
     const Labels letters(store, store.alphabet(), Ids::sequence);
-    const Values& groups = store.groups;
+    const Values& groups = store.groups_as_written();
     const std::size_t group_bytes = groups.empty() ? 0 : groups.text(0).size();
     write_in_order(runtime, output, all.size(), letters.longest() + group_bytes + kNumberBytes,
                    [&](std::size_t i, TextBuffer& text) {
@@ -89,8 +89,8 @@ void write_otu_table(Runtime& runtime, const Sequences& sequences, const Cluster
     // The samples of a reference have no column.
     const std::size_t own_records = store.size() - clusters.existing;
     std::vector<std::uint32_t> samples = store.samples.in_order();
-    std::uint32_t own_samples = 0;
-    for (std::uint32_t record = 0; record < own_records; ++record)
+    std::uint32_t own_samples = store.wide ? store.samples.size() : 0;
+    for (std::uint32_t record = 0; record < own_records && !store.wide; ++record)
         own_samples = std::max(own_samples, store.samples.number(record) + 1);
     std::erase_if(samples, [&](std::uint32_t sample) { return sample >= own_samples; });
 
@@ -100,20 +100,22 @@ void write_otu_table(Runtime& runtime, const Sequences& sequences, const Cluster
     header.add('\n');
     header.flush(output);
     PerThread<std::vector<std::uint64_t>> cells{std::vector<std::uint64_t>(own_samples)};
-    write_in_order(
-        runtime, output, rows.size(), 2 * samples.size() + 4 * kNumberBytes,
-        [&](std::size_t i, TextBuffer& text) {
-            std::vector<std::uint64_t>& own = cells.local();
-            const std::uint32_t start = starts[membership.numbers[rows[i].representative]];
-            for (const Member member : std::span(&members[start], rows[i].records)) {
-                if (member.record >= own_records) continue;
-                own[store.samples.number(member.record)] += store[member.record].abundance();
-            }
-            text.add(std::string_view(names[i]));
-            for (const std::uint32_t sample : samples)
-                text.add('\t', std::exchange(own[sample], 0));
-            text.add('\n');
-        });
+    write_in_order(runtime, output, rows.size(), 2 * samples.size() + 4 * kNumberBytes,
+                   [&](std::size_t i, TextBuffer& text) {
+                       std::vector<std::uint64_t>& own = cells.local();
+                       const std::uint32_t start =
+                           starts[membership.numbers[rows[i].representative]];
+                       for (const Member member : std::span(&members[start], rows[i].records)) {
+                           if (member.record >= own_records) continue;
+                           store.for_each_sample(member.record, [&](SampleCount count) {
+                               own[count.sample] += count.abundance;
+                           });
+                       }
+                       text.add(std::string_view(names[i]));
+                       for (const std::uint32_t sample : samples)
+                           text.add('\t', std::exchange(own[sample], 0));
+                       text.add('\n');
+                   });
 }
 
 }  // namespace slidesort::detail

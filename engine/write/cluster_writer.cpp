@@ -3,7 +3,7 @@
 
 #include "engine/cluster/likeness.hpp"
 #include "engine/runtime/text.hpp"
-#include "engine/sequence/header_counts.hpp"
+#include "engine/sequence/header_fields.hpp"
 #include "engine/write/cluster_tables.hpp"
 #include "engine/write/membership.hpp"
 #include "engine/write/ordered_text.hpp"
@@ -118,7 +118,8 @@ private:
     // vsearch and swarm read a header only up to its first blank, so a new size goes before that.
     void add_header(std::string_view header, std::uint64_t total, TextBuffer& text) const {
         const std::string_view name = first_word(trim(header));
-        const auto count = store_.counts_end_names ? final_count(name) : size_field(header);
+        const auto count =
+            store_.counts_end_names ? final_count(name, Abundance::suffix) : size_field(header);
         const auto before = [&](std::string_view::iterator at) {
             return std::string_view(header.begin(), at);
         };

@@ -221,8 +221,8 @@ TEST_CASE("ranks that read parts of a file get the records, warnings and errors 
         {records_as("{1}\n"), {}},
         {records_as(">r{0}\r\n{3}\r\n{4}\r\n"), {}},
         {records_as("@r{0}\n{1}\n+\n{2}\n"), {}},
-        // Within its quotes, each line of this table looks like the start of a row.
-        {"note,seq\n" + records_as("\"a,AC\nb,GT\nc,{3}\n\",{1}\n"), {.column = "seq"}}};
+        // Within its quotes, each later line of a row looks like the start of a row.
+        {"note,seq\n" + records_as("\"a\nb,GT\nc,{3}\n\",{1}\n"), {.column = "seq"}}};
     for (const auto& [text, options] : texts) {
         const SharedReading whole = read_on(1, folder.write("in", text), options);
         REQUIRE(whole.lines.size() > 10'000);

@@ -43,6 +43,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     if (size % 2 == 0 && !options.column.empty()) options.group_by = {{"2", size % 4 == 0}};
     options.keep_samples = size % 3 == 0;
     options.against_files = more >> 4 & 1;
+    options.skip_unknown = size % 5 == 0;
+    options.interleaved = size % 7 == 0 && options.column.empty();
+    options.wide = size % 7 == 1;
+    if (size % 11 == 0) options.header_line = size % 3;
+    if (size % 13 == 0) options.max_unknown = 0.25;
     if ((more & 32) != 0) compare_with(path);
 
     const testing::Reading whole = testing::read_file(path, options);

@@ -37,18 +37,20 @@ TEST_CASE("names come out as UTF-8 from UTF-16 and Latin-1") {
         check_reads(utf16(u"\uFEFF>é𝛼\r\nACGT\r\n", big_endian), "é𝛼=ACGT");
         check_reads(utf16(u">a\nACGT\n", big_endian), "a=ACGT");
         check_refused(utf16(u"\uFEFF>a\0b"sv, big_endian).substr(0, 9),
-                      ":1: the UTF-16 text has a broken");
+                      ":1: the UTF-16 or UTF-32 text has a broken");
         check_refused(utf16(u"\uFEFF>a\nACGT\nA", big_endian).substr(0, 19),
-                      ":3: the UTF-16 text has a broken or truncated");
+                      ":3: the UTF-16 or UTF-32 text has a broken or truncated");
     }
     check_reads(">caf\xE9\x80 x\nACGT\n", "café€=ACGT", ":1: names that are not UTF-8");
+    check_reads(">\x81\xE9\nACGT\n", "\u0081é=ACGT", "Latin-1");
+    check_reads("\xFF\xFE\0\0A\0\0\0C\0\0\0"sv, "1=AC");
     check_reads(">a\u00A0b\nACGT\n", "a=ACGT");
     check_reads(">café \xE9\nACGT\n", "café=ACGT");
 }
 
 TEST_CASE("gaps, empty records and shared names get one warning each") {
     check_reads(">a\nAC\n>b\nA-C.\n>c\n--G\n", "a=AC b=AC c=G", ":4: the alignment gaps");
-    check_reads(">a\n>b\nAC\n>c\n\n", "a= b=AC c=", ":1: empty records");
+    check_reads(">a\n>b\nAC\n>c\n\n", "a= b=AC c=", ":1: 2 of 3 records were left out");
     check_reads(">b\nA\n>a\nC\n>b x\nG\n>a\nT\n", "b=A a=C b=G a=T",
                 "record 3, 'b': some records share a name");
     check_reads(">b\nA\n>\nC\n>\nG\n>a\nT\n", "b=A 2=C 3=G a=T");
@@ -60,7 +62,6 @@ TEST_CASE("abundances come from counts and from ;size=, in 64 bits") {
     check_reads("AC\t5\nGG 6\nTT,7\nCC;8\nAA\n\"CA\", \"9\",,\nGA\t10.0\n",
                 "1=AC*5 2=GG*6 3=TT*7 4=CC*8 5=AA 6=CA*9 7=GA*10");
     check_reads("AC\t1e+05\nGG\t1.250E2\n", "1=AC*100000 2=GG*125");
-    check_refused("AC\t1\nGG\t1.25e1\n", ":2: '1.25e1' is not a count");
     check_refused("sequence\tcount\nnot sequenced\t1\nAC\t2\n", ":2: expected a sequence");
     check_refused(">a;size=x\nAC\n", ":1: 'x' is not a count");
     check_refused("AC\t1\nGG\t18446744073709551616\n", ":2: '18446744073709551616' is not a count");
@@ -93,11 +94,22 @@ TEST_CASE("anything else is refused with its line and cause") {
         ":1: this is binary data");
 }
 
+TEST_CASE("an alignment in another format is refused by its name") {
+    for (const auto& [text, format] :
+         {std::pair("CLUSTAL O(1.2.4) multiple sequence alignment\n\ns1 ACGT\n", "Clustal"),
+          {"MUSCLE (3.8) multiple sequence alignment\n\ns1 ACGT\n", "Clustal"},
+          {" 2 4\ns1        ACGT\ns2        ACGA\n", "PHYLIP"},
+          {"2\t4\ns1\tACGT\ns2\tACGA\n", "PHYLIP"},
+          {"# STOCKHOLM 1.0\ns1 ACGT\n//\n", "Stockholm"},
+          {"#NEXUS\nbegin data;\nmatrix\ns1 ACGT\n;\nend;\n", "Nexus"}})
+        check_refused(text, fmt::format(":1: this is an alignment in {} format", format));
+}
+
 TEST_CASE("FASTQ may be wrapped, and its quality may start with @, + or >") {
     check_reads("@a x\nACGT\n+a x\n@III\n@b\nAC\nGT\n+\n+I\n@A\n@c\nGG\n+c\n>I",
                 "a=ACGT b=ACGT c=GG");
     check_reads("@a\nACGTAC\n+\n@I\nAC\n@I\n\n@b\r\ngu \r\n+\r\n#; \r\n", "a=ACGTAC b=GT");
-    check_reads("@a\n\n+\n\n@b\nA\n+\nI\n", "a= b=A", "empty records");
+    check_reads("@a\n\n+\n\n@b\nA\n+\nI\n", "a= b=A", "is empty");
     check_refused("@a\nACGT\n+\nIII\n@bb\nAC\n+\nII\n",
                   ":4: the quality has 3 characters, but the sequence has 4");
     check_refused("@a\nACGT\n+\nIIIII\n", ":4: the quality has 5 characters");
@@ -135,7 +147,7 @@ TEST_CASE("a table is read by column, however it was saved") {
           "\xEF\xBB\xBF#n\tjunction_aa\n2\tCASSF\n1\tCASRF\n"}) {
         check_reads(text, "1=CASSF*2 2=CASRF", "", options);
     }
-    check_reads("id,junction_aa,n\nx,,1\ny,CASRF,1\n", "1= 2=CASRF", ":2: empty records", options);
+    check_reads("id,junction_aa,n\nx,,1\ny,CASRF,1\n", "1= 2=CASRF", ":2: 1 of 2 records", options);
     check_reads("junction_aa,n\nCASSF,1\njunction_aa,n\nCASRF,1\n", "1=CASSF 2=CASRF",
                 ":3: rows that repeat the header", options);
     check_reads("junction_aa,n,v\nCASSF,1\n", "1=CASSF", ":2: some rows have fewer cells", options);

@@ -1,10 +1,12 @@
 // Groups, parts and samples as they are read, and records as they are copied back.
 #include <doctest/doctest.h>
 
+#include <set>
+
 #include "engine/read/cells.hpp"
 #include "engine/read/gene_calls.hpp"
-#include "tests/support/random.hpp"
-#include "tests/support/reading.hpp"
+#include "engine/sequence/gene_names.hpp"
+#include "tests/support/formats.hpp"
 
 namespace testing {
 namespace {
@@ -35,10 +37,48 @@ TEST_CASE("gene calls lose their species, allele, functionality and score") {
              {"Homsap_IGHV3-49*03_F", "IGHV3-49"},
              {"TRBV7-2*00(1234.5),TRBV7-3*00(1000)", "TRBV7-2,TRBV7-3"},
              {"TRBV12-4+TRBV12-3;NA", "TRBV12-3,TRBV12-4"},
+             {"TRBV7-2*00(1234,5),TRBV28(900,5)", "TRBV28,TRBV7-2"},
+             {"IGHV(II)-1-1*01 (P)", "IGHV(II)-1-1"},
+             {"TCRBV12-03*01/12-04*01", "TCRBV12-03/12-04"},
              {"Gapdh, Actb", "Actb,Gapdh"},
              {"NA,None", ""}}) {
         std::string room;
         CHECK(slidesort::detail::genes_of(cell, room) == genes);
+    }
+}
+
+TEST_CASE("all spellings of a gene have one key, and no two genes have") {
+    const std::vector<std::vector<std::string>> genes = {
+        {"TRBV7-2", "TCRBV07-02", "Trbv7-2", "TRBV07-02"},
+        {"TRBV7-1", "TCRBV07-01"},
+        {"TRBV19", "TRBV19-1", "TCRBV19-01"},
+        {"TRBV10-1", "TCRBV10-01"},
+        {"TRBV1", "TCRBV01-01"},
+        {"TRBV20-1"},
+        {"TRBV20/OR9-2", "TRBV20OR9-2", "TCRBV20-or09_02"},
+        {"TRAV14/DV4", "TRAV14DV4", "TRAV14-DV4", "TCRAV14-01"},
+        {"TRAV38-2/DV8", "TRAV38-2DV8", "TCRAV38-02"},
+        {"TRAV38-1"},
+        {"TRAV14D-3/DV8", "TRAV14D-3-DV8"},
+        {"TRDV1", "TCRDV01-01"},
+        {"TRAJ33", "TCRAJ33-01"},
+        {"TRBJ2-7", "TCRBJ02-07"},
+        {"IGHV1-69", "IGHV01-69"},
+        {"IGHV1-69D"},
+        {"IGHV3-69"},
+        {"IGHV3-69-1"},
+        {"IGHV(II)-1-1", "IGHVII-1-1"},
+        {"IGHV(III)-1-1"},
+        {"TRBV12-3,TRBV12-4", "TCRBV12-03/12-04", "TRBV12-3/4", "TRBV12-4/TRBV12-3"},
+        {"NKX2-1"},
+        {"NKX2"},
+        {"Nkx2"}};
+    std::set<std::string> keys;
+    for (const std::vector<std::string>& spellings : genes) {
+        const std::string key = slidesort::detail::gene_keys(spellings[0]);
+        CHECK_MESSAGE(keys.insert(key).second, key);
+        for (const std::string& spelling : spellings)
+            CHECK(slidesort::detail::gene_keys(spelling) == key);
     }
 }
 
@@ -49,7 +89,7 @@ TEST_CASE("parts, groups and samples are read as the user means them") {
         "a,b,strand,s\nACGT,TTGA,-,x\nACGT,,+,y\nACGT,TT,NA,\"p\"\"q\"\nAC+G,TT,\"1\t2\",\n",
         {.column = "a", .more_columns = {"b"}, .group_by = {{"strand"}}, .sample_column = "s"});
     CHECK(table.records == "1=ACGT+TTGA:-@x 2=:+@y 3=@p\"q 4=AC+G+TT:1\\x092@input");
-    CHECK(holds(table.warnings, ":4: rows whose value in a group column is missing"));
+    CHECK(holds(table.warnings, ":4: 1 of 4 records was left out, because its column 'strand'"));
     CHECK(holds(table.warnings, ":5: rows with no value in the sample column"));
     CHECK(read_text(">a;sample=S1;size=2\nAC\n>b sample=S2 x\nAC\n>subsample=3\nAC\n",
                     {.keep_samples = true})
@@ -70,28 +110,53 @@ TEST_CASE("the table of a sample sheet ends with its section") {
     }
 }
 
-TEST_CASE("mates are joined at any lengths and chunk sizes") {
-    for (unsigned seed = 0; seed < 20; ++seed) {
+TEST_CASE("mates are joined at any lengths and chunk sizes, from two files or one") {
+    for (unsigned seed = 0; seed < 40; ++seed) {
         CAPTURE(seed);
         Random random(seed);
+        const auto name =
+            random.pick<std::string_view>({"r{}/{}", "SRR1.{}.{}", "M:{}_{}:N:0:AC", "r{0}"});
         std::array<std::string, 2> files;
+        std::string both;
         std::string wanted;
         for (unsigned i = 0; i < 60; ++i) {
             std::array<std::string, 2> reads;
             for (const unsigned mate : {0, 1}) {
                 reads[mate] = random.text(random.pick({0, 1, 63, 64, 65, 130, 20, 20}),
                                           random.one_in(40) ? "ACGTNR" : kBases);
-                files[mate] += fmt::format(">r{}/{} x\n{}\n", i, mate + 1, reads[mate]);
+                const std::string header = fmt::format(fmt::runtime(name), i, mate + 1) + " x";
+                const std::string record =
+                    seed % 2 == 0 ? fmt::format(">{}\n{}\n", header, reads[mate])
+                                  : fmt::format("@{}\n{}\n+\n{}\n", header, reads[mate],
+                                                random.text(reads[mate].size(), "@F"));
+                files[mate] += record;
+                both += record;
             }
             wanted +=
-                fmt::format("{}r{}/1={}", i == 0 ? "" : " ", i,
+                fmt::format("{}{}={}", i == 0 ? "" : " ", fmt::format(fmt::runtime(name), i, 1),
                             reads[0].empty() || reads[1].empty() ? "" : reads[0] + "+" + reads[1]);
         }
         Folder folder;
-        CHECK(read_file(folder.write("1", files[0]), {.mates = {folder.write("2", files[1])}},
-                        {.chunk_bytes = random.between(50, 2000)})
-                  .records == wanted);
+        const slidesort::detail::ReadLimits limits{.chunk_bytes = random.between(50, 2000)};
+        const Reading apart = read_file(folder.write("1", files[0]),
+                                        {.mates = {folder.write("2", files[1])}}, limits);
+        const Reading together = read_text(both, {.interleaved = true}, limits);
+        CHECK(apart.records == wanted);
+        CHECK(together.records == wanted);
+        CHECK(together.left_out == apart.left_out);
+        CHECK(holds(read_text(both).warnings, "--interleaved"));
+        CHECK_FALSE(holds(read_text(files[0]).warnings, "--interleaved"));
     }
+}
+
+TEST_CASE("interleaved reads that are out of step are refused") {
+    const ReadOptions options{.interleaved = true};
+    check_refused(">a/1\nAC\n>a/2\nGG\n>b/1\nAC\n>c/2\nGG\n",
+                  ":7: 'c/2' follows 'b/1', but is not its mate", options);
+    check_refused(">s.1\nAC\n>s.2\nGG\n>s.3\nAC\n>s.4\nGG\n", ":7: 's.4' follows", options);
+    check_refused(">a\nAC\n>a\nGG\n>b\nAC\n", ":6: the file ends before the last read's mate",
+                  options);
+    check_refused("ACGT\nACGA\n", "is for FASTA and FASTQ", options);
 }
 
 // A file, and what is copied from it if every third record is a representative.

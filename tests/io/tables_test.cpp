@@ -6,7 +6,7 @@ namespace {
 
 using slidesort::Abundance;
 
-constexpr std::string_view kMissing = "say that their value is missing";
+constexpr std::string_view kMissing = "says that the value is missing";
 
 TEST_CASE("a word for a missing value is an empty record in a list or table, and only there") {
     for (const std::string_view word :
@@ -27,8 +27,9 @@ TEST_CASE("a word for a missing value is an empty record in a list or table, and
 
 TEST_CASE("empty cells and missing values share one warning") {
     const Reading reading = read_text("v,cdr3\na,\nb,None\nc,CASSF\n", {.column = "cdr3"});
-    CHECK(holds(reading.warnings, ":3: records that are empty or say"));
-    CHECK_FALSE(holds(reading.warnings, "empty records"));
+    CHECK(reading.warnings ==
+          ":2: 2 of 3 records were left out, because their column 'cdr3' is empty or says that the "
+          "value is missing, such as 'None'\n");
 }
 
 TEST_CASE("a barcode's suffix is not part of its sequence") {
@@ -45,7 +46,7 @@ TEST_CASE("counts may come first") {
          {"    100 ACGT\n      3 ACGA\n", "100\tACGT\r\n3\tACGA", "100,\"ACGT\"\n3,\"ACGA\"\n"})
         check_reads(text, "1=ACGT*100 2=ACGA*3");
     check_reads("count,sequence\n100,ACGT\n", "1=ACGT*100", "taken for a header");
-    check_reads("   7 \n   2 ACGT\n", "1=*7 2=ACGT*2", "empty records");
+    check_reads("   7 \n   2 ACGT\n", "1=*7 2=ACGT*2", "is empty");
     check_reads("1 ACGT\n2 ACGA\n3 ACGC\n", "1=ACGT 2=ACGA*2 3=ACGC*3", "--abundance none");
     check_reads("1 ACGT\n2 ACGA\n3 ACGC\n", "1=ACGT 2=ACGA 3=ACGC", "",
                 {.abundance = Abundance::none});
@@ -57,7 +58,7 @@ TEST_CASE("a total row, and any other word among DNA, is left out with a warning
     for (const std::string_view word : {"Total", "TOTAL", "Grand Total", "total:", "sum",
                                         "unmatched", "__no_feature", "barcode"}) {
         check_reads(fmt::format("ACGTACGT\t2\nACGTACGA\t1\n{}\t3\n", word),
-                    "1=ACGTACGT*2 2=ACGTACGA 3=", fmt::format(":3: '{}", word));
+                    "1=ACGTACGT*2 2=ACGTACGA 3=", fmt::format("such as '{}", word));
         check_reads(fmt::format("2 ACGTACGT\n1 ACGTACGA\n3 {}\n", word),
                     "1=ACGTACGT*2 2=ACGTACGA 3=", word);
         check_reads(fmt::format("s,n\nACGTACGT,2\nACGTACGA,1\n{},3\n", word),
@@ -123,8 +124,9 @@ TEST_CASE("R's row names have no heading") {
 TEST_CASE("a row that ends before its sequence is an empty record") {
     const Reading reading = read_every_way("n,s\n1,ACGT\n2\n3,ACGA\n", {.column = "s"});
     CHECK(reading.records == "1=ACGT 2= 3=ACGA");
-    CHECK(holds(reading.warnings, ":3: some rows have fewer cells"));
-    CHECK_FALSE(holds(reading.warnings, "empty records"));
+    CHECK(reading.warnings ==
+          ":3: 1 of 3 records was left out, because its column 's' is missing: the row has too few "
+          "cells\n");
     check_reads("s,id\nACGT\nACGA,b\n", "1=ACGT b=ACGA", "fewer cells",
                 {.column = "s", .id_column = "id"});
 }
@@ -161,6 +163,33 @@ TEST_CASE("an abundance comes from any field of a header, from its name's end, o
         CHECK(read_text(fmt::format(">{}\nACGT\n>{}\nACGA\n", a, b)).warnings == "");
 }
 
+TEST_CASE("a count may end a name after a hyphen or _x") {
+    const ReadOptions suffix{.abundance = Abundance::suffix};
+    check_reads(">1-1500\nACGT\n>s_2_x70 y\nACGA\n>a_3\nACGC\n",
+                "1-1500=ACGT*1500 s_2_x70=ACGA*70 a_3=ACGC*3", "", suffix);
+    check_refused(">a-2\nACGT\n>b.3\nACGA\n", ":3: --abundance suffix needs", suffix);
+    for (const std::string_view text :
+         {">1-1500\nACGT\n>2-70\nACGA\n", ">s_1_x9\nACGT\n>s_2_x3\nACGA\n"})
+        CHECK(holds(read_text(text).warnings, "--abundance suffix"));
+    CHECK(read_text(">AAAC-1\nACGT\n>AAAG-2\nACGA\n>AAAT-1\nACGC\n").warnings == "");
+}
+
+TEST_CASE("a fractional count is rounded, unless it could mean thousands") {
+    const ReadOptions options{.column = "s", .count_column = "n"};
+    check_reads("s;n\nAC;10.00\nGG;3.5\nTT;2,4\nCC;1.25e1\nAA;0.125\n",
+                "1=AC*10 2=GG*4 3=TT*2 4=CC*13 5=AA*0",
+                ":3: counts that are not whole numbers, such as '3.5', were rounded", options);
+    for (const std::string_view count : {"1.200", "12,500", "1,200.5", "1 200", "inf", "1e30"})
+        check_refused(fmt::format("s;n\nAC;{}\n", count), "is not a count", options);
+}
+
+TEST_CASE("a name may be the whole header") {
+    check_reads(">a b\tc \"\"d_3 \nACGT\n>e\nACGA\n", "a b c \"\"d_3=ACGT e=ACGA", "",
+                {.whole_names = true});
+    check_reads("@a_3 b_4\nACGT\n+\nIIII\n", "a_3 b_4=ACGT*3", "",
+                {.abundance = Abundance::swarm, .whole_names = true});
+}
+
 TEST_CASE("degenerate DNA that is taken for protein gets a warning") {
     const std::string_view primers = "GTGYCAGCMGCCGCGGTAA\nGGACTACNVGGGTWTCTAAT\n";
     CHECK(holds(read_text(primers).warnings, "--alphabet dna"));
@@ -191,7 +220,8 @@ TEST_CASE("a region keeps the letters at its positions, as far as a record has t
         for (const std::string& file :
              {fmt::format(">1\n{}\n{}\n", text[0], text.substr(1)), text + "\n",
               fmt::format("@1\n{}\n+\n{}\n", text, std::string(text.size(), 'I'))})
-            REQUIRE(read_every_way(file, {.region = region}).records == "1=" + wanted);
+            REQUIRE(read_every_way(file, {.region = region}).records ==
+                    (wanted.empty() ? "" : "1=" + wanted));
         const std::array<std::string_view, 1> letters = {text};
         REQUIRE(slidesort::make_sequences(letters, {.region = region}).letters(0) == wanted);
     }

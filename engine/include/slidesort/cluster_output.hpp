@@ -22,13 +22,15 @@ struct ClusterStyle {
     ClusterFormat format = ClusterFormat::tsv;
     Ids ids = Ids::name;
     /// Set ";size=" in each representative's header to its cluster's total abundance. With
-    /// Abundance::swarm, set the number at the end of its name instead.
+    /// Abundance::swarm or suffix, set the number at the end of its name instead.
     bool sizes = false;
     /// The report's heading.
     std::string title = "Clusters";
     Execution execution{};
     /// As `sizes`, but only in the headers that have a size already.
     bool update_sizes = false;
+    /// The heading for write_labelled_table().
+    std::string cluster_column = "cluster_id";
 };
 
 void write_clusters(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
@@ -45,7 +47,8 @@ void write_representatives(const Sequences& sequences, const Clusters& clusters,
 void write_kept(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
                 Output& output, Output* mates = nullptr);
 
-/// The input table with a last column, cluster_id: the representative's number from 1, or nothing.
+/// The input table with a column for the representative's number from 1, or nothing. It replaces
+/// the column that has its heading, or else comes last.
 void write_labelled_table(const Sequences& sequences, const Clusters& clusters,
                           const ClusterStyle& style, Output& output);
 

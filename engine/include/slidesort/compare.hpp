@@ -17,8 +17,8 @@ struct ReferenceClusters {
     std::vector<Warning> warnings;
 };
 
-/// Reads a table of records and their clusters, the formats tsv, clstr and wcd, a forest or a list
-/// of pairs. `ids` says how the file names records.
+/// Reads a table of records and their clusters, the formats tsv, clstr, uc and wcd, swarm's
+/// clusters, a forest or a list of pairs. `ids` says how the file names records.
 ReferenceClusters read_reference_clusters(const std::filesystem::path& file,
                                           const Sequences& sequences, Ids ids = Ids::name);
 

@@ -6,7 +6,9 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -66,7 +68,8 @@ struct FileStats {
     std::uint64_t records = 0;  ///< with the reference's
     Alphabet alphabet = Alphabet::dna;
     std::uint64_t clusters = 0;
-    PairStats search{};  ///< its first phase is "read"
+    PairStats search{};                               ///< its first phase is "read"
+    std::map<std::string, std::uint64_t> left_out{};  ///< as Sequences::left_out(), on rank 0
 };
 
 // In these three, `options.max_memory` covers the records too. None commits its output.

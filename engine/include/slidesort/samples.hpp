@@ -19,6 +19,11 @@ struct SampleOverlap {
     /// Row after row.
     std::vector<std::uint64_t> cells;
     PairStats stats{};
+    /// With `nearest`: the records that have several closest partners, and so count several times.
+    std::uint64_t tied = 0;
+
+    /// What a user should be told about those.
+    [[nodiscard]] std::vector<Warning> warnings() const;
 };
 
 /// The collections must have been read with their samples. The cells of all shards add up to those

@@ -4,7 +4,9 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -29,6 +31,15 @@ enum class Abundance : std::uint8_t {
     automatic,  ///< its count in a list or table, or size=N in its header, or else 1
     swarm,      ///< the _N at the end of its name
     none,       ///< each record counts 1
+    suffix,     ///< the number that ends its name, after "_", "-" or "_x"
+};
+
+/// Where a record's sample comes from.
+enum class SampleFrom : std::uint8_t {
+    automatic,  ///< its header's sample= or barcodelabel=, or its file's name up to the first dot
+    file,       ///< its file's name, less the suffixes of format and compression
+    folder,     ///< the name of its file's folder
+    name,       ///< the letters, digits and '_' that start its name
 };
 
 /// Letters `first` to `last` of a record, counted from 1, or from its end if negative.
@@ -81,8 +92,7 @@ struct ReadOptions {
     std::vector<std::string> against_group_by{};
     /// For each file, that of its second reads. A record then has two parts.
     std::vector<std::filesystem::path> mates{};
-    /// Keep each record's sample: the sample= field of its header, or else its file's name up to
-    /// the first dot. A `sample_column` takes their place.
+    /// Keep each record's sample: by `sample_column`, `sample_sheet`, `wide` or `sample_from`.
     bool keep_samples = false;
     std::string sample_column{};
     /// Note where each record lies in its file, for write_kept() and write_labelled_table(). They
@@ -91,6 +101,25 @@ struct ReadOptions {
     /// The input is an alignment: gaps stay, as the unknown letter '-', and a record of another
     /// length is an error. It is for pairs and clusters under Metric::hamming.
     bool aligned = false;
+    /// What is otherwise inferred of a list or table: the character between its cells, and the line
+    /// of its header, counted from 1, with 0 for none. A space stands for any run of blanks.
+    std::optional<char> delimiter{};
+    std::optional<std::uint64_t> header_line{};
+    /// For a job under Unknown::skip: leave out a row whose cell is no sequence, in place of an
+    /// error. Unless `max_unknown` is set, left_out() also counts the records that the job skips.
+    bool skip_unknown = false;
+    /// Leave out a record if more than this share of its letters is unknown. A final '*' is not.
+    std::optional<double> max_unknown{};
+    /// A record's name is its whole header.
+    bool whole_names = false;
+    /// Reads alternate with their mates. A record then has two parts.
+    bool interleaved = false;
+    /// A table of sequences by samples: each other column that holds only counts is a sample.
+    /// Without `column`, a file's sequences are its column names, and its rows are the samples.
+    bool wide = false;
+    SampleFrom sample_from = SampleFrom::automatic;
+    /// A table with the columns `file` and `sample`.
+    std::filesystem::path sample_sheet{};
 };
 
 /// Something in the input that was tolerated. Each `what` is given once, with its first place.
@@ -109,6 +138,10 @@ public:
     /// Never `automatic`.
     [[nodiscard]] Alphabet alphabet() const;
     [[nodiscard]] const std::vector<Warning>& warnings() const;
+    /// How many records are left out, by reason. With `skip_unknown`, those that a pair search
+    /// under Unknown::skip leaves out are among them. A batch also counts those of the batches
+    /// before it.
+    [[nodiscard]] std::map<std::string, std::uint64_t> left_out(bool skip_unknown = false) const;
 
     /// Whether any record has several parts.
     [[nodiscard]] bool has_parts() const;
@@ -128,7 +161,7 @@ public:
     [[nodiscard]] std::uint64_t abundance(std::size_t record) const;
     /// Its values in the group columns, with tabs between.
     [[nodiscard]] std::string_view group(std::size_t record) const;
-    /// Empty unless samples were kept.
+    /// Empty unless samples were kept, and in a wide table, where a record has several.
     [[nodiscard]] std::string_view sample(std::size_t record) const;
 
     /// For the library's own use.
@@ -139,14 +172,15 @@ private:
 };
 
 /// Reads FASTA, FASTQ, lists or tables, plain or compressed, as one collection. "-" is standard
-/// input.
+/// input. Throws Error for bad input, and if every record is left out.
 Sequences read_sequences(std::span<const std::filesystem::path> files,
                          const ReadOptions& options = {});
 Sequences read_sequences(const std::filesystem::path& file, const ReadOptions& options = {});
 
 /// Reads the same in constant memory, and passes on a batch for about every 32 MB of text: at least
 /// one, in order. Names that are numbers run on from batch to batch. If there are several, all take
-/// the alphabet of the first. With `mates` or `keep_records`, all records are one batch.
+/// the alphabet of the first. With `mates` or `keep_records`, all records are one batch. The
+/// warnings about records that are left out come with the last batch.
 void read_batches(std::span<const std::filesystem::path> files, const ReadOptions& options,
                   const std::function<void(const Sequences& batch)>& consume);
 

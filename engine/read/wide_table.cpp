@@ -1,0 +1,121 @@
+#include "engine/read/wide_table.hpp"
+
+#include <fmt/format.h>
+
+#include "engine/read/row_reader.hpp"
+#include "engine/read/table_shape.hpp"
+#include "engine/runtime/text.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+RowSource rows_after(const Chunk& text, std::uint64_t header_line, char delimiter) {
+    return [=, &text](const auto& visit) {
+        RowReader reader(delimiter);
+        for (const Line& line : head_lines(text, HeadEnd::last, header_line + 1, SIZE_MAX)) {
+            const bool comment = reader.between_rows() && line.text.starts_with("# ");
+            if (!comment && reader.read(line.raw, line.number)) visit(reader.cells);
+        }
+        reader.finish();
+    };
+}
+
+// The first column names the samples. Returns the line of the header.
+std::uint64_t transpose(Chunk& text, const ReadOptions& options) {
+    const auto lines = head_lines(text, HeadEnd::last, options.header_line.value_or(0), kHeadLines);
+    const char delimiter = options.delimiter ? *options.delimiter : separator_of(lines);
+    const std::vector<Row> rows = split_rows(lines, delimiter);
+    const auto is_name = [](std::string_view cell) {
+        return cell.size() > 3 && is_sequence(cell) &&
+               (is_nucleotides(cell) || !has_lower_case(cell)) && !is_heading(cell);
+    };
+    const auto header = std::ranges::find_if(rows, [&](const Row& row) {
+        return options.header_line ||
+               (row.filled() > 0 && row.filled() + 1 >= usual(rows, &Row::filled) &&
+                (row.filled() > 1 || is_name(row[0])) && !row.first->text.starts_with("# "));
+    });
+    const std::uint64_t line = header == rows.end() ? 1 : header->last->number;
+    if (header == rows.end() || header + 1 == rows.end() ||
+        std::ranges::none_of(header->cells, is_name))
+        throw LineError(line,
+                        "with --wide, the column names must be sequences, above a row for each "
+                        "sample, unless --column names a column of sequences");
+    Cells names = header->cells;
+    if (header[1].filled() == header->filled() + 1)
+        names.insert(names.begin(), "");  // as R writes it
+    if (is_name(names[0]) && parse_count(header[1][0]))
+        throw LineError(line + 1, "with --wide, each row must start with the name of its sample");
+
+    // Another column, such as one of sites or of totals, gets no row.
+    std::ranges::replace_if(names, std::not_fn(is_name), "");
+    const bool dna = kind_of_column(names, true) == Among::dna;
+    std::vector<std::string> columns{"sequence"};
+    for (const std::string_view name : std::span(names).subspan(1))
+        columns.emplace_back(!dna || is_nucleotides(name) ? name : "");
+    rows_after(text, line, delimiter)([&](const Cells& cells) {
+        for (std::size_t i = 0; i < columns.size(); ++i) {
+            if (columns[i].empty()) continue;
+            columns[i] +=
+                '\t' + as_cell(printable(unquoted(i < cells.size() ? cells[i] : "")), '\t');
+        }
+    });
+    text.text.clear();
+    for (const std::string& column : columns) text.text.append(column + '\n');
+    return line;
+}
+
+}  // namespace
+
+void find_sample_columns(Layout& layout, const RowSource& rows) {
+    struct Seen {
+        bool count = false;
+        std::string other{};
+    };
+    std::vector<Seen> seen(layout.headings.size());
+    rows([&](const Cells& cells) {
+        for (std::size_t i = 0; i < std::min(cells.size(), seen.size()); ++i) {
+            if (parse_count(cells[i]))
+                seen[i].count = true;
+            else if (seen[i].other.empty() && !is_missing(cells[i]))
+                seen[i].other = cells[i];
+        }
+    });
+    for (const auto* used : {&layout.sequence_columns, &layout.group_columns}) {
+        for (const Layout::Column& column : *used)
+            seen.resize(std::max(seen.size(), column.index + 1)), seen[column.index] = {};
+    }
+    for (std::size_t i = 0; i < layout.headings.size(); ++i) {
+        const std::string& name = layout.headings[i];
+        if (!seen[i].count || name.empty() || i == layout.id_column) continue;
+        if (seen[i].other.empty() && !is_total(name)) {
+            layout.wide_columns.push_back({i, printable(name)});
+            continue;
+        }
+        layout.guesses.push_back(
+            {layout.skipped_lines,
+             fmt::format("{} was not taken for a sample, since it {}", in_quotes(name),
+                         is_total(name)
+                             ? "is a total"
+                             : "has " + in_quotes(seen[i].other) + " among its counts")});
+    }
+    if (layout.wide_columns.empty())
+        throw LineError(std::max<std::uint64_t>(layout.skipped_lines, 1),
+                        "--wide found no sample: a name, with only whole counts");
+}
+
+Layout wide_layout(Chunk& text, const kernels::KernelSet& kernels, FileOptions options) {
+    std::uint64_t only_line = 0;
+    if (options.column.empty()) {
+        only_line = transpose(text, options);
+        text.find_breaks(kernels);
+        options.column = "sequence";
+        options.delimiter = '\t';
+        options.header_line = 1;
+    }
+    Layout layout = detect_layout(text, HeadEnd::last, options).value_or(Layout());
+    layout.only_line = only_line;
+    find_sample_columns(layout, rows_after(text, layout.skipped_lines, layout.delimiter));
+    return layout;
+}
+
+}  // namespace slidesort::detail

@@ -1,0 +1,96 @@
+#include "engine/sequence/gene_names.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <set>
+#include <unordered_map>
+
+#include "engine/runtime/text.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+constexpr std::size_t kLocusLetters = 4;  // as in TRBV
+
+// In lower case, without what only some tools write: immunoSEQ's "c" of "tcr" and its leading
+// zeros, IMGT's brackets, and the mark before the name of an orphon or of a delta gene.
+std::string without_marks(std::string_view name) {
+    const std::string lower = to_lower(name);
+    std::string plain;
+    for (std::string_view rest = lower; !rest.empty(); rest.remove_prefix(1)) {
+        const char c = rest[0];
+        const std::string_view next = rest.substr(1);
+        const bool zero = c == '0' && !next.empty() && is_digit(next[0]) &&
+                          (plain.empty() || !is_digit(plain.back()));
+        const bool mark = (c == '/' || c == '-' || c == '_') &&
+                          (next.starts_with("or") || next.starts_with("dv"));
+        const bool tcr = c == 'c' && plain.ends_with('t') && next.starts_with('r');
+        if (!zero && !mark && !tcr && c != '(' && c != ')') plain += c == '_' ? '-' : c;
+    }
+    return plain;
+}
+
+// immunoSEQ leaves out an alpha gene's delta name, and numbers the only gene of a family: its
+// TCRAV14-01 is TRAV14/DV4. IMGT never has both a gene X and a gene X-1.
+std::string key_of_gene(std::string gene) {
+    if (gene.starts_with("trav")) gene.resize(std::min(gene.find("dv"), gene.size()));
+    if (gene.ends_with("-1") && gene.find('-') == gene.size() - 2) gene.resize(gene.size() - 2);
+    return gene;
+}
+
+// A tie such as TCRBV12-03/12-04 or TRBV12-3/4 leaves out what its genes share.
+void add_keys(std::string_view name, std::set<std::string>& keys) {
+    if (find_locus(name) != 0 || std::ranges::none_of(name, is_digit)) {
+        keys.emplace(name);
+        return;
+    }
+    const std::string plain = without_marks(name);
+    const std::string_view first = std::string_view(plain).substr(0, plain.find('/'));
+    for (std::string_view rest = plain; !rest.empty();) {
+        const std::string_view gene = take_until(rest, '/');
+        std::size_t shared = gene.empty() || !is_digit(gene[0]) ? 0 : kLocusLetters;
+        if (gene.find('-') == std::string_view::npos && shared > 0)
+            shared = std::max(shared, first.find('-') + 1);
+        if (!gene.empty()) keys.insert(key_of_gene(std::string(first.substr(0, shared)) += gene));
+    }
+}
+
+}  // namespace
+
+std::size_t find_locus(std::string_view word) {
+    for (std::size_t at = 0; at + kLocusLetters <= word.size(); ++at) {
+        if ((at == 0 || word[at - 1] == '_') &&
+            is_listed(to_lower(word.substr(at, 3)), "igh igk igl tra trb trg trd tcr") &&
+            std::string_view("VDJCABGMEvdjc").find(word[at + 3]) != std::string_view::npos)
+            return at;
+    }
+    return std::string_view::npos;
+}
+
+std::string gene_keys(std::string_view names) {
+    std::set<std::string> keys;
+    while (!names.empty()) add_keys(take_until(names, ','), keys);
+    return fmt::format("{}", fmt::join(keys, ","));
+}
+
+void key_genes(Runtime& runtime, Store& store) {
+    if (std::ranges::none_of(store.group_columns, &GroupColumn::genes)) return;
+    store.written_groups = std::move(store.groups);
+    std::unordered_map<std::string_view, std::string> known;
+    store.groups = store.written_groups.changed(runtime, [&](std::string_view group) {
+        std::string keyed;
+        for (const GroupColumn& column : store.group_columns) {
+            std::string_view cell = take_until(group, '\t');
+            if (column.genes) {
+                const auto [entry, fresh] = known.try_emplace(cell);
+                cell = fresh ? entry->second = gene_keys(cell) : entry->second;
+            }
+            keyed.append(cell).append(&column == &store.group_columns.back() ? "" : "\t");
+        }
+        return keyed;
+    });
+}
+
+}  // namespace slidesort::detail

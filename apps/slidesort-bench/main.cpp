@@ -4,6 +4,7 @@
 #include "apps/slidesort-bench/jobs.hpp"
 #include "apps/slidesort-bench/models.hpp"
 #include "apps/slidesort-bench/work.hpp"
+#include "apps/slidesort/input_options.hpp"
 #include "apps/support/arguments.hpp"
 #include "apps/support/faults.hpp"
 #include "apps/support/paths.hpp"
@@ -75,6 +76,7 @@ void add_options(CLI::App& app, Settings& settings) {
             ->excludes(check);
     app.add_flag("--grid", settings.grid, "Draw heat maps of time over length and distance instead")
         ->excludes(check, paper, "FILE", "--sweep", "--chain");
+    cli::add_input_options(app, settings.read);
     app.add_option("--json", settings.json, "Default: " + settings.json)->type_name("FILE");
     app.add_option("--svg", settings.svg, "Default: " + settings.svg)->type_name("FILE");
     app.footer(
@@ -98,6 +100,13 @@ int run(int argc, char** argv) {
     Settings settings;
     add_options(app, settings);
     if (!cli::parse_arguments(app, argc, argv)) return 0;
+    settings.reads_with_options =
+        !app.get_options([](const CLI::Option* option) {
+                return option->get_group() == "Input" && option->count() > 0;
+            })
+             .empty();
+    if (settings.reads_with_options && settings.file.empty())
+        throw OptionError("the options of the input need a FILE");
     if (settings.job != Job::pairs && (settings.check || settings.paper || settings.grid))
         throw OptionError("--check, --grid and --paper are for --job pairs");
     if (!takes_distance(settings.job) && !(settings.distances.empty() && settings.chains.empty()))

@@ -165,7 +165,7 @@ Report run_paper_experiments(const Settings& settings, Output& table) {
         run(Workload(51, false));
         run(Workload(87, true));
     } else {
-        run(Workload(settings.file));
+        run(Workload(settings));
     }
     return experiments.report();
 }

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include <slidesort/sequences.hpp>
+
 namespace slidesort::bench {
 
 enum class Job : std::uint8_t { pairs, cluster, overlap, est, nr };
@@ -16,6 +18,8 @@ enum class Model : std::uint8_t { edit, wildcard, tcrdist, aligned };
 // The first value of each list is the baseline. A sweep varies one list and holds the others there.
 struct Settings {
     std::string file;  // empty for simulated reads
+    ReadOptions read;
+    bool reads_with_options = false;  // whether any of those was given
     Job job = Job::pairs;
     Model model = Model::edit;
     unsigned length = 0;  // 0 is the job's default

@@ -185,7 +185,7 @@ Report run_sweeps(Settings settings, Output& table) {
     if (settings.length == 0)
         settings.length = takes_distance(settings.job) ? defaults_of(settings.model).length : 350;
     Workload workload = settings.file.empty() ? Workload(settings.length, false, settings.model)
-                                              : Workload(settings.file, settings.model);
+                                              : Workload(settings);
     fill_defaults(settings, workload);
     const cli::ThreadLimit limit(std::ranges::max(settings.threads));
     const Configuration baseline{settings.sizes[0],   settings.distances[0],   settings.chains[0],

@@ -26,10 +26,14 @@ Workload::Workload(unsigned length, bool bisulfite, Model model)
       bisulfite_(bisulfite),
       model_(model) {}
 
-Workload::Workload(const std::string& file, Model model)
-    : name_(file),
-      source_(read_sequences(file, {.aligned = model == Model::aligned})),
-      model_(model) {}
+Workload::Workload(const Settings& settings)
+    : name_(settings.file),
+      file_is_plain_(!settings.reads_with_options && std::filesystem::is_regular_file(name_)),
+      model_(settings.model) {
+    ReadOptions read = settings.read;
+    read.aligned = model_ == Model::aligned;
+    source_ = read_sequences(name_, read);
+}
 
 Workload::~Workload() {
     for (const auto& [records, descriptor] : files_) ::close(descriptor);
@@ -40,7 +44,7 @@ std::optional<std::size_t> Workload::records() const {
 }
 
 std::filesystem::path Workload::file_of(std::size_t records) {
-    if (records == this->records() && std::filesystem::is_regular_file(name_)) return name_;
+    if (records == this->records() && file_is_plain_) return name_;
     if (files_.contains(records)) return path_of(files_[records]);
     // The processes of measure_work() inherit it.
     const int descriptor = ::memfd_create("reads", 0);

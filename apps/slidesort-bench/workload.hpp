@@ -17,8 +17,8 @@ class Workload {
 public:
     // The model's simulated records.
     Workload(unsigned length, bool bisulfite, Model model = Model::edit);
-    // The records of a file.
-    explicit Workload(const std::string& file, Model model = Model::edit);
+    // The records of the settings' file. If it needs options, they are measured as FASTA.
+    explicit Workload(const Settings& settings);
     Workload(const Workload&) = delete;
     Workload& operator=(const Workload&) = delete;
     ~Workload();
@@ -35,6 +35,7 @@ private:
     std::optional<Sequences> source_;
     unsigned length_ = 0;
     bool bisulfite_ = false;
+    bool file_is_plain_ = false;  // whether it can be read again, and without options
     Model model_;
     std::map<std::size_t, int> files_;  // descriptors of files in memory, by size
 };

@@ -144,8 +144,8 @@ void run_whole(const ClusterCommand& command, ClusterJob& job, ClusterOptions op
 
 // Whether the output is a line for each record, and nothing else.
 bool writes_lines_alone(const ClusterFiles& files) {
-    return files.style.format == ClusterFormat::tsv && !files.table && files.keep.empty() &&
-           files.forests.empty() &&
+    return files.style.format == ClusterFormat::tsv && !files.table && !files.names_column &&
+           files.keep.empty() && files.forests.empty() &&
            (files.representatives + files.report + files.forest + files.newick + files.compare)
                .empty();
 }
@@ -177,8 +177,8 @@ void run(const ClusterCommand& command, const CLI::App& parsed, ProcessGroup& pr
         return;
     }
     require_shared_input(processes, common);
-    if (!processes.is_root()) common.read.sample_column.clear();
-    const ClusterFiles files = processes.is_root() ? command.files : ClusterFiles();
+    const ClusterFiles files =
+        processes.is_root() ? command.files : ClusterFiles{.style = command.files.style};
     ClusterJob job(common, files);
     job.job().within_limit(
         [&] { run_whole(command, job, options, processes, parsed.count("--distance") > 0); });
@@ -197,7 +197,8 @@ void add_shard_and_merge_options(CLI::App& command, ClusterCommand& options) {
         ->type_name("FILE")
         ->group("Clusters");
     for (const char* other : {"--merge", "--format", "--representatives", "--report", "--compare",
-                              "--forest", "--newick", "--keep", "--sample-column"})
+                              "--forest", "--newick", "--keep", "--sample-column", "--sample-from",
+                              "--sample-sheet", "--cluster-column"})
         shard->excludes(other);
 }
 

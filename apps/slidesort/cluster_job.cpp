@@ -14,6 +14,8 @@ std::vector<std::string> other_inputs(const ClusterFiles& files) {
 std::vector<std::string> checked_outputs(const CommonOptions& options, const ClusterFiles& files) {
     if (files.table && options.read.column.empty())
         throw OptionError("--format table adds a column to a table, so it needs --column");
+    if (!files.table && files.names_column)
+        throw OptionError("--cluster-column needs --format table");
     if (!files.keep.empty() && files.keep.size() != (options.read.mates.empty() ? 1 : 2))
         throw OptionError("--keep is given twice with --mate, and otherwise once");
     std::vector<std::string> paths = files.keep;
@@ -37,7 +39,13 @@ void add_cluster_file_options(CLI::App& command, ClusterFiles& files, ReadOption
         "table is the input with a column cluster_id")
         ->each([&files](const std::string& name) { files.table = name == "table"; })
         ->group("Output");
-    add_sample_column_option(command, read)->group("Output");
+    command
+        .add_option("--cluster-column", files.style.cluster_column,
+                    "The heading for --format table; a column that has it already is replaced")
+        ->type_name("NAME")
+        ->each([&files](const std::string& /*heading*/) { files.names_column = true; })
+        ->group("Output");
+    add_sample_options(command, read, "Output");
     command
         .add_option("--keep", files.keep,
                     "Write the representatives' records exactly as they came; twice with --mate")

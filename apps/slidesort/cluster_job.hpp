@@ -13,6 +13,7 @@ struct ClusterFiles {
     std::string representatives{};
     std::vector<std::string> keep{};  // the second takes the mates
     bool table = false;               // in place of the style's format
+    bool names_column = false;        // whether the style's cluster_column was given
     std::string report{};
     std::string forest{};
     std::string newick{};
@@ -22,7 +23,7 @@ struct ClusterFiles {
     std::string against{};  // is read after the input, into the same collection
 };
 
-// --format, --sample-column, --representatives, --keep, --report and --compare.
+// --format and its options, --representatives, --keep, --report and --compare.
 void add_cluster_file_options(CLI::App& command, ClusterFiles& files, ReadOptions& read);
 
 // Completes a summary that says how the clusters were made.

@@ -78,6 +78,7 @@ Examples:
     add_opt_out(command, "--forward-only", all->given.both_strands,
                 "Do not search reverse complements")
         ->group("Links");
+    add_skip_option(command, all->common.read);
     add_cluster_file_options(command, all->files, all->common.read);
     command.callback([all, &command] { run(*all, command); });
 }

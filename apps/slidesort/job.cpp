@@ -38,6 +38,7 @@ Job::Job(const CommonOptions& options, std::span<const std::string> other_inputs
     std::vector<std::string> inputs = options.files;
     inputs.insert(inputs.end(), other_inputs.begin(), other_inputs.end());
     inputs.insert(inputs.end(), options.read.mates.begin(), options.read.mates.end());
+    inputs.push_back(options.read.sample_sheet);
     std::vector<std::string> paths = std::move(other_outputs);
     paths.push_back(options.stats);
     std::erase(paths, "");
@@ -94,6 +95,7 @@ Sequences Job::read(std::span<const std::string> files, ReadOptions options) {
     Sequences sequences =
         read_sequences(std::vector<std::filesystem::path>(files.begin(), files.end()), options);
     after_reading(sequences);
+    add_left_out(sequences.left_out());
     read_seconds_ += clock.seconds();
     return sequences;
 }
@@ -102,7 +104,9 @@ void Job::read_batches(std::span<const std::string> files, ReadOptions options,
                        const std::function<void(const Sequences&)>& consume) {
     Stopwatch clock;
     options.execution = reading_execution();
+    LeftOutCounts left_out;
     const auto take = [&](const Sequences& batch) {
+        left_out = batch.left_out();
         after_reading(batch);
         read_seconds_ += clock.seconds();
         consume(batch);
@@ -110,6 +114,23 @@ void Job::read_batches(std::span<const std::string> files, ReadOptions options,
     };
     slidesort::read_batches(std::vector<std::filesystem::path>(files.begin(), files.end()), options,
                             take);
+    add_left_out(left_out);
+}
+
+void Job::add_left_out(const LeftOutCounts& more) {
+    for (const auto& [reason, records] : more) left_out_[reason] += records;
+}
+
+// Such as "; 3 left out (empty 2, missing group 1)".
+std::string Job::describe_left_out() const {
+    std::uint64_t sum = 0;
+    std::string reasons;
+    for (const auto& [reason, records] : left_out_) {
+        sum += records;
+        reasons += fmt::format("{}{} {}", reasons.empty() ? "" : ", ", reason, grouped(records));
+    }
+    std::ranges::replace(reasons, '_', ' ');
+    return sum == 0 ? "" : fmt::format("; {} left out ({})", grouped(sum), reasons);
 }
 
 FileStats Job::search_files(
@@ -129,6 +150,7 @@ FileStats Job::search_files(
     FileStats stats;
     within_limit([&] { stats = search(input, options); });
     records_ = stats.records;
+    left_out_ = stats.left_out;
     alphabet_ = stats.alphabet;
     read_seconds_ = stats.search.phases.front().seconds;
     stats.search.phases.erase(stats.search.phases.begin());
@@ -141,11 +163,14 @@ std::string Job::stats_json(const Summary& summary) const {
     seconds.add("read", read_seconds_);
     for (const Phase& phase : stats.phases) seconds.add(phase.name, phase.seconds);
     seconds.add("total", clock_.seconds());
+    JsonObject left_out;
+    for (const auto& [reason, records] : left_out_) left_out.add(reason, records);
     JsonObject json;
     json.add("version", version())
         .add("alphabet", alphabet_ == Alphabet::dna ? "dna" : "protein")
         .add_all(summary.json)
         .add("records", records_)
+        .add("left_out", left_out)
         .add("complete", summary.complete);
     if (summary.complete) {
         json.add("distinct", stats.distinct)
@@ -186,8 +211,9 @@ void Job::finish(const Summary& summary) {
     const std::string distinct =
         summary.stats.distinct > 0 ? fmt::format(" ({} distinct)", grouped(summary.stats.distinct))
                                    : "";
-    print_line(fmt::format("slidesort: {} among {}{} in {:.2f} s", summary.result,
-                           counted(records_, "record"), distinct, clock_.seconds()));
+    print_line(fmt::format("slidesort: {} among {}{} in {:.2f} s{}", summary.result,
+                           counted(records_, "record"), distinct, clock_.seconds(),
+                           describe_left_out()));
 }
 
 }  // namespace slidesort::cli

@@ -74,7 +74,11 @@ public:
     void run(const std::function<Summary()>& work);
 
 private:
+    using LeftOutCounts = std::map<std::string, std::uint64_t>;
+
     Execution reading_execution();
+    void add_left_out(const LeftOutCounts& more);
+    [[nodiscard]] std::string describe_left_out() const;
     void after_reading(const Sequences& sequences);
     void make_way_for_results();
     [[nodiscard]] std::string stats_json(const Summary& summary) const;
@@ -87,6 +91,7 @@ private:
     std::map<std::string, GuardedOutput> outputs_;
     std::vector<std::string> warned_;
     std::uint64_t records_ = 0;
+    LeftOutCounts left_out_;
     Alphabet alphabet_ = Alphabet::dna;  // of what was read last
     double read_seconds_ = 0;
 };

@@ -76,7 +76,10 @@ Examples:
         option->group("Redundancy");
     }
     add_cluster_file_options(command, all->files, all->common.read);
-    command.callback([all, &command] { run(*all, command); });
+    command.callback([all, &command] {
+        if (all->options.unknown == Unknown::skip) skip_unknown_records(all->common.read);
+        run(*all, command);
+    });
 }
 
 }  // namespace slidesort::cli

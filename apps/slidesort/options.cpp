@@ -4,28 +4,6 @@
 #include "apps/support/threads.hpp"
 
 namespace slidesort::cli {
-namespace {
-
-// An option that may be repeated, with one value each time. `take` gets the values in the order of
-// the command line, also among several such options.
-CLI::Option* add_repeated(CLI::App& command, const std::string& name,
-                          const std::function<void(const std::string&)>& take,
-                          const std::string& help) {
-    return command.add_option_function<std::string>(name, take, help)
-        ->type_name("NAME")
-        ->trigger_on_parse();
-}
-
-// Each further column holds a further part.
-CLI::Option* add_columns(CLI::App& command, const std::string& name, std::string& first,
-                         std::vector<std::string>& more, const std::string& help) {
-    const auto take = [&first, &more](const std::string& column) {
-        (first.empty() ? first : more.emplace_back()) = column;
-    };
-    return add_repeated(command, name, take, help);
-}
-
-}  // namespace
 
 void add_common_options(CLI::App& command, CommonOptions& options) {
     command
@@ -45,116 +23,13 @@ void add_common_options(CLI::App& command, CommonOptions& options) {
                     "Write counts, the plan, times and peak memory as JSON")
         ->type_name("FILE");
     add_choice<Ids>(command, "--ids", options.ids,
-                    {{"name", Ids::name}, {"number", Ids::number}, {"sequence", Ids::sequence}},
-                    "How output names a record (default: name)");
-
-    add_choice<Alphabet>(
-        command, "--alphabet", options.read.alphabet,
-        {{"auto", Alphabet::automatic}, {"dna", Alphabet::dna}, {"protein", Alphabet::protein}},
-        "Default: DNA if 90% of the letters are ACGTUN")
-        ->group("Input");
-    CLI::Option* column =
-        add_columns(command, "--column", options.read.column, options.read.more_columns,
-                    "Read sequences from this column of a table: a name, or a number from 1")
-            ->group("Input");
-    command
-        .add_option("--count-column", options.read.count_column,
-                    "Read each sequence's abundance from this column")
-        ->type_name("NAME")
-        ->needs(column)
-        ->group("Input");
-    command
-        .add_option("--id-column", options.read.id_column,
-                    "Read each record's name from this column")
-        ->type_name("NAME")
-        ->group("Input");
-    const auto set_region = [&region = options.read.region](const std::string& text) {
-        std::tie(region.first, region.last) = parse_range("--region", text);
-    };
-    command
-        .add_option_function<std::string>(
-            "--region", set_region,
-            "Use only letters A to B of each input record; negative numbers count from its end")
-        ->type_name("A:B")
-        ->group("Input");
-    add_choice<Abundance>(
-        command, "--abundance", options.read.abundance,
-        {{"auto", Abundance::automatic}, {"swarm", Abundance::swarm}, {"none", Abundance::none}},
-        "Where counts come from: a count or size=N (default), a name's final _N, or nowhere")
-        ->group("Input");
-}
-
-CLI::Option* add_against_column_option(CLI::App& command, ReadOptions& read) {
-    return add_columns(
-               command, "--against-column", read.against_column, read.more_against_columns,
-               "The column of sequences in the --against table, where it differs from --column")
-        ->needs("--against");
-}
-
-void add_against_table_options(CLI::App& command, ReadOptions& read) {
-    for (CLI::Option* option : {
-             command
-                 .add_option("--against-id-column", read.against_id_column,
-                             "The column of names in the --against table, where it differs")
-                 ->type_name("NAME"),
-             add_repeated(
-                 command, "--against-group-by",
-                 [&read](const std::string& name) { read.against_group_by.push_back(name); },
-                 "The --against table's name for each group column in turn, where they differ"),
-         }) {
-        option->needs("--against")->group("Groups, parts and samples");
-    }
-}
-
-void add_group_options(CLI::App& command, ReadOptions& read) {
-    CLI::Option* column = command.get_option("--column");
-    column->description(column->get_description() + ". Repeat it for records of several parts");
-    for (CLI::Option* option : {
-             add_repeated(
-                 command, "--group-by",
-                 [&read](const std::string& name) { read.group_by.push_back({name, false}); },
-                 "Compare only rows that are equal in this column; may be repeated")
-                 ->needs(column),
-             add_repeated(
-                 command, "--group-by-gene",
-                 [&read](const std::string& name) { read.group_by.push_back({name, true}); },
-                 "Compare only rows that share a gene in this column of calls; may be repeated")
-                 ->needs(column),
-             add_repeated(
-                 command, "--mate",
-                 [&read](const std::string& file) { read.mates.emplace_back(file); },
-                 "The second reads of paired-end input; once for each input file")
-                 ->type_name("FILE"),
-         }) {
-        option->group("Groups, parts and samples");
-    }
-}
-
-CLI::Option* add_sample_column_option(CLI::App& command, ReadOptions& read) {
-    return command
-        .add_option("--sample-column", read.sample_column,
-                    "For --format samples: each row's sample (default: sample= in the header, or "
-                    "the file's name)")
-        ->type_name("NAME")
-        ->needs("--column");
-}
-
-ReadOptions with_samples(ReadOptions read, bool wanted) {
-    if (!wanted && !read.sample_column.empty())
-        throw OptionError("--sample-column needs --format samples");
-    read.keep_samples = wanted;
-    return read;
-}
-
-CLI::Option* add_unknown_option(CLI::App& command, Unknown& unknown, bool wildcards) {
-    Choices<Unknown> choices{
-        {"literal", Unknown::literal}, {"mismatch", Unknown::mismatch}, {"skip", Unknown::skip}};
-    if (wildcards) choices.emplace_back("wildcard", Unknown::wildcard);
-    return add_choice(
-        command, "--unknown", unknown, choices,
-        fmt::format("Letters such as N match themselves (default), match nothing, {}",
-                    wildcards ? "leave their record out, or match the letters that they stand for"
-                              : "or leave their record out"));
+                    {{"name", Ids::name},
+                     {"number", Ids::number},
+                     {"sequence", Ids::sequence},
+                     {"header", Ids::name}},
+                    "How output names a record (default: name, the header up to its first blank)")
+        ->each([&options](const std::string& ids) { options.read.whole_names = ids == "header"; });
+    add_input_options(command, options.read);
 }
 
 void add_distance_options(CLI::App& command, PairOptions& options, ReadOptions& read) {
@@ -204,10 +79,11 @@ void add_distance_options(CLI::App& command, PairOptions& options, ReadOptions& 
     }
 }
 
-void settle_distance_options(const CLI::App& command, PairOptions& options,
-                             const ReadOptions& read) {
+void settle_distance_options(const CLI::App& command, PairOptions& options, ReadOptions& read) {
     DistanceModel& model = options.model;
     const auto given = [&](const std::string& name) { return command.count(name) > 0; };
+    read.skip_unknown = model.unknown == Unknown::skip;
+    if (read.skip_unknown) read.max_unknown.reset();  // the search skips all those records too
     if (read.aligned && !given("--metric")) model.metric = Metric::hamming;
     // The library cannot tell an option that was given its default value from one that was not
     // given.

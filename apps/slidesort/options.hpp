@@ -7,10 +7,7 @@
 #include <slidesort/slidesort.hpp>
 
 #include "apps/slidesort/commands.hpp"
-
-namespace CLI {
-class Option;
-}
+#include "apps/slidesort/input_options.hpp"
 
 namespace slidesort::cli {
 
@@ -28,19 +25,9 @@ struct CommonOptions {
 };
 
 void add_common_options(CLI::App& command, CommonOptions& options);
-CLI::Option* add_against_column_option(CLI::App& command, ReadOptions& read);
-// --against-id-column and --against-group-by.
-void add_against_table_options(CLI::App& command, ReadOptions& read);
-// --group-by, --group-by-gene and --mate.
-void add_group_options(CLI::App& command, ReadOptions& read);
-CLI::Option* add_sample_column_option(CLI::App& command, ReadOptions& read);
-// Throws OptionError if there is a sample column, but no output that wants samples.
-ReadOptions with_samples(ReadOptions read, bool wanted);
-CLI::Option* add_unknown_option(CLI::App& command, Unknown& unknown, bool wildcards);
 void add_distance_options(CLI::App& command, PairOptions& options, ReadOptions& read);
 // Once those are parsed: sets the defaults that follow from --metric and --aligned.
-void settle_distance_options(const CLI::App& command, PairOptions& options,
-                             const ReadOptions& read);
+void settle_distance_options(const CLI::App& command, PairOptions& options, ReadOptions& read);
 // --max-memory and --temp-dir.
 void add_memory_options(CLI::App& command, CommonOptions& options);
 CLI::Option* add_shard_option(CLI::App& command, Shard& shard, const std::string& help);

@@ -16,6 +16,8 @@ void run(const OverlapCommand& command, bool fixed_bound) {
     OverlapOptions options = command.options;
     if (fixed_bound) options.max_errors = command.distance;
     check_options(options);
+    if (command.common.read.whole_names && command.style.format == OverlapFormat::gfa)
+        throw OptionError("names in GFA have no blanks, so it cannot have --ids header");
     Job job(command.common, {});
     ReadOptions read = command.common.read;
     read.keep_names = command.common.ids != Ids::number;
@@ -47,6 +49,7 @@ Examples:
   slidesort overlap --min-overlap 60 -e 0.02 --format gfa reads.fa -o graph.gfa
   slidesort overlap -d 2 --metric hamming --forward-only --pick longest reads.fa)");
     add_common_options(command, all->common);
+    add_skip_option(command, all->common.read);
     CLI::Option* rate = add_decimal(
         command, "-e,--error-rate", options.error_rate, 0, 0.5,
         "Allow this many errors per letter of an overlap; the total is rounded up (default: 0.05)");

@@ -107,6 +107,8 @@ private:
         if (command_.samples) {
             SampleOverlap overlap = overlap_samples(sequences, options_);
             processes_.add_up(overlap.cells);
+            processes_.add_up({&overlap.tied, 1});
+            job_.warn(overlap.warnings());
             stats_ += overlap.stats;
             write_sample_overlap(overlap, job_.output());
         } else if (command_.count) {
@@ -198,7 +200,7 @@ Examples:
     add_memory_options(command, options->common);
     add_group_options(command, options->common.read);
     add_against_table_options(command, options->common.read);
-    add_sample_column_option(command, options->common.read)->group("Groups, parts and samples");
+    add_sample_options(command, options->common.read, "Groups, parts and samples");
     if (processes.is_single())
         add_shard_option(command, options->search.shard, "Search only shard I of N, counted from 1")
             ->each([options](const std::string& /*text*/) { options->sharded = true; })

@@ -31,6 +31,7 @@ public:
 
 private:
     static std::string enclose(char open, std::span<const std::string> items, char close) {
+        if (items.empty()) return {open, close};
         std::string out(1, open);
         for (const char c : fmt::format("\n{}", fmt::join(items, ",\n")))
             out += c == '\n' ? "\n  " : std::string(1, c);

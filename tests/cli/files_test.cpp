@@ -4,19 +4,7 @@
 namespace testing {
 namespace {
 
-struct WithFiles : WithCases {
-    // The command gives this output, and this one warning or none.
-    void check(std::string_view arguments, std::string_view out, std::string_view warning = "") {
-        const Outcome outcome = run(fmt::format("slidesort {} -q", arguments));
-        INFO(std::string(arguments), "\n", outcome.err);
-        CHECK(outcome.status == 0);
-        CHECK(outcome.out == std::string(out));
-        CHECK(std::ranges::count(outcome.err, '\n') == (warning.empty() ? 0 : 1));
-        CHECK(holds(outcome.err, warning));
-    }
-};
-
-TEST_CASE_FIXTURE(WithFiles, "tables from 10x, IMGT and R give the right pairs") {
+TEST_CASE_FIXTURE(WithCases, "tables from 10x, IMGT and R give the right pairs") {
     check("pairs --column cdr3 missing.csv", "1\t2\t1\n", "missing.csv:4");
     check("pairs --against barcodes.tsv barcode-read.fq", "r1\t1\t0\n");
     check("pairs --column seq --id-column id guides.csv", "g1\tg2\t1\n");
@@ -29,7 +17,7 @@ TEST_CASE_FIXTURE(WithFiles, "tables from 10x, IMGT and R give the right pairs")
     check("pairs --metric hamming --column index --region 1:8 index-lengths.csv", "1\t2\t0\n");
 }
 
-TEST_CASE_FIXTURE(WithFiles, "an --against table has its own columns, and no region") {
+TEST_CASE_FIXTURE(WithCases, "an --against table has its own columns, and no region") {
     const std::string receptors = "--column junction_aa --id-column sequence_id receptors.tsv ";
     check("pairs " + receptors + "--against known.tsv --against-column cdr3", "q1\t1\t1\n");
     check("nr " + receptors + "--against known.tsv --against-column cdr3", "2\tq1\n");
@@ -51,7 +39,7 @@ TEST_CASE_FIXTURE(WithFiles, "an --against table has its own columns, and no reg
                 "no column is named 'cdr3'");
 }
 
-TEST_CASE_FIXTURE(WithFiles, "options of the input that contradict each other are bad usage") {
+TEST_CASE_FIXTURE(WithCases, "options of the input that contradict each other are bad usage") {
     for (const auto& [arguments, cause] :
          {std::pair("--against-column x", "--against"),
           {"--id-column id", "needs a sequence column"},
@@ -64,7 +52,7 @@ TEST_CASE_FIXTURE(WithFiles, "options of the input that contradict each other ar
         check_fails(fmt::format("slidesort pairs swarm.fa {}", arguments), 2, cause);
 }
 
-TEST_CASE_FIXTURE(WithFiles, "abundances come from where the file has them") {
+TEST_CASE_FIXTURE(WithCases, "abundances come from where the file has them") {
     const std::string starcode = "cluster --format starcode ";
     check(starcode + "--method directional uniq-c.txt", "ACGTACGTAC\t103\nTTTTGGGGCC\t1\n");
     check(starcode + "--abundance none line-numbers.txt", "ACGTACGTAC\t4\nTTTTGGGGCC\t1\n");
@@ -76,7 +64,7 @@ TEST_CASE_FIXTURE(WithFiles, "abundances come from where the file has them") {
     check("cluster -d 0 swarm.fa", "a_100\ta_100\nb_2\tb_2\nc_1\tc_1\n", "--abundance swarm");
 }
 
-TEST_CASE_FIXTURE(WithFiles, "a new size goes before the header's first blank") {
+TEST_CASE_FIXTURE(WithCases, "a new size goes before the header's first blank") {
     const std::string fasta = "cluster -o /dev/null --representatives - ";
     check(fasta + "described.fa", ">r1;size=2 1:N:0:ACGT\nACGTACGTACGGATCA\n");
     for (const auto& [before, after] : {std::pair("a\tx y", "a;size=3\tx y"),
@@ -90,7 +78,7 @@ TEST_CASE_FIXTURE(WithFiles, "a new size goes before the header's first blank") 
     }
 }
 
-TEST_CASE_FIXTURE(WithFiles, "vsearch and swarm read the sizes of our representatives" *
+TEST_CASE_FIXTURE(WithCases, "vsearch and swarm read the sizes of our representatives" *
                                  doctest::skip(!installed("vsearch") || !installed("swarm"))) {
     output("slidesort cluster described.fa -o /dev/null --representatives out.fa");
     CHECK(output("vsearch --quiet --sortbysize out.fa --minsize 2 --output - | grep -c '>'") ==
@@ -100,7 +88,7 @@ TEST_CASE_FIXTURE(WithFiles, "vsearch and swarm read the sizes of our representa
     CHECK(output("swarm -l /dev/null -o /dev/null -s - out.fa | cut -f2") == "103\n");
 }
 
-TEST_CASE_FIXTURE(WithFiles, "--compare reads any table") {
+TEST_CASE_FIXTURE(WithCases, "--compare reads any table") {
     const std::string command = "cluster described.fa -o /dev/null --compare ";
     check(command + "labels.csv", "", "Jaccard 1.0000 on 2 records");
     for (const std::string_view table :
@@ -116,15 +104,16 @@ TEST_CASE_FIXTURE(WithFiles, "--compare reads any table") {
     }
 }
 
-TEST_CASE_FIXTURE(WithFiles,
+TEST_CASE_FIXTURE(WithCases,
                   "--compare reads each of our outputs that lists members, whatever the names") {
     write("in.fa",
           ">NA\nAAAAAAAA\n>\"q\nAAAAAAAC\n>#c\nCCCCCCCC\n>1.\nCCCCCCCA\n>a,b;c...\nGGGGGGGG\n>"
           "2\nGGGGGGGG\n>x\nTTTTTTTT\n");
     for (const std::string_view ids : {"name", "number", "sequence"}) {
         const std::string cluster = fmt::format("cluster in.fa --ids {} ", ids);
-        for (const std::string_view written : {"-o own.gz", "--format clstr -o own.gz",
-                                               "--format wcd -o own.gz", "--forest own.gz"}) {
+        for (const std::string_view written :
+             {"-o own.gz", "--format clstr -o own.gz", "--format wcd -o own.gz",
+              "--format uc -o own.gz", "--forest own.gz"}) {
             output(fmt::format("slidesort {}{}", cluster, written));
             check(cluster + "-o /dev/null --compare own.gz", "", "Jaccard 1.0000 on 7 records");
         }
@@ -138,7 +127,7 @@ TEST_CASE_FIXTURE(WithFiles,
                 "Jaccard 1.0000 on 4 records"));
 }
 
-TEST_CASE_FIXTURE(WithFiles, "a stored forest that links missing values still merges") {
+TEST_CASE_FIXTURE(WithCases, "a stored forest that links missing values still merges") {
     write("numbers", "3\t4\t0\n5\t6\t0\n1\t2\t1\n");
     write("letters", "NONE\tNONE\t0\nCASSLGQAYEQYF\tCASSLGQGYEQYF\t1\n");
     for (const std::string_view parts :

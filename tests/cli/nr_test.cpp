@@ -44,7 +44,7 @@ TEST_CASE_FIXTURE(WithCases, "nr keeps unrelated sequences, fragments and runs o
           "full\tfull\nfrag\tfrag\ntiny\ttiny\nother\tother\n");
     CHECK(output("slidesort nr n-runs.fa --format wcd") == "0 1.\n");
     CHECK(output("slidesort nr --unknown mismatch n-runs.fa --format wcd") == "0.\n1.\n");
-    CHECK(output("slidesort nr --unknown skip n-runs.fa") == "");
+    check_fails("slidesort nr --unknown skip n-runs.fa", 1, "2 of 2 records were left out");
 }
 
 TEST_CASE_FIXTURE(WithCases, "nr and est put a cluster's total in a size that was there") {

@@ -39,7 +39,7 @@ TEST_CASE_FIXTURE(WithReads, "the options choose which pairs are written, and ho
           "1\te\t1\t-\t9=1X\n");
     CHECK(output("printf 'ACGTACGTAC\\n' | slidesort pairs --against r.fa --nearest --sorted -") ==
           "1\ta\t0\n1\tc\t0\n");
-    write("n.txt", "ACGTN\nACGTN\n");
+    write("n.txt", "ACGTN\nACGTN\nGGGGG\n");
     CHECK(output("for u in literal mismatch skip; do slidesort pairs --unknown $u n.txt; done") ==
           "1\t2\t0\n1\t2\t1\n");
     write("u.txt", "ACGU\nACGT\n");

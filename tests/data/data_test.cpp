@@ -75,6 +75,13 @@ TEST_SUITE("data" * doctest::skip(data_folder().empty())) {
                   data_folder().string())) == "1537\n");
     }
 
+    TEST_CASE_FIXTURE(Shell, "a column of VDJdb has the same pairs by number as by name") {
+        for (const std::string_view column : {"5", "cdr3.beta"})
+            CHECK(output(fmt::format(
+                      "slidesort pairs --count --column {} '{}/tcr_vdjdb_pmid34811538.tsv.gz'",
+                      column, data_folder().string())) == "473016\n");
+    }
+
     TEST_CASE_FIXTURE(Shell, "symscan's test set gives exactly its expected pairs") {
         const std::string found = output(
             fmt::format("slidesort pairs -d 2 --sorted '{}/symscan_10k_a.txt.gz' | tr '\\t' ,",

@@ -45,6 +45,20 @@ TEST_CASE_FIXTURE(WithManyReads, "1, 2 and 5 ranks give the result of one proces
     }
 }
 
+TEST_CASE_FIXTURE(WithManyReads,
+                  "ranks count the records that they leave out, and keep mates together") {
+    output(
+        R"(awk '/>/ { print ">p" int(n / 2) "/" 1 + n % 2; ++n; next } n % 1000 == 0 { $0 = "" } n % 700 == 0 { $0 = $0 "N" } 1' in.fa > mates.fa)");
+    const std::string command =
+        R"( pairs --interleaved --unknown skip --count mates.fa -q --stats s 2>&1 && tr -d ' \n' < s | grep -o 'left_out[^}]*')";
+    const std::string whole = output("slidesort" + command);
+    CHECK(holds(whole, R"("empty":52,"unknown_letters":85)"));
+    const auto sorted = [&](const std::string& text) {
+        return output("sort " + write("text", text).string());
+    };
+    CHECK(sorted(output(on_ranks(3) + "slidesort-mpi" + command)) == sorted(whole));
+}
+
 TEST_CASE_FIXTURE(WithManyReads, "ranks share BGZF, gzip, a pipe and an alignment, and compress") {
     const std::string whole = output("slidesort pairs -d 2 --sorted in.fa");
     // Our own .gz files are BGZF.

@@ -67,6 +67,16 @@ public:
 // A shell whose folder has a copy of tests/cases.
 struct WithCases : Shell {
     WithCases() { fs::copy(SLIDESORT_CASES, path()); }
+
+    // The command gives this output, and this one warning or none.
+    void check(std::string_view arguments, std::string_view out, std::string_view warning = "") {
+        const Outcome outcome = run(fmt::format("slidesort {} -q", arguments));
+        INFO(std::string(arguments), "\n", outcome.err);
+        CHECK(outcome.status == 0);
+        CHECK(outcome.out == std::string(out));
+        CHECK(std::ranges::count(outcome.err, '\n') == (warning.empty() ? 0 : 1));
+        CHECK(holds(outcome.err, warning));
+    }
 };
 
 }  // namespace testing

@@ -71,10 +71,10 @@ std::vector<std::uint32_t> representatives_in(const std::filesystem::path& lines
 }
 
 // Single link, with the records in temporary files where needed. The clusters pass through the
-// file `lines`. Returns the warnings too.
-std::pair<ClusterArrays, std::vector<std::string>> cluster_from_files(
-    const std::vector<std::filesystem::path>& files, const ReadOptions& reading,
-    PairOptions options, const std::filesystem::path& lines, const RunOptions& run) {
+// file `lines`. Returns the warnings and the records that were left out too.
+std::tuple<ClusterArrays, std::vector<std::string>, std::map<std::string, std::uint64_t>>
+cluster_from_files(const std::vector<std::filesystem::path>& files, const ReadOptions& reading,
+                   PairOptions options, const std::filesystem::path& lines, const RunOptions& run) {
     std::mutex mutex;
     std::vector<Warning> warnings;
     const auto warn = [&](const Warning& warning) {
@@ -82,19 +82,20 @@ std::pair<ClusterArrays, std::vector<std::string>> cluster_from_files(
         if (std::ranges::count(warnings, warning.what, &Warning::what) == 0)
             warnings.push_back(warning);
     };
+    FileStats stats;
     ClusterArrays arrays = clusters_of(run, [&](const Execution& execution) {
         InputFiles input{.files = files, .read = reading, .warn = warn};
         input.read.keep_names = false;
         input.read.execution = options.execution = execution;
         input.read.execution.progress = {};
         Output output(lines);
-        const FileStats stats = write_file_clusters(input, options, Ids::number, output);
+        stats = write_file_clusters(input, options, Ids::number, output);
         output.commit();
         return Clusters{.representative = representatives_in(lines, stats.records),
                         .count = stats.clusters,
                         .stats = stats.search};
     });
-    return {std::move(arrays), lines_of(warnings)};
+    return {std::move(arrays), lines_of(warnings), stats.left_out};
 }
 
 // The window, word, threshold, seed length, alpha and beta.
@@ -186,7 +187,8 @@ constexpr std::array<ClusterFile, 11> kClusterFiles = {{
 
 // `file` is a place in kClusterFiles.
 void write_file(const Sequences& sequences, const Clusters& clusters, std::size_t file, Ids ids,
-                bool sizes, const std::filesystem::path& path, const RunOptions& run) {
+                bool sizes, const std::string& cluster_column, const std::filesystem::path& path,
+                const RunOptions& run) {
     const ClusterFile& kind = kClusterFiles.at(file);
     run_interruptibly(run, [&](const Execution& execution) {
         Output output(path);
@@ -195,7 +197,8 @@ void write_file(const Sequences& sequences, const Clusters& clusters, std::size_
                     .ids = ids,
                     .sizes = sizes,
                     .execution = execution,
-                    .update_sizes = true},
+                    .update_sizes = true,
+                    .cluster_column = cluster_column},
                    output);
         output.commit();
         return true;

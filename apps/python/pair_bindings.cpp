@@ -64,13 +64,15 @@ std::vector<std::string> cigars_of(const Search& search, const GivenBytes& rows,
 }
 
 // The rows' samples, the columns' samples and the cells.
-std::tuple<std::vector<std::string>, std::vector<std::string>, Bytes> sample_overlap(
-    const Search& search, const RunOptions& run) {
+// The warnings, the rows, the columns and the cells.
+std::tuple<std::vector<std::string>, std::vector<std::string>, std::vector<std::string>, Bytes>
+sample_overlap(const Search& search, const RunOptions& run) {
     const auto result =
         std::make_shared<SampleOverlap>(run_interruptibly(run, [&](const Execution& execution) {
             return overlap_samples(search.sequences, search.options_on(execution));
         }));
-    return {result->rows, result->columns, bytes_of(std::span(result->cells), result)};
+    return {lines_of(result->warnings()), result->rows, result->columns,
+            bytes_of(std::span(result->cells), result)};
 }
 
 Index index_of(const Search& search, const RunOptions& run) {

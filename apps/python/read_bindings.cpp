@@ -111,26 +111,12 @@ std::vector<std::string> labels_of(const Sequences& sequences, const RecordNumbe
     return labels;
 }
 
-void make_read_options(ReadOptions* options, Alphabet alphabet,
-                       const std::vector<std::string>& columns, const std::string& count_column,
-                       const std::string& id_column, Abundance abundance, std::int64_t first,
-                       std::int64_t last, const std::vector<std::pair<std::string, bool>>& groups,
-                       const std::vector<std::filesystem::path>& mates,
-                       const std::string& sample_column, bool samples, bool keep_records,
-                       bool keep_headers, bool aligned) {
-    new (options) ReadOptions{.alphabet = alphabet,
-                              .column = columns.at(0),
-                              .count_column = count_column,
-                              .keep_headers = keep_headers,
-                              .id_column = id_column,
-                              .abundance = abundance,
+void make_read_options(ReadOptions* options, const std::vector<std::string>& columns,
+                       const std::vector<std::pair<std::string, bool>>& groups, std::int64_t first,
+                       std::int64_t last) {
+    new (options) ReadOptions{.column = columns.at(0),
                               .region = {first, last},
-                              .more_columns = {columns.begin() + 1, columns.end()},
-                              .mates = mates,
-                              .keep_samples = samples,
-                              .sample_column = sample_column,
-                              .keep_records = keep_records,
-                              .aligned = aligned};
+                              .more_columns = {columns.begin() + 1, columns.end()}};
     for (const auto& [name, genes] : groups) options->group_by.push_back({name, genes});
 }
 
@@ -154,9 +140,34 @@ void bind_reading(nb::module_& module) {
     nb::enum_<Abundance>(module, "Abundance")
         .value("auto", Abundance::automatic)
         .value("swarm", Abundance::swarm)
+        .value("suffix", Abundance::suffix)
         .value("none", Abundance::none);
+    nb::enum_<SampleFrom>(module, "SampleFrom")
+        .value("auto", SampleFrom::automatic)
+        .value("file", SampleFrom::file)
+        .value("folder", SampleFrom::folder)
+        .value("name", SampleFrom::name);
     nb::class_<ReadOptions>(module, "Reading")
         .def("__init__", make_read_options)
+        .def_rw("alphabet", &ReadOptions::alphabet)
+        .def_rw("count_column", &ReadOptions::count_column)
+        .def_rw("id_column", &ReadOptions::id_column)
+        .def_rw("abundance", &ReadOptions::abundance)
+        .def_rw("mates", &ReadOptions::mates)
+        .def_rw("sample_column", &ReadOptions::sample_column)
+        .def_rw("keep_samples", &ReadOptions::keep_samples)
+        .def_rw("keep_records", &ReadOptions::keep_records)
+        .def_rw("keep_headers", &ReadOptions::keep_headers)
+        .def_rw("aligned", &ReadOptions::aligned)
+        .def_rw("skip_unknown", &ReadOptions::skip_unknown)
+        .def_rw("whole_names", &ReadOptions::whole_names)
+        .def_rw("interleaved", &ReadOptions::interleaved)
+        .def_rw("wide", &ReadOptions::wide)
+        .def_rw("sample_from", &ReadOptions::sample_from)
+        .def_rw("sample_sheet", &ReadOptions::sample_sheet)
+        .def_rw("delimiter", &ReadOptions::delimiter, nb::for_setter(nb::arg().none()))
+        .def_rw("header_line", &ReadOptions::header_line, nb::for_setter(nb::arg().none()))
+        .def_rw("max_unknown", &ReadOptions::max_unknown, nb::for_setter(nb::arg().none()))
         .def("set_reference", set_reference);
     nb::class_<Sequences>(module, "Store")
         .def("__len__", &Sequences::size)
@@ -164,6 +175,7 @@ void bind_reading(nb::module_& module) {
         .def("name", &Sequences::name)
         .def("letters", &Sequences::letters)
         .def("labels", labels_of)
+        .def("left_out", &Sequences::left_out)
         .def("digest", digest_of)
         .def("warnings", [](const Sequences& sequences) { return lines_of(sequences.warnings()); });
     module.def("from_list", from_list);

@@ -63,7 +63,7 @@ def test_missing_cells_and_columns():
     frame = pd.DataFrame({"seq": ["ACGT", "ACGT", "ACGT", None], "place": [1.0, None, 1.0, 1.0]})
     with pytest.warns(UserWarning) as warned:
         found = slidesort.pairs(slidesort.read(frame, column="seq", group_by="place"))
-    assert any("group column is missing" in str(warning.message) for warning in warned)
+    assert any("so there is no group" in str(warning.message) for warning in warned)
     assert (found.first.tolist(), found.second.tolist()) == ([0], [2])
     with pytest.raises(slidesort.OptionError, match="no column is named 'v'"):
         slidesort.read(frame, column="seq", group_by="v")

@@ -30,7 +30,7 @@ def test_sequences_come_in_any_column(make):
 
 @pytest.mark.parametrize("dtype", [object, "string", "category"])
 def test_missing_values_keep_their_place(dtype):
-    with pytest.warns(UserWarning, match="record 2: empty records"):
+    with pytest.warns(UserWarning, match="record 2: 1 of 3 records"):
         clusters = slidesort.cluster(pd.Series(["ACGA", None, "ACGT"], dtype=dtype))
     assert clusters.representative.tolist() == [0, slidesort.LEFT_OUT, 0]
 

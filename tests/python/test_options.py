@@ -52,9 +52,14 @@ def counterpart(command, option):
     elsewhere = {
         "--ids": slidesort.Pairs.to_pandas,
         "--format": slidesort.write_clusters,
+        "--cluster-column": slidesort.write_clusters,
         "--sample-column": slidesort.read,
+        "--sample-from": slidesort.read,
+        "--sample-sheet": slidesort.read,
     }
     hints = elsewhere.get(option, function).__annotations__
+    if option == "--ids" and "whole_names" in function.__annotations__:
+        return choices_of(hints[name]) | {"header"}
     return choices_of(hints[name]) if name in hints else None
 
 

@@ -10,11 +10,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._input import Columns, Data
+from ._input import Columns, Data, Sequences
 from ._labels import Labels
 from ._options import Path, RunOptions, Unpack, among, choice, number, one_of, run_of, takes, warn
-from ._reading import JobOptions, Reader, against_of, files_of, reader_of, sequences_of
-from ._results import Clusters, ShardOrigin, clusters_in
+from ._reading import (
+    JobOptions,
+    Reader,
+    SkipOptions,
+    against_of,
+    files_of,
+    for_search,
+    left_out_of,
+    reader_of,
+    sequences_of,
+)
+from ._results import LEFT_OUT, Clusters, ShardOrigin, clusters_in
 from ._search import TAKERS, Distance, DistanceOptions, Plan, PlanOptions, Search, SearchOptions
 
 
@@ -51,11 +61,15 @@ def _cluster_files(files: list[Path], distance: int | None, options: SearchOptio
     plan = Plan(**among(options, PlanOptions))
     run = run_of("clustering", plan.temp_dir, **among(options, RunOptions))
     with tempfile.TemporaryDirectory(dir=plan.temp_dir) as folder:
-        arrays, warnings = _core.cluster_from_files(
-            files, reader_of(options).core(), plan.core(near), os.path.join(folder, "clusters"), run
+        arrays, warnings, left_out = _core.cluster_from_files(
+            files,
+            reader_of(for_search(options, near.unknown)).core(),
+            plan.core(near),
+            os.path.join(folder, "clusters"),
+            run,
         )
     warn(warnings)
-    return clusters_in(arrays, Labels(), near.both_strands, sizes=True)
+    return replace(clusters_in(arrays, Labels(), near.both_strands, sizes=True), left_out=left_out)
 
 
 @takes(SearchOptions, *TAKERS)
@@ -102,12 +116,13 @@ def cluster(
     )
     labels = Labels(search.first, search.first)
     clusters = clusters_in(arrays, labels, search.distance.both_strands, forest=forest, sizes=True)
+    clusters = replace(clusters, left_out=search.left_out)
     if shard is None:
         return clusters
     return replace(clusters, _shard=((int(shard[0]), int(shard[1])), _origin_of(search)))
 
 
-@takes(JobOptions, Reader)
+@takes(SkipOptions, Reader)
 def est(
     data: Data,
     *,
@@ -120,7 +135,7 @@ def est(
     beta: int | None = None,
     exhaustive: bool = False,
     both_strands: bool = True,
-    **options: "Unpack[JobOptions]",
+    **options: "Unpack[SkipOptions]",
 ) -> Clusters:
     """Single-linkage clusters of expressed sequences, by the KABOOM filter and windowed d2.
 
@@ -144,7 +159,8 @@ def est(
     run = run_of("clustering", **among(options, RunOptions))
     sequences = sequences_of(data, options)
     arrays = _core.est(sequences._store, settings, run)
-    return clusters_in(arrays, Labels(sequences, sequences), both_strands)
+    clusters = clusters_in(arrays, Labels(sequences, sequences), both_strands)
+    return replace(clusters, left_out=sequences.left_out)
 
 
 class _NrOptions(JobOptions, total=False):
@@ -187,8 +203,9 @@ def nr(
 
     settings_with(0)  # a bad option is reported before a large file is read
     run = run_of("clustering", **among(options, RunOptions))
-    sequences = sequences_of(data, options)
-    known = against_of(against, options, sequences)
+    reading = {**options, "unknown": "skip" if unknown == "skip" else "literal"}
+    sequences = sequences_of(data, options if isinstance(data, Sequences) else reading, against)
+    known = against_of(against, reading, sequences)
     store = sequences._store
     if known is not None:
         if sequences._aligned or known._aligned:
@@ -197,6 +214,12 @@ def nr(
     settings = settings_with(len(store) - len(sequences))
     warn(_core.nr_warnings(store, settings, run))
     labels = Labels(sequences, sequences if known is None else known)
-    return clusters_in(
+    clusters = clusters_in(
         _core.nr(store, settings, run), labels, both_strands, identity=True, records=len(sequences)
     )
+    left_out = left_out_of(sequences, known)
+    # Of sequences that were read beforehand, the job itself skips some.
+    skipped = int((clusters.representative == LEFT_OUT).sum()) - sum(sequences.left_out.values())
+    if skipped and unknown == "skip":
+        left_out["unknown_letters"] = left_out.get("unknown_letters", 0) + skipped
+    return replace(clusters, left_out=left_out)

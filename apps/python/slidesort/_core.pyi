@@ -28,6 +28,9 @@ class Alphabet(Enum):
 class Abundance(Enum):
     auto = ...
 
+class SampleFrom(Enum):
+    auto = ...
+
 class Metric(Enum):
     edit = ...
 
@@ -78,27 +81,32 @@ class Store:
     def name(self, record: int, /) -> str: ...
     def letters(self, record: int, /) -> str: ...
     def labels(self, records: NDArray[np.uint32], letters: bool, /) -> list[str]: ...
+    def left_out(self, skip_unknown: bool, /) -> dict[str, int]: ...
     def digest(self) -> int: ...
     def warnings(self) -> list[str]: ...
 
 class Reading:
+    alphabet: Alphabet
+    count_column: str
+    id_column: str
+    abundance: Abundance
+    mates: list[_Path]
+    sample_column: str
+    keep_samples: bool
+    keep_records: bool
+    keep_headers: bool
+    aligned: bool
+    skip_unknown: bool
+    whole_names: bool
+    interleaved: bool
+    wide: bool
+    sample_from: SampleFrom
+    sample_sheet: _Path
+    delimiter: str | None
+    header_line: int | None
+    max_unknown: float | None
     def __init__(
-        self,
-        alphabet: Alphabet,
-        columns: list[str],
-        count_column: str,
-        id_column: str,
-        abundance: Abundance,
-        first: int,
-        last: int,
-        groups: list[tuple[str, bool]],
-        mates: list[_Path],
-        sample_column: str,
-        samples: bool,
-        keep_records: bool,
-        keep_headers: bool,
-        aligned: bool,
-        /,
+        self, columns: list[str], groups: list[tuple[str, bool]], first: int, last: int, /
     ) -> None: ...
     def set_reference(
         self, files: int, columns: list[str], id_column: str, groups: list[str], /
@@ -137,7 +145,7 @@ class Search:
     def pairs(self, run: Run, /) -> _Bytes: ...
     def count(self, run: Run, /) -> int: ...
     def cigars(self, pairs: _Bytes, run: Run, /) -> list[str]: ...
-    def sample_overlap(self, run: Run, /) -> tuple[list[str], list[str], _Bytes]: ...
+    def sample_overlap(self, run: Run, /) -> tuple[list[str], list[str], list[str], _Bytes]: ...
     def index(self, run: Run, /) -> Index: ...
 
 class PairStream:
@@ -170,7 +178,7 @@ def cluster(
 ) -> _ClusterArrays: ...
 def cluster_from_files(
     files: list[_Path], reading: Reading, options: PairOptions, lines: _Path, run: Run, /
-) -> tuple[_ClusterArrays, list[str]]: ...
+) -> tuple[_ClusterArrays, list[str], dict[str, int]]: ...
 
 class EstOptions:
     def __init__(
@@ -215,6 +223,14 @@ class Partition:
     ) -> None: ...
 
 def write_file(
-    store: Store, clusters: Partition, file: int, ids: Ids, sizes: bool, path: _Path, run: Run, /
+    store: Store,
+    clusters: Partition,
+    file: int,
+    ids: Ids,
+    sizes: bool,
+    cluster_column: str,
+    path: _Path,
+    run: Run,
+    /,
 ) -> None: ...
 def write_kept(store: Store, clusters: Partition, paths: list[_Path], run: Run, /) -> None: ...

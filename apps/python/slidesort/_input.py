@@ -37,6 +37,11 @@ class Sequences:
         """Either "dna" or "protein"."""
         return self._store.alphabet().name
 
+    @property
+    def left_out(self) -> dict[str, int]:
+        """How many records take no part in any job, by reason."""
+        return self._store.left_out(False)
+
     def name(self, record: int) -> str:
         """The header up to its first blank, or else the record's number counted from 1."""
         return self._store.name(range(len(self))[operator.index(record)])

@@ -53,6 +53,7 @@ def write_clusters(
     *,
     format: Format = "tsv",
     ids: Literal["name", "number", "sequence"] = "name",
+    cluster_column: str = "cluster_id",
     threads: int = 0,
 ) -> None:
     """`format` is a value of the commands' --format, or the name of another file that they write:
@@ -60,13 +61,17 @@ def write_clusters(
 
     The sequences must have been read with their samples for "samples", and with `keep_records` for
     "table". "forest" and "newick" need cluster(..., forest=True), as do the report's trees.
+    `cluster_column` is the heading for "table", and replaces a column that has it.
     """
+    if cluster_column != "cluster_id" and format != "table":
+        raise _core.OptionError('cluster_column needs format="table"')
     _core.write_file(
         sequences._store,
         _partition_of(clusters, has_members=format != "representatives"),
         one_of("format", format, _core.cluster_files),
         choice("ids", ids, _core.Ids),
         clusters._sizes,
+        cluster_column,
         path,
         run_of("writing", threads=threads),
     )

@@ -1,16 +1,17 @@
 """Suffix/prefix overlaps. The options are those of `slidesort overlap`."""
 
+from dataclasses import replace
 from typing import Literal
 
 from . import _core
 from ._input import Data
 from ._labels import Labels
 from ._options import RunOptions, Unpack, among, choice, number, run_of, shard_of, takes
-from ._reading import JobOptions, Reader, sequences_of
+from ._reading import Reader, SkipOptions, sequences_of
 from ._results import Overlaps, overlaps_in
 
 
-@takes(JobOptions, Reader)
+@takes(SkipOptions, Reader)
 def overlap(
     data: Data,
     *,
@@ -23,7 +24,7 @@ def overlap(
     pick: Literal["best", "longest"] = "best",
     cigar: bool = False,
     shard: tuple[int, int] | None = None,
-    **options: "Unpack[JobOptions]",
+    **options: "Unpack[SkipOptions]",
 ) -> Overlaps:
     """Every suffix/prefix overlap within the error rate, or within `distance` errors if given.
 
@@ -42,4 +43,5 @@ def overlap(
     run = run_of("searching", **among(options, RunOptions))
     reads = sequences_of(data, options)
     rows, cigars = _core.overlap(reads._store, settings, cigar, run)
-    return overlaps_in(rows, Labels(reads, reads), cigars if cigar else None)
+    found = overlaps_in(rows, Labels(reads, reads), cigars if cigar else None)
+    return replace(found, left_out=reads.left_out)

@@ -1,6 +1,7 @@
 """The pair search. Its options are those of `slidesort pairs`; `threads=0` uses every CPU."""
 
 from collections.abc import Generator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,18 +9,19 @@ from numpy.typing import NDArray
 from . import _core
 from ._input import Data
 from ._labels import Labels
-from ._options import Unpack, number, takes
+from ._options import Unpack, number, takes, warn
+from ._reading import SampleOptions
 from ._results import Pairs, SampleOverlap, pairs_in, sample_overlap_in
 from ._search import TAKERS, Index, PairOptions, Search
 
 
-class _SampleOptions(PairOptions, total=False):
-    sample_column: str | int
+class _SampleOptions(PairOptions, SampleOptions, total=False):
+    pass
 
 
 def _pairs_of(search: Search, rows: NDArray[np.uint8], cigars: _core.Run | None) -> Pairs:
     second = search.first if search.second is None else search.second
-    return pairs_in(
+    found = pairs_in(
         rows,
         (len(search.first), len(second)),
         Labels(search.first, second),
@@ -27,6 +29,7 @@ def _pairs_of(search: Search, rows: NDArray[np.uint8], cigars: _core.Run | None)
         both_strands=search.distance.both_strands,
         cigars=None if cigars is None else search.core.cigars(rows, cigars),
     )
+    return replace(found, left_out=search.left_out)
 
 
 @takes(PairOptions, *TAKERS)
@@ -119,4 +122,6 @@ def sample_overlap(
 ) -> SampleOverlap:
     """For each two samples, the sum of the products of abundances over their pairs."""
     search = Search(data, distance, options, against, nearest=nearest, samples=True)
-    return sample_overlap_in(*search.core.sample_overlap(search.run("searching")))
+    warnings, rows, columns, cells = search.core.sample_overlap(search.run("searching"))
+    warn(warnings)
+    return replace(sample_overlap_in(rows, columns, cells), left_out=search.left_out)

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal, TypedDict, cast
@@ -22,7 +23,19 @@ from ._input import (
     paths_of,
     refuse_file_names,
 )
-from ._options import Path, Progress, RunOptions, Unpack, among, choice, run_of, takes, warn
+from ._options import (
+    Path,
+    Progress,
+    RunOptions,
+    Unpack,
+    among,
+    choice,
+    number,
+    one_of,
+    run_of,
+    takes,
+    warn,
+)
 from ._tables import TableColumns, is_table
 
 
@@ -34,8 +47,19 @@ class JobOptions(RunOptions, total=False):
     count_column: str | int
     id_column: str | int
     region: tuple[int, int]
-    abundance: Literal["auto", "swarm", "none"]
+    abundance: Literal["auto", "swarm", "suffix", "none"]
     counts: ArrayLike | None
+    delimiter: str | None
+    header_line: int | None
+    wide: bool
+    max_unknown: float | None
+    whole_names: bool
+
+
+class SkipOptions(JobOptions, total=False):
+    """What a job takes that has no other way to treat unknown letters."""
+
+    unknown: Literal["literal", "skip"]
 
 
 class GroupOptions(JobOptions, total=False):
@@ -44,11 +68,18 @@ class GroupOptions(JobOptions, total=False):
     group_by: Columns
     group_by_gene: Columns
     mate: Path | Iterable[Path]
+    interleaved: bool
     aligned: bool
 
 
-class ReadOptions(GroupOptions, total=False):
+class SampleOptions(TypedDict, total=False):
     sample_column: str | int
+    sample_from: Literal["auto", "file", "folder", "name"]
+    sample_sheet: Path | None
+
+
+class ReadOptions(GroupOptions, SampleOptions, total=False):
+    unknown: Literal["literal", "skip"]
     samples: bool
     keep_records: bool
     keep_headers: bool
@@ -85,7 +116,7 @@ class Reader:
     count_column: str | int = ""
     id_column: str | int = ""
     region: tuple[int, int] = (1, -1)
-    abundance: Literal["auto", "swarm", "none"] = "auto"
+    abundance: Literal["auto", "swarm", "suffix", "none"] = "auto"
     counts: ArrayLike | None = None
     group_by: Columns = ()
     group_by_gene: Columns = ()
@@ -95,8 +126,21 @@ class Reader:
     samples: bool = False
     keep_records: bool = False
     keep_headers: bool = False
+    delimiter: str | None = None
+    header_line: int | None = None
+    wide: bool = False
+    unknown: Literal["literal", "skip"] = "literal"
+    max_unknown: float | None = None
+    whole_names: bool = False
+    interleaved: bool = False
+    sample_from: Literal["auto", "file", "folder", "name"] = "auto"
+    sample_sheet: Path | None = None
     threads: int = 0
     progress: Progress = None
+    # The pair search skips records with unknown letters itself, so for it they are only counted.
+    search_skips: bool = False
+    # The strings of a batch for an Index may all be left out.
+    batch: bool = False
 
     def _parts(self) -> list[str]:
         return names_of(self.column) or [""]
@@ -107,31 +151,44 @@ class Reader:
         ]
 
     def core(self) -> _core.Reading:
-        return _core.Reading(
-            choice("alphabet", self.alphabet, _core.Alphabet),
-            self._parts(),
-            str(self.count_column),
-            str(self.id_column),
-            choice("abundance", self.abundance, _core.Abundance),
-            *ends_of(self.region),
-            self._groups(),
-            paths_of(self.mate),
+        reading = _core.Reading(self._parts(), self._groups(), *ends_of(self.region))
+        reading.alphabet = choice("alphabet", self.alphabet, _core.Alphabet)
+        reading.abundance = choice("abundance", self.abundance, _core.Abundance)
+        reading.sample_from = choice("sample_from", self.sample_from, _core.SampleFrom)
+        reading.count_column, reading.id_column = str(self.count_column), str(self.id_column)
+        reading.sample_column, reading.sample_sheet = (
             str(self.sample_column),
-            self.samples,
-            self.keep_records,
-            self.keep_headers,
-            self.aligned,
+            self.sample_sheet or "",
         )
+        reading.mates, reading.interleaved = paths_of(self.mate), self.interleaved
+        reading.keep_samples, reading.wide = self.samples or self.wide, self.wide
+        reading.keep_records, reading.keep_headers = self.keep_records, self.keep_headers
+        reading.aligned, reading.whole_names = self.aligned, self.whole_names
+        delimiter = "\t" if self.delimiter == "tab" else self.delimiter
+        if delimiter is not None and len(delimiter.encode()) != 1:
+            raise _core.OptionError(f"delimiter: {delimiter!r} is not one character, or 'tab'")
+        reading.delimiter = delimiter
+        if self.header_line is not None:
+            reading.header_line = number("header_line", self.header_line)
+        drops = one_of("unknown", self.unknown, {"literal": False, "skip": True})
+        reading.skip_unknown = drops or self.search_skips
+        if not self.search_skips:
+            reading.max_unknown = 0 if drops else self.max_unknown
+        return reading
 
     def _run(self) -> _core.Run:
         return run_of("reading", threads=self.threads, progress=self.progress)
 
     def _sequences(self, store: _core.Store) -> Sequences:
+        if 0 < len(store) == sum(store.left_out(False).values()) and not self.batch:
+            raise _core.Error("; ".join([*store.warnings(), "so no record is left"]))
         warn(store.warnings())
         return Sequences(store, self.aligned)
 
     def read(self, source: Source) -> Sequences:
         reading, run = self.core(), self._run()
+        if self.wide and is_table(source) and self.counts is None:
+            return self._read_wide(TableColumns(source))
         others = map(str, (self.count_column, self.id_column, self.sample_column))
         columns = [*self._parts(), *others, *(name for name, _ in self._groups())]
         table = any(self._parts()) and is_table(source)
@@ -149,6 +206,12 @@ class Reader:
         else:
             store = self._pack(items, reading, run)
         return self._sequences(store)
+
+    def _read_wide(self, table: TableColumns) -> Sequences:
+        if any(self._parts()):
+            return self._sequences(_core.from_table(table.all(), self.core(), self._run()))
+        reading = replace(self, column="sequence").core()
+        return self._sequences(_core.from_table(table.transposed("sequence"), reading, self._run()))
 
     def _pack(self, items: list[object], reading: _core.Reading, run: _core.Run) -> _core.Store:
         refuse_file_names(items, self.aligned)
@@ -168,7 +231,9 @@ class Reader:
         against_group_by: Columns = (),
     ) -> Sequences:
         """As the commands read --against: whole, and with counts and names if it has them."""
-        reader = replace(self, region=(1, -1), counts=None, mate=())
+        reader = replace(self, region=(1, -1), counts=None, mate=(), interleaved=False)
+        if not files_of(source):
+            reader = replace(reader, delimiter=None, header_line=None, wide=False)
         parts, groups = names_of(against_column) or [""], names_of(against_group_by)
         if groups and len(groups) != len(self._groups()):
             raise _core.OptionError("against_group_by: expected a name for each group column")
@@ -213,7 +278,9 @@ def read(source: Source, **options: "Unpack[ReadOptions]") -> Sequences:
 
     `region` keeps only those letters of each record: counted from 1, or from its end if negative,
     with both ends included. `counts` are the abundances of a list of sequences. A missing value is
-    an empty record: it keeps its number, and joins no job.
+    an empty record: it keeps its number, and joins no job. The result's `left_out` counts such
+    records. `unknown="skip"` also leaves out those with unknown letters, and cells that are no
+    sequence. `whole_names` names a record by its whole header. The other options are the commands'.
     """
     return Reader(**options).read(source)
 
@@ -225,22 +292,39 @@ def _refuse(names: Iterable[str], what: str) -> None:
 
 def reader_of(options: Mapping[str, object], *others: object) -> Reader:
     """What a job reads is an alignment if one of its other collections is."""
-    given = among(options, ReadOptions)
+    given = among(options, Reader)
     if any(isinstance(other, Sequences) and other._aligned for other in others):
         given["aligned"] = True
     return Reader(**given)
+
+
+def for_search(options: Mapping[str, object], unknown: object) -> dict[str, object]:
+    """The options of reading for a pair search, whose own option is `unknown`."""
+    own = {name: value for name, value in options.items() if name != "unknown"}
+    return own | {"search_skips": unknown == "skip"}
 
 
 def sequences_of(
     data: Data, options: Mapping[str, object], against: object = None, samples: bool = False
 ) -> Sequences:
     if not isinstance(data, Sequences):
-        return replace(reader_of(options, against), samples=samples).read(data)
+        reader = replace(reader_of(options, against), samples=samples)
+        only_against = options.get("against_column") and not (reader.column or reader.wide)
+        if files_of(cast(Data, against)) and (only_against or not files_of(data)):
+            reader = replace(reader, delimiter=None, header_line=None)
+        return reader.read(data)
     _refuse(
         (name for name in among(options, ReadOptions) if name not in RunOptions.__annotations__),
         "the sequences have been read already; give this option to read()",
     )
     return data
+
+
+def left_out_of(*collections: Sequences | None, skip_unknown: bool = False) -> dict[str, int]:
+    counts: Counter[str] = Counter()
+    for sequences in filter(None, collections):
+        counts.update(sequences._store.left_out(skip_unknown))
+    return dict(counts)
 
 
 def against_of(
@@ -250,4 +334,6 @@ def against_of(
     if against is None or isinstance(against, Sequences):
         _refuse(own, "this needs a file or a table as `against`")
         return against
-    return replace(reader_of(options, data), samples=samples).read_against(against, **own)
+    return replace(reader_of(options, data), samples=samples, batch=False).read_against(
+        against, **own
+    )

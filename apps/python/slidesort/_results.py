@@ -69,6 +69,8 @@ class Pairs:
     _labels: Labels = field(default=_NO_LABELS, repr=False)
     _within: bool = field(default=True, repr=False)  # one collection, not two
     _both_strands: bool = field(default=True, repr=False)
+    left_out: dict[str, int] = field(default_factory=dict, repr=False)
+    """How many records took no part, by reason."""
 
     def __len__(self) -> int:
         return len(self.first)
@@ -136,6 +138,8 @@ class Clusters:
     _sizes: bool = field(default=False, repr=False)  # every header is given a ;size=
     _shard: tuple[tuple[int, int], ShardOrigin] | None = field(default=None, repr=False)
     _labels: Labels = field(default=_NO_LABELS, repr=False)
+    left_out: dict[str, int] = field(default_factory=dict, repr=False)
+    """How many records took no part, by reason."""
 
     def to_pandas(self, ids: Ids = "position") -> "DataFrame":
         """A row for each record, in input order: `representative`, `member`, and from nr
@@ -169,6 +173,8 @@ class SampleOverlap:
     rows: list[str]
     columns: list[str]
     cells: NDArray[np.uint64]
+    left_out: dict[str, int] = field(default_factory=dict, repr=False)
+    """How many records took no part, by reason."""
 
     def to_pandas(self) -> "DataFrame":
         """The cells, labelled with the samples. Needs pandas."""
@@ -196,6 +202,8 @@ class Overlaps:
     cigar: NDArray[np.object_] | None = None
     """If it was asked for: the alignment in =, X, I and D, along the target's forward strand."""
     _labels: Labels = field(default=_NO_LABELS, repr=False)
+    left_out: dict[str, int] = field(default_factory=dict, repr=False)
+    """How many records took no part, by reason."""
 
     def __len__(self) -> int:
         return len(self.query)
@@ -203,7 +211,7 @@ class Overlaps:
     def to_pandas(self, ids: Ids = "position") -> "DataFrame":
         """A row for each overlap, and a column for each array. `ids` is as in Pairs.to_pandas().
         Needs pandas."""
-        names = [column.name for column in fields(self) if not column.name.startswith("_")]
+        names = [column.name for column in fields(self) if column.repr]
         columns = {name: getattr(self, name) for name in names}
         for name in ("query", "target"):
             columns[name] = self._labels.of(0, columns[name], ids)

@@ -7,7 +7,16 @@ from typing import Any, Literal, TypeAlias, TypedDict
 from . import _core
 from ._input import Data, Sequences
 from ._options import Path, RunOptions, Unpack, among, choice, number, run_of, shard_of, takes, warn
-from ._reading import AgainstOptions, GroupOptions, Reader, against_of, reader_of, sequences_of
+from ._reading import (
+    AgainstOptions,
+    GroupOptions,
+    Reader,
+    against_of,
+    for_search,
+    left_out_of,
+    reader_of,
+    sequences_of,
+)
 
 Metric: TypeAlias = Literal["edit", "hamming", "tcrdist"]
 Unknown: TypeAlias = Literal["literal", "mismatch", "skip", "wildcard"]
@@ -112,7 +121,7 @@ class Plan:
 
 
 # The functions and classes that hold the defaults of PairOptions.
-TAKERS = (Distance, Plan, Reader, Reader.read_against)
+TAKERS = (Reader, Reader.read_against, Distance, Plan)
 
 
 class Index:
@@ -174,6 +183,7 @@ class Search:
         self._run = among(options, RunOptions)
         # A bad option is reported before a large file is read.
         run = self.run("checking")
+        options = for_search(options, self.distance.unknown) | {"batch": index is not None}
         aligned = reader_of(options, data, against).aligned
         settings = self.plan.core(
             self.distance, aligned, nearest=nearest, unique=unique, sorted=sorted
@@ -188,6 +198,11 @@ class Search:
             settings,
         )
         warn(self.core.warnings(run))
+        # An index's own records were accounted for when it was made.
+        sides = self.first, self.second if index is None else None
+        self.left_out = left_out_of(*sides, skip_unknown=self.distance.unknown == "skip")
+        if skipped := sum(self.left_out.values()) - sum(left_out_of(*sides).values()):
+            warn([f"{skipped:,} of the records were left out for their unknown letters"])
 
     def run(self, step: str, quiet: bool = False) -> _core.Run:
         return run_of(step, self.plan.temp_dir, **self._run | ({"progress": None} if quiet else {}))

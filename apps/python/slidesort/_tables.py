@@ -50,10 +50,29 @@ class TableColumns:
                 f"{'more than one' if places else 'no'} column is named {name!r}; "
                 f"there are {', '.join(self._headings)}"
             )
-        if self._arrow:
-            column = self._table.column(places[0])
+        return self._cells_at(places[0])
+
+    def all(self) -> list[tuple[str, list[object]]]:
+        return [(heading, self._cells_at(i)) for i, heading in enumerate(self._headings)]
+
+    def transposed(self, heading: str) -> list[tuple[str, list[object]]]:
+        """The column names under `heading`, and a column for each row. A row is named by its first
+        cell if that is text, or else by pandas' index."""
+        columns = self.all()
+        if columns and not str(next(iter(columns[0][1]), "")).replace(".", "").isdigit():
+            names = columns.pop(0)[1]
         elif hasattr(type(self._table), "iloc"):
-            column = self._table.iloc[:, places[0]]
+            names = list(self._table.index)
         else:
-            column = self._table[self._keys[places[0]]]
+            raise OptionError("wide: the first column must name the samples")
+        rows = [(str(name), [cells[i] for _, cells in columns]) for i, name in enumerate(names)]
+        return [(heading, [name for name, _ in columns]), *rows]
+
+    def _cells_at(self, place: int) -> list[object]:
+        if self._arrow:
+            column = self._table.column(place)
+        elif hasattr(type(self._table), "iloc"):
+            column = self._table.iloc[:, place]
+        else:
+            column = self._table[self._keys[place]]
         return list(map(_text_of, items_of(column)))

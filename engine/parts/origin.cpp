@@ -41,9 +41,10 @@ public:
     explicit OriginFields(const std::filesystem::path& path) {
         InputFile input(path);
         name_ = input.name();
-        for_each_line(input, [&](std::size_t line, std::string_view text) {
-            const std::size_t tab = std::min(text.find('\t'), text.size());
-            fields_[std::string(text.substr(0, tab))] = {line, std::string(trim(text.substr(tab)))};
+        for_each_line(input, [&](const Line& line) {
+            std::string_view rest = line.text;
+            const std::string key(take_until(rest, '\t'));
+            fields_[key] = {line.number, std::string(trim(rest))};
         });
     }
 

@@ -150,7 +150,7 @@ bool is_heading_above(std::string_view cell, std::span<const std::string_view> b
         return false;
     const auto all = [&](auto test) {
         return std::ranges::all_of(below, [&](std::string_view other) {
-            return is_left_out(other) || test(without_barcode_suffix(other));
+            return is_left_out(other) || is_heading(other) || test(without_barcode_suffix(other));
         });
     };
     const bool capitalised = !has_lower_case(cell.substr(0, 1)) && has_lower_case(cell);

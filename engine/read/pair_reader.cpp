@@ -90,9 +90,11 @@ void read_pair_lines(std::span<const std::filesystem::path> files, const Sequenc
     Cells cells;
     for (std::size_t file = 0; file < files.size(); ++file) {
         InputFile input(files[file]);
-        for_each_line(input, [&](std::size_t line, std::string_view text) {
-            const auto fail = [&](std::string_view cause) { fail_at(input.name(), line, cause); };
-            split_at_tabs(text, cells);
+        for_each_line(input, [&](const Line& line) {
+            const auto fail = [&](std::string_view cause) {
+                fail_at(input.name(), line.number, cause);
+            };
+            split_at_tabs(line.text, cells);
             if (cells.size() < 3)
                 fail("expected two records and their distance, with tabs between");
             const std::uint64_t distance = parse_count(cells[2]).value_or(limit.most + 1);
@@ -103,7 +105,7 @@ void read_pair_lines(std::span<const std::filesystem::path> files, const Sequenc
                             static_cast<std::uint16_t>(distance),
                             cells.size() > 3 && cells[3] == "-"};
             const bool present = std::max(pair.first, pair.second) != RecordFinder::kNotFound;
-            if (inspect) inspect({file, line, text, present ? &pair : nullptr});
+            if (inspect) inspect({file, line.number, line.text, present ? &pair : nullptr});
             if (present) batch.push_back(pair);
             if (batch.size() < kBatchPairs) return;
             sink(batch);

@@ -17,6 +17,20 @@ std::optional<std::size_t> numbered_column(const std::string& name) {
     return number > 0 ? std::optional<std::size_t>(number - 1) : std::nullopt;
 }
 
+// The headings that equal `name`. If there are none, those that equal it but for letter case.
+std::vector<std::size_t> columns_named(std::span<const std::string> headings,
+                                       std::string_view name) {
+    std::vector<std::size_t> exact;
+    std::vector<std::size_t> folded;
+    for (std::size_t i = 0; i < headings.size(); ++i) {
+        std::string_view cell = headings[i];
+        if (i == 0 && cell.starts_with('#') && !name.starts_with('#')) cell = trim(cell.substr(1));
+        if (cell == trim(name)) exact.push_back(i);
+        if (to_lower(cell) == to_lower(trim(name))) folded.push_back(i);
+    }
+    return exact.empty() ? folded : exact;
+}
+
 std::string column_list(std::span<const std::string> headings) {
     std::string list;
     for (const std::string& heading : headings)
@@ -110,7 +124,7 @@ public:
             const bool full = rows[first].filled() >= filled && rows[first].filled() <= width;
             const bool heading = starts_with_header(Rows(rows).subspan(first), column);
             if (!heading && (full || !rows[first][column].empty())) break;
-            found = full;
+            found = full && !(first + 1 < rows.size() && is_heading(rows[first + 1][column]));
         }
         // Rows that lack their sequence may have passed for titles.
         while (!found && first > 0 && rows[first - 1].width() >= width &&
@@ -122,6 +136,12 @@ public:
         };
         if (first > 0) {
             set_header(index(rows[first - 1]), false);
+            if (!rows.empty() && is_sequence(rows[0][column]) && starts_with_header(rows, column))
+                layout.guesses.push_back(
+                    {layout.first_row,
+                     fmt::format(
+                         "this line was read as a record; if it is a header, give --header-line {}",
+                         layout.first_row)});
         } else if (const std::size_t at = index(rows[0]);
                    at > 0 && all_[at - 1].width() == width &&
                    starts_with_header(Rows(all_).subspan(at - 1), column)) {
@@ -204,19 +224,6 @@ std::optional<std::size_t> find_column(const Layout& layout, const std::string& 
 }
 
 }  // namespace
-
-std::vector<std::size_t> columns_named(std::span<const std::string> headings,
-                                       std::string_view name) {
-    std::vector<std::size_t> exact;
-    std::vector<std::size_t> folded;
-    for (std::size_t i = 0; i < headings.size(); ++i) {
-        std::string_view cell = headings[i];
-        if (i == 0 && cell.starts_with('#') && !name.starts_with('#')) cell = trim(cell.substr(1));
-        if (cell == trim(name)) exact.push_back(i);
-        if (to_lower(cell) == to_lower(trim(name))) folded.push_back(i);
-    }
-    return exact.empty() ? folded : exact;
-}
 
 void choose_columns(Layout& layout, const ReadOptions& options, std::uint64_t line,
                     const std::function<Cells(std::size_t)>& first_cells) {

@@ -20,8 +20,4 @@ void refuse_table(Lines lines, const ReadOptions& options);
 void choose_columns(Layout& layout, const ReadOptions& options, std::uint64_t line,
                     const std::function<Cells(std::size_t column)>& first_cells);
 
-// The headings that equal `name`. If there are none, those that equal it but for letter case.
-std::vector<std::size_t> columns_named(std::span<const std::string> headings,
-                                       std::string_view name);
-
 }  // namespace slidesort::detail

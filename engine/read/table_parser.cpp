@@ -39,7 +39,9 @@ bool TableParser::is_comment_row(std::string_view line) {
     Cells& cells = rows_.cells;
     return line.starts_with('#') &&
            (split_cells(line, layout_->delimiter, cells) != RowStatus::complete ||
-            cells.size() < layout_->columns || (!layout_->has_header && line.starts_with("# ")) ||
+            cells.size() < layout_->columns ||
+            (line.starts_with("# ") &&
+             (!layout_->has_header || layout_->delimiter == kBlankDelimiter)) ||
             (layout_->sequence_columns.front().index == 0 && !is_missing(cells[0])));
 }
 

@@ -34,6 +34,11 @@ struct Fit {
     }
 
     [[nodiscard]] bool perfect() const { return whole == 0 && alike == split; }
+    // Not in the first row, and in so few others that it belongs to their cells.
+    [[nodiscard]] bool stray() const {
+        return rows > std::max<std::ptrdiff_t>(split + whole, 2) &&
+               split <= std::max<std::ptrdiff_t>(whole, 1);
+    }
     [[nodiscard]] auto rank() const { return std::tuple(split > 0, split - whole, alike, width); }
 
     char delimiter;
@@ -43,6 +48,22 @@ struct Fit {
     std::ptrdiff_t alike = 0;  // split into the usual width
     std::size_t width = 0;
 };
+
+// Tabs lose only if they are in few rows, or to a comma or semicolon that makes a perfect table.
+bool tabs_beat(const Fit& tab, const Fit& mark) {
+    return tab.split >= mark.split ||
+           (tab.split - tab.whole > 1 && (!mark.perfect() || mark.width < tab.width));
+}
+
+// Blanks must split the rows evenly, and more of them than any mark does.
+bool blanks_beat(const Fit& blank, const Fit& mark) {
+    if (blank.split <= 2 * blank.whole ||
+        (2 * blank.alike < blank.rows && (blank.whole > 0 || blank.alike < 2)))
+        return false;
+    if (mark.split <= mark.whole) return true;
+    const bool neater = blank.alike == blank.rows && (mark.stray() || !mark.perfect());
+    return blank.alike > mark.split && blank.width + (neater ? 1 : 0) > mark.width;
+}
 
 // False if each comma is as in "0,5" or "a, b".
 bool has_separating_comma(const Line& line) {
@@ -91,12 +112,14 @@ Cells column_of(Rows rows, std::size_t column) {
 std::size_t usual(Rows rows, std::size_t (Row::*measure)() const) {
     std::map<std::size_t, std::size_t> counts;
     std::pair<std::size_t, std::size_t> best;
-    for (const Row& row : rows)
-        best = std::max(best, {++counts[(row.*measure)()], (row.*measure)()});
+    for (const Row& row : rows) {
+        const std::size_t width = (row.*measure)();
+        best = std::max(best, {width > 1 ? ++counts[width] : 0, width});
+    }
     return best.second;
 }
 
-// Cells and titles seldom hold a tab, often a comma, and very often a space. So the later of these
+// Cells and titles seldom hold a tab, often a mark, and very often a space. So the later of these
 // needs the better shape.
 char separator_of(Lines lines) {
     // Excel's own declaration.
@@ -105,22 +128,13 @@ char separator_of(Lines lines) {
     const Fit tab(lines, '\t');
     const Fit comma(lines, ',');
     const Fit semicolon(lines, ';');
-    const Fit& mark = comma.rank() > semicolon.rank() ? comma : semicolon;
-    if (tab.split > 0 &&
-        (mark.split <= tab.split || (tab.split - tab.whole > 1 && !mark.perfect())))
-        return '\t';
-    const Fit blank(lines, kBlankDelimiter);
-    const bool regular = blank.split > 2 * blank.whole &&
-                         (2 * blank.alike >= blank.rows || (blank.whole == 0 && blank.alike > 1));
-    if (tab.split == 0 && regular &&
-        (mark.split <= mark.whole ||
-         (blank.alike > mark.split && (blank.width > mark.width || !mark.perfect()))))
-        return kBlankDelimiter;
-    // One column, in which a few cells have the mark.
-    if (mark.split == 0 || (mark.rows > mark.split + mark.whole && mark.rows > 2 &&
-                            mark.split <= std::max<std::ptrdiff_t>(mark.whole, 1)))
-        return '\t';
-    if (comma.rank() == semicolon.rank() && std::ranges::any_of(lines, has_separating_comma)) {
+    const bool commas = std::ranges::any_of(lines, has_separating_comma);
+    const bool decimal_commas = !commas && semicolon.split > semicolon.whole && semicolon.alike > 1;
+    const Fit& mark = comma.rank() > semicolon.rank() && !decimal_commas ? comma : semicolon;
+    if (tab.split > 0 && tabs_beat(tab, mark)) return '\t';
+    if (tab.split == 0 && blanks_beat(Fit(lines, kBlankDelimiter), mark)) return kBlankDelimiter;
+    if (mark.split == 0 || mark.stray()) return '\t';  // there is one column
+    if (commas && comma.rank() == semicolon.rank()) {
         throw LineError(lines[0].number,
                         "commas and semicolons split the rows equally well; say which separate the "
                         "cells with --delimiter");

@@ -33,7 +33,8 @@ using Rows = std::span<const Row>;
 std::vector<Row> split_rows(Lines lines, char delimiter);
 Cells column_of(Rows rows, std::size_t column);
 
-// The commonest value of Row::width or Row::filled, the greatest on a tie. 0 without rows.
+// The commonest value of Row::width or Row::filled, the greatest on a tie. Titles may outnumber the
+// rows, so 1 counts only if no row has more. 0 without rows.
 std::size_t usual(Rows rows, std::size_t (Row::*measure)() const);
 
 // A tab, comma, semicolon or kBlankDelimiter. Throws LineError if two fit equally well.

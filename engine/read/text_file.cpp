@@ -14,10 +14,7 @@ void fail_at(std::string_view file, std::size_t line, std::string_view cause) {
     throw Error(fmt::format("{}:{}: {}", file, line, cause));
 }
 
-namespace {
-
-void for_each_raw_line(InputFile& input,
-                       const std::function<void(std::size_t, std::string_view)>& visit) {
+void for_each_line(InputFile& input, const std::function<void(const Line&)>& visit) {
     // Larger reads save system calls, but leave the cache before they are split.
     constexpr std::size_t kReadBytes = std::size_t{64} << 10;
     static_assert(kReadBytes <= Chunk::kMaxBytes);
@@ -29,7 +26,8 @@ void for_each_raw_line(InputFile& input,
     std::string converted;
     const auto visit_line = [&](TextLine line) {
         if (!is_utf8(line.text)) line.text = converted = latin1.as_utf8(line.text);
-        if (has_cell(trim(line.text))) visit(number, line.text);
+        if (const std::string_view text = trim(line.text); has_cell(text))
+            visit({line.text, text, number, 0});
         ++number;
     };
     Chunk chunk(std::pmr::get_default_resource());
@@ -48,20 +46,13 @@ void for_each_raw_line(InputFile& input,
     lines.flush(visit_line);
 }
 
-}  // namespace
-
-void for_each_line(InputFile& input,
-                   const std::function<void(std::size_t, std::string_view)>& visit) {
-    for_each_raw_line(input,
-                      [&](std::size_t number, std::string_view raw) { visit(number, trim(raw)); });
-}
-
 void read_lines(const std::filesystem::path& path, const std::function<void(Lines)>& use) {
     InputFile input(path);
     std::string text;
     std::vector<Line> lines;
-    for_each_raw_line(input, [&](std::size_t number, std::string_view raw) {
-        lines.push_back({{}, {}, number, text.append(raw).append("\n").size()});
+    for_each_line(input, [&](const Line& line) {
+        text.append(line.raw).append("\n");
+        lines.push_back(line);
     });
     if (lines.empty()) throw Error(input.name() + ": the file is empty");
     std::string_view rest = text;

@@ -9,9 +9,8 @@
 
 namespace slidesort::detail {
 
-// Calls visit(number, text) for each line that has a cell, trimmed and in UTF-8.
-void for_each_line(InputFile& input,
-                   const std::function<void(std::size_t, std::string_view)>& visit);
+// Visits each line that has a cell, in UTF-8.
+void for_each_line(InputFile& input, const std::function<void(const Line&)>& visit);
 
 // Passes all those lines at once, of which there is at least one. A LineError gets the file's name.
 void read_lines(const std::filesystem::path& path, const std::function<void(Lines)>& use);

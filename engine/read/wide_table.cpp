@@ -20,7 +20,8 @@ RowSource rows_after(const Chunk& text, std::uint64_t header_line, char delimite
     };
 }
 
-// The first column names the samples. Returns the line of the header.
+// The samples' names are under "sample", or else in the first column that no sequence heads.
+// Returns the line of the header.
 std::uint64_t transpose(Chunk& text, const ReadOptions& options) {
     const auto lines = head_lines(text, HeadEnd::last, options.header_line.value_or(0), kHeadLines);
     const char delimiter = options.delimiter ? *options.delimiter : separator_of(lines);
@@ -41,26 +42,30 @@ std::uint64_t transpose(Chunk& text, const ReadOptions& options) {
                         "with --wide, the column names must be sequences, above a row for each "
                         "sample, unless --column names a column of sequences");
     Cells names = header->cells;
-    if (header[1].filled() == header->filled() + 1)
-        names.insert(names.begin(), "");  // as R writes it
-    if (is_name(names[0]) && parse_count(header[1][0]))
-        throw LineError(line + 1, "with --wide, each row must start with the name of its sample");
+    // R writes no heading above its row names.
+    if (header[1].filled() == header->width() + 1) names.insert(names.begin(), "");
+    const auto is_sample = [](std::string_view name) {
+        return to_lower(name).starts_with("sample");
+    };
+    auto named = std::ranges::find_if(names, is_sample);
+    if (named == names.end()) named = std::ranges::find_if_not(names, is_name);
+    if (named == names.end()) throw LineError(line, "with --wide, a column must name the samples");
+    std::vector<std::pair<std::size_t, std::string>> columns{{named - names.begin(), "sequence"}};
 
     // Another column, such as one of sites or of totals, gets no row.
+    *named = "";
     std::ranges::replace_if(names, std::not_fn(is_name), "");
     const bool dna = kind_of_column(names, true) == Among::dna;
-    std::vector<std::string> columns{"sequence"};
-    for (const std::string_view name : std::span(names).subspan(1))
-        columns.emplace_back(!dna || is_nucleotides(name) ? name : "");
+    for (std::size_t i = 0; i < names.size(); ++i) {
+        if (!names[i].empty() && (!dna || is_nucleotides(names[i])))
+            columns.emplace_back(i, names[i]);
+    }
     rows_after(text, line, delimiter)([&](const Cells& cells) {
-        for (std::size_t i = 0; i < columns.size(); ++i) {
-            if (columns[i].empty()) continue;
-            columns[i] +=
-                '\t' + as_cell(printable(unquoted(i < cells.size() ? cells[i] : "")), '\t');
-        }
+        for (auto& [i, row] : columns)
+            row += '\t' + as_cell(printable(unquoted(i < cells.size() ? cells[i] : "")), '\t');
     });
     text.text.clear();
-    for (const std::string& column : columns) text.text.append(column + '\n');
+    for (const auto& [i, row] : columns) text.text.append(row + '\n');
     return line;
 }
 
@@ -80,13 +85,13 @@ void find_sample_columns(Layout& layout, const RowSource& rows) {
                 seen[i].other = cells[i];
         }
     });
-    for (const auto* used : {&layout.sequence_columns, &layout.group_columns}) {
-        for (const Layout::Column& column : *used)
-            seen.resize(std::max(seen.size(), column.index + 1)), seen[column.index] = {};
-    }
+    const auto is_named = [&](std::size_t i) {
+        return i == layout.id_column ||
+               std::ranges::count(layout.group_columns, i, &Layout::Column::index) > 0;
+    };
     for (std::size_t i = 0; i < layout.headings.size(); ++i) {
         const std::string& name = layout.headings[i];
-        if (!seen[i].count || name.empty() || i == layout.id_column) continue;
+        if (!seen[i].count || name.empty() || is_named(i)) continue;
         if (seen[i].other.empty() && !is_total(name)) {
             layout.wide_columns.push_back({i, printable(name)});
             continue;

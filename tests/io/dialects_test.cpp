@@ -222,6 +222,10 @@ TEST_CASE("the separator follows from the shape of the rows, whatever the cells 
 TEST_CASE("a header line settles where the records start") {
     const std::string_view two = "Chain 1,Chain 2\nCDR3 Curated,CDR3 Curated\nCAVRF,CASSF\n";
     check_refused(two, "; if this line is a header, give --header-line 2", {.column = "2"});
+    check_reads("My data, 2024\nid,sequence\na,CASSF\n", "1=CASSF",
+                ":2: 'id,sequence' was taken for a header", {.column = "2"});
+    check_reads("My data, 2024\nn,x\n1,CASSF\n", "1=X 2=CASSF", "give --header-line 2",
+                {.column = "2"});
     check_reads(two, "1=CASSF", "", {.column = "2", .header_line = 2});
     check_reads("a,PEPTIDE\nb,CASSF\n", "1=PEPTIDE 2=CASSF", "", {.column = "2", .header_line = 0});
     check_reads("PEPTIDE\nCASSF\n", "1=PEPTIDE 2=CASSF", "", {.header_line = 0});

@@ -74,9 +74,10 @@ TEST_CASE("a wide table's other columns and rows are no samples") {
     for (const std::string_view text :
          {"\"ACGTAC\" \"ACGTAA\"\n\"gut\" 1 2\n\"soil\" 4 0\n",
           "My ASVs\nsample\tsite\tACGTAC\tACGTAA\tDEPTH\ngut\tx\t1\t2\t9\nsoil\ty\t4\t0\t9\n",
+          "ACGTAC,ACGTAA,\n1,2,gut\n4,0,soil\n",
           ";ACGTAC;ACGTAA\ngut;1;2\nsoil;4;\ntaxon;A a;B b\n"})
         check_reads(text, "1=ACGTAC*5 2=ACGTAA*2", "", columns);
-    check_refused("ACGTAC,ACGTAA\n1,2\n", ":2: with --wide, each row must start with", columns);
+    check_refused("ACGTAC,ACGTAA\n1,2\n", ":1: with --wide, a column must name", columns);
     check_refused("sequence,gut\nACGTAC,2\n", "unless --column names", columns);
 }
 

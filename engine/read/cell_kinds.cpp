@@ -30,23 +30,10 @@ bool is_left_out(std::string_view cell) {
 
 }  // namespace
 
-bool consists_of(std::string_view text, std::string_view characters) {
-    return text.find_first_not_of(characters) == std::string_view::npos;
-}
-
-bool is_nucleotides(std::string_view text) {
-    return consists_of(text, "ACGTUNRYKMSWBDHVacgtunrykmswbdhv?-.");
-}
-
 bool is_sequence(std::string_view text) {
     return !text.empty() && std::ranges::all_of(text, [](char c) {
         return is_letter(c) || consists_of({&c, 1}, "*_~?-.");
     });
-}
-
-std::size_t count_bases(std::string_view text) {
-    return static_cast<std::size_t>(
-        std::ranges::count_if(text, [](char c) { return consists_of({&c, 1}, "ACGTUNacgtun"); }));
 }
 
 bool has_lower_case(std::string_view text) {

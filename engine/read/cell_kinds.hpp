@@ -6,19 +6,15 @@
 #include <span>
 #include <string_view>
 
+#include "engine/runtime/text.hpp"
 #include "engine/sequence/letters.hpp"
 
 namespace slidesort::detail {
 
-bool consists_of(std::string_view text, std::string_view characters);
 bool has_lower_case(std::string_view text);
 
-// Only IUPAC nucleotide codes, '?' and gaps.
-bool is_nucleotides(std::string_view text);
 // Not empty, and only letters, gaps and the symbols of proteins.
 bool is_sequence(std::string_view text);
-// The number of A, C, G, T, U and N, in either case.
-std::size_t count_bases(std::string_view text);
 
 // Without the "-1" that Cell Ranger puts after a barcode, or the "-1_2" of merged samples.
 std::string_view without_barcode_suffix(std::string_view cell);

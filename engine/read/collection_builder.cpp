@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <iterator>
 
-#include "engine/read/duplicate_names.hpp"
-#include "engine/read/misreadings.hpp"
 #include "engine/runtime/text.hpp"
+#include "engine/sequence/duplicate_names.hpp"
 #include "engine/sequence/gene_names.hpp"
 #include "engine/sequence/header_fields.hpp"
+#include "engine/sequence/misreadings.hpp"
 #include "engine/sequence/unknown_records.hpp"
 
 namespace slidesort::detail {

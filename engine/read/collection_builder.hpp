@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "engine/read/layout.hpp"
-#include "engine/read/patch_maker.hpp"
 #include "engine/runtime/runtime.hpp"
+#include "engine/sequence/patch_maker.hpp"
 #include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {

@@ -12,9 +12,9 @@
 #include "engine/read/chunk_parser.hpp"
 #include "engine/read/decompressor.hpp"
 #include "engine/read/file_share.hpp"
-#include "engine/read/misreadings.hpp"
 #include "engine/read/spool.hpp"
 #include "engine/read/wide_table.hpp"
+#include "engine/sequence/misreadings.hpp"
 
 namespace slidesort::detail {
 namespace {

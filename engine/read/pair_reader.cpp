@@ -6,9 +6,9 @@
 #include "engine/pairs/model.hpp"
 #include "engine/read/cell_kinds.hpp"
 #include "engine/read/cells.hpp"
-#include "engine/read/record_finder.hpp"
 #include "engine/read/text_file.hpp"
 #include "engine/runtime/text.hpp"
+#include "engine/sequence/record_finder.hpp"
 
 namespace slidesort {
 namespace detail {

@@ -8,10 +8,10 @@
 
 #include "engine/read/cell_kinds.hpp"
 #include "engine/read/diagnostics.hpp"
-#include "engine/read/part_builder.hpp"
 #include "engine/read/read_options.hpp"
 #include "engine/runtime/transcoder.hpp"
 #include "engine/sequence/header_fields.hpp"
+#include "engine/sequence/part_builder.hpp"
 
 namespace slidesort::detail {
 

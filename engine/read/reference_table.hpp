@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "engine/read/head_lines.hpp"
-#include "engine/read/record_finder.hpp"
+#include "engine/sequence/record_finder.hpp"
 
 namespace slidesort::detail {
 

@@ -19,6 +19,10 @@ inline unsigned byte_at(std::string_view text, std::size_t at) {
 constexpr bool is_blank(char c) { return c == ' ' || c == '\t'; }
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
+constexpr bool consists_of(std::string_view text, std::string_view characters) {
+    return text.find_first_not_of(characters) == std::string_view::npos;
+}
+
 // Removes blanks from both ends. No-break spaces, the DOS end-of-file mark and byte-order marks
 // count as blanks; concatenated files have byte-order marks in the middle.
 std::string_view trim(std::string_view text);

@@ -77,4 +77,16 @@ inline void reverse_complement_codes(std::string& codes) {
 
 constexpr bool is_letter(char c) { return (c >= 'A' && c <= 'Z') || (c >= 'a' && c <= 'z'); }
 
+// Only IUPAC nucleotide codes, '?' and gaps.
+constexpr bool is_nucleotides(std::string_view text) {
+    return text.find_first_not_of("ACGTUNRYKMSWBDHVacgtunrykmswbdhv?-.") == std::string_view::npos;
+}
+
+// The number of A, C, G, T, U and N, in either case.
+constexpr std::size_t count_bases(std::string_view text) {
+    constexpr std::string_view kBases = "ACGTUNacgtun";
+    return static_cast<std::size_t>(std::ranges::count_if(
+        text, [=](char c) { return kBases.find(c) != std::string_view::npos; }));
+}
+
 }  // namespace slidesort::detail

@@ -1,4 +1,4 @@
-#include "engine/read/record_finder.hpp"
+#include "engine/sequence/record_finder.hpp"
 
 #include <bit>
 #include <functional>

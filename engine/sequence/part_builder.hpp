@@ -5,9 +5,9 @@
 #include <cstdint>
 #include <string_view>
 
-#include "engine/read/patch_maker.hpp"
 #include "engine/runtime/buffer.hpp"
 #include "engine/runtime/runtime.hpp"
+#include "engine/sequence/patch_maker.hpp"
 #include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {

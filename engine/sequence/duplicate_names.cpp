@@ -1,4 +1,4 @@
-#include "engine/read/duplicate_names.hpp"
+#include "engine/sequence/duplicate_names.hpp"
 
 #include <array>
 #include <atomic>

@@ -1,4 +1,4 @@
-#include "engine/read/patch_maker.hpp"
+#include "engine/sequence/patch_maker.hpp"
 
 #include <bit>
 #include <mutex>

@@ -1,11 +1,10 @@
-#include "engine/read/misreadings.hpp"
+#include "engine/sequence/misreadings.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
 
-#include "engine/read/cell_kinds.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/header_fields.hpp"
 #include "engine/sequence/rows.hpp"

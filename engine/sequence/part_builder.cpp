@@ -1,4 +1,4 @@
-#include "engine/read/part_builder.hpp"
+#include "engine/sequence/part_builder.hpp"
 
 #include "engine/sequence/letters.hpp"
 #include "engine/sequence/patches.hpp"

@@ -1,4 +1,4 @@
-// The shape of a table: its separator and the widths of its rows. Nothing here reads a cell.
+// The shape of a table: its separator and the widths of its rows. Nothing here asks what a cell means.
 #pragma once
 
 #include <optional>

@@ -184,7 +184,7 @@ private:
         std::map<std::uint32_t, std::uint64_t> before;
         for (const std::uint32_t record : records) {
             request_.first.for_each_sample(record, [&](SampleCount own) {
-                for (const auto [sample, abundance] : before) add(cells, {sample, abundance}, own);
+                for (const auto& [sample, abundance] : before) add(cells, {sample, abundance}, own);
             });
             request_.first.for_each_sample(
                 record, [&](SampleCount own) { before[own.sample] += own.abundance; });

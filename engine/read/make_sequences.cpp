@@ -50,7 +50,7 @@ Sequences collect_records(std::span<const std::string_view> letters, const FileO
                 throw Error(fmt::format("record {}: {}", error.line(), error.what()));
             }
             collection.parts[p] = records.part.pack(runtime, collection.patches.get());
-            findings[p] = std::exchange(records.findings, {});
+            std::swap(findings[p], records.findings);
         };
         // The first record of an alignment decides its length.
         std::size_t made = 0;

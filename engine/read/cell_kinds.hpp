@@ -31,17 +31,22 @@ constexpr unsigned letter_set(std::string_view letters) {
 }
 
 // False for nearly all DNA and most peptides, and true for each cell that the tests below accept.
-constexpr bool may_be_word(std::string_view cell, Among among = Among::dna) {
+[[gnu::always_inline]] constexpr bool may_be_word(std::string_view cell, Among among = Among::dna) {
     constexpr std::size_t kLongestWord = 24;
     constexpr unsigned kBases = letter_set("ACGT");
-    constexpr unsigned kInitials =
-        letter_set("GMNORSTU");  // of the words that may be in upper case
-    const auto base = [&](std::size_t at) { return kBases >> (cell[at] & 31); };
-    return !cell.empty() &&
-           (among == Among::dna || !is_letter(cell[0]) || (kInitials >> (cell[0] & 31) & 1) != 0 ||
-            cell.back() >= 'a') &&
-           cell.size() <= kLongestWord &&
-           (cell.size() < 4 || (base(0) & base(1) & base(2) & base(3) & 1) == 0 || cell[0] < 'A');
+    // Of missing values, statuses and totals. Some of those words are peptides in upper case.
+    constexpr unsigned kInitials = letter_set("GMNORSTU");
+    constexpr unsigned kLowerInitials = kInitials | letter_set("AFIP");
+    const auto in = [&](unsigned letters, std::size_t at) {
+        return letters >> (cell[at] & 31) & 1;
+    };
+    if (cell.empty() || cell.size() > kLongestWord) return false;
+    if (among != Among::dna && is_letter(cell[0])) {
+        if (cell.back() < 'a') return in(kInitials, 0) != 0;
+        return among == Among::upper_case || in(kLowerInitials, 0) != 0;
+    }
+    return cell.size() < 4 ||
+           (in(kBases, 0) & in(kBases, 1) & in(kBases, 2) & in(kBases, 3)) == 0 || cell[0] < 'A';
 }
 // NA, None, region_not_covered and their like.
 bool is_missing(std::string_view cell);

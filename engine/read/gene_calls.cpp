@@ -1,5 +1,7 @@
 #include "engine/read/gene_calls.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <vector>
 
@@ -16,7 +18,7 @@ std::string without_remarks(std::string_view cell) {
     std::string text(take_until(cell, '('));
     while (!cell.empty()) {
         const std::string_view inside = take_until(cell, ')');
-        text += consists_of(inside, "IVX") ? "(" + std::string(inside) + ")" : " ";
+        text += consists_of(inside, "IVX") ? fmt::format("({})", inside) : " ";
         text += take_until(cell, '(');
     }
     return text;

@@ -138,7 +138,7 @@ private:
 // FASTA, FASTQ and lists skip these lines. `line` is trimmed.
 constexpr bool is_comment(std::string_view line) {
     return line.starts_with('#') || line.starts_with(';') || line.starts_with('!') ||
-           line.starts_with("//");
+           (line.starts_with('/') && line.substr(1).starts_with('/'));
 }
 
 }  // namespace slidesort::detail

@@ -18,6 +18,9 @@ constexpr std::string_view kDigits = "0123456789";
 constexpr std::size_t kContextBytes = 40;
 static_assert(kContextBytes < kMaxQuotedBytes);
 
+// Text of such characters is stored as it is.
+constexpr auto kIsPlain = [](char c) { return c >= ' ' && c <= '~' && c != '"'; };
+
 // The character that starts `text`, with the rest of its UTF-8 bytes.
 std::string_view first_character(std::string_view text) {
     std::size_t size = 1;
@@ -51,6 +54,10 @@ void RecordBuilder::reset() {
 }
 
 void RecordBuilder::fail(const std::string& cause) const { throw LineError(line, cause); }
+
+void RecordBuilder::refuse_length() const {
+    fail("the record is over the limit of 16,777,216 letters");
+}
 
 void RecordBuilder::note(Diagnostic diagnostic, std::string_view text) {
     Finding& first = findings.firsts[static_cast<std::size_t>(diagnostic)];
@@ -112,6 +119,8 @@ std::string RecordBuilder::in_utf8(std::string text) {
 // A tab or a line break would split the output's columns.
 void RecordBuilder::set_name(std::string_view cell) {
     if (!has_headers_) check_header(cell);
+    if (std::ranges::all_of(cell, kIsPlain)) [[likely]]
+        return part.names.end_at(std::ranges::copy(cell, part.names.room(cell.size())).out);
     std::string name =
         in_utf8(doubles_quotes && !has_headers_ ? unquoted(cell) : std::string(cell));
     std::ranges::replace_if(name, [](char c) { return c == '\t' || c == '\n' || c == '\r'; }, ' ');
@@ -228,7 +237,7 @@ void RecordBuilder::add_count(std::string_view sample, std::string_view cell) {
 void RecordBuilder::append_value(std::string_view cell, ValueTable& values) {
     if (values.append_plain(cell)) [[likely]]
         return;
-    if (std::ranges::all_of(cell, [](char c) { return c >= ' ' && c <= '~' && c != '"'; })) {
+    if (std::ranges::all_of(cell, kIsPlain)) {
         values.append(cell);
         return;
     }
@@ -238,8 +247,8 @@ void RecordBuilder::append_value(std::string_view cell, ValueTable& values) {
 void RecordBuilder::add_group(std::string_view cell, bool genes, std::string_view label) {
     const std::string_view given = cell;
     // A minus is a strand.
-    if (!cell.empty() && !is_digit(cell.back()) && may_be_word(cell, Among::anything) &&
-        (genes || cell != "-") && is_missing(cell))
+    if (!cell.empty() && !is_digit(cell.back()) && may_be_word(cell) &&
+        may_be_word(cell, Among::anything) && (genes || cell != "-") && is_missing(cell))
         cell = {};
     if (genes) cell = genes_of(cell, genes_);
     if (cell.empty()) [[unlikely]] {
@@ -288,7 +297,7 @@ void RecordBuilder::next_part() {
 
 void RecordBuilder::apply_options(std::uint64_t last_line) {
     if (options_.aligned) check_columns();
-    end_part();
+    if (!cuts_.empty() || part.letters.open().empty() || options_.region != Region()) end_part();
     const bool left_out = std::exchange(left_out_, false);
     if (left_out) {
         part.letters.drop_open();

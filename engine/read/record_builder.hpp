@@ -56,7 +56,7 @@ public:
     [[nodiscard]] bool lacks_mate() const { return lacks_mate_; }
 
     // `letters` holds only A-Z and a-z, and is followed by readable padding.
-    void add_letters(std::string_view letters) {
+    [[gnu::always_inline]] void add_letters(std::string_view letters) {
         part.letters.append(letters);
         check_length();
     }
@@ -90,9 +90,9 @@ public:
     void set_sample(std::string_view text) { sample_ = text; }
     void set_missing_cells(std::int32_t count) { missing_cells_ = count; }
 
-    void close() { close_at(line); }
+    [[gnu::always_inline]] void close() { close_at(line); }
     // For a record that ended on an earlier line.
-    void close_at(std::uint64_t last_line) {
+    [[gnu::always_inline]] void close_at(std::uint64_t last_line) {
         if (!plain_ || left_out_ || !cuts_.empty() || part.letters.open().empty()) [[unlikely]] {
             if (lacks_mate_) return next_part();
             apply_options(last_line);
@@ -135,10 +135,11 @@ private:
     void add_sample(bool left_out);
     void take_count_from_name();
     void apply_options(std::uint64_t last_line);
-    void check_length() const {
+    [[gnu::always_inline]] void check_length() const {
         if (part.letters.open().size() > kMaxLetters) [[unlikely]]
-            fail("the record is over the limit of 16,777,216 letters");
+            refuse_length();
     }
+    [[noreturn]] void refuse_length() const;
 
     const FileOptions& options_;
     bool samples_;

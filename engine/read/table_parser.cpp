@@ -58,8 +58,9 @@ void TableParser::read_row(Cells& cells, RecordBuilder& records) const {
     }
     cells.resize(layout.columns);
     const std::size_t column = layout.sequence_columns.front().index;
-    if (column < layout.headings.size() && cells[column] == layout.headings[column] &&
-        !cells[column].empty()) {
+    if (column < layout.headings.size() && !cells[column].empty() &&
+        layout.headings[column].starts_with(cells[column][0]) &&
+        cells[column] == layout.headings[column]) {
         records.note(Diagnostic::repeated_header);
         return;
     }

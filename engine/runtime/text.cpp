@@ -57,7 +57,12 @@ bool is_listed(std::string_view word, std::string_view words) {
 }
 
 std::optional<std::uint64_t> parse_count(std::string_view text) {
-    if (text.size() == 1 && is_digit(text[0])) return text[0] - '0';
+    // Most counts are a few digits.
+    std::uint64_t number = 0;
+    std::size_t size = 0;
+    for (; size < std::min<std::size_t>(text.size(), 9) && is_digit(text[size]); ++size)
+        number = 10 * number + static_cast<unsigned>(text[size] - '0');
+    if (size > 0 && size == text.size()) return number;
     if (const auto plain =
             parse_digits(text.substr(0, text.size() - (text.ends_with(".0") ? 2 : 0))))
         return plain;

@@ -7,12 +7,19 @@
 #include <set>
 #include <unordered_map>
 
+#include "engine/runtime/prefix_sums.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
 namespace {
 
 constexpr std::size_t kLocusLetters = 4;  // as in TRBV
+
+bool starts_with_locus(std::string_view name) {
+    return name.size() >= kLocusLetters && ((name[0] | 0x20) == 'i' || (name[0] | 0x20) == 't') &&
+           consists_of(name.substr(3, 1), "VDJCABGMEvdjc") &&
+           is_listed(to_lower(name.substr(0, 3)), "igh igk igl tra trb trg trd tcr");
+}
 
 // In lower case, without what only some tools write: immunoSEQ's "c" of "tcr" and its leading
 // zeros, IMGT's brackets, and the mark before the name of an orphon or of a delta gene.
@@ -42,7 +49,7 @@ std::string key_of_gene(std::string gene) {
 
 // A tie such as TCRBV12-03/12-04 or TRBV12-3/4 leaves out what its genes share.
 void add_keys(std::string_view name, std::set<std::string>& keys) {
-    if (find_locus(name) != 0 || std::ranges::none_of(name, is_digit)) {
+    if (!starts_with_locus(name) || std::ranges::none_of(name, is_digit)) {
         keys.emplace(name);
         return;
     }
@@ -61,10 +68,7 @@ void add_keys(std::string_view name, std::set<std::string>& keys) {
 
 std::size_t find_locus(std::string_view word) {
     for (std::size_t at = 0; at + kLocusLetters <= word.size(); ++at) {
-        if ((at == 0 || word[at - 1] == '_') &&
-            is_listed(to_lower(word.substr(at, 3)), "igh igk igl tra trb trg trd tcr") &&
-            std::string_view("VDJCABGMEvdjc").find(word[at + 3]) != std::string_view::npos)
-            return at;
+        if ((at == 0 || word[at - 1] == '_') && starts_with_locus(word.substr(at))) return at;
     }
     return std::string_view::npos;
 }
@@ -77,18 +81,33 @@ std::string gene_keys(std::string_view names) {
 
 void key_genes(Runtime& runtime, Store& store) {
     if (std::ranges::none_of(store.group_columns, &GroupColumn::genes)) return;
+    // Calls visit(cell, changes) for each column. A single name of another gene is its own key.
+    const auto for_each_cell = [&](std::string_view group, const auto& visit) {
+        for (const GroupColumn& column : store.group_columns) {
+            const std::string_view cell = take_until(group, '\t');
+            visit(cell, column.genes &&
+                            (starts_with_locus(cell) || cell.find(',') != std::string_view::npos));
+        }
+    };
+    const auto changes = [&](std::size_t group) {
+        bool any = false;
+        for_each_cell(store.groups.text(static_cast<std::uint32_t>(group)),
+                      [&](std::string_view /*cell*/, bool own) { any = any || own; });
+        return any;
+    };
+    if (count_in_parallel(runtime, store.groups.size(), changes) == 0) return;
     store.written_groups = std::move(store.groups);
-    std::unordered_map<std::string_view, std::string> known;
+    PerThread<std::unordered_map<std::string_view, std::string>> known;
     store.groups = store.written_groups.changed(runtime, [&](std::string_view group) {
         std::string keyed;
-        for (const GroupColumn& column : store.group_columns) {
-            std::string_view cell = take_until(group, '\t');
-            if (column.genes) {
-                const auto [entry, fresh] = known.try_emplace(cell);
+        for_each_cell(group, [&](std::string_view cell, bool own) {
+            if (own) {
+                const auto [entry, fresh] = known.local().try_emplace(cell);
                 cell = fresh ? entry->second = gene_keys(cell) : entry->second;
             }
-            keyed.append(cell).append(&column == &store.group_columns.back() ? "" : "\t");
-        }
+            keyed.append(cell) += '\t';
+        });
+        keyed.pop_back();
         return keyed;
     });
 }

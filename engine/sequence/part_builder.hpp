@@ -77,7 +77,7 @@ public:
                           static_cast<std::uint32_t>(last - first_line_), missing_cells});
     }
 
-    void close_record(std::uint64_t abundance) {
+    [[gnu::always_inline]] void close_record(std::uint64_t abundance) {
         if (abundance != 1 || !abundances_.empty()) add_abundance(abundance);
         letters.close();
         names.close();

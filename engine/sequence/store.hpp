@@ -160,7 +160,7 @@ public:
     }
 
     Values groups;          // a record's values in the group columns, with tabs between
-    Values written_groups;  // only with columns of genes, whose names in `groups` are gene_keys()
+    Values written_groups;  // only if `groups` has gene_keys() in place of some names
     Values samples;         // of a wide table, only their names
     std::optional<SampleCounts> wide;
     Values cuts;

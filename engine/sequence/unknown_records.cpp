@@ -12,6 +12,22 @@
 namespace slidesort::detail {
 namespace {
 
+// Visits at least the records that have an unknown letter. Few do, so it scans the part as a whole.
+template <class Visit>
+void for_each_suspect(const Part& part, Alphabet alphabet, const Visit& visit) {
+    if (part.upper.empty() && !part.patched()) return;
+    const std::uint32_t letters = part.letters.start(part.count);
+    for (std::uint32_t at = 0, next = 0; at < letters; at += 64) {
+        const std::uint32_t count = std::min(letters - at, 64U);
+        if (!part.patched() &&
+            unknown_letters(PartPlanes(part).words(at, count, alphabet), alphabet) == 0)
+            continue;
+        for (; next < part.count && part.letters.start(next) < at + count; ++next) {
+            if (part.letters.start(next + 1) > at) visit(Record{part, next});
+        }
+    }
+}
+
 template <class Test>
 LeftOut tally_records(Runtime& runtime, const Store& store, Reason reason, const Test& test) {
     struct Found {
@@ -20,11 +36,10 @@ LeftOut tally_records(Runtime& runtime, const Store& store, Reason reason, const
     };
     std::vector<Found> by_part(store.parts().size());
     runtime.for_each(by_part.size(), [&](std::size_t p) {
-        const Part& part = store.parts()[p];
         Found found;
-        for (std::uint32_t i = 0; i < part.count && (part.patched() || !part.upper.empty()); ++i) {
-            if (test(Record{part, i}) && found.records++ == 0) found.first = part.first + i;
-        }
+        for_each_suspect(store.parts()[p], store.alphabet(), [&](Record record) {
+            if (test(record) && found.records++ == 0) found.first = record.number();
+        });
         by_part[p] = found;
     });
     LeftOut left_out;

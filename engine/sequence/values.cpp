@@ -184,13 +184,19 @@ Values::Values(Runtime& runtime, std::span<const Piece> pieces) {
 
 Values::Values(Runtime& runtime, std::uint32_t records,
                const std::function<std::string(std::uint32_t)>& text) {
-    ValueTable table(runtime.memory());
-    for (std::uint32_t record = 0; record < records; ++record) {
-        table.append(text(record));
-        table.close_for(record);
-    }
-    const Piece piece{table.pack(records), records};
-    *this = Values(runtime, std::span(&piece, 1));
+    constexpr std::uint32_t kPieceRecords = 16384;
+    std::vector<Piece> pieces((std::size_t{records} + kPieceRecords - 1) / kPieceRecords);
+    runtime.for_each(pieces.size(), [&](std::size_t p) {
+        const auto first = static_cast<std::uint32_t>(p * kPieceRecords);
+        const std::uint32_t count = std::min(records - first, kPieceRecords);
+        ValueTable table(runtime.memory());
+        for (std::uint32_t i = 0; i < count; ++i) {
+            table.append(text(first + i));
+            table.close_for(i);
+        }
+        pieces[p] = {table.pack(count), count};
+    });
+    *this = Values(runtime, pieces);
 }
 
 Values Values::changed(Runtime& runtime,

@@ -91,7 +91,7 @@ public:
 
     Values() = default;
     Values(Runtime& runtime, std::span<const Piece> pieces);
-    // Record i has text(i).
+    // Record i has text(i), which is called from several threads.
     Values(Runtime& runtime, std::uint32_t records,
            const std::function<std::string(std::uint32_t)>& text);
 

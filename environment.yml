@@ -14,6 +14,7 @@ dependencies:
   - fmt
   - cli11
   - isa-l
+  - libiconv
   - zstd
   # For slidesort-mpi.
   - openmpi

@@ -78,7 +78,7 @@ void Layout::skip_through(const Line& line, std::string_view taken_for) {
     guesses.push_back(
         {line.number,
          fmt::format("{} was taken for {}, not for a sequence{}", in_quotes(line.text), taken_for,
-                     format < Format::list ? "" : "; --header-line settles it")});
+                     format < Format::list ? "" : "; if that is wrong, give --header-line")});
 }
 
 std::optional<Layout> detect_layout(const Chunk& head, HeadEnd end, FileOptions options) {

@@ -171,7 +171,7 @@ void run(const ClusterCommand& command, const CLI::App& parsed, ProcessGroup& pr
         job.within_limit([&] { run_shard(command, job, options); });
         return;
     }
-    CommonOptions common = options_for_process(processes, command.common);
+    const CommonOptions common = options_for_process(processes, command.common);
     if (divides(processes, common) && writes_lines_alone(command.files) && !common.read.aligned) {
         run_divided(command, common, options, processes);
         return;

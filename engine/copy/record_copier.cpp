@@ -95,13 +95,13 @@ private:
     // A short row is filled up first. Between blanks, an empty cell would vanish.
     void replace_cells(char delimiter, std::uint32_t representative) {
         const bool blanks = delimiter == kBlankDelimiter;
-        const std::string label = representative != kLeftOut ? std::to_string(representative + 1)
-                                  : blanks                   ? "NA"
-                                                             : "";
+        const std::string none = blanks ? "NA" : "";
+        const std::string label =
+            representative == kLeftOut ? none : std::to_string(representative + 1);
         for (const std::size_t column : replaced_) {
             for (split_cells(row_, delimiter, cells_); cells_.size() <= column;
                  split_cells(row_, delimiter, cells_))
-                row_.append(1, delimiter).append(blanks ? "NA" : "");
+                row_.append(1, delimiter).append(none);
             row_.replace(static_cast<std::size_t>(cells_[column].data() - row_.data()),
                          cells_[column].size(), label);
         }

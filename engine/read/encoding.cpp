@@ -1,5 +1,6 @@
 #include "engine/read/encoding.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "engine/runtime/transcoder.hpp"
@@ -38,7 +39,8 @@ private:
 // The mark is a byte-order mark, or the zero byte of each ASCII character in UTF-16.
 bool transcode_if_marked(ByteStreamPtr& stream) {
     std::string mark(stream->peek(4));
-    for (char& c : mark) c = c == 0 ? '0' : c > 0 && c < 0x7F ? 'a' : c;
+    std::ranges::replace_if(mark, [](unsigned char c) { return c > 0 && c < 0x7F; }, 'a');
+    std::ranges::replace(mark, '\0', '0');
     for (const auto& [start, encoding] : {std::pair{"\xFF\xFE"
                                                     "00",
                                                     "UTF-32"},

@@ -38,15 +38,16 @@ public:
                        ? RecordFinder::kNotFound
                        : static_cast<std::uint32_t>(number - 1);
         }
-        const std::uint32_t first = finder_->find(label);
+        const RecordFinder& finder = *finder_;
+        const std::uint32_t first = finder.find(label);
         if (first == RecordFinder::kNotFound && is_left_out(label)) return first;
         if (first == RecordFinder::kNotFound)
             fail(in_quotes(label) +
                  " is not a record of the input (was it written with other --ids?)");
         if (!checked_.empty() && !checked_[first]) {
             // Records may share a name if they are copies, since any copy has the same pairs.
-            for (auto other = finder_->next(first); other != RecordFinder::kNotFound;
-                 other = finder_->next(other)) {
+            for (auto other = finder.next(first); other != RecordFinder::kNotFound;
+                 other = finder.next(other)) {
                 if (sequences_.letters(other) != sequences_.letters(first) ||
                     sequences_.group(other) != sequences_.group(first))
                     fail(in_quotes(label) +

@@ -100,14 +100,19 @@ void RecordBuilder::check_header(std::string_view header) {
 void RecordBuilder::read_header(std::string_view header) {
     check_header(header);
     header = trim(header);
-    if (options_.whole_names) return set_name(header);
+    if (options_.whole_names) {
+        set_name(header);
+        return;
+    }
     unsigned all_bits = 0;
     std::size_t size = 0;
     for (; size < header.size() && !is_blank(header[size]); ++size)
         all_bits |= byte_at(header, size);
     const std::string_view word = header.substr(0, size);
-    if (all_bits < 0x80) return part.names.append(word);
-    set_name(word.substr(0, word.find(kNoBreakSpace)));
+    if (all_bits < 0x80)
+        part.names.append(word);
+    else
+        set_name(word.substr(0, word.find(kNoBreakSpace)));
 }
 
 std::string RecordBuilder::in_utf8(std::string text) {
@@ -119,8 +124,10 @@ std::string RecordBuilder::in_utf8(std::string text) {
 // A tab or a line break would split the output's columns.
 void RecordBuilder::set_name(std::string_view cell) {
     if (!has_headers_) check_header(cell);
-    if (std::ranges::all_of(cell, kIsPlain)) [[likely]]
-        return part.names.end_at(std::ranges::copy(cell, part.names.room(cell.size())).out);
+    if (std::ranges::all_of(cell, kIsPlain)) [[likely]] {
+        part.names.end_at(std::ranges::copy(cell, part.names.room(cell.size())).out);
+        return;
+    }
     std::string name =
         in_utf8(doubles_quotes && !has_headers_ ? unquoted(cell) : std::string(cell));
     std::ranges::replace_if(name, [](char c) { return c == '\t' || c == '\n' || c == '\r'; }, ' ');
@@ -136,17 +143,19 @@ void RecordBuilder::add_cell(std::string_view cell, Among among, std::string_vie
 }
 
 void RecordBuilder::add_part_cell(std::string_view cell, Among among, std::string_view row) {
-    if (may_be_word(cell, among)) {
-        if (is_missing(cell)) return leave_out(Reason::empty, cell);
-        if (is_status(cell)) return leave_out(Reason::status, cell);
-        if (is_total(cell) || (among == Among::dna && is_word_among_dna(cell)))
-            return leave_out(Reason::word, row.empty() ? cell : row);
-        if (among == Among::upper_case && cell.size() > 2 && is_sequence(cell) &&
+    const bool word = may_be_word(cell, among);
+    if (cell.empty() || (word && is_missing(cell))) {
+        leave_out(Reason::empty, cell);
+    } else if (word && is_status(cell)) {
+        leave_out(Reason::status, cell);
+    } else if (word && (is_total(cell) || (among == Among::dna && is_word_among_dna(cell)))) {
+        leave_out(Reason::word, row.empty() ? cell : row);
+    } else {
+        if (word && among == Among::upper_case && cell.size() > 2 && is_sequence(cell) &&
             to_lower(cell.substr(1)) == cell.substr(1) && has_lower_case(cell))
             note(Diagnostic::lower_case_word, cell);
+        add_sequence(without_barcode_suffix(cell), true);
     }
-    if (cell.empty()) return leave_out(Reason::empty);
-    add_sequence(without_barcode_suffix(cell), true);
 }
 
 void RecordBuilder::add_sequence(std::string_view text, bool in_cell) {
@@ -165,7 +174,8 @@ void RecordBuilder::add_sequence(std::string_view text, bool in_cell) {
         } else if (c == '?') {
             *out++ = stand_in(c);
         } else if (in_cell && options_.skip_unknown) {
-            return leave_out(Reason::not_a_sequence, text);
+            leave_out(Reason::not_a_sequence, text);
+            return;
         } else {
             fail(fmt::format("{} is not a sequence letter, in {}{}",
                              in_quotes(first_character(text.substr(at))),

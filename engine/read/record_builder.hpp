@@ -94,7 +94,10 @@ public:
     // For a record that ended on an earlier line.
     [[gnu::always_inline]] void close_at(std::uint64_t last_line) {
         if (!plain_ || left_out_ || !cuts_.empty() || part.letters.open().empty()) [[unlikely]] {
-            if (lacks_mate_) return next_part();
+            if (lacks_mate_) {
+                next_part();
+                return;
+            }
             apply_options(last_line);
         }
         part.close_record(abundance_);

@@ -69,9 +69,10 @@ bool starts_with_header(Rows rows, std::size_t column) {
         return consists_of(text, "0123456789.,-+eE") && std::ranges::any_of(text, is_digit);
     };
     for (std::size_t i = 0; i < rows[0].width(); ++i) {
-        if (!rows[0][i].empty() && !is_missing(rows[0][i]) &&
-            std::ranges::none_of(rows[0][i], is_digit) && all_below(i, is_number))
-            return true;
+        // R and pandas leave the heading of row names empty, beside such headings as "S1".
+        const std::string_view other = rows[0][i];
+        const bool word = cell.empty() ? !is_number(other) : std::ranges::none_of(other, is_digit);
+        if (word && !other.empty() && !is_missing(other) && all_below(i, is_number)) return true;
     }
     return !cell.empty() && cell.size() <= kShort &&
            all_below(column, [](std::string_view other) { return other.size() > 2 * kShort; });
@@ -98,8 +99,9 @@ public:
             const auto named = columns_named(texts_of(all_[i].cells), name);
             if (named.empty() || (found && all_[i].filled() <= all_[*found].filled())) continue;
             // A number is a name only above sequences, as where pandas heads its columns 0, 1, 2.
-            if (numbered_column(name) && (is_sequence_cell(all_[i][*numbered_column(name)]) ||
-                                          !holds_sequences(Rows(all_).subspan(i + 1), named[0])))
+            if (const auto number = numbered_column(name);
+                number && (is_sequence_cell(all_[i][*number]) ||
+                           !holds_sequences(Rows(all_).subspan(i + 1), named[0])))
                 return false;
             found = i;
             if (all_[i].filled() > 1 && !all_[i].is_comment()) break;
@@ -176,7 +178,8 @@ private:
         layout.in_section |= at > 0 && all_[at - 1].is_section_title();
         start_at(at + 1);
         const bool title = !certain && all_[at].width() + 1 < usual(rows, &Row::width);
-        layout.skip_through(*all_[at].last, certain ? "" : title ? "a title" : "a header");
+        const std::string_view guess = title ? "a title" : "a header";
+        layout.skip_through(*all_[at].last, certain ? "" : guess);
         if (title) return;
         header = all_[at];
         layout.has_header = certain;

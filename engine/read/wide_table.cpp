@@ -105,7 +105,9 @@ void find_sample_columns(Layout& layout, const RowSource& rows) {
     }
     if (layout.wide_columns.empty())
         throw LineError(std::max<std::uint64_t>(layout.skipped_lines, 1),
-                        "--wide found no sample: a name, with only whole counts");
+                        layout.headings.empty()
+                            ? "--wide found no header with the samples' names; give --header-line"
+                            : "--wide found no sample: a name, with only whole counts");
 }
 
 Layout wide_layout(Chunk& text, const kernels::KernelSet& kernels, FileOptions options) {

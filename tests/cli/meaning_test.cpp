@@ -118,8 +118,8 @@ TEST_CASE_FIXTURE(WithCases, "genes match however they are spelled") {
     const std::string tables =
         "pairs -d 0 --sorted --column cdr3 gene-names.tsv --against gene-names.db.tsv ";
     for (const std::string limit : {"", " --max-memory 200M"}) {
-        check(tables + "--group-by-gene v" + limit, "1\t1\t0\n2\t2\t0\n");
-        check(tables + "--group-by v" + limit, "", "share no group");
+        check(fmt::format("{}--group-by-gene v{}", tables, limit), "1\t1\t0\n2\t2\t0\n");
+        check(fmt::format("{}--group-by v{}", tables, limit), "", "share no group");
     }
     check("pairs --column cdr3 --group-by-gene v gene-ties.tsv", "1\t2\t0\n");
     check("pairs --column cdr3 --group-by-gene v pseudogenes.tsv", "");

@@ -79,7 +79,8 @@ struct RandomTable {
     [[nodiscard]] ReadOptions options(std::optional<std::size_t> before) const {
         const auto column = [&](Role role) {
             const auto i = static_cast<std::size_t>(std::ranges::find(roles, role) - roles.begin());
-            return !has(role) ? "" : before ? std::to_string(*before + i + 1) : headings[i];
+            if (!has(role)) return std::string();
+            return before ? std::to_string(*before + i + 1) : headings[i];
         };
         ReadOptions all{.column = column(kSequence),
                         .count_column = column(kCount),

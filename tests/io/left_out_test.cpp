@@ -67,34 +67,44 @@ TEST_CASE("a cell that is no sequence is an error that says how to skip it") {
     check_refused(">a\nCA#F\n", "is not a sequence letter", {.skip_unknown = true});
 }
 
+// A list, its records as a reader should give them, and how many it should leave out.
+struct Damaged {
+    std::string text;
+    std::string wanted;
+    std::uint64_t dropped = 0;
+};
+
+// With `columns`, the lines are an alignment.
+Damaged with_unknown_letters(Random& random, bool dna, unsigned columns, unsigned percent) {
+    const auto alphabet = dna ? kBases : kAminoAcids;
+    const char unknown_letter = dna ? 'N' : 'X';
+    const std::string common = random.text(columns, alphabet);
+    Damaged list;
+    for (unsigned i = 0; i < 50; ++i) {
+        std::string letters =
+            columns > 0 ? common : random.text(random.pick({10, 20, 64, 130}), alphabet);
+        const std::size_t unknown =
+            i == 0 ? 0 : letters.size() * random.pick({0, 10, 30, 40}) / 100 + random.below(2);
+        letters.replace(random.below(letters.size() - unknown + 1), unknown, unknown,
+                        columns > 0 && i % 2 == 0 ? '-' : unknown_letter);
+        const bool drops = 100 * unknown > percent * letters.size();
+        if (columns == 0 && i % 3 == 0) letters.insert(5, "+");
+        if (columns == 0 && !dna && i % 2 == 0) letters += '*';
+        list.text += letters + "\n";
+        list.wanted += fmt::format("{}{}={}", i == 0 ? "" : " ", i + 1, drops ? "" : letters);
+        list.dropped += drops ? 1 : 0;
+    }
+    return list;
+}
+
 TEST_CASE("records with too many unknown letters are left out, and the others stay as they were") {
     for (unsigned seed = 0; seed < 60; ++seed) {
         CAPTURE(seed);
         Random random(seed);
-        const bool dna = seed % 2 == 0;
         const unsigned columns = random.pick({0, 0, 70, 1100});
         const unsigned percent = random.pick({0, 10, 30});
-        const std::string common = random.text(columns, dna ? kBases : kAminoAcids);
-        std::string text;
-        std::string wanted;
-        std::uint64_t dropped = 0;
-        for (unsigned i = 0; i < 50; ++i) {
-            std::string letters = columns > 0 ? common
-                                              : random.text(random.pick({10, 20, 64, 130}),
-                                                            dna ? kBases : kAminoAcids);
-            const std::size_t unknown =
-                i == 0 ? 0 : letters.size() * random.pick({0, 10, 30, 40}) / 100 + random.below(2);
-            letters.replace(random.below(letters.size() - unknown + 1), unknown, unknown,
-                            columns > 0 && i % 2 == 0 ? '-'
-                            : dna                     ? 'N'
-                                                      : 'X');
-            const bool drops = 100 * unknown > percent * letters.size();
-            if (columns == 0 && i % 3 == 0) letters.insert(5, "+");
-            if (columns == 0 && !dna && i % 2 == 0) letters += '*';
-            text += letters + "\n";
-            wanted += fmt::format("{}{}={}", i == 0 ? "" : " ", i + 1, drops ? "" : letters);
-            dropped += drops ? 1 : 0;
-        }
+        const auto [text, wanted, dropped] =
+            with_unknown_letters(random, seed % 2 == 0, columns, percent);
         const Reading reading = read_text(text,
                                           {.keep_headers = true,
                                            .aligned = columns > 0,
@@ -109,8 +119,8 @@ TEST_CASE("records with too many unknown letters are left out, and the others st
 
 TEST_CASE("batches count on, and the last one warns") {
     std::string text;
-    for (unsigned i = 0; i < 300; ++i)
-        text += i % 3 == 0 ? "NA\n" : i % 30 == 1 ? "ACGTN\n" : "ACGT\n";
+    for (unsigned i = 0; i < 100; ++i)
+        text += i % 10 == 0 ? "NA\nACGTN\nACGT\n" : "NA\nACGT\nACGT\n";
     Folder folder;
     const fs::path path = folder.write("in", text);
     std::vector<Reading> batches;

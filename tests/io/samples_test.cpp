@@ -7,7 +7,7 @@ namespace testing {
 namespace {
 
 std::string otu_table(const slidesort::Sequences& sequences) {
-    Folder folder;
+    const Folder folder;
     slidesort::Output output(folder / "out");
     slidesort::write_clusters(
         sequences, slidesort::find_clusters(sequences, {}),
@@ -69,6 +69,13 @@ TEST_CASE("a wide table's other columns and rows are no samples") {
     check_reads("id,seq,a,confidence\nx,ACGT,2,1\ny,ACGA,3,0.9\n", "x=ACGT*2 y=ACGA*3",
                 "has '0.9' among its counts", rows);
     check_refused("id,seq,a\nx,ACGT,many\n", ":1: --wide found no sample", rows);
+    // Sequences as row names have no heading.
+    const std::string counts = "\nACGTAC,1,2\nTTTTGG,0,3\n";
+    check_reads("\"\",S1,S2" + counts, "1=ACGTAC*3 2=TTTTGG*3", "was taken for a header",
+                {.column = "1", .wide = true});
+    check_reads("\"\",S1,S2" + counts, "1=ACGTAC 2=TTTTGG", "was taken for a header",
+                {.column = "1"});
+    check_refused(",101,102" + counts, ":1: --wide found no header", {.column = "1", .wide = true});
 
     const ReadOptions columns{.wide = true};
     for (const std::string_view text :

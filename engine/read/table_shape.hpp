@@ -1,4 +1,4 @@
-// The shape of a table: its separator and the widths of its rows. Nothing here asks what a cell means.
+// The shape of a table: its separator and the widths of its rows. No cell is asked what it means.
 #pragma once
 
 #include <optional>

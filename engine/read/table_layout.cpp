@@ -289,7 +289,7 @@ void refuse_table(Lines lines, const ReadOptions& options) {
     // The sequences are probably where the most letters are.
     std::vector<std::size_t> letters(std::max<std::size_t>(table.layout.columns, 1));
     for (const Row& row : table.rows) {
-        for (std::size_t i = 0; i < row.width(); ++i)
+        for (std::size_t i = 0; i < std::min(row.width(), letters.size()); ++i)
             letters[i] +=
                 is_sequence_cell(row[i]) && (!has_lower_case(row[i]) || is_nucleotides(row[i]))
                     ? row[i].size()

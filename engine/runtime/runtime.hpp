@@ -41,6 +41,7 @@ public:
         : Runtime(execution, select_kernels(execution.kernel_set)) {}
     Runtime(const Execution& execution, const kernels::KernelSet& kernels,
             const Numa& numa = Numa::of_process());
+    explicit Runtime(Execution&&) = delete;  // it keeps a reference
 
     [[nodiscard]] const Execution& execution() const { return execution_; }
     [[nodiscard]] const kernels::KernelSet& kernels() const { return kernels_; }

@@ -158,7 +158,8 @@ const std::vector<Warning>& Sequences::warnings() const { return store_->warning
 std::map<std::string, std::uint64_t> Sequences::left_out(bool skip_unknown) const {
     detail::LeftOut all = store_->left_out;
     if (skip_unknown && !store_->counts_skipped) {
-        detail::Runtime runtime({});
+        const Execution execution;
+        detail::Runtime runtime(execution);
         runtime.run([&] { all += detail::count_unknown(runtime, *store_); });
     }
     return all.by_reason();

@@ -7,6 +7,7 @@
 
 #include "engine/runtime/runtime.hpp"
 #include "engine/runtime/text.hpp"
+#include "engine/sequence/letters.hpp"
 #include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {

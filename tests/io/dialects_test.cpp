@@ -238,6 +238,7 @@ TEST_CASE("a header line settles where the records start") {
     check_refused("s\nACGT\n", ":9: this line is empty or beyond",
                   {.column = "s", .header_line = 9});
     check_refused("id,s\nx,ACGT\n", "no header", {.column = "s", .header_line = 0});
+    check_refused("id,s\nx,y,ACGT,z\nx,y,ACGA,z\n", ":1: this is a table", {.header_line = 1});
 }
 
 TEST_CASE("a reference takes the input's separator and header line only where they fit") {

@@ -86,21 +86,23 @@ TEST_CASE("an exception from the sink reaches the caller, and all memory is retu
 
 TEST_CASE("running out of memory at any point is a bad_alloc, and all memory is returned") {
     const Sequences sequences = dense_barcodes();
-    // Each limit is what the last run asked for when it failed.
-    std::uint64_t allowed = 0;
-    unsigned failures = 0;
-    for (bool failed = true; failed;) {
-        CountedMemory memory(std::pmr::get_default_resource(), allowed);
-        try {
-            count_pairs(sequences, {.execution = {.memory = &memory}});
-            failed = false;
-        } catch (const std::bad_alloc&) {
-            REQUIRE(memory.held() == 0);
-            allowed = memory.peak();
-            ++failures;
+    const auto failures_with = [&](unsigned threads) {
+        // Each limit is what the last run asked for when it failed.
+        std::uint64_t allowed = 0;
+        for (unsigned failures = 0;; ++failures) {
+            CountedMemory memory(std::pmr::get_default_resource(), allowed);
+            try {
+                count_pairs(sequences, {.execution = {.threads = threads, .memory = &memory}});
+                return failures;
+            } catch (const std::bad_alloc&) {
+                REQUIRE(memory.held() == 0);
+                allowed = memory.peak();
+            }
         }
-    }
-    CHECK(failures > 3);
+    };
+    CHECK(failures_with(1) > 3);
+    // Requests that fail side by side raise the next limit together, so there are fewer steps.
+    CHECK(failures_with(4) > 0);
 }
 
 TEST_CASE("every job stops when asked, with all memory returned") {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "engine/runtime/text.hpp"
+#include "engine/sequence/header_fields.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -51,7 +52,7 @@ void FastqParser::read_separator(std::string_view text, RecordBuilder& records) 
     if (!text.empty()) {
         const std::string_view header = trim(header_);
         text = trim(text);
-        if (text != header && text != header.substr(0, header.find_first_of(" \t"))) {
+        if (text != header && text != first_word(header)) {
             if (header.starts_with(text))
                 records.fail("the '+' line stops within the header's name: it is truncated");
             records.fail(fmt::format("the '+' line names {}, but the header names {}",

@@ -32,12 +32,6 @@ constexpr auto kReasons = std::to_array<ReasonText>({
 });
 static_assert(kReasons.size() == static_cast<std::size_t>(Reason::too_many_unknown) + 1);
 
-// With a comma after every three digits.
-std::string spelled_count(std::uint64_t count) {
-    return count < 1000 ? std::to_string(count)
-                        : fmt::format("{},{:03}", spelled_count(count / 1000), count % 1000);
-}
-
 }  // namespace
 
 LeftOutTally& LeftOut::of(Reason reason, std::string_view column) {
@@ -88,8 +82,8 @@ std::vector<Warning> LeftOut::warnings(std::uint64_t records) const {
         const ReasonText& text = kReasons[reason];
         warnings.push_back(
             {fmt::format(
-                 "{} of {} record{} {} {} {}{}{}{}", spelled_count(tally.records),
-                 spelled_count(records), records == 1 ? "" : "s",
+                 "{} of {} record{} {} {} {}{}{}{}", fmt::group_digits(tally.records),
+                 fmt::group_digits(records), records == 1 ? "" : "s",
                  tally.records == 1 ? "was left out, because its" : "were left out, because their",
                  columns[reason].empty() ? "sequence" : columns[reason], text.cause,
                  tally.example.empty() ? "" : text.before_example, tally.example, text.advice),

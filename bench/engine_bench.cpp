@@ -4,7 +4,7 @@
 #include <slidesort/slidesort.hpp>
 
 #include "bench/cases.hpp"
-#include "engine/group/repeats.hpp"
+#include "engine/containers/repeats.hpp"
 #include "tests/support/files.hpp"
 
 namespace testing {

@@ -1,19 +1,31 @@
 # Checks who may include whom, and that the library calls oneTBB from engine/runtime alone.
 cmake_minimum_required(VERSION 3.21)
 
-# A folder, with its subfolders, includes from itself and from earlier layers. Folders that share a
-# layer do not include each other.
+# A folder includes from itself and from earlier layers. Folders that share a layer do not include
+# each other. A subfolder is a folder of its own.
 set(library_layers
   kernels
   engine/runtime
-  "engine/group engine/exchange"
+  engine/containers
   engine/sequence
   "engine/seed engine/align"
+  engine/pairs/model
+  "engine/pairs/verify engine/pairs/deliver"
+  engine/pairs/tree
+  engine/pairs/index
+  engine/pairs/scan
+  engine/pairs/views
   engine/pairs
   engine/cluster
   "engine/overlap engine/est engine/nr"
+
   "engine/read engine/write"
-  "engine/copy engine/divided engine/parts engine/report"
+  "engine/rewrite engine/origin engine/report"
+
+  engine/divide/exchange
+  engine/divide/items
+  "engine/divide/input engine/divide/ranges"
+  engine/divide
   engine/benchmark)
 # The programs see the library through its public headers, with one exception.
 set(program_layers
@@ -26,11 +38,11 @@ set(public_header "slidesort/[a-z_]+\\.hpp")
 file(GLOB_RECURSE unchecked RELATIVE ${SOURCE} ${SOURCE}/kernels/* ${SOURCE}/engine/* ${SOURCE}/apps/*)
 list(FILTER unchecked INCLUDE REGEX "\\.([ch](pp|xx)?|cc|hh|inc|ipp)$")
 
-# Moves the sources under `folder` from `unchecked` to `files`.
+# Moves the sources in `folder` from `unchecked` to `files`.
 macro(take_files folder)
   set(files ${unchecked})
-  list(FILTER files INCLUDE REGEX "^${folder}/")
-  list(FILTER unchecked EXCLUDE REGEX "^${folder}/")
+  list(FILTER files INCLUDE REGEX "^${folder}/[^/]+$")
+  list(FILTER unchecked EXCLUDE REGEX "^${folder}/[^/]+$")
   if(NOT files)
     message(SEND_ERROR "${folder} has no source")
   endif()
@@ -64,7 +76,7 @@ foreach(layers library_layers program_layers)
   foreach(layer IN LISTS ${layers})
     string(REPLACE " " ";" folders ${layer})
     foreach(folder IN LISTS folders)
-      set(allowed ${earlier} "${folder}/.*" ${also_for_${folder}})
+      set(allowed ${earlier} "${folder}/[^/]+" ${also_for_${folder}})
       if(NOT folder STREQUAL "kernels")
         list(APPEND allowed ${public_header})
       endif()
@@ -74,7 +86,7 @@ foreach(layers library_layers program_layers)
         check_file(${file} "${allowed}")
       endforeach()
     endforeach()
-    list(TRANSFORM folders APPEND "/.*")
+    list(TRANSFORM folders APPEND "/[^/]+")
     list(APPEND earlier ${folders})
   endforeach()
 endforeach()

@@ -52,7 +52,8 @@ Execution Job::execution(std::string_view activity) {
     return {.threads = cap_ ? cap_->threads() : threads_.count(),
             .memory = cap_ ? page_memory() : fast_memory(),
             .progress = progress_.callback(activity),
-            .temp_dir = options_.temp_dir};
+            .temp_dir = options_.temp_dir,
+            .frugal = cap_.has_value()};
 }
 
 Execution Job::counted_execution(std::string_view activity, std::size_t records, bool forest) {

@@ -6,7 +6,7 @@
 #include "engine/cluster/sphere_search.hpp"
 #include "engine/pairs/pattern_tree.hpp"
 #include "engine/pairs/request.hpp"
-#include "engine/pairs/shard.hpp"
+#include "engine/pairs/tree/shard.hpp"
 #include "engine/runtime/phase_clock.hpp"
 
 namespace slidesort {

@@ -6,7 +6,7 @@
 #include <slidesort/clusters.hpp>
 #include <slidesort/error.hpp>
 
-#include "engine/group/union_find.hpp"
+#include "engine/containers/union_find.hpp"
 #include "engine/runtime/sort.hpp"
 
 namespace slidesort {

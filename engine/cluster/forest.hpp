@@ -7,7 +7,7 @@
 
 #include <slidesort/pairs.hpp>
 
-#include "engine/pairs/link.hpp"
+#include "engine/pairs/model/link.hpp"
 #include "engine/runtime/buffer.hpp"
 
 namespace slidesort::detail {

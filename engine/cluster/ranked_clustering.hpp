@@ -10,8 +10,8 @@
 
 #include "engine/cluster/forest.hpp"
 #include "engine/cluster/ranking.hpp"
-#include "engine/group/buckets.hpp"
-#include "engine/group/union_find.hpp"
+#include "engine/containers/buckets.hpp"
+#include "engine/containers/union_find.hpp"
 #include "engine/runtime/concurrent_bag.hpp"
 
 namespace slidesort::detail {

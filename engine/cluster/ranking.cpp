@@ -1,6 +1,6 @@
 #include "engine/cluster/ranking.hpp"
 
-#include "engine/pairs/grouping.hpp"
+#include "engine/pairs/model/grouping.hpp"
 #include "engine/runtime/prefix_sums.hpp"
 #include "engine/sequence/order.hpp"
 

@@ -4,7 +4,7 @@
 
 #include <atomic>
 
-#include "engine/group/buckets.hpp"
+#include "engine/containers/buckets.hpp"
 #include "engine/pairs/pattern_tree.hpp"
 
 namespace slidesort::detail {

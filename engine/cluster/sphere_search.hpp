@@ -2,9 +2,9 @@
 #pragma once
 
 #include "engine/cluster/ranking.hpp"
-#include "engine/pairs/link.hpp"
-#include "engine/pairs/model.hpp"
-#include "engine/pairs/tuning.hpp"
+#include "engine/pairs/model/link.hpp"
+#include "engine/pairs/model/model.hpp"
+#include "engine/pairs/model/tuning.hpp"
 
 namespace slidesort::detail {
 

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "engine/containers/buckets.hpp"
 #include "engine/est/single_linkage.hpp"
-#include "engine/group/buckets.hpp"
 #include "engine/runtime/concurrent_bag.hpp"
 
 namespace slidesort::detail {

@@ -1,6 +1,6 @@
 #include "engine/est/single_linkage.hpp"
 
-#include "engine/group/buckets.hpp"
+#include "engine/containers/buckets.hpp"
 #include "engine/runtime/concurrent_bag.hpp"
 
 namespace slidesort::detail {

@@ -3,9 +3,9 @@
 
 #include <cstdint>
 
+#include "engine/containers/repeats.hpp"
+#include "engine/containers/union_find.hpp"
 #include "engine/est/similarity.hpp"
-#include "engine/group/repeats.hpp"
-#include "engine/group/union_find.hpp"
 
 namespace slidesort::detail {
 

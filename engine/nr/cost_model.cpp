@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "engine/group/hash.hpp"
+#include "engine/containers/hash.hpp"
 #include "engine/seed/diagonal_counter.hpp"
 #include "engine/sequence/letter_costs.hpp"
 #include "engine/sequence/rows.hpp"

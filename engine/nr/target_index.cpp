@@ -1,6 +1,6 @@
 #include "engine/nr/target_index.hpp"
 
-#include "engine/group/hash.hpp"
+#include "engine/containers/hash.hpp"
 
 namespace slidesort::detail {
 namespace {

@@ -6,7 +6,7 @@
 
 #include <slidesort/overlaps.hpp>
 
-#include "engine/group/buckets.hpp"
+#include "engine/containers/buckets.hpp"
 #include "engine/sequence/oriented_id.hpp"
 
 namespace slidesort::detail {

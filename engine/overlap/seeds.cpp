@@ -1,6 +1,6 @@
 #include "engine/overlap/seeds.hpp"
 
-#include "engine/group/hash.hpp"
+#include "engine/containers/hash.hpp"
 
 namespace slidesort::detail {
 namespace {

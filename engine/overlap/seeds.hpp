@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "engine/group/buckets.hpp"
+#include "engine/containers/buckets.hpp"
 #include "engine/overlap/error_budget.hpp"
 #include "engine/seed/diagonal_runs.hpp"
 #include "engine/sequence/strands.hpp"

@@ -3,18 +3,18 @@
 #include <map>
 #include <numeric>
 
-#include "engine/pairs/anchor_search.hpp"
-#include "engine/pairs/block_range.hpp"
-#include "engine/pairs/core_walk.hpp"
-#include "engine/pairs/field_search.hpp"
-#include "engine/pairs/group_walk.hpp"
-#include "engine/pairs/index_walk.hpp"
-#include "engine/pairs/method_plan.hpp"
-#include "engine/pairs/roots.hpp"
-#include "engine/pairs/shard.hpp"
-#include "engine/pairs/spellings.hpp"
-#include "engine/pairs/variant_search.hpp"
-#include "engine/pairs/walk.hpp"
+#include "engine/pairs/index/index_walk.hpp"
+#include "engine/pairs/model/roots.hpp"
+#include "engine/pairs/scan/anchor_search.hpp"
+#include "engine/pairs/scan/field_search.hpp"
+#include "engine/pairs/scan/method_plan.hpp"
+#include "engine/pairs/scan/variant_search.hpp"
+#include "engine/pairs/tree/block_range.hpp"
+#include "engine/pairs/tree/group_walk.hpp"
+#include "engine/pairs/tree/shard.hpp"
+#include "engine/pairs/tree/walk.hpp"
+#include "engine/pairs/views/core_walk.hpp"
+#include "engine/pairs/views/spellings.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -184,7 +184,7 @@ void walk_rows(const SearchJob& job, const ReferenceIndex* index) {
 
     std::optional<ReferenceIndex> own_index;
     if (index == nullptr && !sets.same() && tuning.chain_length == 0 && !grouping.active() &&
-        !runtime.memory_is_limited())
+        !runtime.frugal())
         index = &own_index.emplace(runtime, sets.second, model, roots);
     const std::vector<Root> unindexed =
         index != nullptr && tuning.chain_length == 0 ? search.by_index(roots, *index) : roots;

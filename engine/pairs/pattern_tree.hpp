@@ -3,10 +3,10 @@
 
 #include <slidesort/pairs.hpp>
 
-#include "engine/pairs/model.hpp"
-#include "engine/pairs/planner.hpp"
-#include "engine/pairs/reference_index.hpp"
-#include "engine/pairs/verifier.hpp"
+#include "engine/pairs/index/reference_index.hpp"
+#include "engine/pairs/model/model.hpp"
+#include "engine/pairs/tree/planner.hpp"
+#include "engine/pairs/verify/verifier.hpp"
 #include "engine/runtime/runtime.hpp"
 #include "engine/sequence/distinct.hpp"
 

@@ -4,8 +4,8 @@
 
 #include <slidesort/error.hpp>
 
-#include "engine/pairs/grouping.hpp"
-#include "engine/pairs/shard.hpp"
+#include "engine/pairs/model/grouping.hpp"
+#include "engine/pairs/tree/shard.hpp"
 
 namespace slidesort {
 namespace detail {

@@ -3,11 +3,11 @@
 
 #include <optional>
 
-#include "engine/pairs/link.hpp"
-#include "engine/pairs/model.hpp"
-#include "engine/pairs/prepared_index.hpp"
-#include "engine/pairs/sorted_sink.hpp"
-#include "engine/pairs/tuning.hpp"
+#include "engine/pairs/deliver/sorted_sink.hpp"
+#include "engine/pairs/index/prepared_index.hpp"
+#include "engine/pairs/model/link.hpp"
+#include "engine/pairs/model/model.hpp"
+#include "engine/pairs/model/tuning.hpp"
 
 namespace slidesort::detail {
 

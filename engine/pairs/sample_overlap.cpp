@@ -3,7 +3,7 @@
 
 #include <slidesort/samples.hpp>
 
-#include "engine/pairs/delivery.hpp"
+#include "engine/pairs/deliver/delivery.hpp"
 #include "engine/pairs/search.hpp"
 #include "engine/runtime/phase_clock.hpp"
 #include "engine/sequence/rows.hpp"
@@ -196,11 +196,11 @@ private:
         const Store& store = request_.first;
         const bool skips = request_.model.unknown() == Unknown::skip;
         PerThread<std::vector<std::uint64_t>> sums{std::vector<std::uint64_t>(width_)};
-        runtime.for_each(store.parts().size(), [&](std::size_t p) {
+        runtime.for_each(store.slabs().size(), [&](std::size_t p) {
             std::vector<std::uint64_t>& own = sums.local();
             std::uint64_t* const cells = cells_of_thread();
-            for (std::uint32_t i = 0; i < store.parts()[p].count; ++i) {
-                const Record record{store.parts()[p], i};
+            for (std::uint32_t i = 0; i < store.slabs()[p].count; ++i) {
+                const Record record{store.slabs()[p], i};
                 if (record.length() == 0 ||
                     (skips && has_unknown_letters(record, request_.alphabet)))
                     continue;

@@ -1,9 +1,9 @@
 #include "engine/pairs/search.hpp"
 
+#include "engine/divide/within_limit.hpp"
 #include "engine/pairs/between.hpp"
-#include "engine/pairs/delivery.hpp"
+#include "engine/pairs/deliver/delivery.hpp"
 #include "engine/pairs/pattern_tree.hpp"
-#include "engine/pairs/ranges/within_limit.hpp"
 #include "engine/runtime/phase_clock.hpp"
 
 namespace slidesort {

@@ -5,10 +5,10 @@
 #include <bit>
 #include <set>
 
-#include "engine/pairs/grouping.hpp"
-#include "engine/pairs/planner.hpp"
+#include "engine/pairs/model/grouping.hpp"
+#include "engine/pairs/model/roots.hpp"
 #include "engine/pairs/request.hpp"
-#include "engine/pairs/roots.hpp"
+#include "engine/pairs/tree/planner.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/rows.hpp"
 
@@ -23,10 +23,10 @@ constexpr double kSlowSeconds = 4;
 
 // Adds those of its records, until there are two.
 void add_lengths(const Store& store, std::set<std::uint32_t>& lengths) {
-    for (const Part& part : store.parts()) {
-        const std::uint32_t count = part.letters.least == part.letters.most ? 1 : part.count;
+    for (const Slab& slab : store.slabs()) {
+        const std::uint32_t count = slab.letters.least == slab.letters.most ? 1 : slab.count;
         for (std::uint32_t i = 0; i < count && lengths.size() < 2; ++i) {
-            if (part.letters.size(i) > 0) lengths.insert(part.letters.size(i));
+            if (slab.letters.size(i) > 0) lengths.insert(slab.letters.size(i));
         }
     }
 }
@@ -100,11 +100,11 @@ std::optional<Warning> about_groups(const Request& request) {
 }
 
 // If half of a record is blank, some word that it reaches into has a quarter of it, or 16 letters.
-bool may_have_long_blanks(const Part& part, Alphabet alphabet) {
-    if (part.patched() || alphabet != Alphabet::dna) return true;
-    const int least = static_cast<int>(std::min(part.letters.least / 4, 16U));
-    for (std::size_t i = 0; i < part.upper.size(); i += 3) {
-        const std::uint64_t unknown = part.upper[i] | part.upper[i + 1] | part.upper[i + 2];
+bool may_have_long_blanks(const Slab& slab, Alphabet alphabet) {
+    if (slab.patched() || alphabet != Alphabet::dna) return true;
+    const int least = static_cast<int>(std::min(slab.letters.least / 4, 16U));
+    for (std::size_t i = 0; i < slab.upper.size(); i += 3) {
+        const std::uint64_t unknown = slab.upper[i] | slab.upper[i + 1] | slab.upper[i + 2];
         if (unknown != 0 && std::popcount(unknown) >= least) return true;
     }
     return false;
@@ -112,17 +112,17 @@ bool may_have_long_blanks(const Part& part, Alphabet alphabet) {
 
 // The records of which more than half are blanks.
 std::vector<std::uint32_t> mostly_blank(Runtime& runtime, const Store& store, Alphabet alphabet) {
-    std::vector<std::vector<std::uint32_t>> by_part(store.parts().size());
-    runtime.for_each(by_part.size(), [&](std::size_t p) {
-        const Part& part = store.parts()[p];
-        if (!may_have_long_blanks(part, alphabet)) return;
-        for (std::uint32_t i = 0; i < part.count; ++i) {
-            if (2 * count_blanks({part, i}, alphabet) > part.letters.size(i))
-                by_part[p].push_back(part.first + i);
+    std::vector<std::vector<std::uint32_t>> by_slab(store.slabs().size());
+    runtime.for_each(by_slab.size(), [&](std::size_t p) {
+        const Slab& slab = store.slabs()[p];
+        if (!may_have_long_blanks(slab, alphabet)) return;
+        for (std::uint32_t i = 0; i < slab.count; ++i) {
+            if (2 * count_blanks({slab, i}, alphabet) > slab.letters.size(i))
+                by_slab[p].push_back(slab.first + i);
         }
     });
     std::vector<std::uint32_t> records;
-    for (const std::vector<std::uint32_t>& own : by_part)
+    for (const std::vector<std::uint32_t>& own : by_slab)
         records.insert(records.end(), own.begin(), own.end());
     return records;
 }

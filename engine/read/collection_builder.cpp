@@ -55,7 +55,7 @@ void CollectionBuilder::note(Findings& findings, const Location& location) {
 }
 
 void CollectionBuilder::append(CollectionBuilder later) {
-    std::ranges::move(later.parts, std::back_inserter(parts));
+    std::ranges::move(later.slabs, std::back_inserter(slabs));
     std::ranges::move(later.warnings, std::back_inserter(warnings));
     std::ranges::move(later.sources, std::back_inserter(sources));
     std::ranges::move(later.wide_samples, std::back_inserter(wide_samples));
@@ -67,16 +67,16 @@ void CollectionBuilder::append(CollectionBuilder later) {
 }
 
 std::shared_ptr<Store> CollectionBuilder::build(Runtime& runtime, const ReadOptions& options) {
-    const std::size_t count = batch_ends.empty() ? parts.size() : batch_ends.front();
-    const auto end = parts.begin() + static_cast<std::ptrdiff_t>(count);
+    const std::size_t count = batch_ends.empty() ? slabs.size() : batch_ends.front();
+    const auto end = slabs.begin() + static_cast<std::ptrdiff_t>(count);
     if (patches) {
         const auto words = patches->copy_of_template(runtime);
-        std::for_each(parts.begin(), end, [&](Part& part) { part.template_words = words; });
+        std::for_each(slabs.begin(), end, [&](Slab& slab) { slab.template_words = words; });
     }
     auto store = std::make_shared<Store>(
-        std::vector<Part>(std::move_iterator(parts.begin()), std::move_iterator(end)),
+        std::vector<Slab>(std::move_iterator(slabs.begin()), std::move_iterator(end)),
         options.alphabet);
-    parts.erase(parts.begin(), end);
+    slabs.erase(slabs.begin(), end);
     if (!batch_ends.empty()) batch_ends.pop_front();
     for (std::size_t& later : batch_ends) later -= count;
     store->records_before = std::exchange(built_, built_ + store->size());

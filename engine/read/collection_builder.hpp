@@ -1,4 +1,4 @@
-// Gathers packed parts and warnings, and makes a Store of them.
+// Gathers packed slabs and warnings, and makes a Store of them.
 #pragma once
 
 #include <array>
@@ -31,14 +31,14 @@ public:
     // Takes over all that was gathered from a later file.
     void append(CollectionBuilder later);
 
-    // Moves the parts of the first batch that has ended, or else all, into a store. The warnings
+    // Moves the slabs of the first batch that has ended, or else all, into a store. The warnings
     // and the count of records stay, for the next batch.
     std::shared_ptr<Store> build(Runtime& runtime, const ReadOptions& options);
     // The same for the end of the input, with the warnings about the records that were left out.
     // Throws Error if all were, unless it `may_keep_none`.
     std::shared_ptr<Store> build_last(Runtime& runtime, const ReadOptions& options);
 
-    std::deque<Part> parts;     // a deque, since tasks fill parts while more are added
+    std::deque<Slab> slabs;     // a deque, since tasks fill slabs while more are added
     std::uint64_t records = 0;  // with those of earlier batches
     std::vector<Warning> warnings;
     LeftOut left_out;
@@ -53,7 +53,7 @@ public:
     // If set, the reader ends a batch after every ReadLimits::batch_bytes of text, and calls this.
     std::function<void()> take_batch;
     std::size_t batch_bytes = 0;         // read since the last batch ended
-    std::deque<std::size_t> batch_ends;  // in `parts`
+    std::deque<std::size_t> batch_ends;  // in `slabs`
 
     bool may_keep_none = false;
     // If false, build() leaves it to the caller to refuse DNA that has a protein_symbol().

@@ -28,12 +28,12 @@ static_assert(2 * kMaxHeadBytes <= Chunk::kMaxBytes &&
 // Only lines that span chunks are checked against the limit.
 static_assert(2 * kMaxHeadBytes <= ChunkParser::kMaxLineBytes);
 // While guesses fail, one parser reads chunk after chunk. It packs its records once they take this
-// much: less makes more parts, and more holds more unpacked text.
+// much: less makes more slabs, and more holds more unpacked text.
 constexpr std::size_t kMaxUnpackedBytes = std::size_t{1} << 20;
 
 // Where a parser's records go, and whether with their names.
-struct PartPlace {
-    Part* part = nullptr;
+struct SlabPlace {
+    Slab* slab = nullptr;
     bool named = true;
     std::uint64_t lines_before = 0;  // in the file, before the first line that the parser read
 };
@@ -49,7 +49,7 @@ struct ChunkTask {
     std::string stream_error;  // if not empty, reading failed at the end of this chunk
     std::unique_ptr<ChunkParser> parser;
     std::optional<std::size_t> start;  // the segment from which `parser` has read the chunk
-    PartPlace place;                   // for the records of `parser`, if it is retired
+    SlabPlace place;                   // for the records of `parser`, if it is retired
 };
 
 class FileReader {
@@ -67,12 +67,11 @@ public:
 
     std::uint64_t read() {
         const std::uint64_t records_before = collection_.records;
-        const std::size_t parts_before = collection_.parts.size();
+        const std::size_t slabs_before = collection_.slabs.size();
         try {
             read_first_chunk();
             decompressor_ = input_.decompressor();
-            if (decompressor_ != nullptr)
-                decompressor_->plan_for(job_.threads, runtime_.memory_is_limited());
+            if (decompressor_ != nullptr) decompressor_->plan_for(job_.threads, runtime_.frugal());
             do {
                 while (!collection_.batch_ends.empty()) collection_.take_batch();
                 batch_ended_ = false;
@@ -96,9 +95,9 @@ public:
         if (!input_.warning().empty() && job_.share.part == job_.share.parts)
             collection_.warnings.push_back({std::string(input_.warning()), input_.name()});
         if (!job_.options.keep_records) return lines_before_;
-        for (std::size_t i = parts_before; i < collection_.parts.size(); ++i) {
-            if (collection_.parts[i].count > 0)
-                source_.lines.push_back(std::move(collection_.parts[i].lines));
+        for (std::size_t i = slabs_before; i < collection_.slabs.size(); ++i) {
+            if (collection_.slabs[i].count > 0)
+                source_.lines.push_back(std::move(collection_.slabs[i].lines));
         }
         collection_.sources.push_back(std::move(source_));
         return lines_before_;
@@ -211,7 +210,7 @@ private:
         const Stage parse{false, [&](std::size_t i) { parse_from_guess(*tasks_[i]); }};
         const Stage confirm{true, [&](std::size_t i) { confirm_guess(*tasks_[i]); }};
         const Stage store{false, [&](std::size_t i) {
-                              if (tasks_[i]->place.part != nullptr)
+                              if (tasks_[i]->place.slab != nullptr)
                                   pack(*tasks_[i]->parser, tasks_[i]->place);
                           }};
         if (decompressor_ == nullptr) {
@@ -283,8 +282,8 @@ private:
             std::swap(parser_, task.parser);
         } else {
             parser_->read_rest(task.chunk, task.start.value_or(first));
-            const PartBuilder& held = parser_->records.part;
-            if (held.bytes() > kMaxUnpackedBytes && held.records() > 0) pack(*parser_, next_part());
+            const SlabBuilder& held = parser_->records.slab;
+            if (held.bytes() > kMaxUnpackedBytes && held.records() > 0) pack(*parser_, next_slab());
         }
         if (!task.stream_error.empty())
             throw LineError(parser_->records.line + 1, task.stream_error);
@@ -313,8 +312,8 @@ private:
             parser_->read_lines(chunk, std::exchange(read, last + 1), last + 1);
             counted = chunk.end_of(last) + 1;
             note_findings();
-            pack(*parser_, next_part());
-            collection_.batch_ends.push_back(collection_.parts.size());
+            pack(*parser_, next_slab());
+            collection_.batch_ends.push_back(collection_.slabs.size());
             collection_.batch_bytes = 0;
             batch_ended_ = true;
         }
@@ -322,18 +321,18 @@ private:
         return read;
     }
 
-    // Reserves a part, in file order, for the records that the current parser holds.
-    PartPlace next_part() {
+    // Reserves a slab, in file order, for the records that the current parser holds.
+    SlabPlace next_slab() {
         const bool named = job_.options.keep_names || collection_.records < kJudgedRecords;
-        collection_.records += parser_->records.part.records();
+        collection_.records += parser_->records.slab.records();
         if (collection_.records > limits_.records)
             parser_->records.fail("the input is over the limit of 4,294,967,295 records");
-        return {&collection_.parts.emplace_back(), named, lines_before_};
+        return {&collection_.slabs.emplace_back(), named, lines_before_};
     }
 
-    void pack(ChunkParser& parser, PartPlace place) {
-        *place.part = parser.records.part.pack(runtime_, collection_.patches.get(), place.named);
-        place.part->lines.base += place.lines_before;
+    void pack(ChunkParser& parser, SlabPlace place) {
+        *place.slab = parser.records.slab.pack(runtime_, collection_.patches.get(), place.named);
+        place.slab->lines.base += place.lines_before;
     }
 
     void note_findings() {
@@ -346,8 +345,8 @@ private:
     }
 
     // Takes over the diagnostics and line count of parser_, which has reached the end of a record.
-    PartPlace retire_parser() {
-        const PartPlace place = next_part();
+    SlabPlace retire_parser() {
+        const SlabPlace place = next_slab();
         note_findings();
         lines_before_ += parser_->records.line;
         return place;

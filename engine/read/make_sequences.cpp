@@ -22,13 +22,13 @@ Sequences collect_records(std::span<const std::string_view> letters, const FileO
                           CollectionBuilder collection, const Add& add) {
     if (letters.size() > kMaxRecords)
         throw Error("the input is over the limit of 4,294,967,295 records");
-    // A part is one task. Smaller parts balance the threads, and larger ones have less overhead.
-    constexpr std::size_t kPartBytes = std::size_t{256} << 10;
+    // A slab is one task. Smaller slabs balance the threads, and larger ones have less overhead.
+    constexpr std::size_t kSlabBytes = std::size_t{256} << 10;
     constexpr std::size_t kBytesPerRecord = 8;  // besides its letters
     std::vector<std::size_t> starts{0};
     for (std::size_t i = 0, bytes = 0; i < letters.size(); ++i) {
         bytes += letters[i].size() + kBytesPerRecord;
-        if (bytes < kPartBytes && i + 1 < letters.size()) continue;
+        if (bytes < kSlabBytes && i + 1 < letters.size()) continue;
         starts.push_back(i + 1);
         bytes = 0;
     }
@@ -36,10 +36,10 @@ Sequences collect_records(std::span<const std::string_view> letters, const FileO
     Runtime runtime(options.execution);
     std::shared_ptr<const Store> store;
     runtime.run([&] {
-        collection.parts.resize(starts.size() - 1);
-        std::vector<Findings> findings(collection.parts.size());
+        collection.slabs.resize(starts.size() - 1);
+        std::vector<Findings> findings(collection.slabs.size());
         PerThread<RecordBuilder> builders([&] { return RecordBuilder(runtime.memory(), options); });
-        const auto make_part = [&](std::size_t p) {
+        const auto make_slab = [&](std::size_t p) {
             RecordBuilder& records = builders.local();
             records.columns = collection.columns;
             records.doubles_quotes = false;
@@ -49,18 +49,18 @@ Sequences collect_records(std::span<const std::string_view> letters, const FileO
             } catch (const LineError& error) {
                 throw Error(fmt::format("record {}: {}", error.line(), error.what()));
             }
-            collection.parts[p] = records.part.pack(runtime, collection.patches.get());
+            collection.slabs[p] = records.slab.pack(runtime, collection.patches.get());
             std::swap(findings[p], records.findings);
         };
         // The first record of an alignment decides its length.
         std::size_t made = 0;
-        while (options.aligned && collection.columns == 0 && made < collection.parts.size()) {
-            make_part(made++);
+        while (options.aligned && collection.columns == 0 && made < collection.slabs.size()) {
+            make_slab(made++);
             collection.columns = builders.local().columns;
             collection.first_place = fmt::format("record {}", builders.local().first_line);
         }
-        runtime.for_each(collection.parts.size() - made,
-                         [&](std::size_t p) { make_part(made + p); });
+        runtime.for_each(collection.slabs.size() - made,
+                         [&](std::size_t p) { make_slab(made + p); });
         for (Findings& found : findings)
             collection.note(found,
                             [](std::uint64_t line) { return fmt::format("record {}", line); });

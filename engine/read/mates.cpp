@@ -43,45 +43,45 @@ void check_in_step(Runtime& runtime, const MateFiles& files, const Store& firsts
 }
 
 // Returns the number of its reads that are left out for their mates.
-std::uint32_t join_part(Runtime& runtime, Part& part, const Store& seconds) {
+std::uint32_t join_slab(Runtime& runtime, Slab& slab, const Store& seconds) {
     Arena& arena = runtime.arena();
     const Arena::Scope scope(arena);
-    const auto starts = arena.take<std::uint32_t>(part.count + 1);
+    const auto starts = arena.take<std::uint32_t>(slab.count + 1);
     std::uint64_t letters = 0;
     std::uint32_t lost = 0;
-    for (std::uint32_t i = 0; i < part.count; ++i) {
+    for (std::uint32_t i = 0; i < slab.count; ++i) {
         starts[i] = static_cast<std::uint32_t>(letters);
-        const std::uint32_t first = part.letters.size(i);
-        const std::uint32_t second = seconds[part.first + i].length();
+        const std::uint32_t first = slab.letters.size(i);
+        const std::uint32_t second = seconds[slab.first + i].length();
         letters += first == 0 || second == 0 ? 0 : first + second;
         lost += first > 0 && second == 0 ? 1 : 0;
         if (first + second > kMaxLetters || letters > INT32_MAX) {
             throw Error(
                 fmt::format("record {} and its mate are too long: the limit for a record "
                             "is 16,777,216 letters",
-                            part.first + i + 1));
+                            slab.first + i + 1));
         }
     }
     starts.back() = static_cast<std::uint32_t>(letters);
 
     ValueTable cuts(runtime.memory());
     std::string cut;
-    for (std::uint32_t i = 0; i < part.count; ++i) {
+    for (std::uint32_t i = 0; i < slab.count; ++i) {
         if (starts[i] == starts[i + 1]) continue;
         cut.clear();
-        Cuts::append(part.letters.size(i), cut);
+        Cuts::append(slab.letters.size(i), cut);
         cuts.append(cut);
         cuts.close_for(i);
     }
-    part.lower_case = {};
-    repack(runtime, part, starts, &seconds);
-    part.cuts = cuts.pack(part.count);
+    slab.lower_case = {};
+    repack(runtime, slab, starts, &seconds);
+    slab.cuts = cuts.pack(slab.count);
     return lost;
 }
 
 Store take_store(CollectionBuilder& collection) {
-    return {std::vector<Part>(std::move_iterator(collection.parts.begin()),
-                              std::move_iterator(collection.parts.end())),
+    return {std::vector<Slab>(std::move_iterator(collection.slabs.begin()),
+                              std::move_iterator(collection.slabs.end())),
             Alphabet::automatic};
 }
 
@@ -96,24 +96,24 @@ void join_mates(Runtime& runtime, std::span<const MateFiles> files, CollectionBu
         check_in_step(runtime, pair, first_store, second_store, before);
         before += pair.first_records;
     }
-    std::vector<Part> parts = std::move(first_store).take_parts();
-    const auto has_cuts = [](const Part& part) { return part.cuts.count > 0; };
-    if (std::ranges::any_of(parts, has_cuts) || std::ranges::any_of(second_store.parts(), has_cuts))
+    std::vector<Slab> slabs = std::move(first_store).take_slabs();
+    const auto has_cuts = [](const Slab& slab) { return slab.cuts.count > 0; };
+    if (std::ranges::any_of(slabs, has_cuts) || std::ranges::any_of(second_store.slabs(), has_cuts))
         throw OptionError("records whose parts are joined by '+' cannot have mates as well");
     std::atomic<std::uint64_t> lost = 0;
-    runtime.for_each(parts.size(),
-                     [&](std::size_t p) { lost += join_part(runtime, parts[p], second_store); });
+    runtime.for_each(slabs.size(),
+                     [&](std::size_t p) { lost += join_slab(runtime, slabs[p], second_store); });
     if (lost > 0) {
         LeftOutTally tally = seconds.left_out.tallies().front();
         tally.records = lost;
         firsts.left_out.add(tally);
     }
-    for (const Part& part : second_store.parts())
-        parts.front().foreign_letters += part.foreign_letters;
+    for (const Slab& slab : second_store.slabs())
+        slabs.front().foreign_letters += slab.foreign_letters;
 
-    firsts.parts.assign(std::move_iterator(parts.begin()), std::move_iterator(parts.end()));
+    firsts.slabs.assign(std::move_iterator(slabs.begin()), std::move_iterator(slabs.end()));
     firsts.mate_sources = std::move(seconds.sources);
-    seconds.parts.clear();
+    seconds.slabs.clear();
     seconds.sources.clear();
     seconds.records = 0;
     seconds.left_out = {};

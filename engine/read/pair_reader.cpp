@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "engine/pairs/model.hpp"
+#include "engine/pairs/model/model.hpp"
 #include "engine/read/cell_kinds.hpp"
 #include "engine/read/cells.hpp"
 #include "engine/read/text_file.hpp"

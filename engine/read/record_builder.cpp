@@ -32,7 +32,7 @@ std::string_view first_character(std::string_view text) {
 template <class Add>
 void for_each_part(std::string_view text, RecordBuilder& records, const Add& add) {
     for (std::size_t plus = text.find('+'); plus != std::string_view::npos; plus = text.find('+')) {
-        if (text == "+" && records.part.letters.open().empty()) break;  // it joins nothing
+        if (text == "+" && records.slab.letters.open().empty()) break;  // it joins nothing
         add(trim(text.substr(0, plus)));
         records.next_part();
         text = trim(text.substr(plus + 1));
@@ -43,7 +43,7 @@ void for_each_part(std::string_view text, RecordBuilder& records, const Add& add
 }  // namespace
 
 void RecordBuilder::reset() {
-    part.clear();
+    slab.clear();
     line = 0;
     findings = {};
     columns = 0;
@@ -110,7 +110,7 @@ void RecordBuilder::read_header(std::string_view header) {
         all_bits |= byte_at(header, size);
     const std::string_view word = header.substr(0, size);
     if (all_bits < 0x80)
-        part.names.append(word);
+        slab.names.append(word);
     else
         set_name(word.substr(0, word.find(kNoBreakSpace)));
 }
@@ -125,13 +125,13 @@ std::string RecordBuilder::in_utf8(std::string text) {
 void RecordBuilder::set_name(std::string_view cell) {
     if (!has_headers_) check_header(cell);
     if (std::ranges::all_of(cell, kIsPlain)) [[likely]] {
-        part.names.end_at(std::ranges::copy(cell, part.names.room(cell.size())).out);
+        slab.names.end_at(std::ranges::copy(cell, slab.names.room(cell.size())).out);
         return;
     }
     std::string name =
         in_utf8(doubles_quotes && !has_headers_ ? unquoted(cell) : std::string(cell));
     std::ranges::replace_if(name, [](char c) { return c == '\t' || c == '\n' || c == '\r'; }, ' ');
-    part.names.end_at(std::ranges::copy(name, part.names.room(name.size())).out);
+    slab.names.end_at(std::ranges::copy(name, slab.names.room(name.size())).out);
 }
 
 void RecordBuilder::add_parts(std::string_view text) {
@@ -159,7 +159,7 @@ void RecordBuilder::add_part_cell(std::string_view cell, Among among, std::strin
 }
 
 void RecordBuilder::add_sequence(std::string_view text, bool in_cell) {
-    char* out = part.letters.room(text.size());
+    char* out = slab.letters.room(text.size());
     const std::size_t copied = options_.aligned ? copy_columns(text, out) : copy_letters(text, out);
     out += copied;
     for (std::size_t at = copied; at < text.size(); ++at) {
@@ -183,7 +183,7 @@ void RecordBuilder::add_sequence(std::string_view text, bool in_cell) {
                              in_cell ? "; --unknown skip leaves such rows out" : ""));
         }
     }
-    part.letters.end_at(out);
+    slab.letters.end_at(out);
     check_length();
 }
 
@@ -192,12 +192,12 @@ std::size_t RecordBuilder::add_start_of_line(std::string_view kept, std::string_
     constexpr std::size_t kLeft = 64;
     static_assert(kLeft >= kContextBytes);
     if (!options_.aligned || more.size() < 2 * kLeft) return 0;
-    char* const out = part.letters.room(kept.size() + more.size());
+    char* const out = slab.letters.room(kept.size() + more.size());
     if (copy_columns(kept, out) < kept.size()) return 0;
     const std::size_t copied = copy_columns(more, out + kept.size());
-    if (copied <= kLeft || part.letters.open().size() + kept.size() + copied > kMaxLetters)
+    if (copied <= kLeft || slab.letters.open().size() + kept.size() + copied > kMaxLetters)
         return 0;
-    part.letters.end_at(out + kept.size() + copied - kLeft);
+    slab.letters.end_at(out + kept.size() + copied - kLeft);
     return copied - kLeft;
 }
 
@@ -213,7 +213,7 @@ void RecordBuilder::add_spaced_sequence(std::string_view text) {
     const std::size_t last_blank = text.find_last_of(" \t");
     if (is_number(text.substr(0, first_blank))) {
         text.remove_prefix(first_blank);
-        if (part.letters.open() == "ORIGIN") part.letters.drop_open();
+        if (slab.letters.open() == "ORIGIN") slab.letters.drop_open();
     } else if (is_number(text.substr(last_blank + 1))) {
         text = text.substr(0, last_blank);
     }
@@ -265,27 +265,27 @@ void RecordBuilder::add_group(std::string_view cell, bool genes, std::string_vie
         column = label;
         leave_out(Reason::missing_group, given);
     }
-    if (group_cells_++ > 0) part.groups.append("\t");
-    append_value(cell, part.groups);
+    if (group_cells_++ > 0) slab.groups.append("\t");
+    append_value(cell, slab.groups);
 }
 
 // Cuts the part down to the region.
 void RecordBuilder::end_part() {
     const Cuts cuts(cuts_);
     const std::size_t before = cuts.begin_of(cuts.parts() - 1);
-    const auto length = static_cast<std::int64_t>(part.letters.open().size() - before);
+    const auto length = static_cast<std::int64_t>(slab.letters.open().size() - before);
     const auto letters_up_to = [&](std::int64_t position, std::int64_t without) {
         const std::int64_t count = (position > 0 ? position : length + 1 + position) - without;
         return static_cast<std::size_t>(std::clamp<std::int64_t>(count, 0, length));
     };
     const std::size_t end = letters_up_to(options_.region.last, 0);
     const std::size_t begin = std::min(letters_up_to(options_.region.first, 1), end);
-    part.letters.keep_open(before, begin, end);
+    slab.letters.keep_open(before, begin, end);
     if (begin == end) leave_out(length == 0 ? Reason::empty : Reason::outside_region);
 }
 
 void RecordBuilder::check_columns() {
-    const std::size_t length = part.letters.open().size();
+    const std::size_t length = slab.letters.open().size();
     // An empty cell is a missing value, but a header alone is a sign of damage.
     if (length == 0 && has_headers_)
         throw LineError(record_line_, "a record of an alignment cannot be empty");
@@ -302,48 +302,48 @@ void RecordBuilder::check_columns() {
 void RecordBuilder::next_part() {
     if (options_.aligned) fail("a record of an alignment has one part, and '+' joins several");
     end_part();
-    Cuts::append(static_cast<std::uint32_t>(part.letters.open().size()), cuts_);
+    Cuts::append(static_cast<std::uint32_t>(slab.letters.open().size()), cuts_);
 }
 
 void RecordBuilder::apply_options(std::uint64_t last_line) {
     if (options_.aligned) check_columns();
-    if (!cuts_.empty() || part.letters.open().empty() || options_.region != Region()) end_part();
+    if (!cuts_.empty() || slab.letters.open().empty() || options_.region != Region()) end_part();
     const bool left_out = std::exchange(left_out_, false);
     if (left_out) {
-        part.letters.drop_open();
+        slab.letters.drop_open();
     } else if (!cuts_.empty()) {
-        part.cuts.append(cuts_);
-        part.cuts.close_for(part.records());
+        slab.cuts.append(cuts_);
+        slab.cuts.close_for(slab.records());
     }
     cuts_.clear();
-    if (std::exchange(group_cells_, 0) > 0) part.groups.close_for(part.records());
+    if (std::exchange(group_cells_, 0) > 0) slab.groups.close_for(slab.records());
     if (samples_) add_sample(left_out);
-    if (options_.keep_records) part.add_lines(record_line_, last_line, missing_cells_);
+    if (options_.keep_records) slab.add_lines(record_line_, last_line, missing_cells_);
     if (counts_end_names(options_.abundance)) take_count_from_name();
 }
 
 void RecordBuilder::add_sample(bool left_out) {
     if (options_.sample_from == SampleFrom::name) {
-        sample_ = sample_prefix(part.names.open());
+        sample_ = sample_prefix(slab.names.open());
         if (sample_.empty() && !left_out && options_.against_files == 0)
             throw LineError(
                 record_line_,
                 "--sample-from name needs a name that starts with a letter, a digit or '_'");
     }
     if (options_.wide) {
-        part.samples.append(sample_);
+        slab.samples.append(sample_);
     } else if (!sample_.empty()) {
-        append_value(sample_, part.samples);
+        append_value(sample_, slab.samples);
     } else if (!left_out ||
                (options_.sample_column.empty() && options_.sample_from != SampleFrom::name)) {
-        append_value(options_.sample, part.samples);
+        append_value(options_.sample, slab.samples);
     }
-    part.samples.close_for(part.records());
+    slab.samples.close_for(slab.records());
     sample_.clear();
 }
 
 void RecordBuilder::take_count_from_name() {
-    std::string_view name = part.names.open();
+    std::string_view name = slab.names.open();
     if (options_.whole_names) name = first_word(name);
     const auto count = parse_count(final_count(name, options_.abundance).value_or(""));
     if (!count && options_.against_files == 0) {

@@ -1,4 +1,4 @@
-// Checks and cleans the fields of each record, whatever its format, and adds it to a PartBuilder.
+// Checks and cleans the fields of each record, whatever its format, and adds it to a SlabBuilder.
 #pragma once
 
 #include <cstdint>
@@ -11,7 +11,7 @@
 #include "engine/read/read_options.hpp"
 #include "engine/runtime/transcoder.hpp"
 #include "engine/sequence/header_fields.hpp"
-#include "engine/sequence/part_builder.hpp"
+#include "engine/sequence/slab_builder.hpp"
 
 namespace slidesort::detail {
 
@@ -24,7 +24,7 @@ class RecordBuilder {
 public:
     // The options must outlive it.
     RecordBuilder(std::pmr::memory_resource* memory, const FileOptions& options)
-        : part(memory, options.keep_headers),
+        : slab(memory, options.keep_headers),
           options_(options),
           samples_(wants_samples(options)),
           plain_(!counts_end_names(options.abundance) && options.region == Region() && !samples_ &&
@@ -46,18 +46,18 @@ public:
         // The compiler would call starts_with(), and that strlen() and memcmp().
         const bool count_first = std::memcmp(header.data(), "size=", 5) == 0;
         if (one_word && header.size() <= kMaxHeaderBytes && !count_first) [[likely]] {
-            part.names.append(header);
+            slab.names.append(header);
         } else {
             read_header(header);
         }
-        part.add_header(header);
+        slab.add_header(header);
     }
     // Of interleaved reads: whether the last header was that of a first read.
     [[nodiscard]] bool lacks_mate() const { return lacks_mate_; }
 
     // `letters` holds only A-Z and a-z, and is followed by readable padding.
     [[gnu::always_inline]] void add_letters(std::string_view letters) {
-        part.letters.append(letters);
+        slab.letters.append(letters);
         check_length();
     }
     // Drops gaps, unless in an alignment, and refuses anything else that is not a letter.
@@ -93,21 +93,21 @@ public:
     [[gnu::always_inline]] void close() { close_at(line); }
     // For a record that ended on an earlier line.
     [[gnu::always_inline]] void close_at(std::uint64_t last_line) {
-        if (!plain_ || left_out_ || !cuts_.empty() || part.letters.open().empty()) [[unlikely]] {
+        if (!plain_ || left_out_ || !cuts_.empty() || slab.letters.open().empty()) [[unlikely]] {
             if (lacks_mate_) {
                 next_part();
                 return;
             }
             apply_options(last_line);
         }
-        part.close_record(abundance_);
+        slab.close_record(abundance_);
     }
 
     void note(Diagnostic diagnostic, std::string_view text = {});
     // Throws LineError for the current line.
     [[noreturn]] void fail(const std::string& cause) const;
 
-    PartBuilder part;
+    SlabBuilder slab;
     std::uint64_t line = 0;  // the one being parsed
     Findings findings{};
     std::string_view column;     // of a table: the label of the one whose letters are being added
@@ -139,7 +139,7 @@ private:
     void take_count_from_name();
     void apply_options(std::uint64_t last_line);
     [[gnu::always_inline]] void check_length() const {
-        if (part.letters.open().size() > kMaxLetters) [[unlikely]]
+        if (slab.letters.open().size() > kMaxLetters) [[unlikely]]
             refuse_length();
     }
     [[noreturn]] void refuse_length() const;

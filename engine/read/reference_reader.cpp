@@ -10,7 +10,7 @@
 #include <slidesort/compare.hpp>
 #include <slidesort/error.hpp>
 
-#include "engine/group/union_find.hpp"
+#include "engine/containers/union_find.hpp"
 #include "engine/read/cell_kinds.hpp"
 #include "engine/read/cells.hpp"
 #include "engine/read/diagnostics.hpp"

@@ -5,7 +5,7 @@
 #include <functional>
 #include <string>
 
-#include "engine/group/buckets.hpp"
+#include "engine/containers/buckets.hpp"
 #include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {

@@ -13,7 +13,6 @@
 #include <functional>
 #include <utility>
 
-#include <slidesort/counted_memory.hpp>
 #include <slidesort/error.hpp>
 
 #include "kernels/dispatch.hpp"
@@ -84,13 +83,8 @@ Runtime::Runtime(const Execution& execution, const kernels::KernelSet& kernels, 
       threads_(thread_count(execution)),
       numa_(numa.matters_to(threads_) ? &numa : nullptr),
       arenas_(memory_, numa_),
-      slabs_(memory_),
+      tight_memory_(memory_),
       tracer_(confinement.tracer) {}
-
-bool Runtime::memory_is_limited() const {
-    const auto* counted = dynamic_cast<const CountedMemory*>(memory_);
-    return counted != nullptr && counted->has_limit();
-}
 
 void Runtime::run(const std::function<void()>& job) {
     throw_if_stopped();

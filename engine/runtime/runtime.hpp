@@ -15,7 +15,7 @@
 #include <slidesort/execution.hpp>
 
 #include "engine/runtime/arena.hpp"
-#include "engine/runtime/slabs.hpp"
+#include "engine/runtime/tight_memory.hpp"
 #include "engine/runtime/tracer.hpp"
 #include "kernels/kernels.hpp"
 
@@ -46,11 +46,10 @@ public:
     [[nodiscard]] const Execution& execution() const { return execution_; }
     [[nodiscard]] const kernels::KernelSet& kernels() const { return kernels_; }
     [[nodiscard]] std::pmr::memory_resource* memory() const { return memory_; }
-    // If so, no memory should be spent only to save time.
-    [[nodiscard]] bool memory_is_limited() const;
+    [[nodiscard]] bool frugal() const { return execution_.frugal; }
     [[nodiscard]] unsigned threads() const { return threads_; }
     Arena& arena() { return arenas_.local(); }
-    Slabs& slabs() { return slabs_.local(); }
+    TightMemory& tight_memory() { return tight_memory_.local(); }
 
     // An uninitialised array that all threads use.
     template <class T>
@@ -149,7 +148,7 @@ private:
     unsigned threads_;
     const Numa* numa_;  // null where placement does not matter
     PerThread<Arena> arenas_;
-    PerThread<Slabs> slabs_;
+    PerThread<TightMemory> tight_memory_;
     PerThread<double> unreported_;
     std::atomic<double> done_ = 0;
     Tracer* tracer_;

@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/group/small_map.hpp"
+#include "engine/containers/small_map.hpp"
 #include "engine/sequence/oriented_id.hpp"
 
 namespace slidesort::detail {

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <span>
 
-#include "engine/group/occurrences.hpp"
+#include "engine/containers/occurrences.hpp"
 
 namespace slidesort::detail {
 

@@ -70,21 +70,21 @@ inline bool Distinct::takes_part(Record record) const {
            (!options_.wanted || options_.wanted(record));
 }
 
-bool Distinct::takes_all(const Part& part) const {
-    return part.letters.least > 0 && options_.unknown != Unknown::skip && !options_.wanted &&
-           options_.range.holds(part.first) && options_.range.holds(part.first + part.count - 1);
+bool Distinct::takes_all(const Slab& slab) const {
+    return slab.letters.least > 0 && options_.unknown != Unknown::skip && !options_.wanted &&
+           options_.range.holds(slab.first) && options_.range.holds(slab.first + slab.count - 1);
 }
 
-std::vector<Distinct::Tally> Distinct::tally(Arena& arena, const Part& part) const {
+std::vector<Distinct::Tally> Distinct::tally(Arena& arena, const Slab& slab) const {
     const RecordRange range = options_.range;
-    if (part.first >= range.end || part.first + part.count <= range.begin) return {};
-    const std::uint32_t least = part.letters.least;
-    if (least == part.letters.most && takes_all(part)) return {{least, part.count}};
-    const bool all = takes_all(part);
+    if (slab.first >= range.end || slab.first + slab.count <= range.begin) return {};
+    const std::uint32_t least = slab.letters.least;
+    if (least == slab.letters.most && takes_all(slab)) return {{least, slab.count}};
+    const bool all = takes_all(slab);
     const Arena::Scope scope(arena);
-    const auto counts = arena.take_zeroed<std::uint32_t>(part.letters.most - least + 1);
-    for (std::uint32_t i = 0; i < part.count; ++i) {
-        if (all || takes_part({part, i})) ++counts[part.letters.size(i) - least];
+    const auto counts = arena.take_zeroed<std::uint32_t>(slab.letters.most - least + 1);
+    for (std::uint32_t i = 0; i < slab.count; ++i) {
+        if (all || takes_part({slab, i})) ++counts[slab.letters.size(i) - least];
     }
     std::vector<Tally> tallies;
     for (std::uint32_t i = 0; i < counts.size(); ++i) {
@@ -118,14 +118,14 @@ void Distinct::add_tags(Runtime& runtime) {
 
 // A counting sort of the records by length, which keeps their order within a class.
 void Distinct::unpack(Runtime& runtime) {
-    const std::span<const Part> parts = store_.parts();
-    std::vector<std::vector<Tally>> tallies(parts.size());
-    runtime.for_each(parts.size(),
-                     [&](std::size_t p) { tallies[p] = tally(runtime.arena(), parts[p]); });
+    const std::span<const Slab> slabs = store_.slabs();
+    std::vector<std::vector<Tally>> tallies(slabs.size());
+    runtime.for_each(slabs.size(),
+                     [&](std::size_t p) { tallies[p] = tally(runtime.arena(), slabs[p]); });
 
     std::map<std::uint32_t, std::uint32_t> totals;
-    for (auto& of_part : tallies) {
-        for (Tally& tally : of_part) {
+    for (auto& of_slab : tallies) {
+        for (Tally& tally : of_slab) {
             std::uint32_t& total = totals[tally.length];
             total += std::exchange(tally.rows, total);
         }
@@ -140,15 +140,15 @@ void Distinct::unpack(Runtime& runtime) {
         options_.unknown == Unknown::mismatch || options_.unknown == Unknown::wildcard ||
         (options_.unknown == Unknown::literal && planes_ < kernels::kAllPlanes);
     if (unknown_matters &&
-        std::ranges::any_of(parts, [](const Part& part) { return !part.upper.empty(); })) {
+        std::ranges::any_of(slabs, [](const Slab& slab) { return !slab.upper.empty(); })) {
         inexact_ = {ids, runtime.memory()};
     }
 
-    runtime.for_each(parts.size(),
-                     [&](std::size_t p) { unpack_part(runtime.arena(), parts[p], tallies[p]); });
+    runtime.for_each(slabs.size(),
+                     [&](std::size_t p) { unpack_slab(runtime.arena(), slabs[p], tallies[p]); });
 }
 
-void Distinct::unpack_part(Arena& arena, const Part& part, std::span<const Tally> tallies) {
+void Distinct::unpack_slab(Arena& arena, const Slab& slab, std::span<const Tally> tallies) {
     struct Cursor {
         std::uint8_t* row;
         std::uint32_t id;
@@ -156,26 +156,26 @@ void Distinct::unpack_part(Arena& arena, const Part& part, std::span<const Tally
 
     if (tallies.empty()) return;
     const Arena::Scope scope(arena);
-    const auto cursors = arena.take<Cursor>(part.letters.most - part.letters.least + 1);
+    const auto cursors = arena.take<Cursor>(slab.letters.most - slab.letters.least + 1);
     for (const Tally tally : tallies) {
         const LengthClass& length_class =
             *std::ranges::lower_bound(classes_, tally.length, {}, &LengthClass::length);
-        cursors[tally.length - part.letters.least] = {
+        cursors[tally.length - slab.letters.least] = {
             rows_.data() + length_class.offset + tally.rows * rows(length_class).stride(),
             length_class.first_id + tally.rows};
     }
     // Copies, since the compiler must assume that writing a row changes any member.
     const Alphabet alphabet = options_.alphabet;
-    const PartPlanes letters(part);
-    const bool all = takes_all(part);
-    const std::uint32_t least = part.letters.least;
-    const std::uint32_t* const starts = part.letters.starts.data();
+    const SlabPlanes letters(slab);
+    const bool all = takes_all(slab);
+    const std::uint32_t least = slab.letters.least;
+    const std::uint32_t* const starts = slab.letters.starts.data();
     std::uint32_t* const records = records_.data();
     std::uint8_t* const copies = copies_.data();
     std::uint8_t* const inexact = inexact_.data();
-    const auto unpack_all = [&, first = part.first, count = part.count](auto planes) {
+    const auto unpack_all = [&, first = slab.first, count = slab.count](auto planes) {
         for (std::uint32_t i = 0; i < count; ++i) {
-            if (!all && !takes_part({part, i})) continue;
+            if (!all && !takes_part({slab, i})) continue;
             const std::size_t start = starts != nullptr ? starts[i] : i * least;
             const std::uint32_t length = starts != nullptr ? starts[i + 1] - starts[i] : least;
             Cursor& cursor = cursors[length - least];

@@ -162,19 +162,19 @@ private:
     static constexpr std::size_t kGroup = 0;
     static constexpr std::size_t kCuts = 1;
 
-    // The records of one length in one part of the store.
+    // The records of one length in one slab of the store.
     struct Tally {
         std::uint32_t length;
         std::uint32_t rows;  // first their number; after the prefix sum, the row of the first
     };
 
     [[nodiscard]] bool takes_part(Record record) const;
-    [[nodiscard]] bool takes_all(const Part& part) const;
-    std::vector<Tally> tally(Arena& arena, const Part& part) const;
+    [[nodiscard]] bool takes_all(const Slab& slab) const;
+    std::vector<Tally> tally(Arena& arena, const Slab& slab) const;
     void unpack(Runtime& runtime);
     void add_tags(Runtime& runtime);
     std::size_t lay_out_classes(const std::map<std::uint32_t, std::uint32_t>& counts);
-    void unpack_part(Arena& arena, const Part& part, std::span<const Tally> tallies);
+    void unpack_slab(Arena& arena, const Slab& slab, std::span<const Tally> tallies);
     void add_reversed_rows(Runtime& runtime);
 
     // In distinct_copies.cpp.

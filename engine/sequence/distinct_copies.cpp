@@ -7,8 +7,8 @@
 
 #include <slidesort/error.hpp>
 
-#include "engine/group/hash.hpp"
-#include "engine/group/repeats.hpp"
+#include "engine/containers/hash.hpp"
+#include "engine/containers/repeats.hpp"
 #include "engine/sequence/distinct.hpp"
 #include "engine/sequence/order.hpp"
 #include "engine/sequence/patches.hpp"
@@ -73,7 +73,7 @@ std::uint32_t Distinct::key_of_record(Runtime& runtime, std::uint32_t id) const 
     // An earlier pass has moved the records of its copies.
     const bool moved = options_.keep_copies && copies_[id] != 1;
     const Record own = store_[moved ? members_[records_[id]] : records_[id]];
-    if (own.part.patched()) return key_of_patches(own);
+    if (own.slab.patched()) return key_of_patches(own);
     const Arena::Scope scope(runtime.arena());
     const auto full = runtime.arena().take_padded<std::uint8_t>(kernels::plane_bytes(own.length()) *
                                                                 kernels::kAllPlanes);

@@ -4,8 +4,8 @@
 #include <atomic>
 #include <cstring>
 
-#include "engine/group/hash.hpp"
-#include "engine/group/repeats.hpp"
+#include "engine/containers/hash.hpp"
+#include "engine/containers/repeats.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -30,15 +30,15 @@ bool precedes(std::string_view a, std::string_view b) {
 
 // Names in ascending order are distinct. Archives and simulators number their reads, so this test
 // often saves hashing them.
-bool names_ascend(Runtime& runtime, std::span<const Part> parts) {
+bool names_ascend(Runtime& runtime, std::span<const Slab> slabs) {
     std::atomic<bool> ascend = true;
-    runtime.for_each(parts.size(), [&](std::size_t p) {
+    runtime.for_each(slabs.size(), [&](std::size_t p) {
         if (!ascend) return;
         std::array spellers{NameSpeller(runtime.memory()), NameSpeller(runtime.memory())};
         std::string_view previous =
-            p == 0 ? "" : spellers[1]({parts[p - 1], parts[p - 1].count - 1});
-        for (std::uint32_t i = 0; i < parts[p].count; ++i) {
-            const std::string_view name = spellers[i % 2]({parts[p], i});
+            p == 0 ? "" : spellers[1]({slabs[p - 1], slabs[p - 1].count - 1});
+        for (std::uint32_t i = 0; i < slabs[p].count; ++i) {
+            const std::string_view name = spellers[i % 2]({slabs[p], i});
             if (!precedes(std::exchange(previous, name), name)) {
                 ascend = false;
                 return;
@@ -59,8 +59,8 @@ std::uint32_t key_of(std::string_view name, std::uint64_t record) {
 
 std::optional<std::uint32_t> first_duplicate_name(Runtime& runtime, const Store& store) {
     const bool named = std::ranges::any_of(
-        store.parts(), [](const Part& part) { return part.names.longest() > 0; });
-    if (!named || names_ascend(runtime, store.parts())) return std::nullopt;
+        store.slabs(), [](const Slab& slab) { return slab.names.longest() > 0; });
+    if (!named || names_ascend(runtime, store.slabs())) return std::nullopt;
 
     const auto keys = [&](std::size_t record, std::span<std::uint32_t> out) {
         NameSpeller spell(runtime.memory());

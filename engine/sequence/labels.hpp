@@ -23,11 +23,11 @@ class Labels {
 public:
     Labels(const Store& store, Alphabet alphabet, Ids ids)
         : store_(store), alphabet_(alphabet), ids_(ids) {
-        for (const Part& part : store.parts()) {
-            named_ = named_ || (ids == Ids::name && part.names.longest() > 0);
-            shared_ = shared_ || (ids == Ids::name && !part.names.stored_whole());
+        for (const Slab& slab : store.slabs()) {
+            named_ = named_ || (ids == Ids::name && slab.names.longest() > 0);
+            shared_ = shared_ || (ids == Ids::name && !slab.names.stored_whole());
             longest_ = std::max<std::size_t>(
-                longest_, ids == Ids::sequence ? part.letters.most : part.names.longest());
+                longest_, ids == Ids::sequence ? slab.letters.most : slab.names.longest());
         }
         std::size_t parts = 1;
         for (std::uint32_t i = 0; ids == Ids::sequence && i < store.cuts.size(); ++i)
@@ -44,7 +44,7 @@ public:
     [[nodiscard]] std::string_view look_up(std::uint32_t number) const {
         if (!named_) return {};
         const Record record = store_[number];
-        const std::string_view own = record.part.names.own_part(record.index);
+        const std::string_view own = record.slab.names.own_text(record.index);
         prefetch_padded(own.data());
         return own;
     }
@@ -57,8 +57,8 @@ public:
 
 private:
     char* spell(std::uint32_t number, std::string_view own, char* out) const {
-        if (shared_ && store_[number].part.names.longest() > 0) {
-            char* const end = store_[number].part.names.write(own, out);
+        if (shared_ && store_[number].slab.names.longest() > 0) {
+            char* const end = store_[number].slab.names.write(own, out);
             if (end != out) return end;
         }
         if (ids_ != Ids::sequence)

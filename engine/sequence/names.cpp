@@ -12,7 +12,7 @@ constexpr std::size_t kLeastSharedBytes = 8;
 }  // namespace
 
 NameColumn::NameColumn(std::span<const char> text, std::span<const std::uint32_t> starts,
-                       Slabs& memory) {
+                       TightMemory& memory) {
     const std::size_t count = starts.size() - 1;
     const auto name_of = [&](std::size_t i) {
         return std::string_view(text.data() + starts[i], starts[i + 1] - starts[i]);
@@ -50,20 +50,20 @@ NameColumn::NameColumn(std::span<const char> text, std::span<const std::uint32_t
     own_.extents = Extents::of(own_starts, memory);
 }
 
-void NameColumn::spell_out(std::uint32_t count, Slabs& memory) {
+void NameColumn::spell_out(std::uint32_t count, TightMemory& memory) {
     if (shared_.empty()) return;
     std::vector<char> text(std::size_t{count} * longest_ + kernels::kPadding);
     std::vector<std::uint32_t> starts(count + 1);
     for (std::uint32_t i = 0; i < count; ++i)
         starts[i + 1] =
-            static_cast<std::uint32_t>(write(own_part(i), &text[starts[i]]) - text.data());
+            static_cast<std::uint32_t>(write(own_text(i), &text[starts[i]]) - text.data());
     own_ = {Extents::of(starts, memory), memory.copy<char>({text.data(), starts.back()})};
     shared_ = {};
 }
 
 template <class MiddleOf>
 bool NameColumn::pack_digits(std::size_t count, std::size_t longest, const MiddleOf& middle_of,
-                             Slabs& memory) {
+                             TightMemory& memory) {
     const auto bytes = static_cast<std::uint32_t>((longest + 1) / 2);
     if (bytes == 0 || bytes > sizeof(std::uint64_t)) return false;
     std::vector<char> packed(count * bytes + sizeof(std::uint64_t));

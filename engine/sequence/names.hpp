@@ -1,4 +1,4 @@
-// The names of a part's records. An instrument's names differ only in a few digits, so the start
+// The names of a slab's records. An instrument's names differ only in a few digits, so the start
 // and the end that all share are stored once, and digits take half a byte.
 #pragma once
 
@@ -17,11 +17,12 @@ class NameColumn {
 public:
     NameColumn() = default;
     // Name i is text[starts[i], starts[i + 1]). The text is followed by readable padding.
-    NameColumn(std::span<const char> text, std::span<const std::uint32_t> starts, Slabs& memory);
+    NameColumn(std::span<const char> text, std::span<const std::uint32_t> starts,
+               TightMemory& memory);
 
     // The same without looking for what they share.
     static NameColumn whole(std::span<const char> text, std::span<const std::uint32_t> starts,
-                            Slabs& memory) {
+                            TightMemory& memory) {
         NameColumn names;
         names.own_ = {Extents::of(starts, memory), memory.copy(text)};
         names.longest_ = names.own_.extents.most;
@@ -29,16 +30,16 @@ public:
     }
 
     // Stores the first `count` names whole, which is quicker to write.
-    void spell_out(std::uint32_t count, Slabs& memory);
+    void spell_out(std::uint32_t count, TightMemory& memory);
 
     // 0 if no record has a name.
     [[nodiscard]] std::uint32_t longest() const { return longest_; }
 
     [[nodiscard]] bool stored_whole() const { return shared_.empty(); }
     // What is stored of one name alone.
-    [[nodiscard]] std::string_view own_part(std::uint32_t i) const { return own_[i]; }
+    [[nodiscard]] std::string_view own_text(std::uint32_t i) const { return own_[i]; }
 
-    // Writes the name with that own part, and returns its end. `out` has room for longest() bytes
+    // Writes the name with that own text, and returns its end. `out` has room for longest() bytes
     // and padding. A record without a name gives nothing.
     char* write(std::string_view own, char* out) const {
         if (shared_.empty()) return copy_padded(own.data(), own.size(), out);
@@ -50,7 +51,7 @@ public:
     [[nodiscard]] std::string name(std::uint32_t i) const {
         if (longest_ == 0) return {};
         std::string text(longest_ + kernels::kPadding, '\0');
-        text.resize(static_cast<std::size_t>(write(own_part(i), text.data()) - text.data()));
+        text.resize(static_cast<std::size_t>(write(own_text(i), text.data()) - text.data()));
         return text;
     }
 
@@ -81,7 +82,7 @@ private:
     // False if a middle is too long or has another symbol.
     template <class MiddleOf>
     bool pack_digits(std::size_t count, std::size_t longest, const MiddleOf& middle_of,
-                     Slabs& memory);
+                     TightMemory& memory);
 
     TextColumn own_;
     Buffer<char> shared_;  // the start, then the end; empty if the names are stored whole

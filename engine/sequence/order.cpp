@@ -36,7 +36,7 @@ std::strong_ordering compare_letters(Letters a, Letters b, Alphabet alphabet) {
             return letter_words(run.record, run.begin + at, count, alphabet);
         };
     };
-    const bool patched = a.record.part.patched() && b.record.part.patched();
+    const bool patched = a.record.slab.patched() && b.record.slab.patched();
     const auto skip_template = [&](std::uint32_t at) {
         return patched ? std::min(next_patched(a.record, at), next_patched(b.record, at)) : at;
     };

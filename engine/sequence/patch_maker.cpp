@@ -88,17 +88,17 @@ void PatchMaker::add_patches(const Stretch& stretch, std::size_t first,
     }
 }
 
-void PatchMaker::pack(Runtime& runtime, std::span<const char> text, Part& part) {
+void PatchMaker::pack(Runtime& runtime, std::span<const char> text, Slab& slab) {
     GrowingBuffer<Patch> patches(runtime.memory());
-    part.patch_starts = runtime.slabs().array<std::uint32_t>(part.count + 1);
+    slab.patch_starts = runtime.tight_memory().array<std::uint32_t>(slab.count + 1);
     Stretch stretch{};
-    for (std::uint32_t i = 0; i < part.count; ++i) {
-        part.patch_starts[i] = static_cast<std::uint32_t>(patches.size());
-        for (std::uint32_t at = 0; at < part.letters.size(i); at += stretch.letters) {
+    for (std::uint32_t i = 0; i < slab.count; ++i) {
+        slab.patch_starts[i] = static_cast<std::uint32_t>(patches.size());
+        for (std::uint32_t at = 0; at < slab.letters.size(i); at += stretch.letters) {
             stretch.first_word = at / 64;
-            stretch.letters = std::min(part.letters.size(i) - at, 64 * kStretchWords);
-            part.foreign_letters +=
-                runtime.kernels().pack(&text[part.letters.start(i) + at], stretch.letters,
+            stretch.letters = std::min(slab.letters.size(i) - at, 64 * kStretchWords);
+            slab.foreign_letters +=
+                runtime.kernels().pack(&text[slab.letters.start(i) + at], stretch.letters,
                                        stretch.low.data(), stretch.upper.data());
             std::shared_lock reading(turn_);
             if (fills_holes(stretch)) {
@@ -109,13 +109,13 @@ void PatchMaker::pack(Runtime& runtime, std::span<const char> text, Part& part) 
                 }
                 reading.lock();
             }
-            add_patches(stretch, part.patch_starts[i], patches);
+            add_patches(stretch, slab.patch_starts[i], patches);
         }
     }
-    part.patch_starts[part.count] = static_cast<std::uint32_t>(patches.size());
-    part.patches = runtime.slabs().copy(patches.span());
-    for (std::uint32_t i = 0; i < part.count; ++i)
-        part.neutral_letters += count_in_patches({part, i}, set_of_letters("-?"));
+    slab.patch_starts[slab.count] = static_cast<std::uint32_t>(patches.size());
+    slab.patches = runtime.tight_memory().copy(patches.span());
+    for (std::uint32_t i = 0; i < slab.count; ++i)
+        slab.neutral_letters += count_in_patches({slab, i}, set_of_letters("-?"));
 }
 
 std::shared_ptr<const Buffer<LetterWords>> PatchMaker::copy_of_template(Runtime& runtime) const {

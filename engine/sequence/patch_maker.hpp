@@ -15,10 +15,10 @@ namespace slidesort::detail {
 // records.
 class PatchMaker {
 public:
-    // Gives the part, whose extents are set, the patches for its text.
-    void pack(Runtime& runtime, std::span<const char> text, Part& part);
+    // Gives the slab, whose extents are set, the patches for its text.
+    void pack(Runtime& runtime, std::span<const char> text, Slab& slab);
 
-    // For the parts that were packed so far, once no thread is packing.
+    // For the slabs that were packed so far, once no thread is packing.
     [[nodiscard]] std::shared_ptr<const Buffer<LetterWords>> copy_of_template(
         Runtime& runtime) const;
 

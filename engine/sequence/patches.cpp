@@ -1,6 +1,6 @@
 #include "engine/sequence/patches.hpp"
 
-#include "engine/group/hash.hpp"
+#include "engine/containers/hash.hpp"
 #include "engine/sequence/letters.hpp"
 #include "engine/sequence/rows.hpp"
 
@@ -16,7 +16,7 @@ std::span<const Patch> patches_from(Record record, std::uint32_t at) {
 }  // namespace
 
 LetterWords patched_words(Record record, std::uint32_t at, std::uint32_t count) {
-    const LetterWords* const from = record.part.template_words->data() + at / 64;
+    const LetterWords* const from = record.slab.template_words->data() + at / 64;
     LetterWords words{};
     for (std::size_t p = 0; p < words.size(); ++p)
         words[p] = (from[0][p] >> at % 64 | from[1][p] << 1 << (63 - at % 64)) & first_bits(count);
@@ -43,7 +43,7 @@ std::uint32_t key_of_patches(Record record) {
             continue;
         }
         for (std::uint32_t at = patch.begin; at < patch.end; ++at) {
-            if (!holds_code(kAlikeInDna, code_at((*record.part.template_words)[at / 64], at % 64)))
+            if (!holds_code(kAlikeInDna, code_at((*record.slab.template_words)[at / 64], at % 64)))
                 hash.add(at);
         }
     }

@@ -8,7 +8,7 @@
 
 namespace slidesort::detail {
 
-// Some planes of a Part's letters, in its layout.
+// Some planes of a Slab's letters, in its layout.
 template <std::size_t Planes>
 class PlaneWriter {
 public:

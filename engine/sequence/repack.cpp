@@ -8,49 +8,49 @@ namespace {
 
 // The result is empty if all its sources are.
 template <std::size_t Planes>
-Buffer<std::uint64_t> repacked(Runtime& runtime, const Part& part,
+Buffer<std::uint64_t> repacked(Runtime& runtime, const Slab& slab,
                                std::span<const std::uint32_t> starts, const Store* mates,
-                               Buffer<std::uint64_t> Part::* planes) {
-    const auto lacks_planes = [&](const Part& own) { return (own.*planes).empty(); };
-    std::span<const Part> of_mates;
+                               Buffer<std::uint64_t> Slab::* planes) {
+    const auto lacks_planes = [&](const Slab& own) { return (own.*planes).empty(); };
+    std::span<const Slab> of_mates;
     if (mates != nullptr)
-        of_mates = {&(*mates)[part.first].part, &(*mates)[part.first + part.count - 1].part + 1};
-    if (lacks_planes(part) && std::ranges::all_of(of_mates, lacks_planes)) return {};
+        of_mates = {&(*mates)[slab.first].slab, &(*mates)[slab.first + slab.count - 1].slab + 1};
+    if (lacks_planes(slab) && std::ranges::all_of(of_mates, lacks_planes)) return {};
     // The words beyond the letters lie in the buffer's padding.
-    auto packed = runtime.slabs().array<std::uint64_t>((starts.back() + 63) / 64 * Planes);
+    auto packed = runtime.tight_memory().array<std::uint64_t>((starts.back() + 63) / 64 * Planes);
     PlaneWriter<Planes> writer(packed.data());
     const auto append = [&](Record record) {
-        writer.append(record.part.*planes, record.part.letters.start(record.index),
+        writer.append(record.slab.*planes, record.slab.letters.start(record.index),
                       record.length());
     };
-    for (std::uint32_t i = 0; i < part.count; ++i) {
+    for (std::uint32_t i = 0; i < slab.count; ++i) {
         if (starts[i] == starts[i + 1]) continue;
-        append({part, i});
-        if (mates != nullptr) append((*mates)[part.first + i]);
+        append({slab, i});
+        if (mates != nullptr) append((*mates)[slab.first + i]);
     }
     return packed;
 }
 
-void repack_patches(Part& part, std::span<const std::uint32_t> starts) {
+void repack_patches(Slab& slab, std::span<const std::uint32_t> starts) {
     std::uint32_t kept = 0;
-    for (std::uint32_t i = 0; i < part.count; ++i) {
-        const std::span<const Patch> own = Record{part, i}.patches();
-        part.patch_starts[i] = kept;
+    for (std::uint32_t i = 0; i < slab.count; ++i) {
+        const std::span<const Patch> own = Record{slab, i}.patches();
+        slab.patch_starts[i] = kept;
         if (starts[i] == starts[i + 1]) continue;
-        for (const Patch patch : own) part.patches[kept++] = patch;
+        for (const Patch patch : own) slab.patches[kept++] = patch;
     }
-    part.patch_starts[part.count] = kept;
+    slab.patch_starts[slab.count] = kept;
 }
 
 }  // namespace
 
-void repack(Runtime& runtime, Part& part, std::span<const std::uint32_t> starts,
+void repack(Runtime& runtime, Slab& slab, std::span<const std::uint32_t> starts,
             const Store* mates) {
-    if (part.patched()) repack_patches(part, starts);
-    part.low = repacked<2>(runtime, part, starts, mates, &Part::low);
-    part.upper = repacked<3>(runtime, part, starts, mates, &Part::upper);
-    part.lower_case = repacked<1>(runtime, part, starts, mates, &Part::lower_case);
-    part.letters = Extents::of(starts, runtime.slabs());
+    if (slab.patched()) repack_patches(slab, starts);
+    slab.low = repacked<2>(runtime, slab, starts, mates, &Slab::low);
+    slab.upper = repacked<3>(runtime, slab, starts, mates, &Slab::upper);
+    slab.lower_case = repacked<1>(runtime, slab, starts, mates, &Slab::lower_case);
+    slab.letters = Extents::of(starts, runtime.tight_memory());
 }
 
 }  // namespace slidesort::detail

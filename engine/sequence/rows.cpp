@@ -69,7 +69,7 @@ std::uint64_t unknown_letters(const LetterWords& words, Alphabet alphabet) {
 }
 
 bool has_unknown_letters(Record record, Alphabet alphabet, std::uint32_t most) {
-    if (record.part.upper.empty() && !record.part.patched()) return false;
+    if (record.slab.upper.empty() && !record.slab.patched()) return false;
     const std::uint32_t length = std::min(record.length(), most);
     for (std::uint32_t at = 0; at < length; at += 64) {
         const LetterWords words = letter_words(record, at, std::min(length - at, 64U), alphabet);
@@ -111,7 +111,7 @@ void decode_codes(Record record, Alphabet alphabet, char* codes) {
 
 std::uint32_t count_blanks(Record record, Alphabet alphabet) {
     const std::uint32_t blanks = blank_set(alphabet);
-    if (record.part.patched()) return count_in_patches(record, blanks);
+    if (record.slab.patched()) return count_in_patches(record, blanks);
     int sum = 0;
     for_each_word(record, alphabet, [&](const LetterWords& words, std::uint32_t, std::uint32_t) {
         if (unknown_letters(words, alphabet) != 0)
@@ -122,8 +122,8 @@ std::uint32_t count_blanks(Record record, Alphabet alphabet) {
 
 std::string decoded_as_read(Record record) {
     std::string text = decoded(record, Alphabet::protein);
-    const Buffer<std::uint64_t>& lower = record.part.lower_case;
-    const std::size_t start = record.part.letters.start(record.index);
+    const Buffer<std::uint64_t>& lower = record.slab.lower_case;
+    const std::size_t start = record.slab.letters.start(record.index);
     for (std::size_t i = 0; !lower.empty() && i < text.size(); ++i) {
         if ((lower[(start + i) / 64] >> (start + i) % 64 & 1) != 0) text[i] += 'a' - 'A';
     }

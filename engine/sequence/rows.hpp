@@ -24,13 +24,13 @@ inline LetterWords in_alphabet(LetterWords words, Alphabet alphabet) {
 
 LetterWords patched_words(Record record, std::uint32_t at, std::uint32_t count);
 
-// The letters of a part that is not patched. A loop that writes bytes keeps this in registers.
-class PartPlanes {
+// The letters of a slab that is not patched. A loop that writes bytes keeps this in registers.
+class SlabPlanes {
 public:
-    explicit PartPlanes(const Part& part)
-        : low_(part.low.data()), upper_(part.upper.empty() ? nullptr : part.upper.data()) {}
+    explicit SlabPlanes(const Slab& slab)
+        : low_(slab.low.data()), upper_(slab.upper.empty() ? nullptr : slab.upper.data()) {}
 
-    // Letters [position, position + count) of the part, with count from 1 to 64.
+    // Letters [position, position + count) of the slab, with count from 1 to 64.
     [[nodiscard, gnu::always_inline]] LetterWords words(std::size_t position, std::uint32_t count,
                                                         Alphabet alphabet) const {
         const std::size_t group = position / 64;
@@ -55,10 +55,10 @@ private:
 // Letters [at, at + count) of a record, with count from 1 to 64.
 inline LetterWords letter_words(Record record, std::uint32_t at, std::uint32_t count,
                                 Alphabet alphabet) {
-    if (record.part.patched()) [[unlikely]]
+    if (record.slab.patched()) [[unlikely]]
         return in_alphabet(patched_words(record, at, count), alphabet);
-    return PartPlanes(record.part)
-        .words(std::size_t{record.part.letters.start(record.index)} + at, count, alphabet);
+    return SlabPlanes(record.slab)
+        .words(std::size_t{record.slab.letters.start(record.index)} + at, count, alphabet);
 }
 
 inline std::uint8_t code_at(const LetterWords& words, unsigned bit) {

@@ -18,10 +18,10 @@ Record checked(const Store& store, std::size_t record) {
     return store[static_cast<std::uint32_t>(record)];
 }
 
-Values gathered(Runtime& runtime, std::span<Part> parts, LocalValues Part::* member) {
+Values gathered(Runtime& runtime, std::span<Slab> slabs, LocalValues Slab::* member) {
     std::vector<Values::Piece> pieces;
-    pieces.reserve(parts.size());
-    for (Part& part : parts) pieces.push_back({std::move(part.*member), part.count});
+    pieces.reserve(slabs.size());
+    for (Slab& slab : slabs) pieces.push_back({std::move(slab.*member), slab.count});
     return {runtime, pieces};
 }
 
@@ -31,63 +31,63 @@ Alphabet alphabet_by_share(std::uint64_t foreign, std::uint64_t letters) {
     return foreign * 10 <= letters ? Alphabet::dna : Alphabet::protein;
 }
 
-Store::Store(std::vector<Part> parts, Alphabet alphabet)
-    : parts_(std::move(parts)),
+Store::Store(std::vector<Slab> slabs, Alphabet alphabet)
+    : slabs_(std::move(slabs)),
       alphabet_forced_(alphabet != Alphabet::automatic),
       alphabet_(alphabet) {
-    std::erase_if(parts_, [](const Part& part) { return part.count == 0; });
-    for (std::uint32_t i = 0; i < parts_.size(); ++i) {
-        Part& part = parts_[i];
-        part.first = size_;
-        size_ += part.count;
-        letters_ += part.letters.start(part.count);
-        telling_letters_ += part.letters.start(part.count) - part.neutral_letters;
-        foreign_letters_ += part.foreign_letters - part.neutral_letters;
-        part_near_.resize((std::size_t{size_} + kIndexStep - 1) / kIndexStep, i);
+    std::erase_if(slabs_, [](const Slab& slab) { return slab.count == 0; });
+    for (std::uint32_t i = 0; i < slabs_.size(); ++i) {
+        Slab& slab = slabs_[i];
+        slab.first = size_;
+        size_ += slab.count;
+        letters_ += slab.letters.start(slab.count);
+        telling_letters_ += slab.letters.start(slab.count) - slab.neutral_letters;
+        foreign_letters_ += slab.foreign_letters - slab.neutral_letters;
+        slab_near_.resize((std::size_t{size_} + kIndexStep - 1) / kIndexStep, i);
     }
     if (!alphabet_forced_) alphabet_ = alphabet_by_share(foreign_letters_, telling_letters_);
 }
 
 std::uint32_t Store::longest() const {
     std::uint32_t most = 0;
-    for (const Part& part : parts_) most = std::max(most, part.letters.most);
+    for (const Slab& slab : slabs_) most = std::max(most, slab.letters.most);
     return most;
 }
 
 void Store::gather_values(Runtime& runtime) {
-    groups = gathered(runtime, parts_, &Part::groups);
-    samples = gathered(runtime, parts_, &Part::samples);
-    cuts = gathered(runtime, parts_, &Part::cuts);
+    groups = gathered(runtime, slabs_, &Slab::groups);
+    samples = gathered(runtime, slabs_, &Slab::samples);
+    cuts = gathered(runtime, slabs_, &Slab::cuts);
 }
 
 void Store::drop_letters(Runtime& runtime, const std::function<bool(Record)>& drops) {
-    runtime.for_each(parts_.size(), [&](std::size_t p) {
-        Part& part = parts_[p];
+    runtime.for_each(slabs_.size(), [&](std::size_t p) {
+        Slab& slab = slabs_[p];
         ValueTable own_cuts(runtime.memory());
         std::vector<std::uint32_t> starts{0};
-        for (std::uint32_t i = 0; i < part.count; ++i) {
-            const bool dropped = drops({part, i});
-            starts.push_back(starts.back() + (dropped ? 0 : part.letters.size(i)));
+        for (std::uint32_t i = 0; i < slab.count; ++i) {
+            const bool dropped = drops({slab, i});
+            starts.push_back(starts.back() + (dropped ? 0 : slab.letters.size(i)));
             if (dropped || cuts.empty()) continue;
-            own_cuts.append(cuts.of(part.first + i));
+            own_cuts.append(cuts.of(slab.first + i));
             own_cuts.close_for(i);
         }
-        part.cuts = own_cuts.pack(part.count);
-        if (starts.back() < part.letters.start(part.count)) repack(runtime, part, starts);
+        slab.cuts = own_cuts.pack(slab.count);
+        if (starts.back() < slab.letters.start(slab.count)) repack(runtime, slab, starts);
     });
-    cuts = gathered(runtime, parts_, &Part::cuts);
+    cuts = gathered(runtime, slabs_, &Slab::cuts);
     letters_ = 0;
-    for (const Part& part : parts_) letters_ += part.letters.start(part.count);
+    for (const Slab& slab : slabs_) letters_ += slab.letters.start(slab.count);
 }
 
 void Store::spell_out_few_names(Runtime& runtime) {
     // More would not stay in the cache, and then short ones are as quick.
     constexpr std::uint64_t kMostBytes = std::uint64_t{16} << 20;
     std::uint64_t bytes = 0;
-    for (const Part& part : parts_) bytes += std::uint64_t{part.count} * part.names.longest();
-    if (bytes > kMostBytes || runtime.memory_is_limited()) return;
-    runtime.for_each(parts_.size(), [&](std::size_t i) {
-        parts_[i].names.spell_out(parts_[i].count, runtime.slabs());
+    for (const Slab& slab : slabs_) bytes += std::uint64_t{slab.count} * slab.names.longest();
+    if (bytes > kMostBytes || runtime.frugal()) return;
+    runtime.for_each(slabs_.size(), [&](std::size_t i) {
+        slabs_[i].names.spell_out(slabs_[i].count, runtime.tight_memory());
     });
 }
 
@@ -103,7 +103,7 @@ Alphabet Store::alphabet_with(const Store& other) const {
 }
 
 bool Store::has_counts() const {
-    return std::ranges::any_of(parts_, [](const Part& part) { return !part.abundances.empty(); });
+    return std::ranges::any_of(slabs_, [](const Slab& slab) { return !slab.abundances.empty(); });
 }
 
 void Store::check_total_abundance(Runtime& runtime) const {
@@ -113,13 +113,13 @@ void Store::check_total_abundance(Runtime& runtime) const {
     };
     if (!has_counts() || count_in_parallel(runtime, size_, large) == 0) return;
     std::uint64_t total = 0;
-    for (const Part& part : parts_) {
-        // The records of a part without counts are taken in one step.
-        const std::uint32_t step = part.abundances.empty() ? part.count : 1;
-        for (std::uint32_t i = 0; i < part.count; i += step) {
-            if (!__builtin_add_overflow(total, Record{part, i}.abundance() * step, &total))
+    for (const Slab& slab : slabs_) {
+        // The records of a slab without counts are taken in one step.
+        const std::uint32_t step = slab.abundances.empty() ? slab.count : 1;
+        for (std::uint32_t i = 0; i < slab.count; i += step) {
+            if (!__builtin_add_overflow(total, Record{slab, i}.abundance() * step, &total))
                 continue;
-            throw Error("record " + std::to_string(std::uint64_t{part.first} + i + step) +
+            throw Error("record " + std::to_string(std::uint64_t{slab.first} + i + step) +
                         ": the abundances up to here add up to more than 64 bits hold");
         }
     }

@@ -1,4 +1,4 @@
-// The records of a collection, packed as they were read: in parts, each made by one task.
+// The records of a collection, packed as they were read: in slabs, each made by one task.
 #pragma once
 
 #include <array>
@@ -38,7 +38,7 @@ struct Patch {
     std::uint32_t code : 5;
 };
 
-struct Part {
+struct Slab {
     [[nodiscard]] bool patched() const { return !patch_starts.empty(); }
 
     std::uint32_t first = 0;  // the number of its first record
@@ -58,7 +58,7 @@ struct Part {
     std::shared_ptr<const Buffer<LetterWords>> template_words;
     Buffer<Patch> patches;
     Buffer<std::uint32_t> patch_starts;  // of each record, and the end of the last
-    // These move to the store, or to its sources, once all parts are there.
+    // These move to the store, or to its sources, once all slabs are there.
     LocalValues groups;
     LocalValues samples;
     LocalValues cuts;
@@ -67,22 +67,22 @@ struct Part {
 
 // A record's place in the store.
 struct Record {
-    const Part& part;
+    const Slab& slab;
     std::uint32_t index;
 
-    [[nodiscard]] std::uint32_t number() const { return part.first + index; }
-    [[nodiscard]] std::uint32_t length() const { return part.letters.size(index); }
+    [[nodiscard]] std::uint32_t number() const { return slab.first + index; }
+    [[nodiscard]] std::uint32_t length() const { return slab.letters.size(index); }
     // Empty if the record has no header.
-    [[nodiscard]] std::string name() const { return part.names.name(index); }
+    [[nodiscard]] std::string name() const { return slab.names.name(index); }
     // Empty if the record has no header, or headers were not kept.
-    [[nodiscard]] std::string_view header() const { return part.headers[index]; }
-    // In order, and disjoint. The part must be patched.
+    [[nodiscard]] std::string_view header() const { return slab.headers[index]; }
+    // In order, and disjoint. The slab must be patched.
     [[nodiscard]] std::span<const Patch> patches() const {
-        return {part.patches.data() + part.patch_starts[index],
-                part.patches.data() + part.patch_starts[index + 1]};
+        return {slab.patches.data() + slab.patch_starts[index],
+                slab.patches.data() + slab.patch_starts[index + 1]};
     }
     [[nodiscard]] std::uint64_t abundance() const {
-        return part.abundances.empty() ? 1 : part.abundances[index];
+        return slab.abundances.empty() ? 1 : slab.abundances[index];
     }
 };
 
@@ -91,12 +91,12 @@ Alphabet alphabet_by_share(std::uint64_t foreign, std::uint64_t letters);
 
 class Store {
 public:
-    // Numbers the parts, and decides an automatic alphabet.
-    Store(std::vector<Part> parts, Alphabet alphabet);
+    // Numbers the slabs, and decides an automatic alphabet.
+    Store(std::vector<Slab> slabs, Alphabet alphabet);
 
     [[nodiscard]] std::uint32_t size() const { return size_; }
     [[nodiscard]] std::uint64_t letters() const { return letters_; }
-    [[nodiscard]] std::span<const Part> parts() const { return parts_; }
+    [[nodiscard]] std::span<const Slab> slabs() const { return slabs_; }
     [[nodiscard]] Alphabet alphabet() const { return alphabet_; }
     // The two counts of the 90% rule.
     [[nodiscard]] std::uint64_t foreign_letters() const { return foreign_letters_; }
@@ -104,8 +104,8 @@ public:
     // The most letters of a record.
     [[nodiscard]] std::uint32_t longest() const;
     // Whether the records are stored as patches, as all of a long alignment are.
-    [[nodiscard]] bool patched() const { return std::ranges::any_of(parts_, &Part::patched); }
-    std::vector<Part> take_parts() && { return std::move(parts_); }
+    [[nodiscard]] bool patched() const { return std::ranges::any_of(slabs_, &Slab::patched); }
+    std::vector<Slab> take_slabs() && { return std::move(slabs_); }
 
     // Fills in `groups`, `samples` and `cuts`.
     void gather_values(Runtime& runtime);
@@ -122,7 +122,7 @@ public:
     // If they take little memory so. A record may be named in very many lines.
     void spell_out_few_names(Runtime& runtime);
     void drop_names() {
-        for (Part& part : parts_) part.names = {};
+        for (Slab& slab : slabs_) slab.names = {};
     }
 
     // The alphabet in which to compare this collection with another: the 90% rule on both together.
@@ -139,9 +139,9 @@ public:
     }
 
     Record operator[](std::uint32_t record) const {
-        const Part* part = &parts_[part_near_[record / kIndexStep]];
-        while (record - part->first >= part->count) ++part;
-        return {*part, record - part->first};
+        const Slab* slab = &slabs_[slab_near_[record / kIndexStep]];
+        while (record - slab->first >= slab->count) ++slab;
+        return {*slab, record - slab->first};
     }
 
     // Calls visit(SampleCount) for each sample that has the record.
@@ -184,11 +184,11 @@ public:
     std::string first_place;
 
 private:
-    // A smaller step passes fewer parts in a look-up, and makes the index larger.
+    // A smaller step passes fewer slabs in a look-up, and makes the index larger.
     static constexpr std::uint32_t kIndexStep = 256;
 
-    std::vector<Part> parts_;
-    std::vector<std::uint32_t> part_near_;  // the part of every kIndexStep-th record
+    std::vector<Slab> slabs_;
+    std::vector<std::uint32_t> slab_near_;  // the slab of every kIndexStep-th record
     std::uint64_t letters_ = 0;
     std::uint64_t telling_letters_ = 0;  // all but the neutral
     std::uint64_t foreign_letters_ = 0;  // of those
@@ -204,9 +204,9 @@ public:
 
     // The name is followed by readable padding.
     std::string_view operator()(Record record) {
-        const NameColumn& names = record.part.names;
+        const NameColumn& names = record.slab.names;
         char* const out = text_.room(names.longest());
-        return {out, names.longest() == 0 ? out : names.write(names.own_part(record.index), out)};
+        return {out, names.longest() == 0 ? out : names.write(names.own_text(record.index), out)};
     }
 
 private:

@@ -8,13 +8,13 @@
 #include <string_view>
 #include <utility>
 
-#include "engine/runtime/slabs.hpp"
+#include "engine/runtime/tight_memory.hpp"
 
 namespace slidesort::detail {
 
 // The least and the greatest size of pieces that start at these offsets, the last being their end.
 inline std::pair<std::uint32_t, std::uint32_t> size_range(std::span<const std::uint32_t> starts) {
-    // Baseline x86-64 vectorises only signed comparisons. A part is far below 2 GB.
+    // Baseline x86-64 vectorises only signed comparisons. A slab is far below 2 GB.
     std::int32_t least = std::numeric_limits<std::int32_t>::max();
     std::int32_t most = 0;
     for (std::size_t i = 1; i < starts.size(); ++i) {
@@ -32,7 +32,7 @@ struct Extents {
     std::uint32_t least = 0;
     std::uint32_t most = 0;
 
-    static Extents of(std::span<const std::uint32_t> starts, Slabs& memory) {
+    static Extents of(std::span<const std::uint32_t> starts, TightMemory& memory) {
         const auto [least, most] = size_range(starts);
         return {least == most ? Buffer<std::uint32_t>() : memory.copy(starts), least, most};
     }

@@ -13,18 +13,18 @@
 namespace slidesort::detail {
 namespace {
 
-// Visits at least the records that have an unknown letter. Few do, so it scans the part as a whole.
+// Visits at least the records that have an unknown letter. Few do, so it scans the slab as a whole.
 template <class Visit>
-void for_each_suspect(const Part& part, Alphabet alphabet, const Visit& visit) {
-    if (part.upper.empty() && !part.patched()) return;
-    const std::uint32_t letters = part.letters.start(part.count);
+void for_each_suspect(const Slab& slab, Alphabet alphabet, const Visit& visit) {
+    if (slab.upper.empty() && !slab.patched()) return;
+    const std::uint32_t letters = slab.letters.start(slab.count);
     for (std::uint32_t at = 0, next = 0; at < letters; at += 64) {
         const std::uint32_t count = std::min(letters - at, 64U);
-        if (!part.patched() &&
-            unknown_letters(PartPlanes(part).words(at, count, alphabet), alphabet) == 0)
+        if (!slab.patched() &&
+            unknown_letters(SlabPlanes(slab).words(at, count, alphabet), alphabet) == 0)
             continue;
-        for (; next < part.count && part.letters.start(next) < at + count; ++next) {
-            if (part.letters.start(next + 1) > at) visit(Record{part, next});
+        for (; next < slab.count && slab.letters.start(next) < at + count; ++next) {
+            if (slab.letters.start(next + 1) > at) visit(Record{slab, next});
         }
     }
 }
@@ -35,10 +35,10 @@ LeftOut tally_records(Runtime& runtime, const Store& store, Reason reason, const
         std::uint32_t records = 0;
         std::uint32_t first = 0;
     };
-    std::vector<Found> by_part(store.parts().size());
+    std::vector<Found> by_part(store.slabs().size());
     runtime.for_each(by_part.size(), [&](std::size_t p) {
         Found found;
-        for_each_suspect(store.parts()[p], store.alphabet(), [&](Record record) {
+        for_each_suspect(store.slabs()[p], store.alphabet(), [&](Record record) {
             if (test(record) && found.records++ == 0) found.first = record.number();
         });
         by_part[p] = found;

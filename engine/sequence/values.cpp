@@ -4,9 +4,9 @@
 #include <numeric>
 #include <string>
 
-#include "engine/group/hash.hpp"
-#include "engine/group/linear_probing.hpp"
-#include "engine/group/repeats.hpp"
+#include "engine/containers/hash.hpp"
+#include "engine/containers/linear_probing.hpp"
+#include "engine/containers/repeats.hpp"
 #include "engine/runtime/prefix_sums.hpp"
 
 namespace slidesort::detail {
@@ -127,7 +127,7 @@ LocalValues ValueTable::pack(std::size_t records) {
     if (numbers_.empty()) return {};
     while (numbers_.size() < records) numbers_.push_back(close());
     const auto count = static_cast<std::uint32_t>(known_.size() - 1);
-    // Not in slabs, since these are freed long before the letters are.
+    // Not in tight memory, since these are freed long before the letters are.
     LocalValues values{{entries_.span().first(open_), memory_}, count, {}};
     if (count > 1) values.numbers = {numbers_.span(), memory_};
     clear();

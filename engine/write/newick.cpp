@@ -4,7 +4,7 @@
 #include <slidesort/cluster_output.hpp>
 #include <slidesort/error.hpp>
 
-#include "engine/group/union_find.hpp"
+#include "engine/containers/union_find.hpp"
 #include "engine/runtime/runtime.hpp"
 #include "engine/write/membership.hpp"
 #include "engine/write/ordered_text.hpp"

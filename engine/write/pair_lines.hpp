@@ -4,8 +4,8 @@
 
 #include <slidesort/output.hpp>
 
-#include "engine/pairs/aligner.hpp"
 #include "engine/pairs/request.hpp"
+#include "engine/pairs/verify/aligner.hpp"
 #include "engine/write/text_buffer.hpp"
 
 namespace slidesort::detail {

@@ -66,13 +66,14 @@ TEST_CASE_FIXTURE(FourNodes, "large arrays are spread over the nodes, and an are
     CHECK(bindings.size() == 3);
 }
 
-TEST_CASE("arrays in slabs keep their values, outlive the slabs' owner, and return all memory") {
+TEST_CASE(
+    "arrays in tight memory keep their values, outlive the slabs' owner, and return all memory") {
     CountedMemory memory(std::pmr::new_delete_resource());
     Random random(1);
     std::vector<detail::Buffer<std::uint32_t>> arrays;
     std::size_t bytes = 0;
     {
-        detail::Slabs slabs(&memory);
+        detail::TightMemory slabs(&memory);
         for (std::uint32_t i = 0; i < 1000; ++i) {
             const Indices values(random.below(random.one_in(100) ? 300'000 : 9000), i);
             arrays.push_back(slabs.copy(std::span(values)));

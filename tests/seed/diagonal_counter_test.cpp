@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "engine/group/hash.hpp"
+#include "engine/containers/hash.hpp"
 #include "engine/seed/kmer_table.hpp"
 #include "tests/support/cases.hpp"
 

@@ -10,7 +10,7 @@ namespace testing {
 namespace {
 
 TEST_CASE("names come back as they were, whatever they share") {
-    detail::Slabs memory(std::pmr::get_default_resource());
+    detail::TightMemory memory(std::pmr::get_default_resource());
     for (unsigned seed = 0; seed < 3000; ++seed) {
         CAPTURE(seed);
         Random random(seed);
@@ -47,12 +47,12 @@ TEST_CASE("an instrument's name takes a few bytes, and none if names are not kep
     CountedMemory memory(std::pmr::get_default_resource(), 1 << 30);
     const Sequences named = read_sequences(file, {.execution = {.memory = &memory}});
     CHECK(named.name(2999) == "A00123:45:HXXXXDSXX:1:1101:19081:2999/1");
-    for (const detail::Part& part : named.store().parts())
-        CHECK(part.names.own_part(0).size() <= 5);
+    for (const detail::Slab& slab : named.store().slabs())
+        CHECK(slab.names.own_text(0).size() <= 5);
 
     const Sequences unnamed = read_sequences(file, {.keep_names = false});
     CHECK(unnamed.name(2999) == "3000");
-    for (const detail::Part& part : unnamed.store().parts()) CHECK(part.names.longest() == 0);
+    for (const detail::Slab& slab : unnamed.store().slabs()) CHECK(slab.names.longest() == 0);
 }
 
 }  // namespace

@@ -25,6 +25,8 @@ struct Execution {
     std::stop_token stop{};
     /// The folder for temporary files. If empty, the environment's TMPDIR, or else /tmp.
     std::filesystem::path temp_dir{};
+    /// Spend no memory only to save time. A `max_memory` implies it.
+    bool frugal = false;
 };
 
 /// The CPUs that this process may use, given its affinity and cgroup quota.

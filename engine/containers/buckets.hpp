@@ -1,0 +1,166 @@
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "engine/containers/radix_partition.hpp"
+#include "engine/runtime/runtime.hpp"
+
+namespace slidesort::detail {
+
+// Values from many threads, grouped by a small key: a radix partition, then a counting sort of each
+// partition. If the values hold their own key, naming that member or method as `Key` saves carrying
+// a copy.
+template <class T, auto Key = nullptr>
+class Buckets {
+    static constexpr bool kOwnKey = !std::is_null_pointer_v<decltype(Key)>;
+
+    struct Keyed {
+        std::uint32_t key;
+        T value;
+    };
+    using Item = std::conditional_t<kOwnKey, T, Keyed>;
+
+    struct Ignore {
+        void operator()(std::uint32_t /*key*/) const {}
+    };
+
+public:
+    // Takes one thread's values.
+    class Writer {
+    public:
+        Writer(Runtime* runtime, std::size_t partitions, unsigned shift)
+            : runtime_(*runtime),
+              partitions_(partitions),
+              shift_(shift),
+              fresh_(runtime->memory()) {}
+
+        void add(const T& value)
+            requires kOwnKey
+        {
+            add_item(value);
+        }
+        void add(std::uint32_t key, const T& value)
+            requires(!kOwnKey)
+        {
+            add_item({key, value});
+        }
+
+    private:
+        friend Buckets;
+
+        void add_item(const Item& item) {
+            fresh_.push_back(item);
+            if (fresh_.size() == slice_size(kMostPartitions)) [[unlikely]]
+                close_slice();
+        }
+
+        void close_slice() {
+            slices_.emplace_back(runtime_.arena(), runtime_.memory(), partitions_, fresh_.span(),
+                                 [shift = shift_](const Item& item) {
+                                     return std::uint64_t{key_of(item)} >> shift;
+                                 });
+            fresh_.clear();
+        }
+
+        Runtime& runtime_;
+        std::size_t partitions_;
+        unsigned shift_;
+        GrowingBuffer<Item> fresh_;
+        std::vector<OwnedSlice<Item>> slices_;
+    };
+    using Writers = PerThread<Writer>;
+
+    // An aligned range of this many buckets lies in one partition.
+    static constexpr unsigned kLeastPartitionBits = 10;
+
+    Buckets() = default;
+    // produce(writers) adds values to writers.local(), from any threads. A value goes to bucket
+    // key >> shift, where those of one thread keep their order. note(key) is called for each value,
+    // and for the keys of one partition from one thread.
+    template <class Produce, class Note = Ignore>
+    Buckets(Runtime& runtime, std::size_t buckets, const Produce& produce, unsigned shift = 0,
+            const Note& note = {})
+        : starts_(runtime.shared_array<std::uint64_t>(buckets + 1)) {
+        const unsigned bits = std::max(
+            static_cast<unsigned>(std::bit_width(buckets / kMostPartitions)), kLeastPartitionBits);
+        const std::size_t partitions = (buckets >> bits) + 1;
+        Writers writers(&runtime, partitions, shift + bits);
+        produce(writers);
+        const std::vector<OwnedSlice<Item>> slices = take_slices(runtime, writers);
+        std::vector<std::uint64_t> firsts(partitions + 1);
+        for (const OwnedSlice<Item>& slice : slices) {
+            for (std::size_t p = 0; p < partitions; ++p) firsts[p + 1] += slice.run(p).size();
+        }
+        std::partial_sum(firsts.begin(), firsts.end(), firsts.begin());
+        values_ = runtime.shared_array<T>(firsts.back());
+
+        runtime.for_each(partitions, [&](std::size_t p) {
+            // Each bucket's cursor ends at its end, which is the next one's start.
+            const std::span cursors(starts_.data() + (p << bits) + 1,
+                                    starts_.data() + std::min((p + 1) << bits, buckets) + 1);
+            std::ranges::fill(cursors, 0);
+            const auto cursor = [&](const Item& item) -> std::uint64_t& {
+                SLIDESORT_ASSERT(key_of(item) >> shift < buckets);
+                return starts_[(key_of(item) >> shift) + std::size_t{1}];
+            };
+            for (const OwnedSlice<Item>& slice : slices) {
+                for (const Item& item : slice.run(p)) ++cursor(item);
+            }
+            std::uint64_t next = firsts[p];
+            for (std::uint64_t& at : cursors) next += std::exchange(at, next);
+            for (const OwnedSlice<Item>& slice : slices) {
+                for (const Item& item : slice.run(p)) {
+                    values_[cursor(item)++] = value_of(item);
+                    note(key_of(item));
+                }
+            }
+        });
+        starts_[0] = 0;
+    }
+
+    std::span<const T> operator[](std::size_t bucket) const {
+        return {values_.data() + starts_[bucket], values_.data() + starts_[bucket + 1]};
+    }
+
+    void prefetch(std::size_t bucket) const { __builtin_prefetch(&starts_[bucket]); }
+    // In order of bucket.
+    [[nodiscard]] std::span<const T> all() const { return {values_.data(), values_.size()}; }
+
+private:
+    // More would make the runs of a slice short, and fewer would make a partition outgrow the
+    // cache.
+    static constexpr std::size_t kMostPartitions = 256;
+
+    static std::uint32_t key_of(const Item& item) {
+        if constexpr (kOwnKey) {
+            return std::invoke(Key, item);
+        } else {
+            return item.key;
+        }
+    }
+    static const T& value_of(const Item& item) {
+        if constexpr (kOwnKey) {
+            return item;  // NOLINT(bugprone-return-const-ref-from-parameter): items lie in an array
+        } else {
+            return item.value;
+        }
+    }
+
+    static std::vector<OwnedSlice<Item>> take_slices(Runtime& runtime, Writers& writers) {
+        for_each_local(runtime, writers, [](Writer& writer) { writer.close_slice(); });
+        std::vector<OwnedSlice<Item>> slices;
+        for (Writer& writer : writers)
+            std::ranges::move(writer.slices_, std::back_inserter(slices));
+        writers.clear();
+        return slices;
+    }
+
+    Buffer<std::uint64_t> starts_;
+    Buffer<T> values_;
+};
+
+}  // namespace slidesort::detail

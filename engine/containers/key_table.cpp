@@ -1,0 +1,119 @@
+#include "engine/containers/key_table.hpp"
+
+#include <bit>
+
+#include "engine/containers/linear_probing.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+// Nearly every probe then ends at its first slot, so its branch is predictable.
+constexpr std::size_t kSlotsPerItem = 6;
+
+std::uint32_t one_if(bool condition) { return condition ? 1 : 0; }
+
+}  // namespace
+
+inline std::uint32_t& KeyTable::slot_of(std::uint32_t key) const {
+    return find_slot(slots_, key, [&](std::uint32_t entry) { return entries_[entry].key ^ key; });
+}
+
+KeyTable::KeyTable(Arena& arena, std::span<const Occurrence> left)
+    : left_(left),
+      slots_(arena.take_zeroed<std::uint32_t>(std::bit_ceil(left.size() * kSlotsPerItem))),
+      entries_(arena.take<Entry>(left.size() + 2)),
+      sizes_(arena.take_zeroed<std::uint32_t>(left.size() + 1)),
+      entry_of_(arena.take<std::uint32_t>(left.size())) {
+    entries_[0] = {0, ~std::uint32_t{0}};
+    std::uint32_t next = 1;
+    for (std::size_t i = 0; i < left.size(); ++i) {
+        const Occurrence occurrence = left[i];
+        std::uint32_t& slot = slot_of(occurrence.key);
+        const std::uint32_t fresh = one_if(slot == 0);
+        const std::uint32_t entry = slot | (next & (0 - fresh));
+        entries_[next] = {occurrence.key, occurrence.index};
+        next += fresh;
+        slot = entry;
+        entry_of_[i] = entry;
+        ++sizes_[entry];
+    }
+    sizes_ = sizes_.first(next);
+}
+
+// cursors[entry] is one more than where the entry's members go, or 0 to leave them out.
+std::span<std::uint32_t> KeyTable::arrange_left(Arena& arena, std::span<std::uint32_t> cursors,
+                                                std::size_t count) const {
+    const auto indices = arena.take_padded<std::uint32_t>(count);
+    const Arena::Scope scope(arena);
+    const auto chosen = arena.take<std::uint32_t>(count + 1);
+    for (std::uint32_t i = 0, found = 0; found < count; ++i) {
+        chosen[found] = i;
+        found += one_if(cursors[entry_of_[i]] != 0);
+    }
+    for (const std::uint32_t i : chosen.first(count))
+        indices[cursors[entry_of_[i]]++ - 1] = left_[i].index;
+    return indices;
+}
+
+Groups KeyTable::repeats(Arena& arena, std::uint32_t least) const {
+    const auto repeated = arena.take<std::uint32_t>(sizes_.size());
+    std::size_t count = 0;
+    for (std::uint32_t entry = 1; entry < sizes_.size(); ++entry) {
+        repeated[count] = entry;
+        count += one_if(sizes_[entry] >= least);
+    }
+    const auto groups = arena.take<kernels::Group>(count);
+    const auto cursors = arena.take_zeroed<std::uint32_t>(sizes_.size());
+    std::uint32_t at = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+        const std::uint32_t end = at + sizes_[repeated[i]];
+        groups[i] = {at, end, at, end};
+        cursors[repeated[i]] = at + 1;
+        repeated[i] = entries_[repeated[i]].key;
+        at = end;
+    }
+    const auto indices = arrange_left(arena, cursors, at);
+    return {groups, indices, indices, repeated.first(count)};
+}
+
+Groups KeyTable::join(Arena& arena, std::span<const Occurrence> right, bool ordered) const {
+    struct Hit {
+        std::uint32_t entry;
+        std::uint32_t index;
+    };
+    auto hits = arena.take<Hit>(right.size() + 1);
+    std::size_t found = 0;
+    // The vacant entry's lowest index is above every index, so one comparison does for both tests.
+    const std::uint32_t any_index = ordered ? 0 : ~std::uint32_t{0};
+    for (const Occurrence occurrence : right) {
+        const std::uint32_t entry = slot_of(occurrence.key);
+        hits[found] = {entry, occurrence.index};
+        found += one_if(entries_[entry].lowest_index < (occurrence.index | any_index));
+    }
+    hits = hits.first(found);
+    if (found == 0) return {};
+
+    const auto right_cursors = arena.take_zeroed<std::uint32_t>(sizes_.size());
+    const auto met = arena.take<std::uint32_t>(found + 1);
+    std::size_t count = 0;
+    for (const Hit hit : hits) {
+        met[count] = hit.entry;
+        count += one_if(right_cursors[hit.entry]++ == 0);
+    }
+    const auto groups = arena.take<kernels::Group>(count);
+    const auto left_cursors = arena.take_zeroed<std::uint32_t>(sizes_.size());
+    kernels::Group last{};
+    for (std::size_t i = 0; i < count; ++i) {
+        const std::uint32_t entry = met[i];
+        last = {last.left_end, last.left_end + sizes_[entry], last.right_end,
+                last.right_end + right_cursors[entry]};
+        groups[i] = last;
+        left_cursors[entry] = last.left_begin + 1;
+        right_cursors[entry] = last.right_begin;
+    }
+    const auto right_indices = arena.take_padded<std::uint32_t>(found);
+    for (const Hit hit : hits) right_indices[right_cursors[hit.entry]++] = hit.index;
+    return {groups, arrange_left(arena, left_cursors, last.left_end), right_indices};
+}
+
+}  // namespace slidesort::detail

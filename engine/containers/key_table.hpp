@@ -1,0 +1,51 @@
+// Groups the occurrences of one partition by key. A key is a hash, so the items of a group are only
+// likely to be equal, and users compare them afterwards.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "engine/containers/occurrences.hpp"
+#include "kernels/kernels.hpp"
+
+namespace slidesort::detail {
+
+// Indices arranged in groups that share a key, each group in ascending order. Both lists are
+// padded.
+struct Groups {
+    std::span<kernels::Group> groups;
+    std::span<std::uint32_t> left;
+    std::span<std::uint32_t> right;
+    std::span<std::uint32_t> keys{};  // of the groups, from repeats() only
+};
+
+class KeyTable {
+public:
+    KeyTable(Arena& arena, std::span<const Occurrence> left);
+
+    // The keys that occur at least so often. Both sides of each group are the same list.
+    [[nodiscard]] Groups repeats(Arena& arena, std::uint32_t least = 2) const;
+
+    // The keys that occur on both sides. If `ordered`, a right occurrence counts only if some left
+    // one has a lower index.
+    [[nodiscard]] Groups join(Arena& arena, std::span<const Occurrence> right, bool ordered) const;
+
+private:
+    // One per distinct key, numbered from 1. Number 0 marks a vacant slot.
+    struct Entry {
+        std::uint32_t key;
+        std::uint32_t lowest_index;
+    };
+
+    [[nodiscard]] std::uint32_t& slot_of(std::uint32_t key) const;
+    std::span<std::uint32_t> arrange_left(Arena& arena, std::span<std::uint32_t> cursors,
+                                          std::size_t count) const;
+
+    std::span<const Occurrence> left_;
+    std::span<std::uint32_t> slots_;
+    std::span<Entry> entries_;
+    std::span<std::uint32_t> sizes_;
+    std::span<std::uint32_t> entry_of_;  // for each left occurrence
+};
+
+}  // namespace slidesort::detail

@@ -1,0 +1,157 @@
+// Occurrence lists: items with a 32-bit key each, in a radix partition by the top bits of the key.
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <functional>
+#include <memory>
+#include <span>
+
+#include "engine/containers/hash.hpp"
+#include "engine/containers/radix_partition.hpp"
+#include "engine/runtime/runtime.hpp"
+
+namespace slidesort::detail {
+
+struct Occurrence {
+    std::uint32_t key;
+    std::uint32_t index;
+};
+
+// Fills in the keys of the items from `begin` on.
+using KeySource = std::function<void(std::size_t begin, std::span<std::uint32_t> keys)>;
+
+// One of `parts` equal ranges of keys, counted from 0.
+class KeyRange {
+public:
+    KeyRange() = default;
+    KeyRange(std::uint64_t part, std::uint64_t parts)
+        : first_(static_cast<std::uint32_t>((part << 32) / parts)),
+          last_(static_cast<std::uint32_t>(((part + 1) << 32) / parts - 1)) {}
+
+    // The part whose range holds this key.
+    static std::uint32_t part_of(std::uint32_t key, std::uint32_t parts) {
+        return static_cast<std::uint32_t>(((key + std::uint64_t{1}) * parts - 1) >> 32);
+    }
+
+    // For items that were chosen for this range: their keys are scrambled, to fill all partitions.
+    [[nodiscard]] KeyRange scrambled() const {
+        KeyRange range = *this;
+        range.factor_ = whole() ? 1 : kHashFactor >> 32 | 1;
+        return range;
+    }
+    [[nodiscard]] std::uint32_t stored(std::uint32_t key) const { return key * factor_; }
+
+    [[nodiscard]] bool whole() const { return last_ - first_ == ~std::uint32_t{0}; }
+    [[nodiscard]] std::uint32_t first() const { return first_; }
+    [[nodiscard]] std::uint32_t last() const { return last_; }
+
+    // The partitions, by so many top bits, that the range reaches into.
+    [[nodiscard]] std::size_t first_partition(unsigned bits) const {
+        return factor_ != 1 ? 0 : std::uint64_t{first_} << bits >> 32;
+    }
+    [[nodiscard]] std::size_t partitions(unsigned bits) const {
+        if (factor_ != 1) return std::size_t{1} << bits;
+        return (std::uint64_t{last_} << bits >> 32) - first_partition(bits) + 1;
+    }
+
+private:
+    std::uint32_t first_ = 0;
+    std::uint32_t last_ = ~std::uint32_t{0};
+    std::uint32_t factor_ = 1;
+};
+
+// A range of keys, with the memory for the occurrences in it, whose number is not known beforehand.
+class KeyShare {
+public:
+    KeyShare(Runtime& runtime, KeyRange range) : range_(range), threads_(runtime.threads()) {
+        if (!range.whole()) arenas_ = std::make_unique<PerThread<Arena>>(runtime.memory());
+    }
+
+    [[nodiscard]] const KeyRange& range() const { return range_; }
+    [[nodiscard]] unsigned threads() const { return threads_; }
+    Arena& arena() { return arenas_->local(); }
+
+private:
+    KeyRange range_;
+    unsigned threads_;
+    std::unique_ptr<PerThread<Arena>> arenas_;  // null for the whole range, whose size is known
+};
+
+// How many top bits of the key split `count` items into partitions that fit the cache, and that are
+// enough tasks for so many threads.
+unsigned partition_bits(std::size_t count, unsigned threads);
+
+// For a partition by so many top bits.
+struct PartitionOfKey {
+    unsigned bits;
+
+    std::size_t operator()(Occurrence occurrence) const {
+        return std::uint64_t{occurrence.key} >> (32 - bits);
+    }
+};
+
+// Those of items 0 to count - 1 whose keys are in a share.
+class OccurrenceList {
+public:
+    OccurrenceList() = default;
+    OccurrenceList(Arena& arena, std::size_t count, unsigned bits, KeyShare& share);
+
+    void fill(Runtime& runtime, const KeySource& source);
+    // The same, a task's worth at a time.
+    [[nodiscard]] std::size_t slices() const { return plain_.size() + packed_.size(); }
+    void fill_slice(Runtime& runtime, const KeySource& source, std::size_t slice);
+
+    // The number of occurrences in the partitions before this one.
+    [[nodiscard]] std::size_t start_of(std::size_t number) const;
+    // The occurrences of one partition, in order of index.
+    [[nodiscard]] std::span<const Occurrence> partition(Arena& arena, std::size_t number) const;
+    // The same, without a copy.
+    template <class Visit>
+    void for_each_in(std::size_t number, Visit visit) const {
+        for (const Slice<Occurrence>& slice : plain_) {
+            for (const Occurrence occurrence : slice.run(number)) visit(occurrence);
+        }
+        const unsigned low_bits = 32 - bits_;
+        const auto top = static_cast<std::uint32_t>(std::uint64_t{number} << low_bits);
+        const auto low_mask = static_cast<std::uint32_t>((std::uint64_t{1} << low_bits) - 1);
+        const auto place_mask = static_cast<std::uint32_t>(slice_ - 1);
+        std::uint32_t first = 0;
+        for (const Slice<Packed>& slice : packed_) {
+            for (const Packed& packed : slice.run(number)) {
+                std::uint64_t word = 0;
+                std::memcpy(&word, &packed, sizeof word);
+                visit(Occurrence{
+                    top | (static_cast<std::uint32_t>(word) & low_mask),
+                    first | (static_cast<std::uint32_t>(word >> low_bits) & place_mask)});
+            }
+            first += place_mask + 1;
+        }
+    }
+
+private:
+    // In a list with many partitions, an occurrence's place says much about it. These bytes hold
+    // the rest: the low bits of the key, and above them the index within its slice.
+    // GCC would copy an array of bytes through the stack.
+    struct [[gnu::packed]] Packed {
+        std::uint32_t low;
+        std::uint8_t high;
+    };
+
+    template <class T>
+    std::span<Slice<T>> make_slices(Arena& arena) const;
+    template <class T, class Stored>
+    void sort_into(Runtime& runtime, Slice<T>& slice, std::size_t begin,
+                   std::span<const std::uint32_t> keys, Stored stored);
+
+    KeyShare* share_ = nullptr;
+    // One of these is empty.
+    std::span<Slice<Occurrence>> plain_;
+    std::span<Slice<Packed>> packed_;
+    std::size_t count_ = 0;
+    unsigned bits_ = 0;
+    std::size_t partitions_ = 0;
+    std::size_t slice_ = 0;
+};
+
+}  // namespace slidesort::detail

@@ -1,0 +1,42 @@
+// Reads files into items, each rank its part.
+#pragma once
+
+#include "engine/divide/items/load.hpp"
+#include "engine/read/file_reader.hpp"
+
+namespace slidesort::detail {
+
+// What is known of records without holding them.
+struct RecordFacts {
+    std::uint64_t foreign_letters = 0;
+    std::uint64_t telling_letters = 0;
+    std::uint32_t shortest = kMaxLetters;  // of those that have letters
+    std::uint32_t longest = 0;
+    bool has_parts = false;
+    bool groups_overlap = false;
+
+    RecordFacts& operator+=(const RecordFacts& other);
+    [[nodiscard]] Alphabet alphabet(Alphabet given) const {
+        return given != Alphabet::automatic ? given
+                                            : alphabet_by_share(foreign_letters, telling_letters);
+    }
+};
+
+struct ItemReading {
+    std::span<const std::filesystem::path> files;
+    ReadOptions options;
+    DistanceModel model;  // for the warnings
+    ItemChoice choice;
+    std::function<void(const Warning&)> warn;  // called on rank 0
+};
+
+struct ReadItems {
+    ItemList list;
+    RecordFacts facts;  // of all ranks
+    LeftOut left_out;   // likewise, on rank 0
+};
+
+// Every rank calls this. In one process, the items are in the order of the input.
+ReadItems read_items(Workspace& work, const ItemReading& reading);
+
+}  // namespace slidesort::detail

@@ -1,0 +1,175 @@
+#include "engine/origin/origin.hpp"
+
+#include <fmt/format.h>
+
+#include <atomic>
+#include <charconv>
+#include <cmath>
+#include <map>
+
+#include "engine/pairs/request.hpp"
+#include "engine/read/text_file.hpp"
+#include "engine/runtime/text.hpp"
+#include "engine/write/output_file.hpp"
+
+namespace slidesort {
+namespace detail {
+namespace {
+
+constexpr unsigned kOriginVersion = 1;
+
+// Only those that differ from the defaults, so that a later option leaves the text as it is.
+std::string options_of(const DistanceModel& model, const Store& store, Alphabet alphabet) {
+    std::string text = fmt::format(
+        "--alphabet {} --metric {}", alphabet == Alphabet::dna ? "dna" : "protein",
+        std::array{"edit", "hamming", "tcrdist"}.at(static_cast<std::size_t>(model.metric)));
+    if (store.aligned) text += " --aligned";
+    if (model.mismatch != 1) text += fmt::format(" --mismatch {}", model.mismatch);
+    if (model.metric != Metric::hamming && model.gap_open != 0)
+        text += fmt::format(" --gap-open {}", model.gap_open);
+    if (model.metric != Metric::hamming && model.gap_extend != 1)
+        text += fmt::format(" --gap-extend {}", model.gap_extend);
+    if (model.gap_position == GapPosition::best) text += " --gap-position best";
+    text += std::array{"", " --unknown mismatch", " --unknown skip", " --unknown wildcard"}.at(
+        static_cast<std::size_t>(model.unknown));
+    return text + (model.both_strands ? " --both-strands" : "");
+}
+
+// The lines of a record, by their first words.
+class OriginFields {
+public:
+    explicit OriginFields(const std::filesystem::path& path) {
+        InputFile input(path);
+        name_ = input.name();
+        for_each_line(input, [&](const Line& line) {
+            std::string_view rest = line.text;
+            const std::string key(take_until(rest, '\t'));
+            fields_[key] = {line.number, std::string(trim(rest))};
+        });
+    }
+
+    [[nodiscard]] bool has(const std::string& key) const { return fields_.contains(key); }
+
+    [[nodiscard]] const std::string& text(const std::string& key) const {
+        const auto found = fields_.find(key);
+        if (found == fields_.end())
+            throw Error(
+                fmt::format("{}: the record of a part's origin has no line '{}'", name_, key));
+        return found->second.second;
+    }
+
+    template <class Number>
+    [[nodiscard]] Number number(const std::string& key, int base = 10) const {
+        const std::string& digits = text(key);
+        Number value = 0;
+        const auto [end, error] =
+            std::from_chars(digits.data(), digits.data() + digits.size(), value, base);
+        if (error != std::errc() || end != digits.data() + digits.size())
+            fail(key, in_quotes(digits) + " is not a number");
+        return value;
+    }
+
+    [[noreturn]] void fail(const std::string& key, std::string_view cause) const {
+        fail_at(name_, fields_.at(key).first, cause);
+    }
+
+private:
+    std::string name_;
+    std::map<std::string, std::pair<std::size_t, std::string>> fields_;
+};
+
+class PartWatcher final : public OriginKeeper {
+public:
+    explicit PartWatcher(Origin origin) : origin_(std::move(origin)) {}
+
+    void add(std::string_view lines) override {
+        LineSum own;
+        while (!lines.empty()) {
+            const std::size_t end = std::min(lines.find('\n'), lines.size());
+            own.add(trim(lines.substr(0, end)));
+            lines.remove_prefix(std::min(end + 1, lines.size()));
+        }
+        std::atomic_ref(origin_.content.lines) += own.lines;
+        std::atomic_ref(origin_.content.sum) += own.sum;
+    }
+
+    [[nodiscard]] std::string record() const override { return origin_.text(); }
+
+private:
+    Origin origin_;
+};
+
+}  // namespace
+
+Origin Origin::of(const Sequences& sequences, const PairOptions& options, PartKind kind, Ids ids) {
+    if (reference_of(options) != nullptr)
+        throw OptionError("only the parts of a search within one collection can be merged");
+    const Request request(sequences, options);
+    // Records without names are written by their numbers in either case.
+    const auto unnamed = [](const Slab& slab) { return slab.names.longest() == 0; };
+    if (ids == Ids::name && std::ranges::all_of(request.first.slabs(), unnamed)) ids = Ids::number;
+    const std::string_view of_pairs = options.unique ? "unique pairs" : "pairs";
+    Origin origin{.kind = std::string(kind == PartKind::forest ? "forest" : of_pairs),
+                  .shard = options.shard,
+                  .records = sequences.size(),
+                  .ids = std::array{"name", "number", "sequence"}.at(static_cast<std::size_t>(ids)),
+                  .model = options_of(options.model, request.first, request.alphabet),
+                  .distance = request.model.penalties().limit,
+                  .error_rate = {},
+                  .content = {},
+                  .without_statuses = request.first.left_out.has(Reason::status)};
+    if (options.model.error_rate) origin.error_rate = std::llround(*options.model.error_rate * 1e9);
+    Runtime runtime(options.execution);
+    runtime.run([&] { origin.input = fingerprint_of(runtime, request.first, ids == Ids::name); });
+    return origin;
+}
+
+std::optional<Origin> Origin::beside(const std::filesystem::path& part) {
+    std::error_code ignored;
+    const std::filesystem::path path = origin_beside(std::filesystem::canonical(part, ignored));
+    if (part == "-" || !std::filesystem::is_regular_file(part, ignored) ||
+        !std::filesystem::exists(path, ignored))
+        return std::nullopt;
+    const OriginFields fields(path);
+    if (fields.number<unsigned>("slidesort-origin") != kOriginVersion)
+        fields.fail("slidesort-origin",
+                    "the part was made by a later release, which must merge it too");
+    Origin origin{
+        .kind = fields.text("kind"),
+        .shard = {fields.number<unsigned>("part"), fields.number<unsigned>("parts")},
+        .records = fields.number<std::uint64_t>("records"),
+        .input = fields.number<std::uint64_t>("input", 16),
+        .ids = fields.text("ids"),
+        .model = fields.text("model"),
+        .distance = fields.number<unsigned>("distance"),
+        .error_rate = {},
+        .content = {fields.number<std::uint64_t>("lines"), fields.number<std::uint64_t>("sum", 16)},
+        .without_statuses = fields.has("statuses")};
+    if (fields.text("billionths") != "none")
+        origin.error_rate = fields.number<std::uint64_t>("billionths");
+    if (origin.shard.part == 0 || origin.shard.part > origin.shard.parts)
+        fields.fail("part", "the part is not from 1 to the number of parts");
+    return origin;
+}
+
+std::string Origin::text() const {
+    return fmt::format(
+        "slidesort-origin\t{}\nkind\t{}\npart\t{}\nparts\t{}\nrecords\t{}\ninput\t{:016x}\nids\t{}"
+        "\n"
+        "model\t{}\ndistance\t{}\nbillionths\t{}\nlines\t{}\nsum\t{:016x}\n{}",
+        kOriginVersion, kind, shard.part, shard.parts, records, input, ids, model, distance,
+        error_rate ? std::to_string(*error_rate) : "none", content.lines, content.sum,
+        without_statuses ? "statuses\tleft out\n" : "");
+}
+
+}  // namespace detail
+
+void keep_origin(const Sequences& sequences, const PairOptions& options, PartKind kind, Ids ids,
+                 Output& output) {
+    using namespace detail;
+    if (output.file().is_regular())
+        output.file().keep_origin(
+            std::make_unique<PartWatcher>(Origin::of(sequences, options, kind, ids)));
+}
+
+}  // namespace slidesort

@@ -1,0 +1,37 @@
+// The record of where a part comes from. docs/scaling.md has its format.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include <slidesort/parts.hpp>
+
+#include "engine/origin/fingerprint.hpp"
+
+namespace slidesort::detail {
+
+struct Origin {
+    std::string kind;  // parts of different kinds divide the pairs differently
+    Shard shard;
+    std::uint64_t records = 0;
+    std::uint64_t input = 0;  // its fingerprint
+    std::string ids;
+    std::string model;  // as options of the command line
+    unsigned distance = 0;
+    std::optional<std::uint64_t> error_rate;  // in billionths
+    LineSum content;
+    // Whether the input had statuses, such as out_of_frame, that were left out. Release 0.2.0 read
+    // them as sequences, and so has another fingerprint for such an input.
+    bool without_statuses = false;
+
+    // With no content yet.
+    static Origin of(const Sequences& sequences, const PairOptions& options, PartKind kind,
+                     Ids ids);
+    // Nothing if the part has no record. Throws Error if it has one that cannot be read.
+    static std::optional<Origin> beside(const std::filesystem::path& part);
+
+    [[nodiscard]] std::string text() const;
+};
+
+}  // namespace slidesort::detail

@@ -1,0 +1,66 @@
+#include "engine/pairs/deliver/expander.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+// A link that stands for more pairs than this is expanded by several tasks.
+constexpr std::uint64_t kPairsPerTask = 32768;
+
+}  // namespace
+
+void Expander::deliver(Batch& batch) {
+    if (batch.size == 0) return;
+    Runtime::isolate([&] { sink_(std::span(batch.pairs).first(batch.size)); });
+    batch.delivered += std::exchange(batch.size, 0);
+}
+
+inline void Expander::add(Batch& batch, const Link& link, std::uint32_t a, std::uint32_t b) {
+    const std::uint32_t first = sets_.same() ? std::min(a, b) : a;
+    batch.pairs[batch.size++] = {first, a ^ b ^ first, link.distance, link.reverse};
+    if (batch.size == kBatch) deliver(batch);
+}
+
+void Expander::expand_rows(Batch& batch, const Link& link, std::size_t begin, std::size_t end) {
+    const auto firsts = sets_.first.records(link.first);
+    const auto seconds = sets_.second.records(link.second);
+    const bool self = sets_.same() && link.first == link.second;
+    for (std::size_t i = begin; i < end; ++i) {
+        for (const std::uint32_t b : seconds.subspan(self ? i + 1 : 0))
+            add(batch, link, firsts[i], b);
+    }
+}
+
+void Expander::expand(std::span<const Link> links) {
+    Batch& batch = batches_.local();
+    for (const Link& link : links) {
+        sets_.first.prefetch(link.first);
+        sets_.second.prefetch(link.second);
+    }
+    for (const Link& link : links) {
+        const auto firsts = sets_.first.records(link.first);
+        const auto seconds = sets_.second.records(link.second);
+        const std::uint64_t pairs = std::uint64_t{firsts.size()} * seconds.size();
+        if (pairs == 1) {
+            add(batch, link, firsts[0], seconds[0]);
+        } else if (pairs <= kPairsPerTask) {
+            expand_rows(batch, link, 0, firsts.size());
+        } else {
+            // Isolated, since this thread's verifier is in the middle of a batch.
+            Runtime::isolate([&] {
+                runtime_.for_slices(firsts.size(), kPairsPerTask / seconds.size() + 1,
+                                    [&](std::size_t begin, std::size_t end) {
+                                        expand_rows(batches_.local(), link, begin, end);
+                                    });
+            });
+        }
+    }
+}
+
+std::uint64_t Expander::finish() {
+    for_each_local(runtime_, batches_, [&](Batch& batch) { deliver(batch); });
+    std::uint64_t delivered = 0;
+    for (const Batch& batch : batches_) delivered += batch.delivered;
+    return delivered;
+}
+
+}  // namespace slidesort::detail

@@ -1,0 +1,248 @@
+#include "engine/pairs/scan/field_search.hpp"
+
+#include "engine/pairs/model/roots.hpp"
+#include "engine/pairs/scan/field_table.hpp"
+#include "engine/pairs/verify/edit_count.hpp"
+#include "engine/runtime/shard.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+using kernels::kTileRows;
+using kernels::TileBits;
+
+// The left rows of one task, and of all tasks between two decisions on a stage.
+constexpr std::uint32_t kStripRows = 512;
+constexpr std::size_t kRoundRows = 8192;
+// Verifying is cut into tasks of so many left rows, if they take this many nanoseconds.
+constexpr std::size_t kVerifiedRows = 32;
+constexpr double kVerifyingTaskCost = 200'000;
+// The share of its pairs that a later stage is expected to strike off, side by side and sliding.
+constexpr double kStruckOnGrid = 0.7;
+constexpr double kStruckSliding = 0.25;
+
+// Rows [first, first + count) of a column's right class, in the lanes from `lane` on.
+struct Piece {
+    std::span<const Root> column;
+    std::uint32_t first;
+    std::uint32_t count;
+    std::uint32_t lane;
+
+    // Null if these rows pair with none of that length.
+    [[nodiscard]] const Root* root_of(const LengthClass* left) const {
+        const auto index = static_cast<std::size_t>(left - column.front().left.length_class);
+        return index < column.size() ? &column[index] : nullptr;
+    }
+};
+
+// Left rows of one length, with their partners in the tile.
+struct Strip {
+    ClassRef left;
+    std::uint32_t begin;
+    std::uint32_t end;
+    std::span<std::uint32_t> rows{};
+    TileBits* partners = nullptr;
+    std::uint64_t pairs = 0;
+};
+
+class Tile {
+public:
+    Tile(Runtime& runtime, PerThread<Worker>& workers, std::span<const Piece> pieces,
+         const Tuning& tuning, Shard shard)
+        : runtime_(runtime),
+          workers_(workers),
+          pieces_(pieces),
+          tuning_(tuning),
+          shard_(shard),
+          roots_(pieces.front().column.data(), std::to_address(pieces.back().column.end())),
+          shape_(runtime, roots_),
+          table_(runtime, shape_, right_rows()),
+          pair_cost_(kListedPairCost +
+                     edit_count_cost(runtime.kernels(), roots_.back().left.length(),
+                                     roots_.back().right.length(), roots_.back().band)) {}
+
+    void search() {
+        std::vector<Strip> strips = list_strips();
+        for (const Strip& strip : strips) rows_left_ += strip.end - strip.begin;
+        for (auto first = strips.begin(); first != strips.end();) {
+            auto last = first;
+            std::size_t rows = 0;
+            for (; last != strips.end() && rows < kRoundRows; ++last)
+                rows += last->end - last->begin;
+            search_round({first, last}, rows);
+            rows_left_ -= rows;
+            first = last;
+        }
+    }
+
+private:
+    [[nodiscard]] std::span<const TilePiece> right_rows() const {
+        const auto all = runtime_.arena().take<TilePiece>(pieces_.size());
+        std::ranges::transform(pieces_, all.begin(), [](const Piece& piece) {
+            const kernels::Rows rows = piece.column.front().right_rows();
+            return TilePiece{{rows[piece.first], rows.length, rows.planes}, piece.count};
+        });
+        return all;
+    }
+
+    [[nodiscard]] std::vector<Strip> list_strips() const {
+        std::vector<Strip> strips;
+        const Root& last = roots_.back();
+        for (ClassRef left = roots_.front().left; left.length_class <= last.left.length_class;
+             ++left.length_class) {
+            const std::uint32_t end = left.length_class == last.right.length_class
+                                          ? pieces_.back().first + pieces_.back().count - 1
+                                          : left.count();
+            for (std::uint32_t row = 0; row < end; row += kStripRows)
+                strips.push_back({left, row, std::min(row + kStripRows, end)});
+        }
+        return strips;
+    }
+
+    void search_round(std::span<Strip> strips, std::size_t rows) {
+        Arena& arena = runtime_.arena();
+        const Arena::Scope scope(arena);
+        for (Strip& strip : strips) {
+            strip.rows = arena.take<std::uint32_t>(strip.end - strip.begin);
+            strip.partners = arena.take<TileBits>(strip.rows.size()).data();
+        }
+        const auto stages = shape_.stages();
+        for (std::size_t i = 0; i < stages.size(); ++i) {
+            const FieldStage stage = stages[i];
+            if (i == 1 && stage.reach == stages[0].reach) continue;
+            if (i > 0 && !pays(stage, strips, rows)) break;
+            table_.extend(stage.reach);
+            runtime_.for_each(strips.size(), [&](std::size_t s) {
+                Strip& strip = strips[s];
+                if (i == 0) start(strip);
+                const kernels::FieldsLeft left =
+                    table_.count(stage, strip.left.rows(), strip.rows, strip.partners);
+                strip.rows = strip.rows.first(left.rows);
+                strip.pairs = left.pairs;
+            });
+        }
+        runtime_.for_each(strips.size(), [&](std::size_t s) { verify(strips[s]); });
+    }
+
+    // The rounds that are still to come share the cost of a larger table.
+    [[nodiscard]] bool pays(FieldStage stage, std::span<const Strip> strips,
+                            std::size_t rows) const {
+        double cost = shape_.mark_cost(stage.reach - std::min(stage.reach, table_.reach()),
+                                       pieces_.back().lane + pieces_.back().count) *
+                      static_cast<double>(rows) / static_cast<double>(rows_left_);
+        double verifying = 0;
+        for (const Strip& strip : strips) {
+            cost += static_cast<double>(strip.rows.size()) * shape_.count_cost(stage);
+            verifying += static_cast<double>(strip.pairs) * pair_cost_;
+        }
+        return cost * tuning_.field_cost_factor <
+               verifying * (stage.sliding ? kStruckSliding : kStruckOnGrid);
+    }
+
+    // Lists the strip's rows with all the lanes that they pair with.
+    void start(Strip& strip) const {
+        // The columns of a left class are consecutive, and its own comes first.
+        const auto pairs_with = [&](const Piece& piece) {
+            return piece.root_of(strip.left.length_class) != nullptr;
+        };
+        const auto first = std::ranges::find_if(pieces_, pairs_with);
+        const auto last = std::find_if_not(first, pieces_.end(), pairs_with);
+        std::size_t count = 0;
+        if (first != last) {
+            const std::uint32_t end = last[-1].lane + last[-1].count;
+            const bool ordered = first->root_of(strip.left.length_class)->ordered();
+            const TileBits all = lanes_between(first->lane, end);
+            std::uint32_t pairs = 0;
+            for (std::uint32_t row = strip.begin; row < strip.end; ++row) {
+                const std::uint32_t skipped = ordered && row >= first->first
+                                                  ? std::min(row + 1 - first->first, first->count)
+                                                  : 0;
+                if (shard_.parts > 1 && !owns(shard_, strip.left.id_of(row))) continue;
+                strip.rows[count] = row;
+                strip.partners[count++] =
+                    skipped == 0 ? all : lanes_between(first->lane + skipped, end);
+                pairs += end - first->lane - skipped;
+            }
+            workers_.local().candidates += pairs;
+        }
+        strip.rows = strip.rows.first(count);
+    }
+
+    void verify(const Strip& strip) const {
+        if (strip.pairs == 0) return;
+        const double cost = static_cast<double>(strip.pairs) * pair_cost_;
+        const std::size_t most_tasks = (strip.rows.size() + kVerifiedRows - 1) / kVerifiedRows;
+        const std::size_t tasks =
+            std::min({most_tasks, static_cast<std::size_t>(cost / kVerifyingTaskCost) + 1,
+                      std::size_t{runtime_.threads()} / 2 + 1});
+        runtime_.for_each(tasks, [&](std::size_t task) {
+            for (const Piece& piece : pieces_) {
+                if (const Root* root = piece.root_of(strip.left.length_class))
+                    emit(strip, task * strip.rows.size() / tasks,
+                         (task + 1) * strip.rows.size() / tasks, piece, *root);
+            }
+        });
+    }
+
+    void emit(const Strip& strip, std::size_t begin, std::size_t end, const Piece& piece,
+              const Root& root) const {
+        kernels::CandidateBuffer& out = workers_.local().verifier.buffer_for(root, false);
+        const TileBits own = lanes_between(piece.lane, piece.lane + piece.count);
+        const std::uint32_t last_word = (piece.lane + piece.count - 1) / 64;
+        for (std::size_t i = begin; i < end; ++i) {
+            for (std::uint32_t word = piece.lane / 64; word <= last_word; ++word) {
+                static_assert(kernels::kCandidateSlack >= 64);
+                const std::uint32_t first_row = piece.first + 64 * word - piece.lane;
+                kernels::Candidate* next = out.next;
+                for (std::uint64_t lanes = strip.partners[i].words[word] & own.words[word];
+                     lanes != 0; lanes &= lanes - 1)
+                    *next++ = {strip.rows[i], first_row + std::countr_zero(lanes), 0};
+                out.next = next;
+                if (next >= out.full) out.drain(out.owner);
+            }
+        }
+    }
+
+    Runtime& runtime_;
+    PerThread<Worker>& workers_;
+    std::span<const Piece> pieces_;
+    const Tuning& tuning_;
+    Shard shard_;
+    std::span<const Root> roots_;
+    FieldShape shape_;
+    FieldTable table_;
+    double pair_cost_;
+    std::size_t rows_left_ = 0;
+};
+
+}  // namespace
+
+void search_by_fields(Runtime& runtime, PerThread<Worker>& workers, std::span<const Root> roots,
+                      const Tuning& tuning, Shard shard, double share) {
+    std::vector<std::vector<Piece>> tiles;
+    std::uint32_t lane = kTileRows;
+    for (std::span<const Root> rest = roots; !rest.empty();) {
+        const std::span<const Root> column = first_column(rest);
+        for (std::uint32_t row = 0; row < column.front().right.count();) {
+            if (lane == kTileRows) {
+                tiles.emplace_back();
+                lane = 0;
+            }
+            const std::uint32_t count =
+                std::min(column.front().right.count() - row, kTileRows - lane);
+            tiles.back().push_back({column, row, count, lane});
+            row += count;
+            lane += count;
+        }
+        rest = rest.subspan(column.size());
+    }
+    runtime.for_each(tiles.size(), [&](std::size_t i) {
+        // Later tiles have more left rows. Taking them from both ends evens out the progress.
+        const std::size_t tile = i % 2 == 0 ? tiles.size() - 1 - i / 2 : i / 2;
+        const Arena::Scope scope(runtime.arena());
+        Tile(runtime, workers, tiles[tile], tuning, shard).search();
+        runtime.advance(share / static_cast<double>(tiles.size()));
+    });
+}
+
+}  // namespace slidesort::detail

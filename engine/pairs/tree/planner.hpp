@@ -1,0 +1,81 @@
+// Decides, node by node, whether to split and where to cut. No decision can change the result.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "engine/pairs/model/node.hpp"
+#include "engine/pairs/model/tuning.hpp"
+#include "engine/runtime/arena.hpp"
+
+namespace slidesort::detail {
+
+class Sample;
+
+class Planner {
+public:
+    Planner(const kernels::KernelSet& kernels, const Root& root, const Tuning& tuning);
+
+    [[nodiscard]] double pairs(std::uint32_t left, std::uint32_t right) const {
+        return static_cast<double>(left) * (ordered_ ? (right - 1) * 0.5 : right);
+    }
+    // The time, in nanoseconds, to sieve all pairs of two lists.
+    [[nodiscard]] double sieve_cost(std::uint32_t left, std::uint32_t right) const {
+        return pairs(left, right) * pair_cost_;
+    }
+
+    // False for lists that are certainly a leaf.
+    [[nodiscard]] bool worth_planning(std::uint32_t left, std::uint32_t right) const {
+        return sieve_cost(left, right) > least_fixed_cost_ + least_row_cost_ * (left + right);
+    }
+
+    // The blocks to split a node by, in the arena; none for a leaf.
+    [[nodiscard]] std::span<const Block> plan(Arena& arena, const Node& node) const;
+    // The blocks to index a class by, for queries that are not known yet. None unless they are
+    // selective.
+    [[nodiscard]] std::span<const Block> index_blocks(Arena& arena, const Node& root) const;
+
+    // How often a pair of the root meets in the children of its first split, on average.
+    [[nodiscard]] double root_meeting(Arena& arena) const;
+    // The time in nanoseconds for a root like this one, whose pairs meet so often. If `indexed`,
+    // its larger side has an index.
+    [[nodiscard]] double root_cost(const Root& like, double meeting, bool indexed) const;
+
+    // The time in nanoseconds for the whole root, if its rows were unrelated.
+    struct Forecast {
+        double forced = 0;  // with the chain length of the tuning
+        double best = 0;    // with the best one, stopping wherever that pays
+    };
+    [[nodiscard]] Forecast forecast(Arena& arena) const;
+
+private:
+    // From `begin` on, every pair of the node has at most `errors` edits.
+    struct Region {
+        std::uint32_t begin;
+        std::uint32_t errors;
+    };
+
+    [[nodiscard]] std::span<const Block> forced_blocks(Arena& arena, const Node& node) const;
+    [[nodiscard]] std::span<const Region> regions(Arena& arena, const Node& node) const;
+    [[nodiscard]] double grid_cost(std::span<const double> children, bool forced) const;
+    [[nodiscard]] std::vector<double> forced_children(const Sample& sample) const;
+    [[nodiscard]] double split_cost(const Node& node, std::uint32_t errors) const;
+    [[nodiscard]] double expected_cost(const Node& node, const Sample& sample, Region region) const;
+    bool cut(const Sample& sample, Region region, float bits, float last_weight,
+             std::span<Block> blocks) const;
+    [[nodiscard]] double meeting_share(const Sample& sample, std::span<const Block> blocks) const;
+    bool best_cut(const Sample& sample, Region region, float last_weight,
+                  std::span<Block> blocks) const;
+
+    const kernels::KernelSet& kernels_;
+    const Root& root_;
+    Tuning tuning_;
+    bool ordered_;
+    double pair_cost_;
+    double least_fixed_cost_;
+    double least_row_cost_;
+    std::vector<std::uint32_t> chains_;  // [r]: the (block, offset) pairs of a split under r errors
+};
+
+}  // namespace slidesort::detail

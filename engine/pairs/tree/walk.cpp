@@ -1,0 +1,249 @@
+#include "engine/pairs/tree/walk.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "engine/pairs/model/row_list.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+using kernels::Group;
+using kernels::Probe;
+
+// Work is cut into tasks of about this many nanoseconds: long enough to hide their cost.
+constexpr double kTaskCost = 100'000;
+// Work is shared among threads only if it makes several such tasks.
+constexpr double kParallelCost = 4 * kTaskCost;
+// A task of a large leaf reads a tile of at most so many rows a side, which then stay in the cache,
+// and of at least so many, which fill the widest vector.
+constexpr std::uint32_t kMostTileRows = 1024;
+constexpr std::uint32_t kLeastTileRows = 32;
+
+RowList with_ids(Arena& arena, RowList side) {
+    if (side.ids != nullptr) return side;
+    const auto ids = arena.take_padded<std::uint32_t>(side.count);
+    std::iota(ids.begin(), ids.end(), 0U);
+    side.ids = ids.data();
+    return side;
+}
+
+}  // namespace
+
+void finish_workers(Runtime& runtime, PerThread<Worker>& workers, PairStats& stats) {
+    for_each_local(runtime, workers, [](Worker& worker) { worker.verifier.flush(); });
+    for (const Worker& worker : workers) {
+        stats.nodes += worker.nodes;
+        stats.candidates += static_cast<std::uint64_t>(worker.candidates);
+        stats.verified += worker.verifier.verified();
+        stats.chain_length = std::max(stats.chain_length, worker.depth);
+    }
+}
+
+void Walk::visit(const Node& node, double share) {
+    if (node.chain != nullptr && all_connected(node)) return;
+    Worker& worker = workers_.local();
+    const Arena::Scope scope(worker.arena);
+    const std::span<const Block> blocks = planner_.plan(worker.arena, node);
+    if (blocks.empty()) {
+        sieve_in_tiles(worker, node, share);
+        return;
+    }
+    split(node, blocks, share);
+}
+
+void Walk::split(const Node& node, std::span<const Block> blocks, double share, KeyRange range) {
+    SLIDESORT_ASSERT(is_valid_split(blocks, node.left.rows.length));
+    SLIDESORT_ASSERT(is_known_region(root_, node, blocks.front()));
+    worker().count_split(node.depth() + 1);
+    const std::size_t rows = std::size_t{node.left.count} + node.right.count;
+    runtime_.for_each(
+        blocks.size(), rows < kManyRows && worth_tasks(node.left.count, node.right.count),
+        [&](std::size_t i) {
+            split_by_block(node, Chain{node.chain, blocks.first(i + 1), node.depth() + 1},
+                           share / static_cast<double>(blocks.size()), range);
+        });
+}
+
+void Walk::split_range(std::span<const Block> passed, KeyRange range, double share) {
+    SLIDESORT_ASSERT(is_known_region(root_, node_of(root_), passed.front()));
+    worker().count_split(1);
+    split_by_block(node_of(root_), Chain{nullptr, passed, 1}, share, range.scrambled());
+}
+
+// A large node has the threads to itself. Others share them, by their rows.
+unsigned Walk::threads_for(const Node& node) const {
+    const std::size_t rows = std::size_t{node.left.count} + node.right.count;
+    if (rows >= kManyRows) return runtime_.threads();
+    return static_cast<unsigned>(
+        std::lround(runtime_.threads() * static_cast<double>(rows) / all_rows_));
+}
+
+bool Walk::worth_tasks(std::uint32_t left, std::uint32_t right) const {
+    return planner_.sieve_cost(left, right) > kParallelCost;
+}
+
+// Whether all rows of the node are in one cluster already, so that the consumer needs no link from
+// it. In most nodes the first few rows show that they are not.
+bool Walk::all_connected(const Node& node) const {
+    if (joined_ == nullptr) return false;
+    const std::uint32_t set = joined_->find(root_.left.id_of(node.left.ids[0]));
+    const auto inside = [&](const RowList& side, ClassRef rows) {
+        return std::all_of(side.ids, side.ids + side.count, [&](std::uint32_t row) {
+            return joined_->find(rows.id_of(row)) == set;
+        });
+    };
+    return inside(node.left, root_.left) && inside(node.right, root_.right);
+}
+
+void Walk::advance(double share) {
+    if (share > 0) runtime_.advance(share);
+}
+
+// Grows the chain by its last block: a child for each offset and each key found on both sides.
+void Walk::split_by_block(const Node& node, const Chain& chain, double share, KeyRange range) {
+    const Block& block = chain.passed.back();
+    const Offsets offsets = offsets_for(root_, block);
+    const unsigned bits =
+        partition_bits(std::max(node.left.count, node.right.count), threads_for(node));
+    const auto is_left_list = [&](std::int32_t offset) { return offset == 0 && node.same_rows(); };
+    // If both sides list the same rows, the join can drop the pairs that are the wrong way round.
+    const bool ordered = root_.ordered() && node.left.ids == node.right.ids;
+
+    Arena& arena = runtime_.arena();
+    const Arena::Scope scope(arena);
+    KeyShare keys(runtime_, range);
+    OccurrenceList left(arena, node.left.count, bits, keys);
+    const auto right = arena.take<OccurrenceList>(offsets.count());
+    for (std::uint32_t i = 0; i < right.size(); ++i) {
+        if (!is_left_list(offsets[i])) right[i] = {arena, node.right.count, bits, keys};
+    }
+    // Neighbouring tasks read the same rows, which then come from memory once.
+    std::size_t slices = left.slices();
+    for (std::uint32_t i = 0; i < right.size(); ++i) {
+        if (!is_left_list(offsets[i])) slices = std::max(slices, right[i].slices());
+    }
+    const std::size_t lists = right.size() + 1;
+    runtime_.for_each(lists * slices, bits > 0, [&](std::size_t task) {
+        const std::size_t i = task % lists;
+        const bool is_left = i == right.size();
+        if (!is_left && is_left_list(offsets[i])) return;
+        OccurrenceList& list = is_left ? left : right[i];
+        const BlockKeys source{runtime_.kernels(), (is_left ? node.left : node.right).rows,
+                               block.begin, block.end, is_left ? 0 : offsets[i]};
+        if (task / lists < list.slices())
+            list.fill_slice(runtime_, std::cref(source), task / lists);
+    });
+
+    const std::size_t partitions = range.partitions(bits);
+    runtime_.for_each(partitions, [&](std::size_t own) {
+        const std::size_t number = range.first_partition(bits) + own;
+        Worker& worker = workers_.local();
+        const Arena::Scope partition_scope(worker.arena);
+        const KeyTable table(worker.arena, left.partition(worker.arena, number));
+        for (std::uint32_t i = 0; i < right.size(); ++i) {
+            const Arena::Scope offset_scope(worker.arena);
+            const std::int32_t offset = offsets[i];
+            const Groups found =
+                is_left_list(offset)
+                    ? table.repeats(worker.arena)
+                    : table.join(worker.arena, right[i].partition(worker.arena, number), ordered);
+            if (found.groups.empty()) continue;
+            const RowList left_side = gather(worker.arena, node.left, found.left);
+            const RowList right_side =
+                is_left_list(offset) ? left_side : gather(worker.arena, node.right, found.right);
+            descend(worker,
+                    {left_side, right_side, &chain, probes_for(worker.arena, node, chain, offset)},
+                    found.groups);
+        }
+        advance(share / static_cast<double>(partitions));
+    });
+}
+
+// The canonical rule: a pair belongs to the first child whose block it matches. Children are in
+// order of block, then of offset: 0, -1, 1, -2, 2, ...
+std::span<const Probe> Walk::probes_for(Arena& arena, const Node& node, const Chain& chain,
+                                        std::int32_t offset) const {
+    const auto probes =
+        arena.take<Probe>(node.probes.size() + chain.passed.size() * root_.band.diagonals());
+    Probe* out = probes.data();
+    const auto rank = [](std::int32_t q) { return q < 0 ? -2 * q - 1 : 2 * q; };
+    for (const Block& block : chain.passed) {
+        const Offsets offsets = offsets_for(root_, block);
+        for (std::int32_t q = offsets.low; q <= offsets.high; ++q) {
+            if (&block != &chain.passed.back() || rank(q) < rank(offset))
+                *out++ = {block.begin, block.end, q, false};
+        }
+    }
+    out = std::ranges::copy(node.probes, out).out;
+    // Keys are hashes, so the match itself is checked too.
+    *out++ = {chain.passed.back().begin, chain.passed.back().end, offset, true};
+    return {probes.data(), out};
+}
+
+void Walk::descend(Worker& worker, const Node& all, std::span<Group> groups) {
+    const auto large = worker.arena.take<Group>(groups.size());
+    std::size_t large_count = 0;
+    std::size_t small_count = 0;
+    double large_cost = 0;
+    for (const Group group : groups) {
+        const std::uint32_t left = group.left_end - group.left_begin;
+        const std::uint32_t right = group.right_end - group.right_begin;
+        if (planner_.worth_planning(left, right)) {
+            large[large_count++] = group;
+            large_cost += planner_.sieve_cost(left, right);
+        } else {
+            groups[small_count++] = group;
+            worker.candidates += planner_.pairs(left, right);
+        }
+    }
+    sieve(worker, all, groups.first(small_count));
+    runtime_.for_each(large_count, large_cost > kParallelCost, [&](std::size_t i) {
+        visit({all.left.slice(large[i].left_begin, large[i].left_end),
+               all.right.slice(large[i].right_begin, large[i].right_end), all.chain, all.probes},
+              0);
+    });
+}
+
+void Walk::sieve_in_tiles(Worker& worker, Node node, double share) {
+    node.left = with_ids(worker.arena, node.left);
+    node.right = with_ids(worker.arena, node.right);
+    worker.candidates += planner_.pairs(node.left.count, node.right.count);
+    std::uint32_t edge = kMostTileRows;
+    while (edge > kLeastTileRows && planner_.sieve_cost(edge, edge) > 2 * kTaskCost) edge /= 2;
+    const std::size_t across = (node.right.count + std::size_t{edge} - 1) / edge;
+    const std::size_t tiles = (node.left.count + std::size_t{edge} - 1) / edge * across;
+    runtime_.for_each(tiles, worth_tasks(node.left.count, node.right.count), [&](std::size_t tile) {
+        const auto left = static_cast<std::uint32_t>(tile / across * edge);
+        const auto right = static_cast<std::uint32_t>(tile % across * edge);
+        const Group group{left, left + std::min(edge, node.left.count - left), right,
+                          right + std::min(edge, node.right.count - right)};
+        if (!root_.ordered() || node.left.ids[left] < node.right.ids[group.right_end - 1]) {
+            sieve(workers_.local(), node, {&group, 1});
+        }
+        advance(share / static_cast<double>(tiles));
+    });
+}
+
+void Walk::sieve(Worker& worker, const Node& node, std::span<const Group> groups) {
+    if (groups.empty()) return;
+    SLIDESORT_ASSERT(!root_.ordered() || std::ranges::all_of(groups, [&](Group group) {
+        return std::is_sorted(node.left.ids + group.left_begin, node.left.ids + group.left_end) &&
+               std::is_sorted(node.right.ids + group.right_begin, node.right.ids + group.right_end);
+    }));
+    const kernels::Leaves leaves{.left = node.left.rows,
+                                 .right = node.right.rows,
+                                 .left_ids = node.left.ids,
+                                 .right_ids = node.right.ids,
+                                 .groups = groups.data(),
+                                 .group_count = groups.size(),
+                                 .probes = node.probes.data(),
+                                 .probe_count = node.probes.size(),
+                                 .band = root_.band,
+                                 .ordered = root_.ordered()};
+    const Arena::Scope scope(worker.arena);
+    const auto scratch = worker.arena.take<std::byte>(runtime_.kernels().sieve_scratch(leaves));
+    runtime_.kernels().sieve(leaves, scratch.data(), worker.verifier.buffer_for(root_));
+}
+
+}  // namespace slidesort::detail

@@ -1,0 +1,139 @@
+#include "engine/pairs/verify/aligner.hpp"
+
+#include <slidesort/error.hpp>
+
+#include "engine/align/tcrdist.hpp"
+#include "engine/pairs/request.hpp"
+#include "engine/sequence/letters.hpp"
+#include "engine/sequence/rows.hpp"
+
+namespace slidesort {
+namespace detail {
+namespace {
+
+Wavefront::Costs costs_of(const kernels::Penalties& penalties) {
+    return {static_cast<std::int32_t>(penalties.mismatch),
+            static_cast<std::int32_t>(penalties.gap_open),
+            static_cast<std::int32_t>(penalties.gap_extend)};
+}
+
+}  // namespace
+
+Aligner::Aligner(Alphabet alphabet, const Model& model)
+    : alphabet_(alphabet),
+      model_(model),
+      costs_(model.letter_costs(alphabet)),
+      wavefront_(costs_of(model_.penalties())) {}
+
+std::optional<std::uint32_t> Aligner::distance(RecordInParts first, RecordInParts second,
+                                               std::uint32_t limit, bool reverse) {
+    if (first.cuts.parts() != second.cuts.parts()) return std::nullopt;
+    load(first.record, second.record, reverse);
+    std::uint32_t sum = 0;
+    for (std::size_t part = 0; part < first.cuts.parts(); ++part) {
+        const auto cost = measure_part(part_of(first.cuts, second.cuts, part),
+                                       static_cast<std::int32_t>(limit - sum));
+        if (!cost) return std::nullopt;
+        sum += static_cast<std::uint32_t>(*cost);
+    }
+    return sum;
+}
+
+std::string_view Aligner::cigar(const Store& first, const Store& second, const Pair& pair) {
+    if (pair.first >= first.size() || pair.second >= second.size() ||
+        pair.distance > model_.penalties().limit ||
+        first.cuts_of(pair.first).parts() != second.cuts_of(pair.second).parts()) {
+        throw Error("the pair to align does not come from these sequences and options");
+    }
+    load(first[pair.first], second[pair.second], pair.reverse);
+    const Cuts query = first.cuts_of(pair.first);
+    const Cuts target = second.cuts_of(pair.second);
+    text_.clear();
+    if (query.parts() == 1 && model_.metric() != Metric::tcrdist &&
+        align_without_gaps(pair.distance)) {
+        cigar_.write(text_);
+        return text_;
+    }
+    std::int32_t left = pair.distance;
+    for (std::size_t part = 0; part < query.parts(); ++part) {
+        const auto cost = align_part(part_of(query, target, part), left);
+        if (!cost) throw Error("the pair to align is not within its stated distance");
+        left -= *cost;
+        if (part > 0) text_ += '+';
+        cigar_.write(text_);
+    }
+    return text_;
+}
+
+void Aligner::load(Record first, Record second, bool reverse) {
+    const auto read = [&](Record record, std::string& codes) {
+        codes.resize(record.length());
+        decode_codes(record, alphabet_, codes.data());
+    };
+    read(first, query_);
+    read(second, target_);
+    if (reverse) reverse_complement_codes(target_);
+}
+
+CodePair Aligner::part_of(Cuts query, Cuts target, std::size_t part) const {
+    return {{query.part_of(query_, part), target.part_of(target_, part)}, costs_};
+}
+
+// Most pairs of reads differ by substitutions alone.
+bool Aligner::align_without_gaps(std::int32_t distance) {
+    if (query_.size() != target_.size()) return false;
+    const CodePair letters{{query_, target_}, costs_};
+    const std::int32_t mismatch = costs_of(model_.penalties()).mismatch;
+    cigar_.clear();
+    for (std::int32_t at = 0, cost = 0; cost <= distance; ++at, cost += mismatch) {
+        const std::int32_t equal = letters.equal_run(at, at, letters.query_length - at);
+        cigar_.append('=', static_cast<std::uint32_t>(equal));
+        at += equal;
+        if (at == letters.query_length) return true;
+        cigar_.append('X', 1);
+    }
+    return false;
+}
+
+std::optional<std::int32_t> Aligner::measure_part(const CodePair& letters, std::int32_t limit) {
+    if (model_.metric() == Metric::tcrdist) return align_part(letters, limit);
+    const auto found = wavefront_.distance(letters, {}, limit);
+    return found ? std::optional(found->cost) : std::nullopt;
+}
+
+std::optional<std::int32_t> Aligner::align_part(const CodePair& letters, std::int32_t limit) {
+    if (model_.metric() != Metric::tcrdist) {
+        const auto found = wavefront_.align(letters, {}, limit, cigar_);
+        return found ? std::optional(found->cost) : std::nullopt;
+    }
+    const CorePairing pairing(static_cast<std::uint32_t>(letters.query_length),
+                              static_cast<std::uint32_t>(letters.target_length),
+                              model_.gap_position());
+    const auto [substitutions, gap] = pairing.cheapest(letters.query, letters.target, costs_);
+    const auto compare = [&](const char* query, const char* target, std::uint32_t count) {
+        for (std::uint32_t i = 0; i < count; ++i)
+            cigar_.append(costs_(query[i], target[i]) == 0 ? '=' : 'X', 1);
+    };
+    cigar_.clear();
+    compare(letters.query, letters.target, gap);
+    cigar_.append('I', pairing.first_skips());
+    cigar_.append('D', pairing.second_skips());
+    compare(letters.query + gap + pairing.first_skips(),
+            letters.target + gap + pairing.second_skips(), pairing.shorter() - gap);
+    const std::int64_t cost =
+        substitutions + std::int64_t{pairing.first_skips() + pairing.second_skips()} *
+                            model_.penalties().gap_extend;
+    return cost <= limit ? std::optional(static_cast<std::int32_t>(cost)) : std::nullopt;
+}
+
+}  // namespace detail
+
+std::string cigar(const Sequences& sequences, const PairOptions& options, const Pair& pair) {
+    const detail::Store& first = sequences.store();
+    const detail::Store& second = detail::second_collection(sequences, options).store();
+    detail::Aligner aligner(first.alphabet_with(second),
+                            {options.model, options.max_distance, std::nullopt, first.aligned});
+    return std::string(aligner.cigar(first, second, pair));
+}
+
+}  // namespace slidesort

@@ -1,0 +1,53 @@
+// Aligns one pair of records at a time, part by part.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include <slidesort/pairs.hpp>
+
+#include "engine/align/wavefront.hpp"
+#include "engine/pairs/model/model.hpp"
+#include "engine/sequence/store.hpp"
+
+namespace slidesort::detail {
+
+struct RecordInParts {
+    Record record;
+    Cuts cuts;
+};
+
+// One per thread.
+class Aligner {
+public:
+    Aligner(Alphabet alphabet, const Model& model);
+
+    // The sum over the parts, or nothing if that is above the limit or their numbers differ.
+    std::optional<std::uint32_t> distance(RecordInParts first, RecordInParts second,
+                                          std::uint32_t limit, bool reverse = false);
+    // Of a pair of these collections. Valid until the next call. Throws Error if the pair is not
+    // within its stated distance.
+    std::string_view cigar(const Store& first, const Store& second, const Pair& pair);
+
+private:
+    void load(Record first, Record second, bool reverse);
+    [[nodiscard]] CodePair part_of(Cuts query, Cuts target, std::size_t part) const;
+    // The cost, unless that is above the limit.
+    std::optional<std::int32_t> measure_part(const CodePair& letters, std::int32_t limit);
+    // These fill cigar_.
+    bool align_without_gaps(std::int32_t distance);
+    std::optional<std::int32_t> align_part(const CodePair& letters, std::int32_t limit);
+
+    Alphabet alphabet_;
+    Model model_;
+    const LetterCosts& costs_;
+    Wavefront wavefront_;
+    std::string query_;  // as codes
+    std::string target_;
+    Cigar cigar_;
+    std::string text_;
+};
+
+}  // namespace slidesort::detail

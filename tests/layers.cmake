@@ -19,7 +19,13 @@ set(library_layers
   engine/cluster
   "engine/overlap engine/est engine/nr"
 
-  "engine/read engine/write"
+  engine/read/bytes
+  engine/read/decompress
+  engine/read/text
+  engine/read/detect
+  engine/read/build
+  engine/read/parse
+  "engine/read engine/read/results engine/write"
   "engine/rewrite engine/origin engine/report"
 
   engine/divide/exchange

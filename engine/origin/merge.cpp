@@ -7,8 +7,8 @@
 
 #include "engine/origin/origin.hpp"
 #include "engine/pairs/verify/aligner.hpp"
-#include "engine/read/pair_reader.hpp"
-#include "engine/read/text_file.hpp"
+#include "engine/read/results/pair_reader.hpp"
+#include "engine/read/text/text_file.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/order.hpp"
 #include "engine/write/output_file.hpp"

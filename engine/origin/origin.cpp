@@ -8,7 +8,7 @@
 #include <map>
 
 #include "engine/pairs/request.hpp"
-#include "engine/read/text_file.hpp"
+#include "engine/read/text/text_file.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/write/output_file.hpp"
 

@@ -9,11 +9,11 @@
 
 #include <atomic>
 
-#include "engine/read/chunk_parser.hpp"
-#include "engine/read/decompressor.hpp"
+#include "engine/read/decompress/decompressor.hpp"
+#include "engine/read/detect/wide_table.hpp"
 #include "engine/read/file_share.hpp"
-#include "engine/read/spool.hpp"
-#include "engine/read/wide_table.hpp"
+#include "engine/read/parse/chunk_parser.hpp"
+#include "engine/read/text/spool.hpp"
 #include "engine/sequence/misreadings.hpp"
 
 namespace slidesort::detail {

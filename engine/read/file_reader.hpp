@@ -8,9 +8,9 @@
 
 #include <slidesort/pairs.hpp>
 
-#include "engine/read/collection_builder.hpp"
-#include "engine/read/input_file.hpp"
-#include "engine/read/read_options.hpp"
+#include "engine/read/build/collection_builder.hpp"
+#include "engine/read/detect/read_options.hpp"
+#include "engine/read/text/input_file.hpp"
 
 namespace slidesort::detail {
 

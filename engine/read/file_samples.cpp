@@ -6,9 +6,9 @@
 #include <map>
 #include <set>
 
-#include "engine/read/table_layout.hpp"
-#include "engine/read/table_shape.hpp"
-#include "engine/read/text_file.hpp"
+#include "engine/read/detect/table_layout.hpp"
+#include "engine/read/detect/table_shape.hpp"
+#include "engine/read/text/text_file.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {

@@ -1,7 +1,7 @@
 #include "engine/read/file_share.hpp"
 
-#include "engine/read/chunk_parser.hpp"
-#include "engine/read/file_stream.hpp"
+#include "engine/read/bytes/file_stream.hpp"
+#include "engine/read/parse/chunk_parser.hpp"
 
 namespace slidesort::detail {
 namespace {

@@ -6,8 +6,8 @@
 
 #include <string>
 
+#include "engine/read/detect/layout.hpp"
 #include "engine/read/file_reader.hpp"
-#include "engine/read/layout.hpp"
 
 namespace slidesort::detail {
 

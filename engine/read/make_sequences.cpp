@@ -6,10 +6,10 @@
 #include <slidesort/error.hpp>
 #include <slidesort/sequences.hpp>
 
-#include "engine/read/collection_builder.hpp"
-#include "engine/read/table_layout.hpp"
-#include "engine/read/table_parser.hpp"
-#include "engine/read/wide_table.hpp"
+#include "engine/read/build/collection_builder.hpp"
+#include "engine/read/detect/table_layout.hpp"
+#include "engine/read/detect/wide_table.hpp"
+#include "engine/read/parse/table_parser.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort {

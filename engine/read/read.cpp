@@ -6,9 +6,9 @@
 
 #include <slidesort/sequences.hpp>
 
+#include "engine/read/build/mates.hpp"
 #include "engine/read/file_reader.hpp"
 #include "engine/read/file_samples.hpp"
-#include "engine/read/mates.hpp"
 #include "engine/runtime/atomics.hpp"
 
 namespace slidesort {

@@ -3,7 +3,7 @@
 
 #include <slidesort/cluster_output.hpp>
 
-#include "engine/read/cells.hpp"
+#include "engine/read/text/cells.hpp"
 #include "engine/rewrite/source_lines.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/write/membership.hpp"

@@ -1,6 +1,6 @@
 #include "engine/rewrite/source_lines.hpp"
 
-#include "engine/read/text_file.hpp"
+#include "engine/read/text/text_file.hpp"
 
 namespace slidesort::detail {
 namespace {

@@ -1,8 +1,8 @@
 // Reads an input file again, line by line and with each line's own ending.
 #pragma once
 
-#include "engine/read/input_file.hpp"
-#include "engine/read/lines.hpp"
+#include "engine/read/text/input_file.hpp"
+#include "engine/read/text/lines.hpp"
 #include "engine/runtime/runtime.hpp"
 #include "engine/sequence/source.hpp"
 

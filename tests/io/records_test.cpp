@@ -3,8 +3,8 @@
 
 #include <set>
 
-#include "engine/read/cells.hpp"
-#include "engine/read/gene_calls.hpp"
+#include "engine/read/build/gene_calls.hpp"
+#include "engine/read/text/cells.hpp"
 #include "engine/sequence/gene_names.hpp"
 #include "tests/support/formats.hpp"
 

@@ -8,7 +8,7 @@
 #include <optional>
 #include <string>
 
-#include "engine/read/decompressor.hpp"
+#include "engine/read/decompress/decompressor.hpp"
 #include "tests/support/files.hpp"
 
 namespace testing {

@@ -1,8 +1,8 @@
 #include "engine/divide/input/input_plan.hpp"
 
 #include "engine/divide/exchange/collectives.hpp"
+#include "engine/read/bytes/file_stream.hpp"
 #include "engine/read/file_share.hpp"
-#include "engine/read/file_stream.hpp"
 
 namespace slidesort::detail {
 namespace {

@@ -6,7 +6,7 @@
 #include "engine/divide/input/piece_warnings.hpp"
 #include "engine/divide/input/reading_memory.hpp"
 #include "engine/pairs/model/grouping.hpp"
-#include "engine/read/read_options.hpp"
+#include "engine/read/detect/read_options.hpp"
 
 namespace slidesort::detail {
 namespace {

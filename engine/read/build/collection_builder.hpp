@@ -1,0 +1,69 @@
+// Gathers packed slabs and warnings, and makes a Store of them.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "engine/read/detect/layout.hpp"
+#include "engine/runtime/runtime.hpp"
+#include "engine/sequence/patch_maker.hpp"
+#include "engine/sequence/store.hpp"
+
+namespace slidesort::detail {
+
+class CollectionBuilder {
+public:
+    CollectionBuilder() = default;
+    explicit CollectionBuilder(const ReadOptions& options)
+        : patches(options.aligned ? std::make_unique<PatchMaker>() : nullptr) {}
+
+    // Takes the findings over. Each kind keeps its first location(line), such as "file:line".
+    using Location = std::function<std::string(std::uint64_t line)>;
+    void note(Findings& findings, const Location& location);
+    // Likewise the warnings of a layout, and its samples.
+    void note(const Layout& layout, const ReadOptions& options, const Location& location);
+
+    // Takes over all that was gathered from a later file.
+    void append(CollectionBuilder later);
+
+    // Moves the slabs of the first batch that has ended, or else all, into a store. The warnings
+    // and the count of records stay, for the next batch.
+    std::shared_ptr<Store> build(Runtime& runtime, const ReadOptions& options);
+    // The same for the end of the input, with the warnings about the records that were left out.
+    // Throws Error if all were, unless it `may_keep_none`.
+    std::shared_ptr<Store> build_last(Runtime& runtime, const ReadOptions& options);
+
+    std::deque<Slab> slabs;     // a deque, since tasks fill slabs while more are added
+    std::uint64_t records = 0;  // with those of earlier batches
+    std::vector<Warning> warnings;
+    LeftOut left_out;
+    std::vector<std::string> wide_samples;
+    std::vector<Source> sources;
+    std::vector<Source> mate_sources;
+    // These are of an alignment alone.
+    std::unique_ptr<PatchMaker> patches;
+    std::size_t columns = 0;  // of its first record, before a region is cut
+    std::string first_place;
+
+    // If set, the reader ends a batch after every ReadLimits::batch_bytes of text, and calls this.
+    std::function<void()> take_batch;
+    std::size_t batch_bytes = 0;         // read since the last batch ended
+    std::deque<std::size_t> batch_ends;  // in `slabs`
+
+    bool may_keep_none = false;
+    // If false, build() leaves it to the caller to refuse DNA that has a protein_symbol().
+    bool decides_alphabet = true;
+    // The error that it is in DNA. Its place is empty if there is none.
+    [[nodiscard]] const Warning& protein_symbol() const { return noted_.back(); }
+
+private:
+    std::uint32_t built_ = 0;  // the records of earlier batches
+    std::array<Warning, kDiagnosticMessages.size()> noted_;
+};
+
+}  // namespace slidesort::detail

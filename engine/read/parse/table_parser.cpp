@@ -1,0 +1,101 @@
+#include "engine/read/parse/table_parser.hpp"
+
+#include <fmt/format.h>
+
+#include "engine/runtime/text.hpp"
+
+namespace slidesort::detail {
+
+void TableParser::read(TextLine line, RecordBuilder& records) {
+    if (rows_.between_rows()) {
+        ended_ = ended_ || (layout_->in_section && is_section_title(line.text));
+        if (ended_ || is_comment_row(line.text)) return;
+        first_line_ = records.line;
+    } else if (opened_whole_ && is_whole_row(line.text)) {
+        throw LineError(first_line_,
+                        "a quote opens here, and would join this row with the next; remove the "
+                        "quote, or double it and put its cell in quotes");
+    }
+    if (rows_.read(line.text, records.line)) {
+        read_row(rows_.cells, records);
+    } else {
+        opened_whole_ = records.line == first_line_ && is_whole_row(line.text);
+    }
+}
+
+// If its quotes are ordinary characters.
+bool TableParser::is_whole_row(std::string_view line) const {
+    std::string plain(line);
+    std::erase(plain, '"');
+    Cells cells;
+    split_cells(plain, layout_->delimiter, cells);
+    if (cells.size() != layout_->columns) return false;
+    const std::string_view cell = cells[layout_->sequence_columns.front().index];
+    return is_sequence_cell(cell) && (!has_lower_case(cell) || is_nucleotides(cell));
+}
+
+// A whole row may start with '#' too: in a name, or in a spreadsheet's #N/A.
+bool TableParser::is_comment_row(std::string_view line) {
+    Cells& cells = rows_.cells;
+    return line.starts_with('#') &&
+           (split_cells(line, layout_->delimiter, cells) != RowStatus::complete ||
+            cells.size() < layout_->columns ||
+            (line.starts_with("# ") &&
+             (!layout_->has_header || layout_->delimiter == kBlankDelimiter)) ||
+            (layout_->sequence_columns.front().index == 0 && !is_missing(cells[0])));
+}
+
+void TableParser::read_row(Cells& cells, RecordBuilder& records) const {
+    const Layout& layout = *layout_;
+    const std::size_t given = cells.size();
+    drop_trailing_empty_cells(cells);
+    if (cells.empty()) return;
+    if (cells.size() > (layout.headings.empty() ? layout.columns : layout.headings.size())) {
+        if (layout.has_header)
+            records.fail(
+                fmt::format("the row has {} cells, but the header has {}", given, layout.columns));
+        records.note(Diagnostic::long_row);
+    }
+    cells.resize(layout.columns);
+    const std::size_t column = layout.sequence_columns.front().index;
+    if (column < layout.headings.size() && !cells[column].empty() &&
+        layout.headings[column].starts_with(cells[column][0]) &&
+        cells[column] == layout.headings[column]) {
+        records.note(Diagnostic::repeated_header);
+        return;
+    }
+    records.open_from(first_line_);
+    add_row(layout, cells, given, records);
+}
+
+void add_row(const Layout& layout, const Cells& cells, std::size_t given, RecordBuilder& records) {
+    if (layout.id_column) records.set_name(cells[*layout.id_column]);
+    for (const Layout::Column& column : layout.sequence_columns) {
+        if (&column != layout.sequence_columns.data()) records.next_part();
+        records.column = column.label;
+        if (given > column.index) {
+            records.add_cell(cells[column.index], column.among);
+        } else {
+            records.leave_out(Reason::short_row);
+        }
+    }
+    if (given < layout.columns && !records.is_left_out()) records.note(Diagnostic::short_row);
+    for (const Layout::Column& column : layout.group_columns)
+        records.add_group(cells[column.index], column.genes, column.label);
+    if (layout.sample_column) {
+        const std::string_view sample = cells[*layout.sample_column];
+        // A row of totals or a footer makes no sample.
+        if (!records.is_left_out() || !(is_missing(sample) || is_total(sample) ||
+                                        std::ranges::count(cells, "") + 1 >= std::ssize(cells)))
+            records.set_sample(sample);
+        if (sample.empty() && !records.is_left_out()) records.note(Diagnostic::empty_sample);
+    }
+    if (layout.count_column) records.set_count_cell(cells[*layout.count_column]);
+    if (!layout.wide_columns.empty()) records.set_abundance(0);
+    for (const Layout::Column& column : layout.wide_columns)
+        records.add_count(column.label, cells[column.index]);
+    records.set_missing_cells(static_cast<std::int32_t>(layout.columns - given));
+    records.close();
+}
+
+}  // namespace slidesort::detail

@@ -1,0 +1,127 @@
+#include "engine/read/text/cells.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+
+#include "engine/runtime/text.hpp"
+#include "engine/runtime/transcoder.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+constexpr std::size_t kNone = std::string_view::npos;
+
+std::size_t closing_quote(std::string_view row, std::size_t opening) {
+    std::size_t at = row.find('"', opening + 1);
+    while (at != kNone && row.substr(at).starts_with("\"\"")) at = row.find('"', at + 2);
+    return at;
+}
+
+// The top bit of each byte that equals `wanted`.
+std::uint64_t bytes_equal_to(std::uint64_t word, char wanted) {
+    constexpr std::uint64_t kLowBits = 0x7F7F7F7F7F7F7F7F;
+    const std::uint64_t differ = word ^ static_cast<unsigned char>(wanted) * 0x0101010101010101U;
+    return ~(((differ & kLowBits) + kLowBits) | differ | kLowBits);
+}
+
+// Takes 8 bytes at a time. False for a row that is shorter, or has a quote.
+bool split_plain_row(std::string_view row, char delimiter, Cells& cells) {
+    if (row.size() < 8) return false;
+    const char* begin = row.data();
+    const auto add = [&](const char* end) {
+        const auto ordinary = [](char c) { return static_cast<signed char>(c) > ' '; };
+        cells.emplace_back(begin, end);
+        if (begin != end && !(ordinary(*begin) && ordinary(end[-1])))
+            cells.back() = trim(cells.back());
+        begin = end + 1;
+    };
+    for (std::size_t at = 0; at < row.size(); at += 8) {
+        const std::size_t from = std::min(at, row.size() - 8);
+        std::uint64_t word = 0;
+        std::memcpy(&word, row.data() + from, sizeof word);
+        word >>= 8 * (at - from);
+        if (bytes_equal_to(word, '"') != 0) return false;
+        for (std::uint64_t ends = bytes_equal_to(word, delimiter); ends != 0; ends &= ends - 1)
+            add(row.data() + at + std::countr_zero(ends) / 8);
+    }
+    add(row.data() + row.size());
+    return true;
+}
+
+}  // namespace
+
+RowStatus split_cells(std::string_view row, char delimiter, Cells& cells) {
+    cells.clear();
+    if (delimiter != kAnyDelimiter && delimiter != kBlankDelimiter &&
+        split_plain_row(row, delimiter, cells))
+        return RowStatus::complete;
+    return split_cells_in_turn(row, delimiter, cells);
+}
+
+RowStatus split_cells_in_turn(std::string_view row, char delimiter, Cells& cells) {
+    const bool list = delimiter == kAnyDelimiter;
+    const bool blanks = list || delimiter == kBlankDelimiter;
+    const auto is_delimiter = [=](char c) {
+        return list ? c == '\t' || c == ',' || c == ';' : c == delimiter && !blanks;
+    };
+    std::size_t at = 0;
+    const auto skip_blanks = [&] {
+        while (at < row.size() && is_blank(row[at]) && (blanks || row[at] != delimiter)) ++at;
+    };
+    cells.clear();
+    for (;;) {
+        skip_blanks();
+        const std::size_t begin = at;
+        if (at < row.size() && row[at] == '"') {
+            const std::size_t end = closing_quote(row, at);
+            if (end == kNone) return RowStatus::open_quote;
+            cells.push_back(trim(row.substr(begin + 1, end - begin - 1)));
+            at = end + 1;
+        } else {
+            while (at < row.size() && !is_delimiter(row[at]) && !(blanks && is_blank(row[at])))
+                ++at;
+            cells.push_back(trim(row.substr(begin, at - begin)));
+        }
+        const std::size_t end = at;
+        skip_blanks();
+        if (at == row.size()) return RowStatus::complete;
+        if (is_delimiter(row[at])) {
+            ++at;
+        } else if (!blanks || at == end) {
+            return RowStatus::text_after_quote;
+        }
+    }
+}
+
+std::string unquoted(std::string_view cell) {
+    std::string text;
+    for (std::size_t at = 0; at < cell.size(); at += cell.substr(at).starts_with("\"\"") ? 2 : 1)
+        text += cell[at];
+    return text;
+}
+
+std::vector<std::string> texts_of(const Cells& cells) {
+    Transcoder latin1;
+    std::vector<std::string> texts;
+    for (const std::string_view cell : cells) texts.push_back(latin1.as_utf8(unquoted(cell)));
+    return texts;
+}
+
+std::string as_cell(std::string_view text, char delimiter) {
+    if (text.find_first_of(std::string("\"\r\n") + delimiter) == kNone) return std::string(text);
+    std::string cell = "\"";
+    for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
+    return cell + '"';
+}
+
+void split_at_tabs(std::string_view line, Cells& cells) {
+    cells.clear();
+    while (!line.empty()) cells.push_back(trim(take_until(line, '\t')));
+}
+
+void drop_trailing_empty_cells(Cells& cells) {
+    while (!cells.empty() && cells.back().empty()) cells.pop_back();
+}
+
+}  // namespace slidesort::detail

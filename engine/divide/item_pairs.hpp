@@ -20,8 +20,7 @@ struct PairOutlet {
 
 // The pair of a load's records, by their numbers in the input.
 inline Pair in_input(const Store& load, Pair pair) {
-    return {load.number_in_input(pair.first), load.number_in_input(pair.second), pair.distance,
-            pair.reverse};
+    return {load.numbers[pair.first], load.numbers[pair.second], pair.distance, pair.reverse};
 }
 
 // A PairOutlet::hold that adds no text.

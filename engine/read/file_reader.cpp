@@ -7,12 +7,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <atomic>
-
-#include "engine/read/decompress/decompressor.hpp"
 #include "engine/read/detect/wide_table.hpp"
 #include "engine/read/file_share.hpp"
 #include "engine/read/parse/chunk_parser.hpp"
+#include "engine/read/text/chunk_pipeline.hpp"
 #include "engine/read/text/spool.hpp"
 #include "engine/sequence/misreadings.hpp"
 
@@ -35,18 +33,11 @@ constexpr std::size_t kMaxUnpackedBytes = std::size_t{1} << 20;
 struct SlabPlace {
     Slab* slab = nullptr;
     bool named = true;
-    std::uint64_t lines_before = 0;  // in the file, before the first line that the parser read
 };
 
-struct ChunkTask {
-    explicit ChunkTask(std::pmr::memory_resource* memory) : chunk(memory), piece(memory) {}
+struct ChunkTask : InputChunk {
+    using InputChunk::InputChunk;
 
-    Chunk chunk;
-    // Its text is read at once, or else comes from one of these.
-    InputFile::Range range;
-    Piece piece;
-    bool has_piece = false;
-    std::string stream_error;  // if not empty, reading failed at the end of this chunk
     std::unique_ptr<ChunkParser> parser;
     std::optional<std::size_t> start;  // the segment from which `parser` has read the chunk
     SlabPlace place;                   // for the records of `parser`, if it is retired
@@ -60,27 +51,27 @@ public:
           job_(job),
           limits_(limits),
           collection_(collection),
-          source_(job.options.keep_records ? repeatable_source(runtime, job.path) : Source()),
-          input_(job.options.keep_records ? source_.path : job.path, input_name(job.path),
-                 runtime.memory(), limits.chunk_bytes),
-          tasks_(Runtime::slots_for(job.threads)) {}
+          source_(job.options.keep_records || job.spooled ? repeatable_source(runtime, job.path)
+                                                          : Source{.path = job.path}),
+          input_(source_.path, input_name(job.path), runtime.memory(), limits.chunk_bytes),
+          chunks_(runtime, input_, job.threads, job.progress_per_byte),
+          records_before_(collection.records) {}
 
-    std::uint64_t read() {
-        const std::uint64_t records_before = collection_.records;
-        const std::size_t slabs_before = collection_.slabs.size();
+    bool read_batch() {
         try {
-            read_first_chunk();
-            decompressor_ = input_.decompressor();
-            if (decompressor_ != nullptr) decompressor_->plan_for(job_.threads, runtime_.frugal());
-            do {
-                while (!collection_.batch_ends.empty()) collection_.take_batch();
-                batch_ended_ = false;
-                read_chunks();
-            } while (batch_ended_);
-            if (job_.share.part < job_.share.parts) read_tail();
-            parser_->finish();
-            pack(*parser_, retire_parser());
-            runtime_.for_each(tasks_.size(), [&](std::size_t i) { tasks_[i].reset(); });
+            chunks_.paused = false;
+            if (!parser_) {
+                read_first_chunk();
+                input_.plan_for(job_.threads, runtime_.frugal());
+            }
+            chunks_.run([&](ChunkTask& task) { parse_from_guess(task); },
+                        [&](ChunkTask& task) { confirm_guess(task); },
+                        chunks_.parallel([&](ChunkTask& task) {
+                            if (task.place.slab != nullptr) pack(*task.parser, task.place);
+                        }));
+            if (chunks_.paused) return true;
+            finish();
+            return false;
         } catch (const LineError& error) {
             const std::uint64_t line = lines_before_ + error.line();
             const bool may_be_header = line == layout_.first_row && !job_.options.header_line;
@@ -90,20 +81,22 @@ public:
                     ? fmt::format("; if this line is a header, give --header-line {}", line)
                     : ""));
         }
-        if (collection_.records == records_before && job_.share.parts == 1)
-            collection_.warnings.push_back({"there are no records", input_.name()});
-        if (!input_.warning().empty() && job_.share.part == job_.share.parts)
-            collection_.warnings.push_back({std::string(input_.warning()), input_.name()});
-        if (!job_.options.keep_records) return lines_before_;
-        for (std::size_t i = slabs_before; i < collection_.slabs.size(); ++i) {
-            if (collection_.slabs[i].count > 0)
-                source_.lines.push_back(std::move(collection_.slabs[i].lines));
-        }
-        collection_.sources.push_back(std::move(source_));
-        return lines_before_;
     }
 
 private:
+    void finish() {
+        const bool ends_file = job_.share.part == job_.share.parts;
+        if (!ends_file) read_tail();
+        parser_->finish();
+        pack(*parser_, retire_parser());
+        if (collection_.records == records_before_ && job_.share.parts == 1)
+            collection_.warnings.push_back({"there are no records", input_.name()});
+        if (!input_.warning().empty() && ends_file)
+            collection_.warnings.push_back({std::string(input_.warning()), input_.name()});
+        collection_.lines = lines_before_;
+        if (job_.options.keep_records) collection_.sources.push_back(std::move(source_));
+    }
+
     void describe_source() {
         source_.kind = fmt::format("{} {}", static_cast<int>(layout_.format), layout_.counts_first);
         if (layout_.format == Format::list || layout_.format == Format::table)
@@ -111,7 +104,7 @@ private:
         if (layout_.format != Format::table) return;
         source_.delimiter = layout_.delimiter;
         source_.headings = layout_.headings;
-        source_.missing_headings = layout_.columns - layout_.headings.size();
+        source_.columns = layout_.columns;
         source_.kind += fmt::format(" {} {} {}", layout_.delimiter, layout_.columns,
                                     fmt::join(layout_.headings, "\t"));
     }
@@ -125,48 +118,35 @@ private:
         return std::make_unique<ChunkParser>(layout_, runtime_.memory(), job_.options);
     }
 
-    // Adds up to `count` bytes to the task's text, and returns whether there were any.
-    bool read_more(ChunkTask& task, std::size_t count) {
-        GrowingBuffer<char>& text = task.chunk.text;
-        try {
-            const std::size_t got = input_.read({text.room(count), count});
-            text.resize(text.size() + got);
-            return got > 0;
-        } catch (const StreamError& error) {
-            task.stream_error = error.what();
-            return false;
-        }
-    }
-
     Layout read_head(ChunkTask& task) {
-        const GrowingBuffer<char>& text = task.chunk.text;
+        const GrowingBuffer<char>& text = task.text;
         for (;;) {
             const std::size_t wanted =
                 std::max(text.size(), std::min(kMinHeadBytes, limits_.chunk_bytes));
             HeadEnd end = HeadEnd::more_follows;
-            if (!read_more(task, wanted) || text.size() >= kMaxHeadBytes)
-                end = task.stream_error.empty() ? HeadEnd::last : HeadEnd::damaged;
-            task.chunk.find_breaks(runtime_.kernels());
-            if (auto layout = detect_layout(task.chunk, end, job_.options)) return *layout;
+            if (!input_.read_more(task, wanted) || text.size() >= kMaxHeadBytes)
+                end = task.error.empty() ? HeadEnd::last : HeadEnd::damaged;
+            task.find_breaks(runtime_.kernels());
+            if (auto layout = detect_layout(task, end, job_.options)) return *layout;
         }
     }
 
     // Only its last row shows which columns of a wide table hold only counts.
     Layout read_whole(ChunkTask& task) {
-        while (read_more(task, kChunkBytes)) {
+        while (input_.read_more(task, kChunkBytes)) {
             runtime_.throw_if_stopped();
-            if (task.chunk.text.size() >= Chunk::kMaxBytes / 2)
+            if (task.text.size() >= Chunk::kMaxBytes / 2)
                 throw Error(input_.name() +
                             ": a wide table is over the limit of 536,870,912 bytes");
         }
-        task.chunk.find_breaks(runtime_.kernels());
-        if (!task.stream_error.empty()) throw LineError(task.chunk.breaks() + 1, task.stream_error);
-        return wide_layout(task.chunk, runtime_.kernels(), job_.options);
+        task.find_breaks(runtime_.kernels());
+        if (!task.error.empty()) throw LineError(task.breaks() + 1, task.error);
+        return wide_layout(task, runtime_.kernels(), job_.options);
     }
 
     void read_first_chunk() {
         ChunkTask task(runtime_.memory());
-        GrowingBuffer<char>& text = task.chunk.text;
+        GrowingBuffer<char>& text = task.text;
         layout_ = job_.options.wide ? read_whole(task) : read_head(task);
         describe_source();
         parser_ = make_parser();
@@ -183,87 +163,25 @@ private:
             return;
         }
         text.drop_front(layout_.skipped_bytes);
-        task.chunk.find_breaks(runtime_.kernels());
+        task.find_breaks(runtime_.kernels());
         confirm_guess(task);
     }
 
-    // If a record ends with the tail, the next part starts with one.
+    // If a record ends with the tail, the next share starts with one.
     void read_tail() {
         ChunkTask task(runtime_.memory());
-        task.chunk.text.append(tail_);
-        task.chunk.find_breaks(runtime_.kernels());
+        task.text.append(tail_);
+        task.find_breaks(runtime_.kernels());
         confirm_guess(task);
         if (!parser_->between_records()) throw NotDivisible();
     }
 
-    // Up to the end of the file, or of a batch.
-    void read_chunks() {
-        const auto with_piece = [&](auto stage) {
-            return [this, stage](std::size_t i) {
-                if (tasks_[i]->has_piece) (decompressor_->*stage)(tasks_[i]->piece);
-            };
-        };
-        const auto start = [&](std::size_t i) {
-            if (!tasks_[i]) tasks_[i] = std::make_unique<ChunkTask>(runtime_.memory());
-            return !batch_ended_ && fetch(*tasks_[i]);
-        };
-        const Stage parse{false, [&](std::size_t i) { parse_from_guess(*tasks_[i]); }};
-        const Stage confirm{true, [&](std::size_t i) { confirm_guess(*tasks_[i]); }};
-        const Stage store{false, [&](std::size_t i) {
-                              if (tasks_[i]->place.slab != nullptr)
-                                  pack(*tasks_[i]->parser, tasks_[i]->place);
-                          }};
-        if (decompressor_ == nullptr) {
-            runtime_.pipeline(tasks_.size(), start, {parse, confirm, store});
-            return;
-        }
-        runtime_.pipeline(tasks_.size(), start,
-                          {{false, with_piece(&Decompressor::guess)},
-                           {true, with_piece(&Decompressor::confirm)},
-                           parse,
-                           confirm,
-                           store});
-    }
-
-    // False if nothing is left.
-    bool fetch(ChunkTask& task) {
-        if (failed_) return false;
-        // A piece gets back the buffer that it has filled before.
-        if (task.has_piece) std::swap(task.chunk.text, task.piece.text());
-        task.chunk.text.clear();
-        task.range = {};
-        const std::size_t held =
-            decompressor_ != nullptr ? decompressor_->held() : limits_.chunk_bytes;
-        task.has_piece = held == 0 && decompressor_->claim(task.piece);
-        if (input_.random_access()) {
-            task.range = input_.claim(limits_.chunk_bytes);
-        } else if (held > 0 && !read_more(task, std::min(held, limits_.chunk_bytes))) {
-            failed_ = !task.stream_error.empty();
-        }
-        const std::uint64_t position = std::max(input_.position(), reported_);
-        runtime_.report(job_.progress_per_byte * static_cast<double>(position - reported_));
-        reported_ = position;
-        return task.has_piece || task.range.size > 0 || !task.chunk.text.empty() || failed_;
-    }
-
     void parse_from_guess(ChunkTask& task) {
-        if (task.has_piece) {
-            decompressor_->finish(task.piece);
-            std::swap(task.chunk.text, task.piece.text());
-        } else if (task.range.size > 0) {
-            try {
-                input_.read_range(task.range, task.chunk.text.room(task.range.size));
-                task.chunk.text.resize(task.range.size);
-            } catch (const StreamError& error) {
-                task.stream_error = error.what();
-            }
-        }
-        task.chunk.find_breaks(runtime_.kernels());
         if (!task.parser) task.parser = make_parser();
         task.parser->reset();
-        task.start = task.parser->guess_start(task.chunk);
+        task.start = task.parser->guess_start(task);
         try {
-            if (task.start) task.parser->read_rest(task.chunk, *task.start);
+            if (task.start) task.parser->read_rest(task, *task.start);
         } catch (const LineError&) {
             task.start.reset();
         }
@@ -271,31 +189,20 @@ private:
 
     void confirm_guess(ChunkTask& task) {
         task.place = {};
-        if (task.has_piece) check_piece(task);
-        const std::size_t first = collection_.take_batch ? end_batches(task.chunk) : 0;
+        const std::size_t first = collection_.take_batch ? end_batches(task) : 0;
         if (first > 0) task.start.reset();
-        if (task.start) parser_->read_lines(task.chunk, 0, *task.start);
+        if (task.start) parser_->read_lines(task, 0, *task.start);
         const bool right = task.start && parser_->between_records();
         if (right) parser_->finish();
         if (right && task.parser->records.continue_from(parser_->records)) {
             task.place = retire_parser();
             std::swap(parser_, task.parser);
         } else {
-            parser_->read_rest(task.chunk, task.start.value_or(first));
+            parser_->read_rest(task, task.start.value_or(first));
             const SlabBuilder& held = parser_->records.slab;
             if (held.bytes() > kMaxUnpackedBytes && held.records() > 0) pack(*parser_, next_slab());
         }
-        if (!task.stream_error.empty())
-            throw LineError(parser_->records.line + 1, task.stream_error);
-    }
-
-    // The text of a damaged member is not parsed, as far as this chunk holds it.
-    void check_piece(ChunkTask& task) {
-        const std::size_t sound = decompressor_->check(task.piece, task.stream_error);
-        if (sound == task.chunk.text.size()) return;
-        task.chunk.text.resize(sound);
-        task.chunk.find_breaks(runtime_.kernels());
-        task.start.reset();
+        if (!task.error.empty()) throw LineError(parser_->records.line + 1, task.error);
     }
 
     // A batch ends with the first line break after enough text. So it does not depend on the
@@ -315,7 +222,7 @@ private:
             pack(*parser_, next_slab());
             collection_.batch_ends.push_back(collection_.slabs.size());
             collection_.batch_bytes = 0;
-            batch_ended_ = true;
+            chunks_.paused = true;
         }
         collection_.batch_bytes += chunk.text.size() - counted;
         return read;
@@ -325,14 +232,15 @@ private:
     SlabPlace next_slab() {
         const bool named = job_.options.keep_names || collection_.records < kJudgedRecords;
         collection_.records += parser_->records.slab.records();
-        if (collection_.records > limits_.records)
-            parser_->records.fail("the input is over the limit of 4,294,967,295 records");
-        return {&collection_.slabs.emplace_back(), named, lines_before_};
+        if (collection_.records > limits_.records) parser_->records.fail(kTooManyRecords);
+        for (const auto& [first, last] : parser_->records.record_lines)
+            source_.lines.add(lines_before_ + first, lines_before_ + last);
+        parser_->records.record_lines.clear();
+        return {&collection_.slabs.emplace_back(), named};
     }
 
     void pack(ChunkParser& parser, SlabPlace place) {
         *place.slab = parser.records.slab.pack(runtime_, collection_.patches.get(), place.named);
-        place.slab->lines.base += place.lines_before;
     }
 
     void note_findings() {
@@ -358,22 +266,20 @@ private:
     CollectionBuilder& collection_;
     Source source_;
     InputFile input_;
-    Decompressor* decompressor_ = nullptr;
+    ChunkPipeline<ChunkTask> chunks_;
+    std::uint64_t records_before_;  // of the collection
     Layout layout_;
     std::string tail_;
     std::unique_ptr<ChunkParser> parser_;
-    std::vector<std::unique_ptr<ChunkTask>> tasks_;  // by slot
-    std::atomic<bool> batch_ended_ = false;
-    bool failed_ = false;             // whether the input has given an error
     std::uint64_t lines_before_ = 0;  // in the file, before the first line that parser_ read
-    std::uint64_t reported_ = 0;      // the position up to which progress has been reported
 };
 
 }  // namespace
 
-std::uint64_t read_file(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
-                        CollectionBuilder& collection) {
-    return FileReader(runtime, job, limits, collection).read();
+BatchReader open_file(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
+                      CollectionBuilder& collection) {
+    const auto reader = std::make_shared<FileReader>(runtime, job, limits, collection);
+    return [reader] { return reader->read_batch(); };
 }
 
 }  // namespace slidesort::detail

@@ -1,10 +1,12 @@
-// Reads the records of one file, in parallel.
+// Reads the records of files, in parallel.
 #pragma once
 
 #include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <span>
+#include <string>
+#include <vector>
 
 #include <slidesort/pairs.hpp>
 
@@ -16,26 +18,57 @@ namespace slidesort::detail {
 
 struct ReadLimits {
     std::size_t chunk_bytes = kChunkBytes;
-    std::uint64_t records = kMaxRecords;
+    std::uint64_t records = kMaxRecords;  // read_files() ignores it for batches
     // Larger batches hold more memory, and repeat the set-up of a search less often.
     std::size_t batch_bytes = std::size_t{32} << 20;
 };
 
-// One file's part in reading a collection.
+// The reading of one file of a collection.
 struct FileJob {
     std::filesystem::path path;
     FileOptions options;
     unsigned threads;          // that it should keep busy
     double progress_per_byte;  // of the file
-    // Only the records of this part are read: see file_share.hpp. Lines count from its start.
+    // Only the records of this share are read: see file_share.hpp. Lines count from its start.
     Shard share{};
+    std::filesystem::path mates{};  // the file of its records' mates, if they have any
+    bool spooled = false;           // whether a pipe is first copied to a temporary file
 };
 
-// Adds the file's records, and returns the number of its lines.
-std::uint64_t read_file(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
-                        CollectionBuilder& collection);
+// Adds the records of a file to its collection, up to the end of a batch. False at the file's end.
+using BatchReader = std::function<bool()>;
+// It ignores `job.mates`. The arguments must outlive the result.
+BatchReader open_file(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
+                      CollectionBuilder& collection);
 
-// read_sequences and read_batches, with limits that tests can lower.
+// Both add all records of the job, and let the collection take the batches that end. The second
+// gives each record the letters of its mate as a second part. It throws Error unless the two files
+// agree in their records' number and names.
+void read_file(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
+               CollectionBuilder& collection);
+void read_with_mates(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
+                     CollectionBuilder& collection);
+
+// The files of a collection, with the options and the sample of each.
+class FileList {
+public:
+    // Throws for bad options, and for a sample sheet that is bad or lacks an input file.
+    FileList(std::span<const std::filesystem::path> files, const ReadOptions& options);
+
+    [[nodiscard]] FileJob job(std::size_t file, unsigned threads) const;
+    // Returns the number of records in each file.
+    std::vector<std::size_t> read_all(Runtime& runtime, const ReadLimits& limits,
+                                      CollectionBuilder& collection) const;
+
+private:
+    std::span<const std::filesystem::path> files_;
+    const ReadOptions& options_;
+    std::vector<std::string> samples_;
+    std::vector<double> sizes_;  // empty unless all are regular files
+    double total_ = 0;
+};
+
+// read_batches and read_sequences, with limits that tests can lower.
 void read_files(std::span<const std::filesystem::path> files, const ReadOptions& options,
                 const ReadLimits& limits, const std::function<void(const Sequences&)>& consume);
 Sequences read_files(std::span<const std::filesystem::path> files, const ReadOptions& options,

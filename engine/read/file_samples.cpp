@@ -80,7 +80,7 @@ std::vector<std::string> samples_of_files(std::span<const fs::path> files,
 }
 
 std::vector<Warning> shared_samples(std::span<const fs::path> files, const ReadOptions& options,
-                                    const Store& store) {
+                                    std::span<const std::string> samples) {
     if (!options.sample_sheet.empty() || options.sample_from == SampleFrom::name) return {};
     const bool by_folder = options.sample_from == SampleFrom::folder;
     std::map<std::string, std::set<std::string>> sources;
@@ -89,8 +89,8 @@ std::vector<Warning> shared_samples(std::span<const fs::path> files, const ReadO
         sources[sample_of_file(file, options.sample_from)].insert(
             input_name(by_folder ? whole_path(file).parent_path() : file.lexically_normal()));
     std::vector<Warning> warnings;
-    for (const std::uint32_t sample : store.samples.in_order()) {
-        const auto found = sources.find(std::string(store.samples.text(sample)));
+    for (const std::string& sample : samples) {
+        const auto found = sources.find(sample);
         if (found == sources.end() || found->second.size() < 2) continue;
         warnings.push_back(
             {fmt::format(

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/sequence/store.hpp"
+#include <slidesort/sequences.hpp>
 
 namespace slidesort::detail {
 
@@ -14,8 +14,9 @@ namespace slidesort::detail {
 std::vector<std::string> samples_of_files(std::span<const std::filesystem::path> files,
                                           const ReadOptions& options);
 
-// For files that fall into one of the store's samples, where no option asked for that.
+// For files that fall into one of the samples that records have, where no option asked for that.
 std::vector<Warning> shared_samples(std::span<const std::filesystem::path> files,
-                                    const ReadOptions& options, const Store& store);
+                                    const ReadOptions& options,
+                                    std::span<const std::string> samples);
 
 }  // namespace slidesort::detail

@@ -49,7 +49,7 @@ public:
     // What a file's start shows of its encoding, its middle may show by chance.
     [[nodiscard]] InputFile open(std::uint64_t begin, std::uint64_t end) const {
         InputFile input(job_.path, whole_.name(), runtime_.memory(), chunk_bytes_,
-                        InputFile::Range{begin, end - begin});
+                        ByteRange{begin, end - begin});
         if (input.layers() != whole_.layers() || (begin > 0 && input.has_byte_order_mark()))
             throw NotDivisible();
         return input;

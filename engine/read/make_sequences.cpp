@@ -20,8 +20,7 @@ namespace {
 template <class Add>
 Sequences collect_records(std::span<const std::string_view> letters, const FileOptions& options,
                           CollectionBuilder collection, const Add& add) {
-    if (letters.size() > kMaxRecords)
-        throw Error("the input is over the limit of 4,294,967,295 records");
+    if (letters.size() > kMaxRecords) throw Error(kTooManyRecords);
     // A slab is one task. Smaller slabs balance the threads, and larger ones have less overhead.
     constexpr std::size_t kSlabBytes = std::size_t{256} << 10;
     constexpr std::size_t kBytesPerRecord = 8;  // besides its letters

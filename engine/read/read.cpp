@@ -1,12 +1,11 @@
 // A collection from files, whole or in batches.
+#include <algorithm>
 #include <cmath>
 #include <exception>
-#include <future>
-#include <numeric>
+#include <limits>
 
 #include <slidesort/sequences.hpp>
 
-#include "engine/read/build/mates.hpp"
 #include "engine/read/file_reader.hpp"
 #include "engine/read/file_samples.hpp"
 #include "engine/runtime/atomics.hpp"
@@ -18,168 +17,105 @@ namespace {
 // A file that fails has at most so many records that were read, but not yet counted.
 constexpr std::uint64_t kMostUncounted = std::uint64_t{1} << 26;
 
-// Empty unless all are regular files.
-std::vector<double> sizes_of(std::span<const std::filesystem::path> files) {
-    std::vector<double> sizes;
-    for (const std::filesystem::path& file : files) {
-        std::error_code unknown;
-        sizes.push_back(static_cast<double>(std::filesystem::file_size(file, unknown)));
-        if (unknown || file == "-") return {};
-    }
-    return sizes;
-}
-
-class FileList {
-public:
-    FileList(Runtime& runtime, std::span<const std::filesystem::path> files,
-             const ReadOptions& options, const ReadLimits& limits)
-        : runtime_(runtime),
-          files_(files),
-          options_(options),
-          limits_(limits),
-          sizes_(sizes_of(files)),
-          samples_(samples_of_files(files, options)),
-          total_(std::reduce(sizes_.begin(), sizes_.end())) {}
-
-    // With all threads.
-    void read_one(std::size_t i, CollectionBuilder& collection) const {
-        read_file(runtime_, job(i, runtime_.threads()), limits_, collection);
-    }
-
-    // Returns the number of records in each. Pipes take turns, since one program may fill them in
-    // that order, and so do the files of an alignment, which share its length and template.
-    std::vector<std::size_t> read_all(CollectionBuilder& collection) const {
-        std::vector<Result> results(files_.size());
-        if (files_.size() > 1 && total_ > 0 && runtime_.threads() > 1 && !options_.aligned)
-            read_side_by_side(results);
-        std::vector<std::size_t> records;
-        for (std::size_t i = 0; i < files_.size(); ++i) {
-            const std::uint64_t before = collection.records;
-            const std::uint64_t reached = before + (results[i].own ? results[i].own->records : 0);
-            if (results[i].error && reached + kMostUncounted <= limits_.records)
-                std::rethrow_exception(results[i].error);
-            if (results[i].own && !results[i].error && reached <= limits_.records) {
-                collection.append(std::move(*results[i].own));
-            } else {
-                // A file that may pass the limit on records is read again, to name the line.
-                results[i].own.reset();
-                read_one(i, collection);
-            }
-            records.push_back(collection.records - before);
-        }
-        return records;
-    }
-
-private:
-    struct Result {
-        std::unique_ptr<CollectionBuilder> own;
-        std::exception_ptr error;
-    };
-
-    [[nodiscard]] FileJob job(std::size_t i, unsigned threads) const {
-        FileOptions options = options_for_file(options_, i, files_.size());
-        options.sample = samples_[i];
-        return {files_[i], options, threads, total_ > 0 ? 1 / total_ : 0};
-    }
-
-    // Each file gets threads by its size. Many files then need no guesses in their gzip streams.
-    void read_side_by_side(std::span<Result> results) const {
-        std::size_t first_failed = files_.size();
-        runtime_.for_each(files_.size(), [&](std::size_t i) {
-            if (i > load_relaxed(first_failed)) return;
-            const auto threads =
-                static_cast<unsigned>(std::lround(runtime_.threads() * sizes_[i] / total_));
-            results[i].own = std::make_unique<CollectionBuilder>();
-            try {
-                // Isolated, so that no more files are open than there are threads.
-                Runtime::isolate([&] {
-                    read_file(runtime_, job(i, std::max(threads, 1U)), limits_, *results[i].own);
-                });
-            } catch (const Error&) {
-                results[i].error = std::current_exception();
-                atomic_min(first_failed, i);
-            }
-        });
-    }
-
-    Runtime& runtime_;
-    std::span<const std::filesystem::path> files_;
-    const ReadOptions& options_;
-    const ReadLimits& limits_;
-    std::vector<double> sizes_;
-    std::vector<std::string> samples_;
-    double total_;
+// A file that was read beside others.
+struct FileResult {
+    std::unique_ptr<CollectionBuilder> own;
+    std::exception_ptr error;
 };
 
-// Returns the number of records in each file.
-std::vector<std::size_t> read_list(std::span<const std::filesystem::path> files,
-                                   const ReadOptions& options, const ReadLimits& limits,
-                                   CollectionBuilder& collection) {
-    std::vector<std::size_t> records;
-    Runtime runtime(options.execution);
-    runtime.run([&] { records = FileList(runtime, files, options, limits).read_all(collection); });
-    return records;
-}
-
-// Each side has half of the threads, and one of its own in any case if a program may fill both
-// through pipes.
-std::vector<std::size_t> read_with_mates(Runtime& runtime,
-                                         std::span<const std::filesystem::path> files,
-                                         ReadOptions options, const ReadLimits& limits,
-                                         CollectionBuilder& firsts) {
-    if (options.mates.size() != files.size() || options.against_files > 0)
-        throw OptionError("each input file needs one file of mates");
-    options.keep_names = true;
-    options.execution.threads = (runtime.threads() + 1) / 2;
-    ReadOptions of_mates{.alphabet = options.alphabet,
-                         .execution = options.execution,
-                         .abundance = Abundance::none,
-                         .region = options.region,
-                         .keep_records = options.keep_records,
-                         .delimiter = options.delimiter,
-                         .header_line = options.header_line,
-                         .skip_unknown = options.skip_unknown};
-    std::stop_source stop;
-    const std::stop_callback pass_on(options.execution.stop, [&] { stop.request_stop(); });
-    of_mates.execution.stop = stop.get_token();
-    of_mates.execution.progress = {};
-    CollectionBuilder seconds;
-    auto mate_records =
-        std::async(runtime.threads() > 1 || sizes_of(options.mates).empty() ? std::launch::async
-                                                                            : std::launch::deferred,
-                   [&] { return read_list(options.mates, of_mates, limits, seconds); });
-    std::vector<std::size_t> records;
-    try {
-        records = read_list(files, options, limits, firsts);
-    } catch (...) {
-        stop.request_stop();
-        throw;
-    }
-    std::vector<MateFiles> pairs;
-    for (const std::size_t count : mate_records.get()) {
-        const std::size_t i = pairs.size();
-        pairs.push_back({input_name(files[i]), input_name(options.mates[i]), records[i], count});
-    }
-    runtime.run([&] { join_mates(runtime, pairs, firsts, std::move(seconds)); });
-    return records;
+// Of the files after one that fails, some are not read.
+void read_side_by_side(Runtime& runtime, const std::function<FileJob(std::size_t)>& job,
+                       const ReadLimits& limits, std::span<FileResult> results) {
+    std::size_t first_failed = results.size();
+    runtime.for_each(results.size(), [&](std::size_t i) {
+        if (i > load_relaxed(first_failed)) return;
+        results[i].own = std::make_unique<CollectionBuilder>();
+        try {
+            // Isolated, so that no more files are open than there are threads.
+            Runtime::isolate([&] { read_file(runtime, job(i), limits, *results[i].own); });
+        } catch (const Error&) {
+            results[i].error = std::current_exception();
+            atomic_min(first_failed, i);
+        }
+    });
 }
 
 }  // namespace
 
+void read_file(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
+               CollectionBuilder& collection) {
+    if (job.mates.empty()) {
+        const BatchReader read_batch = open_file(runtime, job, limits, collection);
+        while (read_batch()) collection.take_ended_batches();
+    } else {
+        read_with_mates(runtime, job, limits, collection);
+    }
+    collection.take_ended_batches();
+}
+
+FileList::FileList(std::span<const std::filesystem::path> files, const ReadOptions& options)
+    : files_(files), options_(options) {
+    check_options(options);
+    if (!options.mates.empty() &&
+        (options.mates.size() != files.size() || options.against_files > 0))
+        throw OptionError("each input file needs one file of mates");
+    samples_ = samples_of_files(files, options);
+    if (!std::ranges::all_of(files, is_regular_input)) return;
+    for (const std::filesystem::path& file : files) {
+        std::error_code unknown;
+        total_ +=
+            sizes_.emplace_back(static_cast<double>(std::filesystem::file_size(file, unknown)));
+    }
+}
+
+FileJob FileList::job(std::size_t file, unsigned threads) const {
+    FileJob job{files_[file], options_for_file(options_, file, files_.size()), threads,
+                total_ > 0 ? 1 / total_ : 0};
+    job.options.sample = samples_[file];
+    if (!options_.mates.empty()) job.mates = options_.mates[file];
+    return job;
+}
+
+// Pipes take turns, since one program may fill them in that order. So do the files of an alignment,
+// which share its length and template.
+std::vector<std::size_t> FileList::read_all(Runtime& runtime, const ReadLimits& limits,
+                                            CollectionBuilder& collection) const {
+    // Each file gets threads by its size. Many files then need no guesses in their gzip streams.
+    const auto sized_job = [&](std::size_t i) {
+        const auto threads = std::lround(runtime.threads() * sizes_[i] / total_);
+        return job(i, std::max(static_cast<unsigned>(threads), 1U));
+    };
+    std::vector<FileResult> results(files_.size());
+    if (files_.size() > 1 && total_ > 0 && runtime.threads() > 1 && !options_.aligned &&
+        std::ranges::all_of(options_.mates, is_regular_input))
+        read_side_by_side(runtime, sized_job, limits, results);
+    std::vector<std::size_t> records;
+    for (auto& [own, error] : results) {
+        const std::uint64_t before = collection.records;
+        const std::uint64_t reached = before + (own ? own->records : 0);
+        if (error && reached + kMostUncounted <= limits.records) std::rethrow_exception(error);
+        if (own && !error && reached <= limits.records) {
+            collection.append(std::move(*own));
+        } else {
+            // A file that may pass the limit on records is read again, to name the line.
+            own.reset();
+            read_file(runtime, job(records.size(), runtime.threads()), limits, collection);
+        }
+        records.push_back(collection.records - before);
+    }
+    return records;
+}
+
 Sequences read_files(std::span<const std::filesystem::path> files, const ReadOptions& options,
                      const ReadLimits& limits) {
-    check_options(options);
+    const FileList list(files, options);
     Runtime runtime(options.execution);
-    CollectionBuilder collection(options);
-    std::vector<std::size_t> sizes;
-    if (!options.mates.empty())
-        sizes = read_with_mates(runtime, files, options, limits, collection);
     std::shared_ptr<Store> store;
     runtime.run([&] {
-        if (options.mates.empty())
-            sizes = FileList(runtime, files, options, limits).read_all(collection);
+        CollectionBuilder collection(options);
+        std::vector<std::size_t> sizes = list.read_all(runtime, limits, collection);
         store = collection.build_last(runtime, options);
-        std::ranges::copy(shared_samples(files, options, *store),
+        std::ranges::copy(shared_samples(files, options, store->samples.texts_in_order()),
                           std::back_inserter(store->warnings));
         store->records_by_file = std::move(sizes);
     });
@@ -188,11 +124,9 @@ Sequences read_files(std::span<const std::filesystem::path> files, const ReadOpt
 
 void read_files(std::span<const std::filesystem::path> files, const ReadOptions& options,
                 const ReadLimits& limits, const std::function<void(const Sequences&)>& consume) {
-    if (!options.mates.empty() || options.keep_records) {
-        consume(read_files(files, options, limits));
-        return;
-    }
-    check_options(options);
+    const FileList list(files, options);
+    ReadLimits of_stream = limits;
+    of_stream.records = std::numeric_limits<std::uint64_t>::max();
     Runtime runtime(options.execution);
     runtime.run([&] {
         CollectionBuilder collection(options);
@@ -203,9 +137,8 @@ void read_files(std::span<const std::filesystem::path> files, const ReadOptions&
             if (store->letters() > 0) batches.alphabet = store->fix_alphabet();
             consume(Sequences(store));
         };
-        const FileList list(runtime, files, options, limits);
-        for (std::size_t i = 0; i < files.size(); ++i) list.read_one(i, collection);
-        while (!collection.batch_ends.empty()) collection.take_batch();
+        for (std::size_t i = 0; i < files.size(); ++i)
+            read_file(runtime, list.job(i, runtime.threads()), of_stream, collection);
         consume(Sequences(collection.build_last(runtime, batches)));
     });
 }

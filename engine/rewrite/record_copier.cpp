@@ -1,191 +1,304 @@
-// The user's own text back: the records that are kept, or a table with its clusters.
-#include <future>
+// The input files are read again in chunks. In order, each chunk is cut into passages, which are
+// whole records or single lines. The passages are then copied and compressed in parallel.
+#include "engine/rewrite/record_copier.hpp"
 
-#include <slidesort/cluster_output.hpp>
+#include <algorithm>
+#include <future>
+#include <optional>
 
 #include "engine/read/text/cells.hpp"
-#include "engine/rewrite/source_lines.hpp"
+#include "engine/read/text/chunk_pipeline.hpp"
+#include "engine/read/text/text_file.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/write/membership.hpp"
-#include "engine/write/ordered_text.hpp"
+#include "engine/write/output_file.hpp"
+#include "engine/write/text_buffer.hpp"
 
 namespace slidesort {
 namespace detail {
 namespace {
 
+// Chunks vary with the threads. So that the compressed bytes do not, the output is compressed in
+// blocks of this size, which is the text of two BGZF blocks.
+constexpr std::size_t kOutputBlockBytes = std::size_t{2} * 0xFF00;
+
+struct CopyTask : InputChunk {
+    enum class Kind : std::uint8_t { record, header, headings, other };
+    struct Passage {
+        std::uint32_t end;  // in the chunk
+        Kind kind;
+    };
+
+    explicit CopyTask(std::pmr::memory_resource* memory)
+        : InputChunk(memory), copied(memory), blocks(memory) {}
+
+    std::vector<std::uint32_t> line_ends;  // after the line's ending
+    std::vector<Passage> passages;         // those that end in this chunk
+    std::string lead;                      // what earlier chunks hold of the first passage
+    std::uint32_t record = 0;              // the number of the next one
+    Cells cells;
+    TextBuffer copied;
+    TextBuffer blocks;  // the output that this task writes, up to the start of `copied`
+    std::string compressed;
+    std::string_view bytes;
+    std::optional<std::uint64_t> offset;
+};
+
+[[noreturn]] void refuse_changed(const Source& source) {
+    throw Error(source.name +
+                ": the file has changed since it was read, so its records cannot be copied");
+}
+
+// A CR at the chunk's end is left to the next chunk, which may start with its LF.
+void find_line_ends(CopyTask& task) {
+    task.line_ends.clear();
+    for (std::size_t i = 0; i < task.breaks(); ++i) {
+        const std::size_t end = task.end_of(i) + 1;
+        if (task.text[end - 1] == '\n' || (end < task.text.size() && task.text[end] != '\n'))
+            task.line_ends.push_back(static_cast<std::uint32_t>(end));
+    }
+}
+
+// Cuts the chunks of one file into passages, in order.
+class PassageCutter {
+public:
+    PassageCutter(const Source& source, std::uint32_t first_record)
+        : source_(source), cursor_(source.lines), next_(cursor_.next()), record_(first_record) {}
+
+    // An empty chunk that is `last` ends the file.
+    void cut(CopyTask& task, bool last) {
+        const std::string_view text(task.text.data(), task.text.size());
+        // The line that is held ends where this chunk starts.
+        if (last ? !rest_.empty() && !rest_.ends_with('\n')
+                 : rest_.ends_with('\r') && !text.empty() && text[0] != '\n')
+            task.line_ends.insert(task.line_ends.begin(), 0);
+        task.passages.clear();
+        task.record = record_;
+        const std::uint64_t before = std::exchange(lines_, lines_ + task.line_ends.size());
+        for (; passed_ + next_.lines <= lines_; next_ = cursor_.next()) {
+            passed_ += next_.lines;
+            task.passages.push_back({task.line_ends[passed_ - before - 1], kind_of_passage()});
+            record_ += next_.is_record ? 1 : 0;
+        }
+        if (!task.passages.empty()) task.lead = std::exchange(rest_, {});
+        rest_ += text.substr(task.passages.empty() ? 0 : task.passages.back().end);
+        if (!task.error.empty()) fail_at(source_.name, lines_ + 1, task.error);
+    }
+
+private:
+    [[nodiscard]] CopyTask::Kind kind_of_passage() const {
+        using enum CopyTask::Kind;
+        if (passed_ > source_.header_lines) return next_.is_record ? record : other;
+        return passed_ == source_.header_lines && !source_.headings.empty() ? headings : header;
+    }
+
+    const Source& source_;
+    RecordLines::Cursor cursor_;
+    RecordLines::Passage next_;
+    std::uint32_t record_;
+    std::uint64_t lines_ = 0;   // that have ended
+    std::uint64_t passed_ = 0;  // of those, the lines of whole passages
+    std::string rest_;          // the text after those
+};
+
 class RecordCopier {
 public:
     // With a heading, it labels all rows. Without, it keeps the representatives.
-    RecordCopier(Runtime& runtime, std::span<const Source> sources, const Clusters& clusters,
-                 std::string_view heading)
-        : runtime_(runtime), sources_(sources), clusters_(clusters), heading_(heading) {
+    RecordCopier(Runtime& runtime, std::span<const std::uint32_t> representative,
+                 std::string_view heading, Output& output)
+        : runtime_(runtime),
+          representative_(representative),
+          heading_(heading),
+          file_(output.file()),
+          unwritten_(runtime.memory()) {}
+
+    void write(std::span<const Source> sources) {
         const auto first = std::ranges::find_if(
             sources, [](const Source& source) { return !source.lines.empty(); });
         headed_ = first != sources.end() ? &*first : sources.data();
         for (std::size_t i = 0; i < headed_->headings.size() && labels(); ++i) {
-            if (headed_->headings[i] == heading) replaced_.push_back(i);
+            if (headed_->headings[i] == heading_) replaced_.push_back(i);
         }
-    }
-
-    void write(Output& output) {
-        std::vector<std::optional<TextPiece>> pieces(runtime_.pipeline_slots());
-        const auto fill = [&](std::size_t i) {
-            if (!pieces[i]) pieces[i].emplace(runtime_.memory(), output);
-            return copy_some(pieces[i]->text);
-        };
-        runtime_.pipeline(pieces.size(), fill,
-                          {{false, [&](std::size_t i) { pieces[i]->encode(); }},
-                           {true, [&](std::size_t i) { pieces[i]->take_place(); }},
-                           {false, [&](std::size_t i) { pieces[i]->write(); }}});
+        std::uint32_t record = 0;
+        for (const Source& source : sources) record = copy_file(source, record);
+        file_.write(unwritten_.view());
     }
 
 private:
     [[nodiscard]] bool labels() const { return !heading_.empty(); }
 
-    // False if nothing is left.
-    bool copy_some(TextBuffer& text) {
-        while (!sources_.empty() && text.view().size() < TextBuffer::kFlushBytes) {
-            runtime_.throw_if_stopped();
-            const Source& source = sources_.front();
-            if (!lines_) {
-                lines_.emplace(runtime_, source);
-                blocks_ = source.lines;
-                if (&source == headed_ && lines_->has_byte_order_mark()) text.add(kByteOrderMark);
-            }
-            if (lines_->read_some([&](const SourceLine& line) { copy(source, line, text); }))
-                continue;
-            if (!blocks_.empty()) refuse_changed(source);
-            lines_.reset();
-            sources_ = sources_.subspan(1);
-        }
-        return !text.view().empty();
+    // Returns the number of the record after its own.
+    std::uint32_t copy_file(const Source& source, std::uint32_t first_record) {
+        std::error_code unknown;
+        if (std::filesystem::file_size(source.path, unknown) != source.size ||
+            std::filesystem::last_write_time(source.path, unknown) != source.written)
+            refuse_changed(source);
+        InputFile input(source.path, source.name, runtime_.memory());
+        input.plan_for(runtime_.threads(), runtime_.frugal());
+        if (&source == headed_ && input.has_byte_order_mark()) unwritten_.add(kByteOrderMark);
+        PassageCutter cutter(source, first_record);
+        ChunkPipeline<CopyTask> chunks(runtime_, input, runtime_.threads(), 0);
+        chunks.run(
+            find_line_ends, [&](CopyTask& task) { cutter.cut(task, false); },
+            chunks.parallel([&](CopyTask& task) { copy_passages(source, task); }),
+            chunks.in_order([&](CopyTask& task) { take_whole_blocks(task); }),
+            chunks.parallel([&](CopyTask& task) { encode(task); }),
+            chunks.in_order([&](CopyTask& task) { task.offset = file_.place(task.bytes); }),
+            chunks.parallel([&](CopyTask& task) {
+                if (task.offset) file_.write_at(*task.offset, task.bytes);
+            }));
+        CopyTask last(runtime_.memory());
+        cutter.cut(last, true);
+        copy_passages(source, last);
+        if (last.record - first_record != source.lines.records()) refuse_changed(source);
+        take_whole_blocks(last);
+        encode(last);
+        file_.append(last.bytes);
+        return last.record;
     }
 
-    void copy(const Source& source, const SourceLine& line, TextBuffer& text) {
-        if (line.number <= source.header_lines) {
-            if (&source != headed_) return;
-            if (labels() && replaced_.empty() && !source.headings.empty() &&
-                line.number == source.header_lines) {
-                start_last_cell(source, line, static_cast<std::int32_t>(source.missing_headings),
-                                text);
-                text.add(as_cell(heading_, source.delimiter.value_or('\t')), ending_of(line));
-            } else {
-                copy_whole(line, text);
+    void copy_passages(const Source& source, CopyTask& task) const {
+        task.copied.clear();
+        std::uint32_t begin = 0;
+        for (const auto& [end, kind] : task.passages) {
+            std::string_view text(task.text.data() + begin, end - begin);
+            if (&end == &task.passages.front().end) text = task.lead += text;
+            begin = end;
+            if (kind == CopyTask::Kind::record) {
+                const std::uint32_t record = task.record++;
+                if (labels()) label_row(source, text, representative_[record], task);
+                if (!labels() && representative_[record] == record) task.copied.add(text);
+            } else if (kind == CopyTask::Kind::other ? labels() : &source == headed_) {
+                if (kind == CopyTask::Kind::headings && labels() && replaced_.empty()) {
+                    add_cell(source, text, source.headings.size(),
+                             as_cell(heading_, source.delimiter.value_or('\t')), task.copied);
+                } else {
+                    task.copied.add(text);
+                }
             }
+        }
+    }
+
+    static std::string_view without_ending(std::string_view text) {
+        for (const char ending : {'\n', '\r'}) text.remove_suffix(text.ends_with(ending) ? 1 : 0);
+        return text;
+    }
+    static std::string_view ending_of(std::string_view text) {
+        const std::string_view ending = text.substr(without_ending(text).size());
+        return ending.empty() ? "\n" : ending;
+    }
+
+    // To a row of so many cells. A short row is filled up, and a long one loses its surplus cells,
+    // which are empty.
+    static void add_cell(const Source& source, std::string_view text, std::size_t cells,
+                         std::string_view cell, TextBuffer& out) {
+        const char delimiter = source.delimiter.value_or('\t');
+        std::string_view row = without_ending(text);
+        for (; cells > source.columns; --cells) row = row.substr(0, row.rfind(delimiter));
+        out.add(row);
+        for (; cells <= source.columns; ++cells) out.add(delimiter);
+        out.add(cell, ending_of(text));
+    }
+
+    void label_row(const Source& source, std::string_view text, std::uint32_t representative,
+                   CopyTask& task) const {
+        const char delimiter = source.delimiter.value_or('\t');
+        const std::string label =
+            representative == kLeftOut ? "" : std::to_string(representative + 1);
+        if (replaced_.empty()) {
+            split_cells(without_ending(text), delimiter, task.cells);
+            add_cell(source, text, task.cells.size(), label, task.copied);
             return;
         }
-        const RecordLines* const own = blocks_.empty() ? nullptr : &blocks_.front().records[index_];
-        const bool inside = own != nullptr && line.number >= blocks_.front().base + own->first;
-        const bool last = inside && line.number == blocks_.front().base + own->last;
-        const std::uint32_t representative = inside ? clusters_.representative[record_] : kLeftOut;
-        if (inside && !replaced_.empty()) {
-            row_.append(line.text).append(last ? "" : line.ending);
-            if (last) replace_cells(source.delimiter.value_or('\t'), representative);
-            if (last) copy_whole({line.number, std::exchange(row_, {}), ending_of(line)}, text);
-        } else if (labels() && last) {
-            start_last_cell(source, line, own->missing_cells, text);
-            if (representative != kLeftOut) text.add(representative + 1);
-            text.add(ending_of(line));
-        } else if (labels() || representative == record_) {
-            copy_whole(line, text);
-        }
-        if (last) next_record();
-    }
-
-    // A short row is filled up first. Between blanks, an empty cell would vanish.
-    void replace_cells(char delimiter, std::uint32_t representative) {
-        const bool blanks = delimiter == kBlankDelimiter;
-        const std::string none = blanks ? "NA" : "";
-        const std::string label =
-            representative == kLeftOut ? none : std::to_string(representative + 1);
+        // Between blanks, an empty cell would vanish.
+        const std::string_view none = delimiter == kBlankDelimiter ? "NA" : "";
+        std::string row(without_ending(text));
         for (const std::size_t column : replaced_) {
-            for (split_cells(row_, delimiter, cells_); cells_.size() <= column;
-                 split_cells(row_, delimiter, cells_))
-                row_.append(1, delimiter).append(none);
-            row_.replace(static_cast<std::size_t>(cells_[column].data() - row_.data()),
-                         cells_[column].size(), label);
+            for (split_cells(row, delimiter, task.cells); task.cells.size() <= column;
+                 split_cells(row, delimiter, task.cells))
+                row.append(1, delimiter).append(none);
+            row.replace(static_cast<std::size_t>(task.cells[column].data() - row.data()),
+                        task.cells[column].size(), label.empty() ? none : label);
         }
+        task.copied.add(row, ending_of(text));
     }
 
-    void next_record() {
-        ++record_;
-        if (++index_ < blocks_.front().records.size()) return;
-        blocks_ = blocks_.subspan(1);
-        index_ = 0;
+    // Gives the task the unwritten output before its own, and leaves what fills no block unwritten.
+    void take_whole_blocks(CopyTask& task) {
+        const std::string_view own = task.copied.view();
+        // The last line of a file gets an ending only if another line follows it.
+        if (!own.empty() && std::exchange(unended_, without_ending(own).size() == own.size()))
+            unwritten_.add('\n');
+        const std::size_t all = unwritten_.view().size() + own.size();
+        const std::size_t rest = std::min(all % kOutputBlockBytes, own.size());
+        task.blocks.clear();
+        if (all >= kOutputBlockBytes) std::swap(task.blocks, unwritten_);
+        unwritten_.add(own.substr(own.size() - rest));
+        task.copied.end_at(own.data() + own.size() - rest);
     }
 
-    // The last line of a file gets an ending only if another follows it.
-    void copy_whole(const SourceLine& line, TextBuffer& text) {
-        if (std::exchange(unended_, line.ending.empty())) text.add('\n');
-        text.add(line.text, line.ending);
-    }
-
-    static std::string_view ending_of(const SourceLine& line) {
-        return line.ending.empty() ? "\n" : line.ending;
-    }
-
-    // Fills a short row up, and drops the empty cells by which a row is too long.
-    void start_last_cell(const Source& source, const SourceLine& line, std::int32_t missing_cells,
-                         TextBuffer& text) {
-        const char delimiter = source.delimiter.value_or('\t');
-        std::string_view cells = line.text;
-        for (; missing_cells < 0; ++missing_cells) cells = cells.substr(0, cells.rfind(delimiter));
-        if (std::exchange(unended_, false)) text.add('\n');
-        text.add(cells);
-        for (; missing_cells >= 0; --missing_cells) text.add(delimiter);
+    void encode(CopyTask& task) const {
+        task.blocks.add(task.copied.view());
+        task.bytes = task.blocks.view();
+        if (file_.packing() == Packing::none) return;
+        task.compressed.clear();
+        std::string room;
+        for (std::size_t at = 0; at < task.bytes.size(); at += kOutputBlockBytes)
+            task.compressed += file_.encode(task.bytes.substr(at, kOutputBlockBytes), room);
+        task.bytes = task.compressed;
     }
 
     Runtime& runtime_;
-    std::span<const Source> sources_;  // those that are left
-    const Clusters& clusters_;
+    std::span<const std::uint32_t> representative_;
     std::string_view heading_;
-    std::vector<std::size_t> replaced_;  // the columns that have that heading already
-    std::string row_;                    // in which they are replaced
-    Cells cells_;
-    const Source* headed_;  // the one whose header is copied
-    std::optional<SourceLines> lines_;
-    // The next record, and where its lines are noted.
-    std::uint32_t record_ = 0;
-    std::span<const LinesOfRecords> blocks_;
-    std::size_t index_ = 0;
-    bool unended_ = false;
+    OutputFile& file_;
+    const Source* headed_ = nullptr;     // the one whose header is copied
+    std::vector<std::size_t> replaced_;  // the columns that have the heading already
+    TextBuffer unwritten_;
+    bool unended_ = false;  // whether the output so far ends within a line
 };
 
-void copy_records(const Store& store, std::span<const Source> sources, const Clusters& clusters,
-                  std::string_view heading, const Execution& execution, Output& output) {
+void copy_records(std::span<const Source> sources, std::span<const std::uint32_t> representative,
+                  std::string_view heading, Execution execution, Output& output) {
     if (sources.empty()) throw OptionError("these sequences were read without keeping records");
+    std::uint64_t records = 0;
+    for (const Source& source : sources) records += source.lines.records();
+    if (records != representative.size())
+        throw OptionError("records can be copied only with the clusters of the whole input");
+    execution.progress = {};
     Runtime runtime(execution);
-    runtime.run([&] {
-        check_clusters(runtime, store, clusters);
-        RecordCopier(runtime, sources, clusters, heading).write(output);
-    });
+    runtime.run([&] { RecordCopier(runtime, representative, heading, output).write(sources); });
+}
+
+const Store& checked_store(const Sequences& sequences, const Clusters& clusters,
+                           const Execution& execution) {
+    Runtime runtime(execution);
+    runtime.run([&] { check_clusters(runtime, sequences.store(), clusters); });
+    return sequences.store();
 }
 
 }  // namespace
-}  // namespace detail
 
-void write_kept(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
-                Output& output, Output* mates) {
-    using namespace detail;
-    const Store& store = sequences.store();
-    if (!store.sources.empty() && store.mate_sources.empty() != (mates == nullptr))
+void keep_records(std::span<const Source> sources, std::span<const Source> mate_sources,
+                  std::span<const std::uint32_t> representative, const Execution& execution,
+                  Output& output, Output* mates) {
+    if (!sources.empty() && mate_sources.empty() != (mates == nullptr))
         throw OptionError("read pairs are kept in two files, and other records in one");
-    const auto keep = [&](std::span<const Source> sources, Output* to) {
-        copy_records(store, sources, clusters, "", style.execution, *to);
-    };
     // At the same time, since one program may be reading both from pipes.
+    Execution each = execution;
     std::future<void> second;
-    if (mates != nullptr)
-        second = std::async(std::launch::async, keep, std::span(store.mate_sources), mates);
-    keep(store.sources, &output);
+    if (mates != nullptr) {
+        each.threads = (Runtime(execution).threads() + 1) / 2;
+        second = std::async(std::launch::async, copy_records, mate_sources, representative, "",
+                            each, std::ref(*mates));
+    }
+    copy_records(sources, representative, "", each, output);
     if (mates != nullptr) second.get();
 }
 
-void write_labelled_table(const Sequences& sequences, const Clusters& clusters,
-                          const ClusterStyle& style, Output& output) {
-    using namespace detail;
-    const Store& store = sequences.store();
-    for (const Source& source : store.sources) {
+void label_rows(std::span<const Source> sources, std::span<const std::uint32_t> representative,
+                const ClusterStyle& style, Output& output) {
+    for (const Source& source : sources) {
         if (!source.lines.empty() && !source.delimiter)
             throw OptionError(source.name +
                               " was not read as a table, so it has no place for a column");
@@ -196,7 +309,22 @@ void write_labelled_table(const Sequences& sequences, const Clusters& clusters,
     }
     if (trim(style.cluster_column).empty())
         throw OptionError("the heading of the clusters' column is empty");
-    copy_records(store, store.sources, clusters, style.cluster_column, style.execution, output);
+    copy_records(sources, representative, style.cluster_column, style.execution, output);
+}
+
+}  // namespace detail
+
+void write_kept(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
+                Output& output, Output* mates) {
+    const detail::Store& store = detail::checked_store(sequences, clusters, style.execution);
+    detail::keep_records(store.sources, store.mate_sources, clusters.representative,
+                         style.execution, output, mates);
+}
+
+void write_labelled_table(const Sequences& sequences, const Clusters& clusters,
+                          const ClusterStyle& style, Output& output) {
+    const detail::Store& store = detail::checked_store(sequences, clusters, style.execution);
+    detail::label_rows(store.sources, clusters.representative, style, output);
 }
 
 }  // namespace slidesort

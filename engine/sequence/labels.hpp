@@ -71,8 +71,9 @@ private:
     Alphabet alphabet_;
     Ids ids_;
     bool named_ = false;
-    bool shared_ = false;       // whether any names are not stored whole
-    std::size_t longest_ = 10;  // at least the digits of a 32-bit record number
+    bool shared_ = false;  // whether any names are not stored whole
+    // At least the digits of any record's number.
+    std::size_t longest_ = std::to_string(store_.records_before + kMaxRecords).size();
 };
 
 }  // namespace slidesort::detail

@@ -48,7 +48,6 @@ void SlabBuilder::add_abundance(std::uint64_t abundance) {
 void SlabBuilder::clear() {
     for (ColumnBuilder* column : {&letters, &names, &headers_}) column->clear();
     for (ValueTable* values : {&groups, &samples, &cuts}) values->clear();
-    lines_.clear();
     abundances_.clear();
 }
 
@@ -65,8 +64,6 @@ Slab SlabBuilder::pack(Runtime& runtime, PatchMaker* patches, bool named) {
     slab.groups = groups.pack(slab.count);
     slab.samples = samples.pack(slab.count);
     slab.cuts = cuts.pack(slab.count);
-    if (!lines_.empty()) slab.lines = {first_line_, memory.copy(lines_.span())};
-    lines_.clear();
 
     const std::span<const char> text = letters.closed();
     if (patches != nullptr && slab.letters.most >= kLeastPatchedColumns) {

@@ -64,17 +64,10 @@ public:
           cuts(memory),
           headers_(memory),
           abundances_(memory),
-          lines_(memory),
           keep_headers_(keep_headers) {}
 
     void add_header(std::string_view header) {
         if (keep_headers_) headers_.append(header);
-    }
-
-    void add_lines(std::uint64_t first, std::uint64_t last, std::int32_t missing_cells) {
-        if (lines_.empty()) first_line_ = first;
-        lines_.push_back({static_cast<std::uint32_t>(first - first_line_),
-                          static_cast<std::uint32_t>(last - first_line_), missing_cells});
     }
 
     [[gnu::always_inline]] void close_record(std::uint64_t abundance) {
@@ -106,8 +99,6 @@ private:
 
     ColumnBuilder headers_;
     GrowingBuffer<std::uint64_t> abundances_;  // empty while all are 1
-    GrowingBuffer<RecordLines> lines_;
-    std::uint64_t first_line_ = 0;
     bool keep_headers_;
 };
 

@@ -58,11 +58,10 @@ struct Slab {
     std::shared_ptr<const Buffer<LetterWords>> template_words;
     Buffer<Patch> patches;
     Buffer<std::uint32_t> patch_starts;  // of each record, and the end of the last
-    // These move to the store, or to its sources, once all slabs are there.
+    // These move to the store once all slabs are there.
     LocalValues groups;
     LocalValues samples;
     LocalValues cuts;
-    LinesOfRecords lines;
 };
 
 // A record's place in the store.
@@ -134,7 +133,7 @@ public:
     void check_total_abundance(Runtime& runtime) const;
 
     // Counted from 0.
-    [[nodiscard]] std::uint32_t number_in_input(std::uint32_t record) const {
+    [[nodiscard]] std::uint64_t number_in_input(std::uint32_t record) const {
         return numbers.empty() ? records_before + record : numbers[record];
     }
 
@@ -165,7 +164,7 @@ public:
     std::optional<SampleCounts> wide;
     Values cuts;
     std::vector<GroupColumn> group_columns;
-    // Only if records were kept.
+    // Only if records were kept. Of a stream, the last batch has those of all batches.
     std::vector<Source> sources;
     std::vector<Source> mate_sources;
 
@@ -174,7 +173,7 @@ public:
     bool counts_skipped = false;  // whether that has the records that Unknown::skip leaves out
     std::vector<std::size_t> records_by_file;
     // If this store is one batch of a stream, the number of records in the earlier batches.
-    std::uint32_t records_before = 0;
+    std::uint64_t records_before = 0;
     // If it is a load of a divided search, each record's number in the input.
     Buffer<std::uint32_t> numbers;
     // Whether the abundances were read from the ends of the names, and so are written there.

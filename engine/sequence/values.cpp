@@ -221,4 +221,10 @@ std::vector<std::uint32_t> Values::in_order() const {
     return order;
 }
 
+std::vector<std::string> Values::texts_in_order() const {
+    std::vector<std::string> texts;
+    for (const std::uint32_t number : in_order()) texts.emplace_back(text(number));
+    return texts;
+}
+
 }  // namespace slidesort::detail

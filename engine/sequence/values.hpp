@@ -119,6 +119,7 @@ public:
 
     // The numbers of the values that are not empty, in alphabetical order.
     [[nodiscard]] std::vector<std::uint32_t> in_order() const;
+    [[nodiscard]] std::vector<std::string> texts_in_order() const;
 
 private:
     Buffer<std::uint32_t> numbers_;  // by record; empty unless there are several values

@@ -6,6 +6,8 @@
 #include "engine/read/build/gene_calls.hpp"
 #include "engine/read/text/cells.hpp"
 #include "engine/sequence/gene_names.hpp"
+#include "engine/write/compress.hpp"
+#include "tests/support/decoding.hpp"
 #include "tests/support/formats.hpp"
 
 namespace testing {
@@ -217,6 +219,63 @@ TEST_CASE("records are copied byte for byte, whatever their line ends and the ch
         if (seed % 3 == 2) REQUIRE(bool(written(true) == file.table));
         folder.write("in", file.text + "\n");
         CHECK_THROWS_AS(written(false), Error);
+    }
+}
+
+TEST_CASE("compressed records are copied to the same compressed bytes on any threads") {
+    using namespace slidesort;
+    for (unsigned seed = 0; seed < 6; ++seed) {
+        CAPTURE(seed);
+        Random random(seed);
+        const CopiedFile file(random, seed % 3, 60'000);
+        const bool table = seed % 3 == 2;
+        Folder folder;
+        const fs::path path = folder.write(
+            "in", seed < 3 ? detail::bgzf_blocks(file.text) : detail::zstd_frame(file.text));
+        const Sequences sequences =
+            read_sequences(path, {.column = table ? "seq" : "", .keep_records = true});
+        Clusters clusters;
+        for (std::uint32_t i = 0; i < sequences.size(); ++i)
+            clusters.representative.push_back(i / 3 * 3);
+        const auto written = [&](unsigned threads) {
+            const ClusterStyle style{.execution = {.threads = threads}};
+            Output output(folder / "out.gz");
+            table ? write_labelled_table(sequences, clusters, style, output)
+                  : write_kept(sequences, clusters, style, output);
+            output.commit();
+            return contents(folder / "out.gz");
+        };
+        const std::string packed = written(1);
+        CHECK(bool(inflated(packed) == (table ? file.table : file.kept)));
+        CHECK(bool(written(8) == packed));
+    }
+}
+
+TEST_CASE("the lines of records come back as they were added, from about a byte each or less") {
+    using slidesort::detail::RecordLines;
+    constexpr unsigned kRecords = 2000;
+    for (unsigned seed = 0; seed < 30; ++seed) {
+        CAPTURE(seed);
+        Random random(seed);
+        const bool regular = seed % 3 == 0;
+        RecordLines lines;
+        std::vector<std::pair<std::uint64_t, bool>> wanted;
+        for (std::uint64_t line = 0; lines.records() < kRecords;) {
+            const unsigned gap = !regular && random.one_in(20) ? random.below(100) : 0;
+            const unsigned most = random.one_in(100) ? 1'000'000 : 2 + seed;
+            const unsigned length = regular ? 4 : random.between(1, most);
+            lines.add(line + gap + 1, line + gap + length);
+            line += gap + length;
+            wanted.insert(wanted.end(), gap, {1, false});
+            wanted.emplace_back(length, true);
+        }
+        wanted.insert(wanted.end(), 3, {1, false});
+        RecordLines::Cursor cursor(lines);
+        for (const auto& passage : wanted) {
+            const RecordLines::Passage found = cursor.next();
+            REQUIRE(std::pair(found.lines, found.is_record) == passage);
+        }
+        CHECK(lines.bytes() <= (regular ? 0 : kRecords / 4 * 5));
     }
 }
 

@@ -64,7 +64,7 @@ struct Decoding {
     std::uint64_t guessed = 0;  // bytes of the text
 };
 
-// As a reader does it: the first text in order, and the rest in pieces.
+// As a reader does it: the first text in order, and the rest in slices.
 inline Decoding decoded(std::string_view packed, const DecodingPlan& plan) {
     using namespace slidesort::detail;
     std::pmr::memory_resource* const memory = std::pmr::get_default_resource();
@@ -76,15 +76,15 @@ inline Decoding decoded(std::string_view packed, const DecodingPlan& plan) {
     Decompressor stream(std::move(source), plan.compression, plan.chunk_bytes, memory);
     const slidesort::Execution execution{.threads = plan.threads};
     Runtime runtime(execution);
-    std::vector<std::unique_ptr<Piece>> pieces(runtime.pipeline_slots());
+    std::vector<std::unique_ptr<CompressedSlice>> slices(runtime.pipeline_slots());
     const auto claim = [&](std::size_t i) {
-        if (!pieces[i]) pieces[i] = std::make_unique<Piece>(memory);
-        return stream.claim(*pieces[i]);
+        if (!slices[i]) slices[i] = std::make_unique<CompressedSlice>(memory);
+        return stream.claim(*slices[i]);
     };
     Decoding result;
     const auto check = [&](std::size_t i) {
         if (result.error.empty())
-            result.text.append(pieces[i]->text().data(), stream.check(*pieces[i], result.error));
+            result.text.append(slices[i]->text().data(), stream.check(*slices[i], result.error));
     };
     try {
         std::string some(1000, '\0');
@@ -97,10 +97,10 @@ inline Decoding decoded(std::string_view packed, const DecodingPlan& plan) {
     }
     stream.plan_for(plan.threads);
     runtime.run([&] {
-        runtime.pipeline(pieces.size(), claim,
-                         {{false, [&](std::size_t i) { stream.guess(*pieces[i]); }},
-                          {true, [&](std::size_t i) { stream.confirm(*pieces[i]); }},
-                          {false, [&](std::size_t i) { stream.finish(*pieces[i]); }},
+        runtime.pipeline(slices.size(), claim,
+                         {{false, [&](std::size_t i) { stream.guess(*slices[i]); }},
+                          {true, [&](std::size_t i) { stream.confirm(*slices[i]); }},
+                          {false, [&](std::size_t i) { stream.finish(*slices[i]); }},
                           {true, check}});
     });
     result.guessed = stream.guessed_text();

@@ -1,4 +1,4 @@
-// Reads files into items, each rank its part.
+// Reads files into items, each rank its shares.
 #pragma once
 
 #include "engine/divide/items/load.hpp"
@@ -32,8 +32,12 @@ struct ItemReading {
 
 struct ReadItems {
     ItemList list;
-    RecordFacts facts;  // of all ranks
-    LeftOut left_out;   // likewise, on rank 0
+    RecordFacts facts{};  // of all ranks
+    LeftOut left_out{};   // likewise, on rank 0
+    // Under `keep_records`, on rank 0.
+    std::vector<Source> sources{};
+    std::vector<Source> mate_sources{};
+    std::vector<std::string> samples{};  // the names of all in the input, sorted, on every rank
 };
 
 // Every rank calls this. In one process, the items are in the order of the input.

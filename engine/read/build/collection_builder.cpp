@@ -13,23 +13,18 @@
 #include "engine/sequence/unknown_records.hpp"
 
 namespace slidesort::detail {
-namespace {
 
-std::vector<Source> one_kind(std::vector<Source> sources) {
-    const Source* first = nullptr;
-    for (const Source& source : sources) {
-        if (source.lines.empty()) continue;
-        if (first == nullptr) first = &source;
-        if (source.kind == first->kind) continue;
-        throw Error(
-            fmt::format("{}:{}: its format or header is not that of {}, so their records "
-                        "cannot be copied into one file",
-                        source.name, std::max<std::uint64_t>(source.header_lines, 1), first->name));
+void add_new_warnings(std::span<const Warning> more, std::vector<Warning>& warnings) {
+    for (const Warning& warning : more) {
+        if (std::ranges::count(warnings, warning.what, &Warning::what) == 0)
+            warnings.push_back(warning);
     }
-    return sources;
 }
 
-}  // namespace
+void refuse_in_dna(const Warning& protein_symbol, Alphabet alphabet) {
+    if (alphabet == Alphabet::dna && !protein_symbol.where.empty())
+        throw Error(fmt::format("{}: {}", protein_symbol.where, protein_symbol.what));
+}
 
 void CollectionBuilder::note(const Layout& layout, const ReadOptions& options,
                              const Location& location) {
@@ -58,6 +53,7 @@ void CollectionBuilder::append(CollectionBuilder later) {
     std::ranges::move(later.slabs, std::back_inserter(slabs));
     std::ranges::move(later.warnings, std::back_inserter(warnings));
     std::ranges::move(later.sources, std::back_inserter(sources));
+    std::ranges::move(later.mate_sources, std::back_inserter(mate_sources));
     std::ranges::move(later.wide_samples, std::back_inserter(wide_samples));
     records += later.records;
     left_out += later.left_out;
@@ -80,24 +76,18 @@ std::shared_ptr<Store> CollectionBuilder::build(Runtime& runtime, const ReadOpti
     if (!batch_ends.empty()) batch_ends.pop_front();
     for (std::size_t& later : batch_ends) later -= count;
     store->records_before = std::exchange(built_, built_ + store->size());
-    for (const Warning& warning : warnings) {
-        if (std::ranges::count(store->warnings, warning.what, &Warning::what) == 0)
-            store->warnings.push_back(warning);
-    }
+    add_new_warnings(warnings, store->warnings);
     store->gather_values(runtime);
     store->group_columns = options.group_by;
     key_genes(runtime, *store);
     if (!wide_samples.empty())
         store->wide.emplace(runtime, store->samples, store->size(), wide_samples);
-    store->sources = one_kind(std::move(sources));
-    store->mate_sources = one_kind(std::move(mate_sources));
     store->aligned = options.aligned;
     store->first_place = first_place;
     store->counts_end_names = counts_end_names(options.abundance);
     std::copy_if(noted_.begin(), noted_.end() - 1, std::back_inserter(store->warnings),
                  [](const Warning& warning) { return !warning.where.empty(); });
-    if (decides_alphabet && store->alphabet() == Alphabet::dna && !protein_symbol().where.empty())
-        throw Error(fmt::format("{}: {}", protein_symbol().where, protein_symbol().what));
+    if (decides_alphabet) refuse_in_dna(protein_symbol(), store->alphabet());
     if (options.max_unknown) {
         left_out += drop_unknown(runtime, *store, *options.max_unknown);
     } else if (options.skip_unknown) {
@@ -123,7 +113,11 @@ std::shared_ptr<Store> CollectionBuilder::build(Runtime& runtime, const ReadOpti
 }
 
 std::shared_ptr<Store> CollectionBuilder::build_last(Runtime& runtime, const ReadOptions& options) {
+    require_one_kind(sources);
+    require_one_kind(mate_sources);
     std::shared_ptr<Store> store = build(runtime, options);
+    store->sources = std::move(sources);
+    store->mate_sources = std::move(mate_sources);
     if (!may_keep_none) left_out.require_any_kept(built_);
     std::ranges::copy(left_out.warnings(built_), std::back_inserter(store->warnings));
     return store;

@@ -6,6 +6,7 @@
 #include <deque>
 #include <functional>
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -15,6 +16,14 @@
 #include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {
+
+inline constexpr const char* kTooManyRecords =
+    "the input is over the limit of 4,294,967,295 records";
+
+// Adds those whose `what` is not there yet.
+void add_new_warnings(std::span<const Warning> more, std::vector<Warning>& warnings);
+// Throws a CollectionBuilder::protein_symbol() as an Error, if there is one and this is DNA.
+void refuse_in_dna(const Warning& protein_symbol, Alphabet alphabet);
 
 class CollectionBuilder {
 public:
@@ -34,12 +43,13 @@ public:
     // Moves the slabs of the first batch that has ended, or else all, into a store. The warnings
     // and the count of records stay, for the next batch.
     std::shared_ptr<Store> build(Runtime& runtime, const ReadOptions& options);
-    // The same for the end of the input, with the warnings about the records that were left out.
-    // Throws Error if all were, unless it `may_keep_none`.
+    // The same for the end of the input, with the sources, and with the warnings about the records
+    // that were left out. Throws Error if all were, unless it `may_keep_none`.
     std::shared_ptr<Store> build_last(Runtime& runtime, const ReadOptions& options);
 
     std::deque<Slab> slabs;     // a deque, since tasks fill slabs while more are added
     std::uint64_t records = 0;  // with those of earlier batches
+    std::uint64_t lines = 0;    // of the file or share that was read last
     std::vector<Warning> warnings;
     LeftOut left_out;
     std::vector<std::string> wide_samples;
@@ -50,8 +60,11 @@ public:
     std::size_t columns = 0;  // of its first record, before a region is cut
     std::string first_place;
 
-    // If set, the reader ends a batch after every ReadLimits::batch_bytes of text, and calls this.
-    std::function<void()> take_batch;
+    // If set, the reader ends a batch after every ReadLimits::batch_bytes of text.
+    std::function<void()> take_batch;  // must call build()
+    void take_ended_batches() const {
+        while (!batch_ends.empty()) take_batch();
+    }
     std::size_t batch_bytes = 0;         // read since the last batch ended
     std::deque<std::size_t> batch_ends;  // in `slabs`
 
@@ -62,7 +75,7 @@ public:
     [[nodiscard]] const Warning& protein_symbol() const { return noted_.back(); }
 
 private:
-    std::uint32_t built_ = 0;  // the records of earlier batches
+    std::uint64_t built_ = 0;  // the records of earlier batches
     std::array<Warning, kDiagnosticMessages.size()> noted_;
 };
 

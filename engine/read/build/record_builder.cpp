@@ -46,6 +46,7 @@ void RecordBuilder::reset() {
     slab.clear();
     line = 0;
     findings = {};
+    record_lines.clear();
     columns = 0;
     cuts_.clear();
     sample_.clear();
@@ -318,7 +319,7 @@ void RecordBuilder::apply_options(std::uint64_t last_line) {
     cuts_.clear();
     if (std::exchange(group_cells_, 0) > 0) slab.groups.close_for(slab.records());
     if (samples_) add_sample(left_out);
-    if (options_.keep_records) slab.add_lines(record_line_, last_line, missing_cells_);
+    if (options_.keep_records) record_lines.emplace_back(record_line_, last_line);
     if (counts_end_names(options_.abundance)) take_count_from_name();
 }
 

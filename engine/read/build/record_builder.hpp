@@ -5,6 +5,8 @@
 #include <cstring>
 #include <string>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 #include "engine/read/detect/read_options.hpp"
 #include "engine/read/text/cell_kinds.hpp"
@@ -88,7 +90,6 @@ public:
     // Of a wide table.
     void add_count(std::string_view sample, std::string_view cell);
     void set_sample(std::string_view text) { sample_ = text; }
-    void set_missing_cells(std::int32_t count) { missing_cells_ = count; }
 
     [[gnu::always_inline]] void close() { close_at(line); }
     // For a record that ended on an earlier line.
@@ -110,6 +111,8 @@ public:
     SlabBuilder slab;
     std::uint64_t line = 0;  // the one being parsed
     Findings findings{};
+    // Under `keep_records`, the first and the last line of each closed record.
+    std::vector<std::pair<std::uint64_t, std::uint64_t>> record_lines;
     std::string_view column;     // of a table: the label of the one whose letters are being added
     bool doubles_quotes = true;  // in its cells, as a file does
     // In an alignment, the length of all records and the line of the first here. 0 until one ends.
@@ -157,7 +160,6 @@ private:
     std::string cuts_;
     std::string sample_;
     std::size_t group_cells_ = 0;
-    std::int32_t missing_cells_ = 0;
     std::string first_read_;  // its name
     Transcoder latin1_;
     std::string genes_;

@@ -6,7 +6,7 @@
 namespace slidesort::detail {
 namespace {
 
-// What a pipe holds. Larger reads save system calls, but more of a piece's last read is wasted.
+// What a pipe holds. Larger reads save system calls, but more of a slice's last read is wasted.
 constexpr std::size_t kBlockBytes = std::size_t{64} << 10;
 // ISA-L reads up to 8 bytes past the end of a member's data, and its decoder then steps back.
 constexpr std::uint64_t kKeptBytes = 16;

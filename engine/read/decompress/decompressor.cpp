@@ -10,7 +10,7 @@ namespace {
 // over one that decodes while the others parse.
 constexpr unsigned kLeastThreadsForBlocks = 4;
 
-// A piece has this many chunks of text, which stay in the cache. One that starts at a block has
+// A slice has this many chunks of text, which stay in the cache. One that starts at a block has
 // more, since it costs a search for that block, and a window that is resolved in order.
 constexpr std::size_t kChunksFromMembers = 2;
 constexpr std::size_t kChunksFromBlocks = 6;
@@ -22,8 +22,8 @@ constexpr std::size_t kLowestTextLimit = std::size_t{4} << 20;
 constexpr std::size_t kHighestTextLimit = std::size_t{32} << 20;
 constexpr std::size_t kFrugalTextLimit = std::size_t{512} << 10;
 
-// The end of a piece is sought this far: in pieces, or in bytes if that is more.
-constexpr std::uint64_t kReachInPieces = 4;
+// The end of a slice is sought this far: in slices, or in bytes if that is more.
+constexpr std::uint64_t kReachInSlices = 4;
 constexpr std::uint64_t kLeastReach = std::uint64_t{1} << 20;
 // Past the end of its range, a guess mostly reads less than this.
 constexpr std::uint64_t kReadAhead = std::uint64_t{256} << 10;
@@ -39,7 +39,7 @@ Decompressor::Decompressor(ByteStreamPtr source, Compression compression, std::s
       chunk_bytes_(chunk_bytes),
       memory_(memory),
       in_order_(make_decoder(true)),
-      own_piece_(memory) {}
+      own_slice_(memory) {}
 
 std::unique_ptr<Decoder> Decompressor::make_decoder(bool releases) {
     return (compression_ == Compression::gzip ? make_gzip_decoder : make_zstd_decoder)(
@@ -52,10 +52,10 @@ std::string_view Decompressor::warning() const {
 }
 
 std::size_t Decompressor::produce(std::span<char> to) {
-    while (unread_.empty() && !failed() && claim(own_piece_)) {
-        confirm(own_piece_);
-        finish(own_piece_);
-        unread_ = {own_piece_.text().data(), check(own_piece_, error_)};
+    while (unread_.empty() && !failed() && claim(own_slice_)) {
+        confirm(own_slice_);
+        finish(own_slice_);
+        unread_ = {own_slice_.text().data(), check(own_slice_, error_)};
     }
     if (unread_.empty() && failed()) throw StreamError(error_);
     const std::size_t count = unread_.copy(to.data(), to.size());
@@ -71,74 +71,74 @@ void Decompressor::plan_for(unsigned threads, bool frugal) {
     claimed_ = position_;
     goal_ = {8 * position_};
     behind_ = false;
-    size_next_pieces(0);
+    size_next_slices(0);
 }
 
-bool Decompressor::claim(Piece& piece) {
+bool Decompressor::claim(CompressedSlice& slice) {
     if (ended_) return false;
-    piece.begin_ = claimed_;
+    slice.begin_ = claimed_;
     if (!behind_) {
-        const std::uint64_t wanted = claimed_ + piece_bytes_;
+        const std::uint64_t wanted = claimed_ + slice_bytes_;
         claimed_ = std::max(claimed_, std::min(wanted, input_.fetch(wanted + kReadAhead)));
     }
-    piece.end_ = claimed_;
-    piece.expected_text_ = expected_text_;
-    piece.start_ = {};
+    slice.end_ = claimed_;
+    slice.expected_text_ = expected_text_;
+    slice.start_ = {};
     // Past the last range, only the end of the input is left to be found.
-    piece.stop_ = {piece.begin_ == piece.end_ && input_.fetch(claimed_ + 1) <= claimed_
+    slice.stop_ = {slice.begin_ == slice.end_ && input_.fetch(claimed_ + 1) <= claimed_
                        ? kNoEnd
                        : 8 * claimed_};
-    piece.decoded_.clear();
-    piece.second_.clear();
-    piece.error_.clear();
+    slice.decoded_.clear();
+    slice.second_.clear();
+    slice.error_.clear();
     return true;
 }
 
-void Decompressor::guess(Piece& piece) {
-    if (piece.begin_ == piece.end_) return;
+void Decompressor::guess(CompressedSlice& slice) {
+    if (slice.begin_ == slice.end_) return;
     std::unique_ptr<Decoder>& decoder = guessers_.local();
     if (!decoder) decoder = make_decoder(false);
     try {
-        decode_guess(*decoder, piece);
+        decode_guess(*decoder, slice);
     } catch (const StreamError&) {
-        piece.start_ = {};  // if the error is real, the decoder in order meets it too
+        slice.start_ = {};  // if the error is real, the decoder in order meets it too
     }
 }
 
-void Decompressor::decode_guess(Decoder& decoder, Piece& piece) const {
+void Decompressor::decode_guess(Decoder& decoder, CompressedSlice& slice) const {
     const std::uint64_t reach =
-        piece.end_ + std::max(kReachInPieces * (piece.end_ - piece.begin_), kLeastReach);
+        slice.end_ + std::max(kReachInSlices * (slice.end_ - slice.begin_), kLeastReach);
     const std::size_t most =
-        std::min(std::max(kMostOverExpected * piece.expected_text_, kLowestTextLimit), most_text_);
+        std::min(std::max(kMostOverExpected * slice.expected_text_, kLowestTextLimit), most_text_);
     decoder.input.limit = reach + kReadAhead;
-    const Boundary start = decoder.guess_boundary(piece.begin_, piece.end_, blocks_);
-    if (start.kind == Boundary::Kind::none || start.bit >= 8 * piece.end_) return;
+    const Boundary start = decoder.guess_boundary(slice.begin_, slice.end_, blocks_);
+    if (start.kind == Boundary::Kind::none || start.bit >= 8 * slice.end_) return;
     decoder.seek(start, needs_window(start) ? first_made_up_window() : "");
     // A buffer that grew by doubling would be twice as large as needed.
-    piece.text().room(piece.expected_text_ + piece.expected_text_ / 2);
+    slice.text().room(slice.expected_text_ + slice.expected_text_ / 2);
     // Its own range comes first, so that the input is read once.
-    decoder.decode(piece.end_, most, piece.decoded_);
-    const Boundary stop = decoder.guess_boundary(piece.end_, reach, blocks_);
+    decoder.decode(slice.end_, most, slice.decoded_);
+    const Boundary stop = decoder.guess_boundary(slice.end_, reach, blocks_);
     if (stop.kind == Boundary::Kind::none) return;
-    piece.stop_ = stop;
-    if (decoder.decode(stop.bytes_before(), most, piece.decoded_) != Halt::at_stop ||
+    slice.stop_ = stop;
+    if (decoder.decode(stop.bytes_before(), most, slice.decoded_) != Halt::at_stop ||
         !decoder.stands_at(stop))
         return;
-    if (needs_window(start)) decode_again(decoder, piece, start);
-    piece.start_ = start;
+    if (needs_window(start)) decode_again(decoder, slice, start);
+    slice.start_ = start;
 }
 
 // It can stop at the end of the member, or after a whole window of literals.
-void Decompressor::decode_again(Decoder& decoder, Piece& piece, Boundary start) {
+void Decompressor::decode_again(Decoder& decoder, CompressedSlice& slice, Boundary start) {
     constexpr std::size_t kStep = 4 * kWindowBytes;
-    const Decoded& first = piece.decoded_;
-    GrowingBuffer<char>& second = piece.second_.text;
+    const Decoded& first = slice.decoded_;
+    GrowingBuffer<char>& second = slice.second_.text;
     const std::size_t size = first.ends.empty() ? first.text.size() : first.ends[0].offset;
     second.room(size);
     decoder.seek(start, second_made_up_window());
     while (second.size() < size) {
         const std::size_t wanted = std::min(second.size() + kStep, size);
-        decoder.decode(piece.stop_.bytes_before(), wanted, piece.second_);
+        decoder.decode(slice.stop_.bytes_before(), wanted, slice.second_);
         if (second.size() != wanted) throw StreamError("the file has changed");
         const std::size_t from = wanted - std::min(wanted, kWindowBytes);
         if (std::equal(second.data() + from, second.data() + wanted, first.text.data() + from))
@@ -146,46 +146,46 @@ void Decompressor::decode_again(Decoder& decoder, Piece& piece, Boundary start) 
     }
 }
 
-void Decompressor::confirm(Piece& piece) {
+void Decompressor::confirm(CompressedSlice& slice) {
     const bool jumped = jump_.kind != Boundary::Kind::none;
-    const bool accepted = piece.start_.kind != Boundary::Kind::none && !ended_ && !behind_ &&
-                          (jumped ? jump_ == piece.start_ : in_order_->stands_at(piece.start_));
-    if (accepted || piece.stop_.bit > goal_.bit) goal_ = piece.stop_;
+    const bool accepted = slice.start_.kind != Boundary::Kind::none && !ended_ && !behind_ &&
+                          (jumped ? jump_ == slice.start_ : in_order_->stands_at(slice.start_));
+    if (accepted || slice.stop_.bit > goal_.bit) goal_ = slice.stop_;
     if (accepted) {
         jump_ = goal_;
-        guessed_text_ += piece.text().size();
+        guessed_text_ += slice.text().size();
         input_.release(jump_.bit / 8);
-        note_members(piece.decoded_);
+        note_members(slice.decoded_);
     } else {
-        piece.decoded_.clear();
-        piece.second_.clear();
+        slice.decoded_.clear();
+        slice.second_.clear();
         if (ended_ || (jumped && jump_.bit >= goal_.bit)) return;
-        decode_in_order(piece);
+        decode_in_order(slice);
     }
     // No later text can refer to any before a member.
     if (compression_ == Compression::gzip &&
-        (!accepted || needs_window(piece.start_) || needs_window(jump_)))
-        pass_window(piece);
-    size_next_pieces(piece.text().size());
+        (!accepted || needs_window(slice.start_) || needs_window(jump_)))
+        pass_window(slice);
+    size_next_slices(slice.text().size());
 }
 
-void Decompressor::decode_in_order(Piece& piece) {
+void Decompressor::decode_in_order(CompressedSlice& slice) {
     try {
         if (jump_.kind != Boundary::Kind::none)
             in_order_->seek(jump_, needs_window(jump_) ? window_->text() : "");
         jump_ = {};
-        const bool ranged = piece.begin_ != piece.end_;
+        const bool ranged = slice.begin_ != slice.end_;
         const std::size_t chunks =
             compression_ == Compression::zstd ? kChunksFromMembers : 2 * kChunksFromBlocks;
         const Halt halt = in_order_->decode(goal_.bytes_before(),
-                                            (ranged ? chunks : 1) * chunk_bytes_, piece.decoded_);
-        note_members(piece.decoded_);
+                                            (ranged ? chunks : 1) * chunk_bytes_, slice.decoded_);
+        note_members(slice.decoded_);
         if (halt == Halt::at_final_zeros && end_marker_due_) throw StreamError(kZerosInGzip);
         behind_ = halt != Halt::at_stop;
         ended_ = halt == Halt::at_end || halt == Halt::at_final_zeros;
         input_.release(in_order_->position());
     } catch (const StreamError& error) {
-        piece.error_ = error.what();
+        slice.error_ = error.what();
         ended_ = true;
     }
 }
@@ -203,19 +203,19 @@ void Decompressor::note_members(const Decoded& decoded) {
     member_text_ += decoded.text.size() - begin;
 }
 
-// Leaves the piece with the window before it.
-void Decompressor::pass_window(Piece& piece) {
+// Leaves the slice with the window before it.
+void Decompressor::pass_window(CompressedSlice& slice) {
     // Before plan_for(), it is not known whether one will be needed.
-    if (!blocks_ && &piece != &own_piece_) return;
+    if (!blocks_ && &slice != &own_slice_) return;
     if (!window_) window_ = std::make_unique<Window>();
-    if (!piece.window_) piece.window_ = std::make_unique<Window>();
-    piece.window_->follow(*window_, piece.text().span(), piece.second_.text.span());
-    std::swap(window_, piece.window_);
+    if (!slice.window_) slice.window_ = std::make_unique<Window>();
+    slice.window_->follow(*window_, slice.text().span(), slice.second_.text.span());
+    std::swap(window_, slice.window_);
 }
 
-// From how far the recent input has expanded. Where only members can be entered, a piece is nearly
-// as large as one, so that most pieces have one.
-void Decompressor::size_next_pieces(std::size_t text) {
+// From how far the recent input has expanded. Where only members can be entered, a slice is nearly
+// as large as one, so that most slices have one.
+void Decompressor::size_next_slices(std::size_t text) {
     const std::uint64_t position =
         jump_.kind != Boundary::Kind::none ? jump_.bit / 8 : in_order_->position();
     const std::uint64_t bytes = position - std::min(position, std::exchange(position_, position));
@@ -231,36 +231,36 @@ void Decompressor::size_next_pieces(std::size_t text) {
     if (!blocks_ && std::max(last_member_text_, member_text_) < most_text_)
         expected = std::max<std::size_t>(expected, last_member_text_ / 8 * 7);
     const double shrinking = std::min(recent_bytes_ / std::max(recent_text_, 1.0), 1.0);
-    piece_bytes_ = static_cast<std::size_t>(static_cast<double>(expected) * shrinking) + 1;
+    slice_bytes_ = static_cast<std::size_t>(static_cast<double>(expected) * shrinking) + 1;
     expected_text_ = expected;
 }
 
-void Decompressor::finish(Piece& piece) const {
-    Decoded& decoded = piece.decoded_;
-    if (!piece.second_.text.empty())
-        piece.window_->resolve({decoded.text.data(), decoded.text.size()},
-                               piece.second_.text.span());
-    piece.text_bytes_ = decoded.text.size();
-    piece.checksums_.clear();
+void Decompressor::finish(CompressedSlice& slice) const {
+    Decoded& decoded = slice.decoded_;
+    if (!slice.second_.text.empty())
+        slice.window_->resolve({decoded.text.data(), decoded.text.size()},
+                               slice.second_.text.span());
+    slice.text_bytes_ = decoded.text.size();
+    slice.checksums_.clear();
     if (compression_ != Compression::gzip) return;
     std::size_t begin = 0;
     for (const Decoded::MemberEnd& end : decoded.ends) {
-        piece.checksums_.emplace_back(decoded.text.span().subspan(begin, end.offset - begin));
+        slice.checksums_.emplace_back(decoded.text.span().subspan(begin, end.offset - begin));
         begin = end.offset;
     }
-    piece.checksums_.emplace_back(decoded.text.span().subspan(begin));
+    slice.checksums_.emplace_back(decoded.text.span().subspan(begin));
 }
 
-std::size_t Decompressor::check(const Piece& piece, std::string& error) {
-    const std::vector<Decoded::MemberEnd>& ends = piece.decoded_.ends;
-    for (std::size_t i = 0; i < piece.checksums_.size(); ++i) {
-        checksum_.append(piece.checksums_[i]);
+std::size_t Decompressor::check(const CompressedSlice& slice, std::string& error) {
+    const std::vector<Decoded::MemberEnd>& ends = slice.decoded_.ends;
+    for (std::size_t i = 0; i < slice.checksums_.size(); ++i) {
+        checksum_.append(slice.checksums_[i]);
         if (i == ends.size() || std::exchange(checksum_, {}).trailer() == ends[i].trailer) continue;
         error = "the gzip data is corrupt: its checksum is wrong";
         return i == 0 ? 0 : ends[i - 1].offset;
     }
-    error = piece.error_;
-    return piece.text_bytes_;
+    error = slice.error_;
+    return slice.text_bytes_;
 }
 
 }  // namespace slidesort::detail

@@ -1,5 +1,5 @@
-// Decompresses in parallel. The input is cut into pieces, and each is decoded from a guess at the
-// first boundary in it up to a guess at the first one after it. In order, a piece is accepted only
+// Decompresses in parallel. The input is cut into slices, and each is decoded from a guess at the
+// first boundary in it up to a guess at the first one after it. In order, a slice is accepted only
 // if the text so far ends exactly where it starts. Otherwise one decoder, which goes through the
 // input in order, decodes it again. So a guess affects only speed, and errors come in file order.
 #pragma once
@@ -16,10 +16,11 @@
 
 namespace slidesort::detail {
 
-// Reused for one piece after another.
-class Piece {
+// Reused for one slice after another.
+class CompressedSlice {
 public:
-    explicit Piece(std::pmr::memory_resource* memory) : decoded_(memory), second_(memory) {}
+    explicit CompressedSlice(std::pmr::memory_resource* memory)
+        : decoded_(memory), second_(memory) {}
 
     // After finish(). The caller may exchange the buffer for another.
     GrowingBuffer<char>& text() { return decoded_.text; }
@@ -27,7 +28,7 @@ public:
 private:
     friend class Decompressor;
 
-    // Its range of bytes. It is empty for a piece that just lets the decoder in order go on.
+    // Its range of bytes. It is empty for a slice that just lets the decoder in order go on.
     std::uint64_t begin_ = 0;
     std::uint64_t end_ = 0;
     std::size_t expected_text_ = 0;
@@ -42,7 +43,7 @@ private:
 };
 
 // As a ByteStream it decodes in order. Once that holds no more text, the rest can be taken in
-// pieces.
+// slices.
 class Decompressor final : public ByteStream {
 public:
     // A stream or a pipeline gets text in about this size, or a few times it.
@@ -55,17 +56,17 @@ public:
     // Whether read() throws after those.
     [[nodiscard]] bool failed() const { return !error_.empty(); }
 
-    // Once, before the first piece. If `frugal`, only small members are decoded in parallel.
+    // Once, before the first slice. If `frugal`, only small members are decoded in parallel.
     void plan_for(unsigned threads, bool frugal = false);
 
     // The stages of a pipeline. guess() and finish() are parallel, and the others in order.
     // False at the end of the input, or after an error.
-    bool claim(Piece& piece);
-    void guess(Piece& piece);
-    void confirm(Piece& piece);
-    void finish(Piece& piece) const;
+    bool claim(CompressedSlice& slice);
+    void guess(CompressedSlice& slice);
+    void confirm(CompressedSlice& slice);
+    void finish(CompressedSlice& slice) const;
     // Returns how much of the text to use. If `error` is then set, decoding failed after that.
-    std::size_t check(const Piece& piece, std::string& error);
+    std::size_t check(const CompressedSlice& slice, std::string& error);
 
     // How many bytes of text came from guesses.
     [[nodiscard]] std::uint64_t guessed_text() const { return guessed_text_; }
@@ -74,12 +75,12 @@ private:
     std::size_t produce(std::span<char> to) override;
     [[nodiscard]] std::unique_ptr<Decoder> make_decoder(bool releases);
 
-    void decode_guess(Decoder& decoder, Piece& piece) const;
-    static void decode_again(Decoder& decoder, Piece& piece, Boundary start);
-    void decode_in_order(Piece& piece);
+    void decode_guess(Decoder& decoder, CompressedSlice& slice) const;
+    static void decode_again(Decoder& decoder, CompressedSlice& slice, Boundary start);
+    void decode_in_order(CompressedSlice& slice);
     void note_members(const Decoded& decoded);
-    void pass_window(Piece& piece);
-    void size_next_pieces(std::size_t text);
+    void pass_window(CompressedSlice& slice);
+    void size_next_slices(std::size_t text);
 
     CompressedInput input_;
     Compression compression_;
@@ -95,12 +96,12 @@ private:
     // From confirm() to claim().
     std::atomic<bool> ended_ = false;
     std::atomic<bool> behind_ = true;  // the text has not reached goal_
-    std::atomic<std::size_t> piece_bytes_ = 1;
+    std::atomic<std::size_t> slice_bytes_ = 1;
     std::atomic<std::size_t> expected_text_ = 0;
 
     // Of confirm().
     std::unique_ptr<Decoder> in_order_;
-    Boundary goal_{kNoEnd};  // where the last piece stops
+    Boundary goal_{kNoEnd};  // where the last slice stops
     Boundary jump_;          // if of any kind, the text has reached it, and in_order_ not yet
     std::unique_ptr<Window> window_;
     std::uint64_t position_ = 0;
@@ -116,7 +117,7 @@ private:
     Checksum checksum_;
 
     // Of produce().
-    Piece own_piece_;
+    CompressedSlice own_slice_;
     std::string_view unread_;
     std::string error_;
 };

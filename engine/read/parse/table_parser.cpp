@@ -94,7 +94,6 @@ void add_row(const Layout& layout, const Cells& cells, std::size_t given, Record
     if (!layout.wide_columns.empty()) records.set_abundance(0);
     for (const Layout::Column& column : layout.wide_columns)
         records.add_count(column.label, cells[column.index]);
-    records.set_missing_cells(static_cast<std::int32_t>(layout.columns - given));
     records.close();
 }
 

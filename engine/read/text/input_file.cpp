@@ -7,7 +7,6 @@
 
 #include "engine/read/bytes/encoding.hpp"
 #include "engine/read/bytes/file_stream.hpp"
-#include "engine/read/decompress/decompressor.hpp"
 #include "engine/read/text/unsupported_formats.hpp"
 #include "engine/runtime/text.hpp"
 
@@ -32,6 +31,11 @@ std::string input_name(const std::filesystem::path& path) {
     return path == "-" ? "standard input" : printable(path.native());
 }
 
+bool is_regular_input(const std::filesystem::path& path) {
+    std::error_code unknown;
+    return path != "-" && std::filesystem::is_regular_file(path, unknown);
+}
+
 Descriptor open_input(const std::filesystem::path& path) {
     Descriptor descriptor(path == "-" ? ::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                                       : ::open(path.c_str(), O_RDONLY | O_CLOEXEC));
@@ -42,14 +46,14 @@ Descriptor open_input(const std::filesystem::path& path) {
 
 InputFile::InputFile(const std::filesystem::path& path, std::string name,
                      std::pmr::memory_resource* memory, std::size_t chunk_bytes,
-                     std::optional<Range> bytes)
-    : name_(std::move(name)) {
+                     std::optional<ByteRange> bytes)
+    : name_(std::move(name)), chunk_bytes_(chunk_bytes) {
     auto file = std::make_unique<FileStream>(open_input(path));
     if (bytes) file->narrow(bytes->offset, bytes->offset + bytes->size);
     file_ = file.get();
     stream_ = std::move(file);
     try {
-        decode(memory, chunk_bytes);
+        decode(memory);
     } catch (const StreamError& error) {
         error_ = error.what();
         return;
@@ -58,13 +62,13 @@ InputFile::InputFile(const std::filesystem::path& path, std::string name,
                        name_ == input_name("-") ? "FILE" : name_);
 }
 
-void InputFile::decode(std::pmr::memory_resource* memory, std::size_t chunk_bytes) {
+void InputFile::decode(std::pmr::memory_resource* memory) {
     for (; layers_ < kMaxLayers; ++layers_) {
         const std::string_view start = stream_->peek(kSniffBytes);
         const bool gzip = start.starts_with("\x1f\x8b");
         if (!gzip && !is_zstd(start)) break;
         stream_ = std::make_unique<Decompressor>(
-            std::move(stream_), gzip ? Compression::gzip : Compression::zstd, chunk_bytes, memory);
+            std::move(stream_), gzip ? Compression::gzip : Compression::zstd, chunk_bytes_, memory);
     }
     if (transcode_if_marked(stream_)) ++layers_;
     marked_ = stream_->peek(kSniffBytes + kByteOrderMark.size()).starts_with(kByteOrderMark);
@@ -86,26 +90,61 @@ std::size_t InputFile::read(std::span<char> to) {
     return done;
 }
 
-bool InputFile::random_access() const {
-    return stream_.get() == file_ && file_->size() > 0 && file_->peeked() == 0 && error_.empty();
+bool InputFile::read_more(InputChunk& chunk, std::size_t count) {
+    try {
+        const std::size_t got = read({chunk.text.room(count), count});
+        chunk.text.resize(chunk.text.size() + got);
+        return got > 0;
+    } catch (const StreamError& error) {
+        chunk.error = error.what();
+        return false;
+    }
 }
 
-InputFile::Range InputFile::claim(std::size_t size) {
-    const std::uint64_t left = file_->size() - std::min(file_->size(), position());
-    const Range range{position(), std::min<std::size_t>(size, left)};
-    file_->set_position(range.offset + range.size);
-    return range;
-}
-
-void InputFile::read_range(Range range, char* to) const {
-    file_->read_at(range.offset, {to, range.size});
-}
-
-Decompressor* InputFile::decompressor() const {
+void InputFile::plan_for(unsigned threads, bool frugal) {
     auto* const found = dynamic_cast<Decompressor*>(stream_.get());
-    return found != nullptr && error_.empty() && !found->failed() ? found : nullptr;
+    if (found == nullptr || !error_.empty() || found->failed()) return;
+    decompressor_ = found;
+    decompressor_->plan_for(threads, frugal);
 }
 
-std::uint64_t InputFile::position() const { return file_->position(); }
+bool InputFile::claim(InputChunk& chunk) {
+    if (failed_) return false;
+    // A slice gets back the buffer that it has filled before.
+    if (chunk.has_slice) std::swap(chunk.text, chunk.slice.text());
+    chunk.text.clear();
+    chunk.range = {};
+    const std::size_t held = decompressor_ != nullptr ? decompressor_->held() : chunk_bytes_;
+    chunk.has_slice = held == 0 && decompressor_->claim(chunk.slice);
+    // Threads can read ranges of a regular file that needs no decoding.
+    if (stream_.get() == file_ && file_->size() > 0 && file_->peeked() == 0 && error_.empty()) {
+        const std::uint64_t left = file_->size() - std::min(file_->size(), position());
+        chunk.range = {position(), std::min<std::size_t>(chunk_bytes_, left)};
+        file_->set_position(position() + chunk.range.size);
+    } else if (held > 0 && !read_more(chunk, std::min(held, chunk_bytes_))) {
+        failed_ = !chunk.error.empty();
+    }
+    return chunk.has_slice || chunk.range.size > 0 || !chunk.text.empty() || failed_;
+}
+
+void InputFile::load(InputChunk& chunk) const {
+    if (chunk.has_slice) {
+        decompressor_->finish(chunk.slice);
+        std::swap(chunk.text, chunk.slice.text());
+    }
+    if (chunk.range.size == 0) return;
+    try {
+        file_->read_at(chunk.range.offset, {chunk.text.room(chunk.range.size), chunk.range.size});
+        chunk.text.resize(chunk.range.size);
+    } catch (const StreamError& error) {
+        chunk.error = error.what();
+    }
+}
+
+bool InputFile::check(InputChunk& chunk) {
+    const std::size_t size = chunk.text.size();
+    if (chunk.has_slice) chunk.text.resize(decompressor_->check(chunk.slice, chunk.error));
+    return chunk.text.size() == size;
+}
 
 }  // namespace slidesort::detail

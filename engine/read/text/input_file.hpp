@@ -9,29 +9,39 @@
 #include <span>
 #include <string>
 
-#include "engine/read/bytes/byte_stream.hpp"
+#include "engine/read/decompress/decompressor.hpp"
+#include "engine/read/text/lines.hpp"
 #include "engine/runtime/descriptor.hpp"
 
 namespace slidesort::detail {
-
-class Decompressor;
-class FileStream;
 
 // Larger chunks make fewer tasks, but a chunk and its records should fit the second-level cache.
 inline constexpr std::size_t kChunkBytes = std::size_t{128} << 10;
 
 // "-" is standard input. Throws Error if it cannot be opened.
 Descriptor open_input(const std::filesystem::path& path);
+// False for a pipe, which can be read only once.
+bool is_regular_input(const std::filesystem::path& path);
 // As messages show it.
 std::string input_name(const std::filesystem::path& path);
 
+struct ByteRange {
+    std::uint64_t offset = 0;
+    std::size_t size = 0;
+};
+
+// Some of an input's text. It is read at once, or later from `range` or `slice`.
+struct InputChunk : Chunk {
+    explicit InputChunk(std::pmr::memory_resource* memory) : Chunk(memory), slice(memory) {}
+
+    ByteRange range;
+    CompressedSlice slice;
+    bool has_slice = false;
+    std::string error;  // if not empty, reading failed at the end of this chunk
+};
+
 class InputFile {
 public:
-    struct Range {
-        std::uint64_t offset = 0;
-        std::size_t size = 0;
-    };
-
     // "-" is standard input. Throws Error if it cannot be opened or is of a kind that is not read.
     explicit InputFile(const std::filesystem::path& path,
                        std::pmr::memory_resource* memory = std::pmr::get_default_resource(),
@@ -40,7 +50,7 @@ public:
     // With `bytes`, it is those of a regular file alone.
     InputFile(const std::filesystem::path& path, std::string name,
               std::pmr::memory_resource* memory, std::size_t chunk_bytes = kChunkBytes,
-              std::optional<Range> bytes = {});
+              std::optional<ByteRange> bytes = {});
 
     // As messages show it.
     [[nodiscard]] const std::string& name() const { return name_; }
@@ -55,26 +65,32 @@ public:
     // only once all the text before it has been returned.
     std::size_t read(std::span<char> to);
 
-    // True for a regular file that needs no decoding, so that threads can read ranges of it.
-    [[nodiscard]] bool random_access() const;
-    // With random access, claim() reserves the next `size` bytes, or all that are left. Any thread
-    // can then read them with read_range().
-    Range claim(std::size_t size);
-    void read_range(Range range, char* to) const;
+    // Adds up to `count` bytes to the chunk's text, and returns whether there were any.
+    bool read_more(InputChunk& chunk, std::size_t count);
 
-    // Null unless the rest of the text is what this gives, so that threads can take it in pieces.
-    [[nodiscard]] Decompressor* decompressor() const;
+    // From now on the text is taken through a ChunkPipeline, which calls the functions below.
+    void plan_for(unsigned threads, bool frugal);
+    [[nodiscard]] Decompressor* decompressor() const { return decompressor_; }
+    // In order: gives the chunk the next text, or the place to get it from. False if none is left.
+    bool claim(InputChunk& chunk);
+    // In parallel: gets that text.
+    void load(InputChunk& chunk) const;
+    // In order: drops the text of a damaged gzip member. False if there was any.
+    bool check(InputChunk& chunk);
 
     // The number of bytes read or claimed, counted before decoding.
-    [[nodiscard]] std::uint64_t position() const;
+    [[nodiscard]] std::uint64_t position() const { return file_->position(); }
 
 private:
-    void decode(std::pmr::memory_resource* memory, std::size_t chunk_bytes);
+    void decode(std::pmr::memory_resource* memory);
 
     std::string name_;
     FileStream* file_;
     ByteStreamPtr stream_;
+    Decompressor* decompressor_ = nullptr;  // the stream, if threads can decode slices of it
+    std::size_t chunk_bytes_;
     std::string error_;
+    bool failed_ = false;  // whether a claimed chunk has got that error
     unsigned layers_ = 0;
     bool marked_ = false;
 };

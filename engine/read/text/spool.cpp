@@ -37,7 +37,7 @@ Source repeatable_source(Runtime& runtime, const std::filesystem::path& path) {
     Source source;
     source.name = input_name(path);
     std::error_code unknown;
-    if (path != "-" && std::filesystem::is_regular_file(path, unknown)) {
+    if (is_regular_input(path)) {
         source.path = std::filesystem::absolute(path, unknown);
     } else {
         source.spool = spooled(runtime, path);

@@ -67,6 +67,11 @@ def work(bench: Bench, seconds: float) -> str:
         "-o clusters.tsv.gz --representatives kept.fa.gz",
         files["gzip"],
     ]
+    runs["`cluster -d 3 --keep k.fq.gz`, gzip"] = [
+        *"--job cluster -d 3 --with".split(),
+        "--keep k.fq.gz",
+        files["gzip"],
+    ]
     runs["`pairs -d 3 --sorted`, smallrna_51"] = [
         "-d",
         "3",

@@ -7,12 +7,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "engine/read/detect/wide_table.hpp"
-#include "engine/read/file_share.hpp"
+#include "engine/read/bytes/file_stream.hpp"
+#include "engine/read/detect/layout.hpp"
 #include "engine/read/parse/chunk_parser.hpp"
 #include "engine/read/text/chunk_pipeline.hpp"
-#include "engine/read/text/spool.hpp"
-#include "engine/sequence/misreadings.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -157,9 +155,7 @@ private:
             lines_before_ = layout_.skipped_lines;
         }
         if (job_.share.parts > 1) {
-            FileShare share = open_share(runtime_, job_, layout_, input_, limits_.chunk_bytes);
-            input_ = std::move(share.input);
-            tail_ = std::move(share.tail);
+            tail_ = narrow_to_share(runtime_, job_, layout_, input_, limits_.chunk_bytes);
             return;
         }
         text.drop_front(layout_.skipped_bytes);
@@ -173,7 +169,7 @@ private:
         task.text.append(tail_);
         task.find_breaks(runtime_.kernels());
         confirm_guess(task);
-        if (!parser_->between_records()) throw NotDivisible();
+        if (!parser_->between_records()) throw Error("the share ends within a record");
     }
 
     void parse_from_guess(ChunkTask& task) {
@@ -278,8 +274,12 @@ private:
 
 BatchReader open_file(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
                       CollectionBuilder& collection) {
-    const auto reader = std::make_shared<FileReader>(runtime, job, limits, collection);
-    return [reader] { return reader->read_batch(); };
+    return [reader = std::make_shared<FileReader>(runtime, job, limits, collection)]() mutable {
+        // An error closes the file, or a program that fills it and its mates would wait forever.
+        std::shared_ptr<FileReader> own = std::move(reader);
+        if (own->read_batch()) reader = std::move(own);
+        return reader != nullptr;
+    };
 }
 
 }  // namespace slidesort::detail

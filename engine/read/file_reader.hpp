@@ -29,11 +29,19 @@ struct FileJob {
     FileOptions options;
     unsigned threads;          // that it should keep busy
     double progress_per_byte;  // of the file
-    // Only the records of this share are read: see file_share.hpp. Lines count from its start.
+    // Only the records of this share are read: see file_share.cpp. Lines count from its start.
     Shard share{};
     std::filesystem::path mates{};  // the file of its records' mates, if they have any
     bool spooled = false;           // whether a pipe is first copied to a temporary file
 };
+
+// Whether the file is worth trying to read in so many shares. If reading any of them throws Error,
+// it must be read whole.
+bool is_divisible(const std::filesystem::path& path, unsigned shares);
+// Replaces the whole file with the job's share up to the next cut, standing at its first record.
+// Returns the text from that cut to the next share's first record.
+std::string narrow_to_share(Runtime& runtime, const FileJob& job, const Layout& layout,
+                            InputFile& input, std::size_t chunk_bytes);
 
 // Adds the records of a file to its collection, up to the end of a batch. False at the file's end.
 using BatchReader = std::function<bool()>;
@@ -48,6 +56,16 @@ void read_file(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
                CollectionBuilder& collection);
 void read_with_mates(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
                      CollectionBuilder& collection);
+
+// The sample of each file. Throws Error for a sample sheet that is bad, or lacks an input file.
+std::vector<std::string> samples_of_files(std::span<const std::filesystem::path> files,
+                                          const ReadOptions& options);
+
+// Warnings about files that fall into one of the samples that records have, where no option asked
+// for that.
+std::vector<Warning> shared_samples(std::span<const std::filesystem::path> files,
+                                    const ReadOptions& options,
+                                    std::span<const std::string> samples);
 
 // The files of a collection, with the options and the sample of each.
 class FileList {

@@ -1,13 +1,13 @@
-#include "engine/read/file_samples.hpp"
-
+// The sample that a file gives to those of its records that name none.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <map>
 #include <set>
 
-#include "engine/read/detect/table_layout.hpp"
+#include "engine/read/detect/layout.hpp"
 #include "engine/read/detect/table_shape.hpp"
+#include "engine/read/file_reader.hpp"
 #include "engine/read/text/text_file.hpp"
 #include "engine/runtime/text.hpp"
 

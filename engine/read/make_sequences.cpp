@@ -7,9 +7,8 @@
 #include <slidesort/sequences.hpp>
 
 #include "engine/read/build/collection_builder.hpp"
-#include "engine/read/detect/table_layout.hpp"
-#include "engine/read/detect/wide_table.hpp"
-#include "engine/read/parse/table_parser.hpp"
+#include "engine/read/detect/layout.hpp"
+#include "engine/read/parse/format_parsers.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort {

@@ -5,12 +5,13 @@
 #include <atomic>
 #include <exception>
 #include <future>
+#include <optional>
 #include <stop_token>
 
 #include "engine/read/file_reader.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/header_fields.hpp"
-#include "engine/sequence/repack.hpp"
+#include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -164,11 +165,9 @@ private:
         if (slab.count == 0) return;
         NameSpeller first_name(runtime_.memory());
         NameSpeller mate_name(runtime_.memory());
-        ValueTable cuts(runtime_.memory());
         std::string cut;
-        std::vector<std::uint32_t> starts{0};
-        for (std::uint32_t i = 0; i < slab.count; ++i) {
-            const Record read{slab, i};
+        std::uint64_t letters = 0;
+        const auto cuts_of = [&](Record read) -> std::optional<std::string_view> {
             if (read.number() >= mates.size()) refuse_single(read, job_.path, job_.mates);
             const Record mate = mates[read.number()];
             if (!are_mates(first_name(read), mate_name(mate)))
@@ -177,24 +176,21 @@ private:
                     input_name(job_.mates), number_of(read), in_quotes(mate.name()),
                     input_name(job_.path), in_quotes(read.name())));
             const std::uint32_t both = read.length() + mate.length();
-            if (both > kMaxLetters || starts.back() + both > INT32_MAX)
+            if (both > kMaxLetters || letters + both > INT32_MAX)
                 throw Error(
                     fmt::format("{}: record {} and its mate are too long: the limit for a record "
                                 "is 16,777,216 letters",
                                 input_name(job_.path), number_of(read)));
             if (mate.index == 0) slab.foreign_letters += mate.slab.foreign_letters;
             if (read.length() > 0 && mate.length() == 0) ++lost_;
-            const bool kept = read.length() > 0 && mate.length() > 0;
-            starts.push_back(starts.back() + (kept ? both : 0));
-            if (!kept) continue;
+            if (read.length() == 0 || mate.length() == 0) return std::nullopt;
+            letters += both;
             cut.clear();
             Cuts::append(read.length(), cut);
-            cuts.append(cut);
-            cuts.close_for(i);
-        }
+            return cut;
+        };
         slab.lower_case = {};
-        repack(runtime_, slab, starts, &mates);
-        slab.cuts = cuts.pack(slab.count);
+        repack(runtime_, slab, cuts_of, &mates);
     }
 
     // In its file, from 1.

@@ -7,7 +7,6 @@
 #include <slidesort/sequences.hpp>
 
 #include "engine/read/file_reader.hpp"
-#include "engine/read/file_samples.hpp"
 #include "engine/runtime/atomics.hpp"
 
 namespace slidesort {

@@ -9,7 +9,8 @@
 
 namespace slidesort::detail {
 
-// Those places as the text of a value. It is empty for a record of one part.
+// Those places as 32-bit numbers in a text, so that Values can hold them. It is empty for a record
+// of one part.
 class Cuts {
 public:
     explicit Cuts(std::string_view bytes) : bytes_(bytes) {}

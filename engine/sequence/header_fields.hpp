@@ -8,8 +8,8 @@
 
 namespace slidesort::detail {
 
-// The text after the first "size=" that starts a ';'-separated field, as a part of `header`. Unless
-// a ';' comes right before the field, that text must be a count.
+// The text after the first "size=" that starts a ';'-separated field, as a view into `header`.
+// Unless a ';' comes right before the field, that text must be a count.
 std::optional<std::string_view> size_field(std::string_view header);
 
 constexpr bool counts_end_names(Abundance source) {

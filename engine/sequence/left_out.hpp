@@ -1,4 +1,4 @@
-// The account of the records that take no part in a job.
+// The account of the records that a job leaves out.
 #pragma once
 
 #include <cstdint>
@@ -39,7 +39,7 @@ class LeftOut {
 public:
     // The tally of this reason and column, which starts at 0 records.
     LeftOutTally& of(Reason reason, std::string_view column);
-    // Of later records.
+    // These add records that come later in the input, so the first place and example stay.
     void add(const LeftOutTally& later);
     LeftOut& operator+=(const LeftOut& later);
 
@@ -49,7 +49,7 @@ public:
 
     // One for each reason, in an input of so many records.
     [[nodiscard]] std::vector<Warning> warnings(std::uint64_t records) const;
-    // Throws Error if that is all of them.
+    // Throws Error if all of so many records are left out.
     void require_any_kept(std::uint64_t records) const;
 
 private:

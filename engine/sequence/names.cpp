@@ -29,7 +29,7 @@ NameColumn::NameColumn(std::span<const char> text, std::span<const std::uint32_t
     }
     const std::size_t shared = prefix.size() + suffix.size();
     if (shared < kLeastSharedBytes) {
-        own_ = {Extents::of(starts, memory), memory.copy(text)};
+        *this = whole(text, starts, memory);
         return;
     }
 

@@ -20,7 +20,7 @@ public:
     NameColumn(std::span<const char> text, std::span<const std::uint32_t> starts,
                TightMemory& memory);
 
-    // The same without looking for what they share.
+    // Stores the names whole, without looking for a start or end that they share.
     static NameColumn whole(std::span<const char> text, std::span<const std::uint32_t> starts,
                             TightMemory& memory) {
         NameColumn names;

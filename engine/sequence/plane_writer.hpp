@@ -30,11 +30,11 @@ public:
 
     // Letters [at, at + count) of `from`, which is empty if all its bits are 0.
     void append(const Buffer<std::uint64_t>& from, std::size_t at, std::size_t count) {
-        for (std::size_t group = at / 64; count > 0; ++group) {
+        for (std::size_t index = at / 64; count > 0; ++index) {
             const std::size_t step = std::min<std::size_t>(count, 64);
             std::array<std::uint64_t, Planes> words{};
             for (std::size_t p = 0; p < Planes && !from.empty(); ++p) {
-                const std::uint64_t* const word = &from[group * Planes + p];
+                const std::uint64_t* const word = &from[index * Planes + p];
                 words[p] = (word[0] >> at % 64 | word[Planes] << 1 << (63 - at % 64)) &
                            ~std::uint64_t{0} >> (64 - step);
             }

@@ -1,7 +1,7 @@
-#include "engine/sequence/repack.hpp"
-
+// Packs a slab's letters anew, without some records' or with those of their mates.
 #include "engine/runtime/runtime.hpp"
 #include "engine/sequence/plane_writer.hpp"
+#include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -44,8 +44,21 @@ void repack_patches(Slab& slab, std::span<const std::uint32_t> starts) {
 
 }  // namespace
 
-void repack(Runtime& runtime, Slab& slab, std::span<const std::uint32_t> starts,
-            const Store* mates) {
+void repack(Runtime& runtime, Slab& slab, const CutsOfKept& cuts_of, const Store* mates) {
+    ValueTable cuts(runtime.memory());
+    std::vector<std::uint32_t> starts{0};
+    for (std::uint32_t i = 0; i < slab.count; ++i) {
+        const std::optional<std::string_view> own = cuts_of({slab, i});
+        starts.push_back(starts.back());
+        if (!own) continue;
+        starts.back() +=
+            slab.letters.size(i) + (mates != nullptr ? (*mates)[slab.first + i].length() : 0);
+        if (own->empty()) continue;
+        cuts.append(*own);
+        cuts.close_for(i);
+    }
+    slab.cuts = cuts.pack(slab.count);
+    if (mates == nullptr && starts.back() == slab.letters.start(slab.count)) return;
     if (slab.patched()) repack_patches(slab, starts);
     slab.low = repacked<2>(runtime, slab, starts, mates, &Slab::low);
     slab.upper = repacked<3>(runtime, slab, starts, mates, &Slab::upper);

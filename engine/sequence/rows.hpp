@@ -33,15 +33,15 @@ public:
     // Letters [position, position + count) of the slab, with count from 1 to 64.
     [[nodiscard, gnu::always_inline]] LetterWords words(std::size_t position, std::uint32_t count,
                                                         Alphabet alphabet) const {
-        const std::size_t group = position / 64;
+        const std::size_t index = position / 64;
         const std::size_t bit = position % 64;
         const std::uint64_t inside = ~std::uint64_t{0} >> (64 - count);
         const auto cut = [=](const std::uint64_t* word, std::size_t stride) {
             return (word[0] >> bit | word[stride] << 1 << (63 - bit)) & inside;
         };
-        const std::uint64_t* low = low_ + 2 * group;
+        const std::uint64_t* low = low_ + 2 * index;
         if (upper_ == nullptr) return {cut(low, 2), cut(low + 1, 2)};
-        const std::uint64_t* upper = upper_ + 3 * group;
+        const std::uint64_t* upper = upper_ + 3 * index;
         return in_alphabet(
             {cut(low, 2), cut(low + 1, 2), cut(upper, 3), cut(upper + 1, 3), cut(upper + 2, 3)},
             alphabet);

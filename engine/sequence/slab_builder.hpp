@@ -7,7 +7,7 @@
 
 #include "engine/runtime/buffer.hpp"
 #include "engine/runtime/runtime.hpp"
-#include "engine/sequence/patch_maker.hpp"
+#include "engine/sequence/patches.hpp"
 #include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {

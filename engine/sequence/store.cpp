@@ -5,9 +5,7 @@
 #include <slidesort/error.hpp>
 
 #include "engine/runtime/prefix_sums.hpp"
-#include "engine/sequence/repack.hpp"
 #include "engine/sequence/rows.hpp"
-#include "engine/sequence/unknown_records.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -19,10 +17,9 @@ Record checked(const Store& store, std::size_t record) {
 }
 
 Values gathered(Runtime& runtime, std::span<Slab> slabs, LocalValues Slab::* member) {
-    std::vector<Values::Piece> pieces;
-    pieces.reserve(slabs.size());
-    for (Slab& slab : slabs) pieces.push_back({std::move(slab.*member), slab.count});
-    return {runtime, pieces};
+    std::vector<LocalValues> all;
+    for (Slab& slab : slabs) all.emplace_back(std::move(slab.*member)).records = slab.count;
+    return {runtime, all};
 }
 
 }  // namespace
@@ -61,27 +58,18 @@ void Store::gather_values(Runtime& runtime) {
 }
 
 void Store::drop_letters(Runtime& runtime, const std::function<bool(Record)>& drops) {
-    runtime.for_each(slabs_.size(), [&](std::size_t p) {
-        Slab& slab = slabs_[p];
-        ValueTable own_cuts(runtime.memory());
-        std::vector<std::uint32_t> starts{0};
-        for (std::uint32_t i = 0; i < slab.count; ++i) {
-            const bool dropped = drops({slab, i});
-            starts.push_back(starts.back() + (dropped ? 0 : slab.letters.size(i)));
-            if (dropped || cuts.empty()) continue;
-            own_cuts.append(cuts.of(slab.first + i));
-            own_cuts.close_for(i);
-        }
-        slab.cuts = own_cuts.pack(slab.count);
-        if (starts.back() < slab.letters.start(slab.count)) repack(runtime, slab, starts);
-    });
+    const auto cuts_of_kept = [&](Record record) {
+        return drops(record) ? std::nullopt : std::optional(cuts.of(record.number()));
+    };
+    runtime.for_each(slabs_.size(),
+                     [&](std::size_t i) { repack(runtime, slabs_[i], cuts_of_kept); });
     cuts = gathered(runtime, slabs_, &Slab::cuts);
     letters_ = 0;
     for (const Slab& slab : slabs_) letters_ += slab.letters.start(slab.count);
 }
 
 void Store::spell_out_few_names(Runtime& runtime) {
-    // More would not stay in the cache, and then short ones are as quick.
+    // More would not stay in the cache, and the packed names would then be as quick to write.
     constexpr std::uint64_t kMostBytes = std::uint64_t{16} << 20;
     std::uint64_t bytes = 0;
     for (const Slab& slab : slabs_) bytes += std::uint64_t{slab.count} * slab.names.longest();
@@ -113,15 +101,10 @@ void Store::check_total_abundance(Runtime& runtime) const {
     };
     if (!has_counts() || count_in_parallel(runtime, size_, large) == 0) return;
     std::uint64_t total = 0;
-    for (const Slab& slab : slabs_) {
-        // The records of a slab without counts are taken in one step.
-        const std::uint32_t step = slab.abundances.empty() ? slab.count : 1;
-        for (std::uint32_t i = 0; i < slab.count; i += step) {
-            if (!__builtin_add_overflow(total, Record{slab, i}.abundance() * step, &total))
-                continue;
-            throw Error("record " + std::to_string(std::uint64_t{slab.first} + i + step) +
+    for (std::uint32_t record = 0; record < size_; ++record) {
+        if (__builtin_add_overflow(total, (*this)[record].abundance(), &total))
+            throw Error("record " + std::to_string(record + 1) +
                         ": the abundances up to here add up to more than 64 bits hold");
-        }
     }
 }
 

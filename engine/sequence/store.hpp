@@ -6,6 +6,7 @@
 #include <functional>
 #include <limits>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -108,7 +109,8 @@ public:
 
     // Fills in `groups`, `samples` and `cuts`.
     void gather_values(Runtime& runtime);
-    // After that, empties the records that `drops` selects. It is called from several threads.
+    // After gather_values(), empties the records that `drops` selects. Several threads call
+    // `drops`.
     void drop_letters(Runtime& runtime, const std::function<bool(Record)>& drops);
     [[nodiscard]] Cuts cuts_of(std::uint32_t record) const { return Cuts(cuts.of(record)); }
 
@@ -118,7 +120,7 @@ public:
         return alphabet_;
     }
 
-    // If they take little memory so. A record may be named in very many lines.
+    // Stores the names whole if that takes little memory, since output may repeat each very often.
     void spell_out_few_names(Runtime& runtime);
     void drop_names() {
         for (Slab& slab : slabs_) slab.names = {};
@@ -196,6 +198,11 @@ private:
     Alphabet alphabet_;
 };
 
+// Packs a slab anew. A record loses its letters unless `cuts_of` gives it cuts, which may be empty.
+// It otherwise keeps them, followed by those of the record with its number in `mates`.
+using CutsOfKept = std::function<std::optional<std::string_view>(Record)>;
+void repack(Runtime& runtime, Slab& slab, const CutsOfKept& cuts_of, const Store* mates = nullptr);
+
 // Spells names out, each in the place of the one before.
 class NameSpeller {
 public:
@@ -211,6 +218,13 @@ public:
 private:
     GrowingBuffer<char> text_;
 };
+
+// The records that a pair search under Unknown::skip leaves out.
+LeftOut count_unknown(Runtime& runtime, const Store& store);
+
+// Empties the records in which more than this fraction of the letters is unknown. A final '*' ends
+// a protein, and does not count.
+LeftOut drop_unknown(Runtime& runtime, Store& store, double most);
 
 // Throws OptionError for an alignment, groups or parts, which this job cannot compare.
 void require_plain_records(const Store& store, std::string_view job);

@@ -12,7 +12,7 @@
 
 namespace slidesort::detail {
 
-// The least and the greatest size of pieces that start at these offsets, the last being their end.
+// The least and the greatest size of texts that start at these offsets, the last being their end.
 inline std::pair<std::uint32_t, std::uint32_t> size_range(std::span<const std::uint32_t> starts) {
     // Baseline x86-64 vectorises only signed comparisons. A slab is far below 2 GB.
     std::int32_t least = std::numeric_limits<std::int32_t>::max();
@@ -25,7 +25,7 @@ inline std::pair<std::uint32_t, std::uint32_t> size_range(std::span<const std::u
     return {least, most};
 }
 
-// Where each record's piece of a column starts. Pieces of one size, as reads and numbered names
+// Where each record's text in a column starts. Texts of one size, as reads and numbered names
 // mostly are, need no table, which saves memory and a cache miss.
 struct Extents {
     Buffer<std::uint32_t> starts;  // and the end of the last; empty if least == most

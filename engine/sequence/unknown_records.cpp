@@ -1,5 +1,5 @@
-#include "engine/sequence/unknown_records.hpp"
-
+// The records that are left out for their unknown letters. Which letters those are depends on the
+// alphabet, so this is decided after reading.
 #include <fmt/format.h>
 
 #include <bit>
@@ -9,6 +9,7 @@
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/letters.hpp"
 #include "engine/sequence/rows.hpp"
+#include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -35,16 +36,16 @@ LeftOut tally_records(Runtime& runtime, const Store& store, Reason reason, const
         std::uint32_t records = 0;
         std::uint32_t first = 0;
     };
-    std::vector<Found> by_part(store.slabs().size());
-    runtime.for_each(by_part.size(), [&](std::size_t p) {
+    std::vector<Found> by_slab(store.slabs().size());
+    runtime.for_each(by_slab.size(), [&](std::size_t p) {
         Found found;
         for_each_suspect(store.slabs()[p], store.alphabet(), [&](Record record) {
             if (test(record) && found.records++ == 0) found.first = record.number();
         });
-        by_part[p] = found;
+        by_slab[p] = found;
     });
     LeftOut left_out;
-    for (const auto [records, first] : by_part) {
+    for (const auto [records, first] : by_slab) {
         if (records == 0) continue;
         LeftOutTally& tally = left_out.of(reason, "");
         if (std::exchange(tally.records, tally.records + records) > 0) continue;

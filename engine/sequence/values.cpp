@@ -128,26 +128,25 @@ LocalValues ValueTable::pack(std::size_t records) {
     while (numbers_.size() < records) numbers_.push_back(close());
     const auto count = static_cast<std::uint32_t>(known_.size() - 1);
     // Not in tight memory, since these are freed long before the letters are.
-    LocalValues values{{entries_.span().first(open_), memory_}, count, {}};
+    LocalValues values{
+        {entries_.span().first(open_), memory_}, count, {}, static_cast<std::uint32_t>(records)};
     if (count > 1) values.numbers = {numbers_.span(), memory_};
     clear();
     return values;
 }
 
-Values::Values(Runtime& runtime, std::span<const Piece> pieces) {
-    if (std::ranges::none_of(pieces, [](const Piece& piece) { return piece.values.count > 0; }))
-        return;
+Values::Values(Runtime& runtime, std::span<const LocalValues> slabs) {
+    if (std::ranges::none_of(slabs, [](const LocalValues& slab) { return slab.count > 0; })) return;
     static constexpr std::array<char, kernels::kPadding> kEmptyEntry{};
     std::vector<std::size_t> first_entries{0};
     std::vector<std::size_t> first_records{0};
-    for (const Piece& piece : pieces) {
-        first_entries.push_back(first_entries.back() + std::max(piece.values.count, 1U));
-        first_records.push_back(first_records.back() + piece.records);
+    for (const LocalValues& slab : slabs) {
+        first_entries.push_back(first_entries.back() + std::max(slab.count, 1U));
+        first_records.push_back(first_records.back() + slab.records);
     }
     auto entries = runtime.shared_array<const char*>(first_entries.back());
-    runtime.for_each(pieces.size(), [&](std::size_t p) {
-        const char* entry =
-            pieces[p].values.count > 0 ? pieces[p].values.entries.data() : kEmptyEntry.data();
+    runtime.for_each(slabs.size(), [&](std::size_t p) {
+        const char* entry = slabs[p].count > 0 ? slabs[p].entries.data() : kEmptyEntry.data();
         for (std::size_t i = first_entries[p]; i < first_entries[p + 1]; ++i)
             entries[i] = std::exchange(entry, std::to_address(value_at(entry).end()));
     });
@@ -173,9 +172,9 @@ Values::Values(Runtime& runtime, std::span<const Piece> pieces) {
 
     if (chosen.size() == 1) return;
     numbers_ = runtime.shared_array<std::uint32_t>(first_records.back());
-    runtime.for_each(pieces.size(), [&](std::size_t p) {
-        const Buffer<std::uint32_t>& local = pieces[p].values.numbers;
-        for (std::size_t i = 0; i < pieces[p].records; ++i) {
+    runtime.for_each(slabs.size(), [&](std::size_t p) {
+        const Buffer<std::uint32_t>& local = slabs[p].numbers;
+        for (std::size_t i = 0; i < slabs[p].records; ++i) {
             numbers_[first_records[p] + i] =
                 number_of[firsts[first_entries[p] + (local.empty() ? 0 : local[i])]];
         }
@@ -184,19 +183,19 @@ Values::Values(Runtime& runtime, std::span<const Piece> pieces) {
 
 Values::Values(Runtime& runtime, std::uint32_t records,
                const std::function<std::string(std::uint32_t)>& text) {
-    constexpr std::uint32_t kPieceRecords = 16384;
-    std::vector<Piece> pieces((std::size_t{records} + kPieceRecords - 1) / kPieceRecords);
-    runtime.for_each(pieces.size(), [&](std::size_t p) {
-        const auto first = static_cast<std::uint32_t>(p * kPieceRecords);
-        const std::uint32_t count = std::min(records - first, kPieceRecords);
+    constexpr std::uint32_t kSlabRecords = 16384;
+    std::vector<LocalValues> slabs((std::size_t{records} + kSlabRecords - 1) / kSlabRecords);
+    runtime.for_each(slabs.size(), [&](std::size_t p) {
+        const auto first = static_cast<std::uint32_t>(p * kSlabRecords);
+        const std::uint32_t count = std::min(records - first, kSlabRecords);
         ValueTable table(runtime.memory());
         for (std::uint32_t i = 0; i < count; ++i) {
             table.append(text(first + i));
             table.close_for(i);
         }
-        pieces[p] = {table.pack(count), count};
+        slabs[p] = table.pack(count);
     });
-    *this = Values(runtime, pieces);
+    *this = Values(runtime, slabs);
 }
 
 Values Values::changed(Runtime& runtime,

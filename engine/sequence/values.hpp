@@ -20,6 +20,7 @@ struct LocalValues {
     Buffer<char> entries;  // the distinct values in order of first use, each after its size
     std::uint32_t count = 0;
     Buffer<std::uint32_t> numbers;  // by record; empty unless there are several values
+    std::uint32_t records = 0;
 };
 
 // Numbers values on one thread.
@@ -27,26 +28,26 @@ class ValueTable {
 public:
     explicit ValueTable(std::pmr::memory_resource* memory);
 
-    // A value is put together piece by piece, and then closed or dropped.
-    void append(std::string_view piece) { entries_.append(piece); }
-    // The same, unless the piece has a byte up to the quote, such as a tab, or beyond ASCII.
-    bool append_plain(std::string_view piece) {
+    // A value is put together from texts, and then closed or dropped.
+    void append(std::string_view text) { entries_.append(text); }
+    // The same, unless the text has a byte up to the quote, such as a tab, or beyond ASCII.
+    bool append_plain(std::string_view text) {
         constexpr std::uint64_t kEachByte = 0x0101010101010101;
-        char* const out = entries_.room(piece.size());
+        char* const out = entries_.room(text.size());
         std::uint64_t odd = 0;
-        if (piece.size() < 8) {
-            for (std::size_t at = 0; at < piece.size(); ++at)
-                odd |= static_cast<signed char>(out[at] = piece[at]) <= '"' ? 0x80 : 0;
+        if (text.size() < 8) {
+            for (std::size_t at = 0; at < text.size(); ++at)
+                odd |= static_cast<signed char>(out[at] = text[at]) <= '"' ? 0x80 : 0;
         }
-        for (std::size_t next = 0; next < piece.size() && piece.size() >= 8; next += 8) {
-            const std::size_t at = std::min(next, piece.size() - 8);
+        for (std::size_t next = 0; next < text.size() && text.size() >= 8; next += 8) {
+            const std::size_t at = std::min(next, text.size() - 8);
             std::uint64_t word = 0;
-            std::memcpy(&word, piece.data() + at, sizeof word);
+            std::memcpy(&word, text.data() + at, sizeof word);
             std::memcpy(out + at, &word, sizeof word);
             odd |= word | (word - ('"' + 1) * kEachByte);
         }
         if ((odd & 0x80 * kEachByte) != 0) return false;
-        entries_.resize(entries_.size() + piece.size());
+        entries_.resize(entries_.size() + text.size());
         return true;
     }
     void drop_open() { entries_.resize(open_ + kSizeBytes); }
@@ -84,13 +85,8 @@ private:
 // The values of a whole collection. They are numbered in order of first use.
 class Values {
 public:
-    struct Piece {
-        LocalValues values;
-        std::uint32_t records;
-    };
-
     Values() = default;
-    Values(Runtime& runtime, std::span<const Piece> pieces);
+    Values(Runtime& runtime, std::span<const LocalValues> slabs);
     // Record i has text(i), which is called from several threads.
     Values(Runtime& runtime, std::uint32_t records,
            const std::function<std::string(std::uint32_t)>& text);

@@ -151,6 +151,16 @@ TEST_CASE_FIXTURE(Shell, "mates stream from two pipes that one program fills, in
     }
 }
 
+TEST_CASE_FIXTURE(Shell, "an error in one of two pipes that one program fills is reported") {
+    write("fill", R"(BEGIN { for (i = 0; i < 300000; ++i) {
+        print ">" i "\n" (i == 9 ? "AC!T" : "ACGT") > "1"; print ">" i "\nACGT" > "2" } })");
+    output("mkfifo 1 2");
+    for (const std::string pipes : {"1 --mate 2", "2 --mate 1"}) {
+        check_fails("awk -f fill 2> /dev/null & timeout 60 slidesort pairs " + pipes, 1,
+                    "1:20: '!' is not a sequence letter");
+    }
+}
+
 TEST_CASE("mates are read in batches and copied back without being held") {
     Random random(1);
     constexpr unsigned kPairs = 300'000;

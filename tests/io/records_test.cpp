@@ -3,9 +3,8 @@
 
 #include <set>
 
-#include "engine/read/build/gene_calls.hpp"
+#include "engine/read/build/genes.hpp"
 #include "engine/read/text/cells.hpp"
-#include "engine/sequence/gene_names.hpp"
 #include "engine/write/compress.hpp"
 #include "tests/support/decoding.hpp"
 #include "tests/support/formats.hpp"

@@ -69,7 +69,7 @@ TEST_CASE("damage to compressed data is reported at the line that was reached") 
 
 TEST_CASE("zeros in the place of a gzip member are damage") {
     const std::string zeros(40, '\0');
-    const std::string_view error = ":3: the gzip data is corrupt: a part of it is zeros";
+    const std::string_view error = ":3: the gzip data is corrupt: some of it is zeros";
     CHECK(read_text(gzip_member(">a\nACGT\n") + zeros + gzip_member(">c\nACGT\n")).error == error);
     CHECK(read_text(bgzip_block(">a\nACGT\n") + zeros).error == error);
     CHECK(read_text(bgzip_block(">a\nACGT\n") + bgzip_block("") + zeros).records == "a=ACGT");

@@ -11,7 +11,7 @@
 #include "engine/divide/input/reading_memory.hpp"
 #include "engine/divide/input/shares.hpp"
 #include "engine/pairs/model/grouping.hpp"
-#include "engine/read/file_samples.hpp"
+#include "engine/read/file_reader.hpp"
 
 namespace slidesort::detail {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "engine/divide/exchange/collectives.hpp"
 #include "engine/read/bytes/file_stream.hpp"
-#include "engine/read/file_share.hpp"
+#include "engine/read/file_reader.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -25,10 +25,8 @@ struct FileMark {
 FileMark mark_of(const std::filesystem::path& path) {
     if (!is_regular_input(path)) return {};
     const FileStream file(open_input(path));
-    std::string ends(2 * std::min<std::uint64_t>(kComparedBytes, file.size()), '\0');
-    const std::size_t half = ends.size() / 2;
-    file.read_at(0, {ends.data(), half});
-    file.read_at(file.size() - half, {ends.data() + half, half});
+    const std::uint64_t last = file.size() - std::min<std::uint64_t>(kComparedBytes, file.size());
+    const std::string ends = file.bytes_at(0, kComparedBytes) + file.bytes_at(last, kComparedBytes);
     return {file.size(), std::hash<std::string>()(ends), 1};
 }
 

@@ -5,12 +5,10 @@
 #include <algorithm>
 #include <iterator>
 
+#include "engine/read/build/genes.hpp"
 #include "engine/runtime/text.hpp"
-#include "engine/sequence/duplicate_names.hpp"
-#include "engine/sequence/gene_names.hpp"
 #include "engine/sequence/header_fields.hpp"
-#include "engine/sequence/misreadings.hpp"
-#include "engine/sequence/unknown_records.hpp"
+#include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {
 
@@ -95,20 +93,9 @@ std::shared_ptr<Store> CollectionBuilder::build(Runtime& runtime, const ReadOpti
         store->counts_skipped = true;
     }
     store->left_out = left_out;
-    std::ranges::copy(likely_misreadings(*store, options), std::back_inserter(store->warnings));
-    if (!options.keep_names) {
-        store->drop_names();
-        return store;
-    }
-    store->spell_out_few_names(runtime);
-    // A reference may be named by what its records have in common, such as an epitope.
-    if (options.against_files > 0 && !options.against_id_column.empty()) return store;
-    if (const auto record = first_duplicate_name(runtime, *store)) {
-        store->warnings.push_back(
-            {"some records share a name; all are kept, and --ids number tells them apart",
-             fmt::format("record {}, {}", store->records_before + *record + 1,
-                         in_quotes((*store)[*record].name()))});
-    }
+    if (options.keep_names) store->spell_out_few_names(runtime);
+    add_new_warnings(likely_misreadings(runtime, *store, options), store->warnings);
+    if (!options.keep_names) store->drop_names();
     return store;
 }
 

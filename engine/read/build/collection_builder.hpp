@@ -12,7 +12,7 @@
 
 #include "engine/read/detect/layout.hpp"
 #include "engine/runtime/runtime.hpp"
-#include "engine/sequence/patch_maker.hpp"
+#include "engine/sequence/patches.hpp"
 #include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {
@@ -25,6 +25,12 @@ void add_new_warnings(std::span<const Warning> more, std::vector<Warning>& warni
 // Throws a CollectionBuilder::protein_symbol() as an Error, if there is one and this is DNA.
 void refuse_in_dna(const Warning& protein_symbol, Alphabet alphabet);
 
+// Warnings that the input may not have been read as its maker meant. Apart from names that are
+// shared, they are judged from the names of the first kJudgedRecords.
+inline constexpr std::uint32_t kJudgedRecords = 1000;
+std::vector<Warning> likely_misreadings(Runtime& runtime, const Store& store,
+                                        const ReadOptions& options);
+
 class CollectionBuilder {
 public:
     CollectionBuilder() = default;
@@ -34,7 +40,7 @@ public:
     // Takes the findings over. Each kind keeps its first location(line), such as "file:line".
     using Location = std::function<std::string(std::uint64_t line)>;
     void note(Findings& findings, const Location& location);
-    // Likewise the warnings of a layout, and its samples.
+    // Takes the warnings of a layout, and the names of a wide table's samples.
     void note(const Layout& layout, const ReadOptions& options, const Location& location);
 
     // Takes over all that was gathered from a later file.
@@ -55,7 +61,7 @@ public:
     std::vector<std::string> wide_samples;
     std::vector<Source> sources;
     std::vector<Source> mate_sources;
-    // These are of an alignment alone.
+    // These are used only for an alignment.
     std::unique_ptr<PatchMaker> patches;
     std::size_t columns = 0;  // of its first record, before a region is cut
     std::string first_place;
@@ -71,7 +77,8 @@ public:
     bool may_keep_none = false;
     // If false, build() leaves it to the caller to refuse DNA that has a protein_symbol().
     bool decides_alphabet = true;
-    // The error that it is in DNA. Its place is empty if there is none.
+    // The error to give if the input is DNA but has a symbol such as '*'. Without one, it has no
+    // place.
     [[nodiscard]] const Warning& protein_symbol() const { return noted_.back(); }
 
 private:

@@ -32,7 +32,7 @@ inline std::size_t copy_letters(std::string_view text, char* out) {
     return copied;
 }
 
-// Those, gaps and '?', 16 at a time.
+// Letters, gaps and '?', 16 at a time.
 inline std::size_t copy_columns(std::string_view text, char* out) {
     using Bytes [[gnu::vector_size(16)]] = std::uint8_t;
     const auto load = [&](std::size_t at) {

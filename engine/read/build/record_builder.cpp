@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "engine/read/build/gene_calls.hpp"
+#include "engine/read/build/genes.hpp"
 #include "engine/read/build/letter_runs.hpp"
 #include "engine/read/text/cells.hpp"
 #include "engine/runtime/text.hpp"
@@ -86,7 +86,7 @@ bool RecordBuilder::opens_record(std::string_view header) {
     return true;
 }
 
-// Also takes its count.
+// Also takes the record's count from a size= field.
 void RecordBuilder::check_header(std::string_view header) {
     if (header.size() > kMaxHeaderBytes) fail("the header is over the limit of 65,536 bytes");
     if (const auto count =
@@ -257,7 +257,7 @@ void RecordBuilder::append_value(std::string_view cell, ValueTable& values) {
 
 void RecordBuilder::add_group(std::string_view cell, bool genes, std::string_view label) {
     const std::string_view given = cell;
-    // A minus is a strand.
+    // Outside columns of genes, "-" names a strand, and is no missing value.
     if (!cell.empty() && !is_digit(cell.back()) && may_be_word(cell) &&
         may_be_word(cell, Among::anything) && (genes || cell != "-") && is_missing(cell))
         cell = {};

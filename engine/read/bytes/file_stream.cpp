@@ -1,7 +1,12 @@
 #include "engine/read/bytes/file_stream.hpp"
 
+#include <fcntl.h>
+#include <fmt/format.h>
 #include <poll.h>
 #include <sys/stat.h>
+
+#include "engine/runtime/text.hpp"
+#include "engine/runtime/unnamed_file.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -18,7 +23,45 @@ std::size_t retry(const Descriptor& descriptor, Read read) {
     }
 }
 
+Descriptor spooled(Runtime& runtime, const std::filesystem::path& path) {
+    const std::string folder = temp_folder(runtime.execution());
+    const auto fail = [&] {
+        throw Error(fmt::format("{}: cannot keep a copy in {} (set TMPDIR): {}", input_name(path),
+                                printable(folder), last_system_error()));
+    };
+    FileStream input(open_input(path));
+    Descriptor copy = unnamed_file(folder);
+    if (!copy.is_open()) fail();
+    Buffer<char> block(std::size_t{128} << 10, runtime.memory());
+    try {
+        while (const std::size_t got = input.read({block.data(), block.size()})) {
+            runtime.throw_if_stopped();
+            if (!copy.write({block.data(), got})) fail();
+        }
+    } catch (const StreamError& error) {
+        throw Error(fmt::format("{}: {}", input_name(path), error.what()));
+    }
+    return copy;
+}
+
 }  // namespace
+
+std::string input_name(const std::filesystem::path& path) {
+    return path == "-" ? "standard input" : printable(path.native());
+}
+
+bool is_regular_input(const std::filesystem::path& path) {
+    std::error_code unknown;
+    return path != "-" && std::filesystem::is_regular_file(path, unknown);
+}
+
+Descriptor open_input(const std::filesystem::path& path) {
+    Descriptor descriptor(path == "-" ? ::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
+                                      : ::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+    if (!descriptor.is_open())
+        throw Error(fmt::format("{}: cannot open: {}", input_name(path), last_system_error()));
+    return descriptor;
+}
 
 FileStream::FileStream(Descriptor descriptor) : descriptor_(std::move(descriptor)) {
     struct stat status{};
@@ -41,6 +84,12 @@ void FileStream::read_at(std::uint64_t offset, std::span<char> to) const {
     }
 }
 
+std::string FileStream::bytes_at(std::uint64_t offset, std::size_t most) const {
+    std::string bytes(std::min<std::uint64_t>(most, size_ - offset), '\0');
+    read_at(offset, bytes);
+    return bytes;
+}
+
 std::size_t FileStream::produce(std::span<char> to) {
     if (begin_) {
         to = to.first(std::min<std::uint64_t>(to.size(), size_ - position_));
@@ -53,6 +102,21 @@ std::size_t FileStream::produce(std::span<char> to) {
     position_ += got;
     ended_ = got == 0;
     return got;
+}
+
+Source repeatable_source(Runtime& runtime, const std::filesystem::path& path) {
+    Source source;
+    source.name = input_name(path);
+    std::error_code unknown;
+    if (is_regular_input(path)) {
+        source.path = std::filesystem::absolute(path, unknown);
+    } else {
+        source.spool = spooled(runtime, path);
+        source.path = fmt::format("/dev/fd/{}", source.spool.get());
+    }
+    source.size = std::filesystem::file_size(source.path, unknown);
+    source.written = std::filesystem::last_write_time(source.path, unknown);
+    return source;
 }
 
 }  // namespace slidesort::detail

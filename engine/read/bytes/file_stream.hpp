@@ -3,12 +3,23 @@
 
 #include <atomic>
 #include <cstdint>
+#include <filesystem>
 #include <optional>
+#include <string>
 
 #include "engine/read/bytes/byte_stream.hpp"
 #include "engine/runtime/descriptor.hpp"
+#include "engine/runtime/runtime.hpp"
+#include "engine/sequence/source.hpp"
 
 namespace slidesort::detail {
+
+// "-" is standard input. Throws Error if it cannot be opened.
+Descriptor open_input(const std::filesystem::path& path);
+// False for a pipe, which can be read only once.
+bool is_regular_input(const std::filesystem::path& path);
+// As messages show it.
+std::string input_name(const std::filesystem::path& path);
 
 class FileStream final : public ByteStream {
 public:
@@ -24,6 +35,8 @@ public:
     [[nodiscard]] std::uint64_t size() const { return size_; }
     // Safe from several threads at once. Throws StreamError unless it can fill `to`.
     void read_at(std::uint64_t offset, std::span<char> to) const;
+    // Up to `most` bytes.
+    [[nodiscard]] std::string bytes_at(std::uint64_t offset, std::size_t most) const;
 
     // How far it has been read. Those who use read_at() set it themselves.
     [[nodiscard]] std::uint64_t position() const { return position_; }
@@ -38,5 +51,9 @@ private:
     std::atomic<std::uint64_t> position_ = 0;
     bool ended_ = false;
 };
+
+// A source that can be read again and again. Anything but a regular file is first copied to a
+// temporary file, which has no name and so cannot be left behind.
+Source repeatable_source(Runtime& runtime, const std::filesystem::path& path);
 
 }  // namespace slidesort::detail

@@ -11,15 +11,12 @@ constexpr std::size_t kBlockBytes = std::size_t{64} << 10;
 // ISA-L reads up to 8 bytes past the end of a member's data, and its decoder then steps back.
 constexpr std::uint64_t kKeptBytes = 16;
 
-FileStream* as_regular_file(ByteStream& source) {
-    auto* const file = dynamic_cast<FileStream*>(&source);
-    return file != nullptr && file->size() > 0 ? file : nullptr;
-}
-
 }  // namespace
 
 CompressedInput::CompressedInput(ByteStreamPtr source, std::pmr::memory_resource* memory)
-    : source_(std::move(source)), file_(as_regular_file(*source_)), memory_(memory) {}
+    : source_(std::move(source)), file_(dynamic_cast<FileStream*>(source_.get())), memory_(memory) {
+    if (file_ != nullptr && file_->size() == 0) file_ = nullptr;
+}
 
 std::uint64_t CompressedInput::fetch(std::uint64_t end) {
     if (file_ != nullptr) return std::min(end, file_->size());

@@ -1,6 +1,8 @@
 // What a compressed format must offer to be decoded in parallel.
 #pragma once
 
+#include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -8,13 +10,22 @@
 #include <vector>
 
 #include "engine/read/decompress/compressed_input.hpp"
+#include "engine/read/decompress/decoder.hpp"
 
 namespace slidesort::detail {
 
 // The text that deflate data may refer back to.
 inline constexpr std::size_t kWindowBytes = 32768;
 
-inline constexpr const char* kZerosInGzip = "the gzip data is corrupt: a part of it is zeros";
+inline constexpr const char* kZerosInGzip = "the gzip data is corrupt: some of it is zeros";
+
+// The header of a deflate block is shorter than this.
+inline constexpr std::size_t kMostBlockHeaderBytes = 600;
+
+// The first bit in the first `count` bytes at which there is the header of a deflate block that has
+// its own, complete Huffman codes and is not the last (RFC 1951, section 3.2.7). Other data seldom
+// looks like one. Stored and fixed blocks have too short a header to be recognised.
+std::optional<std::size_t> find_deflate_block(std::string_view bytes, std::size_t count);
 
 // A place in the compressed input.
 struct Boundary {
@@ -98,7 +109,20 @@ protected:
     // first. Each call of `starts` gets bytes that begin with `magic`, and at least `header` of
     // them.
     Boundary find_member(std::uint64_t from, std::uint64_t to, std::string_view magic,
-                         std::size_t header, bool (*starts)(std::string_view));
+                         std::size_t header, bool (*starts)(std::string_view)) {
+        while (from < to) {
+            const std::string_view bytes = input.at(from, header);
+            if (bytes.size() < header) return {8 * (from + bytes.size()), Boundary::Kind::member};
+            const std::size_t count = std::min<std::uint64_t>(bytes.size() - header + 1, to - from);
+            const std::string_view searched = bytes.substr(0, count + magic.size() - 1);
+            for (std::size_t at = searched.find(magic); at != std::string_view::npos;
+                 at = searched.find(magic, at + 1)) {
+                if (starts(bytes.substr(at))) return {8 * (from + at), Boundary::Kind::member};
+            }
+            from += count;
+        }
+        return {};
+    }
     // The bytes at hand from the position up to `stop`.
     std::string_view next_bytes(std::uint64_t stop) {
         return position_ < stop ? input.at(position_).substr(0, stop - position_) : "";

@@ -113,7 +113,7 @@ void Decompressor::decode_guess(Decoder& decoder, CompressedSlice& slice) const 
     decoder.input.limit = reach + kReadAhead;
     const Boundary start = decoder.guess_boundary(slice.begin_, slice.end_, blocks_);
     if (start.kind == Boundary::Kind::none || start.bit >= 8 * slice.end_) return;
-    decoder.seek(start, needs_window(start) ? first_made_up_window() : "");
+    decoder.seek(start, needs_window(start) ? made_up_window(false) : "");
     // A buffer that grew by doubling would be twice as large as needed.
     slice.text().room(slice.expected_text_ + slice.expected_text_ / 2);
     // Its own range comes first, so that the input is read once.
@@ -128,14 +128,14 @@ void Decompressor::decode_guess(Decoder& decoder, CompressedSlice& slice) const 
     slice.start_ = start;
 }
 
-// It can stop at the end of the member, or after a whole window of literals.
+// Stops at the member's end, or after a window of literals: no later text needs the made-up one.
 void Decompressor::decode_again(Decoder& decoder, CompressedSlice& slice, Boundary start) {
     constexpr std::size_t kStep = 4 * kWindowBytes;
     const Decoded& first = slice.decoded_;
     GrowingBuffer<char>& second = slice.second_.text;
     const std::size_t size = first.ends.empty() ? first.text.size() : first.ends[0].offset;
     second.room(size);
-    decoder.seek(start, second_made_up_window());
+    decoder.seek(start, made_up_window(true));
     while (second.size() < size) {
         const std::size_t wanted = std::min(second.size() + kStep, size);
         decoder.decode(slice.stop_.bytes_before(), wanted, slice.second_);
@@ -203,9 +203,9 @@ void Decompressor::note_members(const Decoded& decoded) {
     member_text_ += decoded.text.size() - begin;
 }
 
-// Leaves the slice with the window before it.
+// Gives the slice the window that precedes it, and keeps the one that follows it.
 void Decompressor::pass_window(CompressedSlice& slice) {
-    // Before plan_for(), it is not known whether one will be needed.
+    // Before plan_for(), it is not known whether any slice will need a window.
     if (!blocks_ && &slice != &own_slice_) return;
     if (!window_) window_ = std::make_unique<Window>();
     if (!slice.window_) slice.window_ = std::make_unique<Window>();
@@ -213,8 +213,8 @@ void Decompressor::pass_window(CompressedSlice& slice) {
     std::swap(window_, slice.window_);
 }
 
-// From how far the recent input has expanded. Where only members can be entered, a slice is nearly
-// as large as one, so that most slices have one.
+// Sizes them by how far the recent input has expanded. Where decoding can start only at a member, a
+// slice is nearly as large as a member, so that most slices hold such a start.
 void Decompressor::size_next_slices(std::size_t text) {
     const std::uint64_t position =
         jump_.kind != Boundary::Kind::none ? jump_.bit / 8 : in_order_->position();

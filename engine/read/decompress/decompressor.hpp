@@ -9,14 +9,13 @@
 #include <string>
 #include <vector>
 
-#include "engine/read/decompress/checksum.hpp"
 #include "engine/read/decompress/decoder.hpp"
-#include "engine/read/decompress/window.hpp"
+#include "engine/read/decompress/gzip_seams.hpp"
 #include "engine/runtime/runtime.hpp"
 
 namespace slidesort::detail {
 
-// Reused for one slice after another.
+// A range of the compressed input on its way to text. The object is reused for the next.
 class CompressedSlice {
 public:
     explicit CompressedSlice(std::pmr::memory_resource* memory)
@@ -35,15 +34,14 @@ private:
     Boundary start_;  // of no kind unless the guess has been decoded
     Boundary stop_;
     Decoded decoded_;
-    Decoded second_;                  // as in window.hpp; empty if the text needs no window
+    Decoded second_;                  // as in gzip_seams.hpp; empty if the text needs no window
     std::unique_ptr<Window> window_;  // the one before it, if it needs that
     std::size_t text_bytes_ = 0;
     std::vector<Checksum> checksums_;  // of the text before each member's end, and of the rest
     std::string error_;
 };
 
-// As a ByteStream it decodes in order. Once that holds no more text, the rest can be taken in
-// slices.
+// read() decodes in order, on one thread. Once held() is 0, threads can decode the rest in slices.
 class Decompressor final : public ByteStream {
 public:
     // A stream or a pipeline gets text in about this size, or a few times it.
@@ -91,15 +89,15 @@ private:
     std::size_t most_text_ = 0;  // of a guess
     PerThread<std::unique_ptr<Decoder>> guessers_;
 
-    // Of claim().
+    // Used by claim() alone.
     std::uint64_t claimed_ = 0;
-    // From confirm() to claim().
+    // Written by confirm(), and read by claim() on another thread.
     std::atomic<bool> ended_ = false;
     std::atomic<bool> behind_ = true;  // the text has not reached goal_
     std::atomic<std::size_t> slice_bytes_ = 1;
     std::atomic<std::size_t> expected_text_ = 0;
 
-    // Of confirm().
+    // Used by confirm() alone.
     std::unique_ptr<Decoder> in_order_;
     Boundary goal_{kNoEnd};  // where the last slice stops
     Boundary jump_;          // if of any kind, the text has reached it, and in_order_ not yet
@@ -113,10 +111,10 @@ private:
     bool end_marker_due_ = false;
     std::uint64_t guessed_text_ = 0;
 
-    // Of check().
+    // Used by check() alone.
     Checksum checksum_;
 
-    // Of produce().
+    // Used by produce() alone.
     CompressedSlice own_slice_;
     std::string_view unread_;
     std::string error_;

@@ -1,10 +1,10 @@
-#include "engine/read/decompress/deflate_blocks.hpp"
-
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cstdint>
 #include <cstring>
+
+#include "engine/read/decompress/decoder.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -35,7 +35,7 @@ constexpr unsigned share_of(unsigned length, unsigned longest) {
     return length == 0 ? 0 : 1U << (longest - length);
 }
 
-// Of four lengths of the precode at once.
+// The sum of the shares, for each four lengths of the precode.
 constexpr auto kPrecodeShares = [] {
     std::array<std::uint16_t, 4096> shares{};
     for (unsigned lengths = 1; lengths < shares.size(); ++lengths)

@@ -7,14 +7,13 @@
 #include <cstring>
 
 #include "engine/read/decompress/decoder.hpp"
-#include "engine/read/decompress/deflate_blocks.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
 namespace {
 
 constexpr std::string_view kGzipMagic = "\x1f\x8b\x08";
-// The fixed part of a header, and the bits of its flag byte.
+// The fixed start of a header, and the bits of its flag byte.
 constexpr std::size_t kGzipHeaderBytes = 10;
 constexpr unsigned kGzipHeaderCrc = 2;
 constexpr unsigned kGzipExtra = 4;

@@ -5,10 +5,8 @@
 #include <algorithm>
 #include <iterator>
 
-#include "engine/read/detect/list_layout.hpp"
-#include "engine/read/detect/table_layout.hpp"
-#include "engine/read/text/unsupported_formats.hpp"
 #include "engine/runtime/text.hpp"
+#include "engine/sequence/header_fields.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -35,6 +33,23 @@ std::optional<Layout> fasta_or_fastq_layout(Lines lines) {
     Layout layout{.format = header->text[0] == '>' ? Format::fasta : Format::fastq};
     if (first > 0) layout.skip_through(header[-1], "a title");
     return layout;
+}
+
+// Throws LineError if this is the first line of an alignment in another format than FASTA.
+void refuse_alignment(const Line& first) {
+    const std::string start = to_lower(first.text.substr(0, 16));
+    const bool two_numbers = consists_of(first.text, "0123456789 \t") && first_word(start) != start;
+    for (const auto& [found, format] :
+         {std::pair{start.starts_with("clustal ") || start.starts_with("muscle ("), "Clustal"},
+          {start.starts_with("# stockholm"), "Stockholm"},
+          {start.starts_with("#nexus"), "Nexus"},
+          {two_numbers, "PHYLIP"}}) {
+        if (!found) continue;
+        throw LineError(first.number,
+                        fmt::format("this is an alignment in {} format, which is not read; convert "
+                                    "it to FASTA, as with EMBOSS: seqret -auto -stdout FILE",
+                                    format));
+    }
 }
 
 // `all` has the comments too.

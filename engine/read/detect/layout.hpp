@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -15,7 +16,7 @@
 #include "engine/read/text/cell_kinds.hpp"
 #include "engine/read/text/cells.hpp"
 #include "engine/read/text/diagnostics.hpp"
-#include "engine/read/text/head_lines.hpp"
+#include "engine/read/text/text_file.hpp"
 
 namespace slidesort::detail {
 
@@ -63,5 +64,33 @@ struct Layout {
 
 // Empty if more of the file is needed. Throws LineError if it cannot be read with these options.
 std::optional<Layout> detect_layout(const Chunk& head, HeadEnd end, FileOptions options);
+
+// As split_cells, without the empty cells at the end. The words of a phrase such as "not available"
+// or "Grand total" make one cell.
+RowStatus split_list_row(std::string_view row, char delimiter, Cells& cells);
+
+// `lines` holds no comments, unless a header line is given. Empty if they are not a list.
+std::optional<Layout> list_layout(Lines lines, const ReadOptions& options);
+
+// Empty if the lines have no column of the name or number options.column. Throws LineError if a
+// name is ambiguous, or another column is missing.
+std::optional<Layout> table_layout(Lines lines, const ReadOptions& options);
+
+// Throws LineError, which says that options.column is missing or needed, and what to choose from.
+// Without that option, it returns if the lines are no table.
+void refuse_table(Lines lines, const ReadOptions& options);
+
+// Fills in the columns that the options name, among the layout's. Throws LineError for `line`.
+void choose_columns(Layout& layout, const ReadOptions& options, std::uint64_t line,
+                    const std::function<Cells(std::size_t column)>& first_cells);
+
+// Calls its argument for each row of a table.
+using RowSource = std::function<void(const std::function<void(const Cells&)>&)>;
+
+// Fills in layout.wide_columns: those that no option names, and that hold only counts.
+void find_sample_columns(Layout& layout, const RowSource& rows);
+
+// `text` is a whole file. If its column names are the sequences, it is transposed in place.
+Layout wide_layout(Chunk& text, const kernels::KernelSet& kernels, FileOptions options);
 
 }  // namespace slidesort::detail

@@ -1,8 +1,8 @@
-#include "engine/read/detect/list_layout.hpp"
-
+// Finds the first row of a list of sequences, below any title and header.
 #include <algorithm>
 #include <array>
 
+#include "engine/read/detect/layout.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
@@ -89,7 +89,7 @@ RowStatus split_list_row(std::string_view row, char delimiter, Cells& cells) {
     const auto end = std::find_if_not(first, cells.end(), is_text);
     if (end - first < 2) return status;
     const std::string_view phrase(first->begin(), end[-1].end());
-    if (is_missing(phrase) || is_status(phrase) || is_total(phrase)) {
+    if (is_left_out(phrase)) {
         *first = phrase;
         cells.erase(first + 1, end);
     }

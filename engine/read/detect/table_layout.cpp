@@ -1,9 +1,9 @@
-#include "engine/read/detect/table_layout.hpp"
-
+// Finds a table's header row, and the columns that the options ask for.
 #include <fmt/format.h>
 
 #include <algorithm>
 
+#include "engine/read/detect/layout.hpp"
 #include "engine/read/detect/table_shape.hpp"
 #include "engine/runtime/text.hpp"
 

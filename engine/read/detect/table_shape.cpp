@@ -34,7 +34,7 @@ struct Fit {
     }
 
     [[nodiscard]] bool perfect() const { return whole == 0 && alike == split; }
-    // Not in the first row, and in so few others that it belongs to their cells.
+    // Whether the separator is missing from the first row, and so rare that it is text in cells.
     [[nodiscard]] bool stray() const {
         return rows > std::max<std::ptrdiff_t>(split + whole, 2) &&
                split <= std::max<std::ptrdiff_t>(whole, 1);

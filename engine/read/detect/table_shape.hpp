@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "engine/read/text/cells.hpp"
-#include "engine/read/text/head_lines.hpp"
+#include "engine/read/text/text_file.hpp"
 
 namespace slidesort::detail {
 

@@ -1,9 +1,9 @@
-#include "engine/read/detect/wide_table.hpp"
-
+// Tables of sequences by samples, in either orientation.
 #include <fmt/format.h>
 
+#include "engine/read/detect/layout.hpp"
 #include "engine/read/detect/table_shape.hpp"
-#include "engine/read/text/row_reader.hpp"
+#include "engine/read/text/cells.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {

@@ -4,22 +4,11 @@
 #include <optional>
 #include <variant>
 
-#include "engine/read/build/record_builder.hpp"
-#include "engine/read/detect/layout.hpp"
-#include "engine/read/parse/fasta_parser.hpp"
-#include "engine/read/parse/fastq_parser.hpp"
-#include "engine/read/parse/list_parser.hpp"
-#include "engine/read/parse/table_parser.hpp"
-#include "engine/read/text/lines.hpp"
+#include "engine/read/parse/format_parsers.hpp"
 
 namespace slidesort::detail {
 
-// Feeds lines to the parser of the file's format, which is a state machine with these members:
-//   read(line, records)   takes the next line
-//   between_records()     whether a record could start on the next line
-//   finish(records)       closes the last record, or throws if the text ends within it
-//   could_start(a, b)     guesses whether a record starts on line a, which line b follows.
-//                         A wrong guess costs only time.
+// Feeds lines to the parser of the file's format.
 class ChunkParser {
 public:
     // Room for a record at its limit, with as much again in gaps or other columns.

@@ -1,9 +1,8 @@
-#include "engine/read/parse/fastq_parser.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 
+#include "engine/read/parse/format_parsers.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/header_fields.hpp"
 

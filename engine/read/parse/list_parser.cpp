@@ -1,8 +1,7 @@
-#include "engine/read/parse/list_parser.hpp"
-
 #include <fmt/format.h>
 
-#include "engine/read/detect/list_layout.hpp"
+#include "engine/read/detect/layout.hpp"
+#include "engine/read/parse/format_parsers.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {

@@ -1,7 +1,6 @@
-#include "engine/read/parse/table_parser.hpp"
-
 #include <fmt/format.h>
 
+#include "engine/read/parse/format_parsers.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
@@ -23,7 +22,7 @@ void TableParser::read(TextLine line, RecordBuilder& records) {
     }
 }
 
-// If its quotes are ordinary characters.
+// Whether the line would be a whole row if its quotes were ordinary characters.
 bool TableParser::is_whole_row(std::string_view line) const {
     std::string plain(line);
     std::erase(plain, '"');

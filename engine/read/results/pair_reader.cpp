@@ -4,11 +4,11 @@
 #include <vector>
 
 #include "engine/pairs/model/model.hpp"
+#include "engine/read/results/record_finder.hpp"
 #include "engine/read/text/cell_kinds.hpp"
 #include "engine/read/text/cells.hpp"
 #include "engine/read/text/text_file.hpp"
 #include "engine/runtime/text.hpp"
-#include "engine/sequence/record_finder.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -40,7 +40,7 @@ public:
         }
         const RecordFinder& finder = *finder_;
         const std::uint32_t first = finder.find(label);
-        if (first == RecordFinder::kNotFound && is_left_out(label)) return first;
+        if (first == RecordFinder::kNotFound && names_left_out_record(label)) return first;
         if (first == RecordFinder::kNotFound)
             fail(in_quotes(label) +
                  " is not a record of the input (was it written with other --ids?)");
@@ -59,12 +59,11 @@ public:
     }
 
 private:
-    bool is_left_out(std::string_view label) {
+    bool names_left_out_record(std::string_view label) {
         if (!words_left_out_) return false;
         // A label that is a sequence has lost the word's case.
         const std::string word = to_lower(label);
-        if (ids_ == Ids::sequence)
-            return is_missing(word) || is_status(word) || is_total(word) || is_word_among_dna(word);
+        if (ids_ == Ids::sequence) return is_left_out(word) || is_word_among_dna(word);
         if (!with_empty_)
             with_empty_.emplace(sequences_, ids_, RecordFinder::EmptyRecords::include);
         return with_empty_->find(label) != RecordFinder::kNotFound;

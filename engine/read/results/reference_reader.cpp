@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <set>
 #include <unordered_map>
 #include <unordered_set>
 
@@ -11,7 +12,8 @@
 #include <slidesort/error.hpp>
 
 #include "engine/containers/union_find.hpp"
-#include "engine/read/results/reference_table.hpp"
+#include "engine/read/detect/table_shape.hpp"
+#include "engine/read/results/record_finder.hpp"
 #include "engine/read/text/cell_kinds.hpp"
 #include "engine/read/text/cells.hpp"
 #include "engine/read/text/diagnostics.hpp"
@@ -22,6 +24,12 @@
 namespace slidesort {
 namespace detail {
 namespace {
+
+struct LabelledRecord {
+    std::uint64_t line;
+    std::string record;
+    std::string cluster;
+};
 
 bool is_wcd(const Line& line) {
     return line.text.ends_with('.') &&
@@ -86,6 +94,94 @@ std::vector<LabelledRecord> read_swarms(Lines lines, const RecordFinder& finder)
     return 4 * known.size() > 3 * members.size() ? members : std::vector<LabelledRecord>();
 }
 
+bool names_record(std::string_view cell, const RecordFinder& finder) {
+    return finder.find(unquoted(cell)) != RecordFinder::kNotFound;
+}
+bool names_record(const Row& row, const RecordFinder& finder) {
+    return std::ranges::any_of(row.cells,
+                               [&](std::string_view cell) { return names_record(cell, finder); });
+}
+
+// The delimiter under which most rows have two cells, and name a record in one. separator_of() sees
+// only shapes, and would be misled by names that hold commas or blanks.
+char delimiter_of(Lines lines, const RecordFinder& finder) {
+    return std::ranges::max(std::string(kDelimiters) + kBlankDelimiter, {}, [&](char delimiter) {
+        auto rows = split_rows(lines.first(std::min(lines.size(), kHeadLines)), delimiter);
+        std::erase_if(rows, [](const Row& row) { return row.is_comment() || row.width() < 2; });
+        return std::pair(
+            std::ranges::count_if(rows, [&](const Row& row) { return names_record(row, finder); }),
+            rows.size());
+    });
+}
+
+// The rows without comments and title lines. Throws LineError if one is wider than the first.
+std::vector<Row> rows_of(Lines lines, const RecordFinder& finder) {
+    std::vector<Row> rows = split_rows(lines, delimiter_of(lines, finder));
+    std::erase_if(
+        rows, [&](const Row& row) { return row.is_comment() && !names_record(row[0], finder); });
+    rows.erase(rows.begin(),
+               std::ranges::find_if(rows, [](const Row& row) { return row.width() > 1; }));
+    if (rows.empty())
+        throw LineError(lines.back().number, "expected two columns: a record and its cluster");
+    // R writes no heading above its row names.
+    if (rows.size() > 1 && !names_record(rows[0], finder) &&
+        rows[0].width() + 1 == rows[1].filled())
+        rows[0].cells.insert(rows[0].cells.begin(), "");
+    for (const Row& row : rows) {
+        if (row.cells.empty())
+            throw LineError(row.first->number, "a quote is not closed at the end of its cell");
+        if (row.filled() > rows[0].width())
+            throw LineError(row.first->number,
+                            rows[0].width() == 2 ? "expected two columns: a record and its cluster"
+                                                 : "the row has more cells than the first");
+    }
+    return rows;
+}
+
+// The columns that have any text. A first column of row names is dropped if two others remain.
+std::vector<std::size_t> used_columns(Rows rows) {
+    std::vector<std::size_t> used;
+    for (std::size_t i = 0; i < rows[0].width(); ++i) {
+        if (std::ranges::any_of(rows, [&](const Row& row) { return !row[i].empty(); }))
+            used.push_back(i);
+    }
+    if (used.size() > 2 && rows[0][0].empty()) std::erase(used, 0);
+    return used;
+}
+
+// The one that names the most distinct records, since clusters may be named after records too.
+std::size_t record_column(Rows rows, std::span<const std::size_t> columns,
+                          const RecordFinder& finder) {
+    return std::ranges::max(columns, {}, [&](std::size_t column) {
+        std::set<std::uint32_t> records = {RecordFinder::kNotFound};
+        for (const Row& row : rows) records.insert(finder.find(unquoted(row[column])));
+        return records.size();
+    });
+}
+
+// The rows of a table that have a cluster. The first may be a header.
+std::vector<LabelledRecord> read_reference_table(Lines lines, const RecordFinder& finder) {
+    const std::vector<Row> rows = rows_of(lines, finder);
+    std::vector<std::size_t> columns = used_columns(rows);
+    const std::size_t records = columns.empty() ? 0 : record_column(rows, columns, finder);
+    std::erase(columns, records);
+    if (columns.size() > 1)
+        std::erase_if(columns, [&](std::size_t i) {
+            return to_lower(rows[0][i]).find("cluster") == std::string::npos;
+        });
+    if (columns.size() != 1)
+        throw LineError(rows[0].first->number,
+                        "expected two columns, a record and its cluster, or else one heading with "
+                        "the word 'cluster'");
+    std::vector<LabelledRecord> labelled;
+    for (const Row& row : rows) {
+        if (const std::string_view cluster = row[columns[0]];
+            !cluster.empty() && !is_missing(cluster))
+            labelled.push_back({row.first->number, unquoted(row[records]), std::string(cluster)});
+    }
+    return labelled;
+}
+
 class ReferenceReader {
 public:
     ReferenceReader(const Sequences& sequences, Ids ids, std::string name)
@@ -139,7 +235,8 @@ private:
         }
     }
 
-    // Sequences of the input, and falling counts. Those could pass for record numbers or labels.
+    // Whether the lines have the input's sequences with falling counts, which could pass for
+    // labels.
     [[nodiscard]] bool is_starcode(Lines lines) const {
         std::vector<std::uint64_t> counts;
         Cells cells;
@@ -159,7 +256,7 @@ private:
         });
     }
 
-    // Our `tsv` format, in which a quote, a '#' or NA is part of a name. Its members come in input
+    // Our `tsv` format, in which a quote, a '#' or NA belongs to a name. Its members come in input
     // order, which tells those of one name apart. False for any other file.
     bool read_own_table(Lines lines) {
         std::vector<std::uint32_t> labels(sequences_.size(), kLeftOut);

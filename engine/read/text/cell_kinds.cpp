@@ -24,10 +24,6 @@ bool is_one_of(std::string_view cell, std::string_view initials, std::string_vie
     return is_listed(letters, words);
 }
 
-bool is_left_out(std::string_view cell) {
-    return is_missing(cell) || is_status(cell) || is_total(cell);
-}
-
 }  // namespace
 
 bool is_sequence(std::string_view text) {
@@ -75,6 +71,10 @@ bool is_total(std::string_view cell) {
                      "total totals grandtotal subtotal totalreads totalcount totalcounts");
 }
 
+bool is_left_out(std::string_view cell) {
+    return is_missing(cell) || is_status(cell) || is_total(cell);
+}
+
 bool is_word_among_dna(std::string_view cell) {
     // Longer text in upper case may be a peptide among the DNA, which is kept.
     constexpr std::size_t kLongestInUpperCase = 12;
@@ -120,12 +120,12 @@ bool is_heading(std::string_view word) {
     const std::string lower = to_lower(word);
     bool has_heading_word = false;
     for (std::string_view rest = lower; !rest.empty();) {
-        std::string_view part = rest.substr(0, rest.find_first_of("_-.0123456789"));
-        rest.remove_prefix(std::min(part.size() + 1, rest.size()));
-        if (part.size() > 3 && part.ends_with('s')) part.remove_suffix(1);
-        if (!part.empty() && !is_listed(part, kWords)) return false;
+        std::string_view stem = rest.substr(0, rest.find_first_of("_-.0123456789"));
+        rest.remove_prefix(std::min(stem.size() + 1, rest.size()));
+        if (stem.size() > 3 && stem.ends_with('s')) stem.remove_suffix(1);
+        if (!stem.empty() && !is_listed(stem, kWords)) return false;
         // "AA" and "DNA" alone are sequences.
-        has_heading_word = has_heading_word || (part.size() > 2 && part != "dna");
+        has_heading_word = has_heading_word || (stem.size() > 2 && stem != "dna");
     }
     return has_heading_word;
 }

@@ -54,6 +54,8 @@ bool is_missing(std::string_view cell);
 bool is_status(std::string_view cell);
 // The label of a row of totals.
 bool is_total(std::string_view cell);
+// Any of those three.
+bool is_left_out(std::string_view cell);
 // What would be a word, and not a sequence, in a column of DNA.
 bool is_word_among_dna(std::string_view cell);
 

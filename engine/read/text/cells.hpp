@@ -26,12 +26,12 @@ RowStatus split_cells_in_turn(std::string_view row, char delimiter, Cells& cells
 
 // A cell with one quote for each doubled one.
 std::string unquoted(std::string_view cell);
-// The same for each, and in UTF-8.
+// Each cell unquoted, and in UTF-8.
 std::vector<std::string> texts_of(const Cells& cells);
 // The text as a cell, in quotes if it needs them.
 std::string as_cell(std::string_view text, char delimiter);
 
-// For the files that we write, where a quote is part of a name. The line and its cells are trimmed.
+// For the files that we write, where a quote belongs to a name. The line and its cells are trimmed.
 void split_at_tabs(std::string_view line, Cells& cells);
 
 // False for a line of only delimiters, blanks and quotes, as spreadsheets write an empty row.
@@ -47,5 +47,24 @@ constexpr bool is_section_title(std::string_view line) {
 }
 
 void drop_trailing_empty_cells(Cells& cells);
+
+// Turns the lines of a table into rows. A row goes on over several lines while a quote is open.
+class RowReader {
+public:
+    explicit RowReader(char delimiter) : delimiter_(delimiter) {}
+
+    // True if this line ends a row, which is then in `cells` until the next call. Throws LineError.
+    bool read(std::string_view line, std::uint64_t number);
+    [[nodiscard]] bool between_rows() const { return open_line_ == 0; }
+    // Throws LineError if a quote is still open.
+    void finish() const;
+
+    Cells cells;
+
+private:
+    char delimiter_;
+    std::string joined_;           // the last row of several lines
+    std::uint64_t open_line_ = 0;  // where that row began, while it is unfinished
+};
 
 }  // namespace slidesort::detail

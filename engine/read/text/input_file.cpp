@@ -1,13 +1,15 @@
 #include "engine/read/text/input_file.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
+#include <optional>
 
-#include "engine/read/bytes/encoding.hpp"
+#include <slidesort/error.hpp>
+
+#include "engine/read/bytes/byte_stream.hpp"
 #include "engine/read/bytes/file_stream.hpp"
-#include "engine/read/text/unsupported_formats.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
@@ -25,24 +27,66 @@ bool is_zstd(std::string_view start) {
     return skippable || start.starts_with("\x28\xB5\x2F\xFD");
 }
 
+using namespace std::string_view_literals;
+
+struct UnsupportedFormat {
+    std::string_view magic;
+    std::string_view what;
+    std::string_view command;  // {} is the file
+};
+
+constexpr std::array kUnsupportedFormats = {
+    UnsupportedFormat{"\xFD"
+                      "7zXZ\0"sv,
+                      "xz-compressed", "xz -dc {}"},
+    UnsupportedFormat{"PK\x03\x04", "a zip archive", "unzip -p {}"},
+    UnsupportedFormat{"BAM\x01", "a BAM file", "samtools fastq {}"},
+    UnsupportedFormat{"CRAM\x02", "a CRAM file", "samtools fastq {}"},
+    UnsupportedFormat{"CRAM\x03", "a CRAM file", "samtools fastq {}"},
+    UnsupportedFormat{"@HD\tVN:", "a SAM file", "samtools fastq {}"},
+    UnsupportedFormat{"@SQ\tSN:", "a SAM file", "samtools fastq {}"},
+    UnsupportedFormat{"\xD0\xCF\x11\xE0", "an Excel workbook (xls)", "xls2csv {}"},
+    UnsupportedFormat{"LOCUS       ", "a GenBank file", "any2fasta {}"},
+};
+
+std::optional<UnsupportedFormat> recognise_unsupported(std::string_view start) {
+    const auto holds = [&](std::string_view text) {
+        return start.find(text) != std::string_view::npos;
+    };
+    // "BZh" alone could start a peptide.
+    if (start.starts_with("BZh") && start.size() > 4 && is_digit(start[3]))
+        return UnsupportedFormat{"", "bzip2-compressed", "bzip2 -dc {}"};
+    if (start.starts_with("PK\x03\x04") &&
+        (holds("[Content_Types].xml") || holds("xl/") || holds("docProps/") || holds("_rels/"))) {
+        return UnsupportedFormat{"", "an Excel workbook (xlsx)", "xlsx2csv {}"};
+    }
+    constexpr std::size_t kTarMagicOffset = 257;
+    if (start.size() > kTarMagicOffset + 5 && start.substr(kTarMagicOffset, 5) == "ustar" &&
+        holds("\0"sv))
+        return UnsupportedFormat{"", "a tar archive", "tar -xOf {}"};
+    const auto* const found = std::ranges::find_if(
+        kUnsupportedFormats,
+        [&](const UnsupportedFormat& kind) { return start.starts_with(kind.magic); });
+    return found == kUnsupportedFormats.end() ? std::nullopt : std::optional(*found);
+}
+
+std::string shell_word(const std::string& word) {
+    if (word.find_first_of(" '\"$`\\;&|<>()*?[]{}!#~") == std::string::npos) return word;
+    std::string out = "'";
+    for (const char c : word) out += c == '\'' ? std::string("'\\''") : std::string(1, c);
+    return out + "'";
+}
+
+// Throws Error if the start of a file shows a kind that is not read, and says how to convert it.
+void refuse_unsupported(std::string_view start, const std::string& name) {
+    const std::optional<UnsupportedFormat> format = recognise_unsupported(start);
+    if (!format) return;
+    const std::string argument = name == input_name("-") ? "FILE" : shell_word(name);
+    throw Error(fmt::format("{}: this is {}, which is not read; convert it with: {}", name,
+                            format->what, fmt::format(fmt::runtime(format->command), argument)));
+}
+
 }  // namespace
-
-std::string input_name(const std::filesystem::path& path) {
-    return path == "-" ? "standard input" : printable(path.native());
-}
-
-bool is_regular_input(const std::filesystem::path& path) {
-    std::error_code unknown;
-    return path != "-" && std::filesystem::is_regular_file(path, unknown);
-}
-
-Descriptor open_input(const std::filesystem::path& path) {
-    Descriptor descriptor(path == "-" ? ::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
-                                      : ::open(path.c_str(), O_RDONLY | O_CLOEXEC));
-    if (!descriptor.is_open())
-        throw Error(fmt::format("{}: cannot open: {}", input_name(path), last_system_error()));
-    return descriptor;
-}
 
 InputFile::InputFile(const std::filesystem::path& path, std::string name,
                      std::pmr::memory_resource* memory, std::size_t chunk_bytes,
@@ -58,8 +102,7 @@ InputFile::InputFile(const std::filesystem::path& path, std::string name,
         error_ = error.what();
         return;
     }
-    refuse_unsupported(stream_->peek(kSniffBytes), name_,
-                       name_ == input_name("-") ? "FILE" : name_);
+    refuse_unsupported(stream_->peek(kSniffBytes), name_);
 }
 
 void InputFile::decode(std::pmr::memory_resource* memory) {

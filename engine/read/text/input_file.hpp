@@ -8,22 +8,15 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 
 #include "engine/read/decompress/decompressor.hpp"
 #include "engine/read/text/lines.hpp"
-#include "engine/runtime/descriptor.hpp"
 
 namespace slidesort::detail {
 
 // Larger chunks make fewer tasks, but a chunk and its records should fit the second-level cache.
 inline constexpr std::size_t kChunkBytes = std::size_t{128} << 10;
-
-// "-" is standard input. Throws Error if it cannot be opened.
-Descriptor open_input(const std::filesystem::path& path);
-// False for a pipe, which can be read only once.
-bool is_regular_input(const std::filesystem::path& path);
-// As messages show it.
-std::string input_name(const std::filesystem::path& path);
 
 struct ByteRange {
     std::uint64_t offset = 0;
@@ -43,11 +36,9 @@ struct InputChunk : Chunk {
 class InputFile {
 public:
     // "-" is standard input. Throws Error if it cannot be opened or is of a kind that is not read.
-    explicit InputFile(const std::filesystem::path& path,
-                       std::pmr::memory_resource* memory = std::pmr::get_default_resource(),
-                       std::size_t chunk_bytes = kChunkBytes)
-        : InputFile(path, input_name(path), memory, chunk_bytes) {}
-    // With `bytes`, it is those of a regular file alone.
+    explicit InputFile(const std::filesystem::path& path)
+        : InputFile(path, input_name(path), std::pmr::get_default_resource()) {}
+    // With `bytes`, the input is only those bytes of a regular file.
     InputFile(const std::filesystem::path& path, std::string name,
               std::pmr::memory_resource* memory, std::size_t chunk_bytes = kChunkBytes,
               std::optional<ByteRange> bytes = {});
@@ -58,7 +49,7 @@ public:
 
     // How many decoders lie between the file and its text.
     [[nodiscard]] unsigned layers() const { return layers_; }
-    // It is not part of the text.
+    // The text does not have it.
     [[nodiscard]] bool has_byte_order_mark() const { return marked_; }
 
     // Fills `to` unless the text ends, and returns the number of bytes. A StreamError is thrown

@@ -25,7 +25,7 @@ struct TextLine {
     [[nodiscard]] bool one_word() const { return (flags & kernels::kHasSeparator) == 0; }
 };
 
-// A piece of text, cut into segments at every CR and LF. It may start and end within a line.
+// Some text, cut into segments at every CR and LF. It may start and end within a line.
 // Segments 0 to breaks() - 1 end at a break; segment breaks() is the rest, which may be empty.
 class Chunk {
 public:

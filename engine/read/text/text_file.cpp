@@ -10,14 +10,36 @@
 
 namespace slidesort::detail {
 
+std::vector<Line> head_lines(const Chunk& head, HeadEnd end, std::uint64_t first,
+                             std::size_t most) {
+    const std::string_view text(head.text.data(), head.text.size());
+    std::vector<Line> lines;
+    std::uint64_t number = 0;
+    std::size_t counted = 0;
+    const auto add = [&](TextLine found) {
+        const auto stop =
+            static_cast<std::size_t>(found.text.data() - text.data()) + found.text.size();
+        const std::size_t next = stop + (text.substr(stop).starts_with("\r\n") ? 2 : 1);
+        const Line line{found.text, trim(found.text), ++number, std::min(next, text.size())};
+        // The last line may go on, if only with the LF of a CRLF. A header shows in its first byte.
+        const bool unfinished = line.next == text.size() && end == HeadEnd::more_follows;
+        if (number < first || !has_cell(line.text) || (unfinished && !line.is_record_header()))
+            return;
+        lines.push_back(line);
+        counted += is_comment(line.text) ? 0 : 1;
+    };
+    LineSplitter splitter(std::pmr::get_default_resource());
+    for (std::size_t i = 0; i < head.breaks() && counted < most; ++i)
+        splitter.split(head, i, i + 1, add);
+    if (counted < most && end != HeadEnd::damaged) add({head.rest()});
+    return lines;
+}
+
 void fail_at(std::string_view file, std::size_t line, std::string_view cause) {
     throw Error(fmt::format("{}:{}: {}", file, line, cause));
 }
 
 void for_each_line(InputFile& input, const std::function<void(const Line&)>& visit) {
-    // Larger reads save system calls, but leave the cache before they are split.
-    constexpr std::size_t kReadBytes = std::size_t{64} << 10;
-    static_assert(kReadBytes <= Chunk::kMaxBytes);
     // The callers take no Execution, and all kernel sets find the same breaks.
     const kernels::KernelSet& kernels = *kernels::supported_sets().front();
 
@@ -30,19 +52,14 @@ void for_each_line(InputFile& input, const std::function<void(const Line&)>& vis
             visit({line.text, text, number, 0});
         ++number;
     };
-    Chunk chunk(std::pmr::get_default_resource());
+    InputChunk chunk(std::pmr::get_default_resource());
     LineSplitter lines(std::pmr::get_default_resource());
-    try {
-        while (const std::size_t got = input.read({chunk.text.room(kReadBytes), kReadBytes})) {
-            chunk.text.resize(got);
-            chunk.find_breaks(kernels);
-            lines.split(chunk, 0, chunk.breaks(), visit_line);
-            lines.keep_rest(chunk);
-            chunk.text.clear();
-        }
-    } catch (const StreamError& error) {
-        fail_at(input.name(), number, error.what());
+    for (; input.read_more(chunk, kChunkBytes); chunk.text.clear()) {
+        chunk.find_breaks(kernels);
+        lines.split(chunk, 0, chunk.breaks(), visit_line);
+        lines.keep_rest(chunk);
     }
+    if (!chunk.error.empty()) fail_at(input.name(), number, chunk.error);
     lines.flush(visit_line);
 }
 

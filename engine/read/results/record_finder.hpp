@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 #include <string_view>
 #include <vector>
 
@@ -30,9 +29,7 @@ public:
     }
 
 private:
-    [[nodiscard]] bool has_label(std::uint32_t record, std::string_view label) const;
-    template <class Slot>
-    Slot& slot_of(std::span<Slot> slots, std::string_view label) const;
+    [[nodiscard]] std::size_t slot_of(std::string_view label) const;
 
     const Sequences& sequences_;
     Ids ids_;

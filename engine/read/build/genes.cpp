@@ -1,4 +1,4 @@
-#include "engine/sequence/gene_names.hpp"
+#include "engine/read/build/genes.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -6,7 +6,9 @@
 #include <algorithm>
 #include <set>
 #include <unordered_map>
+#include <vector>
 
+#include "engine/read/text/cell_kinds.hpp"
 #include "engine/runtime/prefix_sums.hpp"
 #include "engine/runtime/text.hpp"
 
@@ -19,6 +21,15 @@ bool starts_with_locus(std::string_view name) {
     return name.size() >= kLocusLetters && ((name[0] | 0x20) == 'i' || (name[0] | 0x20) == 't') &&
            consists_of(name.substr(3, 1), "VDJCABGMEvdjc") &&
            is_listed(to_lower(name.substr(0, 3)), "igh igk igl tra trb trg trd tcr");
+}
+
+// Where the name of an immunoglobulin or T-cell receptor gene starts: at the start of the word, or
+// after a species, as in Homsap_IGHV3-49. npos if it has none.
+std::size_t find_locus(std::string_view word) {
+    for (std::size_t at = 0; at + kLocusLetters <= word.size(); ++at) {
+        if ((at == 0 || word[at - 1] == '_') && starts_with_locus(word.substr(at))) return at;
+    }
+    return std::string_view::npos;
 }
 
 // In lower case, without what only some tools write: immunoSEQ's "c" of "tcr" and its leading
@@ -64,13 +75,56 @@ void add_keys(std::string_view name, std::set<std::string>& keys) {
     }
 }
 
+// Without what is in brackets, such as a score, a functionality or a comment. The Roman numeral in
+// IGHV(II)-1-1 belongs to the name.
+std::string without_remarks(std::string_view cell) {
+    std::string text(take_until(cell, '('));
+    while (!cell.empty()) {
+        const std::string_view inside = take_until(cell, ')');
+        text += consists_of(inside, "IVX") ? fmt::format("({})", inside) : " ";
+        text += take_until(cell, '(');
+    }
+    return text;
+}
+
+// Among other words, a gene is known by its locus or by its allele.
+void add_genes(std::string_view call, std::vector<std::string>& genes) {
+    if (call.empty() || is_missing(call)) return;
+    const std::size_t before = genes.size();
+    for (std::string_view words = call; !words.empty();) {
+        std::string_view word = trim(take_until(words, ' '));
+        const std::size_t locus = find_locus(word);
+        if (word.starts_with('*') || (locus == std::string_view::npos && word.find('*') == locus))
+            continue;
+        word.remove_prefix(locus == std::string_view::npos ? 0 : locus);
+        std::string& gene = genes.emplace_back(take_until(word, '*'));
+        // A tie may give an allele for each gene: TCRBV12-03*01/12-04*01.
+        const std::string_view other = word.substr(std::min(word.find('/'), word.size()));
+        if (other.find('-') < other.find('*')) gene += other.substr(0, other.find('*'));
+    }
+    if (genes.size() == before) genes.emplace_back(call);
+}
+
 }  // namespace
 
-std::size_t find_locus(std::string_view word) {
-    for (std::size_t at = 0; at + kLocusLetters <= word.size(); ++at) {
-        if ((at == 0 || word[at - 1] == '_') && starts_with_locus(word.substr(at))) return at;
-    }
-    return std::string_view::npos;
+std::string_view genes_of(std::string_view cell, std::string& room) {
+    // Most cells are one gene, with or without its allele.
+    const auto in_name = [](char c) { return is_letter(c) || (c >= '-' && c <= '9'); };
+    const std::string_view name(cell.begin(), std::ranges::find_if_not(cell, in_name));
+    const std::string_view rest = cell.substr(name.size());
+    if (rest.empty() ||
+        (!name.empty() && rest[0] == '*' && std::ranges::all_of(rest.substr(1), is_digit)))
+        return name;
+
+    room = without_remarks(cell);
+    std::ranges::replace_if(room, [](char c) { return c == ';' || c == '|' || c == '+'; }, ',');
+    std::vector<std::string> genes;
+    for (std::string_view calls = room; !calls.empty();)
+        add_genes(trim(take_until(calls, ',')), genes);
+    std::ranges::sort(genes);
+    genes.erase(std::ranges::unique(genes).begin(), genes.end());
+    room = fmt::format("{}", fmt::join(genes, ","));
+    return room;
 }
 
 std::string gene_keys(std::string_view names) {

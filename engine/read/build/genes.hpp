@@ -8,9 +8,10 @@
 
 namespace slidesort::detail {
 
-// Where the name of an immunoglobulin or T-cell receptor gene starts: at the start of the word, or
-// after a species, as in Homsap_IGHV3-49. npos if it has none.
-std::size_t find_locus(std::string_view word);
+// The genes in a cell such as "Homsap IGHV3-49*03 F,IGHV3-48*01": each once, in alphabetical order
+// and with commas between, without species, allele, functionality or score. Empty if every call is
+// missing. The result lies in the cell or in `room`.
+std::string_view genes_of(std::string_view cell, std::string& room);
 
 // For names with commas between: a key for each gene, likewise, in alphabetical order and each
 // once. All spellings of a gene have one key. Other names than those of receptors are their own.

@@ -2,7 +2,6 @@
 
 #include <array>
 #include <numeric>
-#include <optional>
 
 #include <slidesort/counted_memory.hpp>
 
@@ -171,11 +170,11 @@ TEST_CASE("mates are read in batches and copied back without being held") {
     const fs::path file = folder.write("reads", text);
     slidesort::CountedMemory memory(std::pmr::new_delete_resource());
     const slidesort::Execution execution{.threads = 2, .memory = &memory, .frugal = true};
-    std::optional<slidesort::Sequences> last;
+    slidesort::Sequences last(nullptr);
     slidesort::detail::read_files(
         {&file, 1}, {.execution = execution, .mates = {file}, .keep_records = true},
         {.batch_bytes = 500'000}, [&](const slidesort::Sequences& batch) { last = batch; });
-    const slidesort::detail::Store& store = last.value().store();
+    const slidesort::detail::Store& store = last.store();
     std::vector<std::uint32_t> representative(kPairs);
     std::iota(representative.begin(), representative.end(), 0U);
     slidesort::Output first(folder / "1");
@@ -185,7 +184,7 @@ TEST_CASE("mates are read in batches and copied back without being held") {
     second.commit();
     CHECK(bool(contents(folder / "2") == text));
     // The clusters of one batch say nothing about the records of the others.
-    CHECK_THROWS_AS(write_kept(*last, find_clusters(*last, {}), {}, first, &second),
+    CHECK_THROWS_AS(write_kept(last, find_clusters(last, {}), {}, first, &second),
                     slidesort::OptionError);
     // These read pairs alone take 22 MB when they are packed.
     CHECK(memory.peak() < 18'000'000);
@@ -206,7 +205,7 @@ TEST_CASE("the numbers of a batch's records may be beyond 32 bits") {
     using namespace slidesort;
     const std::array<std::string_view, 2> letters = {"ACGT", "ACGA"};
     const Sequences reference = make_sequences(std::span(letters).first(1));
-    Folder folder;
+    const Folder folder;
     const Sequences batch = make_sequences(letters);
     const_cast<detail::Store&>(batch.store()).records_before = 999'999'999'998;
     CHECK(batch.name(1) == "1000000000000");

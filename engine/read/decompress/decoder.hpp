@@ -10,7 +10,6 @@
 #include <vector>
 
 #include "engine/read/decompress/compressed_input.hpp"
-#include "engine/read/decompress/decoder.hpp"
 
 namespace slidesort::detail {
 

@@ -2,6 +2,8 @@
 // whole records or single lines. The passages are then copied and compressed in parallel.
 #include "engine/rewrite/record_copier.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <future>
 #include <optional>
@@ -203,11 +205,11 @@ private:
     void label_row(const Source& source, std::string_view text, std::uint32_t representative,
                    CopyTask& task) const {
         const char delimiter = source.delimiter.value_or('\t');
-        const std::string label =
-            representative == kLeftOut ? "" : std::to_string(representative + 1);
+        const fmt::format_int number(representative + 1);
+        const std::string_view label(number.data(), representative == kLeftOut ? 0 : number.size());
         if (replaced_.empty()) {
-            split_cells(without_ending(text), delimiter, task.cells);
-            add_cell(source, text, task.cells.size(), label, task.copied);
+            add_cell(source, text, count_cells(without_ending(text), delimiter, task.cells), label,
+                     task.copied);
             return;
         }
         // Between blanks, an empty cell would vanish.

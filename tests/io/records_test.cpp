@@ -24,6 +24,7 @@ TEST_CASE("a row is split alike by words and by bytes") {
         CAPTURE(row);
         REQUIRE(split_cells(row, delimiter, quick) == split_cells_in_turn(row, delimiter, naive));
         REQUIRE(quick == naive);
+        REQUIRE(count_cells(row, delimiter, quick) == naive.size());
     }
 }
 

@@ -99,6 +99,13 @@ RowStatus split_cells_in_turn(std::string_view row, char delimiter, Cells& cells
     }
 }
 
+std::size_t count_cells(std::string_view row, char delimiter, Cells& room) {
+    if (delimiter != kBlankDelimiter && row.find('"') == kNone)
+        return static_cast<std::size_t>(std::ranges::count(row, delimiter)) + 1;
+    split_cells(row, delimiter, room);
+    return room.size();
+}
+
 std::string unquoted(std::string_view cell) {
     std::string text;
     for (std::size_t at = 0; at < cell.size(); at += cell.substr(at).starts_with("\"\"") ? 2 : 1)

@@ -24,6 +24,9 @@ RowStatus split_cells(std::string_view row, char delimiter, Cells& cells);
 // The same, a byte at a time.
 RowStatus split_cells_in_turn(std::string_view row, char delimiter, Cells& cells);
 
+// The number of cells in a table's row. It splits the row into `room` only where it must.
+std::size_t count_cells(std::string_view row, char delimiter, Cells& room);
+
 // A cell with one quote for each doubled one.
 std::string unquoted(std::string_view cell);
 // Each cell unquoted, and in UTF-8.

@@ -44,7 +44,7 @@ void partition(benchmark::State& state) {
         for ([[maybe_unused]] auto iteration : state) {
             for_each_repeat(
                 runtime, keys.size(), source,
-                [](const slidesort::detail::Groups& found) { benchmark::DoNotOptimize(found); });
+                [](const slidesort::detail::Bunches& found) { benchmark::DoNotOptimize(found); });
         }
     });
     report_rate(state, "keys", keys.size());

@@ -73,8 +73,8 @@ void sieve(benchmark::State& state, const kernels::KernelSet* set) {
     const PackedRows right(data.right, kernels::kLowPlanes);
     std::vector<std::uint32_t> ids(kPairs);
     std::iota(ids.begin(), ids.end(), 0U);
-    const kernels::Group group{0, kRows, 0, kRows};
-    const kernels::Leaves leaves{left.rows(), right.rows(), ids.data(), ids.data(), &group,
+    const kernels::Bunch bunch{0, kRows, 0, kRows};
+    const kernels::Leaves leaves{left.rows(), right.rows(), ids.data(), ids.data(), &bunch,
                                  1,           nullptr,      0,          data.band,  false};
     auto scratch = scratch_of(set->sieve_scratch(leaves));
     std::vector<kernels::Candidate> passed(std::size_t{kRows} * kRows + 1 +
@@ -96,15 +96,15 @@ void block_keys(benchmark::State& state, const kernels::KernelSet* set) {
     report_rate(state, "rows", kPairs);
 }
 
-void sample(benchmark::State& state, const kernels::KernelSet* set) {
+void transpose_rows(benchmark::State& state, const kernels::KernelSet* set) {
     const ClosePairs data(state);
     const PackedRows rows(data.left, kernels::kLowPlanes);
-    std::vector<std::uint32_t> chosen(kernels::kSampleRows);
+    std::vector<std::uint32_t> chosen(kernels::kRowsPerDraw);
     std::iota(chosen.begin(), chosen.end(), 0U);
     std::vector<std::uint64_t> columns(std::size_t{data.length} * kernels::kLowPlanes);
     std::vector<std::uint32_t> agreeing(data.length);
     for ([[maybe_unused]] auto iteration : state) {
-        set->sample(rows.rows(), chosen.data(), 1, data.length, columns.data());
+        set->transpose_rows(rows.rows(), chosen.data(), 1, data.length, columns.data());
         set->agreement({columns.data(), columns.data(), kernels::kLowPlanes, 1, data.length, 0},
                        agreeing.data());
     }
@@ -152,7 +152,7 @@ BENCHMARK(edlib)->Apply(add_sizes);
     register_per_set("gotoh", gotoh, add_sizes);
     register_per_set("sieve", sieve, add_sizes);
     register_per_set("block_keys", block_keys, add_sizes);
-    register_per_set("sample", sample, add_sizes);
+    register_per_set("transpose_rows", transpose_rows, add_sizes);
     register_per_set("pack", pack);
     register_per_set("scan_lines", scan_lines);
     return true;

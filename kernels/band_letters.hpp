@@ -56,8 +56,8 @@ struct LaneLetters {
     }
 };
 
-// Narrow words are cut from 64 letters, so a band has a part of a 64-bit lane: band i has part i /
-// n of lane i % n, where there are n such lanes.
+// Narrow words are cut from 64 letters, so a band has a sublane of a 64-bit lane: band i has
+// sublane i / n of lane i % n, where there are n such lanes.
 template <class T>
 constexpr size_t lane_of_band(size_t band) {
     return band % Lanes<uint64_t>::size * (64 / kBits<T>)+band / Lanes<uint64_t>::size;

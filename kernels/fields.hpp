@@ -150,7 +150,7 @@ public:
 #pragma GCC unroll 8
                     for (size_t v = 0; v < kVectors; ++v) {
                         const V blocked = busy[v] ^ taken[j][v];
-                        any[v] = any[v] | (TileCounter::part(missing, v) & ~blocked);
+                        any[v] = any[v] | (TileCounter::vector_of(missing, v) & ~blocked);
                         taken[j][v] = any[v];
                     }
                 }

@@ -101,7 +101,7 @@ private:
                        sizeof(T) * lane_of_band<T>(lane));
     }
 
-    // With the target as the part, its letters before the query's start are edits.
+    // With the target as the inner one, its letters before the query's start are edits.
     void start() {
         for (size_t w = 0; w < words(); ++w) {
             T rising[V::size] = {};

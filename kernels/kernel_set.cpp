@@ -3,6 +3,7 @@
 #include "kernels/contexts.hpp"
 #include "kernels/d2.hpp"
 #include "kernels/diagonals.hpp"
+#include "kernels/drawn_rows.hpp"
 #include "kernels/edits.hpp"
 #include "kernels/fields.hpp"
 #include "kernels/gotoh.hpp"
@@ -12,7 +13,6 @@
 #include "kernels/kmers.hpp"
 #include "kernels/letter_count.hpp"
 #include "kernels/myers.hpp"
-#include "kernels/sample.hpp"
 #include "kernels/semi_global_myers.hpp"
 #include "kernels/sieve.hpp"
 #include "kernels/text.hpp"
@@ -27,7 +27,7 @@ const KernelSet SLIDESORT_SET_SYMBOL = {
     .pack = pack,
     .block_keys = block_keys,
     .keys_between = keys_between,
-    .sample = sample,
+    .transpose_rows = transpose_rows,
     .agreement = agreement,
     .sieve = sieve,
     .probe = probe,

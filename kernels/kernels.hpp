@@ -33,12 +33,12 @@ struct KernelSet {
     std::size_t (*keys_between)(const std::uint32_t* keys, std::size_t count, std::uint32_t first,
                                 std::uint32_t last, std::uint32_t* places);
 
-    // Transposes the first `positions` letters of batches * 64 chosen rows, for a SampleWalk.
-    void (*sample)(Rows rows, const std::uint32_t* chosen, std::uint32_t batches,
-                   std::uint32_t positions, std::uint64_t* columns);
-    // agreeing[i] is the number of sampled pairs that are equal on letters 0 to i. Returns how
+    // Transposes the first `positions` letters of batches * 64 chosen rows, for an AgreementWalk.
+    void (*transpose_rows)(Rows rows, const std::uint32_t* chosen, std::uint32_t batches,
+                           std::uint32_t positions, std::uint64_t* columns);
+    // agreeing[i] is the number of drawn pairs that are equal on letters 0 to i. Returns how
     // many positions were walked.
-    std::uint32_t (*agreement)(const SampleWalk& walk, std::uint32_t* agreeing);
+    std::uint32_t (*agreement)(const AgreementWalk& walk, std::uint32_t* agreeing);
 
     // Passes on, by id, the pairs that satisfy every probe and may be within the band's errors.
     // Where `sieve_measures`, these are exactly the pairs within it, with their distances.

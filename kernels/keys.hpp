@@ -1,4 +1,4 @@
-// Hashes of blocks, by which the pattern tree groups rows.
+// Hashes of blocks, by which the pattern tree splits rows.
 #pragma once
 
 #include "kernels/kernels.hpp"

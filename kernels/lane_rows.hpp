@@ -36,14 +36,14 @@ public:
 private:
     // A load gives kWords words of one row, but a vector needs the same word of many rows. So each
     // square of kWords by kWords words is transposed in place.
-    void load_words(size_t group) {
-        loaded_ = group;
+    void load_words(size_t square_number) {
+        loaded_ = square_number;
         for (size_t p = 0; p < planes_; ++p) {
-            const uint8_t* from = data_ + p * bytes_ + group * kWords * sizeof(T);
+            const uint8_t* from = data_ + p * bytes_ + square_number * kWords * sizeof(T);
             Wide square[kWords];
 #pragma GCC unroll 4
             for (size_t w = 0; w < kWords; ++w) square[w] = load_lanes(from, offsets_[w]);
-            transpose_parts(square);
+            transpose_sublanes(square);
 #pragma GCC unroll 4
             for (size_t w = 0; w < kWords; ++w)
                 std::memcpy(&words_[p][w].data, &square[w].data, sizeof(Lanes<T>));

@@ -26,7 +26,7 @@ constexpr unsigned kBits = sizeof(T) * 8;
 
 #if defined(SLIDESORT_SET_scalar)
 
-// One lane, with the part of xsimd's interface that the kernels use, and no integer promotion.
+// One lane, with as much of xsimd's interface as the kernels use, and no integer promotion.
 template <class T>
 struct Lanes {
     using value_type = T;
@@ -282,15 +282,15 @@ inline Lanes<uint64_t> shift_each_down(Lanes<uint64_t> v, Lanes<uint64_t> counts
 #endif
 }
 
-// In each 64-bit lane, part j of vector i changes places with part i of vector j.
-template <size_t Parts>
-[[gnu::always_inline]] inline void transpose_parts(Lanes<uint64_t> (&vectors)[Parts]) {
+// In each 64-bit lane, sublane j of vector i changes places with sublane i of vector j.
+template <size_t Sublanes>
+[[gnu::always_inline]] inline void transpose_sublanes(Lanes<uint64_t> (&vectors)[Sublanes]) {
 #pragma GCC unroll 2
-    for (size_t step = Parts / 2; step > 0; step /= 2) {
-        const auto bits = static_cast<unsigned>(step * 64 / Parts);
+    for (size_t step = Sublanes / 2; step > 0; step /= 2) {
+        const auto bits = static_cast<unsigned>(step * 64 / Sublanes);
         const auto lower = splat<uint64_t>(~uint64_t{0} / (low_bits(bits) + 2));
 #pragma GCC unroll 4
-        for (size_t i = 0; i < Parts; ++i) {
+        for (size_t i = 0; i < Sublanes; ++i) {
             if ((i & step) != 0) continue;
             const auto differ = (shift_down(vectors[i], bits) ^ vectors[i + step]) & lower;
             vectors[i + step] = vectors[i + step] ^ differ;

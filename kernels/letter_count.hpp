@@ -16,7 +16,7 @@ inline void rows_without_field(const LetterCount& job, const uint32_t* lines, Ti
         for (uint32_t diagonal = 0; diagonal < job.diagonals; ++diagonal, table += job.step) {
             V differ = splat<uint64_t>(0);
             for (uint32_t i = 0; i < job.width; ++i)
-                differ = differ | TileCounter::part(table[lines[i]], v);
+                differ = differ | TileCounter::vector_of(table[lines[i]], v);
             missing = missing & differ;
         }
         missing.store_unaligned(rows.words + v * V::size);

@@ -21,7 +21,7 @@ template <class T, uint32_t Codes>
 class TargetLetters {
     using V = Lanes<T>;
     using Wide = Lanes<uint64_t>;
-    static constexpr size_t kParts = 64 / kBits<T>;
+    static constexpr size_t kSublanes = 64 / kBits<T>;
     static constexpr size_t kPlanes = Codes == kLowCodes ? kLowPlanes : kAllPlanes;
     // After the planes: the letters that one of the codes can match, and those outside the target.
     static constexpr size_t kMatchable = kPlanes;
@@ -31,14 +31,15 @@ public:
     TargetLetters(const InfixSearch& search, const InfixBand* bands, size_t count)
         : search_(search), bands_(bands), count_(count) {}
 
-    // Outside the target, a query letter is an edit if the query is the part, and otherwise free.
+    // Outside the target, a query letter is an edit if the query is the inner one, and otherwise
+    // free.
     void next(MatchMasks<T, Codes>& masks) {
-        const size_t part = offset_ / kBits<T> % kParts;
-        if (part == 0) fetch();
+        const size_t sublane = offset_ / kBits<T> % kSublanes;
+        if (sublane == 0) fetch();
         offset_ += kBits<T>;
         V row[kOutside + 1];
         for (size_t i = 0; i <= kOutside; ++i)
-            std::memcpy(static_cast<void*>(&row[i]), &rows_[i][part], sizeof(V));
+            std::memcpy(static_cast<void*>(&row[i]), &rows_[i][sublane], sizeof(V));
         const V free = search_.target_in_query ? row[kOutside] : splat<T>(0);
         const auto pair = [&](size_t p, uint32_t code) __attribute__((always_inline)) {
             return ((code & 1) != 0 ? row[p] : ~row[p]) &
@@ -63,31 +64,31 @@ public:
 
 private:
     void fetch() {
-        for (size_t part = 0; part < kParts; ++part) {
-            if (part * Wide::size >= count_) {
-                for (auto& row : rows_) row[part] = splat<uint64_t>(0);
+        for (size_t sublane = 0; sublane < kSublanes; ++sublane) {
+            if (sublane * Wide::size >= count_) {
+                for (auto& row : rows_) row[sublane] = splat<uint64_t>(0);
             } else if (Codes == kAllCodes || search_.planes == kAllPlanes) {
-                fetch_part<kAllPlanes>(part);
+                fetch_sublane<kAllPlanes>(sublane);
             } else if constexpr (Codes == kLowCodes) {
-                fetch_part<kLowPlanes>(part);
+                fetch_sublane<kLowPlanes>(sublane);
             }
         }
-        for (auto& row : rows_) transpose_parts(row);
+        for (auto& row : rows_) transpose_sublanes(row);
     }
 
     template <uint32_t Stored>
-    void fetch_part(size_t part) {
-        const size_t first = part * Wide::size;
+    void fetch_sublane(size_t sublane) {
+        const size_t first = sublane * Wide::size;
         const auto letters = LaneLetters<Stored>::template fetch<true>(
             search_.letters, bands_ + first, count_ - first, static_cast<int64_t>(offset_));
         Wide matchable = letters.real & ~letters.before;
-        rows_[kOutside][part] = ~matchable;
-        for (size_t p = 0; p < kPlanes; ++p) rows_[p][part] = letters.plane[p];
+        rows_[kOutside][sublane] = ~matchable;
+        for (size_t p = 0; p < kPlanes; ++p) rows_[p][sublane] = letters.plane[p];
         for (size_t p = kPlanes; p < Stored; ++p) matchable = matchable & ~letters.plane[p];
-        rows_[kMatchable][part] = matchable;
+        rows_[kMatchable][sublane] = matchable;
     }
 
-    Wide rows_[kOutside + 1][kParts];
+    Wide rows_[kOutside + 1][kSublanes];
     const InfixSearch& search_;
     const InfixBand* bands_;
     size_t count_;

@@ -37,8 +37,8 @@ struct Probe {
     bool equal;
 };
 
-// Every left row of a group is compared with every right row of it.
-struct Group {
+// The rows that share a key. Every left row of a bunch is compared with every right row of it.
+struct Bunch {
     std::uint32_t left_begin;
     std::uint32_t left_end;
     std::uint32_t right_begin;
@@ -49,10 +49,10 @@ struct Group {
 struct Leaves {
     Rows left;
     Rows right;
-    const std::uint32_t* left_ids = nullptr;  // ascending within a group
+    const std::uint32_t* left_ids = nullptr;  // ascending within a bunch
     const std::uint32_t* right_ids = nullptr;
-    const Group* groups = nullptr;
-    std::size_t group_count = 0;
+    const Bunch* bunches = nullptr;
+    std::size_t bunch_count = 0;
     const Probe* probes = nullptr;
     std::size_t probe_count = 0;
     Band band;
@@ -147,13 +147,14 @@ struct Penalties {
     std::uint32_t limit;
 };
 
-// The planner samples rows 64 at a time, and pairs each with kSampleRounds others.
-inline constexpr std::size_t kSampleRows = 64;
-inline constexpr std::size_t kSampleRounds = 8;
-inline constexpr std::size_t kMaxSampleBatches = 16;
+// The planner draws rows 64 at a time, and pairs each with kPartnersPerRow others.
+inline constexpr std::size_t kRowsPerDraw = 64;
+inline constexpr std::size_t kPartnersPerRow = 8;
+inline constexpr std::size_t kMostDraws = 16;
 
-// Two sampled stretches of letters. A word holds one bit of 64 rows: [position][plane][batch].
-struct SampleWalk {
+// Two stretches of letters of drawn rows. A word holds one bit of 64 rows:
+// [position][plane][batch].
+struct AgreementWalk {
     const std::uint64_t* left;
     const std::uint64_t* right;
     std::uint32_t planes;

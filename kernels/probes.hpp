@@ -8,8 +8,8 @@
 namespace slidesort::kernels {
 namespace {
 
-// The part of a probe that lies in one word.
-struct Piece {
+// The letters of a probe that lie in one word.
+struct ProbeWord {
     uint64_t letters;
     uint64_t equal;  // all ones if the probe must match
     uint32_t word;
@@ -17,11 +17,11 @@ struct Piece {
     bool last;
 };
 
-inline size_t most_pieces(const Leaves& leaves) {
-    size_t pieces = 0;
+inline size_t most_probe_words(const Leaves& leaves) {
+    size_t probe_words = 0;
     for (size_t i = 0; i < leaves.probe_count; ++i)
-        pieces += (leaves.probes[i].end - leaves.probes[i].begin) / 64 + 2;
-    return pieces;
+        probe_words += (leaves.probes[i].end - leaves.probes[i].begin) / 64 + 2;
+    return probe_words;
 }
 
 // One pair per lane, on the mismatches that the filters read.
@@ -32,15 +32,16 @@ class LaneProbes {
     static constexpr size_t kProbesPerCheck = 8;
 
 public:
-    LaneProbes(const Leaves& leaves, uint32_t words, Piece* pieces) : pieces_(pieces) {
+    LaneProbes(const Leaves& leaves, uint32_t words, ProbeWord* probe_words)
+        : probe_words_(probe_words) {
         for (size_t i = 0; i < leaves.probe_count; ++i) add(leaves.probes[i], leaves.band);
         // In rows of one word, sorting by diagonal lets its probes share their mismatches.
         for (size_t i = 1; words == 1 && i < count_; ++i) {
-            const Piece piece = pieces[i];
+            const ProbeWord probe_word = probe_words[i];
             size_t at = i;
-            for (; at > 0 && pieces[at - 1].shifted > piece.shifted; --at)
-                pieces[at] = pieces[at - 1];
-            pieces[at] = piece;
+            for (; at > 0 && probe_words[at - 1].shifted > probe_word.shifted; --at)
+                probe_words[at] = probe_words[at - 1];
+            probe_words[at] = probe_word;
         }
     }
 
@@ -48,42 +49,43 @@ public:
     template <class Mismatches>
     [[gnu::always_inline]] uint64_t satisfied(uint32_t words, const Mismatches& mismatches,
                                               uint64_t lanes) const {
-        const Piece* piece = pieces_;
-        const Piece* const end = pieces_ + count_;
+        const ProbeWord* probe_word = probe_words_;
+        const ProbeWord* const end = probe_words_ + count_;
         V failed = splat<T>(0);
         if (words == 1) {
-            while (piece != end) {
-                const uint32_t place = piece->shifted;
+            while (probe_word != end) {
+                const uint32_t place = probe_word->shifted;
                 const V differ = mismatches(0, place);
-                for (; piece != end && piece->shifted == place; ++piece) {
-                    failed = failed | failure(differ & splat<T>(piece->letters), *piece);
+                for (; probe_word != end && probe_word->shifted == place; ++probe_word) {
+                    failed = failed | failure(differ & splat<T>(probe_word->letters), *probe_word);
                 }
             }
             return lanes & ~sign_bits<T>(failed);
         }
-        for (size_t probes = 1; piece != end; ++probes, ++piece) {
-            V differ = mismatches(piece->word, piece->shifted) & splat<T>(piece->letters);
-            while (!piece->last) {
-                ++piece;
-                differ =
-                    differ | (mismatches(piece->word, piece->shifted) & splat<T>(piece->letters));
+        for (size_t probes = 1; probe_word != end; ++probes, ++probe_word) {
+            V differ =
+                mismatches(probe_word->word, probe_word->shifted) & splat<T>(probe_word->letters);
+            while (!probe_word->last) {
+                ++probe_word;
+                differ = differ | (mismatches(probe_word->word, probe_word->shifted) &
+                                   splat<T>(probe_word->letters));
             }
-            failed = failed | failure(differ, *piece);
+            failed = failed | failure(differ, *probe_word);
             if (probes % kProbesPerCheck == 0 && (lanes & ~sign_bits<T>(failed)) == 0) break;
         }
         return lanes & ~sign_bits<T>(failed);
     }
 
 private:
-    static V failure(V differ, const Piece& piece) {
-        return zero_fill(differ) ^ splat<T>(piece.equal);
+    static V failure(V differ, const ProbeWord& probe_word) {
+        return zero_fill(differ) ^ splat<T>(probe_word.equal);
     }
 
     void add(const Probe& probe, Band band) {
         for (uint32_t at = probe.begin; at < probe.end;) {
             const uint32_t word = at / kBits<T>;
             const uint32_t end = smaller(probe.end, (word + 1) * kBits<T>);
-            pieces_[count_++] = {
+            probe_words_[count_++] = {
                 .letters = low_bits(end - at) << at % kBits<T>,
                 .equal = probe.equal ? ~uint64_t{0} : 0,
                 .word = word,
@@ -93,7 +95,7 @@ private:
         }
     }
 
-    Piece* pieces_;
+    ProbeWord* probe_words_;
     size_t count_ = 0;
 };
 

@@ -25,38 +25,38 @@ struct BandLetters {
 template <class T, uint32_t Planes, bool Right>
 class BandReader {
     using Wide = Lanes<uint64_t>;
-    static constexpr size_t kParts = 64 / kBits<T>;
+    static constexpr size_t kSublanes = 64 / kBits<T>;
 
 public:
     BandReader(const uint64_t* all, const SemiGlobalBand* bands, size_t count)
         : all_(all), bands_(bands), count_(count) {}
 
     [[gnu::always_inline]] BandLetters<T, Planes> next() {
-        const size_t part = offset_ / kBits<T> % kParts;
-        if (part == 0) fetch();
+        const size_t sublane = offset_ / kBits<T> % kSublanes;
+        if (sublane == 0) fetch();
         offset_ += kBits<T>;
         BandLetters<T, Planes> letters;
 #pragma GCC unroll 7
         for (size_t i = 0; i < Planes + 2; ++i)
-            std::memcpy(static_cast<void*>(&letters.rows[i]), &rows_[i][part], sizeof(Lanes<T>));
+            std::memcpy(static_cast<void*>(&letters.rows[i]), &rows_[i][sublane], sizeof(Lanes<T>));
         return letters;
     }
 
 private:
     void fetch() {
-        for (size_t part = 0; part < kParts; ++part) {
-            const size_t first = smaller(part * Wide::size, count_ - 1);
+        for (size_t sublane = 0; sublane < kSublanes; ++sublane) {
+            const size_t first = smaller(sublane * Wide::size, count_ - 1);
             const auto letters = LaneLetters<Planes>::template fetch<Right>(
                 all_, bands_ + first, count_ - first, static_cast<int64_t>(offset_));
 #pragma GCC unroll 5
-            for (size_t p = 0; p < Planes; ++p) rows_[p][part] = letters.plane[p];
-            rows_[Planes][part] = letters.real;
-            rows_[Planes + 1][part] = letters.before;
+            for (size_t p = 0; p < Planes; ++p) rows_[p][sublane] = letters.plane[p];
+            rows_[Planes][sublane] = letters.real;
+            rows_[Planes + 1][sublane] = letters.before;
         }
-        for (size_t i = 0; i < Planes + (Right ? 2 : 1); ++i) transpose_parts(rows_[i]);
+        for (size_t i = 0; i < Planes + (Right ? 2 : 1); ++i) transpose_sublanes(rows_[i]);
     }
 
-    Wide rows_[Planes + 2][kParts];
+    Wide rows_[Planes + 2][kSublanes];
     const uint64_t* all_;
     const SemiGlobalBand* bands_;
     size_t count_;

@@ -1,8 +1,8 @@
 // The leaves of the pattern tree: a filter on every pair, then the probes that make a pair
 // canonical.
 //
-// The lanes hold right rows, shifted once onto each diagonal. A large group broadcasts its left
-// rows against them one by one; the pairs of small groups are pooled, each with its own left row.
+// The lanes hold right rows, shifted once onto each diagonal. A large bunch broadcasts its left
+// rows against them one by one; the pairs of small bunches are pooled, each with its own left row.
 #pragma once
 
 #include "kernels/kernels.hpp"
@@ -15,7 +15,7 @@ namespace {
 
 // Rows whose shifted words would take more vectors than this are probed one pair at a time.
 inline constexpr size_t kMaxShiftedVectors = 4096;
-// Groups of at most this many pairs would leave most lanes idle, and are pooled.
+// Bunches of at most this many pairs would leave most lanes idle, and are pooled.
 inline constexpr size_t kPooledPairs = 12;
 // Left rows are filtered in runs, so that the loop over a run has no unpredictable branch.
 inline constexpr uint32_t kRun = 64;
@@ -26,7 +26,7 @@ inline bool fits_lanes(Rows left, Band band) {
     return words_of(left) * band.diagonals() * left.planes <= kMaxShiftedVectors;
 }
 
-// The scratch holds the shifted words, one vector of left and one of right rows, then the pieces.
+// The scratch holds the shifted words, one vector of left and one of right rows, then the probes.
 inline size_t lane_bytes(const Leaves& leaves) {
     const size_t word_bytes = smaller(plane_bytes(leaves.left.length), size_t{8});
     const size_t words = words_of(leaves.left) * (leaves.band.diagonals() + 1) +
@@ -36,7 +36,7 @@ inline size_t lane_bytes(const Leaves& leaves) {
 
 inline size_t sieve_scratch(const Leaves& leaves) {
     if (!fits_lanes(leaves.left, leaves.band)) return 0;
-    return lane_bytes(leaves) + most_pieces(leaves) * sizeof(Piece);
+    return lane_bytes(leaves) + most_probe_words(leaves) * sizeof(ProbeWord);
 }
 
 template <class T, uint32_t Planes>
@@ -58,28 +58,29 @@ public:
           shifted_(static_cast<V*>(scratch)),
           left_lanes_(reinterpret_cast<T*>(shifted_ + words() * diagonals_ * Planes)),
           right_lanes_(left_lanes_ + words() * Planes * kLanes),
-          probes_(leaves, words(),
-                  reinterpret_cast<Piece*>(static_cast<uint8_t*>(scratch) + lane_bytes(leaves))) {
+          probes_(
+              leaves, words(),
+              reinterpret_cast<ProbeWord*>(static_cast<uint8_t*>(scratch) + lane_bytes(leaves))) {
         std::memset(left_lanes_, 0, (words() + right_words_) * Planes * sizeof(V));
     }
 
     void run() {
-        for (size_t i = 0; i < leaves_.group_count; ++i) {
-            const Group group = leaves_.groups[i];
+        for (size_t i = 0; i < leaves_.bunch_count; ++i) {
+            const Bunch bunch = leaves_.bunches[i];
             const size_t pairs =
-                size_t{group.left_end - group.left_begin} * (group.right_end - group.right_begin);
+                size_t{bunch.left_end - bunch.left_begin} * (bunch.right_end - bunch.right_begin);
             if (pairs <= kPooledPairs) {
-                pool(group);
+                pool(bunch);
                 continue;
             }
-            uint32_t left_end = leaves_.ordered ? group.left_begin : group.left_end;
-            for (uint32_t at = group.right_begin; at < group.right_end;) {
-                const uint32_t count = smaller(group.right_end - at, kLanes);
+            uint32_t left_end = leaves_.ordered ? bunch.left_begin : bunch.left_end;
+            for (uint32_t at = bunch.right_begin; at < bunch.right_end;) {
+                const uint32_t count = smaller(bunch.right_end - at, kLanes);
                 // The left rows that precede the last lane's.
-                while (left_end < group.left_end &&
+                while (left_end < bunch.left_end &&
                        leaves_.left_ids[left_end] < leaves_.right_ids[at + count - 1])
                     ++left_end;
-                if (left_end > group.left_begin) broadcast(group.left_begin, left_end, at, count);
+                if (left_end > bunch.left_begin) broadcast(bunch.left_begin, left_end, at, count);
                 at += count;
             }
         }
@@ -246,10 +247,10 @@ private:
         filter_.measure(shifted_, left_lanes_, distances);
     }
 
-    void pool(Group group) {
+    void pool(Bunch bunch) {
         uint32_t pooled = pooled_;
-        for (uint32_t left = group.left_begin; left < group.left_end; ++left) {
-            for (uint32_t right = group.right_begin; right < group.right_end; ++right) {
+        for (uint32_t left = bunch.left_begin; left < bunch.left_end; ++left) {
+            for (uint32_t right = bunch.right_begin; right < bunch.right_end; ++right) {
                 pool_left_[pooled] = left;
                 pool_right_[pooled] = right;
                 pooled +=
@@ -299,9 +300,9 @@ private:
     uint32_t pool_right_[kRun + kPooledPairs];
 };
 
-inline void probe_each_pair(const Leaves& leaves, Group group, CandidateBuffer& out) {
-    for (uint32_t left = group.left_begin; left < group.left_end; ++left) {
-        for (uint32_t right = group.right_begin; right < group.right_end; ++right) {
+inline void probe_each_pair(const Leaves& leaves, Bunch bunch, CandidateBuffer& out) {
+    for (uint32_t left = bunch.left_begin; left < bunch.left_end; ++left) {
+        for (uint32_t right = bunch.right_begin; right < bunch.right_end; ++right) {
             bool kept = !leaves.ordered || leaves.left_ids[left] < leaves.right_ids[right];
             for (size_t i = 0; kept && i < leaves.probe_count; ++i) {
                 kept = satisfies(leaves, left, right, leaves.probes[i]);
@@ -353,7 +354,7 @@ void sieve_planes(const Leaves& leaves, void* scratch, CandidateBuffer& out) {
 }
 
 inline void probe(const Leaves& leaves, void* /*scratch*/, CandidateBuffer& out) {
-    for (size_t i = 0; i < leaves.group_count; ++i) probe_each_pair(leaves, leaves.groups[i], out);
+    for (size_t i = 0; i < leaves.bunch_count; ++i) probe_each_pair(leaves, leaves.bunches[i], out);
 }
 
 inline void sieve(const Leaves& leaves, void* scratch, CandidateBuffer& out) {

@@ -36,8 +36,8 @@ struct InfixBand {
     std::uint32_t edits;  // the result, which is limit + 1 for any more than the limit
 };
 
-// One query against several targets, for the fewest edits that turn the query into a part of the
-// target. Letters match only on the band's diagonals.
+// One query against several targets, for the fewest edits that turn the query into a substring of
+// the target. Letters match only on the band's diagonals.
 struct InfixSearch {
     const std::uint64_t* letters;
     std::uint32_t planes;
@@ -45,8 +45,8 @@ struct InfixSearch {
     const std::uint8_t* query;
     bool only_bases;  // if set, so does every code but those of A, C, G and T
     std::uint32_t limit;
-    // The target is the part instead. It is then as long as the query, and the band holds diagonal
-    // 0.
+    // The target is the inner one instead. It is then as long as the query, and the band holds
+    // diagonal 0.
     bool target_in_query;
     InfixBand* bands;
     std::size_t count;

@@ -35,7 +35,7 @@ public:
             V ones = count_[0][v];
             V twos = count_[1][v];
             const auto two = [&](size_t i) __attribute__((always_inline)) {
-                return add_into(ones, part(*lines[i], v), part(*lines[i + 1], v));
+                return add_into(ones, vector_of(*lines[i], v), vector_of(*lines[i + 1], v));
             };
             const auto four = [&](size_t i) __attribute__((always_inline)) {
                 const V first = two(i);
@@ -50,7 +50,7 @@ public:
                 count_[digit][v] = old ^ carry;
                 carry = old & carry;
             }
-            const V kept = part(left, v) & ~carry;
+            const V kept = vector_of(left, v) & ~carry;
             kept.store_unaligned(left.words + v * V::size);
             any = any | kept;
         }
@@ -67,7 +67,7 @@ public:
         return (sum - start_) & ((1U << digits_) - 1);
     }
 
-    static V part(const TileBits& bits, size_t v) {
+    static V vector_of(const TileBits& bits, size_t v) {
         return V::load_unaligned(bits.words + v * V::size);
     }
 

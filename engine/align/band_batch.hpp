@@ -50,7 +50,7 @@ inline void sweep_bands(Runtime& runtime, const Strands& strands,
         arena.take<std::byte>(runtime.kernels().band_scratch(words)).data());
 }
 
-// Calls visit(part) for parts of at most kBandsPerBatch.
+// Calls visit(batch) for batches of at most kBandsPerBatch.
 template <class T, class Visit>
 void in_band_batches(std::span<const T> all, const Visit& visit) {
     for (std::size_t at = 0; at < all.size(); at += kBandsPerBatch)

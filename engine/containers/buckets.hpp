@@ -11,9 +11,9 @@
 
 namespace slidesort::detail {
 
-// Values from many threads, grouped by a small key: a radix partition, then a counting sort of each
-// partition. If the values hold their own key, naming that member or method as `Key` saves carrying
-// a copy.
+// Values from many threads, arranged by a small key: a radix partition, then a counting sort of
+// each partition. If the values hold their own key, naming that member or method as `Key` saves
+// carrying a copy.
 template <class T, auto Key = nullptr>
 class Buckets {
     static constexpr bool kOwnKey = !std::is_null_pointer_v<decltype(Key)>;

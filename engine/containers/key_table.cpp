@@ -55,28 +55,28 @@ std::span<std::uint32_t> KeyTable::arrange_left(Arena& arena, std::span<std::uin
     return indices;
 }
 
-Groups KeyTable::repeats(Arena& arena, std::uint32_t least) const {
+Bunches KeyTable::repeats(Arena& arena, std::uint32_t least) const {
     const auto repeated = arena.take<std::uint32_t>(sizes_.size());
     std::size_t count = 0;
     for (std::uint32_t entry = 1; entry < sizes_.size(); ++entry) {
         repeated[count] = entry;
         count += one_if(sizes_[entry] >= least);
     }
-    const auto groups = arena.take<kernels::Group>(count);
+    const auto bunches = arena.take<kernels::Bunch>(count);
     const auto cursors = arena.take_zeroed<std::uint32_t>(sizes_.size());
     std::uint32_t at = 0;
     for (std::size_t i = 0; i < count; ++i) {
         const std::uint32_t end = at + sizes_[repeated[i]];
-        groups[i] = {at, end, at, end};
+        bunches[i] = {at, end, at, end};
         cursors[repeated[i]] = at + 1;
         repeated[i] = entries_[repeated[i]].key;
         at = end;
     }
     const auto indices = arrange_left(arena, cursors, at);
-    return {groups, indices, indices, repeated.first(count)};
+    return {bunches, indices, indices, repeated.first(count)};
 }
 
-Groups KeyTable::join(Arena& arena, std::span<const Occurrence> right, bool ordered) const {
+Bunches KeyTable::join(Arena& arena, std::span<const Occurrence> right, bool ordered) const {
     struct Hit {
         std::uint32_t entry;
         std::uint32_t index;
@@ -100,20 +100,20 @@ Groups KeyTable::join(Arena& arena, std::span<const Occurrence> right, bool orde
         met[count] = hit.entry;
         count += one_if(right_cursors[hit.entry]++ == 0);
     }
-    const auto groups = arena.take<kernels::Group>(count);
+    const auto bunches = arena.take<kernels::Bunch>(count);
     const auto left_cursors = arena.take_zeroed<std::uint32_t>(sizes_.size());
-    kernels::Group last{};
+    kernels::Bunch last{};
     for (std::size_t i = 0; i < count; ++i) {
         const std::uint32_t entry = met[i];
         last = {last.left_end, last.left_end + sizes_[entry], last.right_end,
                 last.right_end + right_cursors[entry]};
-        groups[i] = last;
+        bunches[i] = last;
         left_cursors[entry] = last.left_begin + 1;
         right_cursors[entry] = last.right_begin;
     }
     const auto right_indices = arena.take_padded<std::uint32_t>(found);
     for (const Hit hit : hits) right_indices[right_cursors[hit.entry]++] = hit.index;
-    return {groups, arrange_left(arena, left_cursors, last.left_end), right_indices};
+    return {bunches, arrange_left(arena, left_cursors, last.left_end), right_indices};
 }
 
 }  // namespace slidesort::detail

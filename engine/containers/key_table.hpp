@@ -1,5 +1,5 @@
-// Groups the occurrences of one partition by key. A key is a hash, so the items of a group are only
-// likely to be equal, and users compare them afterwards.
+// Sorts the occurrences of one partition into bunches by key. A key is a hash, so the items of a
+// bunch are only likely to be equal, and users compare them afterwards.
 #pragma once
 
 #include <cstdint>
@@ -10,25 +10,25 @@
 
 namespace slidesort::detail {
 
-// Indices arranged in groups that share a key, each group in ascending order. Both lists are
+// Indices arranged in bunches that share a key, each bunch in ascending order. Both lists are
 // padded.
-struct Groups {
-    std::span<kernels::Group> groups;
+struct Bunches {
+    std::span<kernels::Bunch> bunches;
     std::span<std::uint32_t> left;
     std::span<std::uint32_t> right;
-    std::span<std::uint32_t> keys{};  // of the groups, from repeats() only
+    std::span<std::uint32_t> keys{};  // of the bunches, from repeats() only
 };
 
 class KeyTable {
 public:
     KeyTable(Arena& arena, std::span<const Occurrence> left);
 
-    // The keys that occur at least so often. Both sides of each group are the same list.
-    [[nodiscard]] Groups repeats(Arena& arena, std::uint32_t least = 2) const;
+    // The keys that occur at least so often. Both sides of each bunch are the same list.
+    [[nodiscard]] Bunches repeats(Arena& arena, std::uint32_t least = 2) const;
 
     // The keys that occur on both sides. If `ordered`, a right occurrence counts only if some left
     // one has a lower index.
-    [[nodiscard]] Groups join(Arena& arena, std::span<const Occurrence> right, bool ordered) const;
+    [[nodiscard]] Bunches join(Arena& arena, std::span<const Occurrence> right, bool ordered) const;
 
 private:
     // One per distinct key, numbered from 1. Number 0 marks a vacant slot.

@@ -21,17 +21,17 @@ struct Occurrence {
 // Fills in the keys of the items from `begin` on.
 using KeySource = std::function<void(std::size_t begin, std::span<std::uint32_t> keys)>;
 
-// One of `parts` equal ranges of keys, counted from 0.
+// One of `ranges` equal ranges of keys, counted from 0.
 class KeyRange {
 public:
     KeyRange() = default;
-    KeyRange(std::uint64_t part, std::uint64_t parts)
-        : first_(static_cast<std::uint32_t>((part << 32) / parts)),
-          last_(static_cast<std::uint32_t>(((part + 1) << 32) / parts - 1)) {}
+    KeyRange(std::uint64_t number, std::uint64_t ranges)
+        : first_(static_cast<std::uint32_t>((number << 32) / ranges)),
+          last_(static_cast<std::uint32_t>(((number + 1) << 32) / ranges - 1)) {}
 
-    // The part whose range holds this key.
-    static std::uint32_t part_of(std::uint32_t key, std::uint32_t parts) {
-        return static_cast<std::uint32_t>(((key + std::uint64_t{1}) * parts - 1) >> 32);
+    // The number of the range that holds this key.
+    static std::uint32_t number_of(std::uint32_t key, std::uint32_t ranges) {
+        return static_cast<std::uint32_t>(((key + std::uint64_t{1}) * ranges - 1) >> 32);
     }
 
     // For items that were chosen for this range: their keys are scrambled, to fill all partitions.

@@ -3,7 +3,7 @@
 namespace slidesort::detail {
 
 void for_each_repeat(Runtime& runtime, std::size_t count, const KeySource& source,
-                     const GroupVisitor& visit, unsigned passes) {
+                     const BunchVisitor& visit, unsigned passes) {
     const unsigned bits = partition_bits(count, runtime.threads());
     for (unsigned pass = 0; pass < passes; ++pass) {
         const Arena::Scope list_scope(runtime.arena());
@@ -20,7 +20,7 @@ void for_each_repeat(Runtime& runtime, std::size_t count, const KeySource& sourc
 }
 
 void for_each_shared_key(Runtime& runtime, std::size_t sources, std::size_t expected,
-                         const OccurrenceSource& source, const GroupVisitor& visit) {
+                         const OccurrenceSource& source, const BunchVisitor& visit) {
     const unsigned bits = partition_bits(expected, runtime.threads());
     const std::size_t partitions = std::size_t{1} << bits;
     const std::size_t step = sources / (expected / slice_size(partitions) + 1) + 1;

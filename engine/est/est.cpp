@@ -45,7 +45,7 @@ Clusters cluster_ests(const Sequences& sequences, const EstOptions& options,
     run_phases(options.execution, clusters.stats, [&](Runtime& runtime, PhaseClock& clock) {
         SingleLinkage linkage(runtime, sequences.store(), options);
         if (tuning.likely_pairs_first) link_likely_pairs(linkage);
-        clock.end("sample");
+        clock.end("likely");
         options.exhaustive ? link_all_pairs(linkage)
                            : link_across_clusters(linkage, tuning.least_skipped_hits);
         clock.end("search");

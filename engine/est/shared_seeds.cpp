@@ -7,10 +7,11 @@
 namespace slidesort::detail {
 namespace {
 
-// Grouping takes 8 bytes for each seed of a pass. More passes save memory, but each hashes all.
+// Finding the repeats takes 8 bytes for each seed of a pass. More passes save memory, but each
+// hashes all.
 constexpr std::uint32_t kPasses = 3;
 
-// A group's member is the index of an OrientedId whose id is a place in records_.
+// A bunch's member is the index of an OrientedId whose id is a place in records_.
 std::uint32_t place_of_member(std::uint32_t member) { return OrientedId::from_index(member).id(); }
 
 }  // namespace
@@ -24,7 +25,7 @@ SharedSeeds::SharedSeeds(SingleLinkage& linkage) : memory_(linkage.runtime.memor
             [&](std::size_t i, GrowingBuffer<Occurrence>& out) {
                 linkage.add_seeds(records_[i], static_cast<std::uint32_t>(i), pass, kPasses, out);
             },
-            [&](const Groups& found) { keep_shared(found, bag.local()); });
+            [&](const Bunches& found) { keep_shared(found, bag.local()); });
         linkage.runtime.advance(kSharedSeedsShare / kPasses);
     }
     entries_ =
@@ -59,19 +60,19 @@ void SharedSeeds::sort_records(SingleLinkage& linkage) {
     }
 }
 
-void SharedSeeds::keep_shared(const Groups& found, ConcurrentBag<Entry>::Writer& entries) {
+void SharedSeeds::keep_shared(const Bunches& found, ConcurrentBag<Entry>::Writer& entries) {
     std::vector<std::size_t> shared;
     std::size_t room = 0;
-    for (std::size_t i = 0; i < found.groups.size(); ++i) {
-        const kernels::Group group = found.groups[i];
-        if (place_of_member(found.left[group.left_end - 1]) <
-            ends_[place_of_member(found.left[group.left_begin])])
+    for (std::size_t i = 0; i < found.bunches.size(); ++i) {
+        const kernels::Bunch bunch = found.bunches[i];
+        if (place_of_member(found.left[bunch.left_end - 1]) <
+            ends_[place_of_member(found.left[bunch.left_begin])])
             continue;
         shared.push_back(i);
         // The first run is not stored, since no record comes before it. Each other run has two
         // counts before its strands, and a 0 ends the list.
-        std::uint32_t end = ends_[place_of_member(found.left[group.left_begin])];
-        for (std::uint32_t at = group.left_begin, runs = 0; at < group.left_end; ++at) {
+        std::uint32_t end = ends_[place_of_member(found.left[bunch.left_begin])];
+        for (std::uint32_t at = bunch.left_begin, runs = 0; at < bunch.left_end; ++at) {
             if (place_of_member(found.left[at]) >= end) {
                 end = ends_[place_of_member(found.left[at])];
                 room += runs++ == 0 ? 3 : 2;
@@ -82,8 +83,8 @@ void SharedSeeds::keep_shared(const Groups& found, ConcurrentBag<Entry>::Writer&
     Buffer<std::uint32_t>& lists = lists_.local().emplace_back(room, memory_);
     std::uint32_t* out = lists.data();
     for (const std::size_t i : shared) {
-        const kernels::Group group = found.groups[i];
-        out = write_runs(found.left.subspan(group.left_begin, group.left_end - group.left_begin),
+        const kernels::Bunch bunch = found.bunches[i];
+        out = write_runs(found.left.subspan(bunch.left_begin, bunch.left_end - bunch.left_begin),
                          found.keys[i], out, entries);
     }
     SLIDESORT_ASSERT(out == lists.data() + room);

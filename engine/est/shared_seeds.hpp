@@ -30,7 +30,7 @@ public:
 
 private:
     void sort_records(SingleLinkage& linkage);
-    void keep_shared(const Groups& found, ConcurrentBag<Entry>::Writer& entries);
+    void keep_shared(const Bunches& found, ConcurrentBag<Entry>::Writer& entries);
     std::uint32_t* write_runs(std::span<const std::uint32_t> members, std::uint32_t key,
                               std::uint32_t* out, ConcurrentBag<Entry>::Writer& entries) const;
 

@@ -66,21 +66,21 @@ bool Similarity::links(std::uint32_t query, OrientedId target) {
         query_set_.assign(query_kmers_);
     }
     // The H filter, window by window: a k-mer that the other sequence lacks adds 2 or more to d².
-    const Kmers target_part =
+    const Kmers target_passing =
         query_set_.passing_windows(target_list_.of(target), span, threshold / 2);
-    if (target_part.empty()) return false;
-    target_set_.assign(target_part);
-    const Kmers query_part = target_set_.passing_windows(query_kmers_, span, threshold / 2);
-    if (query_part.empty()) return false;
+    if (target_passing.empty()) return false;
+    target_set_.assign(target_passing);
+    const Kmers query_passing = target_set_.passing_windows(query_kmers_, span, threshold / 2);
+    if (query_passing.empty()) return false;
 
     const std::uint32_t beta = options_.beta - std::min(options_.beta, options_.window - window);
     if (!options_.exhaustive && !shares_seeds(query, target, beta)) return false;
     ++measured;
     const bool within = kernels_.d2_within(
-        {query_part.data(), static_cast<std::uint32_t>(query_part.size()), target_part.data(),
-         static_cast<std::uint32_t>(target_part.size()), span, threshold, vocabulary_,
-         tables_.data(),
-         scratch_.room(query_part.size() + 2 * target_part.size() + kernels::kPadding)});
+        {query_passing.data(), static_cast<std::uint32_t>(query_passing.size()),
+         target_passing.data(), static_cast<std::uint32_t>(target_passing.size()), span, threshold,
+         vocabulary_, tables_.data(),
+         scratch_.room(query_passing.size() + 2 * target_passing.size() + kernels::kPadding)});
     linked += within ? 1 : 0;
     return within;
 }

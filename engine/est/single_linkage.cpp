@@ -6,8 +6,8 @@
 namespace slidesort::detail {
 namespace {
 
-// One seed in so many is sampled: two reads that overlap by a window still share a few.
-constexpr std::uint32_t kSampleStep = 16;
+// One seed in so many is drawn: two reads that overlap by a window still share a few.
+constexpr std::uint32_t kDrawStep = 16;
 // A record takes about two tests here. Larger tasks would balance the threads worse.
 constexpr std::size_t kRecordsToLinkPerTask = 128;
 
@@ -15,7 +15,7 @@ constexpr std::size_t kRecordsToLinkPerTask = 128;
 
 void SingleLinkage::add_seeds(std::uint32_t record, std::uint32_t number, std::uint32_t share,
                               std::uint32_t shares, GrowingBuffer<Occurrence>& out) {
-    if (!takes_part(record)) return;
+    if (!is_included(record)) return;
     Occurrence* next = out.room(2 * std::size_t{strands.record_length(record)});
     const OrientedId id = OrientedId::forward(number);
     std::uint64_t previous = 0;
@@ -26,7 +26,7 @@ void SingleLinkage::add_seeds(std::uint32_t record, std::uint32_t number, std::u
             if (std::exchange(previous, both) == both && both != 0) [[unlikely]]
                 return;
             const std::uint32_t key = forward + reverse;
-            // The key is mixed again, since the grouping needs its own bits evenly spread.
+            // The key is mixed again, since the partition needs its own bits evenly spread.
             const std::size_t wanted = (key * 0x2545F491U >> 16) * shares >> 16 == share ? 1 : 0;
             // reverse < forward, as a borrow: a comparison would be merged with the test below into
             // a branch that cannot be predicted.
@@ -50,15 +50,15 @@ void link_likely_pairs(SingleLinkage& linkage) {
     Runtime& runtime = linkage.runtime;
     ConcurrentBag<LikelyPair> bag(runtime);
     for_each_shared_key(
-        runtime, linkage.records(), linkage.strands.letters() / kSampleStep,
+        runtime, linkage.records(), linkage.strands.letters() / kDrawStep,
         [&](std::size_t i, GrowingBuffer<Occurrence>& out) {
             const auto record = static_cast<std::uint32_t>(i);
-            linkage.add_seeds(record, record, 0, kSampleStep, out);
+            linkage.add_seeds(record, record, 0, kDrawStep, out);
         },
-        [&](const Groups& found) {
+        [&](const Bunches& found) {
             ConcurrentBag<LikelyPair>::Writer& pairs = bag.local();
-            for (const kernels::Group group : found.groups) {
-                for (std::uint32_t i = group.left_begin + 1; i < group.left_end; ++i) {
+            for (const kernels::Bunch bunch : found.bunches) {
+                for (std::uint32_t i = bunch.left_begin + 1; i < bunch.left_end; ++i) {
                     const OrientedId a = OrientedId::from_index(found.left[i - 1]);
                     const OrientedId b = OrientedId::from_index(found.left[i]);
                     if (a.id() != b.id()) pairs.add({a.id(), b.flipped(a.reverse())});
@@ -105,10 +105,10 @@ void link_all_pairs(SingleLinkage& linkage) {
         const auto record = static_cast<std::uint32_t>(i);
         Similarity& test = linkage.tests.local();
         const std::uint32_t end =
-            linkage.takes_part(record) ? OrientedId::forward(record).index() : 0;
+            linkage.is_included(record) ? OrientedId::forward(record).index() : 0;
         for (std::uint32_t index = 0; index < end; index += step) {
             const OrientedId target = OrientedId::from_index(index);
-            if (linkage.takes_part(target.id())) linkage.link(test, record, target);
+            if (linkage.is_included(target.id())) linkage.link(test, record, target);
         }
         linkage.runtime.advance((record + 0.5) / records / records);
     });

@@ -26,7 +26,7 @@ struct SingleLinkage {
           }) {}
 
     [[nodiscard]] std::uint32_t records() const { return strands.records(); }
-    [[nodiscard]] bool takes_part(std::uint32_t record) const {
+    [[nodiscard]] bool is_included(std::uint32_t record) const {
         return strands.record_length(record) >= kShortestEst;
     }
 
@@ -38,7 +38,7 @@ struct SingleLinkage {
         return true;
     }
 
-    // Splits all k-mers into `shares` equal parts, and appends the record's seeds in part `share`.
+    // Splits all k-mers into `shares` equal sets, and appends the record's seeds in set `share`.
     // An occurrence's index is that of an OrientedId: `number`, and the strand on which the seed is
     // canonical. A palindrome is given on both strands.
     void add_seeds(std::uint32_t record, std::uint32_t number, std::uint32_t share,
@@ -52,7 +52,7 @@ struct SingleLinkage {
     PerThread<CanonicalKmers> seeds;
 };
 
-// Tests the records that are next to each other among those with a sampled seed. That finds most
+// Tests the records that are next to each other among those with a drawn seed. That finds most
 // links in linear time.
 void link_likely_pairs(SingleLinkage& linkage);
 

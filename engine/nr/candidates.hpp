@@ -12,7 +12,7 @@ namespace slidesort::detail {
 
 using kernels::SeedHits;
 
-// Which of the two is turned into a part of the other. At unequal lengths it is the query.
+// Which of the two is turned into a substring of the other. At unequal lengths it is the query.
 enum class Inner : std::uint8_t { query, target };
 
 struct Query {

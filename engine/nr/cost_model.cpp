@@ -14,7 +14,7 @@ namespace slidesort::detail {
 namespace {
 
 // The letters' frequencies are taken from 64 letters in each of about so many records.
-constexpr std::uint32_t kSampledRecords = 1000;
+constexpr std::uint32_t kDrawnRecords = 1000;
 constexpr std::uint32_t kLeastRun = 4;
 // Real k-mers repeat more often than independent letters would: by about this factor for each
 // letter.
@@ -65,7 +65,7 @@ CostModel::CostModel(const Store& store, bool always_contexts)
     // One of each letter is added, so that a tiny input is not taken for a single repeat.
     std::array<double, 32> counts{};
     for (const char letter : known_letters(store.alphabet())) counts[code_of(letter)] = 1;
-    for (std::uint64_t i = 0; i < store.size(); i += store.size() / kSampledRecords + 1) {
+    for (std::uint64_t i = 0; i < store.size(); i += store.size() / kDrawnRecords + 1) {
         const Record record = store[static_cast<std::uint32_t>(i)];
         const std::uint32_t count = std::min(record.length(), 64U);
         if (count == 0) continue;
@@ -83,7 +83,7 @@ CostModel::CostModel(const Store& store, bool always_contexts)
         all += count;
         squares += count * count;
     }
-    // Above a half, the sample is of repeats that say little about the rest.
+    // Above a half, the drawn letters are of repeats that say little about the rest.
     equal_ = std::min(squares / (all * all), 0.5);
     for (std::uint32_t width = 0; width <= kWidestSeed; ++width)
         chances_[width] = std::pow(equal_ * kRepetition, width) / kRepetition;

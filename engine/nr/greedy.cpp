@@ -7,11 +7,11 @@
 namespace slidesort::detail {
 namespace {
 
-// While most sequences are members, a batch is at most this part of the input. Larger ones would
-// compare more members with each other in vain.
+// While most sequences are members, a batch is at most this fraction of the input. Larger ones
+// would compare more members with each other in vain.
 constexpr std::uint64_t kRedundantBatches = 48;
 // Otherwise batches grow faster and further, since fewer of them make fewer segments: up to this
-// part of a large input, and this part of a small one.
+// fraction of a large input, and this fraction of a small one.
 constexpr std::uint64_t kFastGrowth = 8;
 constexpr std::uint64_t kBatchesOfLargeInput = 12;
 constexpr std::uint64_t kBatchesOfSmallInput = 5;

@@ -16,8 +16,8 @@ constexpr double kLeastKeptShare = 0.4;
 // For the memory that they take, those in one index have at most so many letters.
 constexpr double kMostDroppedLetters = 8e6;
 // Costs are judged on about so many sequences.
-constexpr std::size_t kSamples = 8;
-constexpr std::size_t kSamplesOfAll = 64;
+constexpr std::size_t kTrials = 8;
+constexpr std::size_t kTrialsOfAll = 64;
 
 // For so many targets of the query's length. It is small if the query has blocks to spare for the
 // letters that may hang over.
@@ -89,12 +89,12 @@ void Level::prepare_for(std::span<const std::uint32_t> batch) {
         return SearchSize{length, limit(length), growth * (targets_ + count / 2),
                           growth * (letters_ + batch_letters / 2)};
     };
-    const RepeatSample repeats(runtime_, ranked_, index_, batch, error_rate_);
+    const RepeatTrial repeats(runtime_, ranked_, index_, batch, error_rate_);
     const auto cost_with = [&](std::uint32_t width) {
         double cost = 0;
-        for (std::size_t i = 0; i < kSamples; ++i)
-            cost += model_.search_cost(size_at((batch.size() - 1) * i / (kSamples - 1)), width);
-        return cost / growth * count / kSamples * (ranked_.both_strands() ? 2 : 1) +
+        for (std::size_t i = 0; i < kTrials; ++i)
+            cost += model_.search_cost(size_at((batch.size() - 1) * i / (kTrials - 1)), width);
+        return cost / growth * count / kTrials * (ranked_.both_strands() ? 2 : 1) +
                repeats.cost(width);
     };
     std::uint32_t best = std::ranges::min({model_.best_width(size_at(batch.size() / 2)),
@@ -111,7 +111,7 @@ void Level::prepare_for(std::span<const std::uint32_t> batch) {
 
 TotalCost total_cost(const CostModel& model, std::span<const std::uint32_t> lengths,
                      Fraction error_rate, std::optional<std::uint32_t> width) {
-    const std::size_t step = lengths.size() / kSamplesOfAll + 1;
+    const std::size_t step = lengths.size() / kTrialsOfAll + 1;
     double letters = 0;
     TotalCost cost;
     for (std::size_t i = 0; i < lengths.size(); letters += lengths[i++]) {

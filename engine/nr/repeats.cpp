@@ -6,8 +6,8 @@ namespace slidesort::detail {
 namespace {
 
 // One query in so many is looked up, and at most so many.
-constexpr std::size_t kQueriesPerSample = 128;
-constexpr std::size_t kMostSamples = 256;
+constexpr std::size_t kQueriesPerTrial = 128;
+constexpr std::size_t kMostTrials = 256;
 // Nanoseconds for a hit in a repeat, with its share of the alignments that follow.
 constexpr double kRepeatHitCost = 12;
 
@@ -27,13 +27,13 @@ std::span<std::size_t> block_hits(Arena& arena, const Ranked& ranked, const Targ
 
 }  // namespace
 
-RepeatSample::RepeatSample(Runtime& runtime, const Ranked& ranked, const TargetIndex& index,
-                           std::span<const std::uint32_t> queries, Fraction error_rate) {
-    const std::size_t step = std::max(kQueriesPerSample, queries.size() / kMostSamples);
+RepeatTrial::RepeatTrial(Runtime& runtime, const Ranked& ranked, const TargetIndex& index,
+                         std::span<const std::uint32_t> queries, Fraction error_rate) {
+    const std::size_t step = std::max(kQueriesPerTrial, queries.size() / kMostTrials);
     if (index.width() == 0) return;
     repetitive_.resize((queries.size() + step - 1 - step / 2) / step);
-    runtime.for_each(repetitive_.size(), [&](std::size_t sample) {
-        const std::size_t i = step / 2 + sample * step;
+    runtime.for_each(repetitive_.size(), [&](std::size_t trial) {
+        const std::size_t i = step / 2 + trial * step;
         if (ranked.length(queries[i]) < index.width()) return;
         Arena& arena = runtime.arena();
         const Arena::Scope scope(arena);
@@ -45,12 +45,12 @@ RepeatSample::RepeatSample(Runtime& runtime, const Ranked& ranked, const TargetI
         if (repeats == hits.end()) return;
         // One block is lost where a repeat begins or ends.
         const auto free = static_cast<std::uint32_t>(repeats - hits.begin() - 1) * index.width();
-        repetitive_[sample] = {free / (error_rate.floor_of(ranked.length(queries[i])) + 1),
-                               static_cast<double>(step * *repeats) * kRepeatHitCost};
+        repetitive_[trial] = {free / (error_rate.floor_of(ranked.length(queries[i])) + 1),
+                              static_cast<double>(step * *repeats) * kRepeatHitCost};
     });
 }
 
-double RepeatSample::cost(std::uint32_t width) const {
+double RepeatTrial::cost(std::uint32_t width) const {
     double sum = 0;
     for (const Repetitive& query : repetitive_) sum += width > query.widest ? query.cost : 0;
     return sum;

@@ -14,10 +14,10 @@ namespace slidesort::detail {
 constexpr bool is_repeat(std::size_t hits, std::size_t usual) { return hits > 16 * usual + 512; }
 
 // Looks up a few of the queries, to foresee what repeats will cost all of them.
-class RepeatSample {
+class RepeatTrial {
 public:
-    RepeatSample(Runtime& runtime, const Ranked& ranked, const TargetIndex& index,
-                 std::span<const std::uint32_t> queries, Fraction error_rate);
+    RepeatTrial(Runtime& runtime, const Ranked& ranked, const TargetIndex& index,
+                std::span<const std::uint32_t> queries, Fraction error_rate);
 
     // In nanoseconds, with blocks of this width.
     [[nodiscard]] double cost(std::uint32_t width) const;

@@ -12,7 +12,7 @@ namespace {
 
 // The paper's band of width 20.
 constexpr std::uint32_t kSpexBand = 10;
-constexpr std::size_t kLettersPerPiece = 32768;
+constexpr std::size_t kLettersPerSlice = 32768;
 
 // On both strands a chunk and its reverse complement count as one.
 std::span<const std::uint32_t> chunk_hashes(Arena& arena, const Ranked& ranked, std::uint32_t rank,
@@ -39,18 +39,18 @@ public:
                     {ranked.strands().letters(), runtime.memory()}} {}
 
     SelectedChunks run() {
-        std::vector<Piece> pieces(runtime_.pipeline_slots());
+        std::vector<RankSlice> slices(runtime_.pipeline_slots());
         std::uint32_t next = 0;
         const auto claim = [&](std::size_t i) {
-            pieces[i].begin = next;
-            for (std::size_t letters = 0; next < ranked_.size() && letters < kLettersPerPiece;)
+            slices[i].begin = next;
+            for (std::size_t letters = 0; next < ranked_.size() && letters < kLettersPerSlice;)
                 letters += ranked_.length(next++) + 1;
-            pieces[i].end = next;
-            return pieces[i].begin < next;
+            slices[i].end = next;
+            return slices[i].begin < next;
         };
-        runtime_.pipeline(pieces.size(), claim,
-                          {{false, [&](std::size_t i) { prepare(pieces[i]); }},
-                           {true, [&](std::size_t i) { count(pieces[i]); }}});
+        runtime_.pipeline(slices.size(), claim,
+                          {{false, [&](std::size_t i) { prepare(slices[i]); }},
+                           {true, [&](std::size_t i) { count(slices[i]); }}});
         return std::move(selected_);
     }
 
@@ -59,38 +59,38 @@ private:
         std::uint32_t hash;
         bool promising;  // two of its subchunks came more than once in the iteration before
     };
-    struct Piece {
+    struct RankSlice {
         std::uint32_t begin = 0;
         std::uint32_t end = 0;
         std::vector<Chunk> chunks;
     };
 
-    void prepare(Piece& piece) const {
+    void prepare(RankSlice& slice) const {
         Arena& arena = runtime_.arena();
-        piece.chunks.clear();
-        for (std::uint32_t rank = piece.begin; rank < piece.end; ++rank) {
+        slice.chunks.clear();
+        for (std::uint32_t rank = slice.begin; rank < slice.end; ++rank) {
             const Arena::Scope scope(arena);
             const auto hashes = chunk_hashes(arena, ranked_, rank, width_);
             const auto repeated_before =
                 arena.take_zeroed<std::uint32_t>(hashes.size() + quantum_ + 1);
             if (before_ != nullptr && !hashes.empty()) {
-                const auto parts = chunk_hashes(arena, ranked_, rank, width_ - quantum_);
-                for (std::size_t i = 0; i < parts.size(); ++i)
-                    repeated_before[i + 1] = (*before_)[parts[i]] / 2;
+                const auto subchunks = chunk_hashes(arena, ranked_, rank, width_ - quantum_);
+                for (std::size_t i = 0; i < subchunks.size(); ++i)
+                    repeated_before[i + 1] = (*before_)[subchunks[i]] / 2;
                 std::partial_sum(repeated_before.begin(), repeated_before.end(),
                                  repeated_before.begin());
             }
             for (std::size_t i = 0; i < hashes.size(); ++i)
-                piece.chunks.push_back(
+                slice.chunks.push_back(
                     {hashes[i], before_ == nullptr ||
                                     repeated_before[i + quantum_ + 1] - repeated_before[i] >= 2});
         }
     }
 
-    void count(const Piece& piece) {
+    void count(const RankSlice& slice) {
         HashCounter& counts = selected_.counts;
-        const Chunk* next = piece.chunks.data();
-        for (std::uint32_t rank = piece.begin; rank < piece.end; ++rank) {
+        const Chunk* next = slice.chunks.data();
+        for (std::uint32_t rank = slice.begin; rank < slice.end; ++rank) {
             const std::span chunks(next, std::max(ranked_.length(rank) + 1, width_) - width_);
             next += chunks.size();
             // Read once without branches, the counters' cache misses overlap.

@@ -10,13 +10,13 @@ namespace {
 constexpr std::size_t kMergedSegments = 4;
 // A lossy filter looks up many more k-mers, so its segments are merged sooner and grow larger.
 constexpr std::size_t kMergedLossySegments = 2;
-constexpr std::uint64_t kLossyPartsOfInput = 4;
+constexpr std::uint64_t kLossySegmentsOfInput = 4;
 // A segment stops growing once a k-mer has this many hits in it, since look-ups then cost little
 // beside the hits, and its bins should stay in the cache.
 constexpr double kHitsPerKmer = 128;
 constexpr double kLeastLetters = 1 << 17;
-// It also stops at this part of the input, since indexing takes twice the memory of the result.
-constexpr std::uint64_t kPartsOfInput = 12;
+// It also stops at this fraction of the input, since indexing takes twice the memory of the result.
+constexpr std::uint64_t kSegmentsOfInput = 12;
 constexpr std::uint64_t kLettersOfSmallInput = 1 << 22;
 // A table is sized for this many times the k-mers that unrelated text would have, since some are
 // rare.
@@ -30,7 +30,8 @@ TargetIndex::TargetIndex(Runtime& runtime, const Ranked& ranked, const CostModel
 
 std::uint64_t TargetIndex::most_letters() const {
     const std::uint64_t by_memory = std::clamp<std::uint64_t>(
-        ranked_.strands().letters() / (filter_.lossless() ? kPartsOfInput : kLossyPartsOfInput),
+        ranked_.strands().letters() /
+            (filter_.lossless() ? kSegmentsOfInput : kLossySegmentsOfInput),
         kLettersOfSmallInput, KmerTable::kMostPositions - kMaxLetters);
     return static_cast<std::uint64_t>(
         std::min(std::max(kHitsPerKmer / model_.chance(width_) /

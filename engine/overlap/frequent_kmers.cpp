@@ -6,7 +6,7 @@ namespace slidesort::detail {
 namespace {
 
 // A few milliseconds' work, and enough to see what one read in fifty has.
-constexpr std::uint64_t kSampledLetters = 1 << 20;
+constexpr std::uint64_t kDrawnLetters = 1 << 20;
 // K-mers are counted at this length, where a genome's own bias stays far below an adapter's counts.
 constexpr std::uint32_t kCountedLetters = 10;
 
@@ -22,11 +22,11 @@ FrequentKmers::FrequentKmers(const Strands& strands, std::uint32_t least)
     : frequent_(std::size_t{1} << 2 * kLetters) {
     if (strands.size() == 0) return;
     std::vector<std::uint32_t> counts(std::size_t{1} << 2 * kCountedLetters);
-    // Odd, so that both strands are sampled.
-    const std::uint64_t step = strands.start({strands.records() - 1, true}) / kSampledLetters | 1;
-    // One very long read makes the sample larger than planned, and the limit grows with it.
+    // Odd, so that both strands are drawn.
+    const std::uint64_t step = strands.start({strands.records() - 1, true}) / kDrawnLetters | 1;
+    // One very long read makes more letters drawn than planned, and the limit grows with it.
     const std::uint64_t limit =
-        least * std::max<std::uint64_t>(strands.longest() / kSampledLetters, 1);
+        least * std::max<std::uint64_t>(strands.longest() / kDrawnLetters, 1);
     for (std::uint64_t i = 0; i < strands.size(); i += step) {
         const auto strand = OrientedId::from_index(static_cast<std::uint32_t>(i));
         for (std::uint32_t at = 0; at + kCountedLetters <= strands.length(strand); ++at) {

@@ -16,8 +16,8 @@ class FrequentKmers {
 public:
     static constexpr std::uint32_t kLetters = 8;
 
-    // A k-mer is frequent if it is part of a slightly longer one that occurs `least` times in a
-    // sample of the reads.
+    // A k-mer is frequent if it lies in a slightly longer one that occurs `least` times in the
+    // reads that are drawn.
     FrequentKmers(const Strands& strands, std::uint32_t least);
 
     // Places the strand's seeds so that none holds a frequent k-mer. False if a seed would then

@@ -9,7 +9,7 @@ namespace slidesort::detail {
 
 // No choice here changes the result. Tests change them to reach every path with few reads.
 struct SeedTuning {
-    // A k-mer is frequent from this count in the sample on. A lower count moves more seeds off
+    // A k-mer is frequent from this count in the drawn reads on. A lower count moves more seeds off
     // repeats, and leaves more reads without room for them.
     std::uint32_t least_frequent = 80;
     // A further table costs every letter a look-up, so at least this many reads must need it.

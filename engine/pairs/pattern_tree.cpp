@@ -61,16 +61,16 @@ public:
           workers_(&runtime, &model, &grouping, &consumer) {}
 
     // Returns the groups that are left.
-    std::vector<RootGroup> by_anchors(std::span<const RootGroup> groups) {
-        return take(groups, &RootGroup::try_anchors, [&](const RootGroup& run) {
+    std::vector<RootPlan> by_anchors(std::span<const RootPlan> groups) {
+        return take(groups, &RootPlan::try_anchors, [&](const RootPlan& run) {
             return search_by_anchors(runtime_, workers_, run.roots,
                                      run.cost / std::max(tuning_.anchor_cost_factor, 1e-30F),
                                      consumer_.shard, share_of(run.roots));
         });
     }
 
-    std::vector<RootGroup> by_fields(std::span<const RootGroup> groups) {
-        return take(groups, &RootGroup::by_fields, [&](const RootGroup& run) {
+    std::vector<RootPlan> by_fields(std::span<const RootPlan> groups) {
+        return take(groups, &RootPlan::by_fields, [&](const RootPlan& run) {
             search_by_fields(runtime_, workers_, run.roots, tuning_, consumer_.shard,
                              share_of(run.roots));
             return true;
@@ -112,12 +112,12 @@ private:
 
     // Offers each run of groups that have the flag to `search`, and returns those not searched.
     template <class Search>
-    std::vector<RootGroup> take(std::span<const RootGroup> groups, bool RootGroup::* flag,
-                                const Search& search) {
-        std::vector<RootGroup> left;
+    std::vector<RootPlan> take(std::span<const RootPlan> groups, bool RootPlan::* flag,
+                               const Search& search) {
+        std::vector<RootPlan> left;
         while (!groups.empty()) {
-            RootGroup run;
-            const std::size_t count = join_groups(groups, flag, run);
+            RootPlan run;
+            const std::size_t count = join_plans(groups, flag, run);
             if (run.*flag && search(run)) {
                 runtime_.for_each(consumer_.copies ? run.roots.size() : 0, [&](std::size_t i) {
                     link_copies(runtime_, workers_, run.roots[i], consumer_.shard);
@@ -174,12 +174,12 @@ void walk_rows(const SearchJob& job, const ReferenceIndex* index) {
         search.finish(stats);
         return;
     }
-    const std::vector<RootGroup> planned =
+    const std::vector<RootPlan> planned =
         grouping.active() && grouping.meeting_share(sets) < kLeastUngroupedShare
-            ? std::vector<RootGroup>{{all}}
+            ? std::vector<RootPlan>{{all}}
             : plan_methods(runtime, all, tuning, consumer.shard);
     std::vector<Root> roots;
-    for (const RootGroup& group : search.by_fields(search.by_anchors(planned)))
+    for (const RootPlan& group : search.by_fields(search.by_anchors(planned)))
         roots.insert(roots.end(), group.roots.begin(), group.roots.end());
 
     std::optional<ReferenceIndex> own_index;

@@ -17,12 +17,12 @@ namespace detail {
 namespace {
 
 // "No limit" is "max" in version 2 and -1 in version 1.
-std::optional<unsigned> quota_of(const std::filesystem::path& group) {
+std::optional<unsigned> quota_of(const std::filesystem::path& cgroup) {
     long long quota = 0;
     long long period = 0;
-    if (!(std::ifstream(group / "cpu.max") >> quota >> period)) {
-        std::ifstream(group / "cpu.cfs_quota_us") >> quota;
-        std::ifstream(group / "cpu.cfs_period_us") >> period;
+    if (!(std::ifstream(cgroup / "cpu.max") >> quota >> period)) {
+        std::ifstream(cgroup / "cpu.cfs_quota_us") >> quota;
+        std::ifstream(cgroup / "cpu.cfs_period_us") >> period;
     }
     if (quota <= 0 || period <= 0) return std::nullopt;
     return static_cast<unsigned>((quota + period - 1) / period);
@@ -62,11 +62,11 @@ std::optional<unsigned> cpu_quota(const std::filesystem::path& membership,
                                             std::getline(lines, path);) {
         if (!controllers.empty() && !lists_cpu(controllers)) continue;
         const std::filesystem::path hierarchy = hierarchy_of(controllers, mount);
-        for (auto group = std::filesystem::path(path).relative_path();;
-             group = group.parent_path()) {
-            const auto quota = quota_of(hierarchy / group);
+        for (auto cgroup = std::filesystem::path(path).relative_path();;
+             cgroup = cgroup.parent_path()) {
+            const auto quota = quota_of(hierarchy / cgroup);
             if (quota && (!tightest || *quota < *tightest)) tightest = quota;
-            if (group.empty()) break;
+            if (cgroup.empty()) break;
         }
     }
     return tightest;

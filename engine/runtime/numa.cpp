@@ -14,7 +14,7 @@
 namespace slidesort::detail {
 namespace {
 
-// Binding a part of a huge page would split it.
+// Binding less than a huge page would split it.
 constexpr std::size_t kHugePage = std::size_t{2} << 20;
 
 // From a list such as "0-3,8,10-11".

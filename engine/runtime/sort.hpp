@@ -62,25 +62,25 @@ private:
     std::vector<std::uint32_t> starts_;
 };
 
-// A sample sort: splitters divide the values among buckets, and each bucket is a task.
+// Splitters, drawn from the values, divide the values among buckets, and each bucket is a task.
 template <class T, class Before>
 void sort_in_parallel(Runtime& runtime, std::span<T> values, const Before& before) {
     // Fewer values are sorted in about the time that a task takes to start.
     constexpr std::size_t kLeastBucket = 1024;
     constexpr std::size_t kBucketsPerThread = 8;
     // So many keep the largest bucket within about twice the mean.
-    constexpr std::size_t kSamplesPerBucket = 8;
+    constexpr std::size_t kDrawsPerBucket = 8;
     const auto buckets = std::min<std::size_t>(
         {values.size() / kLeastBucket, kBucketsPerThread * runtime.threads(), UINT16_MAX});
     if (buckets < 2 || runtime.threads() == 1) {
         std::sort(values.begin(), values.end(), before);
         return;
     }
-    std::vector<T> splitters(buckets * kSamplesPerBucket);
+    std::vector<T> splitters(buckets * kDrawsPerBucket);
     for (std::size_t i = 0; i < splitters.size(); ++i)
         splitters[i] = values[values.size() / splitters.size() * i];
     sort_in_parallel(runtime, std::span(splitters), before);
-    for (std::size_t i = 1; i < buckets; ++i) splitters[i - 1] = splitters[i * kSamplesPerBucket];
+    for (std::size_t i = 1; i < buckets; ++i) splitters[i - 1] = splitters[i * kDrawsPerBucket];
     splitters.resize(buckets - 1);
 
     Buffer<std::uint16_t> bucket_of(values.size(), runtime.memory());

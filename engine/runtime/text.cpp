@@ -44,9 +44,9 @@ std::string to_lower(std::string_view text) {
 }
 
 std::string_view take_until(std::string_view& text, char separator) {
-    const std::string_view piece = text.substr(0, text.find(separator));
-    text.remove_prefix(std::min(piece.size() + 1, text.size()));
-    return piece;
+    const std::string_view taken = text.substr(0, text.find(separator));
+    text.remove_prefix(std::min(taken.size() + 1, text.size()));
+    return taken;
 }
 
 bool is_listed(std::string_view word, std::string_view words) {

@@ -9,7 +9,7 @@
 namespace slidesort::detail {
 namespace {
 
-// Its unused end is then a small part of it.
+// Its unused end is then a small share of it.
 constexpr std::size_t kBlockBytes = kRoundBlock;
 constexpr std::size_t kLargestInBlock = kBlockBytes / 8;
 

@@ -64,7 +64,7 @@ Buffer<std::uint32_t> Distinct::ids_by_record(Runtime& runtime) const {
     return ids;
 }
 
-inline bool Distinct::takes_part(Record record) const {
+inline bool Distinct::is_included(Record record) const {
     return record.length() > 0 && options_.range.holds(record.number()) &&
            (options_.unknown != Unknown::skip || !has_unknown_letters(record, options_.alphabet)) &&
            (!options_.wanted || options_.wanted(record));
@@ -84,7 +84,7 @@ std::vector<Distinct::Tally> Distinct::tally(Arena& arena, const Slab& slab) con
     const Arena::Scope scope(arena);
     const auto counts = arena.take_zeroed<std::uint32_t>(slab.letters.most - least + 1);
     for (std::uint32_t i = 0; i < slab.count; ++i) {
-        if (all || takes_part({slab, i})) ++counts[slab.letters.size(i) - least];
+        if (all || is_included({slab, i})) ++counts[slab.letters.size(i) - least];
     }
     std::vector<Tally> tallies;
     for (std::uint32_t i = 0; i < counts.size(); ++i) {
@@ -175,7 +175,7 @@ void Distinct::unpack_slab(Arena& arena, const Slab& slab, std::span<const Tally
     std::uint8_t* const inexact = inexact_.data();
     const auto unpack_all = [&, first = slab.first, count = slab.count](auto planes) {
         for (std::uint32_t i = 0; i < count; ++i) {
-            if (!all && !takes_part({slab, i})) continue;
+            if (!all && !is_included({slab, i})) continue;
             const std::size_t start = starts != nullptr ? starts[i] : i * least;
             const std::uint32_t length = starts != nullptr ? starts[i + 1] - starts[i] : least;
             Cursor& cursor = cursors[length - least];

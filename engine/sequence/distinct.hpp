@@ -43,7 +43,7 @@ struct MergeOptions {
     bool keep_copies;  // otherwise a sequence stands for its first record alone
     // Whether the rows of the reverse complements are made too.
     bool both_strands = false;
-    // Only the records in the range take part, and of those the ones that `wanted` accepts.
+    // Only the records in the range are included, and of those the ones that `wanted` accepts.
     RecordRange range{};
     std::function<bool(Record)> wanted{};
     // More passes take less memory.
@@ -101,7 +101,7 @@ public:
         return Cuts(store_.cuts.empty() ? "" : store_.cuts.text(tags_[kCuts].of(id)));
     }
 
-    // kNoSequence for a record that takes no part.
+    // kNoSequence for a record that is not included.
     [[nodiscard]] Buffer<std::uint32_t> ids_by_record(Runtime& runtime) const;
 
     // Calls body(id) for each id in use, in parallel.
@@ -168,7 +168,7 @@ private:
         std::uint32_t rows;  // first their number; after the prefix sum, the row of the first
     };
 
-    [[nodiscard]] bool takes_part(Record record) const;
+    [[nodiscard]] bool is_included(Record record) const;
     [[nodiscard]] bool takes_all(const Slab& slab) const;
     std::vector<Tally> tally(Arena& arena, const Slab& slab) const;
     void unpack(Runtime& runtime);

@@ -1,4 +1,4 @@
-// The part of Distinct that finds equal rows, and keeps one of each with a list of its records.
+// The methods of Distinct that find equal rows, and keep one of each with a list of its records.
 #include <algorithm>
 #include <atomic>
 #include <cstring>
@@ -17,14 +17,14 @@
 namespace slidesort::detail {
 namespace {
 
-// Sorts the groups of equal keys into sets of equal rows, since a hash collision mixes several.
+// Sorts the bunches of equal keys into sets of equal rows, since a hash collision mixes several.
 // Returns the sets of two or more, back to back, each after its size.
 template <class Equal>
-std::span<const std::uint32_t> equal_sets(Arena& arena, const Groups& found, Equal equal) {
+std::span<const std::uint32_t> equal_sets(Arena& arena, const Bunches& found, Equal equal) {
     const auto sets = arena.take<std::uint32_t>(2 * found.left.size());
     std::size_t used = 0;
-    for (const kernels::Group group : found.groups) {
-        auto rest = found.left.subspan(group.left_begin, group.left_end - group.left_begin);
+    for (const kernels::Bunch bunch : found.bunches) {
+        auto rest = found.left.subspan(bunch.left_begin, bunch.left_end - bunch.left_begin);
         while (rest.size() > 1) {
             const std::uint32_t leader = rest.front();
             std::uint32_t size = 0;
@@ -114,7 +114,7 @@ std::size_t Distinct::mark_copies(Runtime& runtime, const LengthClass& length_cl
     };
 
     std::atomic<std::size_t> dropped = 0;
-    const auto mark = [&](const Groups& found) {
+    const auto mark = [&](const Bunches& found) {
         for (const std::uint32_t row : found.left) {
             __builtin_prefetch(packed[row]);
             __builtin_prefetch(&records_[length_class.first_id + row]);

@@ -70,13 +70,13 @@ std::optional<std::uint32_t> first_duplicate_name(Runtime& runtime, const Store&
         }
     };
     PerThread<std::uint32_t> firsts(kNoRecord);
-    for_each_repeat(runtime, store.size(), keys, [&](const Groups& found) {
+    for_each_repeat(runtime, store.size(), keys, [&](const Bunches& found) {
         std::uint32_t& first = firsts.local();
-        for (const kernels::Group group : found.groups) {
-            for (std::uint32_t i = group.left_begin + 1;
-                 i < group.left_end && found.left[i] < first; ++i) {
+        for (const kernels::Bunch bunch : found.bunches) {
+            for (std::uint32_t i = bunch.left_begin + 1;
+                 i < bunch.left_end && found.left[i] < first; ++i) {
                 const std::string name = store[found.left[i]].name();
-                const auto earlier = found.left.subspan(group.left_begin, i - group.left_begin);
+                const auto earlier = found.left.subspan(bunch.left_begin, i - bunch.left_begin);
                 const auto same = [&](std::uint32_t other) { return store[other].name() == name; };
                 if (!name.empty() && std::ranges::any_of(earlier, same)) first = found.left[i];
             }

@@ -39,19 +39,19 @@ Buffer<std::uint32_t> first_equal(Runtime& runtime, const Buffer<const char*>& e
             ++entry;
         }
     };
-    for_each_repeat(runtime, entries.size(), keys, [&](const Groups& found) {
+    for_each_repeat(runtime, entries.size(), keys, [&](const Bunches& found) {
         constexpr std::size_t kAhead = 24;  // entries that are fetched ahead, to hide the wait
         const auto met = runtime.arena().take<const char*>(found.left.size() + kAhead);
         std::fill(std::ranges::transform(found.left, met.begin(),
                                          [&](std::uint32_t entry) { return entries[entry]; })
                       .out,
                   met.end(), entries[0]);
-        for (const kernels::Group group : found.groups) {
-            for (std::uint32_t i = group.left_begin; i < group.left_end; ++i) {
+        for (const kernels::Bunch bunch : found.bunches) {
+            for (std::uint32_t i = bunch.left_begin; i < bunch.left_end; ++i) {
                 prefetch_padded(met[i + kAhead]);
                 prefetch_padded(met[i + kAhead] + 24);
                 // Unless two hashes have collided, this stops at once.
-                std::uint32_t first = group.left_begin;
+                std::uint32_t first = bunch.left_begin;
                 while (first < i && !same_value(value_at(met[first]), value_at(met[i]))) ++first;
                 if (first < i) firsts[found.left[i]] = found.left[first];
             }

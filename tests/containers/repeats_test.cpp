@@ -9,7 +9,7 @@
 namespace testing {
 namespace {
 
-TEST_CASE("repeated keys are grouped as a map groups them") {
+TEST_CASE("repeated keys are grouped as a map bunches them") {
     const Execution execution;
     detail::Runtime runtime(execution);
     for (const unsigned count : {0U, 1U, 50U, 9000U, 150'000U}) {
@@ -28,11 +28,11 @@ TEST_CASE("repeated keys are grouped as a map groups them") {
         const auto source = [&](std::size_t begin, std::span<std::uint32_t> out) {
             std::copy_n(&keys[begin], out.size(), out.begin());
         };
-        detail::for_each_repeat(runtime, count, source, [&](const detail::Groups& repeats) {
+        detail::for_each_repeat(runtime, count, source, [&](const detail::Bunches& repeats) {
             const std::lock_guard lock(turn);
-            for (const auto group : repeats.groups) {
+            for (const auto bunch : repeats.bunches) {
                 const auto members =
-                    repeats.left.subspan(group.left_begin, group.left_end - group.left_begin);
+                    repeats.left.subspan(bunch.left_begin, bunch.left_end - bunch.left_begin);
                 found[keys[members[0]]].assign(members.begin(), members.end());
             }
         });
@@ -100,11 +100,11 @@ TEST_CASE("keys that several sources share are grouped in the order of the sourc
                 out.push_back({key, static_cast<std::uint32_t>(i)});
         };
         detail::for_each_shared_key(
-            runtime, sources, 4 * sources, source, [&](const detail::Groups& shared) {
+            runtime, sources, 4 * sources, source, [&](const detail::Bunches& shared) {
                 const std::lock_guard lock(turn);
-                for (std::size_t i = 0; i < shared.groups.size(); ++i)
-                    found[shared.keys[i]].assign(shared.left.begin() + shared.groups[i].left_begin,
-                                                 shared.left.begin() + shared.groups[i].left_end);
+                for (std::size_t i = 0; i < shared.bunches.size(); ++i)
+                    found[shared.keys[i]].assign(shared.left.begin() + shared.bunches[i].left_begin,
+                                                 shared.left.begin() + shared.bunches[i].left_end);
             });
         CHECK(found == by_key);
     }

@@ -30,9 +30,9 @@ public:
                         random.relative(ancestor, random.below(errors + 2), size, letters));
                 return static_cast<std::uint32_t>(side.size());
             };
-            const kernels::Group last = groups_.empty() ? kernels::Group{} : groups_.back();
-            groups_.push_back({last.left_end, grow(left_, length), last.right_end,
-                               grow(right_, length + surplus)});
+            const kernels::Bunch last = bunches_.empty() ? kernels::Bunch{} : bunches_.back();
+            bunches_.push_back({last.left_end, grow(left_, length), last.right_end,
+                                grow(right_, length + surplus)});
         }
         for (unsigned n = random.below(4); n > 0; --n) {
             const unsigned begin = random.below(length);
@@ -53,9 +53,9 @@ public:
     // The pairs that satisfy the order and the probes, with their banded distances.
     [[nodiscard]] Distances eligible() const {
         Distances all;
-        for (const kernels::Group group : groups_) {
-            for (std::uint32_t l = group.left_begin; l < group.left_end; ++l) {
-                for (std::uint32_t r = group.right_begin; r < group.right_end; ++r) {
+        for (const kernels::Bunch bunch : bunches_) {
+            for (std::uint32_t l = bunch.left_begin; l < bunch.left_end; ++l) {
+                for (std::uint32_t r = bunch.right_begin; r < bunch.right_end; ++r) {
                     const bool probed =
                         std::ranges::all_of(probes_, [&](const kernels::Probe& probe) {
                             const std::size_t size = probe.end - probe.begin;
@@ -76,9 +76,9 @@ public:
     void check(const kernels::KernelSet& set, const Distances& eligible) const {
         const PackedRows left(left_, planes_);
         const PackedRows right(right_, planes_);
-        const kernels::Leaves leaves{left.rows(),    right.rows(),   ids_.data(),    ids_.data(),
-                                     groups_.data(), groups_.size(), probes_.data(), probes_.size(),
-                                     band_,          ordered_};
+        const kernels::Leaves leaves{
+            left.rows(),     right.rows(),   ids_.data(),    ids_.data(), bunches_.data(),
+            bunches_.size(), probes_.data(), probes_.size(), band_,       ordered_};
         Collector found;
         set.sieve(leaves, scratch_of(set.sieve_scratch(leaves)).data(), found.outlet);
         Collector::drain(&found);
@@ -113,7 +113,7 @@ private:
     std::vector<std::string> left_;
     std::vector<std::string> right_;
     std::vector<std::uint32_t> ids_;
-    std::vector<kernels::Group> groups_;
+    std::vector<kernels::Bunch> bunches_;
     std::vector<kernels::Probe> probes_;
     kernels::Band band_;
     std::uint32_t planes_;

@@ -131,13 +131,13 @@ TEST_CASE("a sample counts the pairs that agree on each prefix") {
     Random random(1);
     std::vector<std::string> texts;
     std::vector<std::uint32_t> chosen;
-    for (unsigned i = 0; i < kBatches * kernels::kSampleRows; ++i) {
+    for (unsigned i = 0; i < kBatches * kernels::kRowsPerDraw; ++i) {
         texts.push_back(random.text(kLength, "AAAAAAAAAAAAAAW"));
         chosen.push_back(random.below(100));
     }
     std::vector<std::uint32_t> expected(kLength);
     for (std::size_t i = 0; i < chosen.size(); ++i) {
-        for (std::size_t round = 1; round <= kernels::kSampleRounds; ++round) {
+        for (std::size_t round = 1; round <= kernels::kPartnersPerRow; ++round) {
             const std::string& other = texts[chosen[i / 64 * 64 + (i + round) % 64]];
             for (std::size_t at = 0; at < kLength && texts[chosen[i]][at] == other[at]; ++at)
                 ++expected[at];
@@ -145,7 +145,8 @@ TEST_CASE("a sample counts the pairs that agree on each prefix") {
     }
     for (const kernels::KernelSet* set : kernel_sets()) {
         std::vector<std::uint64_t> columns(std::size_t{kLength} * 5 * kBatches);
-        set->sample(PackedRows(texts, 5).rows(), chosen.data(), kBatches, kLength, columns.data());
+        set->transpose_rows(PackedRows(texts, 5).rows(), chosen.data(), kBatches, kLength,
+                            columns.data());
         std::vector<std::uint32_t> agreeing(kLength);
         CHECK(set->agreement({columns.data(), columns.data(), 5, kBatches, kLength, 0},
                              agreeing.data()) == kLength);

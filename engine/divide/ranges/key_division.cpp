@@ -10,9 +10,9 @@ constexpr std::uint32_t kMostSharedBlocks = 16;
 constexpr double kMostCopies = 160;
 
 // The blocks are planned on so many items, and lie within so many letters.
-constexpr std::uint64_t kSampledItems = 1024;
-constexpr std::uint32_t kSampledLetters = 1024;
-// Lengths with fewer sampled items than this get equal blocks.
+constexpr std::uint64_t kDrawnItems = 1024;
+constexpr std::uint32_t kDrawnLetters = 1024;
+// Lengths with fewer drawn items than this get equal blocks.
 constexpr std::size_t kLeastPlannedItems = 32;
 
 // Lengths share their blocks up to this many times the least of them. Fewer sets of blocks give a
@@ -25,7 +25,7 @@ constexpr double kCommonShare = 0.2;
 struct Survey {
     std::map<std::uint32_t, std::uint64_t> counts;  // by length
     std::uint64_t items = 0;
-    std::vector<char> sample;  // items, whose weights are their whole lengths; then padding
+    std::vector<char> drawn;  // items, whose weights are their whole lengths; then padding
 };
 
 Survey survey(Workspace& work, Ranks& ranks, const ItemKind& kind, const Sides& sides) {
@@ -36,35 +36,34 @@ Survey survey(Workspace& work, Ranks& ranks, const ItemKind& kind, const Sides& 
     Survey all;
     const Fragments second = sides.second.value_or(Fragments());
     all.items = volume_over(ranks, sides).entries;
-    const std::uint64_t step = all.items / kSampledItems + 1;
+    const std::uint64_t step = all.items / kDrawnItems + 1;
     std::vector<Count> counts;
     std::mutex turn;
     const auto look_at = [&](std::size_t /*number*/, Fragments run) {
         std::map<std::uint32_t, std::uint64_t> own;
         auto last = own.end();
-        std::string sample;
+        std::string drawn;
         ItemMaker make(work.memory());
-        std::uint64_t until_sampled = 0;
+        std::uint64_t until_drawn = 0;
         for_each_item(work, run, [&](const Item& item) {
             if (last == own.end() || last->first != item.length)
                 last = own.try_emplace(item.length).first;
             ++last->second;
-            if (until_sampled-- > 0) return;
-            until_sampled = step - 1;
-            sample +=
-                make({.length = std::min(item.length, kSampledLetters), .weight = item.length},
-                     item, kind.alphabet);
+            if (until_drawn-- > 0) return;
+            until_drawn = step - 1;
+            drawn += make({.length = std::min(item.length, kDrawnLetters), .weight = item.length},
+                          item, kind.alphabet);
         });
         const std::lock_guard lock(turn);
         for (const auto& [length, items] : own) counts.push_back({length, items});
-        all.sample.insert(all.sample.end(), sample.begin(), sample.end());
+        all.drawn.insert(all.drawn.end(), drawn.begin(), drawn.end());
     };
     for_each_run(work, sides.first, look_at);
     for_each_run(work, second, look_at);
     for (const Count& count : gathered(ranks, counts))
         all.counts[static_cast<std::uint32_t>(count.length)] += count.items;
-    all.sample = gathered(ranks, all.sample, To::first);
-    all.sample.resize(all.sample.size() + kernels::kPadding);
+    all.drawn = gathered(ranks, all.drawn, To::first);
+    all.drawn.resize(all.drawn.size() + kernels::kPadding);
     return all;
 }
 
@@ -110,17 +109,16 @@ std::vector<Tier> tiers_of(const Survey& all, const Model& model) {
 
 std::vector<Block> blocks_for(Workspace& work, const Model& model, Alphabet alphabet,
                               const Survey& all, const Tier& tier) {
-    const std::uint32_t letters = std::min(tier.least, kSampledLetters);
+    const std::uint32_t letters = std::min(tier.least, kDrawnLetters);
     if (letters <= tier.errors) return {};
     ItemMaker make(work.memory());
     std::string cut;
     std::uint32_t count = 0;
-    for_each_item({all.sample.data(), all.sample.size() - kernels::kPadding},
-                  [&](const Item& item) {
-                      if (item.weight < tier.least || item.weight > tier.most) return;
-                      cut += make({.length = letters}, item, alphabet);
-                      ++count;
-                  });
+    for_each_item({all.drawn.data(), all.drawn.size() - kernels::kPadding}, [&](const Item& item) {
+        if (item.weight < tier.least || item.weight > tier.most) return;
+        cut += make({.length = letters}, item, alphabet);
+        ++count;
+    });
     std::vector<Block> blocks;
     if (count < kLeastPlannedItems) {
         for (std::uint32_t i = 0; i <= tier.errors; ++i)

@@ -47,7 +47,7 @@ const std::uint32_t* keys_to_bins(const KeyedItems& some, Pass pass, const std::
     for (std::size_t list = 0; list < lists; ++list) {
         std::uint32_t* const own = bins + list * count;
         for (std::size_t i = 0; i < count; ++i)
-            own[i] = KeyRange::part_of(own[i], pass.ranges) - pass.first;
+            own[i] = KeyRange::number_of(own[i], pass.ranges) - pass.first;
         for (std::size_t i = 0; marks != nullptr && list < some.windows.size() && i < count; ++i)
             own[i] |= (marks[some.items[i].index] >> (list & kWindowMask) & 1U) - 1;
         // An item goes to a bin once.
@@ -93,7 +93,7 @@ void KeyRouting::send_keys(Fragments run, PassWriter& writer) const {
                     (first + some.items[0].index) << kWindowBits | (w & kWindowMask);
                 const std::uint32_t* const own = some.keys + w * count;
                 for (std::uint32_t i = 0; i < count; ++i) {
-                    const std::uint32_t bin = KeyRange::part_of(own[i], pass.ranges) - pass.first;
+                    const std::uint32_t bin = KeyRange::number_of(own[i], pass.ranges) - pass.first;
                     if (bin < pass.count)
                         bins.add_value(bin,
                                        SentKey{(own[i] & ~1U) | left, tag + (i << kWindowBits)});

@@ -4,7 +4,7 @@ namespace slidesort::detail {
 
 BlockIndex::BlockIndex(Runtime& runtime, const RowList& side, std::span<const Block> blocks)
     : blocks_(blocks.begin(), blocks.end()) {
-    constexpr std::size_t kSampledKeys = 32;
+    constexpr std::size_t kDrawnKeys = 32;
     tables_.reserve(blocks.size());
     for (const Block& block : blocks) {
         tables_.emplace_back(
@@ -21,7 +21,7 @@ BlockIndex::BlockIndex(Runtime& runtime, const RowList& side, std::span<const Bl
                         for (const std::uint32_t key : keys) writer.add({key, row++});
                     });
             });
-        std::array<std::uint32_t, kSampledKeys> keys{};
+        std::array<std::uint32_t, kDrawnKeys> keys{};
         for (std::size_t i = 0; i < keys.size(); ++i) {
             runtime.kernels().block_keys(
                 {side.rows[i * side.count / keys.size()], side.rows.length, side.rows.planes}, 1,
@@ -34,10 +34,10 @@ BlockIndex::BlockIndex(Runtime& runtime, const RowList& side, std::span<const Bl
     }
 }
 
-Groups BlockIndex::join(Arena& arena, std::size_t block,
-                        std::span<const Occurrence> queries) const {
+Bunches BlockIndex::join(Arena& arena, std::size_t block,
+                         std::span<const Occurrence> queries) const {
     if (queries.empty()) return {};
-    const Groups asked = KeyTable(arena, queries).repeats(arena, 1);
+    const Bunches asked = KeyTable(arena, queries).repeats(arena, 1);
     const auto buckets = arena.take<std::span<const Entry>>(asked.keys.size());
     std::ranges::fill(buckets, std::span<const Entry>());
     std::size_t most_rows = 0;
@@ -48,7 +48,7 @@ Groups BlockIndex::join(Arena& arena, std::size_t block,
 
     const auto rows = arena.take_padded<std::uint32_t>(most_rows);
     const auto met = arena.take_padded<std::uint32_t>(queries.size());
-    kernels::Group last{};
+    kernels::Bunch last{};
     std::size_t count = 0;
     for (std::size_t i = 0; i < buckets.size(); ++i) {
         std::uint32_t row_end = last.left_end;
@@ -57,14 +57,14 @@ Groups BlockIndex::join(Arena& arena, std::size_t block,
             row_end += entry.hash == asked.keys[i] ? 1 : 0;
         }
         if (row_end == last.left_end) continue;
-        const kernels::Group own = asked.groups[i];
+        const kernels::Bunch own = asked.bunches[i];
         last = {last.left_end, row_end, last.right_end,
                 last.right_end + own.left_end - own.left_begin};
         std::copy(asked.left.data() + own.left_begin, asked.left.data() + own.left_end,
                   &met[last.right_begin]);
-        asked.groups[count++] = last;
+        asked.bunches[count++] = last;
     }
-    return {asked.groups.first(count), rows.first(last.left_end), met.first(last.right_end)};
+    return {asked.bunches.first(count), rows.first(last.left_end), met.first(last.right_end)};
 }
 
 }  // namespace slidesort::detail

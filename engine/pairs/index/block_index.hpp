@@ -23,7 +23,7 @@ public:
     [[nodiscard]] std::size_t rows_per_key(std::size_t block) const { return rows_per_key_[block]; }
 
     // The rows that have a query's key in this block, on the left, and those queries on the right.
-    Groups join(Arena& arena, std::size_t block, std::span<const Occurrence> queries) const;
+    Bunches join(Arena& arena, std::size_t block, std::span<const Occurrence> queries) const;
 
 private:
     struct Entry {

@@ -10,7 +10,7 @@
 namespace slidesort::detail {
 namespace {
 
-using kernels::Group;
+using kernels::Bunch;
 using kernels::Probe;
 
 // With fewer queries, the look-ups of one block are too short to be a task. That is at one edit:
@@ -113,19 +113,19 @@ private:
         }
     }
 
-    // Deals the groups out to the look-ups, each with that look-up's queries only.
-    void descend(Worker& worker, const Groups& found) const {
+    // Deals the bunches out to the look-ups, each with that look-up's queries only.
+    void descend(Worker& worker, const Bunches& found) const {
         struct Share {
-            Group* groups;
+            Bunch* bunches;
             std::uint32_t* queries;
-            std::uint32_t group_count;
+            std::uint32_t bunch_count;
             std::uint32_t query_count;
         };
-        if (found.groups.empty()) return;
+        if (found.bunches.empty()) return;
         Arena& arena = worker.arena;
         const RowList rows = gather(arena, look_ups_.front().indexed(), found.left);
         if (look_ups_.size() == 1) {
-            descend(worker, look_ups_.front(), rows, found.right, found.groups);
+            descend(worker, look_ups_.front(), rows, found.right, found.bunches);
             return;
         }
         const auto owners = arena.take<std::uint32_t>(found.right.size());
@@ -135,41 +135,41 @@ private:
             ++shares[owners[i]].query_count;
         }
         for (Share& share : shares) {
-            share = {arena.take<Group>(share.query_count).data(),
+            share = {arena.take<Bunch>(share.query_count).data(),
                      arena.take_padded<std::uint32_t>(share.query_count).data(), 0, 0};
         }
-        for (const Group group : found.groups) {
-            for (std::uint32_t i = group.right_begin; i < group.right_end; ++i) {
+        for (const Bunch bunch : found.bunches) {
+            for (std::uint32_t i = bunch.right_begin; i < bunch.right_end; ++i) {
                 Share& share = shares[owners[i]];
-                if (i == group.right_begin || owners[i] != owners[i - 1]) {
-                    share.groups[share.group_count++] = {group.left_begin, group.left_end,
-                                                         share.query_count, 0};
+                if (i == bunch.right_begin || owners[i] != owners[i - 1]) {
+                    share.bunches[share.bunch_count++] = {bunch.left_begin, bunch.left_end,
+                                                          share.query_count, 0};
                 }
                 share.queries[share.query_count++] =
                     found.right[i] - static_cast<std::uint32_t>(firsts_[owners[i]]);
-                share.groups[share.group_count - 1].right_end = share.query_count;
+                share.bunches[share.bunch_count - 1].right_end = share.query_count;
             }
         }
         for (std::size_t i = 0; i < shares.size(); ++i) {
             const Share& share = shares[i];
             descend(worker, look_ups_[i], rows, {share.queries, share.query_count},
-                    {share.groups, share.group_count});
+                    {share.bunches, share.bunch_count});
         }
     }
 
-    // The groups have the indexed rows on their left.
+    // The bunches have the indexed rows on their left.
     static void descend(Worker& worker, const LookUp& look_up, const RowList& rows,
-                        std::span<const std::uint32_t> queries, std::span<Group> groups) {
-        if (groups.empty()) return;
+                        std::span<const std::uint32_t> queries, std::span<Bunch> bunches) {
+        if (bunches.empty()) return;
         const Arena::Scope scope(worker.arena);
         Node all{rows, gather(worker.arena, look_up.queries(), queries), &look_up.chain,
                  look_up.probes};
         if (!look_up.indexed_left()) {
             std::swap(all.left, all.right);
-            for (Group& group : groups)
-                group = {group.right_begin, group.right_end, group.left_begin, group.left_end};
+            for (Bunch& bunch : bunches)
+                bunch = {bunch.right_begin, bunch.right_end, bunch.left_begin, bunch.left_end};
         }
-        look_up.walk->descend(worker, all, groups);
+        look_up.walk->descend(worker, all, bunches);
     }
 
     Runtime& runtime_;

@@ -8,7 +8,7 @@
 namespace slidesort::detail {
 namespace {
 
-constexpr std::size_t kSampledGroupRows = 256;
+constexpr std::size_t kDrawnGroupRows = 256;
 
 // Calls visit(column, cell) for each cell of a group's text.
 template <class Visit>
@@ -56,9 +56,9 @@ private:
 };
 
 // Evenly spread ids, in order of key.
-std::vector<std::uint32_t> sampled_keys(const Grouping& grouping, const Distinct& set) {
+std::vector<std::uint32_t> drawn_keys(const Grouping& grouping, const Distinct& set) {
     std::vector<std::uint32_t> keys;
-    const std::size_t step = set.id_bound() / kSampledGroupRows + 1;
+    const std::size_t step = set.id_bound() / kDrawnGroupRows + 1;
     for (std::size_t id = 0; id < set.id_bound(); id += step) {
         if (set.in_use(id)) keys.push_back(grouping.key(set, static_cast<std::uint32_t>(id)));
     }
@@ -140,8 +140,8 @@ double Grouping::share_in_other(const Store& store) const {
 }
 
 double Grouping::meeting_share(LinkSets sets) const {
-    const std::vector<std::uint32_t> firsts = sampled_keys(*this, sets.first);
-    const std::vector<std::uint32_t> seconds = sampled_keys(*this, sets.second);
+    const std::vector<std::uint32_t> firsts = drawn_keys(*this, sets.first);
+    const std::vector<std::uint32_t> seconds = drawn_keys(*this, sets.second);
     std::size_t met = 0;
     for (const std::uint32_t key : firsts) met += std::ranges::equal_range(seconds, key).size();
     return static_cast<double>(met) /

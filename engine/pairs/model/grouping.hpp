@@ -40,7 +40,7 @@ public:
 
     // Of two collections: the share of one's records whose key the other has too.
     [[nodiscard]] double share_in_other(const Store& store) const;
-    // The share of all pairs that have equal keys, from a sample.
+    // The share of all pairs that have equal keys, from some drawn rows.
     [[nodiscard]] double meeting_share(LinkSets sets) const;
 
 private:

@@ -24,7 +24,7 @@ constexpr std::uint32_t kLeastFieldBits = 20;
 constexpr std::uint32_t kMostFieldBits = 32;
 constexpr std::uint32_t kMostAnchorBits = 4;
 constexpr std::uint32_t kRightRowsPerTask = 256;
-constexpr std::size_t kSampledAnchorRows = 64;
+constexpr std::size_t kDrawnAnchorRows = 64;
 
 class Anchors {
 public:
@@ -97,18 +97,17 @@ public:
     }
 
     // From evenly spread right rows.
-    [[nodiscard]] double sampled_cost() const {
+    [[nodiscard]] double trial_cost() const {
         double cost = 0;
         Scratch scratch;
         std::uint64_t before = 0;
-        std::size_t sampled = 0;
+        std::size_t drawn = 0;
         for (const Task& task : tasks_) {
             const Root& root = task.column.back();
             const double verifying = edit_count_cost(runtime_.kernels(), root.left.length(),
                                                      root.right.length(), root.band);
-            for (; sampled < kSampledAnchorRows; ++sampled) {
-                const std::uint64_t place =
-                    (2 * sampled + 1) * right_rows_ / kSampledAnchorRows / 2;
+            for (; drawn < kDrawnAnchorRows; ++drawn) {
+                const std::uint64_t place = (2 * drawn + 1) * right_rows_ / kDrawnAnchorRows / 2;
                 if (place >= before + task.end - task.begin) break;
                 scratch.pairs.clear();
                 const std::size_t hits = find_partners(
@@ -118,7 +117,7 @@ public:
             }
             before += task.end - task.begin;
         }
-        return cost * static_cast<double>(right_rows_) / kSampledAnchorRows;
+        return cost * static_cast<double>(right_rows_) / kDrawnAnchorRows;
     }
 
     void run(PerThread<Worker>& workers, double share) const {
@@ -296,7 +295,7 @@ bool search_by_anchors(Runtime& runtime, PerThread<Worker>& workers, std::span<c
     const std::optional<Anchors> anchors = Anchors::for_roots(roots);
     if (!anchors) return false;
     const AnchorSearch search(runtime, roots, *anchors, shard);
-    if (search.sampled_cost() > budget) return false;
+    if (search.trial_cost() > budget) return false;
     search.run(workers, share);
     return true;
 }

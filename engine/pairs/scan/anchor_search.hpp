@@ -12,7 +12,7 @@ namespace slidesort::detail {
 std::optional<double> anchor_cost(std::span<const Root> roots);
 
 // As search_by_fields(), for roots that have an anchor_cost(). It does nothing and returns false if
-// a sample shows that the search would take more than `budget` nanoseconds.
+// a trial shows that the search would take more than `budget` nanoseconds.
 bool search_by_anchors(Runtime& runtime, PerThread<Worker>& workers, std::span<const Root> roots,
                        double budget, Shard shard, double share);
 

@@ -22,7 +22,7 @@ constexpr double kStruckOnGrid = 0.7;
 constexpr double kStruckSliding = 0.25;
 
 // Rows [first, first + count) of a column's right class, in the lanes from `lane` on.
-struct Piece {
+struct ColumnLanes {
     std::span<const Root> column;
     std::uint32_t first;
     std::uint32_t count;
@@ -47,14 +47,14 @@ struct Strip {
 
 class Tile {
 public:
-    Tile(Runtime& runtime, PerThread<Worker>& workers, std::span<const Piece> pieces,
+    Tile(Runtime& runtime, PerThread<Worker>& workers, std::span<const ColumnLanes> stretches,
          const Tuning& tuning, Shard shard)
         : runtime_(runtime),
           workers_(workers),
-          pieces_(pieces),
+          stretches_(stretches),
           tuning_(tuning),
           shard_(shard),
-          roots_(pieces.front().column.data(), std::to_address(pieces.back().column.end())),
+          roots_(stretches.front().column.data(), std::to_address(stretches.back().column.end())),
           shape_(runtime, roots_),
           table_(runtime, shape_, right_rows()),
           pair_cost_(kListedPairCost +
@@ -76,11 +76,11 @@ public:
     }
 
 private:
-    [[nodiscard]] std::span<const TilePiece> right_rows() const {
-        const auto all = runtime_.arena().take<TilePiece>(pieces_.size());
-        std::ranges::transform(pieces_, all.begin(), [](const Piece& piece) {
-            const kernels::Rows rows = piece.column.front().right_rows();
-            return TilePiece{{rows[piece.first], rows.length, rows.planes}, piece.count};
+    [[nodiscard]] std::span<const TileRows> right_rows() const {
+        const auto all = runtime_.arena().take<TileRows>(stretches_.size());
+        std::ranges::transform(stretches_, all.begin(), [](const ColumnLanes& stretch) {
+            const kernels::Rows rows = stretch.column.front().right_rows();
+            return TileRows{{rows[stretch.first], rows.length, rows.planes}, stretch.count};
         });
         return all;
     }
@@ -91,7 +91,7 @@ private:
         for (ClassRef left = roots_.front().left; left.length_class <= last.left.length_class;
              ++left.length_class) {
             const std::uint32_t end = left.length_class == last.right.length_class
-                                          ? pieces_.back().first + pieces_.back().count - 1
+                                          ? stretches_.back().first + stretches_.back().count - 1
                                           : left.count();
             for (std::uint32_t row = 0; row < end; row += kStripRows)
                 strips.push_back({left, row, std::min(row + kStripRows, end)});
@@ -128,7 +128,7 @@ private:
     [[nodiscard]] bool pays(FieldStage stage, std::span<const Strip> strips,
                             std::size_t rows) const {
         double cost = shape_.mark_cost(stage.reach - std::min(stage.reach, table_.reach()),
-                                       pieces_.back().lane + pieces_.back().count) *
+                                       stretches_.back().lane + stretches_.back().count) *
                       static_cast<double>(rows) / static_cast<double>(rows_left_);
         double verifying = 0;
         for (const Strip& strip : strips) {
@@ -142,11 +142,11 @@ private:
     // Lists the strip's rows with all the lanes that they pair with.
     void start(Strip& strip) const {
         // The columns of a left class are consecutive, and its own comes first.
-        const auto pairs_with = [&](const Piece& piece) {
-            return piece.root_of(strip.left.length_class) != nullptr;
+        const auto pairs_with = [&](const ColumnLanes& stretch) {
+            return stretch.root_of(strip.left.length_class) != nullptr;
         };
-        const auto first = std::ranges::find_if(pieces_, pairs_with);
-        const auto last = std::find_if_not(first, pieces_.end(), pairs_with);
+        const auto first = std::ranges::find_if(stretches_, pairs_with);
+        const auto last = std::find_if_not(first, stretches_.end(), pairs_with);
         std::size_t count = 0;
         if (first != last) {
             const std::uint32_t end = last[-1].lane + last[-1].count;
@@ -176,23 +176,23 @@ private:
             std::min({most_tasks, static_cast<std::size_t>(cost / kVerifyingTaskCost) + 1,
                       std::size_t{runtime_.threads()} / 2 + 1});
         runtime_.for_each(tasks, [&](std::size_t task) {
-            for (const Piece& piece : pieces_) {
-                if (const Root* root = piece.root_of(strip.left.length_class))
+            for (const ColumnLanes& stretch : stretches_) {
+                if (const Root* root = stretch.root_of(strip.left.length_class))
                     emit(strip, task * strip.rows.size() / tasks,
-                         (task + 1) * strip.rows.size() / tasks, piece, *root);
+                         (task + 1) * strip.rows.size() / tasks, stretch, *root);
             }
         });
     }
 
-    void emit(const Strip& strip, std::size_t begin, std::size_t end, const Piece& piece,
+    void emit(const Strip& strip, std::size_t begin, std::size_t end, const ColumnLanes& stretch,
               const Root& root) const {
         kernels::CandidateBuffer& out = workers_.local().verifier.buffer_for(root, false);
-        const TileBits own = lanes_between(piece.lane, piece.lane + piece.count);
-        const std::uint32_t last_word = (piece.lane + piece.count - 1) / 64;
+        const TileBits own = lanes_between(stretch.lane, stretch.lane + stretch.count);
+        const std::uint32_t last_word = (stretch.lane + stretch.count - 1) / 64;
         for (std::size_t i = begin; i < end; ++i) {
-            for (std::uint32_t word = piece.lane / 64; word <= last_word; ++word) {
+            for (std::uint32_t word = stretch.lane / 64; word <= last_word; ++word) {
                 static_assert(kernels::kCandidateSlack >= 64);
-                const std::uint32_t first_row = piece.first + 64 * word - piece.lane;
+                const std::uint32_t first_row = stretch.first + 64 * word - stretch.lane;
                 kernels::Candidate* next = out.next;
                 for (std::uint64_t lanes = strip.partners[i].words[word] & own.words[word];
                      lanes != 0; lanes &= lanes - 1)
@@ -205,7 +205,7 @@ private:
 
     Runtime& runtime_;
     PerThread<Worker>& workers_;
-    std::span<const Piece> pieces_;
+    std::span<const ColumnLanes> stretches_;
     const Tuning& tuning_;
     Shard shard_;
     std::span<const Root> roots_;
@@ -219,7 +219,7 @@ private:
 
 void search_by_fields(Runtime& runtime, PerThread<Worker>& workers, std::span<const Root> roots,
                       const Tuning& tuning, Shard shard, double share) {
-    std::vector<std::vector<Piece>> tiles;
+    std::vector<std::vector<ColumnLanes>> tiles;
     std::uint32_t lane = kTileRows;
     for (std::span<const Root> rest = roots; !rest.empty();) {
         const std::span<const Root> column = first_column(rest);

@@ -6,7 +6,7 @@
 namespace slidesort::detail {
 
 // The roots are whole columns on one strand, in the order of list_roots(). A shard takes its own
-// left rows. `share` is their part of the whole search, for the progress meter.
+// left rows. `share` is their share of the whole search, for the progress meter.
 void search_by_fields(Runtime& runtime, PerThread<Worker>& workers, std::span<const Root> roots,
                       const Tuning& tuning, Shard shard, double share);
 

@@ -119,8 +119,9 @@ double FieldShape::mark_cost(std::uint32_t reach, double rows) const {
             kMarkCost * rows * (places + table_.high - table_.low));
 }
 
-FieldTable::FieldTable(Runtime& runtime, const FieldShape& shape, std::span<const TilePiece> pieces)
-    : runtime_(runtime), table_(shape.table()), errors_(shape.errors()), pieces_(pieces) {
+FieldTable::FieldTable(Runtime& runtime, const FieldShape& shape,
+                       std::span<const TileRows> by_length)
+    : runtime_(runtime), table_(shape.table()), errors_(shape.errors()), by_length_(by_length) {
     const std::size_t segments = segments_of(table_, table_.reach).second;
     table_.missing = runtime.arena().take<kernels::TileBits>(segments << table_.code_bits).data();
 }
@@ -135,9 +136,9 @@ void FieldTable::extend(std::uint32_t reach) {
         std::memset(table_.missing + (std::size_t{segment} << table_.code_bits), 0xFF,
                     sizeof(kernels::TileBits) << table_.code_bits);
         std::uint32_t lane = 0;
-        for (const TilePiece& piece : pieces_) {
-            runtime_.kernels().mark_fields(table_, segment, piece.rows, piece.count, lane);
-            lane += piece.count;
+        for (const TileRows& some : by_length_) {
+            runtime_.kernels().mark_fields(table_, segment, some.rows, some.count, lane);
+            lane += some.count;
         }
     });
     reach_ = reach;

@@ -43,8 +43,8 @@ private:
     double field_cost_;
 };
 
-// Rows of one length, in lanes that follow those of the piece before.
-struct TilePiece {
+// Rows of one length, in lanes that follow those of the length before.
+struct TileRows {
     kernels::Rows rows;
     std::uint32_t count;
 };
@@ -52,7 +52,7 @@ struct TilePiece {
 // Lives in the arena. A segment is made when a stage first needs it.
 class FieldTable {
 public:
-    FieldTable(Runtime& runtime, const FieldShape& shape, std::span<const TilePiece> pieces);
+    FieldTable(Runtime& runtime, const FieldShape& shape, std::span<const TileRows> by_length);
 
     [[nodiscard]] std::uint32_t reach() const { return reach_; }
     void extend(std::uint32_t reach);
@@ -66,7 +66,7 @@ private:
     Runtime& runtime_;
     kernels::FieldTable table_;
     std::uint32_t errors_;
-    std::span<const TilePiece> pieces_;
+    std::span<const TileRows> by_length_;
     std::uint32_t reach_ = 0;
 };
 

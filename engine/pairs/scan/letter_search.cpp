@@ -66,8 +66,8 @@ private:
         for (std::uint32_t i = 0; i < kTileRows; ++i)
             chosen[i] = first_row + std::min(i, rows_ - 1);
         const auto planes = runtime.arena().take<TileBits>(std::size_t{places_} * rows.planes);
-        runtime.kernels().sample(rows, chosen.data(), kernels::kTileWords, places_,
-                                 reinterpret_cast<std::uint64_t*>(planes.data()));
+        runtime.kernels().transpose_rows(rows, chosen.data(), kernels::kTileWords, places_,
+                                         reinterpret_cast<std::uint64_t*>(planes.data()));
         for (std::size_t place = 0; place < places_; ++place) {
             for (std::uint32_t code = 0; code < codes_; ++code) {
                 TileBits differ{};

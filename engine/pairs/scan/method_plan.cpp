@@ -15,8 +15,8 @@ namespace {
 
 using kernels::kTileRows;
 
-constexpr std::uint32_t kSampledRightRows = 64;
-constexpr std::uint32_t kSampledLeftRows = 256;
+constexpr std::uint32_t kDrawnRightRows = 64;
+constexpr std::uint32_t kDrawnLeftRows = 256;
 // Anchors are tried if they promise this gain, and if pairs seldom share a block. The index may yet
 // show that they lose, and has then been made in vain.
 constexpr double kLeastAnchorGain = 1.5;
@@ -31,7 +31,7 @@ double pairs_in(const Root& root) {
 }
 
 // The first columns that together fill a tile, or all that may share one.
-std::span<const Root> first_group(std::span<const Root> roots) {
+std::span<const Root> first_columns(std::span<const Root> roots) {
     std::size_t size = 0;
     for (std::uint64_t rows = 0; rows < kTileRows && size < roots.size() &&
                                  same_strand_and_side(roots.front(), roots[size]);) {
@@ -43,7 +43,7 @@ std::span<const Root> first_group(std::span<const Root> roots) {
 
 // Evenly spread rows. Within one class the left ones are even and the right ones odd, so that no
 // row is paired with itself.
-RowList sampled_rows(Arena& arena, const Root& root, bool right, std::uint32_t most) {
+RowList drawn_rows(Arena& arena, const Root& root, bool right, std::uint32_t most) {
     const RowList side = right ? node_of(root).right : node_of(root).left;
     const std::uint32_t step = root.ordered() ? 2 : 1;
     const std::uint64_t choices = side.count / step;
@@ -58,10 +58,10 @@ RowList sampled_rows(Arena& arena, const Root& root, bool right, std::uint32_t m
 std::array<double, 3> passing_shares(Runtime& runtime, const FieldShape& shape, const Root& root) {
     Arena& arena = runtime.arena();
     const Arena::Scope scope(arena);
-    const RowList left = sampled_rows(arena, root, false, kSampledLeftRows);
-    const RowList right = sampled_rows(arena, root, true, kSampledRightRows);
-    const TilePiece piece{right.rows, right.count};
-    FieldTable table(runtime, shape, {&piece, 1});
+    const RowList left = drawn_rows(arena, root, false, kDrawnLeftRows);
+    const RowList right = drawn_rows(arena, root, true, kDrawnRightRows);
+    const TileRows some{right.rows, right.count};
+    FieldTable table(runtime, shape, {&some, 1});
     auto rows = arena.take<std::uint32_t>(left.count);
     std::iota(rows.begin(), rows.end(), 0U);
     const auto partners = arena.take<kernels::TileBits>(left.count);
@@ -77,14 +77,14 @@ std::array<double, 3> passing_shares(Runtime& runtime, const FieldShape& shape, 
     return shares;
 }
 
-struct GroupSize {
+struct ColumnsSize {
     double pairs = 0;
     double right_rows = 0;
     double visits = 0;  // of a left row to a tile
 };
 
-GroupSize size_of(std::span<const Root> roots, std::uint32_t errors) {
-    GroupSize size;
+ColumnsSize size_of(std::span<const Root> roots, std::uint32_t errors) {
+    ColumnsSize size;
     while (!roots.empty()) {
         const std::span<const Root> column = first_column(roots);
         const double count = column.front().right.count();
@@ -100,8 +100,8 @@ GroupSize size_of(std::span<const Root> roots, std::uint32_t errors) {
     return size;
 }
 
-// Samples are taken only while a method other than splitting may still win.
-RootGroup plan_group(Runtime& runtime, std::span<const Root> roots, const Tuning& tuning) {
+// Rows are drawn only while a method other than splitting may still win.
+RootPlan plan_columns(Runtime& runtime, std::span<const Root> roots, const Tuning& tuning) {
     const Root& largest = *std::ranges::max_element(roots, {}, pairs_in);
     const FieldShape shape(runtime, roots);
     if (shape.errors() == 0) return {roots};
@@ -115,7 +115,7 @@ RootGroup plan_group(Runtime& runtime, std::span<const Root> roots, const Tuning
         return cost;
     };
     const auto stages = shape.stages();
-    const GroupSize size = size_of(roots, shape.errors());
+    const ColumnsSize size = size_of(roots, shape.errors());
     const double tiles = std::max(size.right_rows / kTileRows, 1.0);
     const auto marking = [&](std::uint32_t reach) {
         return tiles * shape.mark_cost(reach, size.right_rows / tiles);
@@ -160,25 +160,24 @@ RootGroup plan_group(Runtime& runtime, std::span<const Root> roots, const Tuning
 
 }  // namespace
 
-std::vector<RootGroup> plan_methods(Runtime& runtime, std::span<const Root> roots,
-                                    const Tuning& tuning, Shard shard) {
-    std::vector<RootGroup> groups;
-    for (; !roots.empty(); roots = roots.subspan(groups.back().roots.size()))
-        groups.push_back({first_group(roots)});
-    runtime.for_each(tuning.chain_length == 0 ? groups.size() : 0, [&](std::size_t i) {
+std::vector<RootPlan> plan_methods(Runtime& runtime, std::span<const Root> roots,
+                                   const Tuning& tuning, Shard shard) {
+    std::vector<RootPlan> plans;
+    for (; !roots.empty(); roots = roots.subspan(plans.back().roots.size()))
+        plans.push_back({first_columns(roots)});
+    runtime.for_each(tuning.chain_length == 0 ? plans.size() : 0, [&](std::size_t i) {
         const auto by_keys = [&](const Root& root) { return is_divided_by_keys(runtime, root); };
-        if (shard.parts == 1 || std::ranges::none_of(groups[i].roots, by_keys))
-            groups[i] = plan_group(runtime, groups[i].roots, tuning);
+        if (shard.parts == 1 || std::ranges::none_of(plans[i].roots, by_keys))
+            plans[i] = plan_columns(runtime, plans[i].roots, tuning);
     });
-    return groups;
+    return plans;
 }
 
-std::size_t join_groups(std::span<const RootGroup> groups, bool RootGroup::* flag,
-                        RootGroup& joined) {
-    joined = groups.front();
+std::size_t join_plans(std::span<const RootPlan> plans, bool RootPlan::* flag, RootPlan& joined) {
+    joined = plans.front();
     std::size_t count = 1;
-    for (; count < groups.size(); ++count) {
-        const RootGroup& next = groups[count];
+    for (; count < plans.size(); ++count) {
+        const RootPlan& next = plans[count];
         if (next.*flag != joined.*flag ||
             next.roots.data() != std::to_address(joined.roots.end()) ||
             !same_strand_and_side(next.roots.front(), joined.roots.front()))

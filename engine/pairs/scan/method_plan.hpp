@@ -14,7 +14,7 @@
 namespace slidesort::detail {
 
 // Whole columns of one side and strand.
-struct RootGroup {
+struct RootPlan {
     std::span<const Root> roots;
     bool by_fields = false;  // otherwise each root is split
     double cost = 0;         // of that, in nanoseconds
@@ -22,12 +22,11 @@ struct RootGroup {
 };
 
 // The roots are those of list_roots().
-std::vector<RootGroup> plan_methods(Runtime& runtime, std::span<const Root> roots,
-                                    const Tuning& tuning, Shard shard);
+std::vector<RootPlan> plan_methods(Runtime& runtime, std::span<const Root> roots,
+                                   const Tuning& tuning, Shard shard);
 
-// The first group, joined with those after it that have the same flag and can share its search.
+// The first plan, joined with those after it that have the same flag and can share its search.
 // Returns how many they are.
-std::size_t join_groups(std::span<const RootGroup> groups, bool RootGroup::* flag,
-                        RootGroup& joined);
+std::size_t join_plans(std::span<const RootPlan> plans, bool RootPlan::* flag, RootPlan& joined);
 
 }  // namespace slidesort::detail

@@ -40,7 +40,7 @@ bool BlockRange::walk(Walk& tree, double share) const {
     const std::vector<Block> own = blocks->of(tree.root());
     if (own.empty() && is_first()) return false;
     if (block < own.size()) {
-        tree.split_range(std::span(own).first(block + 1), {part, parts}, share);
+        tree.split_range(std::span(own).first(block + 1), {number, ranges}, share);
     } else {
         tree.runtime().advance(share);
     }
@@ -78,7 +78,7 @@ bool BlockRange::owns(const kernels::KernelSet& kernels, const Model& model, Lin
         return false;
     std::array<std::uint32_t, 1 + kernels::kPadding / sizeof(std::uint32_t)> key{};
     kernels.block_keys(left.row(false), 1, own[block].begin, own[block].end, key.data());
-    return KeyRange::part_of(key[0], parts) == part;
+    return KeyRange::number_of(key[0], ranges) == number;
 }
 
 }  // namespace slidesort::detail

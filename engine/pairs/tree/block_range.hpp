@@ -1,4 +1,4 @@
-// A part of a search that needs few of its rows: the children of one block of every root, within a
+// A share of a search that needs few of its rows: the children of one block of every root, within a
 // range of keys. docs/algorithm.md shows why each pair is in exactly one.
 #pragma once
 
@@ -25,7 +25,7 @@ struct SharedBlocks {
 
 // The first range of the first block also has the roots that are not split.
 struct BlockRange {
-    [[nodiscard]] bool is_first() const { return block == 0 && part == 0; }
+    [[nodiscard]] bool is_first() const { return block == 0 && number == 0; }
 
     // Walks this range of a root. False if that is the whole root, which is left to the caller.
     bool walk(Walk& tree, double share) const;
@@ -35,8 +35,8 @@ struct BlockRange {
 
     const SharedBlocks* blocks;
     std::uint32_t block;
-    std::uint32_t part;  // counted from 0
-    std::uint32_t parts;
+    std::uint32_t number;  // counted from 0
+    std::uint32_t ranges;
 };
 
 }  // namespace slidesort::detail

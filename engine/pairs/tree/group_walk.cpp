@@ -36,13 +36,13 @@ void walk_groups(Walk& walk, const Node& root, const Grouping& grouping, double 
         Arena& arena = worker.arena;
         const Arena::Scope partition_scope(arena);
         const KeyTable table(arena, left.partition(arena, number));
-        const Groups found = root.same_rows()
-                                 ? table.repeats(arena)
-                                 : table.join(arena, right.partition(arena, number), false);
+        const Bunches found = root.same_rows()
+                                  ? table.repeats(arena)
+                                  : table.join(arena, right.partition(arena, number), false);
         const RowList left_side = gather(arena, root.left, found.left);
         const RowList right_side =
             root.same_rows() ? left_side : gather(arena, root.right, found.right);
-        walk.descend(worker, {left_side, right_side, nullptr, {}}, found.groups);
+        walk.descend(worker, {left_side, right_side, nullptr, {}}, found.bunches);
         runtime.advance(share / static_cast<double>(partitions));
     });
 }

@@ -2,16 +2,16 @@
 
 #include <cmath>
 
-#include "engine/pairs/tree/sample.hpp"
+#include "engine/pairs/tree/drawn_rows.hpp"
 
 namespace slidesort::detail {
 namespace {
 
 // Costs in nanoseconds. Only their ratios matter: they set the size of the leaves.
 constexpr double kOperationCost = 0.2;  // one vector operation of the sieve
-constexpr double kRowCost = 12;         // keying, grouping and copying a row, for one list
+constexpr double kRowCost = 12;         // keying, sorting and copying a row, for one list
 constexpr double kListCost = 300;       // setting up one list
-constexpr double kPlanCost = 2000;      // sampling a node: a fixed part, and one per letter
+constexpr double kPlanCost = 2000;  // drawing rows from a node: a fixed cost, and one per letter
 constexpr double kPlanCostPerLetter = 40;
 // Rows that have met are alike, so the sieve seldom gives up early on them, and tests their probes.
 constexpr double kMetPairFactor = 4;
@@ -23,13 +23,13 @@ constexpr double kLookUpsPerRow = 3;  // a look-up in an index costs as much as 
 constexpr double kRequiredGain = 1.25;
 // Deeper chains gain nothing, and each step adds probes.
 constexpr unsigned kMaxDepth = 24;
-// Blocks lie within this many letters, which bounds the size of a sample.
+// Blocks lie within this many letters, which bounds the size of the drawn rows.
 constexpr std::uint32_t kPlannedLetters = 65536;
 // A block with this much information is unique among any number of rows.
 constexpr float kAmpleBits = 56;
 // The last block takes up to this many letters that the others left.
 constexpr std::uint32_t kLeftoverLetters = 32;
-// In an uneven cut, the last block gets this part of the information that the others get.
+// In an uneven cut, the last block gets this share of the information that the others get.
 constexpr float kWeakBlock = 0.33F;
 // Halvings in the search for the most information that every block can have.
 constexpr int kSearchSteps = 6;
@@ -94,22 +94,22 @@ std::span<const Block> Planner::plan(Arena& arena, const Node& node) const {
     if (choices.empty() || split_cost(node, choices.back().errors) * kRequiredGain > leaf_cost)
         return {};
 
-    const Sample sample(kernels_, arena, node, std::min(node.left.rows.length, kPlannedLetters));
+    const DrawnRows drawn(kernels_, arena, node, std::min(node.left.rows.length, kPlannedLetters));
     const Region region = std::ranges::min(
-        choices, {}, [&](Region choice) { return expected_cost(node, sample, choice); });
+        choices, {}, [&](Region choice) { return expected_cost(node, drawn, choice); });
     const auto blocks = storage.first(region.errors + 1);
-    if (!best_cut(sample, region, 1, blocks)) return {};
+    if (!best_cut(drawn, region, 1, blocks)) return {};
     const double splitting = split_cost(node, region.errors);
-    const double meeting = meeting_share(sample, blocks);
+    const double meeting = meeting_share(drawn, blocks);
     if ((splitting + leaf_cost * meeting) * kRequiredGain > leaf_cost) return {};
 
     // The last block is sought at one offset only, so its children are cheap to split again. Where
     // the leaves cost more than a split, try giving most of its letters to the other blocks.
     const auto uneven = arena.take<Block>(blocks.size());
     if (leaf_cost * meeting > splitting && region.errors > 0 &&
-        best_cut(sample, region, kWeakBlock, uneven)) {
-        const double others = meeting_share(sample, uneven.first(region.errors));
-        const double last = meeting_share(sample, uneven.last(1));
+        best_cut(drawn, region, kWeakBlock, uneven)) {
+        const double others = meeting_share(drawn, uneven.first(region.errors));
+        const double last = meeting_share(drawn, uneven.last(1));
         if (splitting + leaf_cost * (others + 2 * last * meeting) < leaf_cost * meeting)
             std::ranges::copy(uneven, blocks.begin());
     }
@@ -121,9 +121,9 @@ std::span<const Block> Planner::index_blocks(Arena& arena, const Node& root) con
     if (letters <= root_.band.errors) return {};
     const auto blocks = arena.take<Block>(root_.band.errors + 1);
     const Arena::Scope scope(arena);
-    const Sample sample(kernels_, arena, root, letters);
-    if (!best_cut(sample, {0, root_.band.errors}, 1, blocks) ||
-        meeting_share(sample, blocks) * kRequiredGain > 1)
+    const DrawnRows drawn(kernels_, arena, root, letters);
+    if (!best_cut(drawn, {0, root_.band.errors}, 1, blocks) ||
+        meeting_share(drawn, blocks) * kRequiredGain > 1)
         return {};
     return blocks;
 }
@@ -134,8 +134,8 @@ double Planner::root_meeting(Arena& arena) const {
     const std::uint32_t letters = std::min(root.left.rows.length, kPlannedLetters);
     if (letters <= root_.band.errors) return 1;
     const auto blocks = arena.take<Block>(root_.band.errors + 1);
-    const Sample sample(kernels_, arena, root, letters);
-    return best_cut(sample, {0, root_.band.errors}, 1, blocks) ? meeting_share(sample, blocks) : 1;
+    const DrawnRows drawn(kernels_, arena, root, letters);
+    return best_cut(drawn, {0, root_.band.errors}, 1, blocks) ? meeting_share(drawn, blocks) : 1;
 }
 
 // Each further step of a chain keys a row once for each block. It tells rows apart about half as
@@ -148,7 +148,7 @@ double Planner::root_cost(const Root& like, double meeting, bool indexed) const 
     const double rows = indexed ? lists * std::min(left, right) * kLookUpsPerRow
                                 : blocks * left + (lists - (like.ordered() ? blocks : 0)) * right;
     double split = least_fixed_cost_ + rows * kRowCost + (blocks + lists) * kListCost;
-    // A sample seldom holds a close pair, yet most data have one for every few rows.
+    // The drawn rows seldom hold a close pair, yet most data have one for every few rows.
     if (like.left.length() == like.right.length())
         split += std::min(left, right) * blocks * pair_cost_ * kClosePairFactor;
     double best = left * right * (like.ordered() ? 0.5 : 1) * pair_cost_ * kMetPairFactor;
@@ -162,12 +162,12 @@ double Planner::root_cost(const Root& like, double meeting, bool indexed) const 
 }
 
 // How often a pair of the node meets in the children of these blocks, on average.
-double Planner::meeting_share(const Sample& sample, std::span<const Block> blocks) const {
+double Planner::meeting_share(const DrawnRows& drawn, std::span<const Block> blocks) const {
     double share = 0;
     for (const Block& block : blocks) {
         const Offsets offsets = offsets_for(root_, block);
         for (std::int32_t offset = offsets.low; offset <= offsets.high; ++offset)
-            share += sample.matching(block, offset);
+            share += drawn.matching(block, offset);
     }
     return share;
 }
@@ -197,12 +197,12 @@ Planner::Forecast Planner::forecast(Arena& arena) const {
     const std::uint32_t letters = std::min(node.left.rows.length, kPlannedLetters);
     if (leaf < kPlanCost) return {leaf, leaf};
     const Arena::Scope scope(arena);
-    const Sample sample(kernels_, arena, node, letters);
-    Forecast forecast{grid_cost(forced_children(sample), true), leaf};
+    const DrawnRows drawn(kernels_, arena, node, letters);
+    Forecast forecast{grid_cost(forced_children(drawn), true), leaf};
     // The automatic plan gives its blocks equal information.
     for (unsigned chain = 1; chain <= kMaxDepth && root_.band.errors + chain <= letters; ++chain) {
         const float bits =
-            sample.independent_bits(0, letters) / static_cast<float>(root_.band.errors + chain);
+            drawn.independent_bits(0, letters) / static_cast<float>(root_.band.errors + chain);
         forecast.best = std::min(
             forecast.best,
             grid_cost(std::vector<double>(chain, std::exp2(std::min(bits, kAmpleBits))), false));
@@ -211,9 +211,9 @@ Planner::Forecast Planner::forecast(Arena& arena) const {
 }
 
 // For each depth of the forced tree, the number of lists into which a block divides the rows.
-std::vector<double> Planner::forced_children(const Sample& sample) const {
+std::vector<double> Planner::forced_children(const DrawnRows& drawn) const {
     const std::uint32_t errors = root_.band.errors;
-    const std::uint64_t letters = sample.positions();
+    const std::uint64_t letters = drawn.positions();
     const std::uint64_t grid = std::min(std::uint64_t{errors} + tuning_.chain_length, letters);
     std::vector<double> children;
     std::vector<Block> blocks(errors + 1);
@@ -221,7 +221,7 @@ std::vector<double> Planner::forced_children(const Sample& sample) const {
         for (std::uint32_t i = 0; i <= errors; ++i)
             blocks[i] = grid_block(depth + i, grid, letters, errors - i);
         children.push_back(chains_[errors] /
-                           std::max<double>(meeting_share(sample, blocks), std::exp2(-kAmpleBits)));
+                           std::max<double>(meeting_share(drawn, blocks), std::exp2(-kAmpleBits)));
     }
     return children;
 }
@@ -280,43 +280,43 @@ double Planner::split_cost(const Node& node, std::uint32_t errors) const {
     return (rows * kRowCost + (left_lists + right_lists) * kListCost) * tuning_.split_cost_factor;
 }
 
-double Planner::expected_cost(const Node& node, const Sample& sample, Region region) const {
+double Planner::expected_cost(const Node& node, const DrawnRows& drawn, Region region) const {
     const double bits =
-        sample.independent_bits(region.begin, sample.positions()) / (region.errors + 1.0);
+        drawn.independent_bits(region.begin, drawn.positions()) / (region.errors + 1.0);
     return split_cost(node, region.errors) + sieve_cost(node.left.count, node.right.count) *
                                                  chains_[region.errors] * std::exp2(-bits);
 }
 
 // Gives each block `bits`, and more if it is sought at several offsets. False if they do not fit.
-bool Planner::cut(const Sample& sample, Region region, float bits, float last_weight,
+bool Planner::cut(const DrawnRows& drawn, Region region, float bits, float last_weight,
                   std::span<Block> blocks) const {
     std::uint32_t at = region.begin;
     for (std::uint32_t i = 0; i <= region.errors; ++i) {
         const std::uint32_t errors = region.errors - i;
         const std::uint32_t offsets = std::max(offsets_for(root_, errors).count(), 1U);
         const std::uint32_t end =
-            sample.reach(at, bits * (errors == 0 ? last_weight : 1) +
-                                 kBitsPerOffsetDoubling * std::log2(static_cast<float>(offsets)));
-        if (end > sample.positions()) return false;
+            drawn.reach(at, bits * (errors == 0 ? last_weight : 1) +
+                                kBitsPerOffsetDoubling * std::log2(static_cast<float>(offsets)));
+        if (end > drawn.positions()) return false;
         blocks[i] = {at, end, errors};
         at = end;
     }
-    blocks.back().end = std::min(at + kLeftoverLetters, sample.positions());
+    blocks.back().end = std::min(at + kLeftoverLetters, drawn.positions());
     return true;
 }
 
-bool Planner::best_cut(const Sample& sample, Region region, float last_weight,
+bool Planner::best_cut(const DrawnRows& drawn, Region region, float last_weight,
                        std::span<Block> blocks) const {
-    float too_many = sample.independent_bits(region.begin, sample.positions()) /
+    float too_many = drawn.independent_bits(region.begin, drawn.positions()) /
                      (static_cast<float>(region.errors) + last_weight);
-    if (too_many > kAmpleBits && cut(sample, region, kAmpleBits, last_weight, blocks)) return true;
+    if (too_many > kAmpleBits && cut(drawn, region, kAmpleBits, last_weight, blocks)) return true;
     too_many = std::min(too_many, kAmpleBits) + 0.5F;
     float fitting = 0;
     for (int step = 0; step < kSearchSteps; ++step) {
         const float bits = (fitting + too_many) / 2;
-        (cut(sample, region, bits, last_weight, blocks) ? fitting : too_many) = bits;
+        (cut(drawn, region, bits, last_weight, blocks) ? fitting : too_many) = bits;
     }
-    return cut(sample, region, fitting, last_weight, blocks);
+    return cut(drawn, region, fitting, last_weight, blocks);
 }
 
 }  // namespace slidesort::detail

@@ -11,7 +11,7 @@
 
 namespace slidesort::detail {
 
-class Sample;
+class DrawnRows;
 
 class Planner {
 public:
@@ -59,13 +59,14 @@ private:
     [[nodiscard]] std::span<const Block> forced_blocks(Arena& arena, const Node& node) const;
     [[nodiscard]] std::span<const Region> regions(Arena& arena, const Node& node) const;
     [[nodiscard]] double grid_cost(std::span<const double> children, bool forced) const;
-    [[nodiscard]] std::vector<double> forced_children(const Sample& sample) const;
+    [[nodiscard]] std::vector<double> forced_children(const DrawnRows& drawn) const;
     [[nodiscard]] double split_cost(const Node& node, std::uint32_t errors) const;
-    [[nodiscard]] double expected_cost(const Node& node, const Sample& sample, Region region) const;
-    bool cut(const Sample& sample, Region region, float bits, float last_weight,
+    [[nodiscard]] double expected_cost(const Node& node, const DrawnRows& drawn,
+                                       Region region) const;
+    bool cut(const DrawnRows& drawn, Region region, float bits, float last_weight,
              std::span<Block> blocks) const;
-    [[nodiscard]] double meeting_share(const Sample& sample, std::span<const Block> blocks) const;
-    bool best_cut(const Sample& sample, Region region, float last_weight,
+    [[nodiscard]] double meeting_share(const DrawnRows& drawn, std::span<const Block> blocks) const;
+    bool best_cut(const DrawnRows& drawn, Region region, float last_weight,
                   std::span<Block> blocks) const;
 
     const kernels::KernelSet& kernels_;

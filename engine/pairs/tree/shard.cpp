@@ -9,8 +9,8 @@ namespace {
 
 // Fewer rows have too few keys to even out.
 constexpr std::uint32_t kLeastShardedRows = 16384;
-// A block's key is common if more of the sampled rows than this have it.
-constexpr std::uint32_t kSampledRows = 1024;
+// A block's key is common if more of the drawn rows than this have it.
+constexpr std::uint32_t kDrawnRows = 1024;
 constexpr std::size_t kMostRowsOfKey = 6;
 
 // Equal blocks, whose children are then divided by their keys. None if the root is small, or if one
@@ -21,7 +21,7 @@ std::span<const Block> shard_blocks(const kernels::KernelSet& kernels, Arena& ar
     const std::uint32_t errors = root.band.errors;
     if (root.left.count() < kLeastShardedRows || rows.length <= errors) return {};
     const auto blocks = arena.take<Block>(errors + 1);
-    const auto keys = arena.take<std::uint32_t>(kSampledRows);
+    const auto keys = arena.take<std::uint32_t>(kDrawnRows);
     const auto cut = [&](std::uint64_t i) {
         return static_cast<std::uint32_t>(i * rows.length / (errors + 1));
     };

@@ -10,9 +10,9 @@ namespace slidesort::detail {
 
 // Within one collection: whether the shards divide this root by keys, and not by its left rows.
 bool is_divided_by_keys(Runtime& runtime, const Root& root);
-// Walks the part of a root that belongs to the shard.
+// Walks the pairs of a root that belong to the shard.
 void walk_shard(Walk& walk, Shard shard, double share);
-// A shard's part of a root that is not divided by keys.
+// A shard's rows of a root that is not divided by keys.
 Node with_own_left_rows(Arena& arena, const Root& root, Shard shard);
 
 // A shard merges copies in several passes, which takes less memory. More than three gain little.

@@ -8,7 +8,7 @@
 namespace slidesort::detail {
 namespace {
 
-using kernels::Group;
+using kernels::Bunch;
 using kernels::Probe;
 
 // Work is cut into tasks of about this many nanoseconds: long enough to hide their cost.
@@ -144,17 +144,17 @@ void Walk::split_by_block(const Node& node, const Chain& chain, double share, Ke
         for (std::uint32_t i = 0; i < right.size(); ++i) {
             const Arena::Scope offset_scope(worker.arena);
             const std::int32_t offset = offsets[i];
-            const Groups found =
+            const Bunches found =
                 is_left_list(offset)
                     ? table.repeats(worker.arena)
                     : table.join(worker.arena, right[i].partition(worker.arena, number), ordered);
-            if (found.groups.empty()) continue;
+            if (found.bunches.empty()) continue;
             const RowList left_side = gather(worker.arena, node.left, found.left);
             const RowList right_side =
                 is_left_list(offset) ? left_side : gather(worker.arena, node.right, found.right);
             descend(worker,
                     {left_side, right_side, &chain, probes_for(worker.arena, node, chain, offset)},
-                    found.groups);
+                    found.bunches);
         }
         advance(share / static_cast<double>(partitions));
     });
@@ -181,23 +181,23 @@ std::span<const Probe> Walk::probes_for(Arena& arena, const Node& node, const Ch
     return {probes.data(), out};
 }
 
-void Walk::descend(Worker& worker, const Node& all, std::span<Group> groups) {
-    const auto large = worker.arena.take<Group>(groups.size());
+void Walk::descend(Worker& worker, const Node& all, std::span<Bunch> bunches) {
+    const auto large = worker.arena.take<Bunch>(bunches.size());
     std::size_t large_count = 0;
     std::size_t small_count = 0;
     double large_cost = 0;
-    for (const Group group : groups) {
-        const std::uint32_t left = group.left_end - group.left_begin;
-        const std::uint32_t right = group.right_end - group.right_begin;
+    for (const Bunch bunch : bunches) {
+        const std::uint32_t left = bunch.left_end - bunch.left_begin;
+        const std::uint32_t right = bunch.right_end - bunch.right_begin;
         if (planner_.worth_planning(left, right)) {
-            large[large_count++] = group;
+            large[large_count++] = bunch;
             large_cost += planner_.sieve_cost(left, right);
         } else {
-            groups[small_count++] = group;
+            bunches[small_count++] = bunch;
             worker.candidates += planner_.pairs(left, right);
         }
     }
-    sieve(worker, all, groups.first(small_count));
+    sieve(worker, all, bunches.first(small_count));
     runtime_.for_each(large_count, large_cost > kParallelCost, [&](std::size_t i) {
         visit({all.left.slice(large[i].left_begin, large[i].left_end),
                all.right.slice(large[i].right_begin, large[i].right_end), all.chain, all.probes},
@@ -216,27 +216,27 @@ void Walk::sieve_in_tiles(Worker& worker, Node node, double share) {
     runtime_.for_each(tiles, worth_tasks(node.left.count, node.right.count), [&](std::size_t tile) {
         const auto left = static_cast<std::uint32_t>(tile / across * edge);
         const auto right = static_cast<std::uint32_t>(tile % across * edge);
-        const Group group{left, left + std::min(edge, node.left.count - left), right,
+        const Bunch bunch{left, left + std::min(edge, node.left.count - left), right,
                           right + std::min(edge, node.right.count - right)};
-        if (!root_.ordered() || node.left.ids[left] < node.right.ids[group.right_end - 1]) {
-            sieve(workers_.local(), node, {&group, 1});
+        if (!root_.ordered() || node.left.ids[left] < node.right.ids[bunch.right_end - 1]) {
+            sieve(workers_.local(), node, {&bunch, 1});
         }
         advance(share / static_cast<double>(tiles));
     });
 }
 
-void Walk::sieve(Worker& worker, const Node& node, std::span<const Group> groups) {
-    if (groups.empty()) return;
-    SLIDESORT_ASSERT(!root_.ordered() || std::ranges::all_of(groups, [&](Group group) {
-        return std::is_sorted(node.left.ids + group.left_begin, node.left.ids + group.left_end) &&
-               std::is_sorted(node.right.ids + group.right_begin, node.right.ids + group.right_end);
+void Walk::sieve(Worker& worker, const Node& node, std::span<const Bunch> bunches) {
+    if (bunches.empty()) return;
+    SLIDESORT_ASSERT(!root_.ordered() || std::ranges::all_of(bunches, [&](Bunch bunch) {
+        return std::is_sorted(node.left.ids + bunch.left_begin, node.left.ids + bunch.left_end) &&
+               std::is_sorted(node.right.ids + bunch.right_begin, node.right.ids + bunch.right_end);
     }));
     const kernels::Leaves leaves{.left = node.left.rows,
                                  .right = node.right.rows,
                                  .left_ids = node.left.ids,
                                  .right_ids = node.right.ids,
-                                 .groups = groups.data(),
-                                 .group_count = groups.size(),
+                                 .bunches = bunches.data(),
+                                 .bunch_count = bunches.size(),
                                  .probes = node.probes.data(),
                                  .probe_count = node.probes.size(),
                                  .band = root_.band,

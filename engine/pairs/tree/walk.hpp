@@ -61,7 +61,7 @@ public:
           joined_(joined),
           planner_(runtime.kernels(), root, tuning) {}
 
-    // Splits the node, or sieves it as a leaf. `share` is its part of the whole search, for the
+    // Splits the node, or sieves it as a leaf. `share` is its share of the whole search, for the
     // progress meter.
     void visit(const Node& node, double share);
     // Splits the node by these blocks, and visits the children whose keys are in the range.
@@ -71,7 +71,7 @@ public:
     void split_range(std::span<const Block> passed, KeyRange range, double share);
     // Visits several children, whose lists lie back to back in `all`. The small ones go through the
     // sieve together.
-    void descend(Worker& worker, const Node& all, std::span<kernels::Group> groups);
+    void descend(Worker& worker, const Node& all, std::span<kernels::Bunch> bunches);
 
     // How many threads the splitting of this node should keep busy.
     [[nodiscard]] unsigned threads_for(const Node& node) const;
@@ -89,7 +89,7 @@ private:
     std::span<const kernels::Probe> probes_for(Arena& arena, const Node& node, const Chain& chain,
                                                std::int32_t offset) const;
     void sieve_in_tiles(Worker& worker, Node node, double share);
-    void sieve(Worker& worker, const Node& node, std::span<const kernels::Group> groups);
+    void sieve(Worker& worker, const Node& node, std::span<const kernels::Bunch> bunches);
 
     Runtime& runtime_;
     PerThread<Worker>& workers_;

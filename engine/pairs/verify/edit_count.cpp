@@ -31,7 +31,7 @@ constexpr std::uint32_t kNarrowBand = 16;
 // So many pairs are tried in the narrow band, to see whether it helps the others.
 constexpr std::size_t kTrialPairs = 16;
 
-// The part of a band that holds the alignments with at most so many edits.
+// The diagonals of a band that hold the alignments with at most so many edits.
 Band narrowed(Band band, std::uint32_t surplus, std::uint32_t errors) {
     const auto stray = static_cast<std::int32_t>((errors - surplus) / 2);
     return {errors, std::max(band.low, -stray),

@@ -1,23 +1,23 @@
-#include "engine/pairs/tree/sample.hpp"
+#include "engine/pairs/tree/drawn_rows.hpp"
 
 #include <cmath>
 
 namespace slidesort::detail {
 namespace {
 
-using kernels::kSampleRows;
+using kernels::kRowsPerDraw;
 
-// A node gets one more batch of sampled rows for this many rows of its own.
+// A node gets one more batch of drawn rows for this many rows of its own.
 constexpr std::uint32_t kRowsPerBatch = 2048;
 // Counts below this are too noisy to use; beyond them, letters are taken to be independent.
 constexpr std::uint32_t kReliablePairs = 8;
 
 // A fixed shuffle of 0 to 63, so that the rows paired in a batch are unrelated even in sorted
 // input.
-constexpr std::array<std::uint8_t, kSampleRows> kShuffle = [] {
-    std::array<std::uint8_t, kSampleRows> order{};
+constexpr std::array<std::uint8_t, kRowsPerDraw> kShuffle = [] {
+    std::array<std::uint8_t, kRowsPerDraw> order{};
     std::uint64_t state = 1;
-    for (std::uint8_t i = 0; i < kSampleRows; ++i) {
+    for (std::uint8_t i = 0; i < kRowsPerDraw; ++i) {
         state = state * 6364136223846793005 + 1442695040888963407;
         order[i] = i;
         std::swap(order[i], order[(state >> 33) % (i + 1U)]);
@@ -25,38 +25,37 @@ constexpr std::array<std::uint8_t, kSampleRows> kShuffle = [] {
     return order;
 }();
 
-std::span<const std::uint64_t> sample_side(const kernels::KernelSet& kernels, Arena& arena,
-                                           const RowList& side, std::uint32_t batches,
-                                           std::uint32_t positions) {
-    const auto chosen = arena.take<std::uint32_t>(batches * kSampleRows);
+std::span<const std::uint64_t> draw_side(const kernels::KernelSet& kernels, Arena& arena,
+                                         const RowList& side, std::uint32_t batches,
+                                         std::uint32_t positions) {
+    const auto chosen = arena.take<std::uint32_t>(batches * kRowsPerDraw);
     const std::uint64_t step = (std::uint64_t{side.count} << 16) / chosen.size();
     for (std::size_t i = 0; i < chosen.size(); ++i) {
         const std::uint64_t stratum =
-            std::uint64_t{kShuffle[i % kSampleRows]} * batches + i / kSampleRows;
+            std::uint64_t{kShuffle[i % kRowsPerDraw]} * batches + i / kRowsPerDraw;
         chosen[i] = static_cast<std::uint32_t>(stratum * step >> 16);
     }
     const auto columns =
         arena.take<std::uint64_t>(std::size_t{positions} * side.rows.planes * batches);
-    kernels.sample(side.rows, chosen.data(), batches, positions, columns.data());
+    kernels.transpose_rows(side.rows, chosen.data(), batches, positions, columns.data());
     return columns;
 }
 
 }  // namespace
 
-Sample::Sample(const kernels::KernelSet& kernels, Arena& arena, const Node& node,
-               std::uint32_t positions)
+DrawnRows::DrawnRows(const kernels::KernelSet& kernels, Arena& arena, const Node& node,
+                     std::uint32_t positions)
     : kernels_(kernels),
       planes_(node.left.rows.planes),
-      batches_(
-          std::min<std::uint32_t>(1 + std::max(node.left.count, node.right.count) / kRowsPerBatch,
-                                  kernels::kMaxSampleBatches)),
+      batches_(std::min<std::uint32_t>(
+          1 + std::max(node.left.count, node.right.count) / kRowsPerBatch, kernels::kMostDraws)),
       positions_(positions),
-      pairs_(static_cast<float>(batches_ * kSampleRows * kernels::kSampleRounds)),
-      left_(sample_side(kernels, arena, node.left, batches_, positions)),
+      pairs_(static_cast<float>(batches_ * kRowsPerDraw * kernels::kPartnersPerRow)),
+      left_(draw_side(kernels, arena, node.left, batches_, positions)),
       right_(node.same_rows()
                  ? left_
-                 : sample_side(kernels, arena, node.right, batches_,
-                               std::min(node.right.rows.length, positions + kMaxDistance))),
+                 : draw_side(kernels, arena, node.right, batches_,
+                             std::min(node.right.rows.length, positions + kMaxDistance))),
       bits_before_(arena.take<float>(positions + 1)),
       agreeing_(arena.take<std::uint32_t>(positions)) {
     bits_before_[0] = 0;
@@ -67,16 +66,16 @@ Sample::Sample(const kernels::KernelSet& kernels, Arena& arena, const Node& node
     }
 }
 
-std::uint32_t Sample::walk(std::span<const std::uint64_t> right, std::uint32_t begin,
-                           std::uint32_t right_begin, std::uint32_t count,
-                           std::uint32_t floor) const {
+std::uint32_t DrawnRows::walk(std::span<const std::uint64_t> right, std::uint32_t begin,
+                              std::uint32_t right_begin, std::uint32_t count,
+                              std::uint32_t floor) const {
     const std::size_t column = std::size_t{planes_} * batches_;
     return kernels_.agreement(
         {&left_[begin * column], &right[right_begin * column], planes_, batches_, count, floor},
         agreeing_.data());
 }
 
-std::uint32_t Sample::reach(std::uint32_t begin, float bits) const {
+std::uint32_t DrawnRows::reach(std::uint32_t begin, float bits) const {
     if (begin >= positions_) return positions_ + 1;
     const auto wanted = static_cast<std::uint32_t>(pairs_ * std::exp2(-bits)) + 1;
     const std::uint32_t walked =
@@ -92,7 +91,7 @@ std::uint32_t Sample::reach(std::uint32_t begin, float bits) const {
     return static_cast<std::uint32_t>(end - bits_before_.begin());
 }
 
-float Sample::matching(const Block& block, std::int32_t offset) const {
+float DrawnRows::matching(const Block& block, std::int32_t offset) const {
     const std::uint32_t walked =
         walk(right_, block.begin, block.begin + static_cast<std::uint32_t>(offset),
              block.end - block.begin, 1);

@@ -1,4 +1,5 @@
-// What a sample of a node's rows says about how well a stretch of letters tells them apart.
+// What some rows, drawn evenly from a node, say about how well a stretch of letters tells them
+// apart.
 #pragma once
 
 #include <cstdint>
@@ -10,11 +11,11 @@
 namespace slidesort::detail {
 
 // Information is in bits: a stretch has b of them if one pair in 2^b agrees on it.
-class Sample {
+class DrawnRows {
 public:
     // Covers the first `positions` letters of the left rows. Lives in the arena.
-    Sample(const kernels::KernelSet& kernels, Arena& arena, const Node& node,
-           std::uint32_t positions);
+    DrawnRows(const kernels::KernelSet& kernels, Arena& arena, const Node& node,
+              std::uint32_t positions);
 
     [[nodiscard]] std::uint32_t positions() const { return positions_; }
 

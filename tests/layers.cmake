@@ -14,7 +14,6 @@ set(library_layers
   engine/pairs/tree
   engine/pairs/index
   engine/pairs/scan
-  engine/pairs/views
   engine/pairs
   engine/cluster
   "engine/overlap engine/est engine/nr"

@@ -43,6 +43,7 @@ public:
     [[nodiscard]] std::uint32_t stored(std::uint32_t key) const { return key * factor_; }
 
     [[nodiscard]] bool whole() const { return last_ - first_ == ~std::uint32_t{0}; }
+    [[nodiscard]] bool holds(std::uint32_t key) const { return key - first_ <= last_ - first_; }
     [[nodiscard]] std::uint32_t first() const { return first_; }
     [[nodiscard]] std::uint32_t last() const { return last_; }
 

@@ -19,4 +19,9 @@ void walk_pattern_tree(Runtime& runtime, LinkSets sets, const Model& model, cons
                        const LinkConsumer& consumer, PairStats& stats,
                        const ReferenceIndex* index = nullptr);
 
+// Two of its routes. The first searches the roots that the metric lists.
+void walk_roots(SearchJob& job, const ReferenceIndex* index);
+// The same with a row for each way to spell a sequence's wildcards, in spellings.cpp.
+void walk_spellings(SearchJob& job, const ReferenceIndex* index);
+
 }  // namespace slidesort::detail

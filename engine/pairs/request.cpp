@@ -5,6 +5,7 @@
 #include <slidesort/error.hpp>
 
 #include "engine/pairs/model/grouping.hpp"
+#include "engine/pairs/model/metric.hpp"
 #include "engine/pairs/tree/shard.hpp"
 
 namespace slidesort {
@@ -50,11 +51,7 @@ Request::Request(const Sequences& sequences, PairOptions given, const Tuning& tu
 void check_model(const Model& model, Alphabet alphabet, RecordTraits records) {
     if (records.aligned && (model.metric() != Metric::hamming || model.both_strands()))
         throw OptionError("an alignment is compared by the metric hamming, on one strand");
-    if (model.metric() == Metric::tcrdist && alphabet == Alphabet::dna && records.has_letters) {
-        throw OptionError(
-            "TCRdist compares the amino acids of CDR3s, and these sequences are DNA; give their "
-            "translation, or --alphabet protein if they are peptides");
-    }
+    if (records.has_letters) model.rules().check_alphabet(alphabet);
     if (!model.both_strands()) return;
     require_dna(alphabet);
     if (records.has_parts)

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "engine/pairs/model/grouping.hpp"
-#include "engine/pairs/model/roots.hpp"
+#include "engine/pairs/model/metric.hpp"
 #include "engine/pairs/request.hpp"
 #include "engine/pairs/tree/planner.hpp"
 #include "engine/runtime/text.hpp"
@@ -194,8 +194,8 @@ std::vector<Warning> search_warnings(const Sequences& sequences, const PairOptio
     add(detail::about_groups(request));
     if (options.model.unknown == Unknown::wildcard) add(detail::about_blanks(request));
     // Judging a chain takes the memory of an unlimited search, and rows that the tree splits.
-    if (options.chain_length > 0 && options.max_memory == 0 &&
-        options.model.metric != Metric::tcrdist && !request.first.patched())
+    if (options.chain_length > 0 && options.max_memory == 0 && !request.model.rules().has_views() &&
+        !request.first.patched())
         add(detail::about_chain(request));
     return warnings;
 }

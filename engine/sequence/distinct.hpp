@@ -85,6 +85,8 @@ public:
 
     // Whether any sequence stands for more than one record.
     [[nodiscard]] bool has_copies() const { return has_copies_; }
+    // Whether this one does. The answer for an id that is not in use means nothing.
+    [[nodiscard]] bool is_copied(std::uint32_t id) const { return has_copies_ && copies_[id] > 1; }
     // In ascending order.
     [[nodiscard]] std::span<const std::uint32_t> records(std::uint32_t id) const {
         const std::uint32_t copies = has_copies_ ? copies_[id] : 1;

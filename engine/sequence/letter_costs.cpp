@@ -1,24 +1,9 @@
 #include "engine/sequence/letter_costs.hpp"
 
-#include <algorithm>
 #include <initializer_list>
-#include <mutex>
 
 namespace slidesort::detail {
 namespace {
-
-// 3 * min(4, 4 - BLOSUM62). Only these exchanges score above 0 (Henikoff and Henikoff, 1992).
-std::uint8_t exchange_cost(unsigned a, unsigned b) {
-    const auto listed = [&](std::initializer_list<std::string_view> pairs) {
-        return std::ranges::any_of(pairs, [&](std::string_view pair) {
-            return set_of_letters(pair) == (1U << a | 1U << b);
-        });
-    };
-    if (listed({"FY", "IV"})) return 3;
-    if (listed({"DE", "EQ", "HY", "IL", "KR", "LM", "WY"})) return 6;
-    return listed({"AS", "DN", "EK", "FW", "HN", "IM", "KQ", "LV", "MV", "NS", "QR", "ST"}) ? 9
-                                                                                            : 12;
-}
 
 bool letters_match(unsigned a, unsigned b, Alphabet alphabet, Unknown unknown) {
     if (unknown == Unknown::wildcard)
@@ -44,26 +29,15 @@ std::uint32_t members_of(unsigned code, Alphabet alphabet) {
     return (alphabet == Alphabet::dna ? kOfBases : kOfAminoAcids)[code];
 }
 
-const LetterCosts& LetterCosts::of(Alphabet alphabet, const DistanceModel& model) {
-    struct Made {
-        std::once_flag once;
-        LetterCosts table;
-    };
-    static std::array<std::array<Made, 4>, 3> all;
-    const bool weighted = model.metric == Metric::tcrdist;
-    const std::size_t of_proteins = weighted ? 2 : 1;
-    if (weighted) alphabet = Alphabet::protein;
-    Made& made = all[alphabet == Alphabet::dna ? 0 : of_proteins].at(
-        static_cast<std::size_t>(model.unknown));
-    std::call_once(made.once, [&] {
+LetterCostTables::LetterCostTables(Alphabet alphabet, std::uint8_t (*cost)(unsigned, unsigned)) {
+    for (std::size_t i = 0; i < tables_.size(); ++i) {
         for (unsigned a = 0; a < kCodes; ++a) {
             for (unsigned b = 0; b < kCodes; ++b) {
-                if (!letters_match(a, b, alphabet, model.unknown))
-                    made.table.costs_[a][b] = weighted ? exchange_cost(a, b) : 1;
+                if (!letters_match(a, b, alphabet, static_cast<Unknown>(i)))
+                    tables_[i].costs[a][b] = cost != nullptr ? cost(a, b) : 1;
             }
         }
-    });
-    return made.table;
+    }
 }
 
 }  // namespace slidesort::detail

@@ -10,17 +10,27 @@
 
 namespace slidesort::detail {
 
-class LetterCosts {
-public:
-    static const LetterCosts& of(Alphabet alphabet, const DistanceModel& model);
-
-    // For two codes: 0 if they match, and otherwise 1, or their cost under TCRdist.
+struct LetterCosts {
+    // For two codes. It is 0 if they match.
     [[nodiscard]] std::uint32_t operator()(char a, char b) const {
-        return costs_[static_cast<std::uint8_t>(a)][static_cast<std::uint8_t>(b)];
+        return costs[static_cast<std::uint8_t>(a)][static_cast<std::uint8_t>(b)];
+    }
+
+    std::array<std::array<std::uint8_t, kCodes>, kCodes> costs{};
+};
+
+// For each way to treat unknown letters. Two codes that do not match have cost(a, b), or else 1.
+class LetterCostTables {
+public:
+    explicit LetterCostTables(Alphabet alphabet,
+                              std::uint8_t (*cost)(unsigned, unsigned) = nullptr);
+
+    const LetterCosts& operator[](Unknown unknown) const {
+        return tables_.at(static_cast<std::size_t>(unknown));
     }
 
 private:
-    std::array<std::array<std::uint8_t, kCodes>, kCodes> costs_{};
+    std::array<LetterCosts, 4> tables_{};
 };
 
 constexpr std::string_view known_letters(Alphabet alphabet) {

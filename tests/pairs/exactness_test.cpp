@@ -153,6 +153,7 @@ TEST_CASE("each CIGAR fits its pair and costs its distance") {
         SearchCase sample = random_case(random);
         sample.texts.resize(std::min<std::size_t>(sample.texts.size(), 40));
         randomise_model(random, sample);
+        if (sample.options.model.metric == Metric::tcrdist) continue;  // see letters_test.cpp
         sample.with_collections([&](const Sequences& sequences, const PairOptions& options) {
             for (const Pair& pair : collect(sequences, options)) {
                 const std::string& second =

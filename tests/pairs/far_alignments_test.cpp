@@ -61,7 +61,7 @@ TEST_CASE("far alignments have the pairs of brute force, also in shards and with
         // A round of `nearest` for every distance would be thousands of rounds.
         sample.tuning.least_round_saving = detail::Tuning().least_round_saving;
         sample.check();
-        if (seed % 3 == 0) check_in_parts(sample);
+        if (seed % 3 == 0) check_divided(sample);
     }
 }
 

@@ -25,7 +25,7 @@ TEST_CASE("groups, parts and error rates hold in shards, in passes and with an i
     for (unsigned seed = 1000; seed < 1000 + seeds(120); ++seed) {
         CAPTURE(seed);
         Random random(seed);
-        check_in_parts(grouped_case(random));
+        check_divided(grouped_case(random));
     }
 }
 

@@ -25,10 +25,7 @@ SearchCase receptor_case(Random& random) {
     sample.options.execution.threads = random.between(1, 4);
     sample.tuning.split_cost_factor = random.pick({1.0F, 0.01F, 0.0001F});
     randomise_pairing(random, sample);
-    if (random.one_in(3)) {
-        add_parts_and_groups(random, sample);
-        if (model.error_rate) model.error_rate = 1;
-    }
+    if (random.one_in(3)) add_parts_and_groups(random, sample);
     return sample;
 }
 
@@ -101,13 +98,63 @@ SearchCase case_of_any_kind(unsigned seed) {
     return seed % 3 == 1 ? wildcard_case(random) : alignment_case(random);
 }
 
+TEST_CASE("TCRdist in ranges of its own keys equals brute force") {
+    unsigned divided = 0;
+    for (unsigned seed = 0; seed < seeds(160); ++seed) {
+        CAPTURE(seed);
+        Random random(seed);
+        SearchCase sample = receptor_case(random);
+        if (sample.cells == 0 && seed % 2 == 0 && !sample.options.model.error_rate &&
+            std::ranges::none_of(sample.texts, [](const std::string& text) {
+                return text.find('+') != std::string::npos;
+            }))
+            add_parts_and_groups(random, sample);
+        sample.options.max_memory = 1U << 30;
+        sample.tuning.most_records_in_load = random.between(20, 60);
+        sample.tuning.range_cost_factor = 0;
+        PairStats in_ranges;
+        REQUIRE(sample.found(&in_ranges) == sample.expected());
+        sample.tuning.range_cost_factor = kNever;
+        PairStats in_tiles;
+        REQUIRE(sample.found(&in_tiles).size() == in_ranges.pairs);
+        divided += in_ranges.passes != in_tiles.passes ? 1 : 0;
+    }
+    CHECK(divided > seeds(160) / 8);
+}
+
+TEST_CASE("TCRdist takes loads in proportion to the records, not to their square") {
+    for (const GapPosition rule : {GapPosition::fixed, GapPosition::best}) {
+        const auto loads = [&](unsigned records) {
+            Random random(1);
+            SearchCase sample{.alphabet = Alphabet::protein,
+                              .options = {.max_distance = kTcrdistDistance,
+                                          .model = kTcrdist,
+                                          .max_memory = 1U << 30},
+                              .tuning = {.most_records_in_load = 400}};
+            sample.options.model.gap_position = rule;
+            while (sample.texts.size() < records) {
+                sample.texts.push_back("CAS" + random.text(random.between(9, 12), kAminoAcids) +
+                                       "F");
+                sample.texts.push_back(random.edited(sample.texts.back(), 1, kAminoAcids));
+            }
+            PairStats stats;
+            const std::vector<Pair> found = sample.found(&stats);
+            sample.options.max_memory = 0;
+            REQUIRE(found == sample.found());
+            return stats.passes;
+        };
+        // Tiles would take 16 times as many.
+        CHECK(loads(16'000) < 8 * loads(4000));
+    }
+}
+
 TEST_CASE("each two letters cost what the reference says, in every model") {
     for (const Alphabet alphabet : {Alphabet::dna, Alphabet::protein}) {
         for (const Unknown unknown : kUnknowns) {
             const reference::Costs wanted = reference::costs_of({.unknown = unknown}, alphabet);
-            const auto& plain = detail::LetterCosts::of(alphabet, {.unknown = unknown});
-            const auto& weighted =
-                detail::LetterCosts::of(alphabet, {.metric = Metric::tcrdist, .unknown = unknown});
+            const auto& plain = detail::Model({.unknown = unknown}, 1).letter_costs(alphabet);
+            const auto& weighted = detail::Model({.metric = Metric::tcrdist, .unknown = unknown}, 1)
+                                       .letter_costs(alphabet);
             for (std::size_t i = 0; i < detail::kLetters.size() * detail::kLetters.size(); ++i) {
                 const char a = detail::kLetters[i / detail::kLetters.size()];
                 const char b = detail::kLetters[i % detail::kLetters.size()];
@@ -186,7 +233,7 @@ TEST_CASE("wildcards are not spelled out if every read has many spellings") {
 TEST_CASE("TCRdist, wildcards and alignments hold in shards, in passes and with an index") {
     for (unsigned seed = 1000; seed < 1000 + seeds(150); ++seed) {
         CAPTURE(seed);
-        check_in_parts(case_of_any_kind(seed));
+        check_divided(case_of_any_kind(seed));
     }
 }
 

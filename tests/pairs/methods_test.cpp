@@ -1,4 +1,9 @@
 // The searches that take several roots as one leaf, against brute force and against splitting.
+#include <oneapi/tbb/global_control.h>
+
+#include <map>
+#include <thread>
+
 #include "tests/support/cases.hpp"
 
 namespace testing {
@@ -22,6 +27,7 @@ TEST_CASE("fields and anchors equal brute force under every distance model") {
         sample.texts = families(random, 16, random.between(150, 320),
                                 sample.options.max_distance + 1, letters, dna ? "N" : "X");
         randomise_model(random, sample);
+        if (sample.options.model.metric == Metric::tcrdist) continue;  // its roots are always split
         sample.tuning = seed % 2 == 0 ? kByFields : kByAnchors;
         const unsigned chain_length = sample.check();
         CHECK((chain_length == 0 || seed % 2 == 1));
@@ -96,6 +102,53 @@ TEST_CASE("a narrow band is trusted only where no path outside it can be better"
         }
         sample.check();
     }
+}
+
+// Notes the most large blocks that any one thread has held at once.
+class LargeBlocks final : public std::pmr::memory_resource {
+public:
+    std::size_t most_of_a_thread = 0;
+
+private:
+    void* do_allocate(std::size_t bytes, std::size_t alignment) override {
+        void* const block = std::pmr::new_delete_resource()->allocate(bytes, alignment);
+        if (bytes < std::size_t{2} << 20) return block;
+        const std::lock_guard lock(turn_);
+        const std::thread::id self = owners_[block] = std::this_thread::get_id();
+        const auto held =
+            std::ranges::count_if(owners_, [&](const auto& own) { return own.second == self; });
+        most_of_a_thread = std::max(most_of_a_thread, static_cast<std::size_t>(held));
+        return block;
+    }
+    void do_deallocate(void* block, std::size_t bytes, std::size_t alignment) override {
+        const std::lock_guard lock(turn_);
+        owners_.erase(block);
+        std::pmr::new_delete_resource()->deallocate(block, bytes, alignment);
+    }
+    [[nodiscard]] bool do_is_equal(const memory_resource& other) const noexcept override {
+        return this == &other;
+    }
+
+    std::mutex turn_;
+    std::map<void*, std::thread::id> owners_;
+};
+
+TEST_CASE("a thread holds one table of fields at a time, also while it waits for other threads") {
+    const tbb::global_control more_than_cores(tbb::global_control::max_allowed_parallelism, 8);
+    Random random(1);
+    Texts texts(12'000);
+    for (std::string& text : texts) text = random.text(300, kAminoAcids);
+    for (std::size_t i = 1; i < texts.size(); i += 2)
+        texts[i] = random.relative(texts[i - 1], 5, 300, kAminoAcids);
+    const Sequences proteins = sequences_of(texts);
+    LargeBlocks memory;
+    const PairOptions options{.max_distance = 12, .execution = {.threads = 8, .memory = &memory}};
+    // A slow sink keeps the threads that help with a tile at work, and the tile's owner waiting.
+    const PairSink sink = [](std::span<const Pair>) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    };
+    CHECK(detail::search({proteins, options, kByFields}, &sink).pairs >= texts.size() / 2);
+    CHECK(memory.most_of_a_thread == 1);
 }
 
 }  // namespace

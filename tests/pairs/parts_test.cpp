@@ -169,8 +169,9 @@ TEST_CASE("an index gives the pairs of brute force, under every model") {
         PairStats stats;
         REQUIRE(collect(sequences_of(sample.texts, sample.alphabet), options, sample.tuning,
                         &stats) == sample.expected());
-        // The index is of no use where the reference has wildcards.
-        if (options.model.unknown == Unknown::wildcard) continue;
+        // The index is of no use where the reference has wildcards, or to TCRdist.
+        if (options.model.unknown == Unknown::wildcard || options.model.metric == Metric::tcrdist)
+            continue;
         indexed_candidates += stats.candidates;
         // Under a memory limit, a search makes no index of its own.
         sample.options.max_memory = std::uint64_t{1} << 30;

@@ -43,6 +43,7 @@ inline void randomise_pairing(Random& random, SearchCase& sample) {
     sample.options.sorted = random.one_in(3);
 }
 
+// Any distance model that applies to the alphabet.
 inline void randomise_model(Random& random, SearchCase& sample) {
     DistanceModel& model = sample.options.model;
     if (random.one_in(4)) model.metric = Metric::hamming;
@@ -53,6 +54,13 @@ inline void randomise_model(Random& random, SearchCase& sample) {
         if (model.metric == Metric::hamming) model = {Metric::hamming, model.mismatch};
         sample.options.max_distance += random.below(6);
         sample.options.chain_length = std::min(sample.options.chain_length, 2U);
+    }
+    if (sample.alphabet == Alphabet::protein && random.one_in(2)) {
+        model = kTcrdist;
+        model.gap_extend = random.pick<unsigned>({1, 4, 4, 12});
+        model.gap_position = random.pick({GapPosition::fixed, GapPosition::best});
+        sample.options.max_distance = 6 * sample.options.max_distance + random.below(12);
+        sample.as_in_paper = false;
     }
     model.unknown =
         random.pick({Unknown::literal, Unknown::mismatch, Unknown::skip, Unknown::wildcard});
@@ -90,19 +98,21 @@ inline void add_parts_and_groups(Random& random, SearchCase& sample) {
     sample.as_in_paper = false;
     if (random.one_in(2)) return;
     model.error_rate = random.pick({0.0, 0.03, 0.07, 0.1, 0.125});
+    // A residue costs up to 12 there.
+    if (model.metric == Metric::tcrdist) model.error_rate = 8 * model.error_rate.value_or(0);
     if (random.one_in(2)) sample.options.max_distance = kAnyDistance;
     sample.options.chain_length = std::min(sample.options.chain_length, 1U);
 }
 
 // In shards, with an index, and in passes.
-inline void check_in_parts(SearchCase sample) {
+inline void check_divided(SearchCase sample) {
     const std::vector<Pair> wanted = sample.expected();
     std::vector<Pair> joined;
     for (const float field_cost : {0.0F, 1.0F, kNever}) {
-        SearchCase part = sample;
-        part.options.shard = {field_cost == kNever ? 3 : static_cast<unsigned>(field_cost) + 1, 3};
-        part.tuning.field_cost_factor = field_cost;
-        std::ranges::copy(part.found(), std::back_inserter(joined));
+        SearchCase shard = sample;
+        shard.options.shard = {field_cost == kNever ? 3 : static_cast<unsigned>(field_cost) + 1, 3};
+        shard.tuning.field_cost_factor = field_cost;
+        std::ranges::copy(shard.found(), std::back_inserter(joined));
     }
     std::ranges::sort(joined);
     REQUIRE(joined == wanted);

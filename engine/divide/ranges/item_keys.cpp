@@ -7,17 +7,18 @@ ItemKeys::ItemKeys(Workspace& work, const KeyDivision& division, std::uint32_t b
       division_(division),
       block_(block),
       planes_(planes_of(division.alphabet())),
+      by_places_(division.rules().has_views()),
       read_(work),
       rows_(work.memory()),
       reversed_(work.memory()),
       keys_(work.memory()) {}
 
-void ItemKeys::start(std::uint32_t length) {
-    const KeyDivision::Length& own = division_.of_length(length);
-    length_ = length;
+void ItemKeys::start(const ItemShape& shape) {
+    const KeyDivision::Windows& own = division_.windows_of(shape);
+    length_ = shape.first;
     windows_ = block_ < own.by_block.size() ? own.by_block[block_] : std::span<const KeyWindow>();
     unsplit_ = block_ == 0 && own.in_unsplit_root;
-    const std::size_t stride = planes_ * kernels::plane_bytes(length);
+    const std::size_t stride = planes_ * kernels::plane_bytes(length_);
     most_ = std::clamp<std::size_t>(kMostRowBytes / stride, 1, kMostRows);
     rows_.room(most_ * stride);
 }
@@ -57,8 +58,8 @@ std::size_t ItemKeys::collect(Cursor& cursor) {
 }
 
 KeyedItems ItemKeys::next(Cursor& cursor) {
-    runtime_.throw_if_stopped();
-    if (const std::uint32_t length = Item(cursor.next).length; length != length_) start(length);
+    if (const std::uint32_t length = Item(cursor.next).length; length != length_)
+        start({length, ""});
     const std::size_t count = collect(cursor);
     const std::size_t stride = planes_ * kernels::plane_bytes(length_);
     const std::size_t reversed = std::ranges::any_of(windows_, &KeyWindow::reversed) ? count : 0;
@@ -78,6 +79,22 @@ KeyedItems ItemKeys::next(Cursor& cursor) {
             windows_[w].begin, windows_[w].end, keys + w * count);
     }
     return {std::span(places_).first(count), windows_, unsplit_, keys};
+}
+
+// One item at a time, since neighbours seldom have the same shape.
+KeyedItems ItemKeys::next_by_places(Cursor& cursor) {
+    const Item item(cursor.next);
+    places_[0] = {cursor.next, static_cast<std::uint32_t>(item.bytes.size()), cursor.index++};
+    cursor.next += item.bytes.size();
+    start(ItemShape(item.length, item.cuts));
+    char* const codes = reinterpret_cast<char*>(rows_.room(length_));
+    for (std::uint32_t at = 0; at < length_; at += 64)
+        decode_codes(item.words(at, std::min(length_ - at, 64U)), std::min(length_ - at, 64U),
+                     codes + at);
+    std::uint32_t* const keys = keys_.room(windows_.size() + 1);
+    for (std::size_t w = 0; w < windows_.size(); ++w)
+        keys[w] = division_.rules().key(codes, windows_[w].places);
+    return {std::span(places_).first(1), windows_, unsplit_, keys};
 }
 
 }  // namespace slidesort::detail

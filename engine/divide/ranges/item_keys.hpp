@@ -32,9 +32,10 @@ public:
     // those whose mark is 0 may be left out.
     template <class Visit>
     void for_each(const Fragment& fragment, const std::uint8_t* marks, const Visit& visit) {
+        runtime_.throw_if_stopped();
         const std::string_view bytes = read_(fragment);
         for (Cursor at{bytes.data(), bytes.data() + bytes.size(), 0, marks}; at.next != at.end;)
-            visit(next(at));
+            visit(by_places_ ? next_by_places(at) : next(at));
     }
 
 private:
@@ -50,13 +51,15 @@ private:
     };
 
     KeyedItems next(Cursor& cursor);
-    void start(std::uint32_t length);
+    KeyedItems next_by_places(Cursor& cursor);
+    void start(const ItemShape& shape);
     std::size_t collect(Cursor& cursor);
 
     Runtime& runtime_;
     const KeyDivision& division_;
     std::uint32_t block_;
     std::uint32_t planes_;
+    bool by_places_;  // the metric has views
     FragmentReader read_;
 
     std::uint32_t length_ = 0;

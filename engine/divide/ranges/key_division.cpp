@@ -23,14 +23,16 @@ constexpr double kCommonShare = 0.2;
 
 // What all ranks know about the items.
 struct Survey {
-    std::map<std::uint32_t, std::uint64_t> counts;  // by length
+    std::map<ItemShape, std::uint64_t> counts;
     std::uint64_t items = 0;
     std::vector<char> drawn;  // items, whose weights are their whole lengths; then padding
 };
 
-Survey survey(Workspace& work, Ranks& ranks, const ItemKind& kind, const Sides& sides) {
+Survey survey(Workspace& work, Ranks& ranks, const ItemKind& kind, const Sides& sides,
+              bool with_cuts) {
     struct Count {
-        std::uint64_t length;
+        std::uint32_t length;
+        std::uint32_t cut_bytes;
         std::uint64_t items;
     };
     Survey all;
@@ -38,16 +40,17 @@ Survey survey(Workspace& work, Ranks& ranks, const ItemKind& kind, const Sides& 
     all.items = volume_over(ranks, sides).entries;
     const std::uint64_t step = all.items / kDrawnItems + 1;
     std::vector<Count> counts;
+    std::vector<char> cuts;  // of the counts, end to end
     std::mutex turn;
     const auto look_at = [&](std::size_t /*number*/, Fragments run) {
-        std::map<std::uint32_t, std::uint64_t> own;
+        std::map<ItemShape, std::uint64_t> own;
         auto last = own.end();
         std::string drawn;
         ItemMaker make(work.memory());
         std::uint64_t until_drawn = 0;
         for_each_item(work, run, [&](const Item& item) {
-            if (last == own.end() || last->first != item.length)
-                last = own.try_emplace(item.length).first;
+            if (last == own.end() || last->first.first != item.length || with_cuts)
+                last = own.try_emplace(ItemShape(item.length, with_cuts ? item.cuts : "")).first;
             ++last->second;
             if (until_drawn-- > 0) return;
             until_drawn = step - 1;
@@ -55,13 +58,20 @@ Survey survey(Workspace& work, Ranks& ranks, const ItemKind& kind, const Sides& 
                           item, kind.alphabet);
         });
         const std::lock_guard lock(turn);
-        for (const auto& [length, items] : own) counts.push_back({length, items});
+        for (const auto& [shape, items] : own) {
+            counts.push_back({shape.first, static_cast<std::uint32_t>(shape.second.size()), items});
+            cuts.insert(cuts.end(), shape.second.begin(), shape.second.end());
+        }
         all.drawn.insert(all.drawn.end(), drawn.begin(), drawn.end());
     };
     for_each_run(work, sides.first, look_at);
     for_each_run(work, second, look_at);
-    for (const Count& count : gathered(ranks, counts))
-        all.counts[static_cast<std::uint32_t>(count.length)] += count.items;
+    cuts = gathered(ranks, cuts);
+    auto next = cuts.begin();
+    for (const Count& count : gathered(ranks, counts)) {
+        all.counts[{count.length, {next, next + count.cut_bytes}}] += count.items;
+        next += count.cut_bytes;
+    }
     all.drawn = gathered(ranks, all.drawn, To::first);
     all.drawn.resize(all.drawn.size() + kernels::kPadding);
     return all;
@@ -77,12 +87,13 @@ struct Tier {
 // Calls visit(root) for each root that these lengths could have. Its classes have no rows.
 template <class Visit>
 void for_each_root(const Survey& all, const Model& model, const Visit& visit) {
-    for (const auto& [length, items] : all.counts) {
+    for (const auto& [shape, items] : all.counts) {
+        const std::uint32_t length = shape.first;
         const LengthClass right{length};
         const std::uint32_t least = length - std::min(length, model.max_length_difference(length));
-        for (auto shorter = all.counts.lower_bound(least);
-             shorter != all.counts.end() && shorter->first <= length; ++shorter) {
-            const LengthClass left{shorter->first};
+        for (auto shorter = all.counts.lower_bound({least, ""});
+             shorter != all.counts.end() && shorter->first.first <= length; ++shorter) {
+            const LengthClass left{shorter->first.first};
             Root root{
                 {nullptr, &left}, {nullptr, &right}, model.band(left.length, length), false, false};
             visit(root);
@@ -94,7 +105,8 @@ void for_each_root(const Survey& all, const Model& model, const Visit& visit) {
 
 std::vector<Tier> tiers_of(const Survey& all, const Model& model) {
     std::vector<Tier> tiers;
-    for (const auto& [length, items] : all.counts) {
+    for (const auto& [shape, items] : all.counts) {
+        const std::uint32_t length = shape.first;
         if (tiers.empty() || length > kTierGrowth * tiers.back().least ||
             static_cast<double>(items) >= kCommonShare * static_cast<double>(all.items))
             tiers.push_back({length, length, 0});
@@ -122,8 +134,7 @@ std::vector<Block> blocks_for(Workspace& work, const Model& model, Alphabet alph
     std::vector<Block> blocks;
     if (count < kLeastPlannedItems) {
         for (std::uint32_t i = 0; i <= tier.errors; ++i)
-            blocks.push_back(
-                {i * letters / (tier.errors + 1), (i + 1) * letters / (tier.errors + 1), 0});
+            blocks.push_back(grid_block(i, tier.errors + 1, letters, 0));
         return blocks;
     }
     Runtime runtime(work.runtime().execution(), work.runtime().kernels());
@@ -136,9 +147,7 @@ std::vector<Block> blocks_for(Workspace& work, const Model& model, Alphabet alph
     kernels::Band band = model.band(tier.least, tier.least);
     band.errors = tier.errors;
     const Root root{side, side, band, false, false};
-    const auto planned =
-        Planner(runtime.kernels(), root, {}).index_blocks(runtime.arena(), node_of(root));
-    return {planned.begin(), planned.end()};
+    return Planner(runtime.kernels(), root, {}).first_split(runtime.arena(), node_of(root)).blocks;
 }
 
 // Rank 0 decides, since another kind of CPU may decide otherwise.
@@ -161,25 +170,44 @@ SharedBlocks agree_on_blocks(Workspace& work, Ranks& ranks, const Model& model, 
     return shared;
 }
 
+void add_window(KeyDivision::Windows& windows, std::size_t block, KeyWindow window) {
+    windows.by_block.resize(std::max(windows.by_block.size(), block + 1));
+    for (KeyWindow& known : windows.by_block[block]) {
+        if (known.begin != window.begin || known.end != window.end ||
+            known.reversed != window.reversed || known.places != window.places)
+            continue;
+        known.left = known.left || window.left;
+        return;
+    }
+    windows.by_block[block].push_back(std::move(window));
+}
+
 }  // namespace
 
 std::optional<KeyDivision> KeyDivision::plan(Workspace& work, Ranks& ranks, const Model& model,
                                              const ItemKind& kind, const Sides& sides) {
-    if (model.metric() == Metric::tcrdist || model.unknown() == Unknown::wildcard)
-        return std::nullopt;
-    const Survey all = survey(work, ranks, kind, sides);
+    if (model.unknown() == Unknown::wildcard) return std::nullopt;
+    const bool views = model.rules().has_views();
+    const Survey all = survey(work, ranks, kind, sides, views);
     if (all.counts.empty()) return std::nullopt;
-    const std::uint32_t longest = all.counts.rbegin()->first;
+    const std::uint32_t longest = all.counts.rbegin()->first.first;
     if (model.band(longest, longest).errors >= kMostSharedBlocks) return std::nullopt;
 
-    KeyDivision division(kind.alphabet);
-    division.blocks_ = agree_on_blocks(work, ranks, model, kind.alphabet, all);
-    for_each_root(all, model, [&](const Root& root) { division.add_windows(root); });
+    KeyDivision division(kind.alphabet, model);
+    if (views) {
+        for (const auto& left : all.counts) {
+            for (const auto& right : all.counts)
+                division.add_windows(model, left.first, right.first);
+        }
+    } else {
+        division.blocks_ = agree_on_blocks(work, ranks, model, kind.alphabet, all);
+        for_each_root(all, model, [&](const Root& root) { division.add_windows(root); });
+    }
     double unsplit = 0;
     std::vector<double>& copies = division.copies_;
-    for (auto& [length, own] : division.lengths_) {
+    for (auto& [shape, own] : division.shapes_) {
         const double share =
-            static_cast<double>(all.counts.at(length)) / static_cast<double>(all.items);
+            static_cast<double>(all.counts.at(shape)) / static_cast<double>(all.items);
         unsplit += own.in_unsplit_root ? share : 0;
         copies.resize(std::max(copies.size(), own.by_block.size()));
         for (std::size_t i = 0; i < own.by_block.size(); ++i)
@@ -191,28 +219,31 @@ std::optional<KeyDivision> KeyDivision::plan(Workspace& work, Ranks& ranks, cons
 }
 
 void KeyDivision::add_windows(const Root& root) {
-    Length& left = lengths_[root.left_length()];
-    Length& right = lengths_[root.right_length()];
-    const auto add = [](Length& length, std::size_t block, KeyWindow window) {
-        length.by_block.resize(std::max(length.by_block.size(), block + 1));
-        for (KeyWindow& known : length.by_block[block]) {
-            if (known.begin != window.begin || known.end != window.end ||
-                known.reversed != window.reversed)
-                continue;
-            known.left = known.left || window.left;
-            return;
-        }
-        length.by_block[block].push_back(window);
-    };
+    Windows& left = shapes_[{root.left_length(), ""}];
+    Windows& right = shapes_[{root.right_length(), ""}];
     const std::vector<Block> blocks = blocks_.of(root);
     if (blocks.empty()) left.in_unsplit_root = right.in_unsplit_root = true;
     for (std::size_t i = 0; i < blocks.size(); ++i) {
-        add(left, i, {blocks[i].begin, blocks[i].end, false, true});
+        add_window(left, i, {blocks[i].begin, blocks[i].end, false, true});
         const Offsets offsets = offsets_for(root, blocks[i]);
         for (std::uint32_t at = 0; at < offsets.count(); ++at) {
             const auto offset = static_cast<std::uint32_t>(offsets[at]);
-            add(right, i, {blocks[i].begin + offset, blocks[i].end + offset, root.reversed, false});
+            add_window(right, i,
+                       {blocks[i].begin + offset, blocks[i].end + offset, root.reversed, false});
         }
+    }
+}
+
+// The shorter records count as the left ones. With equal lengths, both orders come here.
+void KeyDivision::add_windows(const Model& model, const ItemShape& left, const ItemShape& right) {
+    if (left.first > right.first) return;
+    const auto keys = rules_->key_places(model, shape_of(Cuts(left.second), left.first),
+                                         shape_of(Cuts(right.second), right.first));
+    if (!keys) return;
+    if (keys->empty()) shapes_[left].in_unsplit_root = shapes_[right].in_unsplit_root = true;
+    for (std::size_t i = 0; i < keys->size(); ++i) {
+        add_window(shapes_[left], i, {0, 0, false, true, (*keys)[i].left});
+        add_window(shapes_[right], i, {0, 0, false, false, (*keys)[i].right});
     }
 }
 

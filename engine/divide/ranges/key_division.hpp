@@ -3,10 +3,12 @@
 
 #include <map>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "engine/divide/exchange/scatter.hpp"
 #include "engine/divide/items/load.hpp"
+#include "engine/pairs/model/metric.hpp"
 #include "engine/pairs/tree/block_range.hpp"
 
 namespace slidesort::detail {
@@ -28,11 +30,15 @@ struct KeyWindow {
     std::uint32_t end;
     bool reversed;
     bool left;  // they are the block of a left row, and not only a place at which one is sought
+    std::vector<std::uint32_t> places{};  // instead of `begin` and `end`, if the metric has views
 };
+
+// The length of some items, and their cuts if the metric has views.
+using ItemShape = std::pair<std::uint32_t, std::string>;
 
 class KeyDivision {
 public:
-    struct Length {
+    struct Windows {
         std::vector<std::vector<KeyWindow>> by_block;
         bool in_unsplit_root = false;
     };
@@ -41,22 +47,30 @@ public:
     static std::optional<KeyDivision> plan(Workspace& work, Ranks& ranks, const Model& model,
                                            const ItemKind& kind, const Sides& sides);
 
+    // How often items may be divided: first all, and then a range that is still too large. A view's
+    // keys do not depend on the items, so they would not divide a range any further.
+    static std::size_t most_levels(const Model& model) { return model.rules().has_views() ? 1 : 3; }
+
     [[nodiscard]] const SharedBlocks& blocks() const { return blocks_; }
     // For each block, how many ranges an item goes to on average, at most.
     [[nodiscard]] const std::vector<double>& copies() const { return copies_; }
 
     [[nodiscard]] Alphabet alphabet() const { return alphabet_; }
-    [[nodiscard]] const Length& of_length(std::uint32_t length) const {
-        return lengths_.at(length);
+    [[nodiscard]] const MetricRules& rules() const { return *rules_; }
+    [[nodiscard]] const Windows& windows_of(const ItemShape& shape) const {
+        return shapes_.at(shape);
     }
 
 private:
-    explicit KeyDivision(Alphabet alphabet) : alphabet_(alphabet) {}
+    KeyDivision(Alphabet alphabet, const Model& model)
+        : alphabet_(alphabet), rules_(&model.rules()) {}
     void add_windows(const Root& root);
+    void add_windows(const Model& model, const ItemShape& left, const ItemShape& right);
 
     Alphabet alphabet_;
+    const MetricRules* rules_;
     SharedBlocks blocks_;
-    std::map<std::uint32_t, Length> lengths_;
+    std::map<ItemShape, Windows> shapes_;
     std::vector<double> copies_;
 };
 

@@ -26,7 +26,6 @@ constexpr double kMostFollowedShare = 0.6;
 
 // A range is divided again only if it has less than this share of the items that it came from.
 constexpr double kMostKeptShare = 0.9;
-constexpr std::size_t kMostDivisions = 3;
 
 // Nanoseconds for an item: to send it to a range, to load it, and to list one of its keys.
 constexpr double kSendCost = 35;
@@ -102,7 +101,7 @@ private:
                 return;
             }
             const auto division =
-                ranges_.size() < kMostDivisions
+                ranges_.size() < KeyDivision::most_levels(job_.model)
                     ? KeyDivision::plan(work_, ranks, job_.model, job_.kind, sides)
                     : std::nullopt;
             if (division && (shared || beats_tiles(*division, all))) {

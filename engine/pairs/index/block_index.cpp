@@ -1,5 +1,7 @@
 #include "engine/pairs/index/block_index.hpp"
 
+#include "engine/pairs/model/row_list.hpp"
+
 namespace slidesort::detail {
 
 BlockIndex::BlockIndex(Runtime& runtime, const RowList& side, std::span<const Block> blocks)
@@ -7,26 +9,22 @@ BlockIndex::BlockIndex(Runtime& runtime, const RowList& side, std::span<const Bl
     constexpr std::size_t kDrawnKeys = 32;
     tables_.reserve(blocks.size());
     for (const Block& block : blocks) {
+        const BlockKeys keys_of{runtime.kernels(), side.rows, block.begin, block.end, 0};
         tables_.emplace_back(
             runtime, side.count, [&](HashIndex<Entry, &Entry::hash>::Writers& writers) {
                 runtime.for_slices(
                     side.count, slice_size(1), [&](std::size_t begin, std::size_t end) {
                         const Arena::Scope scope(runtime.arena());
                         const auto keys = runtime.arena().take<std::uint32_t>(end - begin);
-                        runtime.kernels().block_keys(
-                            {side.rows[begin], side.rows.length, side.rows.planes}, keys.size(),
-                            block.begin, block.end, keys.data());
+                        keys_of(begin, keys);
                         auto row = static_cast<std::uint32_t>(begin);
                         auto& writer = writers.local();
                         for (const std::uint32_t key : keys) writer.add({key, row++});
                     });
             });
         std::array<std::uint32_t, kDrawnKeys> keys{};
-        for (std::size_t i = 0; i < keys.size(); ++i) {
-            runtime.kernels().block_keys(
-                {side.rows[i * side.count / keys.size()], side.rows.length, side.rows.planes}, 1,
-                block.begin, block.end, &keys[i]);
-        }
+        for (std::size_t i = 0; i < keys.size(); ++i)
+            keys_of(i * side.count / keys.size(), {&keys[i], 1});
         std::size_t rows = 0;
         tables_.back().look_up(
             keys, [&](std::size_t, std::span<const Entry> entries) { rows += entries.size(); });

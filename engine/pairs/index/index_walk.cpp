@@ -1,11 +1,12 @@
 // The lemma of docs/algorithm.md also holds with the two sides exchanged, so the indexed blocks may
 // be those of the right rows. They then bound no region of the left rows, and the children's chain
 // lists no block as passed.
-#include "engine/pairs/index/index_walk.hpp"
-
+#include <map>
 #include <vector>
 
+#include "engine/pairs/index/reference_index.hpp"
 #include "engine/pairs/model/row_list.hpp"
+#include "engine/pairs/tree/walk.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -178,9 +179,8 @@ private:
     std::vector<std::size_t> firsts_{0};  // of each look-up's queries, and their end
 };
 
-}  // namespace
-
-void walk_with_index(std::span<Walk> walks, const BlockIndex& index) {
+// The roots all have the indexed class on one side.
+void walk_class(std::span<Walk> walks, const BlockIndex& index) {
     Runtime& runtime = walks.front().runtime();
     const Arena::Scope scope(runtime.arena());
     std::vector<LookUp> look_ups;
@@ -205,6 +205,27 @@ void walk_with_index(std::span<Walk> walks, const BlockIndex& index) {
     const bool parallel = work > runs.size() * kLeastQueriesForTasks;
     runtime.for_each(runs.size(), parallel,
                      [&](std::size_t i) { JointLookUp(runtime, index, runs[i]).run(parallel); });
+}
+
+}  // namespace
+
+std::vector<Root> ReferenceIndex::walk(SearchJob& job, std::span<const Root> roots) const {
+    std::vector<Root> rest;
+    std::map<const BlockIndex*, std::vector<Walk>> walks;
+    for (const Root& root : roots) {
+        const std::optional<BlockIndex>& blocks = blocks_[place_of(root)];
+        if (blocks && has_few_queries(root)) {
+            walks[&*blocks].emplace_back(job, root, job.tuning);
+        } else {
+            rest.push_back(root);
+        }
+    }
+    job.runtime.for_each(walks.size(), [&](std::size_t i) {
+        auto& [blocks, own] = *std::next(walks.begin(), static_cast<std::ptrdiff_t>(i));
+        walk_class(own, *blocks);
+        for (const Walk& tree : own) job.runtime.advance(job.share_of({&tree.root(), 1}));
+    });
+    return rest;
 }
 
 }  // namespace slidesort::detail

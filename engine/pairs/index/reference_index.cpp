@@ -1,5 +1,6 @@
 #include "engine/pairs/index/reference_index.hpp"
 
+#include "engine/pairs/model/metric.hpp"
 #include "engine/pairs/tree/planner.hpp"
 
 namespace slidesort::detail {
@@ -33,9 +34,10 @@ bool has_few_queries(const Root& root) {
 
 ReferenceIndex::ReferenceIndex(Runtime& runtime, const Distinct& reference, const Model& model)
     : reference_(reference), blocks_(2 * reference.classes().size()) {
-    // A root with groups is split by those first, and the others search no rows of the reference.
+    // A root with groups is split by those first. Long alignments and views do not split the
+    // reference's own rows at all.
     if (!reference.store().group_columns.empty() || reference.store().patched() ||
-        model.metric() == Metric::tcrdist)
+        model.rules().has_views())
         return;
     // The reference is reversed only where it is the longer.
     const bool reversed_too = model.both_strands() && model.max_length_difference(kMaxLetters) > 0;
@@ -77,15 +79,10 @@ void ReferenceIndex::index(Runtime& runtime, const Model& model, std::size_t pla
               false};
     root.band.errors = most_errors(model, length_class.length);
     const RowList side{reference_.rows(length_class, place % 2 == 1), nullptr, length_class.count};
-    const Arena::Scope scope(runtime.arena());
-    const auto blocks = Planner(runtime.kernels(), root, {})
-                            .index_blocks(runtime.arena(), {side, side, nullptr, {}});
+    const std::vector<Block> blocks = Planner(runtime.kernels(), root, {})
+                                          .first_split(runtime.arena(), {side, side, nullptr, {}})
+                                          .blocks;
     if (!blocks.empty()) blocks_[place].emplace(runtime, side, blocks);
-}
-
-const BlockIndex* ReferenceIndex::index_for(const Root& root) const {
-    const std::optional<BlockIndex>& blocks = blocks_[place_of(root)];
-    return blocks && has_few_queries(root) ? &*blocks : nullptr;
 }
 
 }  // namespace slidesort::detail

@@ -10,6 +10,8 @@
 
 namespace slidesort::detail {
 
+struct SearchJob;
+
 // Between two collections: whether an index would serve this root.
 bool has_few_queries(const Root& root);
 
@@ -21,8 +23,9 @@ public:
     ReferenceIndex(Runtime& runtime, const Distinct& reference, const Model& model,
                    std::span<const Root> roots);
 
-    // Null where splitting the root afresh is as quick.
-    [[nodiscard]] const BlockIndex* index_for(const Root& root) const;
+    // Walks the roots whose first split is quicker to look up than to make, and returns the others.
+    // In index_walk.cpp.
+    std::vector<Root> walk(SearchJob& job, std::span<const Root> roots) const;
 
 private:
     void index(Runtime& runtime, const Model& model, std::size_t place);

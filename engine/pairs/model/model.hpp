@@ -25,6 +25,8 @@ constexpr DistanceLimit distance_limit(bool aligned) {
                    : DistanceLimit{kMaxDistance, "1,000"};
 }
 
+class MetricRules;
+
 class Model {
 public:
     // Throws OptionError if a cost or the distance is out of range. `longest` is the most letters
@@ -43,9 +45,8 @@ public:
         if (rate_) own.limit = std::min(own.limit, rate_->floor_of(longer));
         return own;
     }
-    [[nodiscard]] const LetterCosts& letter_costs(Alphabet alphabet) const {
-        return LetterCosts::of(alphabet, model_);
-    }
+    [[nodiscard]] const LetterCosts& letter_costs(Alphabet alphabet) const;
+    [[nodiscard]] const MetricRules& rules() const { return *rules_; }
     [[nodiscard]] Metric metric() const { return model_.metric; }
     [[nodiscard]] GapPosition gap_position() const { return model_.gap_position; }
     [[nodiscard]] Unknown unknown() const { return model_.unknown; }
@@ -65,6 +66,7 @@ public:
 
 private:
     DistanceModel model_;
+    const MetricRules* rules_;
     std::optional<Fraction> rate_;
     kernels::Penalties penalties_;
 };

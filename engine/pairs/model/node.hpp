@@ -4,7 +4,10 @@
 #include <algorithm>
 #include <cstdint>
 #include <span>
+#include <vector>
 
+#include "engine/containers/occurrences.hpp"
+#include "engine/runtime/shard.hpp"
 #include "engine/sequence/distinct.hpp"
 #include "kernels/kernels.hpp"
 
@@ -25,6 +28,9 @@ struct ClassRef {
     }
 };
 
+struct Block;
+struct Node;
+
 // Rows of one length that stand in for those of a root's classes. The root's band holds for them.
 class RootView {
 public:
@@ -33,9 +39,18 @@ public:
     RootView& operator=(const RootView&) = delete;
     virtual ~RootView() = default;
 
-    [[nodiscard]] virtual std::uint32_t length() const = 0;
+    // The root's node, in the arena, with the left rows that the shard owns.
+    [[nodiscard]] virtual Node node(Runtime& runtime, Shard shard) const = 0;
+    // The same with the rows whose key for one block is in the range. The keys are those of
+    // MetricRules::key_places(), and key_blocks() says where their letters lie in these rows.
+    [[nodiscard]] virtual Node node_in_range(Runtime& runtime, std::size_t block,
+                                             KeyRange range) const = 0;
+    [[nodiscard]] virtual std::vector<Block> key_blocks() const = 0;
     // Sets each pair's distance, to any above the limit if another root is to report the pair.
     virtual void measure(std::span<kernels::Candidate> pairs) const = 0;
+
+    std::uint32_t length = 0;
+    double rows = 0;  // of both sides
 };
 
 // All pairs between two length classes. Without a view, the left one is no longer than the right.
@@ -49,16 +64,37 @@ struct Root {
 
     // Of the rows that the tree splits.
     [[nodiscard]] std::uint32_t left_length() const {
-        return view != nullptr ? view->length() : left.length();
+        return view != nullptr ? view->length : left.length();
     }
     [[nodiscard]] std::uint32_t right_length() const {
-        return view != nullptr ? view->length() : right.length();
+        return view != nullptr ? view->length : right.length();
+    }
+    [[nodiscard]] double rows() const {
+        return view != nullptr ? view->rows : static_cast<double>(left.count()) + right.count();
     }
     // Within one class each pair would turn up both ways round; only left < right is kept.
     [[nodiscard]] bool ordered() const { return left.length_class == right.length_class; }
     [[nodiscard]] kernels::Rows left_rows() const { return left.rows(); }
     [[nodiscard]] kernels::Rows right_rows() const { return right.rows(reversed); }
 };
+
+inline double rows_of(std::span<const Root> roots) {
+    double rows = 0;
+    for (const Root& root : roots) rows += root.rows();
+    return rows;
+}
+
+// A column is the roots that share their right rows, which list_roots() keeps together.
+inline std::vector<std::span<const Root>> columns_of(std::span<const Root> roots) {
+    std::vector<std::span<const Root>> columns;
+    for (auto first = roots.begin(); first != roots.end(); first += std::ssize(columns.back())) {
+        columns.emplace_back(first, std::find_if(first, roots.end(), [&](const Root& root) {
+                                 return root.right.length_class != first->right.length_class ||
+                                        root.reversed != first->reversed;
+                             }));
+    }
+    return columns;
+}
 
 // Letters [begin, end) of the left rows. Every pair that gets as far as this block has at most
 // `errors` edits from `begin` on.
@@ -67,6 +103,13 @@ struct Block {
     std::uint32_t end;
     std::uint32_t errors;
 };
+
+// One of `grid` equal blocks of so many letters.
+inline Block grid_block(std::uint64_t index, std::uint64_t grid, std::uint64_t length,
+                        std::uint32_t errors) {
+    return {static_cast<std::uint32_t>(index * length / grid),
+            static_cast<std::uint32_t>((index + 1) * length / grid), errors};
+}
 
 // The offsets, from `low` to `high`, at which a block is sought in the right rows.
 struct Offsets {
@@ -104,6 +147,9 @@ struct RowList {
     const std::uint32_t* ids;  // null for a whole class
     std::uint32_t count;
 
+    [[nodiscard]] std::uint32_t row(std::size_t i) const {
+        return ids != nullptr ? ids[i] : static_cast<std::uint32_t>(i);
+    }
     [[nodiscard]] RowList slice(std::uint32_t begin, std::uint32_t end) const {
         return {{rows[begin], rows.length, rows.planes}, ids + begin, end - begin};
     }

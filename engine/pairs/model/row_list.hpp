@@ -1,6 +1,7 @@
 // Making a child's occurrence list from its parent's.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 
@@ -23,6 +24,13 @@ struct BlockKeys {
                            end + shift, keys.data());
     }
 };
+
+inline std::uint32_t key_of(const kernels::KernelSet& kernels, kernels::Rows rows, std::size_t row,
+                            const Block& block) {
+    std::array<std::uint32_t, 1 + kernels::kPadding / sizeof(std::uint32_t)> key{};
+    BlockKeys{kernels, rows, block.begin, block.end, 0}(row, std::span(key).first(1));
+    return key[0];
+}
 
 // Copies the chosen rows, so that nothing below this point chases an index into main memory.
 inline RowList gather(Arena& arena, const RowList& from, std::span<const std::uint32_t> indices) {

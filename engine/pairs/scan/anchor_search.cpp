@@ -1,10 +1,7 @@
-#include "engine/pairs/scan/anchor_search.hpp"
-
 #include "engine/containers/hash_index.hpp"
 #include "engine/containers/small_map.hpp"
-#include "engine/pairs/model/roots.hpp"
+#include "engine/pairs/scan/scan.hpp"
 #include "engine/pairs/verify/edit_count.hpp"
-#include "engine/runtime/shard.hpp"
 #include "engine/sequence/strands.hpp"
 
 namespace slidesort::detail {
@@ -86,13 +83,11 @@ public:
           shard_(shard),
           index_(runtime, left_rows() * anchors.fields(),
                  [&](HashIndex<Entry>::Writers& writers) { fill(writers); }) {
-        for (std::span<const Root> rest = roots; !rest.empty();) {
-            const std::span<const Root> column = first_column(rest);
+        for (const std::span<const Root> column : columns_of(roots)) {
             const std::uint32_t count = column.front().right.count();
             for (std::uint32_t row = 0; row < count; row += kRightRowsPerTask)
                 tasks_.push_back({column, row, std::min(row + kRightRowsPerTask, count)});
             right_rows_ += count;
-            rest = rest.subspan(column.size());
         }
     }
 
@@ -280,23 +275,20 @@ std::optional<double> anchor_cost(std::span<const Root> roots) {
     const double look_ups = kSpareRoom * anchors->fields() *
                             (anchors->width + (1U << anchors->bits)) / (1U << anchors->bits);
     double cost = 0;
-    for (std::span<const Root> rest = roots; !rest.empty();) {
-        const std::span<const Root> column = first_column(rest);
+    for (const std::span<const Root> column : columns_of(roots)) {
         // Each column counts one left class, as it would in a long run of them.
         cost += column.back().left.count() * kAnchorEntryCost * anchors->fields() +
                 column.back().right.count() * kAnchorLookUpCost * look_ups;
-        rest = rest.subspan(column.size());
     }
     return cost;
 }
 
-bool search_by_anchors(Runtime& runtime, PerThread<Worker>& workers, std::span<const Root> roots,
-                       double budget, Shard shard, double share) {
+bool search_by_anchors(SearchJob& job, std::span<const Root> roots, double budget) {
     const std::optional<Anchors> anchors = Anchors::for_roots(roots);
     if (!anchors) return false;
-    const AnchorSearch search(runtime, roots, *anchors, shard);
+    const AnchorSearch search(job.runtime, roots, *anchors, job.consumer.shard);
     if (search.trial_cost() > budget) return false;
-    search.run(workers, share);
+    search.run(job.workers, job.share_of(roots));
     return true;
 }
 

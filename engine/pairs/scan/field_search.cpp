@@ -1,9 +1,6 @@
-#include "engine/pairs/scan/field_search.hpp"
-
-#include "engine/pairs/model/roots.hpp"
 #include "engine/pairs/scan/field_table.hpp"
+#include "engine/pairs/scan/scan.hpp"
 #include "engine/pairs/verify/edit_count.hpp"
-#include "engine/runtime/shard.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -47,18 +44,15 @@ struct Strip {
 
 class Tile {
 public:
-    Tile(Runtime& runtime, PerThread<Worker>& workers, std::span<const ColumnLanes> stretches,
-         const Tuning& tuning, Shard shard)
-        : runtime_(runtime),
-          workers_(workers),
+    Tile(SearchJob& job, std::span<const ColumnLanes> stretches)
+        : job_(job),
+          runtime_(job.runtime),
           stretches_(stretches),
-          tuning_(tuning),
-          shard_(shard),
           roots_(stretches.front().column.data(), std::to_address(stretches.back().column.end())),
-          shape_(runtime, roots_),
-          table_(runtime, shape_, right_rows()),
+          shape_(runtime_, roots_),
+          table_(runtime_, shape_, right_rows()),
           pair_cost_(kListedPairCost +
-                     edit_count_cost(runtime.kernels(), roots_.back().left.length(),
+                     edit_count_cost(runtime_.kernels(), roots_.back().left.length(),
                                      roots_.back().right.length(), roots_.back().band)) {}
 
     void search() {
@@ -135,7 +129,7 @@ private:
             cost += static_cast<double>(strip.rows.size()) * shape_.count_cost(stage);
             verifying += static_cast<double>(strip.pairs) * pair_cost_;
         }
-        return cost * tuning_.field_cost_factor <
+        return cost * job_.tuning.field_cost_factor <
                verifying * (stage.sliding ? kStruckSliding : kStruckOnGrid);
     }
 
@@ -157,13 +151,15 @@ private:
                 const std::uint32_t skipped = ordered && row >= first->first
                                                   ? std::min(row + 1 - first->first, first->count)
                                                   : 0;
-                if (shard_.parts > 1 && !owns(shard_, strip.left.id_of(row))) continue;
+                if (job_.consumer.shard.parts > 1 &&
+                    !owns(job_.consumer.shard, strip.left.id_of(row)))
+                    continue;
                 strip.rows[count] = row;
                 strip.partners[count++] =
                     skipped == 0 ? all : lanes_between(first->lane + skipped, end);
                 pairs += end - first->lane - skipped;
             }
-            workers_.local().candidates += pairs;
+            job_.workers.local().candidates += pairs;
         }
         strip.rows = strip.rows.first(count);
     }
@@ -186,7 +182,7 @@ private:
 
     void emit(const Strip& strip, std::size_t begin, std::size_t end, const ColumnLanes& stretch,
               const Root& root) const {
-        kernels::CandidateBuffer& out = workers_.local().verifier.buffer_for(root, false);
+        kernels::CandidateBuffer& out = job_.workers.local().verifier.buffer_for(root, false);
         const TileBits own = lanes_between(stretch.lane, stretch.lane + stretch.count);
         const std::uint32_t last_word = (stretch.lane + stretch.count - 1) / 64;
         for (std::size_t i = begin; i < end; ++i) {
@@ -203,11 +199,9 @@ private:
         }
     }
 
+    SearchJob& job_;
     Runtime& runtime_;
-    PerThread<Worker>& workers_;
     std::span<const ColumnLanes> stretches_;
-    const Tuning& tuning_;
-    Shard shard_;
     std::span<const Root> roots_;
     FieldShape shape_;
     FieldTable table_;
@@ -217,12 +211,10 @@ private:
 
 }  // namespace
 
-void search_by_fields(Runtime& runtime, PerThread<Worker>& workers, std::span<const Root> roots,
-                      const Tuning& tuning, Shard shard, double share) {
+void search_by_fields(SearchJob& job, std::span<const Root> roots) {
     std::vector<std::vector<ColumnLanes>> tiles;
     std::uint32_t lane = kTileRows;
-    for (std::span<const Root> rest = roots; !rest.empty();) {
-        const std::span<const Root> column = first_column(rest);
+    for (const std::span<const Root> column : columns_of(roots)) {
         for (std::uint32_t row = 0; row < column.front().right.count();) {
             if (lane == kTileRows) {
                 tiles.emplace_back();
@@ -234,14 +226,14 @@ void search_by_fields(Runtime& runtime, PerThread<Worker>& workers, std::span<co
             row += count;
             lane += count;
         }
-        rest = rest.subspan(column.size());
     }
-    runtime.for_each(tiles.size(), [&](std::size_t i) {
+    const double share = job.share_of(roots) / static_cast<double>(tiles.size());
+    job.runtime.for_each(tiles.size(), [&](std::size_t i) {
         // Later tiles have more left rows. Taking them from both ends evens out the progress.
         const std::size_t tile = i % 2 == 0 ? tiles.size() - 1 - i / 2 : i / 2;
-        const Arena::Scope scope(runtime.arena());
-        Tile(runtime, workers, tiles[tile], tuning, shard).search();
-        runtime.advance(share / static_cast<double>(tiles.size()));
+        const Arena::Scope scope(job.runtime.arena());
+        Tile(job, tiles[tile]).search();
+        job.runtime.advance(share);
     });
 }
 

@@ -1,12 +1,7 @@
-#include "engine/pairs/scan/letter_search.hpp"
-
 #include <bit>
 #include <numeric>
 
-#include "engine/pairs/model/node.hpp"
-#include "engine/pairs/verify/aligner.hpp"
-#include "engine/pairs/verify/link_batch.hpp"
-#include "engine/runtime/shard.hpp"
+#include "engine/pairs/scan/scan.hpp"
 #include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {
@@ -120,10 +115,8 @@ class LetterSearch {
 public:
     // The pairs with the other side's `skipped` are found elsewhere: within one set, those in which
     // the query has the higher id.
-    LetterSearch(const SearchJob& job, const Grouping& grouping, bool swapped,
-                 std::span<const std::uint32_t> skipped)
+    LetterSearch(SearchJob& job, bool swapped, std::span<const std::uint32_t> skipped)
         : job_(job),
-          grouping_(grouping),
           swapped_(swapped),
           queries_(swapped ? job.sets.second : job.sets.first),
           targets_(swapped ? job.sets.first : job.sets.second),
@@ -207,27 +200,27 @@ private:
 
     void search_tile(const LetterTable& table, std::uint32_t first_id,
                      std::span<const Query> queries) const {
-        LinkBatch links(job_, grouping_);
-        Aligner aligner(queries_.alphabet(), job_.model);
-        std::array<kernels::TileRow, kTileRows> found{};
+        Worker& worker = job_.workers.local();
         for (const Query& query : queries) {
             kernels::LetterCount count = query.count;
             count.table = table.at(query.low);
             count.lines = query.lines.data();
-            const std::size_t passed =
-                job_.runtime.kernels().count_letters(count, table.rows(), found.data());
-            for (const auto [row, missing] : std::span(found).first(passed)) {
-                const std::uint32_t target = first_id + row;
-                const std::uint32_t first = swapped_ ? target : query.id;
-                const std::uint32_t second = swapped_ ? query.id : target;
-                if (is_skipped(query.id, target) || !links.wants(first, second)) continue;
-                const std::uint32_t distance = query.counts_distance && !table.is_vague(row)
-                                                   ? missing * job_.model.penalties().mismatch
-                                                   : distance_on_strand(aligner, query, target);
-                if (distance != kRejected) links.add(first, second, distance, query.reverse);
-            }
+            scan_tile(job_.runtime, worker, count, table.rows(),
+                      [&](std::uint32_t row, std::uint32_t missing) {
+                          const std::uint32_t target = first_id + row;
+                          if (is_skipped(query.id, target)) return;
+                          const std::uint32_t first = swapped_ ? target : query.id;
+                          const std::uint32_t second = swapped_ ? query.id : target;
+                          if (query.counts_distance && !table.is_vague(row)) {
+                              worker.verifier.add(first, second, false, [&] {
+                                  return missing * job_.model.penalties().mismatch;
+                              });
+                          } else {
+                              worker.verifier.add(first, second, query.reverse);
+                          }
+                      });
         }
-        links.finish(std::uint64_t{table.rows()} * queries.size());
+        worker.verifier.flush();
     }
 
     [[nodiscard]] bool is_skipped(std::uint32_t query, std::uint32_t target) const {
@@ -235,21 +228,7 @@ private:
                std::ranges::binary_search(skipped_, target);
     }
 
-    // kRejected also if the other strand is to report the pair.
-    std::uint32_t distance_on_strand(Aligner& aligner, const Query& query,
-                                     std::uint32_t target) const {
-        const RecordInParts a{queries_.record(query.id), queries_.cuts(query.id)};
-        const RecordInParts b{targets_.record(target), targets_.cuts(target)};
-        const std::uint32_t limit =
-            job_.model.penalties(std::max(a.record.length(), b.record.length())).limit;
-        const auto own = aligner.distance(a, b, limit, query.reverse);
-        if (!own || !job_.model.both_strands()) return own.value_or(kRejected);
-        const auto other = aligner.distance(a, b, *own, !query.reverse);
-        return other && (*other < *own || query.reverse) ? kRejected : *own;
-    }
-
-    const SearchJob& job_;
-    const Grouping& grouping_;
+    SearchJob& job_;
     bool swapped_;
     const Distinct& queries_;
     const Distinct& targets_;
@@ -258,13 +237,11 @@ private:
 
 }  // namespace
 
-void search_letters(const SearchJob& job, std::span<const std::uint32_t> firsts,
+void search_letters(SearchJob& job, std::span<const std::uint32_t> firsts,
                     std::span<const std::uint32_t> seconds) {
-    if (firsts.empty() && seconds.empty()) return;
-    const Grouping grouping(job.runtime, job.sets);
-    LetterSearch(job, grouping, false, job.sets.same() ? firsts : std::span<const std::uint32_t>())
+    LetterSearch(job, false, job.sets.same() ? firsts : std::span<const std::uint32_t>())
         .run(firsts);
-    if (!job.sets.same()) LetterSearch(job, grouping, true, firsts).run(seconds);
+    if (!job.sets.same()) LetterSearch(job, true, firsts).run(seconds);
 }
 
 }  // namespace slidesort::detail

@@ -1,12 +1,11 @@
-#include "engine/pairs/scan/method_plan.hpp"
-
+// Decides which roots to split, and which to take together as one leaf.
 #include <numeric>
 
 #include "engine/pairs/index/reference_index.hpp"
-#include "engine/pairs/model/roots.hpp"
 #include "engine/pairs/model/row_list.hpp"
-#include "engine/pairs/scan/anchor_search.hpp"
 #include "engine/pairs/scan/field_table.hpp"
+#include "engine/pairs/scan/scan.hpp"
+#include "engine/pairs/tree/planner.hpp"
 #include "engine/pairs/tree/shard.hpp"
 #include "engine/pairs/verify/edit_count.hpp"
 
@@ -21,6 +20,17 @@ constexpr std::uint32_t kDrawnLeftRows = 256;
 // show that they lose, and has then been made in vain.
 constexpr double kLeastAnchorGain = 1.5;
 constexpr double kMostAnchoredMeeting = 0.005;
+// Fields and anchors take no notice of groups, whose pairs are then told apart in the verifier. So
+// they are considered only if this share of all pairs lies within a group.
+constexpr double kLeastUngroupedShare = 0.1;
+
+// For whole columns of one side and strand.
+struct RootPlan {
+    std::span<const Root> roots;
+    bool by_fields = false;  // otherwise each root is split
+    double cost = 0;         // of that, in nanoseconds
+    bool try_anchors = false;
+};
 
 bool same_strand_and_side(const Root& a, const Root& b) {
     return a.reversed == b.reversed && a.swapped == b.swapped;
@@ -30,15 +40,20 @@ double pairs_in(const Root& root) {
     return static_cast<double>(root.left.count()) * root.right.count() * (root.ordered() ? 0.5 : 1);
 }
 
-// The first columns that together fill a tile, or all that may share one.
-std::span<const Root> first_columns(std::span<const Root> roots) {
-    std::size_t size = 0;
-    for (std::uint64_t rows = 0; rows < kTileRows && size < roots.size() &&
-                                 same_strand_and_side(roots.front(), roots[size]);) {
-        rows += roots[size].right.count();
-        size += first_column(roots.subspan(size)).size();
+// A plan takes columns until they fill a tile, or as many as may share one.
+std::vector<RootPlan> blank_plans(std::span<const Root> roots) {
+    std::vector<RootPlan> plans;
+    std::uint64_t rows = kTileRows;
+    for (const std::span<const Root> column : columns_of(roots)) {
+        if (rows >= kTileRows ||
+            !same_strand_and_side(plans.back().roots.front(), column.front())) {
+            plans.push_back({column});
+            rows = 0;
+        }
+        plans.back().roots = {plans.back().roots.data(), std::to_address(column.end())};
+        rows += column.front().right.count();
     }
-    return roots.first(size);
+    return plans;
 }
 
 // Evenly spread rows. Within one class the left ones are even and the right ones odd, so that no
@@ -85,8 +100,7 @@ struct ColumnsSize {
 
 ColumnsSize size_of(std::span<const Root> roots, std::uint32_t errors) {
     ColumnsSize size;
-    while (!roots.empty()) {
-        const std::span<const Root> column = first_column(roots);
+    for (const std::span<const Root> column : columns_of(roots)) {
         const double count = column.front().right.count();
         size.right_rows += count;
         // The columns that a left row pairs with may all lie in one tile.
@@ -95,7 +109,6 @@ ColumnsSize size_of(std::span<const Root> roots, std::uint32_t errors) {
             size.pairs += pairs_in(root);
             size.visits += pairs_in(root) / lanes;
         }
-        roots = roots.subspan(column.size());
     }
     return size;
 }
@@ -128,7 +141,8 @@ RootPlan plan_columns(Runtime& runtime, std::span<const Root> roots, const Tunin
     };
     if (const double most = splitting(1); fields > most && !anchors_beat(most)) return {roots};
 
-    const double meeting = std::min(planner.root_meeting(runtime.arena()), 1.0);
+    const double meeting =
+        std::min(planner.first_split(runtime.arena(), node_of(largest)).meeting, 1.0);
     const double tree = splitting(meeting);
     if (fields <= tree) {
         const std::array<double, 3> passing = passing_shares(runtime, shape, largest);
@@ -158,34 +172,52 @@ RootPlan plan_columns(Runtime& runtime, std::span<const Root> roots, const Tunin
             anchors_beat(cost) && meeting * tuning.anchor_cost_factor < kMostAnchoredMeeting};
 }
 
-}  // namespace
-
-std::vector<RootPlan> plan_methods(Runtime& runtime, std::span<const Root> roots,
-                                   const Tuning& tuning, Shard shard) {
-    std::vector<RootPlan> plans;
-    for (; !roots.empty(); roots = roots.subspan(plans.back().roots.size()))
-        plans.push_back({first_columns(roots)});
-    runtime.for_each(tuning.chain_length == 0 ? plans.size() : 0, [&](std::size_t i) {
-        const auto by_keys = [&](const Root& root) { return is_divided_by_keys(runtime, root); };
-        if (shard.parts == 1 || std::ranges::none_of(plans[i].roots, by_keys))
-            plans[i] = plan_columns(runtime, plans[i].roots, tuning);
-    });
-    return plans;
+// Joins neighbouring plans that have the flag and can share a search. Those that search(plan) takes
+// are removed.
+template <class Search>
+void offer_plans(std::vector<RootPlan>& plans, bool RootPlan::* flag, const Search& search) {
+    std::vector<RootPlan> rest;
+    for (auto next = plans.begin(); next != plans.end();) {
+        const auto first = next++;
+        RootPlan joined = *first;
+        for (; next != plans.end() && *next.*flag == joined.*flag &&
+               next->roots.data() == std::to_address(joined.roots.end()) &&
+               same_strand_and_side(next->roots.front(), joined.roots.front());
+             ++next) {
+            joined.roots = {joined.roots.data(), std::to_address(next->roots.end())};
+            joined.cost += next->cost;
+        }
+        if (!(joined.*flag && search(joined))) rest.insert(rest.end(), first, next);
+    }
+    plans = std::move(rest);
 }
 
-std::size_t join_plans(std::span<const RootPlan> plans, bool RootPlan::* flag, RootPlan& joined) {
-    joined = plans.front();
-    std::size_t count = 1;
-    for (; count < plans.size(); ++count) {
-        const RootPlan& next = plans[count];
-        if (next.*flag != joined.*flag ||
-            next.roots.data() != std::to_address(joined.roots.end()) ||
-            !same_strand_and_side(next.roots.front(), joined.roots.front()))
-            break;
-        joined.roots = {joined.roots.data(), joined.roots.size() + next.roots.size()};
-        joined.cost += next.cost;
-    }
-    return count;
+}  // namespace
+
+std::vector<Root> scan_where_cheaper(SearchJob& job, std::span<const Root> roots) {
+    if (job.grouping.active() && job.grouping.meeting_share(job.sets) < kLeastUngroupedShare)
+        return {roots.begin(), roots.end()};
+    std::vector<RootPlan> plans = blank_plans(roots);
+    // Other shards divide such a root by its keys, whatever their machines would plan.
+    const auto by_keys = [&](const Root& root) {
+        return job.consumer.shard.parts > 1 && !shard_blocks(job.runtime.kernels(), root).empty();
+    };
+    job.runtime.for_each(plans.size(), [&](std::size_t i) {
+        if (std::ranges::none_of(plans[i].roots, by_keys))
+            plans[i] = plan_columns(job.runtime, plans[i].roots, job.tuning);
+    });
+    offer_plans(plans, &RootPlan::try_anchors, [&](const RootPlan& plan) {
+        return search_by_anchors(job, plan.roots,
+                                 plan.cost / std::max(job.tuning.anchor_cost_factor, 1e-30F));
+    });
+    offer_plans(plans, &RootPlan::by_fields, [&](const RootPlan& plan) {
+        search_by_fields(job, plan.roots);
+        return true;
+    });
+    std::vector<Root> rest;
+    for (const RootPlan& plan : plans)
+        rest.insert(rest.end(), plan.roots.begin(), plan.roots.end());
+    return rest;
 }
 
 }  // namespace slidesort::detail

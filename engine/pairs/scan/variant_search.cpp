@@ -1,13 +1,10 @@
 // A pair's distance is a sum over three kinds of columns: where the query has a variant, where only
 // its partner has, and where either has a blank. A table gives the first for 512 partners at once,
 // and few of them stay within the limit.
-#include "engine/pairs/scan/variant_search.hpp"
-
 #include <numeric>
 
+#include "engine/pairs/scan/scan.hpp"
 #include "engine/pairs/scan/variants.hpp"
-#include "engine/pairs/verify/link_batch.hpp"
-#include "engine/runtime/shard.hpp"
 #include "engine/sequence/patches.hpp"
 #include "engine/sequence/rows.hpp"
 
@@ -25,7 +22,7 @@ void clear_bits(std::span<std::uint64_t> bits, std::uint32_t begin, std::uint32_
 
 class VariantSearch {
 public:
-    explicit VariantSearch(const SearchJob& job)
+    explicit VariantSearch(SearchJob& job)
         : job_(job),
           first_(job.sets.first),
           second_(job.sets.second),
@@ -33,7 +30,6 @@ public:
           blanks_(blank_set(first_.alphabet())),
           blanks_cost_(job.model.unknown() != Unknown::wildcard),
           errors_(job.model.band(first_.record(0).length(), first_.record(0).length()).errors),
-          grouping_(job.runtime, job.sets),
           variants_(job.runtime, job.sets),
           differing_(variants_.size() / 64 + 1),
           order_(second_.size()) {
@@ -148,77 +144,70 @@ private:
         return cost;
     }
 
-    // Within one set, a query is known by its place in the order, and meets those up to itself.
+    // Within one set, a query is known by its place in the order, and meets those before it.
     void search_queries(std::size_t begin, std::size_t end, const kernels::TileBits* tables,
                         std::span<const std::uint32_t> partners) const {
-        Arena& arena = job_.runtime.arena();
-        const Arena::Scope scope(arena);
-        const auto costly = arena.take<std::uint64_t>(differing_.size());
-        LinkBatch links(job_, grouping_);
-        std::uint64_t candidates = 0;
+        Worker& worker = job_.workers.local();
+        const Arena::Scope scope(worker.arena);
+        const auto costly = worker.arena.take<std::uint64_t>(differing_.size());
         for (std::size_t i = begin; i < end; ++i) {
             const auto query = job_.sets.same() ? order_[i] : static_cast<std::uint32_t>(i);
             if (!owns(job_.consumer.shard, query)) continue;
-            std::size_t count = partners.size();
-            if (job_.sets.same()) {
-                const bool itself = job_.consumer.copies && first_.records(query).size() > 1;
-                count = std::min(count, static_cast<std::size_t>(&order_[i] - partners.data()) +
-                                            (itself ? 1 : 0));
-            }
-            search_query(query, tables, partners.first(count), costly, links);
-            candidates += count;
+            const std::size_t count = job_.sets.same()
+                                          ? static_cast<std::size_t>(&order_[i] - partners.data())
+                                          : partners.size();
+            search_query(worker, query, tables, partners.first(std::min(count, partners.size())),
+                         costly);
         }
-        links.finish(candidates);
+        worker.verifier.flush();
     }
 
-    void search_query(std::uint32_t query, const kernels::TileBits* table,
-                      std::span<const std::uint32_t> partners, std::span<std::uint64_t> costly,
-                      LinkBatch& links) const {
+    void search_query(Worker& worker, std::uint32_t query, const kernels::TileBits* table,
+                      std::span<const std::uint32_t> partners,
+                      std::span<std::uint64_t> costly) const {
         const std::span<const std::uint32_t> own = variants_.of(first_, query);
         const Record record = first_.record(query);
         const std::uint32_t blanks = blanks_cost_ ? count_in_patches(record, blanks_) : 0;
         bool marked = false;
-        std::array<kernels::TileRow, kernels::kTileRows> found;  // NOLINT(*-member-init): an output
-        for (std::size_t at = 0; at < partners.size(); at += kernels::kTileRows) {
-            const std::size_t passed = job_.runtime.kernels().count_letters(
-                {table, own.data(), static_cast<std::uint32_t>(own.size()), errors_},
-                static_cast<std::uint32_t>(
-                    std::min<std::size_t>(partners.size() - at, kernels::kTileRows)),
-                found.data());
-            table += variants_.size() + 1;
-            if (passed > 0 && !std::exchange(marked, true)) mark_costly(query, costly);
-            for (auto [row, differences] : std::span(found).first(passed)) {
-                const std::uint32_t partner = partners[at + row];
-                if (!links.wants(query, partner)) continue;
-                for (const std::uint32_t number : variants_.of(second_, partner))
-                    differences +=
-                        static_cast<std::uint32_t>(costly[number / 64] >> number % 64 & 1);
-                if (blanks_cost_ && differences <= errors_)
-                    differences += cost_of_blanks(record, blanks, partner);
-                if (differences <= errors_)
-                    links.add(query, partner, differences * job_.model.penalties().mismatch);
-            }
+        // Adds the other two sums to that of the table.
+        const auto distance_to = [&](std::uint32_t partner, std::uint32_t differences) {
+            if (!std::exchange(marked, true)) mark_costly(query, costly);
+            for (const std::uint32_t number : variants_.of(second_, partner))
+                differences += static_cast<std::uint32_t>(costly[number / 64] >> number % 64 & 1);
+            if (blanks_cost_ && differences <= errors_)
+                differences += cost_of_blanks(record, blanks, partner);
+            return differences <= errors_ ? differences * job_.model.penalties().mismatch
+                                          : kRejected;
+        };
+        for (std::size_t at = 0; at < partners.size();
+             at += kernels::kTileRows, table += variants_.size() + 1) {
+            scan_tile(job_.runtime, worker,
+                      {table, own.data(), static_cast<std::uint32_t>(own.size()), errors_},
+                      std::min<std::size_t>(partners.size() - at, kernels::kTileRows),
+                      [&](std::uint32_t row, std::uint32_t differences) {
+                          const std::uint32_t partner = partners[at + row];
+                          worker.verifier.add(query, partner, false,
+                                              [&] { return distance_to(partner, differences); });
+                      });
         }
     }
 
-    const SearchJob& job_;
+    SearchJob& job_;
     const Distinct& first_;
     const Distinct& second_;
     const LetterCosts& costs_;
     std::uint32_t blanks_;
     bool blanks_cost_;
     std::uint32_t errors_;
-    Grouping grouping_;
     Variants variants_;
-    std::vector<std::uint64_t>
-        differing_;                     // a bit for each variant that the consensus does not match
-    std::vector<std::uint32_t> order_;  // of the second set's ids
+    std::vector<std::uint64_t> differing_;     // a bit for each variant unlike the consensus
+    std::vector<std::uint32_t> order_;         // of the second set's ids
     std::vector<std::uint32_t> blank_counts_;  // by those ids, if blanks cost
 };
 
 }  // namespace
 
-void search_variants(const SearchJob& job) {
+void search_variants(SearchJob& job) {
     if (job.sets.first.size() > 0 && job.sets.second.size() > 0) VariantSearch(job).run();
 }
 

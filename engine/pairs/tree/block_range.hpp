@@ -29,7 +29,8 @@ struct BlockRange {
 
     // Walks this range of a root. False if that is the whole root, which is left to the caller.
     bool walk(Walk& tree, double share) const;
-    // Whether that walk finds a link. Rows of equal length must be in the same order as for it.
+    // Whether that walk finds a link. Rows of equal length must be in the same order as for it,
+    // and the metric has no views.
     [[nodiscard]] bool owns(const kernels::KernelSet& kernels, const Model& model, LinkSets sets,
                             const Link& link) const;
 

@@ -40,13 +40,6 @@ constexpr double kOperationsPerPair = 6;
 // A block that is sought at n offsets gets this share of log2(n) further bits.
 constexpr float kBitsPerOffsetDoubling = 0.5F;
 
-// One of `grid` equal blocks.
-Block grid_block(std::uint64_t index, std::uint64_t grid, std::uint64_t length,
-                 std::uint32_t errors) {
-    return {static_cast<std::uint32_t>(index * length / grid),
-            static_cast<std::uint32_t>((index + 1) * length / grid), errors};
-}
-
 double cost_per_pair(const kernels::KernelSet& kernels, const Root& root) {
     const kernels::Rows left{nullptr, root.left_length(), root.left_rows().planes};
     const bool whole_words = left.length > 32 || kernels.vector_bytes == 8;
@@ -116,26 +109,15 @@ std::span<const Block> Planner::plan(Arena& arena, const Node& node) const {
     return blocks;
 }
 
-std::span<const Block> Planner::index_blocks(Arena& arena, const Node& root) const {
+Planner::FirstSplit Planner::first_split(Arena& arena, const Node& root) const {
     const std::uint32_t letters = std::min(root.left.rows.length, kPlannedLetters);
     if (letters <= root_.band.errors) return {};
-    const auto blocks = arena.take<Block>(root_.band.errors + 1);
+    std::vector<Block> blocks(root_.band.errors + 1);
     const Arena::Scope scope(arena);
     const DrawnRows drawn(kernels_, arena, root, letters);
-    if (!best_cut(drawn, {0, root_.band.errors}, 1, blocks) ||
-        meeting_share(drawn, blocks) * kRequiredGain > 1)
-        return {};
-    return blocks;
-}
-
-double Planner::root_meeting(Arena& arena) const {
-    const Arena::Scope scope(arena);
-    const Node root = node_of(root_);
-    const std::uint32_t letters = std::min(root.left.rows.length, kPlannedLetters);
-    if (letters <= root_.band.errors) return 1;
-    const auto blocks = arena.take<Block>(root_.band.errors + 1);
-    const DrawnRows drawn(kernels_, arena, root, letters);
-    return best_cut(drawn, {0, root_.band.errors}, 1, blocks) ? meeting_share(drawn, blocks) : 1;
+    if (!best_cut(drawn, {0, root_.band.errors}, 1, blocks)) return {};
+    const double meeting = meeting_share(drawn, blocks);
+    return {meeting * kRequiredGain > 1 ? std::vector<Block>() : blocks, meeting};
 }
 
 // Each further step of a chain keys a row once for each block. It tells rows apart about half as

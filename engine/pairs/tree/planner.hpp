@@ -32,12 +32,13 @@ public:
 
     // The blocks to split a node by, in the arena; none for a leaf.
     [[nodiscard]] std::span<const Block> plan(Arena& arena, const Node& node) const;
-    // The blocks to index a class by, for queries that are not known yet. None unless they are
-    // selective.
-    [[nodiscard]] std::span<const Block> index_blocks(Arena& arena, const Node& root) const;
+    // A split of the root that does not depend on its size, as an index or a range needs it.
+    struct FirstSplit {
+        std::vector<Block> blocks;  // none unless they are selective
+        double meeting = 1;         // how often a pair meets in their children, on average
+    };
+    [[nodiscard]] FirstSplit first_split(Arena& arena, const Node& root) const;
 
-    // How often a pair of the root meets in the children of its first split, on average.
-    [[nodiscard]] double root_meeting(Arena& arena) const;
     // The time in nanoseconds for a root like this one, whose pairs meet so often. If `indexed`,
     // its larger side has an index.
     [[nodiscard]] double root_cost(const Root& like, double meeting, bool indexed) const;

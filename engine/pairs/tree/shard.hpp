@@ -2,18 +2,17 @@
 // machine, so nothing here depends on the plan, the kernel set or floating point.
 #pragma once
 
-#include "engine/pairs/tree/walk.hpp"
+#include <vector>
 
-#include "engine/runtime/shard.hpp"
+#include "engine/pairs/model/node.hpp"
 
 namespace slidesort::detail {
 
-// Within one collection: whether the shards divide this root by keys, and not by its left rows.
-bool is_divided_by_keys(Runtime& runtime, const Root& root);
-// Walks the pairs of a root that belong to the shard.
-void walk_shard(Walk& walk, Shard shard, double share);
-// A shard's rows of a root that is not divided by keys.
-Node with_own_left_rows(Arena& arena, const Root& root, Shard shard);
+// Within one collection: equal blocks, whose children the shards divide by their keys. None if the
+// root is small, or if one key is so common that its child may be much of the work.
+std::vector<Block> shard_blocks(const kernels::KernelSet& kernels, const Root& root);
+// A shard's node of any other root, in the arena.
+Node with_own_left_rows(Runtime& runtime, const Root& root, Shard shard);
 
 // A shard merges copies in several passes, which takes less memory. More than three gain little.
 inline unsigned merge_passes(Shard shard) { return std::min(shard.parts, 3U); }

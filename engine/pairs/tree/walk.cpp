@@ -28,21 +28,18 @@ RowList with_ids(Arena& arena, RowList side) {
     return side;
 }
 
-}  // namespace
-
-void finish_workers(Runtime& runtime, PerThread<Worker>& workers, PairStats& stats) {
-    for_each_local(runtime, workers, [](Worker& worker) { worker.verifier.flush(); });
-    for (const Worker& worker : workers) {
-        stats.nodes += worker.nodes;
-        stats.candidates += static_cast<std::uint64_t>(worker.candidates);
-        stats.verified += worker.verifier.verified();
-        stats.chain_length = std::max(stats.chain_length, worker.depth);
-    }
+// The rows of all bunches, back to back.
+Node children_of(Arena& arena, const Node& node, const Bunches& found) {
+    const RowList left = gather(arena, node.left, found.left);
+    const bool same = found.left.data() == found.right.data();
+    return {left, same ? left : gather(arena, node.right, found.right), nullptr, {}};
 }
+
+}  // namespace
 
 void Walk::visit(const Node& node, double share) {
     if (node.chain != nullptr && all_connected(node)) return;
-    Worker& worker = workers_.local();
+    Worker& worker = job_.workers.local();
     const Arena::Scope scope(worker.arena);
     const std::span<const Block> blocks = planner_.plan(worker.arena, node);
     if (blocks.empty()) {
@@ -65,18 +62,50 @@ void Walk::split(const Node& node, std::span<const Block> blocks, double share, 
         });
 }
 
-void Walk::split_range(std::span<const Block> passed, KeyRange range, double share) {
-    SLIDESORT_ASSERT(is_known_region(root_, node_of(root_), passed.front()));
+void Walk::split_range(const Node& root, std::span<const Block> passed, KeyRange range,
+                       double share) {
+    SLIDESORT_ASSERT(is_known_region(root_, root, passed.front()));
     worker().count_split(1);
-    split_by_block(node_of(root_), Chain{nullptr, passed, 1}, share, range.scrambled());
+    split_by_block(root, Chain{nullptr, passed, 1}, share, range.scrambled());
 }
 
-// A large node has the threads to itself. Others share them, by their rows.
+// A key stands for one group alone, so the children need no probe.
+void Walk::split_by_group(const Node& root, double share) {
+    const unsigned bits =
+        partition_bits(std::max(root.left.count, root.right.count), threads_for(root));
+    const Arena::Scope scope(runtime_.arena());
+    KeyShare all(runtime_, {});
+    const auto list_of = [&](const RowList& side, ClassRef rows) {
+        OccurrenceList list(runtime_.arena(), side.count, bits, all);
+        list.fill(runtime_, [&](std::size_t at, std::span<std::uint32_t> keys) {
+            for (std::uint32_t& key : keys)
+                key = priority(job_.grouping.key(*rows.sequences, rows.id_of(side.row(at++))));
+        });
+        return list;
+    };
+    const OccurrenceList left = list_of(root.left, root_.left);
+    const OccurrenceList right =
+        root.same_rows() ? OccurrenceList() : list_of(root.right, root_.right);
+    const std::size_t partitions = std::size_t{1} << bits;
+    runtime_.for_each(partitions, [&](std::size_t number) {
+        Worker& own = worker();
+        const Arena::Scope partition_scope(own.arena);
+        const KeyTable table(own.arena, left.partition(own.arena, number));
+        const Bunches found =
+            root.same_rows() ? table.repeats(own.arena)
+                             : table.join(own.arena, right.partition(own.arena, number), false);
+        descend(own, children_of(own.arena, root, found), found.bunches);
+        runtime_.advance(share / static_cast<double>(partitions));
+    });
+}
+
+// How many threads the splitting of a node should keep busy. A large node has all to itself, and
+// others share them by their rows.
 unsigned Walk::threads_for(const Node& node) const {
     const std::size_t rows = std::size_t{node.left.count} + node.right.count;
     if (rows >= kManyRows) return runtime_.threads();
     return static_cast<unsigned>(
-        std::lround(runtime_.threads() * static_cast<double>(rows) / all_rows_));
+        std::lround(runtime_.threads() * static_cast<double>(rows) / job_.all_rows));
 }
 
 bool Walk::worth_tasks(std::uint32_t left, std::uint32_t right) const {
@@ -86,18 +115,14 @@ bool Walk::worth_tasks(std::uint32_t left, std::uint32_t right) const {
 // Whether all rows of the node are in one cluster already, so that the consumer needs no link from
 // it. In most nodes the first few rows show that they are not.
 bool Walk::all_connected(const Node& node) const {
-    if (joined_ == nullptr) return false;
-    const std::uint32_t set = joined_->find(root_.left.id_of(node.left.ids[0]));
+    UnionFind* const joined = job_.consumer.joined;
+    if (joined == nullptr) return false;
+    const std::uint32_t set = joined->find(root_.left.id_of(node.left.ids[0]));
     const auto inside = [&](const RowList& side, ClassRef rows) {
-        return std::all_of(side.ids, side.ids + side.count, [&](std::uint32_t row) {
-            return joined_->find(rows.id_of(row)) == set;
-        });
+        return std::all_of(side.ids, side.ids + side.count,
+                           [&](std::uint32_t row) { return joined->find(rows.id_of(row)) == set; });
     };
     return inside(node.left, root_.left) && inside(node.right, root_.right);
-}
-
-void Walk::advance(double share) {
-    if (share > 0) runtime_.advance(share);
 }
 
 // Grows the chain by its last block: a child for each offset and each key found on both sides.
@@ -138,7 +163,7 @@ void Walk::split_by_block(const Node& node, const Chain& chain, double share, Ke
     const std::size_t partitions = range.partitions(bits);
     runtime_.for_each(partitions, [&](std::size_t own) {
         const std::size_t number = range.first_partition(bits) + own;
-        Worker& worker = workers_.local();
+        Worker& worker = job_.workers.local();
         const Arena::Scope partition_scope(worker.arena);
         const KeyTable table(worker.arena, left.partition(worker.arena, number));
         for (std::uint32_t i = 0; i < right.size(); ++i) {
@@ -149,14 +174,12 @@ void Walk::split_by_block(const Node& node, const Chain& chain, double share, Ke
                     ? table.repeats(worker.arena)
                     : table.join(worker.arena, right[i].partition(worker.arena, number), ordered);
             if (found.bunches.empty()) continue;
-            const RowList left_side = gather(worker.arena, node.left, found.left);
-            const RowList right_side =
-                is_left_list(offset) ? left_side : gather(worker.arena, node.right, found.right);
-            descend(worker,
-                    {left_side, right_side, &chain, probes_for(worker.arena, node, chain, offset)},
-                    found.bunches);
+            Node children = children_of(worker.arena, node, found);
+            children.chain = &chain;
+            children.probes = probes_for(worker.arena, node, chain, offset);
+            descend(worker, children, found.bunches);
         }
-        advance(share / static_cast<double>(partitions));
+        if (share > 0) runtime_.advance(share / static_cast<double>(partitions));
     });
 }
 
@@ -219,9 +242,9 @@ void Walk::sieve_in_tiles(Worker& worker, Node node, double share) {
         const Bunch bunch{left, left + std::min(edge, node.left.count - left), right,
                           right + std::min(edge, node.right.count - right)};
         if (!root_.ordered() || node.left.ids[left] < node.right.ids[bunch.right_end - 1]) {
-            sieve(workers_.local(), node, {&bunch, 1});
+            sieve(job_.workers.local(), node, {&bunch, 1});
         }
-        advance(share / static_cast<double>(tiles));
+        if (share > 0) runtime_.advance(share / static_cast<double>(tiles));
     });
 }
 

@@ -2,13 +2,10 @@
 
 #include <slidesort/error.hpp>
 
-#include "engine/align/tcrdist.hpp"
-#include "engine/pairs/request.hpp"
 #include "engine/sequence/letters.hpp"
 #include "engine/sequence/rows.hpp"
 
-namespace slidesort {
-namespace detail {
+namespace slidesort::detail {
 namespace {
 
 Wavefront::Costs costs_of(const kernels::Penalties& penalties) {
@@ -31,8 +28,9 @@ std::optional<std::uint32_t> Aligner::distance(RecordInParts first, RecordInPart
     load(first.record, second.record, reverse);
     std::uint32_t sum = 0;
     for (std::size_t part = 0; part < first.cuts.parts(); ++part) {
-        const auto cost = measure_part(part_of(first.cuts, second.cuts, part),
-                                       static_cast<std::int32_t>(limit - sum));
+        const auto cost =
+            model_.rules().align(model_, part_of(first.cuts, second.cuts, part),
+                                 static_cast<std::int32_t>(limit - sum), wavefront_, nullptr);
         if (!cost) return std::nullopt;
         sum += static_cast<std::uint32_t>(*cost);
     }
@@ -49,14 +47,14 @@ std::string_view Aligner::cigar(const Store& first, const Store& second, const P
     const Cuts query = first.cuts_of(pair.first);
     const Cuts target = second.cuts_of(pair.second);
     text_.clear();
-    if (query.parts() == 1 && model_.metric() != Metric::tcrdist &&
-        align_without_gaps(pair.distance)) {
+    if (query.parts() == 1 && !model_.rules().has_views() && align_without_gaps(pair.distance)) {
         cigar_.write(text_);
         return text_;
     }
     std::int32_t left = pair.distance;
     for (std::size_t part = 0; part < query.parts(); ++part) {
-        const auto cost = align_part(part_of(query, target, part), left);
+        const auto cost =
+            model_.rules().align(model_, part_of(query, target, part), left, wavefront_, &cigar_);
         if (!cost) throw Error("the pair to align is not within its stated distance");
         left -= *cost;
         if (part > 0) text_ += '+';
@@ -95,45 +93,4 @@ bool Aligner::align_without_gaps(std::int32_t distance) {
     return false;
 }
 
-std::optional<std::int32_t> Aligner::measure_part(const CodePair& letters, std::int32_t limit) {
-    if (model_.metric() == Metric::tcrdist) return align_part(letters, limit);
-    const auto found = wavefront_.distance(letters, {}, limit);
-    return found ? std::optional(found->cost) : std::nullopt;
-}
-
-std::optional<std::int32_t> Aligner::align_part(const CodePair& letters, std::int32_t limit) {
-    if (model_.metric() != Metric::tcrdist) {
-        const auto found = wavefront_.align(letters, {}, limit, cigar_);
-        return found ? std::optional(found->cost) : std::nullopt;
-    }
-    const CorePairing pairing(static_cast<std::uint32_t>(letters.query_length),
-                              static_cast<std::uint32_t>(letters.target_length),
-                              model_.gap_position());
-    const auto [substitutions, gap] = pairing.cheapest(letters.query, letters.target, costs_);
-    const auto compare = [&](const char* query, const char* target, std::uint32_t count) {
-        for (std::uint32_t i = 0; i < count; ++i)
-            cigar_.append(costs_(query[i], target[i]) == 0 ? '=' : 'X', 1);
-    };
-    cigar_.clear();
-    compare(letters.query, letters.target, gap);
-    cigar_.append('I', pairing.first_skips());
-    cigar_.append('D', pairing.second_skips());
-    compare(letters.query + gap + pairing.first_skips(),
-            letters.target + gap + pairing.second_skips(), pairing.shorter() - gap);
-    const std::int64_t cost =
-        substitutions + std::int64_t{pairing.first_skips() + pairing.second_skips()} *
-                            model_.penalties().gap_extend;
-    return cost <= limit ? std::optional(static_cast<std::int32_t>(cost)) : std::nullopt;
-}
-
-}  // namespace detail
-
-std::string cigar(const Sequences& sequences, const PairOptions& options, const Pair& pair) {
-    const detail::Store& first = sequences.store();
-    const detail::Store& second = detail::second_collection(sequences, options).store();
-    detail::Aligner aligner(first.alphabet_with(second),
-                            {options.model, options.max_distance, std::nullopt, first.aligned});
-    return std::string(aligner.cigar(first, second, pair));
-}
-
-}  // namespace slidesort
+}  // namespace slidesort::detail

@@ -8,8 +8,7 @@
 
 #include <slidesort/pairs.hpp>
 
-#include "engine/align/wavefront.hpp"
-#include "engine/pairs/model/model.hpp"
+#include "engine/pairs/model/metric.hpp"
 #include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {
@@ -34,11 +33,8 @@ public:
 private:
     void load(Record first, Record second, bool reverse);
     [[nodiscard]] CodePair part_of(Cuts query, Cuts target, std::size_t part) const;
-    // The cost, unless that is above the limit.
-    std::optional<std::int32_t> measure_part(const CodePair& letters, std::int32_t limit);
-    // These fill cigar_.
+    // Fills cigar_, if substitutions alone cost no more than the distance.
     bool align_without_gaps(std::int32_t distance);
-    std::optional<std::int32_t> align_part(const CodePair& letters, std::int32_t limit);
 
     Alphabet alphabet_;
     Model model_;

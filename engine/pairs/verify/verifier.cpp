@@ -15,25 +15,41 @@ constexpr std::size_t kLetterBatch = 32;
 constexpr std::uint8_t kUnknownLeft = code_of('?');
 constexpr std::uint8_t kUnknownRight = kNoLetter;
 
-std::span<Candidate> keep_within(std::span<Candidate> pairs, std::uint32_t limit) {
+// Without a branch, since the answers come at random.
+template <class Test>
+std::span<Candidate> keep_if(std::span<Candidate> pairs, const Test& test) {
     std::size_t kept = 0;
     for (const Candidate pair : pairs) {
         pairs[kept] = pair;
-        kept += pair.distance <= limit ? 1 : 0;
+        kept += test(pair) ? 1 : 0;
     }
     return pairs.first(kept);
 }
 
-void scale(std::span<Candidate> pairs, std::uint32_t cost) {
-    if (cost == 1) return;
-    for (Candidate& pair : pairs) pair.distance *= cost;
+// A pair that is close on both strands is found on both, and is kept on the closer, or the forward.
+std::uint32_t on_better_strand(std::uint32_t own, std::uint32_t other, bool reversed) {
+    return other < own + (reversed ? 1 : 0) ? kRejected : own;
 }
 
 }  // namespace
 
-Verifier::Verifier(Runtime& runtime, const Model& model, const Grouping& grouping,
-                   const LinkConsumer& consumer)
-    : runtime_(runtime), model_(model), grouping_(grouping), consumer_(consumer) {
+Worker::Worker(const SearchJob* job) : arena(job->runtime.arena()), verifier(*job) {}
+
+void SearchJob::flush() {
+    for_each_local(runtime, workers, [](Worker& worker) { worker.verifier.flush(); });
+}
+
+void SearchJob::finish() {
+    flush();
+    for (const Worker& worker : workers) {
+        stats.nodes += worker.nodes;
+        stats.candidates += static_cast<std::uint64_t>(worker.candidates);
+        stats.verified += worker.verifier.verified;
+        stats.chain_length = std::max(stats.chain_length, worker.depth);
+    }
+}
+
+Verifier::Verifier(const SearchJob& job) : job_(job), runtime_(job.runtime), model_(job.model) {
     buffer_ = {.next = candidates_.data(),
                .full = candidates_.data() + kBatch,
                .drain = [](void* self) { static_cast<Verifier*>(self)->flush(); },
@@ -47,37 +63,53 @@ kernels::CandidateBuffer& Verifier::buffer_for(const Root& root, bool sieved) {
     return buffer_;
 }
 
-void Verifier::add_self(const Root& root, std::uint32_t row) {
-    *buffer_for(root).next++ = {row, row, 0};
-    if (buffer_.next >= buffer_.full) flush();
+void Verifier::add(std::uint32_t first, std::uint32_t second, bool reverse) {
+    add(first, second, reverse, [&] {
+        const LinkSets sets = job_.sets;
+        const std::uint32_t longer =
+            std::max(sets.first.record(first).length(), sets.second.record(second).length());
+        const std::uint32_t own =
+            align(sets, first, second, model_.penalties(longer).limit, reverse);
+        if (own == kRejected || !model_.both_strands()) return own;
+        return on_better_strand(own, align(sets, first, second, own, !reverse), reverse);
+    });
 }
 
-Verifier::Candidates Verifier::drop_connected(Candidates pairs) const {
-    UnionFind& joined = *consumer_.joined;
+// Two sequences of different groups are no pair, and two that are joined need no link.
+bool Verifier::is_wanted(std::uint32_t first, std::uint32_t second, bool by_group) const {
+    UnionFind* const joined = job_.consumer.joined;
+    return (!by_group || !job_.grouping.active() ||
+            job_.grouping.comparable(job_.sets, first, second)) &&
+           (joined == nullptr || !joined->connected(first, second));
+}
+
+Verifier::Candidates Verifier::drop_unwanted(Candidates pairs) const {
+    // The sieve sees only pairs with equal keys, unless the root was split by a range's block.
+    const bool by_group = job_.grouping.active() && (!sieved_ || job_.grouping.overlapping() ||
+                                                     job_.consumer.range != nullptr);
+    const UnionFind* const joined = job_.consumer.joined;
+    if (!by_group && joined == nullptr) return pairs;
     const std::uint32_t left_first = root_->left.id_of(0);
     const std::uint32_t right_first = root_->right.id_of(0);
-    for (const Candidate& pair : pairs) {
-        joined.prefetch(left_first + pair.left);
-        joined.prefetch(right_first + pair.right);
+    for (const Candidate& pair : pairs.first(joined != nullptr ? pairs.size() : 0)) {
+        joined->prefetch(left_first + pair.left);
+        joined->prefetch(right_first + pair.right);
     }
-    std::size_t kept = 0;
-    for (const Candidate pair : pairs) {
-        pairs[kept] = pair;
-        kept += joined.connected(left_first + pair.left, right_first + pair.right) ? 0 : 1;
-    }
-    return pairs.first(kept);
+    return keep_if(pairs, [&, swapped = root_->swapped](Candidate pair) {
+        const std::uint32_t a = left_first + pair.left;
+        const std::uint32_t b = right_first + pair.right;
+        return is_wanted(swapped ? b : a, swapped ? a : b, by_group);
+    });
 }
 
-Verifier::Candidates Verifier::drop_other_groups(Candidates pairs) const {
-    std::size_t kept = 0;
-    for (const Candidate pair : pairs) {
-        pairs[kept] = pair;
-        kept += grouping_.comparable({*root_->left.sequences, *root_->right.sequences},
-                                     root_->left.id_of(pair.left), root_->right.id_of(pair.right))
-                    ? 1
-                    : 0;
-    }
-    return pairs.first(kept);
+// The sum over the records' parts, or kRejected if that is above the limit.
+std::uint32_t Verifier::align(LinkSets sides, std::uint32_t a, std::uint32_t b, std::uint32_t limit,
+                              bool reverse) {
+    const auto& [left, right] = sides;
+    if (!aligner_) aligner_.emplace(left.alphabet(), model_);
+    return aligner_
+        ->distance({left.record(a), left.cuts(a)}, {right.record(b), right.cuts(b)}, limit, reverse)
+        .value_or(kRejected);
 }
 
 void Verifier::measure_rows(kernels::Rows left, kernels::Rows right, Candidates pairs) const {
@@ -127,7 +159,6 @@ void Verifier::measure_letters(bool reversed, Candidates pairs) const {
     }
 }
 
-// A pair that is close on both strands is found on both, and is kept on the closer, or the forward.
 void Verifier::drop_worse_strand(Candidates pairs, std::size_t exact_rows) const {
     Arena& arena = runtime_.arena();
     const Arena::Scope scope(arena);
@@ -136,10 +167,8 @@ void Verifier::drop_worse_strand(Candidates pairs, std::size_t exact_rows) const
     const bool reversed = root_->reversed;
     measure_rows(root_->left_rows(), root_->right.rows(!reversed), other.first(exact_rows));
     measure_letters(!reversed, other.subspan(exact_rows));
-    for (std::size_t i = 0; i < pairs.size(); ++i) {
-        if (other[i].distance < pairs[i].distance + (reversed ? 1 : 0))
-            pairs[i].distance = kRejected;
-    }
+    for (std::size_t i = 0; i < pairs.size(); ++i)
+        pairs[i].distance = on_better_strand(pairs[i].distance, other[i].distance, reversed);
 }
 
 // The distance of the joined parts is a lower bound. It is exact if the parts have equal lengths,
@@ -159,7 +188,6 @@ void Verifier::measure_parts(Candidates pairs, std::size_t exact_rows) {
                                 {root.band.errors, 0, 0},
                                 gapless.data(),
                                 gapless.size()});
-    if (!part_aligner_) part_aligner_.emplace(left.alphabet(), model_);
     for (std::size_t i = 0; i < pairs.size(); ++i) {
         const std::uint32_t a = root.left.id_of(pairs[i].left);
         const std::uint32_t b = root.right.id_of(pairs[i].right);
@@ -168,10 +196,7 @@ void Verifier::measure_parts(Candidates pairs, std::size_t exact_rows) {
              gapless[i].distance * penalties.mismatch == pairs[i].distance &&
              left.cuts(a) == right.cuts(b)))
             continue;
-        pairs[i].distance = part_aligner_
-                                ->distance({left.record(a), left.cuts(a)},
-                                           {right.record(b), right.cuts(b)}, penalties.limit)
-                                .value_or(kRejected);
+        pairs[i].distance = align({left, right}, a, b, penalties.limit, false);
     }
 }
 
@@ -187,7 +212,8 @@ Verifier::Candidates Verifier::measure(Candidates pairs) {
     if (!sieved_ || !runtime_.kernels().sieve_measures(left, right, root.band)) {
         count_edits(runtime_.kernels(), runtime_.arena(),
                     {left, right, root.band, pairs.data(), pairs.size()});
-        pairs = keep_within(pairs, root.band.errors);
+        pairs = keep_if(
+            pairs, [errors = root.band.errors](Candidate pair) { return pair.distance <= errors; });
     }
 
     std::size_t exact_rows = pairs.size();
@@ -198,10 +224,10 @@ Verifier::Candidates Verifier::measure(Candidates pairs) {
                       }).size();
         measure_letters(root.reversed, pairs.subspan(exact_rows));
     }
-    if (model_.uniform() || root.band.diagonals() == 1) {
-        scale(pairs.first(exact_rows), model_.penalties().mismatch);
-    } else {
+    if (!model_.uniform() && root.band.diagonals() > 1) {
         measure_rows(left, right, pairs.first(exact_rows));
+    } else if (const std::uint32_t cost = model_.penalties().mismatch; cost > 1) {
+        for (Candidate& pair : pairs.first(exact_rows)) pair.distance *= cost;
     }
     if (model_.both_strands()) drop_worse_strand(pairs, exact_rows);
     if (!root.left.sequences->store().cuts.empty() || !root.right.sequences->store().cuts.empty())
@@ -210,13 +236,11 @@ Verifier::Candidates Verifier::measure(Candidates pairs) {
 }
 
 void Verifier::flush() {
+    pass_on();
     Candidates pairs(candidates_.data(), std::exchange(buffer_.next, candidates_.data()));
-    // The sieve sees only pairs with equal keys, unless the root was split by a range's block.
-    if (grouping_.active() && (!sieved_ || grouping_.overlapping() || consumer_.range != nullptr))
-        pairs = drop_other_groups(pairs);
-    if (consumer_.joined != nullptr && !pairs.empty()) pairs = drop_connected(pairs);
+    if (!pairs.empty()) pairs = drop_unwanted(pairs);
     if (pairs.empty()) return;
-    verified_ += pairs.size();
+    verified += pairs.size();
     const Root& root = *root_;
     if (root.view != nullptr) {
         root.view->measure(pairs);
@@ -238,7 +262,19 @@ void Verifier::flush() {
                          static_cast<std::uint16_t>(pair.distance), reversed};
         count += pair.distance <= limit ? 1 : 0;
     }
-    if (count > 0) consumer_.sink(std::span(links_).first(count));
+    link_count_ = count;
+    pass_on();
+}
+
+void Verifier::keep(std::uint32_t first, std::uint32_t second, std::uint32_t distance,
+                    bool reverse) {
+    if (job_.sets.same() && first > second) std::swap(first, second);
+    links_[link_count_++] = {first, second, static_cast<std::uint16_t>(distance), reverse};
+    if (link_count_ == kBatch) pass_on();
+}
+
+void Verifier::pass_on() {
+    if (link_count_ > 0) job_.consumer.sink(std::span(links_).first(std::exchange(link_count_, 0)));
 }
 
 }  // namespace slidesort::detail

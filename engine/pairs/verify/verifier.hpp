@@ -1,4 +1,5 @@
-// One thread's batch of candidates, from the sieve to their exact distances.
+// Every route of the walk hands its candidates to a Verifier, which drops those that the consumer
+// does not want, measures the others, and passes the close ones on as links.
 #pragma once
 
 #include <array>
@@ -6,21 +7,19 @@
 #include <optional>
 #include <span>
 
-#include <slidesort/pairs.hpp>
-
 #include "engine/pairs/model/grouping.hpp"
-#include "engine/pairs/model/link.hpp"
-#include "engine/pairs/model/model.hpp"
-#include "engine/pairs/model/node.hpp"
+#include "engine/pairs/model/metric.hpp"
 #include "engine/pairs/verify/aligner.hpp"
 #include "engine/runtime/runtime.hpp"
 
 namespace slidesort::detail {
 
+struct SearchJob;
+
+// One per thread.
 class Verifier {
 public:
-    Verifier(Runtime& runtime, const Model& model, const Grouping& grouping,
-             const LinkConsumer& consumer);
+    explicit Verifier(const SearchJob& job);
     Verifier(const Verifier&) = delete;
     Verifier& operator=(const Verifier&) = delete;
     ~Verifier() = default;
@@ -28,36 +27,89 @@ public:
     // Where the candidates of this root go. Any that are left from another root are verified first.
     // `sieved` says that they come from the sieve, which may have counted their edits.
     kernels::CandidateBuffer& buffer_for(const Root& root, bool sieved = true);
-    // Adds the pair of a row with itself, as the sieve would have.
-    void add_self(const Root& root, std::uint32_t row);
+
+    // A candidate that comes from no root, by its ids in the first and the second set. If it is
+    // wanted, measure() gives its distance, or kRejected.
+    template <class Measure>
+    void add(std::uint32_t first, std::uint32_t second, bool reverse, const Measure& measure) {
+        if (!is_wanted(first, second, true)) return;
+        ++verified;
+        if (const std::uint32_t distance = measure(); distance != kRejected)
+            keep(first, second, distance, reverse);
+    }
+    // The same, measured by aligning the records.
+    void add(std::uint32_t first, std::uint32_t second, bool reverse);
+
+    // Verifies all candidates so far, and passes on all links.
     void flush();
 
-    [[nodiscard]] std::uint64_t verified() const { return verified_; }
+    std::uint64_t verified = 0;
 
 private:
     // Enough to fill the vectors and to hide the calls, few enough to stay in the cache.
     static constexpr std::size_t kBatch = 1024;
     using Candidates = std::span<kernels::Candidate>;
 
-    [[nodiscard]] Candidates drop_connected(Candidates pairs) const;
-    [[nodiscard]] Candidates drop_other_groups(Candidates pairs) const;
+    [[nodiscard]] bool is_wanted(std::uint32_t first, std::uint32_t second, bool by_group) const;
+    [[nodiscard]] Candidates drop_unwanted(Candidates pairs) const;
     Candidates measure(Candidates pairs);
     void measure_rows(kernels::Rows left, kernels::Rows right, Candidates pairs) const;
     void measure_letters(bool reversed, Candidates pairs) const;
     void drop_worse_strand(Candidates pairs, std::size_t exact_rows) const;
     void measure_parts(Candidates pairs, std::size_t exact_rows);
+    std::uint32_t align(LinkSets sides, std::uint32_t a, std::uint32_t b, std::uint32_t limit,
+                        bool reverse);
+    void keep(std::uint32_t first, std::uint32_t second, std::uint32_t distance, bool reverse);
+    void pass_on();
 
+    const SearchJob& job_;
     Runtime& runtime_;
     const Model& model_;
-    const Grouping& grouping_;
-    const LinkConsumer& consumer_;
-    std::optional<Aligner> part_aligner_;
+    std::optional<Aligner> aligner_;
     const Root* root_ = nullptr;
     bool sieved_ = true;
     kernels::CandidateBuffer buffer_;
-    std::uint64_t verified_ = 0;
     std::array<kernels::Candidate, kBatch + kernels::kCandidateSlack> candidates_{};
     std::array<Link, kBatch + kernels::kCandidateSlack> links_{};
+    std::size_t link_count_ = 0;
+};
+
+// One thread's verifier and counters.
+struct Worker {
+    explicit Worker(const SearchJob* job);
+
+    void count_split(unsigned chain_length) {
+        ++nodes;
+        depth = std::max(depth, chain_length);
+    }
+
+    Arena& arena;
+    Verifier verifier;
+    std::uint64_t nodes = 0;
+    double candidates = 0;
+    unsigned depth = 0;
+};
+
+// The arguments of walk_pattern_tree(), and what its routes share.
+struct SearchJob {
+    // Has every verifier flushed.
+    void flush();
+    // The same, and adds the workers' counts to the statistics.
+    void finish();
+    // Their share of the progress meter.
+    [[nodiscard]] double share_of(std::span<const Root> roots) const {
+        return consumer.share * rows_of(roots) / all_rows;
+    }
+
+    Runtime& runtime;
+    LinkSets sets;
+    const Model& model;
+    const Tuning& tuning;
+    const LinkConsumer& consumer;
+    PairStats& stats;
+    Grouping grouping{runtime, sets};
+    PerThread<Worker> workers{this};
+    double all_rows = 0;  // of all roots
 };
 
 }  // namespace slidesort::detail

@@ -1,12 +1,12 @@
-#include "engine/pairs/views/spellings.hpp"
-
+// Wildcards as rows of the pattern tree. A sequence gets a row for each way to spell its wildcards
+// as known letters, and two sequences are as close as their closest spellings.
 #include <atomic>
 #include <bit>
 
 #include "engine/containers/buckets.hpp"
-#include "engine/pairs/scan/letter_search.hpp"
+#include "engine/pairs/pattern_tree.hpp"
+#include "engine/pairs/scan/scan.hpp"
 #include "engine/runtime/prefix_sums.hpp"
-#include "engine/runtime/shard.hpp"
 #include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {
@@ -39,10 +39,13 @@ public:
     SpellingCounts(Runtime& runtime, const Distinct& set, std::uint64_t most)
         : counts_(runtime.shared_array<std::uint16_t>(set.id_bound(), 0)) {
         const auto count_of = [&](std::size_t id) { return counts_[id]; };
+        std::uint64_t total = 0;
         do {
             count(runtime, set, std::exchange(most, most / 4));
-        } while (any_ && PrefixSums(runtime, set.id_bound(), count_of).total() >
-                             kMostMeanSpellings * set.size());
+            total = PrefixSums(runtime, set.id_bound(), count_of).total();
+        } while (total > kMostMeanSpellings * set.size());
+        // An unknown letter stands for several known ones, or for none.
+        any_ = total > set.size() || !unspelled_.empty();
     }
 
     // 0 if they are too many, or if one of its letters stands for no known letter.
@@ -66,7 +69,6 @@ private:
                               });
             counts_[id] = ways <= most ? static_cast<std::uint16_t>(ways) : 0;
             if (counts_[id] == 0) unspelled.local().push_back(id);
-            std::atomic_ref(any_).store(true, std::memory_order_relaxed);
         });
         for (const std::vector<std::uint32_t>& own : unspelled)
             unspelled_.insert(unspelled_.end(), own.begin(), own.end());
@@ -145,9 +147,9 @@ private:
 
 class SpellingWalk {
 public:
-    SpellingWalk(const SearchJob& job, const std::function<void(const SearchJob&)>& walk)
+    SpellingWalk(SearchJob& job, const ReferenceIndex* index)
         : job_(job),
-          walk_(walk),
+          index_(index),
           first_counts_(job.runtime, job.sets.first, most_spellings(job.sets.second)) {
         if (!job.sets.same())
             second_counts_.emplace(job.runtime, job.sets.second, most_spellings(job.sets.first));
@@ -156,10 +158,9 @@ public:
     void run() {
         const SpellingCounts& seconds = second_counts_ ? *second_counts_ : first_counts_;
         if (!first_counts_.any() && !seconds.any()) {
-            walk_(job_);
+            walk_roots(job_, index_);
             return;
         }
-        if (job_.sets.same() && job_.consumer.copies) link_copies();
         if (!job_.sets.same()) {
             between(spell_all(job_.sets.first, first_counts_), spell_all(job_.sets.second, seconds),
                     {});
@@ -183,21 +184,6 @@ private:
         return {job_.runtime, set, counts, [](std::uint32_t) { return true; }};
     }
 
-    // Copies are at distance 0, whatever their letters.
-    void link_copies() const {
-        const Distinct& set = job_.sets.first;
-        if (!set.has_copies()) return;
-        const auto link_slice = [&](std::size_t begin, std::size_t end) {
-            std::vector<Link> links;
-            for (auto id = static_cast<std::uint32_t>(begin); id < end; ++id) {
-                if (set.in_use(id) && set.records(id).size() > 1 && owns(job_.consumer.shard, id))
-                    links.push_back({id, id, 0, false});
-            }
-            if (!links.empty()) job_.consumer.sink(links);
-        };
-        job_.runtime.for_slices(set.id_bound(), Runtime::kIndicesPerTask, link_slice);
-    }
-
     // One shard must see all spellings of a pair, so those are not divided as the other pairs are.
     void walk_own_shard() const {
         const Distinct& set = job_.sets.first;
@@ -213,7 +199,8 @@ private:
     }
 
     void between(const SpelledSet& firsts, const SpelledSet& seconds, Shard shard) const {
-        // The spellings of one sequence are joined only by way of others, which is enough.
+        // The consumer's sets are of sequences, so the rows get their own. These may lack joins,
+        // such as between the spellings of one sequence, which only leaves more pairs to verify.
         std::optional<UnionFind> joined;
         if (job_.consumer.joined != nullptr && &firsts == &seconds)
             joined.emplace(job_.runtime, firsts.rows().id_bound());
@@ -226,12 +213,11 @@ private:
             const bool main_walk = !job_.sets.same() || &firsts == &seconds;
             const LinkConsumer consumer{take, false, joined ? &*joined : nullptr, shard,
                                         main_walk ? job_.consumer.share : 0};
-            walk_({job_.runtime,
-                   {firsts.rows(), seconds.rows()},
-                   job_.model,
-                   job_.tuning,
-                   consumer,
-                   job_.stats});
+            SearchJob spelled{job_.runtime, {firsts.rows(), seconds.rows()},
+                              job_.model,   job_.tuning,
+                              consumer,     job_.stats};
+            walk_roots(spelled, &seconds.rows() == &job_.sets.second ? index_ : nullptr);
+            spelled.finish();
         };
         pass_on_best(Buckets<Link>(job_.runtime, kLinkBuckets, search));
     }
@@ -288,16 +274,14 @@ private:
     static constexpr std::size_t kLinkBuckets = 65536;
     static constexpr std::size_t kBucketsPerTask = 64;
 
-    const SearchJob& job_;
-    const std::function<void(const SearchJob&)>& walk_;
+    SearchJob& job_;
+    const ReferenceIndex* index_;
     SpellingCounts first_counts_;
     std::optional<SpellingCounts> second_counts_;
 };
 
 }  // namespace
 
-void walk_spellings(const SearchJob& job, const std::function<void(const SearchJob&)>& walk) {
-    SpellingWalk(job, walk).run();
-}
+void walk_spellings(SearchJob& job, const ReferenceIndex* index) { SpellingWalk(job, index).run(); }
 
 }  // namespace slidesort::detail

@@ -1,10 +1,15 @@
-// TCRdist's alignment of two CDR3s (Dash et al., 2017): free ends, and one gap.
+// TCRdist between CDR3s (Dash et al., 2017) has free ends and one gap. For one pair of lengths and
+// one gap position, it is at least kClassCost times the Hamming distance of the cores, written in
+// classes of amino acids. docs/algorithm.md has the proof.
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
+#include <optional>
+#include <vector>
 
-#include "engine/sequence/letter_costs.hpp"
+#include "engine/pairs/model/metric.hpp"
 
 namespace slidesort::detail {
 
@@ -51,6 +56,7 @@ public:
     // The letters of each that lie opposite the gap.
     [[nodiscard]] std::uint32_t first_skips() const { return first_skips_; }
     [[nodiscard]] std::uint32_t second_skips() const { return second_skips_; }
+    [[nodiscard]] std::uint32_t skips() const { return first_skips_ + second_skips_; }
     // The core is letters [kFreeFirst, core_end()) of the shorter.
     [[nodiscard]] std::uint32_t core_end() const { return end_; }
     [[nodiscard]] GapRange gaps() const { return gaps_; }
@@ -81,5 +87,43 @@ private:
     std::uint32_t end_;
     GapRange gaps_;
 };
+
+// The same for two shapes with equally many parts.
+struct ShapePairing {
+    // Two letters that are compared, by their places in the left and the right record.
+    struct Place {
+        std::uint32_t left;
+        std::uint32_t right;
+        std::uint32_t rank;  // low near the ends of a core
+    };
+    struct Gap {
+        std::size_t part;
+        std::uint32_t position;
+    };
+
+    // Nothing if no pair of these shapes is within the distance.
+    static std::optional<ShapePairing> of(const Model& model, const Shape& left,
+                                          const Shape& right);
+
+    // Those that are compared at every gap position, or at the `chosen` one of its part.
+    [[nodiscard]] std::vector<Place> places(std::optional<Gap> chosen = {}) const;
+    // Some of those places, dealt out to errors + 1 keys. None if they are too few.
+    [[nodiscard]] std::vector<std::vector<Place>> keys() const;
+
+    std::vector<CorePairing> parts;
+    std::uint32_t gap_cost = 0;
+    std::uint32_t errors = 0;  // the most places at which the classes of a close pair differ
+};
+
+KeyPlaces sides_of(std::span<const ShapePairing::Place> places);
+
+// By code. Known letters are of one class if a chain of cheap exchanges connects them.
+const std::array<std::uint8_t, kCodes>& amino_acid_classes();
+
+// As MetricRules::with_roots(), in cores.cpp.
+void with_core_roots(Runtime& runtime, LinkSets sets, const Model& model, const Tuning& tuning,
+                     const RootVisitor& visit);
+
+const MetricRules& tcrdist_rules();
 
 }  // namespace slidesort::detail

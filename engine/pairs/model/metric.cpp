@@ -1,0 +1,99 @@
+#include "engine/pairs/model/metric.hpp"
+
+#include <slidesort/error.hpp>
+
+#include "engine/pairs/model/tcrdist.hpp"
+
+namespace slidesort::detail {
+
+const MetricRules& MetricRules::of(Metric metric) {
+    static const MetricRules of_edits;
+    return metric == Metric::tcrdist ? tcrdist_rules() : of_edits;
+}
+
+void MetricRules::check_costs(const DistanceModel& model) const {
+    if (model.metric == Metric::hamming && (model.gap_open != 0 || model.gap_extend != 1))
+        throw OptionError("the metric hamming has no gaps, so no gap-open or gap-extend cost");
+    if (model.gap_position != GapPosition::fixed)
+        throw OptionError("only TCRdist has a gap position");
+}
+
+const LetterCosts& MetricRules::letter_costs(Alphabet alphabet, Unknown unknown) const {
+    static const LetterCostTables of_bases(Alphabet::dna);
+    static const LetterCostTables of_residues(Alphabet::protein);
+    return (alphabet == Alphabet::dna ? of_bases : of_residues)[unknown];
+}
+
+// An alignment that strays x diagonals beyond those between its ends has difference + 2x gap
+// letters, in at least two gaps if x > 0. For equal lengths this gives the bound of the paper's
+// section 2.3.
+kernels::Band MetricRules::band(const Model& model, std::uint32_t shorter,
+                                std::uint32_t longer) const {
+    auto [mismatch, open, extend, limit] = model.penalties(longer);
+    if (model.uniform()) limit = mismatch * std::min(limit / mismatch, longer);
+    const std::uint32_t difference = longer - shorter;
+    kernels::Band band;
+    for (std::uint32_t stray = 0; stray <= shorter; ++stray) {
+        const std::uint32_t gap_letters = difference + 2 * stray;
+        const std::uint32_t gaps = stray > 0 ? 2 : std::min(difference, 1U);
+        const std::uint32_t cost = gaps * open + gap_letters * extend;
+        if (cost > limit) break;
+        band.errors = std::max(band.errors,
+                               gap_letters + std::min((limit - cost) / mismatch, shorter - stray));
+        band.low = -static_cast<std::int32_t>(stray);
+        band.high = static_cast<std::int32_t>(difference + stray);
+    }
+    return band;
+}
+
+std::optional<std::int32_t> MetricRules::align(const Model& /*model*/, const CodePair& letters,
+                                               std::int32_t limit, Wavefront& wavefront,
+                                               Cigar* cigar) const {
+    const auto found = cigar != nullptr ? wavefront.align(letters, {}, limit, *cigar)
+                                        : wavefront.distance(letters, {}, limit);
+    return found ? std::optional(found->cost) : std::nullopt;
+}
+
+void MetricRules::with_roots(Runtime& /*runtime*/, LinkSets sets, const Model& model,
+                             const Tuning& /*tuning*/, const RootVisitor& visit) const {
+    visit(list_roots(sets.first, sets.second, model));
+}
+
+std::vector<Root> list_roots(const Distinct& first, const Distinct& second, const Model& model) {
+    std::vector<Root> roots;
+    const auto add = [&](const Distinct& shorter, const Distinct& longer, bool reversed) {
+        const bool swapped = &shorter != &first;
+        // Equal lengths are taken once, with the second collection on the left.
+        const std::uint32_t least_difference = !swapped && &first != &second ? 1 : 0;
+        for (const LengthClass& right : longer.classes()) {
+            auto left = std::ranges::lower_bound(
+                shorter.classes(),
+                right.length - std::min(right.length, model.max_length_difference(right.length)),
+                {}, &LengthClass::length);
+            for (;
+                 left != shorter.classes().end() && left->length + least_difference <= right.length;
+                 ++left) {
+                roots.push_back({{&shorter, &*left},
+                                 {&longer, &right},
+                                 model.band(left->length, right.length),
+                                 reversed,
+                                 swapped});
+            }
+        }
+    };
+    for (const bool reversed : {false, true}) {
+        if (reversed && !model.both_strands()) break;
+        add(first, second, reversed);
+        if (&first != &second) add(second, first, reversed);
+    }
+    return roots;
+}
+
+Shape shape_of(Cuts cuts, std::uint32_t length) {
+    Shape shape(cuts.parts());
+    for (std::size_t part = 0; part < shape.size(); ++part)
+        shape[part] = cuts.end_of(part, length) - cuts.begin_of(part);
+    return shape;
+}
+
+}  // namespace slidesort::detail

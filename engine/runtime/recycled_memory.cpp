@@ -27,26 +27,21 @@ std::size_t RecycledMemory::rounded(std::size_t bytes) {
     return (bytes + step - 1) / step * step;
 }
 
-void RecycledMemory::drop_largest() {
-    const auto [bytes, block] = *kept_.rbegin();
-    kept_.erase(std::prev(kept_.end()));
-    upstream_->deallocate(block, bytes, kCacheLine);
-    kept_bytes_ -= bytes;
-    taken_ -= bytes;
+// Giving a block back may unmap it, which is slow. So other threads get the lock meanwhile.
+template <class Test>
+void RecycledMemory::drop_largest_while(std::unique_lock<std::mutex> lock, const Test& too_much) {
+    while (!kept_.empty() && too_much()) {
+        const auto largest = kept_.extract(std::prev(kept_.end()));
+        kept_bytes_ -= largest.key();
+        lock.unlock();
+        upstream_->deallocate(largest.mapped(), largest.key(), kCacheLine);
+        taken_ -= largest.key();
+        lock.lock();
+    }
 }
 
 void RecycledMemory::drop_kept() {
-    const std::lock_guard lock(mutex_);
-    while (!kept_.empty()) drop_largest();
-}
-
-void RecycledMemory::make_room() {
-    const auto over = [&] {
-        return taken_ + kResidentPerSmallByte * load_relaxed(most_small_) > most_;
-    };
-    if (!over()) return;
-    const std::lock_guard lock(mutex_);
-    while (over() && !kept_.empty()) drop_largest();
+    drop_largest_while(std::unique_lock(mutex_), [] { return true; });
 }
 
 void* RecycledMemory::do_allocate(std::size_t bytes, std::size_t alignment) {
@@ -61,7 +56,10 @@ void* RecycledMemory::do_allocate(std::size_t bytes, std::size_t alignment) {
     std::atomic<std::uint64_t>& count = is_recycled(bytes, alignment) ? taken_ : small_;
     count += bytes;
     atomic_max(most_small_, small_.load());
-    make_room();
+    const auto over = [&] {
+        return taken_ + kResidentPerSmallByte * load_relaxed(most_small_) > most_;
+    };
+    if (over()) drop_largest_while(std::unique_lock(mutex_), over);
     try {
         return upstream_->allocate(bytes, alignment);
     } catch (...) {
@@ -76,9 +74,9 @@ void RecycledMemory::do_deallocate(void* block, std::size_t bytes, std::size_t a
         small_ -= bytes;
         return;
     }
-    const std::lock_guard lock(mutex_);
+    std::unique_lock lock(mutex_);
     kept_bytes_ += kept_.emplace(rounded(bytes), block)->first;
-    while (kept_bytes_ > most_kept_) drop_largest();
+    drop_largest_while(std::move(lock), [&] { return kept_bytes_ > most_kept_; });
 }
 
 }  // namespace slidesort::detail

@@ -30,9 +30,8 @@ private:
     [[nodiscard]] bool do_is_equal(const memory_resource& other) const noexcept override {
         return this == &other;
     }
-    void make_room();
-    // Under the lock.
-    void drop_largest();
+    template <class Test>
+    void drop_largest_while(std::unique_lock<std::mutex> lock, const Test& too_much);
 
     std::pmr::memory_resource* upstream_;
     std::uint64_t most_;

@@ -1,7 +1,10 @@
 #include <doctest/doctest.h>
 
+#include <future>
+
 #include <slidesort/counted_memory.hpp>
 
+#include "engine/runtime/recycled_memory.hpp"
 #include "engine/runtime/runtime.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/search.hpp"
@@ -86,6 +89,43 @@ TEST_CASE(
         arrays[i] = {};
     }
     CHECK(memory.held() == 0);
+}
+
+// Calls a function before it frees a block.
+struct WatchedMemory final : std::pmr::memory_resource {
+    void* do_allocate(std::size_t bytes, std::size_t alignment) override {
+        return std::pmr::new_delete_resource()->allocate(bytes, alignment);
+    }
+    void do_deallocate(void* block, std::size_t bytes, std::size_t alignment) override {
+        before_freeing();
+        std::pmr::new_delete_resource()->deallocate(block, bytes, alignment);
+    }
+    [[nodiscard]] bool do_is_equal(const memory_resource& other) const noexcept override {
+        return this == &other;
+    }
+
+    std::function<void()> before_freeing;
+};
+
+TEST_CASE("recycled memory holds no lock while it gives a block back") {
+    constexpr std::size_t kMegabyte = 1 << 20;
+    WatchedMemory upstream;
+    detail::RecycledMemory memory(&upstream, 3 * kMegabyte, kMegabyte + kMegabyte / 2);
+    std::vector<std::future<void>> others;
+    unsigned under_lock = 0;
+    upstream.before_freeing = [&] {
+        // Nothing else is kept, so the other thread only takes the lock.
+        others.push_back(std::async(std::launch::async, [&] { memory.drop_kept(); }));
+        under_lock +=
+            others.back().wait_for(std::chrono::seconds(20)) == std::future_status::ready ? 0 : 1;
+    };
+    const auto use = [&](std::size_t bytes) { const detail::Buffer<char> block(bytes, &memory); };
+    use(kMegabyte);      // is kept
+    use(2 * kMegabyte);  // needs the room of the first, and is too large to keep
+    use(kMegabyte);
+    memory.drop_kept();
+    CHECK(others.size() == 3);
+    CHECK(under_lock == 0);
 }
 
 }  // namespace

@@ -4,7 +4,7 @@
 #include <slidesort/slidesort.hpp>
 
 #include "bench/cases.hpp"
-#include "engine/containers/repeats.hpp"
+#include "engine/containers/key_table.hpp"
 #include "tests/support/files.hpp"
 
 namespace testing {

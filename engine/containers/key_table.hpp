@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 
 #include "engine/containers/occurrences.hpp"
@@ -47,5 +48,22 @@ private:
     std::span<std::uint32_t> sizes_;
     std::span<std::uint32_t> entry_of_;  // for each left occurrence
 };
+
+// The two functions below find the bunches of two or more occurrences in a whole list, with a task
+// for each partition.
+using BunchVisitor = std::function<void(const Bunches&)>;
+
+// For items with one key each. Each pass makes all keys and holds its share of them, so more passes
+// take less memory.
+void for_each_repeat(Runtime& runtime, std::size_t count, const KeySource& source,
+                     const BunchVisitor& visit, unsigned passes = 1);
+
+// Appends the occurrences of one source.
+using OccurrenceSource = std::function<void(std::size_t source, GrowingBuffer<Occurrence>& out)>;
+
+// For sources with any number of keys, about `expected` in all. A bunch is in the order of its
+// sources.
+void for_each_shared_key(Runtime& runtime, std::size_t sources, std::size_t expected,
+                         const OccurrenceSource& source, const BunchVisitor& visit);
 
 }  // namespace slidesort::detail

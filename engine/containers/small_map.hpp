@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "engine/containers/hash.hpp"
-#include "engine/containers/linear_probing.hpp"
 
 namespace slidesort::detail {
 

@@ -6,7 +6,6 @@
 
 #include "engine/cluster/representatives.hpp"
 #include "engine/cluster/result.hpp"
-#include "engine/est/single_linkage.hpp"
 #include "engine/runtime/phase_clock.hpp"
 #include "engine/sequence/order.hpp"
 

@@ -4,42 +4,6 @@
 
 namespace slidesort::detail {
 
-void Similarity::KmerSet::assign(Kmers kmers) {
-    if (++mark_ == 0) {
-        std::ranges::fill(marks_, 0);
-        mark_ = 1;
-    }
-    std::uint8_t* const marks = marks_.data();
-    const std::uint64_t unknown = marks_.size() - 1;
-    const std::uint8_t mark = mark_;
-    for (const std::uint64_t kmer : kmers) marks[std::min(kmer, unknown)] = mark;
-    marks[unknown] = 0;
-}
-
-// A window is read from its end. Once it has a miss too many, so has every window that starts
-// between its own start and that miss, and those are skipped.
-template <class Iterator>
-std::size_t Similarity::KmerSet::first_passing_window(const Iterator& kmers, std::size_t count,
-                                                      std::size_t span, std::size_t misses) const {
-    const std::uint64_t unknown = marks_.size() - 1;
-    for (std::size_t begin = 0; begin + span <= count;) {
-        std::size_t at = begin + span;
-        std::size_t seen = 0;
-        while (seen <= misses && at > begin)
-            seen += marks_[std::min(kmers[--at], unknown)] != mark_ ? 1 : 0;
-        if (seen <= misses) return begin;
-        begin = at + 1;
-    }
-    return count;
-}
-
-Similarity::Kmers Similarity::KmerSet::passing_windows(Kmers kmers, std::size_t span,
-                                                       std::size_t misses) const {
-    kmers = kmers.subspan(first_passing_window(kmers.begin(), kmers.size(), span, misses));
-    return kmers.first(kmers.size() -
-                       first_passing_window(kmers.rbegin(), kmers.size(), span, misses));
-}
-
 Similarity::Similarity(const Runtime& runtime, const Strands& strands, const EstOptions& options)
     : kernels_(runtime.kernels()),
       strands_(strands),

@@ -1,6 +1,7 @@
 // Whether two sequences are linked: the H filter, the KABOOM filter and d², in order of cost.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -14,6 +15,55 @@ namespace slidesort::detail {
 
 // Shorter sequences stay alone.
 inline constexpr std::uint32_t kShortestEst = 40;
+
+using Kmers = std::span<const std::uint64_t>;
+
+// A set of k-mers that is emptied in constant time.
+class KmerSet {
+public:
+    explicit KmerSet(std::size_t vocabulary) : marks_(vocabulary + 1) {}
+
+    void assign(Kmers kmers) {
+        if (++mark_ == 0) {
+            std::ranges::fill(marks_, 0);
+            mark_ = 1;
+        }
+        std::uint8_t* const marks = marks_.data();
+        const std::uint64_t unknown = marks_.size() - 1;
+        const std::uint8_t mark = mark_;
+        for (const std::uint64_t kmer : kmers) marks[std::min(kmer, unknown)] = mark;
+        marks[unknown] = 0;
+    }
+
+    // The k-mers from the first to the last window of `span` that has at most `misses` k-mers
+    // outside the set. Empty if there is none.
+    [[nodiscard]] Kmers passing_windows(Kmers kmers, std::size_t span, std::size_t misses) const {
+        kmers = kmers.subspan(first_passing_window(kmers.begin(), kmers.size(), span, misses));
+        return kmers.first(kmers.size() -
+                           first_passing_window(kmers.rbegin(), kmers.size(), span, misses));
+    }
+
+private:
+    // A window is read from its end. Once it has a miss too many, so has every window that starts
+    // between its own start and that miss, and those are skipped.
+    template <class Iterator>
+    std::size_t first_passing_window(const Iterator& kmers, std::size_t count, std::size_t span,
+                                     std::size_t misses) const {
+        const std::uint64_t unknown = marks_.size() - 1;
+        for (std::size_t begin = 0; begin + span <= count;) {
+            std::size_t at = begin + span;
+            std::size_t seen = 0;
+            while (seen <= misses && at > begin)
+                seen += marks_[std::min(kmers[--at], unknown)] != mark_ ? 1 : 0;
+            if (seen <= misses) return begin;
+            begin = at + 1;
+        }
+        return count;
+    }
+
+    std::vector<std::uint8_t> marks_;
+    std::uint8_t mark_ = 0;
+};
 
 // One per thread. It is quickest if calls with the same query come together.
 class Similarity {
@@ -31,28 +81,6 @@ public:
     std::uint64_t linked = 0;
 
 private:
-    using Kmers = std::span<const std::uint64_t>;
-
-    // A set of k-mers that is emptied in constant time.
-    class KmerSet {
-    public:
-        explicit KmerSet(std::size_t vocabulary) : marks_(vocabulary + 1) {}
-
-        void assign(Kmers kmers);
-        // The k-mers from the first to the last window of `span` that has at most `misses` k-mers
-        // outside the set. Empty if there is none.
-        [[nodiscard]] Kmers passing_windows(Kmers kmers, std::size_t span,
-                                            std::size_t misses) const;
-
-    private:
-        template <class Iterator>
-        std::size_t first_passing_window(const Iterator& kmers, std::size_t count, std::size_t span,
-                                         std::size_t misses) const;
-
-        std::vector<std::uint8_t> marks_;
-        std::uint8_t mark_ = 0;
-    };
-
     const kernels::KernelSet& kernels_;
     const Strands& strands_;
     const EstOptions& options_;

@@ -1,7 +1,5 @@
-#include "engine/est/single_linkage.hpp"
-
 #include "engine/containers/buckets.hpp"
-#include "engine/runtime/concurrent_bag.hpp"
+#include "engine/est/est.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -43,36 +41,26 @@ void SingleLinkage::add_seeds(std::uint32_t record, std::uint32_t number, std::u
 }
 
 void link_likely_pairs(SingleLinkage& linkage) {
-    struct LikelyPair {
-        std::uint32_t record;
-        OrientedId target;
-    };
     Runtime& runtime = linkage.runtime;
-    ConcurrentBag<LikelyPair> bag(runtime);
-    for_each_shared_key(
-        runtime, linkage.records(), linkage.strands.letters() / kDrawStep,
-        [&](std::size_t i, GrowingBuffer<Occurrence>& out) {
-            const auto record = static_cast<std::uint32_t>(i);
-            linkage.add_seeds(record, record, 0, kDrawStep, out);
-        },
-        [&](const Bunches& found) {
-            ConcurrentBag<LikelyPair>::Writer& pairs = bag.local();
-            for (const kernels::Bunch bunch : found.bunches) {
-                for (std::uint32_t i = bunch.left_begin + 1; i < bunch.left_end; ++i) {
-                    const OrientedId a = OrientedId::from_index(found.left[i - 1]);
-                    const OrientedId b = OrientedId::from_index(found.left[i]);
-                    if (a.id() != b.id()) pairs.add({a.id(), b.flipped(a.reverse())});
-                }
-            }
-        });
-    const Buckets<OrientedId> partners(
-        runtime, linkage.records(), [&](Buckets<OrientedId>::Writers& writers) {
-            bag.for_each_chunk([&](std::span<const LikelyPair> chunk) {
+    const auto draw_seeds = [&](std::size_t i, GrowingBuffer<Occurrence>& out) {
+        const auto record = static_cast<std::uint32_t>(i);
+        linkage.add_seeds(record, record, 0, kDrawStep, out);
+    };
+    const auto add_partners = [&](Buckets<OrientedId>::Writers& writers) {
+        for_each_shared_key(
+            runtime, linkage.records(), linkage.strands.letters() / kDrawStep, draw_seeds,
+            [&](const Bunches& found) {
                 auto& writer = writers.local();
-                for (const LikelyPair pair : chunk) writer.add(pair.record, pair.target);
+                for (const kernels::Bunch bunch : found.bunches) {
+                    for (std::uint32_t i = bunch.left_begin + 1; i < bunch.left_end; ++i) {
+                        const OrientedId a = OrientedId::from_index(found.left[i - 1]);
+                        const OrientedId b = OrientedId::from_index(found.left[i]);
+                        if (a.id() != b.id()) writer.add(a.id(), b.flipped(a.reverse()));
+                    }
+                }
             });
-        });
-    bag.clear();
+    };
+    const Buckets<OrientedId> partners(runtime, linkage.records(), add_partners);
 
     runtime.for_slices(
         linkage.records(), kRecordsToLinkPerTask, [&](std::size_t begin, std::size_t end) {

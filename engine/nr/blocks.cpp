@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "engine/nr/candidates.hpp"
-#include "engine/nr/repeats.hpp"
 #include "engine/seed/placement.hpp"
 
 namespace slidesort::detail {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 #include <cstdint>
 
 #include "engine/sequence/store.hpp"
@@ -75,5 +76,8 @@ private:
 
 // How many blocks beyond the errors are worth looking up. That many must then hit.
 std::uint32_t wanted_hits(std::uint32_t errors);
+
+// Whether a block with so many hits lies in a repeat, if the query's usual block has so many.
+constexpr bool is_repeat(std::size_t hits, std::size_t usual) { return hits > 16 * usual + 512; }
 
 }  // namespace slidesort::detail

@@ -5,7 +5,7 @@
 
 #include <slidesort/nr.hpp>
 
-#include "engine/nr/levels.hpp"
+#include "engine/nr/nr.hpp"
 #include "engine/runtime/sort.hpp"
 
 namespace slidesort {

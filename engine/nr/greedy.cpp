@@ -1,7 +1,7 @@
-#include "engine/nr/greedy.hpp"
-
+// The greedy pass, in parallel and with exactly the serial result.
 #include <numeric>
 
+#include "engine/nr/nr.hpp"
 #include "engine/runtime/atomics.hpp"
 
 namespace slidesort::detail {
@@ -35,160 +35,201 @@ std::uint64_t next_batch_letters(std::uint64_t last, std::uint64_t input, bool r
                  std::clamp(input / kBatchesOfSmallInput, kSmallBatchLetters, kLargeBatchLetters)));
 }
 
+// Sequences are decided a batch at a time. They are searched in parallel, among the representatives
+// so far and among each other, and then decided in order from the matches.
+class Greedy {
+public:
+    Greedy(Runtime& runtime, const Ranked& ranked, std::span<const std::unique_ptr<Level>> levels,
+           const NrTuning& tuning)
+        : runtime_(runtime),
+          ranked_(ranked),
+          levels_(levels),
+          tuning_(tuning),
+          matchers_([this] { return Matcher(runtime_, ranked_); }),
+          best_(ranked.size(), runtime.memory()) {}
+
+    std::pmr::vector<NrMatch> run(PairStats& stats) {
+        std::vector<std::uint32_t> ranks;
+        for (std::uint32_t rank = 0; rank < ranked_.existing() && ranked_.length(rank) > 0; ++rank)
+            ranks.push_back(rank);
+        for (const auto& level : levels_) level->add_representatives(ranks);
+
+        ranks.clear();
+        for (std::uint32_t rank = ranked_.existing();
+             rank < ranked_.size() && ranked_.length(rank) > 0; ++rank) {
+            if (!ranked_.is_copy(rank)) ranks.push_back(rank);
+        }
+        std::uint64_t wanted = kFirstBatchLetters;
+        for (std::span<const std::uint32_t> rest = ranks; !rest.empty();) {
+            std::size_t count = 0;
+            for (std::uint64_t letters = 0;
+                 count < std::min(rest.size(), tuning_.largest_batch) && letters < wanted;)
+                letters += ranked_.length(rest[count++]);
+            const auto [decided, representatives] = decide(rest.first(count), count < rest.size());
+            wanted = decided == count ? next_batch_letters(wanted, ranked_.strands().letters(),
+                                                           3 * representatives < decided)
+                                      : decided * ranked_.length(rest.front());
+            runtime_.advance(static_cast<double>(decided) / static_cast<double>(ranks.size()));
+            rest = rest.subspan(decided);
+        }
+        settle_copies();
+        for (const Matcher& matcher : matchers_) {
+            stats.candidates += matcher.hits();
+            stats.verified += matcher.aligned();
+        }
+        return std::move(best_);
+    }
+
+private:
+    // One search of a sequence: at a level, with at most `cap` edits.
+    struct Step {
+        std::size_t level;
+        std::uint32_t cap;
+    };
+    struct Decided {
+        std::size_t sequences;
+        std::size_t representatives;
+    };
+    // A sequence of the batch.
+    struct Pending {
+        std::uint32_t rank;
+        std::size_t step = 0;          // its next
+        std::int64_t searched = -1;    // every match within so many edits is known
+        NrMatch old{};                 // the best among the representatives of earlier batches
+        std::vector<NrMatch> peers{};  // its matches in this batch
+    };
+
+    [[nodiscard]] std::uint32_t limit_of(std::uint32_t rank, const Step& step) const {
+        const std::uint32_t limit = levels_[step.level]->limit(ranked_.length(rank));
+        // A cap that is close to the level's own limit would save too little.
+        return std::uint64_t{step.cap} * kCapGrowth / 2 < limit ? step.cap : limit;
+    }
+
+    void plan_steps(std::uint32_t longest) {
+        steps_.clear();
+        for (std::uint32_t cap = tuning_.first_cap; cap < levels_.front()->limit(longest);
+             cap *= kCapGrowth)
+            steps_.push_back({0, cap});
+        for (std::size_t level = 0; level < levels_.size(); ++level) steps_.push_back({level, ~0U});
+    }
+
+    // Calls search(pending, limit, matcher) for those that are still in the batch.
+    template <class Search>
+    void for_each_pending(std::span<const std::size_t> which, const Search& search) {
+        const std::size_t slice = kLettersPerTask / ranked_.length(batch_.front().rank) + 1;
+        runtime_.for_slices(which.size(), slice, [&](std::size_t begin, std::size_t end) {
+            Matcher& matcher = matchers_.local();
+            for (const std::size_t i : which.subspan(begin, end - begin)) {
+                if (i >= load_relaxed(batch_end_)) return;
+                runtime_.throw_if_stopped();
+                Pending& pending = batch_[i];
+                search(pending,
+                       std::min(limit_of(pending.rank, steps_[pending.step]), pending.old.edits),
+                       matcher);
+            }
+        });
+    }
+
+    void search_representatives(std::span<const std::size_t> which) {
+        for_each_pending(which, [&](Pending& pending, std::uint32_t limit, Matcher& matcher) {
+            std::vector<NrMatch> matches;
+            matcher.search(pending.rank, limit,
+                           levels_[steps_[pending.step].level]->representatives(), true, matches);
+            for (const NrMatch& match : matches) pending.old = std::min(pending.old, match);
+        });
+    }
+
+    void search_peers(std::span<const std::size_t> which) {
+        for (const std::size_t i : which) {
+            const std::size_t level = steps_[batch_[i].step].level;
+            if (peers_[level]) continue;
+            std::vector<std::uint32_t> unmatched;
+            for (const Pending& pending : std::span(batch_).first(batch_end_)) {
+                if (!pending.old.found()) unmatched.push_back(pending.rank);
+            }
+            peers_[level] = levels_[level]->index_of(unmatched);
+        }
+        for_each_pending(which, [&](Pending& pending, std::uint32_t limit, Matcher& matcher) {
+            const std::size_t known = pending.peers.size();
+            matcher.search(pending.rank, limit, *peers_[steps_[pending.step].level], false,
+                           pending.peers);
+            pending.searched = limit;
+            if (pending.peers.size() - known > kMostPeers)
+                atomic_min(batch_end_, static_cast<std::size_t>(&pending - batch_.data()));
+        });
+    }
+
+    // Takes each sequence that has no match so far for a representative. Returns those that need a
+    // further search to be sure of their best match, or of having none.
+    std::vector<std::size_t> decide_in_order() {
+        std::vector<std::size_t> unsure;
+        for (std::size_t i = 0; i < batch_end_; ++i) {
+            Pending& pending = batch_[i];
+            NrMatch best = pending.old;
+            for (const NrMatch& match : pending.peers) {
+                if (!best_[match.target.id()].found()) best = std::min(best, match);
+            }
+            best_[pending.rank] = best;
+            if (pending.searched >= std::min(best.edits, ranked_.errors(pending.rank))) continue;
+            while (limit_of(pending.rank, steps_[pending.step]) <= pending.searched) ++pending.step;
+            unsure.push_back(i);
+        }
+        return unsure;
+    }
+
+    // Decides the first of them, or all. `more` says that other sequences follow.
+    Decided decide(std::span<const std::uint32_t> ranks, bool more) {
+        batch_.clear();
+        for (const std::uint32_t rank : ranks) batch_.push_back({rank});
+        batch_end_ = batch_.size();
+        plan_steps(ranked_.length(ranks.front()));
+        for (const auto& level : levels_) level->prepare_for(ranks);
+        peers_.resize(levels_.size());
+        for (auto unsure = decide_in_order(); !unsure.empty(); unsure = decide_in_order()) {
+            search_representatives(unsure);
+            search_peers(unsure);
+        }
+
+        std::vector<std::uint32_t> representatives;
+        for (const std::uint32_t rank : ranks.first(batch_end_)) {
+            if (!best_[rank].found()) representatives.push_back(rank);
+        }
+        // After the last batch no index is needed.
+        for (std::size_t level = 0; level < levels_.size() && (more || batch_end_ < ranks.size());
+             ++level)
+            levels_[level]->add_representatives(representatives, std::move(peers_[level]));
+        peers_.clear();
+        return {batch_end_, representatives.size()};
+    }
+
+    // A copy has the match of the sequence before it, or joins that one.
+    void settle_copies() {
+        for (std::uint32_t rank = ranked_.existing(); rank < ranked_.size(); ++rank) {
+            if (ranked_.is_copy(rank))
+                best_[rank] = best_[rank - 1].found() ? best_[rank - 1]
+                                                      : NrMatch{0, OrientedId::forward(rank - 1)};
+        }
+    }
+
+    Runtime& runtime_;
+    const Ranked& ranked_;
+    std::span<const std::unique_ptr<Level>> levels_;
+    NrTuning tuning_;
+    PerThread<Matcher> matchers_;
+    std::pmr::vector<NrMatch> best_;  // by rank
+
+    std::vector<Step> steps_;
+    std::vector<Pending> batch_;
+    std::size_t batch_end_ = 0;  // the sequences from here on are left to the next batch
+    std::vector<std::unique_ptr<TargetIndex>> peers_;  // by level, once needed
+};
+
 }  // namespace
 
-Greedy::Greedy(Runtime& runtime, const Ranked& ranked,
-               std::span<const std::unique_ptr<Level>> levels, const NrTuning& tuning)
-    : runtime_(runtime),
-      ranked_(ranked),
-      levels_(levels),
-      tuning_(tuning),
-      matchers_([this] { return Matcher(runtime_, ranked_); }),
-      best_(ranked.size(), runtime.memory()) {}
-
-std::uint32_t Greedy::limit_of(std::uint32_t rank, const Step& step) const {
-    const std::uint32_t limit = levels_[step.level]->limit(ranked_.length(rank));
-    // A cap that is close to the level's own limit would save too little.
-    return std::uint64_t{step.cap} * kCapGrowth / 2 < limit ? step.cap : limit;
-}
-
-void Greedy::plan_steps(std::uint32_t longest) {
-    steps_.clear();
-    for (std::uint32_t cap = tuning_.first_cap; cap < levels_.front()->limit(longest);
-         cap *= kCapGrowth)
-        steps_.push_back({0, cap});
-    for (std::size_t level = 0; level < levels_.size(); ++level) steps_.push_back({level, ~0U});
-}
-
-// Calls search(pending, limit, matcher) for those that are still in the batch.
-template <class Search>
-void Greedy::for_each_pending(std::span<const std::size_t> which, const Search& search) {
-    const std::size_t slice = kLettersPerTask / ranked_.length(batch_.front().rank) + 1;
-    runtime_.for_slices(which.size(), slice, [&](std::size_t begin, std::size_t end) {
-        Matcher& matcher = matchers_.local();
-        for (const std::size_t i : which.subspan(begin, end - begin)) {
-            if (i >= load_relaxed(batch_end_)) return;
-            runtime_.throw_if_stopped();
-            Pending& pending = batch_[i];
-            search(pending,
-                   std::min(limit_of(pending.rank, steps_[pending.step]), pending.old.edits),
-                   matcher);
-        }
-    });
-}
-
-void Greedy::search_representatives(std::span<const std::size_t> which) {
-    for_each_pending(which, [&](Pending& pending, std::uint32_t limit, Matcher& matcher) {
-        std::vector<NrMatch> matches;
-        matcher.search(pending.rank, limit, levels_[steps_[pending.step].level]->representatives(),
-                       true, matches);
-        for (const NrMatch& match : matches) pending.old = std::min(pending.old, match);
-    });
-}
-
-void Greedy::search_peers(std::span<const std::size_t> which) {
-    for (const std::size_t i : which) {
-        const std::size_t level = steps_[batch_[i].step].level;
-        if (peers_[level]) continue;
-        std::vector<std::uint32_t> unmatched;
-        for (const Pending& pending : std::span(batch_).first(batch_end_)) {
-            if (!pending.old.found()) unmatched.push_back(pending.rank);
-        }
-        peers_[level] = levels_[level]->index_of(unmatched);
-    }
-    for_each_pending(which, [&](Pending& pending, std::uint32_t limit, Matcher& matcher) {
-        const std::size_t known = pending.peers.size();
-        matcher.search(pending.rank, limit, *peers_[steps_[pending.step].level], false,
-                       pending.peers);
-        pending.searched = limit;
-        if (pending.peers.size() - known > kMostPeers)
-            atomic_min(batch_end_, static_cast<std::size_t>(&pending - batch_.data()));
-    });
-}
-
-// Takes each sequence that has no match so far for a representative. Returns those that need a
-// further search to be sure of their best match, or of having none.
-std::vector<std::size_t> Greedy::decide_in_order() {
-    std::vector<std::size_t> unsure;
-    for (std::size_t i = 0; i < batch_end_; ++i) {
-        Pending& pending = batch_[i];
-        NrMatch best = pending.old;
-        for (const NrMatch& match : pending.peers) {
-            if (!best_[match.target.id()].found()) best = std::min(best, match);
-        }
-        best_[pending.rank] = best;
-        if (pending.searched >= std::min(best.edits, ranked_.errors(pending.rank))) continue;
-        while (limit_of(pending.rank, steps_[pending.step]) <= pending.searched) ++pending.step;
-        unsure.push_back(i);
-    }
-    return unsure;
-}
-
-Greedy::Decided Greedy::decide(std::span<const std::uint32_t> ranks, bool more) {
-    batch_.clear();
-    for (const std::uint32_t rank : ranks) batch_.push_back({rank});
-    batch_end_ = batch_.size();
-    plan_steps(ranked_.length(ranks.front()));
-    for (const auto& level : levels_) level->prepare_for(ranks);
-    peers_.resize(levels_.size());
-    for (auto unsure = decide_in_order(); !unsure.empty(); unsure = decide_in_order()) {
-        search_representatives(unsure);
-        search_peers(unsure);
-    }
-
-    std::vector<std::uint32_t> representatives;
-    for (const std::uint32_t rank : ranks.first(batch_end_)) {
-        if (!best_[rank].found()) representatives.push_back(rank);
-    }
-    // After the last batch no index is needed.
-    for (std::size_t level = 0; level < levels_.size() && (more || batch_end_ < ranks.size());
-         ++level)
-        levels_[level]->add_representatives(representatives, std::move(peers_[level]));
-    peers_.clear();
-    return {batch_end_, representatives.size()};
-}
-
-// A copy has the match of the sequence before it, or joins that one.
-void Greedy::settle_copies() {
-    for (std::uint32_t rank = ranked_.existing(); rank < ranked_.size(); ++rank) {
-        if (ranked_.is_copy(rank))
-            best_[rank] = best_[rank - 1].found() ? best_[rank - 1]
-                                                  : NrMatch{0, OrientedId::forward(rank - 1)};
-    }
-}
-
-void Greedy::run() {
-    std::vector<std::uint32_t> ranks;
-    for (std::uint32_t rank = 0; rank < ranked_.existing() && ranked_.length(rank) > 0; ++rank)
-        ranks.push_back(rank);
-    for (const auto& level : levels_) level->add_representatives(ranks);
-
-    ranks.clear();
-    for (std::uint32_t rank = ranked_.existing(); rank < ranked_.size() && ranked_.length(rank) > 0;
-         ++rank) {
-        if (!ranked_.is_copy(rank)) ranks.push_back(rank);
-    }
-    std::uint64_t wanted = kFirstBatchLetters;
-    for (std::span<const std::uint32_t> rest = ranks; !rest.empty();) {
-        std::size_t count = 0;
-        for (std::uint64_t letters = 0;
-             count < std::min(rest.size(), tuning_.largest_batch) && letters < wanted;)
-            letters += ranked_.length(rest[count++]);
-        const auto [decided, representatives] = decide(rest.first(count), count < rest.size());
-        wanted = decided == count ? next_batch_letters(wanted, ranked_.strands().letters(),
-                                                       3 * representatives < decided)
-                                  : decided * ranked_.length(rest.front());
-        runtime_.advance(static_cast<double>(decided) / static_cast<double>(ranks.size()));
-        rest = rest.subspan(decided);
-    }
-    settle_copies();
-}
-
-void Greedy::add_counts(PairStats& stats) const {
-    for (const Matcher& matcher : matchers_) {
-        stats.candidates += matcher.hits();
-        stats.verified += matcher.aligned();
-    }
+std::pmr::vector<NrMatch> match_greedily(Runtime& runtime, const Ranked& ranked,
+                                         std::span<const std::unique_ptr<Level>> levels,
+                                         const NrTuning& tuning, PairStats& stats) {
+    return Greedy(runtime, ranked, levels, tuning).run(stats);
 }
 
 }  // namespace slidesort::detail

@@ -1,6 +1,6 @@
-#include "engine/nr/matcher.hpp"
-
 #include <ranges>
+
+#include "engine/nr/nr.hpp"
 
 namespace slidesort::detail {
 namespace {

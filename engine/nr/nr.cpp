@@ -3,7 +3,6 @@
 #include <atomic>
 
 #include "engine/cluster/result.hpp"
-#include "engine/nr/greedy.hpp"
 #include "engine/runtime/phase_clock.hpp"
 #include "engine/runtime/prefix_sums.hpp"
 
@@ -12,7 +11,7 @@ namespace detail {
 namespace {
 
 void collect_clusters(Runtime& runtime, const Store& store, const Ranked& ranked,
-                      const Greedy& greedy, Clusters& clusters) {
+                      std::span<const NrMatch> matches, Clusters& clusters) {
     clusters.both_strands = ranked.both_strands();
     clusters.existing = ranked.existing();
     runtime.assign(clusters.representative, store.size(), kLeftOut);
@@ -21,7 +20,7 @@ void collect_clusters(Runtime& runtime, const Store& store, const Ranked& ranked
         const auto rank = static_cast<std::uint32_t>(ranked.existing() + i);
         if (ranked.left_out(rank)) return false;
         const std::uint32_t record = ranked.record(rank);
-        const NrMatch match = greedy.best_match(rank);
+        const NrMatch match = matches[rank];
         const std::uint32_t top = match.found() ? ranked.record(match.target.id()) : record;
         // An existing record counts only once it has a member.
         std::atomic_ref(clusters.representative[top]).store(top, std::memory_order_relaxed);
@@ -48,11 +47,9 @@ Clusters remove_redundancy(const Sequences& sequences, const NrOptions& options,
         const CostModel model(sequences.store(), tuning.always_contexts);
         const auto levels = make_levels(runtime, ranked, model, options, tuning);
         clock.end("index");
-        Greedy greedy(runtime, ranked, levels, tuning);
-        greedy.run();
+        const auto matches = match_greedily(runtime, ranked, levels, tuning, clusters.stats);
         clock.end("search");
-        collect_clusters(runtime, sequences.store(), ranked, greedy, clusters);
-        greedy.add_counts(clusters.stats);
+        collect_clusters(runtime, sequences.store(), ranked, matches, clusters);
         clock.end("cluster");
     });
     return clusters;

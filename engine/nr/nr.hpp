@@ -1,12 +1,132 @@
+// The greedy pass of nr, its levels, and the search that it makes for each sequence.
 #pragma once
+
+#include <compare>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
 
 #include <slidesort/nr.hpp>
 
-#include "engine/nr/levels.hpp"
+#include "engine/nr/candidates.hpp"
+#include "engine/nr/target_index.hpp"
 
 namespace slidesort::detail {
 
+// The representatives so far, indexed for one error rate. A search within few edits is far cheaper
+// than one within many, and most members have a close representative. So a sequence is searched at
+// rising limits until it finds one.
+class Level {
+public:
+    Level(Runtime& runtime, const Ranked& ranked, const CostModel& model, Fraction error_rate,
+          std::unique_ptr<Filter> filter, std::optional<std::uint32_t> width);
+
+    [[nodiscard]] std::uint32_t limit(std::uint32_t length) const {
+        return error_rate_.floor_of(length);
+    }
+    [[nodiscard]] const TargetIndex& representatives() const { return index_; }
+    // Other targets, indexed in the same way.
+    [[nodiscard]] std::unique_ptr<TargetIndex> index_of(std::span<const std::uint32_t> ranks) const;
+
+    // Changes the width of the blocks if that pays, before these sequences are searched.
+    void prepare_for(std::span<const std::uint32_t> batch);
+    // `batch` is null, or comes from index_of() and has them all.
+    void add_representatives(std::span<const std::uint32_t> ranks,
+                             std::unique_ptr<TargetIndex> batch = nullptr);
+
+private:
+    [[nodiscard]] bool worth_keeping(const TargetIndex& batch, std::span<const std::uint32_t> ranks,
+                                     double letters) const;
+
+    Runtime& runtime_;
+    const Ranked& ranked_;
+    const CostModel& model_;
+    Fraction error_rate_;
+    std::unique_ptr<Filter> filter_;
+    bool fixed_width_;
+    TargetIndex index_;
+    double targets_ = 0;
+    double letters_ = 0;
+    double time_lost_ = 0;  // to a width that is not the best
+};
+
+// No choice here changes an exact result. Tests vary them to reach every path with few sequences.
+struct NrTuning {
+    std::size_t largest_batch = ~std::size_t{0};  // 1 is the serial algorithm
+    std::optional<std::uint32_t> width{};         // of the blocks
+    bool every_level = false;
+    std::uint32_t first_cap = 128;  // the first limit for a long sequence
+    bool always_contexts = false;
+    bool always_all_kmers = false;  // for targets as long as the query, where its blocks do not do
+};
+
+// In order of error rate. The last has that of the options.
+std::vector<std::unique_ptr<Level>> make_levels(Runtime& runtime, const Ranked& ranked,
+                                                const CostModel& model, const NrOptions& options,
+                                                const NrTuning& tuning);
+
+// The time in nanoseconds to search each of these sequences, on one strand, among all those before
+// it. They are in order of falling length.
+struct TotalCost {
+    double inner_queries = 0;
+    double inner_targets = 0;  // which have the query's length
+};
+TotalCost total_cost(const CostModel& model, std::span<const std::uint32_t> lengths,
+                     Fraction error_rate, std::optional<std::uint32_t> width = {});
+
+// The least is the best: the fewest edits, then the earlier target, then the forward strand.
+struct NrMatch {
+    static constexpr std::uint32_t kNone = ~std::uint32_t{0};
+
+    std::uint32_t edits = kNone;
+    OrientedId target = OrientedId::forward(0);  // by rank
+
+    [[nodiscard]] bool found() const { return edits != kNone; }
+    friend auto operator<=>(const NrMatch&, const NrMatch&) = default;
+};
+
+// Finds the targets that a sequence matches. One per thread.
+class Matcher {
+public:
+    Matcher(Runtime& runtime, const Ranked& ranked)
+        : runtime_(runtime), ranked_(ranked), candidates_(runtime, ranked) {}
+
+    // Appends the matches within `limit` edits, of the targets that may represent this sequence. A
+    // target may come more than once. If `only_best`, the index is that of the representatives, and
+    // matches worse than one found may be left out.
+    void search(std::uint32_t rank, std::uint32_t limit, const TargetIndex& index, bool only_best,
+                std::vector<NrMatch>& matches);
+
+    [[nodiscard]] std::uint64_t hits() const { return candidates_.hits; }
+    [[nodiscard]] std::uint64_t aligned() const { return aligned_; }
+
+private:
+    Query make_query(OrientedId ranked, std::uint32_t limit, const TargetIndex& index);
+    // Lowers the query's limit to its best match if `only_best`. The codes are made when first
+    // needed.
+    void align_selected(Query& query, QueryCodes& codes, bool only_best,
+                        std::vector<NrMatch>& matches);
+    void add_recent_targets(const Query& query);
+    void remember(std::uint32_t target);
+    void align(const Query& query, QueryCodes codes, Inner inner, std::vector<NrMatch>& matches);
+
+    Runtime& runtime_;
+    const Ranked& ranked_;
+    Candidates candidates_;
+    std::uint64_t aligned_ = 0;
+    // The representatives that were matched last, the latest first. They fill one vector.
+    static constexpr std::size_t kRecentTargets = 4;
+    std::vector<std::uint32_t> recent_;
+    unsigned misses_ = 0;
+};
+
 Clusters remove_redundancy(const Sequences& sequences, const NrOptions& options,
                            const NrTuning& tuning);
+
+// By rank: the best match among the representatives, which is not found for a representative.
+std::pmr::vector<NrMatch> match_greedily(Runtime& runtime, const Ranked& ranked,
+                                         std::span<const std::unique_ptr<Level>> levels,
+                                         const NrTuning& tuning, PairStats& stats);
 
 }  // namespace slidesort::detail

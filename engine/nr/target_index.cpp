@@ -1,6 +1,7 @@
 #include "engine/nr/target_index.hpp"
 
 #include "engine/containers/hash.hpp"
+#include "engine/runtime/prefix_sums.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -133,10 +134,7 @@ void TargetIndex::index_all(Segment& segment) {
     const auto hashes = [&](std::size_t first, std::span<std::uint32_t> out) {
         Arena& arena = runtime_.arena();
         auto at = static_cast<std::uint32_t>(first);
-        for (auto i = static_cast<std::size_t>(std::ranges::upper_bound(segment.starts, at) -
-                                               segment.starts.begin()) -
-                      1;
-             !out.empty(); ++i) {
+        for (auto i = list_holding(segment.starts, at); !out.empty(); ++i) {
             const Arena::Scope scope(arena);
             const auto count =
                 std::min(segment.starts[i + 1] - at, static_cast<std::uint32_t>(out.size()));
@@ -177,10 +175,7 @@ void TargetIndex::index_chosen(Segment& segment) {
     }
     const auto hashes = [&](std::size_t first, std::span<std::uint32_t> out) {
         Arena& arena = runtime_.arena();
-        for (auto i = static_cast<std::size_t>(std::ranges::upper_bound(firsts, first) -
-                                               firsts.begin()) -
-                      1;
-             !out.empty(); ++i) {
+        for (auto i = list_holding(firsts, first); !out.empty(); ++i) {
             const Arena::Scope scope(arena);
             auto begins = begins_of(i).subspan(first - firsts[i]);
             begins = begins.first(std::min(begins.size(), out.size()));

@@ -1,9 +1,8 @@
-#include "engine/overlap/error_budget.hpp"
-
 #include <algorithm>
 #include <cmath>
 
 #include "engine/align/fraction.hpp"
+#include "engine/overlap/seeds.hpp"
 
 namespace slidesort::detail {
 namespace {

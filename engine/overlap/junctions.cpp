@@ -1,6 +1,12 @@
-#include "engine/overlap/junctions.hpp"
-
+// Chooses the best one-sided overlap of each junction, and aligns it.
+#include <cstdint>
+#include <span>
 #include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "engine/align/wavefront.hpp"
+#include "engine/overlap/overlap.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -33,88 +39,128 @@ Stretch stretch_of(const Strands& strands, OrientedId strand, std::uint32_t begi
                             : Stretch{strand.id(), begin, end, false};
 }
 
+// One per thread.
+class Junctions {
+public:
+    // Unless `cigars`, the overlaps have none.
+    Junctions(const Strands& strands, const OverlapOptions& options, bool cigars,
+              const OneSidedOverlaps& matches)
+        : strands_(strands),
+          options_(options),
+          with_cigars_(cigars),
+          matches_(matches),
+          wavefront_(options.metric == Metric::edit ? Wavefront::kEditCosts
+                                                    : Wavefront::kHammingCosts) {}
+
+    // The overlaps of a record with later ones, in their order. Valid until the next call.
+    std::span<const Overlap> of(std::uint32_t record) {
+        prefetch(record);
+        sorted_.clear();
+        for (const OneSidedOverlap& match : matches_[record]) {
+            sorted_.emplace_back(junction_of(strands_, match), match);
+        }
+        std::ranges::sort(sorted_, [&](const auto& a, const auto& b) {
+            if (a.first != b.first) return a.first < b.first;
+            return std::pair(a.second.score(options_.pick), b.second.query) >
+                   std::pair(b.second.score(options_.pick), a.second.query);
+        });
+        overlaps_.clear();
+        cigars_.clear();
+        cigar_ends_.assign(1, 0);
+        for (std::size_t i = 0; i < sorted_.size(); ++i) {
+            const auto& [junction, match] = sorted_[i];
+            if (i > 0 && junction == sorted_[i - 1].first) continue;
+            if (!match.contained || !already_covered(match)) add(match);
+        }
+        for (std::size_t i = 0; i < overlaps_.size(); ++i)
+            overlaps_[i].cigar = std::string_view(cigars_).substr(
+                cigar_ends_[i], cigar_ends_[i + 1] - cigar_ends_[i]);
+        found += overlaps_.size();
+        return overlaps_;
+    }
+
+    std::uint64_t found = 0;
+
+private:
+    // Records come in order. It takes one step to fetch where a partner's letters are, and one for
+    // them.
+    [[gnu::always_inline]] void prefetch(std::uint32_t record) const {
+        if (record + 2 >= strands_.records()) return;
+        for (const OneSidedOverlap& match : matches_[record + 2])
+            strands_.prefetch_place(std::max(match.query, match.target));
+        for (const OneSidedOverlap& match : matches_[record + 1]) {
+            const std::uint64_t start = strands_.start(std::max(match.query, match.target));
+            strands_.prefetch(start);
+            strands_.prefetch(start + strands_.length(std::max(match.query, match.target)) + 63);
+        }
+    }
+
+    // Whether an overlap of the same two strands already has all of the contained read.
+    [[nodiscard]] bool already_covered(const OneSidedOverlap& match) const {
+        // A contained read is on its forward strand, so the target alone says if the two are
+        // opposite.
+        SLIDESORT_ASSERT(!match.query.reverse());
+        const auto same = [&](const Overlap& overlap) {
+            return std::max(overlap.query.record, overlap.target.record) ==
+                       std::max(match.query, match.target).id() &&
+                   (overlap.query.reverse != overlap.target.reverse) == match.target.reverse();
+        };
+        for (auto at = overlaps_.rbegin(); at != overlaps_.rend() && same(*at); ++at) {
+            const Stretch& own = at->query.record == match.query.id() ? at->query : at->target;
+            if (own.end - own.begin == strands_.length(match.query)) return true;
+        }
+        return false;
+    }
+
+    void add(const OneSidedOverlap& match) {
+        const std::uint32_t query_length = strands_.length(match.query);
+        const std::uint32_t query_begin = match.contained ? 0 : query_length - match.extent;
+        const std::uint32_t target_begin = match.contained ? match.extent : 0;
+        const StrandPair letters{
+            strands_, strands_.start(match.query) + query_begin,
+            strands_.start(match.target) + target_begin,
+            static_cast<std::int32_t>(query_length - query_begin),
+            static_cast<std::int32_t>(strands_.length(match.target) - target_begin)};
+        const auto aligned = wavefront_.align(letters, {.free_end = true},
+                                              static_cast<std::int32_t>(match.errors), cigar_);
+        if (!aligned) throw std::logic_error("an overlap has no alignment");
+        SLIDESORT_ASSERT(aligned->cost == match.errors);
+        const auto covered = static_cast<std::uint32_t>(aligned->target_end);
+
+        // PAF gives the alignment along the target's forward strand.
+        if (with_cigars_ && match.target.reverse()) cigar_.reverse();
+        if (with_cigars_) cigar_.write(cigars_);
+        cigar_ends_.push_back(cigars_.size());
+        overlaps_.push_back(
+            {stretch_of(strands_, match.query, query_begin, query_length),
+             stretch_of(strands_, match.target, target_begin, target_begin + covered),
+             match.contained,
+             match.errors,
+             cigar_.matches(),
+             {}});
+    }
+
+    const Strands& strands_;
+    const OverlapOptions& options_;
+    bool with_cigars_;
+    const OneSidedOverlaps& matches_;
+    std::vector<std::pair<std::uint64_t, OneSidedOverlap>> sorted_;  // by junction, the best first
+    std::vector<Overlap> overlaps_;
+    std::string cigars_;
+    std::vector<std::size_t> cigar_ends_;
+
+    Wavefront wavefront_;
+    Cigar cigar_;
+};
+
 }  // namespace
 
-// Records come in order. It takes one step to fetch where a partner's letters are, and one for
-// them.
-[[gnu::always_inline]] inline void Junctions::prefetch(std::uint32_t record) const {
-    if (record + 2 >= strands_.records()) return;
-    for (const OneSidedOverlap& match : matches_[record + 2])
-        strands_.prefetch_place(std::max(match.query, match.target));
-    for (const OneSidedOverlap& match : matches_[record + 1]) {
-        const std::uint64_t start = strands_.start(std::max(match.query, match.target));
-        strands_.prefetch(start);
-        strands_.prefetch(start + strands_.length(std::max(match.query, match.target)) + 63);
-    }
-}
-
-std::span<const Overlap> Junctions::of(std::uint32_t record) {
-    prefetch(record);
-    sorted_.clear();
-    for (const OneSidedOverlap& match : matches_[record]) {
-        sorted_.emplace_back(junction_of(strands_, match), match);
-    }
-    std::ranges::sort(sorted_, [&](const auto& a, const auto& b) {
-        if (a.first != b.first) return a.first < b.first;
-        return std::pair(a.second.score(options_.pick), b.second.query) >
-               std::pair(b.second.score(options_.pick), a.second.query);
-    });
-    overlaps_.clear();
-    cigars_.clear();
-    cigar_ends_.assign(1, 0);
-    for (std::size_t i = 0; i < sorted_.size(); ++i) {
-        const auto& [junction, match] = sorted_[i];
-        if (i > 0 && junction == sorted_[i - 1].first) continue;
-        if (!match.contained || !already_covered(match)) add(match);
-    }
-    for (std::size_t i = 0; i < overlaps_.size(); ++i)
-        overlaps_[i].cigar =
-            std::string_view(cigars_).substr(cigar_ends_[i], cigar_ends_[i + 1] - cigar_ends_[i]);
-    found += overlaps_.size();
-    return overlaps_;
-}
-
-// Whether an overlap of the same two strands already has all of the contained read.
-bool Junctions::already_covered(const OneSidedOverlap& match) const {
-    // A contained read is on its forward strand, so the target alone says if the two are opposite.
-    SLIDESORT_ASSERT(!match.query.reverse());
-    const auto same = [&](const Overlap& overlap) {
-        return std::max(overlap.query.record, overlap.target.record) ==
-                   std::max(match.query, match.target).id() &&
-               (overlap.query.reverse != overlap.target.reverse) == match.target.reverse();
-    };
-    for (auto at = overlaps_.rbegin(); at != overlaps_.rend() && same(*at); ++at) {
-        const Stretch& own = at->query.record == match.query.id() ? at->query : at->target;
-        if (own.end - own.begin == strands_.length(match.query)) return true;
-    }
-    return false;
-}
-
-void Junctions::add(const OneSidedOverlap& match) {
-    const std::uint32_t query_length = strands_.length(match.query);
-    const std::uint32_t query_begin = match.contained ? 0 : query_length - match.extent;
-    const std::uint32_t target_begin = match.contained ? match.extent : 0;
-    const StrandPair letters{
-        strands_, strands_.start(match.query) + query_begin,
-        strands_.start(match.target) + target_begin,
-        static_cast<std::int32_t>(query_length - query_begin),
-        static_cast<std::int32_t>(strands_.length(match.target) - target_begin)};
-    const auto aligned = wavefront_.align(letters, {.free_end = true},
-                                          static_cast<std::int32_t>(match.errors), cigar_);
-    if (!aligned) throw std::logic_error("an overlap has no alignment");
-    SLIDESORT_ASSERT(aligned->cost == match.errors);
-    const auto covered = static_cast<std::uint32_t>(aligned->target_end);
-
-    // PAF gives the alignment along the target's forward strand.
-    if (with_cigars_ && match.target.reverse()) cigar_.reverse();
-    if (with_cigars_) cigar_.write(cigars_);
-    cigar_ends_.push_back(cigars_.size());
-    overlaps_.push_back({stretch_of(strands_, match.query, query_begin, query_length),
-                         stretch_of(strands_, match.target, target_begin, target_begin + covered),
-                         match.contained,
-                         match.errors,
-                         cigar_.matches(),
-                         {}});
+void align_junctions(Runtime& runtime, const Strands& strands, const OverlapOptions& options,
+                     bool cigars, const OneSidedOverlaps& matches, const DeliverOverlaps& deliver,
+                     PairStats& stats) {
+    PerThread<Junctions> junctions([&] { return Junctions(strands, options, cigars, matches); });
+    deliver(runtime, [&](std::uint32_t record) { return junctions.local().of(record); });
+    for (const Junctions& own : junctions) stats.pairs += own.found;
 }
 
 }  // namespace slidesort::detail

@@ -7,12 +7,52 @@
 #include <cstdint>
 #include <vector>
 
+#include <slidesort/overlaps.hpp>
+
 #include "engine/containers/buckets.hpp"
-#include "engine/overlap/error_budget.hpp"
 #include "engine/seed/diagonal_runs.hpp"
 #include "engine/sequence/strands.hpp"
 
 namespace slidesort::detail {
+
+// A k-mer of this many letters, on two planes, fills 32 bits.
+inline constexpr std::uint32_t kWidestOverlapSeed = 16;
+
+// Overlap lengths that share one set of seeds. Each length has room for one more seed than it
+// allows errors.
+struct LengthRange {
+    std::uint32_t shortest;
+    std::uint32_t longest;
+    std::uint32_t width;  // of a seed; 0 if some length allows an error for every letter
+    // [e]: the shortest length here that allows e errors. Seed e must end within that many letters.
+    std::vector<std::uint32_t> deadlines;
+};
+
+// How many errors an overlap of each length may have, and what follows for its seeds.
+// docs/methods/overlap.md has the proof.
+class ErrorBudget {
+public:
+    // For lengths up to `longest`, in strands that have so many letters in all. Throws OptionError
+    // if an option is out of range.
+    ErrorBudget(const OverlapOptions& options, std::uint32_t longest, double letters);
+
+    [[nodiscard]] std::uint32_t errors(std::uint32_t length) const { return errors_[length]; }
+    // The most errors of any overlap that covers at most this many letters of the target.
+    [[nodiscard]] std::uint32_t errors_covering(std::uint64_t letters) const {
+        return covering_[std::min<std::uint64_t>(letters, covering_.size() - 1)];
+    }
+    [[nodiscard]] const std::vector<LengthRange>& ranges() const { return ranges_; }
+    // Lengths `shortest` to `longest` as a range of their own.
+    [[nodiscard]] LengthRange range(std::uint32_t shortest, std::uint32_t longest,
+                                    std::uint32_t width) const;
+
+private:
+    void cut_into_ranges(std::uint32_t shortest, double seeds);
+
+    std::vector<std::uint32_t> errors_;
+    std::vector<std::uint32_t> covering_;
+    std::vector<LengthRange> ranges_;
+};
 
 // The seeds of one width for one range of lengths.
 class SeedTable {
@@ -64,5 +104,21 @@ private:
     Buckets<Seed> seeds_;
     Buffer<std::uint32_t> contexts_;  // for each seed
 };
+
+// No choice here changes the result. Tests change them to reach every path with few reads.
+struct SeedTuning {
+    // A k-mer is frequent from this count in the drawn reads on. A lower count moves more seeds off
+    // repeats, and leaves more reads without room for them.
+    std::uint32_t least_frequent = 80;
+    // A further table costs every letter a look-up, so at least this many reads must need it.
+    std::uint32_t least_reads = 32;
+    // The ranges of lengths are cut as if there were this many times the letters.
+    float crowding = 1;
+};
+
+// The tables that together find every overlap and, if wanted, every contained read.
+std::vector<SeedTable> index_seeds(Runtime& runtime, const Strands& strands,
+                                   const ErrorBudget& budget, const OverlapOptions& options,
+                                   const SeedTuning& tuning);
 
 }  // namespace slidesort::detail

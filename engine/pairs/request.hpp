@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "engine/pairs/deliver/sorted_sink.hpp"
-#include "engine/pairs/index/prepared_index.hpp"
+#include "engine/pairs/index/reference_index.hpp"
 #include "engine/pairs/model/link.hpp"
 #include "engine/pairs/model/model.hpp"
 #include "engine/pairs/model/tuning.hpp"

@@ -4,8 +4,8 @@
 
 #include "engine/read/file_stream.hpp"
 #include "engine/read/input_file.hpp"
+#include "engine/runtime/descriptor.hpp"
 #include "engine/runtime/text.hpp"
-#include "engine/runtime/unnamed_file.hpp"
 
 namespace slidesort::detail {
 namespace {

@@ -6,8 +6,6 @@
 #include <array>
 #include <cmath>
 
-#include "engine/report/markup.hpp"
-
 namespace slidesort::detail {
 namespace {
 
@@ -142,6 +140,24 @@ std::string draw_panel(const Panel& panel) {
 }
 
 }  // namespace
+
+std::string escape_markup(std::string_view text) {
+    std::string escaped;
+    for (const char c : text) {
+        if (std::string_view("<>&'\"").find(c) != std::string_view::npos) {
+            escaped += fmt::format("&#{};", static_cast<int>(c));
+        } else {
+            escaped += static_cast<unsigned char>(c) < ' ' ? ' ' : c;
+        }
+    }
+    return escaped;
+}
+
+std::string_view colour(std::size_t number) {
+    constexpr std::array kColours = {"#0072B2", "#D55E00", "#009E73", "#CC79A7",
+                                     "#E69F00", "#56B4E9", "#000000", "#999999"};
+    return kColours[number % kColours.size()];
+}
 
 std::string plot_svg(std::string_view title, std::span<const Panel> panels) {
     const std::size_t top = title.empty() ? 0 : kTitleHeight;

@@ -1,6 +1,7 @@
-// Small line charts as SVG.
+// Small line charts as SVG, and the markup that the trees and the page share with them.
 #pragma once
 
+#include <cstddef>
 #include <span>
 #include <string>
 #include <string_view>
@@ -26,5 +27,11 @@ struct Panel {
 
 // An empty title takes no room.
 std::string plot_svg(std::string_view title, std::span<const Panel> panels);
+
+// Escapes text for XML, HTML or a quoted attribute. Control characters become blanks.
+std::string escape_markup(std::string_view text);
+
+// Okabe and Ito's palette, which colour-blind readers can tell apart. It repeats.
+std::string_view colour(std::size_t number);
 
 }  // namespace slidesort::detail

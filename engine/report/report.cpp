@@ -8,7 +8,6 @@
 #include <slidesort/cluster_output.hpp>
 
 #include "engine/report/chart.hpp"
-#include "engine/report/markup.hpp"
 #include "engine/report/tree_drawing.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/labels.hpp"

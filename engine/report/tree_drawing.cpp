@@ -9,7 +9,7 @@
 
 #include <slidesort/error.hpp>
 
-#include "engine/report/markup.hpp"
+#include "engine/report/chart.hpp"
 
 namespace slidesort::detail {
 namespace {

@@ -5,9 +5,9 @@
 #include <span>
 #include <vector>
 
+#include "engine/runtime/assert.hpp"
 #include "engine/runtime/buffer.hpp"
 #include "engine/runtime/numa.hpp"
-#include "engine/runtime/poison.hpp"
 
 namespace slidesort::detail {
 

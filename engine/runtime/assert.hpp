@@ -1,9 +1,22 @@
-// SLIDESORT_ASSERT states an invariant that a proof rests on. Test builds check it, and others do
-// not evaluate it.
+// What only test builds check. SLIDESORT_ASSERT states an invariant that a proof rests on, and
+// poison() tells AddressSanitizer which bytes of an allocation are not in use.
 #pragma once
 
+#include <cstddef>
 #include <stdexcept>
 #include <string>
+
+#if defined(__SANITIZE_ADDRESS__)
+#define SLIDESORT_ASAN
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define SLIDESORT_ASAN
+#endif
+#endif
+
+#ifdef SLIDESORT_ASAN
+#include <sanitizer/asan_interface.h>
+#endif
 
 namespace slidesort::detail {
 
@@ -17,6 +30,20 @@ inline void check_invariant(bool holds, const char* condition, const char* file,
     if (!holds) [[unlikely]]
         throw std::logic_error(std::string(file) + ":" + std::to_string(line) + ": " + condition);
 }
+
+#ifdef SLIDESORT_ASAN
+inline constexpr bool kPoisoning = true;
+inline void poison(const void* start, std::size_t bytes) {
+    ASAN_POISON_MEMORY_REGION(start, bytes);
+}
+inline void unpoison(const void* start, std::size_t bytes) {
+    ASAN_UNPOISON_MEMORY_REGION(start, bytes);
+}
+#else
+inline constexpr bool kPoisoning = false;
+inline void poison(const void* /*start*/, std::size_t /*bytes*/) {}
+inline void unpoison(const void* /*start*/, std::size_t /*bytes*/) {}
+#endif
 
 }  // namespace slidesort::detail
 

@@ -1,5 +1,3 @@
-#include "engine/runtime/cpu_quota.hpp"
-
 #include <oneapi/tbb/info.h>
 
 #include <algorithm>
@@ -10,6 +8,7 @@
 
 #include <slidesort/execution.hpp>
 
+#include "engine/runtime/runtime.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort {

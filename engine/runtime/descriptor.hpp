@@ -1,14 +1,18 @@
 #pragma once
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstdint>
+#include <cstdlib>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <system_error>
 #include <utility>
+
+#include <slidesort/execution.hpp>
 
 namespace slidesort::detail {
 
@@ -40,5 +44,25 @@ private:
 };
 
 inline std::string last_system_error() { return std::generic_category().message(errno); }
+
+inline std::string temp_folder(const Execution& execution) {
+    if (!execution.temp_dir.empty()) return execution.temp_dir;
+    const char* const chosen = std::getenv("TMPDIR");
+    return chosen != nullptr && *chosen != '\0' ? chosen : "/tmp";
+}
+
+// A temporary file that has no name, and so vanishes however the process ends. It is not open if
+// that failed, and then errno says why.
+inline Descriptor unnamed_file(const std::string& folder) {
+#ifdef O_TMPFILE
+    Descriptor direct(::open(folder.c_str(), O_TMPFILE | O_RDWR | O_EXCL | O_CLOEXEC, 0600));
+    if (direct.is_open()) return direct;
+#endif
+    // Some network file systems need a name for a moment.
+    std::string name = folder + "/slidesort-XXXXXX";
+    Descriptor file(::mkostemp(name.data(), O_CLOEXEC));
+    if (file.is_open()) ::unlink(name.c_str());
+    return file;
+}
 
 }  // namespace slidesort::detail

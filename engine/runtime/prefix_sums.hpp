@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <numeric>
 #include <utility>
@@ -47,6 +48,12 @@ private:
     SizeOf size_of_;
     std::vector<std::uint64_t> before_;  // by slice
 };
+
+// Of lists that lie end to end from these starts, the one that holds this place.
+template <class Starts>
+std::size_t list_holding(const Starts& starts, std::size_t place) {
+    return static_cast<std::size_t>(std::ranges::upper_bound(starts, place) - starts.begin()) - 1;
+}
 
 // How many i below `count` satisfy test(i).
 template <class Test>

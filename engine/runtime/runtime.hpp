@@ -6,8 +6,10 @@
 #include <algorithm>
 #include <atomic>
 #include <cstddef>
+#include <filesystem>
 #include <functional>
 #include <initializer_list>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -125,7 +127,7 @@ public:
     [[nodiscard]] std::size_t pipeline_slots() const { return slots_for(threads_); }
 
     // Runs `body` so that its thread, should it wait for parallel work inside, takes up no other
-    // task meanwhile. Such a task could overwrite the thread's buffers while `body` reads them.
+    // task meanwhile. Such a task could overwrite the thread's buffers, or add to its memory.
     static void isolate(const std::function<void()>& body);
 
     // Notes that a further share of the work is done. Each thread sums small shares by itself.
@@ -165,5 +167,10 @@ void for_each_local(Runtime& runtime, PerThread<T>& values, const Visit& visit) 
     for (T& value : values) all.push_back(&value);
     runtime.for_each(all.size(), [&](std::size_t i) { visit(*all[i]); });
 }
+
+// The tightest CPU quota, rounded up, on the cgroups that `membership` (/proc/self/cgroup) lists
+// and on their ancestors under `mount` (/sys/fs/cgroup). Reads both cgroup versions.
+std::optional<unsigned> cpu_quota(const std::filesystem::path& membership,
+                                  const std::filesystem::path& mount);
 
 }  // namespace slidesort::detail

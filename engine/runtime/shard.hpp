@@ -7,7 +7,7 @@ namespace slidesort::detail {
 
 inline void check_shard(Shard shard) {
     if (shard.part == 0 || shard.part > shard.parts)
-        throw OptionError("a shard's part must be from 1 to the number of parts");
+        throw OptionError("a shard's number must be from 1 to the number of shards");
 }
 
 inline bool owns(Shard shard, std::uint32_t number) {

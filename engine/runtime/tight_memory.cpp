@@ -4,7 +4,6 @@
 #include <new>
 
 #include "engine/runtime/assert.hpp"
-#include "engine/runtime/poison.hpp"
 
 namespace slidesort::detail {
 namespace {

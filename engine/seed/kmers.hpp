@@ -17,16 +17,6 @@ constexpr std::uint32_t kmer_count(std::uint32_t length, std::uint32_t width) {
     return std::max(length + 1, width) - width;
 }
 
-// Hashes a strand's first `count` k-mers, of up to 32 letters. Every letter stands for itself, so N
-// matches N. `out` has room for count + kKmerSlack values.
-inline std::span<std::uint32_t> hash_kmers(const kernels::KernelSet& kernels,
-                                           const Strands& strands, OrientedId strand,
-                                           std::uint32_t count, std::uint32_t width,
-                                           std::uint32_t* out) {
-    kernels.hash_kmers(strands.words_of(strand), strands.planes(), count, width, out);
-    return {out, count};
-}
-
 // A buffer for the exact k-mers, of up to 31 bases, of one strand at a time.
 class KmerList {
 public:
@@ -69,9 +59,10 @@ public:
         const std::uint32_t count = kmer_count(strands_.length(strand), width_);
         std::uint32_t* const forward = hashes_.room(2 * (count + kKmerSlack));
         std::uint32_t* const reverse = forward + count + kKmerSlack;
-        hash_kmers(kernels_, strands_, strand, count, width_, forward);
+        kernels_.hash_kmers(strands_.words_of(strand), strands_.planes(), count, width_, forward);
         if (both_strands_) {
-            hash_kmers(kernels_, strands_, strand.flipped(), count, width_, reverse);
+            kernels_.hash_kmers(strands_.words_of(strand.flipped()), strands_.planes(), count,
+                                width_, reverse);
         } else {
             std::fill_n(reverse, count, ~0U);
         }

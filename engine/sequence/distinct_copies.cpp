@@ -8,7 +8,7 @@
 #include <slidesort/error.hpp>
 
 #include "engine/containers/hash.hpp"
-#include "engine/containers/repeats.hpp"
+#include "engine/containers/key_table.hpp"
 #include "engine/sequence/distinct.hpp"
 #include "engine/sequence/order.hpp"
 #include "engine/sequence/patches.hpp"

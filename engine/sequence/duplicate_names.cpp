@@ -5,7 +5,7 @@
 #include <cstring>
 
 #include "engine/containers/hash.hpp"
-#include "engine/containers/repeats.hpp"
+#include "engine/containers/key_table.hpp"
 
 namespace slidesort::detail {
 namespace {

@@ -3,7 +3,7 @@
 #include <bit>
 #include <functional>
 
-#include "engine/containers/linear_probing.hpp"
+#include "engine/containers/hash.hpp"
 #include "engine/sequence/labels.hpp"
 
 namespace slidesort::detail {

@@ -5,8 +5,7 @@
 #include <string>
 
 #include "engine/containers/hash.hpp"
-#include "engine/containers/linear_probing.hpp"
-#include "engine/containers/repeats.hpp"
+#include "engine/containers/key_table.hpp"
 #include "engine/runtime/prefix_sums.hpp"
 
 namespace slidesort::detail {

@@ -3,7 +3,7 @@
 #include <map>
 #include <mutex>
 
-#include "engine/containers/repeats.hpp"
+#include "engine/containers/key_table.hpp"
 #include "tests/support/search.hpp"
 
 namespace testing {

@@ -104,15 +104,16 @@ TEST_CASE("a narrow band is trusted only where no path outside it can be better"
     }
 }
 
-// Notes the most large blocks that any one thread has held at once.
-class LargeBlocks final : public std::pmr::memory_resource {
+// Notes the most blocks of 1 to 2 MB that any one thread has held at once. In the test below, only
+// the tables of fields have that size.
+class TableBlocks final : public std::pmr::memory_resource {
 public:
     std::size_t most_of_a_thread = 0;
 
 private:
     void* do_allocate(std::size_t bytes, std::size_t alignment) override {
         void* const block = std::pmr::new_delete_resource()->allocate(bytes, alignment);
-        if (bytes < std::size_t{2} << 20) return block;
+        if (bytes >> 20 != 1) return block;
         const std::lock_guard lock(turn_);
         const std::thread::id self = owners_[block] = std::this_thread::get_id();
         const auto held =
@@ -137,17 +138,17 @@ TEST_CASE("a thread holds one table of fields at a time, also while it waits for
     const tbb::global_control more_than_cores(tbb::global_control::max_allowed_parallelism, 8);
     Random random(1);
     Texts texts(12'000);
-    for (std::string& text : texts) text = random.text(300, kAminoAcids);
-    for (std::size_t i = 1; i < texts.size(); i += 2)
-        texts[i] = random.relative(texts[i - 1], 5, 300, kAminoAcids);
+    for (std::size_t i = 0; i < texts.size(); ++i)
+        texts[i] = i < 300 ? random.text(300, kAminoAcids)
+                           : random.relative(texts[i % 300], 3, 300, kAminoAcids);
     const Sequences proteins = sequences_of(texts);
-    LargeBlocks memory;
+    TableBlocks memory;
     const PairOptions options{.max_distance = 12, .execution = {.threads = 8, .memory = &memory}};
     // A slow sink keeps the threads that help with a tile at work, and the tile's owner waiting.
     const PairSink sink = [](std::span<const Pair>) {
-        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+        std::this_thread::sleep_for(std::chrono::milliseconds(5));
     };
-    CHECK(detail::search({proteins, options, kByFields}, &sink).pairs >= texts.size() / 2);
+    CHECK(detail::search({proteins, options, kByFields}, &sink).pairs > 10 * texts.size());
     CHECK(memory.most_of_a_thread == 1);
 }
 

@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "engine/runtime/assert.hpp"
-#include "engine/runtime/cpu_quota.hpp"
 #include "engine/runtime/prefix_sums.hpp"
+#include "engine/runtime/runtime.hpp"
 #include "engine/runtime/sort.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/search.hpp"

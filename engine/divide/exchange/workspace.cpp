@@ -4,8 +4,8 @@
 
 #include "engine/divide/exchange/collectives.hpp"
 #include "engine/runtime/atomics.hpp"
+#include "engine/runtime/descriptor.hpp"
 #include "engine/runtime/text.hpp"
-#include "engine/runtime/unnamed_file.hpp"
 
 namespace slidesort::detail {
 namespace {

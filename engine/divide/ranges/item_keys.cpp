@@ -1,4 +1,4 @@
-#include "engine/divide/ranges/item_keys.hpp"
+#include "engine/divide/ranges/key_routing.hpp"
 
 namespace slidesort::detail {
 

@@ -242,8 +242,8 @@ void KeyDivision::add_windows(const Model& model, const ItemShape& left, const I
     if (!keys) return;
     if (keys->empty()) shapes_[left].in_unsplit_root = shapes_[right].in_unsplit_root = true;
     for (std::size_t i = 0; i < keys->size(); ++i) {
-        add_window(shapes_[left], i, {0, 0, false, true, (*keys)[i].left});
-        add_window(shapes_[right], i, {0, 0, false, false, (*keys)[i].right});
+        add_window(shapes_[left], i, {0, 0, false, true, side_of((*keys)[i], &Place::left)});
+        add_window(shapes_[right], i, {0, 0, false, false, side_of((*keys)[i], &Place::right)});
     }
 }
 

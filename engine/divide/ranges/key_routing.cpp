@@ -4,7 +4,6 @@
 
 #include "engine/containers/hash.hpp"
 #include "engine/containers/occurrences.hpp"
-#include "engine/divide/ranges/item_keys.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -17,7 +16,7 @@ struct SentKey {
     std::uint32_t tag;  // its item's number on its rank, above its window's
 };
 
-// The marks take at most one part in this many of a load's memory.
+// A load's memory is at least this many times that of the marks.
 constexpr std::uint64_t kLoadsPerMarks = 4;
 // A pass of keys takes at most this share of the bytes of their items.
 constexpr double kKeyBytesOfPass = 0.8;

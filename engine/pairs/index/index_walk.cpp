@@ -5,8 +5,9 @@
 #include <vector>
 
 #include "engine/pairs/index/reference_index.hpp"
-#include "engine/pairs/model/row_list.hpp"
+#include "engine/pairs/model/node.hpp"
 #include "engine/pairs/tree/walk.hpp"
+#include "engine/runtime/prefix_sums.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -97,14 +98,8 @@ public:
     }
 
 private:
-    [[nodiscard]] std::size_t owner_of(std::size_t query) const {
-        return static_cast<std::size_t>(std::ranges::upper_bound(firsts_, query) -
-                                        firsts_.begin()) -
-               1;
-    }
-
     void make_keys(std::size_t begin, std::span<std::uint32_t> keys) const {
-        for (std::size_t i = owner_of(begin); !keys.empty(); begin = firsts_[++i]) {
+        for (std::size_t i = list_holding(firsts_, begin); !keys.empty(); begin = firsts_[++i]) {
             const LookUp& look_up = look_ups_[i];
             const Probe probe = look_up.probes.back();
             const auto some = keys.first(std::min(keys.size(), firsts_[i + 1] - begin));
@@ -132,7 +127,7 @@ private:
         const auto owners = arena.take<std::uint32_t>(found.right.size());
         const auto shares = arena.take_zeroed<Share>(look_ups_.size());
         for (std::size_t i = 0; i < owners.size(); ++i) {
-            owners[i] = static_cast<std::uint32_t>(owner_of(found.right[i]));
+            owners[i] = static_cast<std::uint32_t>(list_holding(firsts_, found.right[i]));
             ++shares[owners[i]].query_count;
         }
         for (Share& share : shares) {

@@ -154,20 +154,20 @@ public:
                                      KeyRange range) const override {
         const auto keys = pairing_.keys();
         const auto in_range = [&, &rules = tcrdist_rules()](const ShapeRows& side,
-                                                            std::span<const std::uint32_t> key) {
+                                                            std::uint32_t Place::* own) {
+            const std::vector<std::uint32_t> key = side_of(keys[block], own);
             return rows_where(runtime, side, [&](std::uint32_t row) {
                 return range.holds(rules.key(side.codes(row), key));
             });
         };
-        const KeyPlaces sides = sides_of(keys[block]);
-        const RowList left = in_range(left_, sides.left);
-        std::vector<Place> ordered;
+        const RowList left = in_range(left_, &Place::left);
+        Places ordered;
         for (const auto& key : keys) ordered.insert(ordered.end(), key.begin(), key.end());
         for (const Place place : places()) {
             if (std::ranges::count(ordered, place.left, &Place::left) == 0)
                 ordered.push_back(place);
         }
-        return projected(runtime, left, &left_ == &right_ ? left : in_range(right_, sides.right),
+        return projected(runtime, left, &left_ == &right_ ? left : in_range(right_, &Place::right),
                          ordered);
     }
 
@@ -196,18 +196,18 @@ public:
     }
 
 private:
-    using Place = ShapePairing::Place;
-
-    [[nodiscard]] std::vector<Place> places() const {
-        return left_.wild || right_.wild ? std::vector<Place>() : pairing_.places(chosen_);
+    [[nodiscard]] Places places() const {
+        return left_.wild || right_.wild ? Places() : pairing_.places(chosen_);
     }
 
     [[nodiscard]] Node projected(Runtime& runtime, RowList left, RowList right,
-                                 std::span<const Place> in_order) const {
-        const KeyPlaces sides = sides_of(in_order);
-        left = project(runtime, left_, left, sides.left);
+                                 const Places& in_order) const {
+        left = project(runtime, left_, left, side_of(in_order, &Place::left));
         const bool same = &left_ == &right_ && left.ids == right.ids;
-        return {left, same ? left : project(runtime, right_, right, sides.right), nullptr, {}};
+        return {left,
+                same ? left : project(runtime, right_, right, side_of(in_order, &Place::right)),
+                nullptr,
+                {}};
     }
 
     const ShapeRows& left_;

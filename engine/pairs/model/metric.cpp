@@ -96,4 +96,10 @@ Shape shape_of(Cuts cuts, std::uint32_t length) {
     return shape;
 }
 
+std::vector<std::uint32_t> side_of(const Places& places, std::uint32_t Place::* side) {
+    std::vector<std::uint32_t> own(places.size());
+    std::ranges::transform(places, own.begin(), side);
+    return own;
+}
+
 }  // namespace slidesort::detail

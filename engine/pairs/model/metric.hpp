@@ -19,11 +19,15 @@ namespace slidesort::detail {
 using Shape = std::vector<std::uint32_t>;
 Shape shape_of(Cuts cuts, std::uint32_t length);
 
-// The places, in the left and in the right records of a root, whose letters make one key.
-struct KeyPlaces {
-    std::vector<std::uint32_t> left;
-    std::vector<std::uint32_t> right;
+// Two letters that are compared, by their places in the left and in the right record of a pair.
+struct Place {
+    std::uint32_t left;
+    std::uint32_t right;
+    std::uint32_t rank;  // keys are made of the lowest
 };
+using Places = std::vector<Place>;
+// The places of one side.
+std::vector<std::uint32_t> side_of(const Places& places, std::uint32_t Place::* side);
 
 using RootVisitor = std::function<void(std::span<const Root>)>;
 
@@ -63,7 +67,7 @@ public:
     [[nodiscard]] virtual bool has_views() const { return false; }
     // The keys by which ranges divide the pairs of two shapes: a close pair agrees in at least one.
     // The list is empty if there are no such keys, and missing if there is no close pair.
-    [[nodiscard]] virtual std::optional<std::vector<KeyPlaces>> key_places(
+    [[nodiscard]] virtual std::optional<std::vector<Places>> key_places(
         const Model& /*model*/, const Shape& /*left*/, const Shape& /*right*/) const {
         return std::nullopt;
     }

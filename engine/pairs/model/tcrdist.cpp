@@ -86,13 +86,11 @@ public:
 
     [[nodiscard]] bool has_views() const override { return true; }
 
-    [[nodiscard]] std::optional<std::vector<KeyPlaces>> key_places(
-        const Model& model, const Shape& left, const Shape& right) const override {
+    [[nodiscard]] std::optional<std::vector<Places>> key_places(const Model& model,
+                                                                const Shape& left,
+                                                                const Shape& right) const override {
         const std::optional<ShapePairing> pairing = ShapePairing::of(model, left, right);
-        if (!pairing) return std::nullopt;
-        std::vector<KeyPlaces> all;
-        for (const auto& key : pairing->keys()) all.push_back(sides_of(key));
-        return all;
+        return pairing ? std::optional(pairing->keys()) : std::nullopt;
     }
 
     [[nodiscard]] std::uint32_t key(const char* codes,
@@ -145,12 +143,12 @@ std::optional<ShapePairing> ShapePairing::of(const Model& model, const Shape& le
     return pairing;
 }
 
-std::vector<ShapePairing::Place> ShapePairing::places(std::optional<Gap> chosen) const {
+Places ShapePairing::places(std::optional<Gap> chosen) const {
     // The two ends take turns to come first, so that each key gets letters of both.
     const auto rank = [](std::uint32_t depth, std::uint32_t end) {
         return 2 * depth + (depth + end) % 2;
     };
-    std::vector<Place> all;
+    Places all;
     std::uint32_t left = 0;
     std::uint32_t right = 0;
     for (std::size_t part = 0; part < parts.size(); ++part) {
@@ -170,23 +168,14 @@ std::vector<ShapePairing::Place> ShapePairing::places(std::optional<Gap> chosen)
     return all;
 }
 
-std::vector<std::vector<ShapePairing::Place>> ShapePairing::keys() const {
-    std::vector<Place> all = places();
+std::vector<Places> ShapePairing::keys() const {
+    Places all = places();
     if (all.size() <= errors) return {};
     std::ranges::sort(all, {}, [](Place place) { return std::pair(place.rank, place.left); });
-    std::vector<std::vector<Place>> dealt(errors + 1);
+    std::vector<Places> dealt(errors + 1);
     all.resize(std::min(all.size(), std::max(kPlacesOfKey * dealt.size(), kPlacesOfOnlyKey)));
     for (std::size_t i = 0; i < all.size(); ++i) dealt[i % dealt.size()].push_back(all[i]);
     return dealt;
-}
-
-KeyPlaces sides_of(std::span<const ShapePairing::Place> places) {
-    KeyPlaces sides;
-    for (const ShapePairing::Place place : places) {
-        sides.left.push_back(place.left);
-        sides.right.push_back(place.right);
-    }
-    return sides;
 }
 
 }  // namespace slidesort::detail

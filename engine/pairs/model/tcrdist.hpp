@@ -90,12 +90,6 @@ private:
 
 // The same for two shapes with equally many parts.
 struct ShapePairing {
-    // Two letters that are compared, by their places in the left and the right record.
-    struct Place {
-        std::uint32_t left;
-        std::uint32_t right;
-        std::uint32_t rank;  // low near the ends of a core
-    };
     struct Gap {
         std::size_t part;
         std::uint32_t position;
@@ -106,16 +100,14 @@ struct ShapePairing {
                                           const Shape& right);
 
     // Those that are compared at every gap position, or at the `chosen` one of its part.
-    [[nodiscard]] std::vector<Place> places(std::optional<Gap> chosen = {}) const;
+    [[nodiscard]] Places places(std::optional<Gap> chosen = {}) const;
     // Some of those places, dealt out to errors + 1 keys. None if they are too few.
-    [[nodiscard]] std::vector<std::vector<Place>> keys() const;
+    [[nodiscard]] std::vector<Places> keys() const;
 
     std::vector<CorePairing> parts;
     std::uint32_t gap_cost = 0;
     std::uint32_t errors = 0;  // the most places at which the classes of a close pair differ
 };
-
-KeyPlaces sides_of(std::span<const ShapePairing::Place> places);
 
 // By code. Known letters are of one class if a chain of cheap exchanges connects them.
 const std::array<std::uint8_t, kCodes>& amino_acid_classes();

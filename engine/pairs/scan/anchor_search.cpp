@@ -1,7 +1,10 @@
+#include <mutex>
+
 #include "engine/containers/hash_index.hpp"
 #include "engine/containers/small_map.hpp"
 #include "engine/pairs/scan/scan.hpp"
-#include "engine/pairs/verify/edit_count.hpp"
+#include "engine/pairs/verify/verifier.hpp"
+#include "engine/runtime/atomics.hpp"
 #include "engine/sequence/strands.hpp"
 
 namespace slidesort::detail {
@@ -159,29 +162,22 @@ private:
     }
 
     void fill(HashIndex<Entry>::Writers& writers) {
-        struct Found {
-            std::uint32_t reach = 0;
-            std::vector<std::uint32_t> unanchored;
-        };
-        PerThread<Found> found;
+        std::mutex turn;
         runtime_.for_each(left_classes().size(), [&](std::size_t i) {
             const ClassRef left{roots_.front().left.sequences, &left_classes()[i]};
             runtime_.for_slices(
                 left.count(), kRightRowsPerTask, [&](std::size_t begin, std::size_t end) {
-                    Found& own = found.local();
                     auto& writer = writers.local();
                     for (auto row = static_cast<std::uint32_t>(begin); row < end; ++row) {
                         if (!owns(shard_, left.id_of(row))) continue;
                         const std::uint32_t reach = add_fields(left, row, writer);
-                        own.reach = std::max(own.reach, reach);
-                        if (reach == 0) own.unanchored.push_back(left.id_of(row));
+                        atomic_max(reach_, reach);
+                        if (reach > 0) continue;
+                        const std::lock_guard lock(turn);
+                        unanchored_.push_back(left.id_of(row));
                     }
                 });
         });
-        for (const Found& own : found) {
-            reach_ = std::max(reach_, own.reach);
-            unanchored_.insert(unanchored_.end(), own.unanchored.begin(), own.unanchored.end());
-        }
         std::ranges::sort(unanchored_);
     }
 

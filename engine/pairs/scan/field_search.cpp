@@ -1,6 +1,5 @@
-#include "engine/pairs/scan/field_table.hpp"
 #include "engine/pairs/scan/scan.hpp"
-#include "engine/pairs/verify/edit_count.hpp"
+#include "engine/pairs/verify/verifier.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -70,11 +69,11 @@ public:
     }
 
 private:
-    [[nodiscard]] std::span<const TileRows> right_rows() const {
-        const auto all = runtime_.arena().take<TileRows>(stretches_.size());
+    [[nodiscard]] std::span<const RowList> right_rows() const {
+        const auto all = runtime_.arena().take<RowList>(stretches_.size());
         std::ranges::transform(stretches_, all.begin(), [](const ColumnLanes& stretch) {
             const kernels::Rows rows = stretch.column.front().right_rows();
-            return TileRows{{rows[stretch.first], rows.length, rows.planes}, stretch.count};
+            return RowList{{rows[stretch.first], rows.length, rows.planes}, nullptr, stretch.count};
         });
         return all;
     }
@@ -232,7 +231,8 @@ void search_by_fields(SearchJob& job, std::span<const Root> roots) {
         // Later tiles have more left rows. Taking them from both ends evens out the progress.
         const std::size_t tile = i % 2 == 0 ? tiles.size() - 1 - i / 2 : i / 2;
         const Arena::Scope scope(job.runtime.arena());
-        Tile(job, tiles[tile]).search();
+        // While it waits for a strip, the thread must not start on another tile and its table.
+        Runtime::isolate([&] { Tile(job, tiles[tile]).search(); });
         job.runtime.advance(share);
     });
 }

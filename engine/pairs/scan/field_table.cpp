@@ -1,7 +1,6 @@
-#include "engine/pairs/scan/field_table.hpp"
-
 #include <cmath>
 
+#include "engine/pairs/scan/scan.hpp"
 #include "engine/runtime/assert.hpp"
 #include "engine/sequence/strands.hpp"
 
@@ -120,7 +119,7 @@ double FieldShape::mark_cost(std::uint32_t reach, double rows) const {
 }
 
 FieldTable::FieldTable(Runtime& runtime, const FieldShape& shape,
-                       std::span<const TileRows> by_length)
+                       std::span<const RowList> by_length)
     : runtime_(runtime), table_(shape.table()), errors_(shape.errors()), by_length_(by_length) {
     const std::size_t segments = segments_of(table_, table_.reach).second;
     table_.missing = runtime.arena().take<kernels::TileBits>(segments << table_.code_bits).data();
@@ -136,7 +135,7 @@ void FieldTable::extend(std::uint32_t reach) {
         std::memset(table_.missing + (std::size_t{segment} << table_.code_bits), 0xFF,
                     sizeof(kernels::TileBits) << table_.code_bits);
         std::uint32_t lane = 0;
-        for (const TileRows& some : by_length_) {
+        for (const RowList& some : by_length_) {
             runtime_.kernels().mark_fields(table_, segment, some.rows, some.count, lane);
             lane += some.count;
         }

@@ -1,5 +1,4 @@
 #include <bit>
-#include <numeric>
 
 #include "engine/pairs/scan/scan.hpp"
 #include "engine/sequence/rows.hpp"

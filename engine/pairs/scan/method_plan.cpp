@@ -2,12 +2,11 @@
 #include <numeric>
 
 #include "engine/pairs/index/reference_index.hpp"
-#include "engine/pairs/model/row_list.hpp"
-#include "engine/pairs/scan/field_table.hpp"
+#include "engine/pairs/model/node.hpp"
 #include "engine/pairs/scan/scan.hpp"
 #include "engine/pairs/tree/planner.hpp"
 #include "engine/pairs/tree/shard.hpp"
-#include "engine/pairs/verify/edit_count.hpp"
+#include "engine/pairs/verify/verifier.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -75,8 +74,7 @@ std::array<double, 3> passing_shares(Runtime& runtime, const FieldShape& shape, 
     const Arena::Scope scope(arena);
     const RowList left = drawn_rows(arena, root, false, kDrawnLeftRows);
     const RowList right = drawn_rows(arena, root, true, kDrawnRightRows);
-    const TileRows some{right.rows, right.count};
-    FieldTable table(runtime, shape, {&some, 1});
+    FieldTable table(runtime, shape, {&right, 1});
     auto rows = arena.take<std::uint32_t>(left.count);
     std::iota(rows.begin(), rows.end(), 0U);
     const auto partners = arena.take<kernels::TileBits>(left.count);
@@ -203,8 +201,9 @@ std::vector<Root> scan_where_cheaper(SearchJob& job, std::span<const Root> roots
         return job.consumer.shard.parts > 1 && !shard_blocks(job.runtime.kernels(), root).empty();
     };
     job.runtime.for_each(plans.size(), [&](std::size_t i) {
-        if (std::ranges::none_of(plans[i].roots, by_keys))
-            plans[i] = plan_columns(job.runtime, plans[i].roots, job.tuning);
+        if (std::ranges::any_of(plans[i].roots, by_keys)) return;
+        // Isolated, so that a thread holds one trial's table at a time.
+        Runtime::isolate([&] { plans[i] = plan_columns(job.runtime, plans[i].roots, job.tuning); });
     });
     offer_plans(plans, &RootPlan::try_anchors, [&](const RootPlan& plan) {
         return search_by_anchors(job, plan.roots,

@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "engine/pairs/scan/scan.hpp"
-#include "engine/pairs/scan/variants.hpp"
 #include "engine/sequence/patches.hpp"
 #include "engine/sequence/rows.hpp"
 

@@ -1,8 +1,7 @@
-#include "engine/pairs/scan/variants.hpp"
-
 #include <atomic>
 #include <bit>
 
+#include "engine/pairs/scan/scan.hpp"
 #include "engine/runtime/prefix_sums.hpp"
 #include "engine/sequence/letter_costs.hpp"
 #include "engine/sequence/rows.hpp"

@@ -1,6 +1,6 @@
-#include "engine/pairs/tree/drawn_rows.hpp"
-
 #include <cmath>
+
+#include "engine/pairs/tree/planner.hpp"
 
 namespace slidesort::detail {
 namespace {

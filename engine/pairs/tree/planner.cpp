@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "engine/pairs/tree/drawn_rows.hpp"
-
 namespace slidesort::detail {
 namespace {
 

@@ -1,7 +1,7 @@
 #include "engine/pairs/tree/shard.hpp"
 
 #include "engine/containers/hash.hpp"
-#include "engine/pairs/model/row_list.hpp"
+#include "engine/pairs/model/node.hpp"
 #include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {

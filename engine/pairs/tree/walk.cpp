@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "engine/pairs/model/row_list.hpp"
+#include "engine/pairs/model/node.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -28,13 +28,6 @@ RowList with_ids(Arena& arena, RowList side) {
     return side;
 }
 
-// The rows of all bunches, back to back.
-Node children_of(Arena& arena, const Node& node, const Bunches& found) {
-    const RowList left = gather(arena, node.left, found.left);
-    const bool same = found.left.data() == found.right.data();
-    return {left, same ? left : gather(arena, node.right, found.right), nullptr, {}};
-}
-
 }  // namespace
 
 void Walk::visit(const Node& node, double share) {
@@ -42,11 +35,7 @@ void Walk::visit(const Node& node, double share) {
     Worker& worker = job_.workers.local();
     const Arena::Scope scope(worker.arena);
     const std::span<const Block> blocks = planner_.plan(worker.arena, node);
-    if (blocks.empty()) {
-        sieve_in_tiles(worker, node, share);
-        return;
-    }
-    split(node, blocks, share);
+    blocks.empty() ? sieve_in_tiles(worker, node, share) : split(node, blocks, share);
 }
 
 void Walk::split(const Node& node, std::span<const Block> blocks, double share, KeyRange range) {
@@ -71,32 +60,14 @@ void Walk::split_range(const Node& root, std::span<const Block> passed, KeyRange
 
 // A key stands for one group alone, so the children need no probe.
 void Walk::split_by_group(const Node& root, double share) {
-    const unsigned bits =
-        partition_bits(std::max(root.left.count, root.right.count), threads_for(root));
-    const Arena::Scope scope(runtime_.arena());
-    KeyShare all(runtime_, {});
-    const auto list_of = [&](const RowList& side, ClassRef rows) {
-        OccurrenceList list(runtime_.arena(), side.count, bits, all);
-        list.fill(runtime_, [&](std::size_t at, std::span<std::uint32_t> keys) {
-            for (std::uint32_t& key : keys)
-                key = priority(job_.grouping.key(*rows.sequences, rows.id_of(side.row(at++))));
-        });
-        return list;
+    const auto keys_of = [&](bool left, std::int32_t /*offset*/, std::size_t at,
+                             std::span<std::uint32_t> keys) {
+        const ClassRef rows = left ? root_.left : root_.right;
+        const RowList& side = left ? root.left : root.right;
+        for (std::uint32_t& key : keys)
+            key = priority(job_.grouping.key(*rows.sequences, rows.id_of(side.row(at++))));
     };
-    const OccurrenceList left = list_of(root.left, root_.left);
-    const OccurrenceList right =
-        root.same_rows() ? OccurrenceList() : list_of(root.right, root_.right);
-    const std::size_t partitions = std::size_t{1} << bits;
-    runtime_.for_each(partitions, [&](std::size_t number) {
-        Worker& own = worker();
-        const Arena::Scope partition_scope(own.arena);
-        const KeyTable table(own.arena, left.partition(own.arena, number));
-        const Bunches found =
-            root.same_rows() ? table.repeats(own.arena)
-                             : table.join(own.arena, right.partition(own.arena, number), false);
-        descend(own, children_of(own.arena, root, found), found.bunches);
-        runtime_.advance(share / static_cast<double>(partitions));
-    });
+    split_by_keys(root, {0, 0}, keys_of, nullptr, share, {});
 }
 
 // How many threads the splitting of a node should keep busy. A large node has all to itself, and
@@ -125,10 +96,22 @@ bool Walk::all_connected(const Node& node) const {
     return inside(node.left, root_.left) && inside(node.right, root_.right);
 }
 
-// Grows the chain by its last block: a child for each offset and each key found on both sides.
+// Grows the chain by its last block.
 void Walk::split_by_block(const Node& node, const Chain& chain, double share, KeyRange range) {
     const Block& block = chain.passed.back();
-    const Offsets offsets = offsets_for(root_, block);
+    const auto keys_of = [&](bool left, std::int32_t offset, std::size_t at,
+                             std::span<std::uint32_t> keys) {
+        BlockKeys{runtime_.kernels(), (left ? node.left : node.right).rows, block.begin, block.end,
+                  offset}(at, keys);
+    };
+    split_by_keys(node, offsets_for(root_, block), keys_of, &chain, share, range);
+}
+
+// Makes a child for each offset and each key that is found on both sides. keys_of(left side,
+// offset, first row, keys) gives the keys of some rows.
+template <class KeysOf>
+void Walk::split_by_keys(const Node& node, Offsets offsets, const KeysOf& keys_of,
+                         const Chain* chain, double share, KeyRange range) {
     const unsigned bits =
         partition_bits(std::max(node.left.count, node.right.count), threads_for(node));
     const auto is_left_list = [&](std::int32_t offset) { return offset == 0 && node.same_rows(); };
@@ -154,8 +137,7 @@ void Walk::split_by_block(const Node& node, const Chain& chain, double share, Ke
         const bool is_left = i == right.size();
         if (!is_left && is_left_list(offsets[i])) return;
         OccurrenceList& list = is_left ? left : right[i];
-        const BlockKeys source{runtime_.kernels(), (is_left ? node.left : node.right).rows,
-                               block.begin, block.end, is_left ? 0 : offsets[i]};
+        const auto source = std::bind_front(keys_of, is_left, is_left ? 0 : offsets[i]);
         if (task / lists < list.slices())
             list.fill_slice(runtime_, std::cref(source), task / lists);
     });
@@ -174,9 +156,11 @@ void Walk::split_by_block(const Node& node, const Chain& chain, double share, Ke
                     ? table.repeats(worker.arena)
                     : table.join(worker.arena, right[i].partition(worker.arena, number), ordered);
             if (found.bunches.empty()) continue;
-            Node children = children_of(worker.arena, node, found);
-            children.chain = &chain;
-            children.probes = probes_for(worker.arena, node, chain, offset);
+            const RowList left_side = gather(worker.arena, node.left, found.left);
+            const RowList right_side =
+                is_left_list(offset) ? left_side : gather(worker.arena, node.right, found.right);
+            Node children{left_side, right_side, chain, {}};
+            if (chain != nullptr) children.probes = probes_for(worker.arena, node, *chain, offset);
             descend(worker, children, found.bunches);
         }
         if (share > 0) runtime_.advance(share / static_cast<double>(partitions));

@@ -46,6 +46,9 @@ private:
     [[nodiscard]] bool all_connected(const Node& node) const;
 
     void split_by_block(const Node& node, const Chain& chain, double share, KeyRange range);
+    template <class KeysOf>
+    void split_by_keys(const Node& node, Offsets offsets, const KeysOf& keys_of, const Chain* chain,
+                       double share, KeyRange range);
     std::span<const kernels::Probe> probes_for(Arena& arena, const Node& node, const Chain& chain,
                                                std::int32_t offset) const;
     void sieve_in_tiles(Worker& worker, Node node, double share);

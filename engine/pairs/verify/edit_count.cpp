@@ -1,11 +1,10 @@
 // Similar long rows seldom stray far from the middle of their band. A narrow band then finds an
 // alignment, and a better one can only lie in the band of one edit less.
-#include "engine/pairs/verify/edit_count.hpp"
-
 #include <algorithm>
 #include <numeric>
 
 #include "engine/align/wavefront.hpp"
+#include "engine/pairs/verify/verifier.hpp"
 
 namespace slidesort::detail {
 namespace {

@@ -1,6 +1,5 @@
 #include "engine/pairs/verify/verifier.hpp"
 
-#include "engine/pairs/verify/edit_count.hpp"
 #include "engine/sequence/letters.hpp"
 #include "engine/sequence/rows.hpp"
 
@@ -49,7 +48,12 @@ void SearchJob::finish() {
     }
 }
 
-Verifier::Verifier(const SearchJob& job) : job_(job), runtime_(job.runtime), model_(job.model) {
+Verifier::Verifier(const SearchJob& job)
+    : runtime_(job.runtime),
+      sets_(job.sets),
+      model_(job.model),
+      consumer_(job.consumer),
+      grouping_(job.grouping) {
     buffer_ = {.next = candidates_.data(),
                .full = candidates_.data() + kBatch,
                .drain = [](void* self) { static_cast<Verifier*>(self)->flush(); },
@@ -65,35 +69,25 @@ kernels::CandidateBuffer& Verifier::buffer_for(const Root& root, bool sieved) {
 
 void Verifier::add(std::uint32_t first, std::uint32_t second, bool reverse) {
     add(first, second, reverse, [&] {
-        const LinkSets sets = job_.sets;
         const std::uint32_t longer =
-            std::max(sets.first.record(first).length(), sets.second.record(second).length());
+            std::max(sets_.first.record(first).length(), sets_.second.record(second).length());
         const std::uint32_t own =
-            align(sets, first, second, model_.penalties(longer).limit, reverse);
+            align(sets_, first, second, model_.penalties(longer).limit, reverse);
         if (own == kRejected || !model_.both_strands()) return own;
-        return on_better_strand(own, align(sets, first, second, own, !reverse), reverse);
+        return on_better_strand(own, align(sets_, first, second, own, !reverse), reverse);
     });
-}
-
-// Two sequences of different groups are no pair, and two that are joined need no link.
-bool Verifier::is_wanted(std::uint32_t first, std::uint32_t second, bool by_group) const {
-    UnionFind* const joined = job_.consumer.joined;
-    return (!by_group || !job_.grouping.active() ||
-            job_.grouping.comparable(job_.sets, first, second)) &&
-           (joined == nullptr || !joined->connected(first, second));
 }
 
 Verifier::Candidates Verifier::drop_unwanted(Candidates pairs) const {
     // The sieve sees only pairs with equal keys, unless the root was split by a range's block.
-    const bool by_group = job_.grouping.active() && (!sieved_ || job_.grouping.overlapping() ||
-                                                     job_.consumer.range != nullptr);
-    const UnionFind* const joined = job_.consumer.joined;
-    if (!by_group && joined == nullptr) return pairs;
+    const bool by_group =
+        grouped_ && (!sieved_ || grouping_.overlapping() || consumer_.range != nullptr);
+    if (!by_group && joined_ == nullptr) return pairs;
     const std::uint32_t left_first = root_->left.id_of(0);
     const std::uint32_t right_first = root_->right.id_of(0);
-    for (const Candidate& pair : pairs.first(joined != nullptr ? pairs.size() : 0)) {
-        joined->prefetch(left_first + pair.left);
-        joined->prefetch(right_first + pair.right);
+    for (const Candidate& pair : pairs.first(joined_ != nullptr ? pairs.size() : 0)) {
+        joined_->prefetch(left_first + pair.left);
+        joined_->prefetch(right_first + pair.right);
     }
     return keep_if(pairs, [&, swapped = root_->swapped](Candidate pair) {
         const std::uint32_t a = left_first + pair.left;
@@ -268,13 +262,13 @@ void Verifier::flush() {
 
 void Verifier::keep(std::uint32_t first, std::uint32_t second, std::uint32_t distance,
                     bool reverse) {
-    if (job_.sets.same() && first > second) std::swap(first, second);
+    if (sets_.same() && first > second) std::swap(first, second);
     links_[link_count_++] = {first, second, static_cast<std::uint16_t>(distance), reverse};
     if (link_count_ == kBatch) pass_on();
 }
 
 void Verifier::pass_on() {
-    if (link_count_ > 0) job_.consumer.sink(std::span(links_).first(std::exchange(link_count_, 0)));
+    if (link_count_ > 0) consumer_.sink(std::span(links_).first(std::exchange(link_count_, 0)));
 }
 
 }  // namespace slidesort::detail

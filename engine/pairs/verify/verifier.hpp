@@ -10,7 +10,9 @@
 #include "engine/pairs/model/grouping.hpp"
 #include "engine/pairs/model/metric.hpp"
 #include "engine/pairs/verify/aligner.hpp"
+#include "engine/runtime/arena.hpp"
 #include "engine/runtime/runtime.hpp"
+#include "kernels/kernels.hpp"
 
 namespace slidesort::detail {
 
@@ -32,7 +34,7 @@ public:
     // wanted, measure() gives its distance, or kRejected.
     template <class Measure>
     void add(std::uint32_t first, std::uint32_t second, bool reverse, const Measure& measure) {
-        if (!is_wanted(first, second, true)) return;
+        if (!is_wanted(first, second, grouped_)) return;
         ++verified;
         if (const std::uint32_t distance = measure(); distance != kRejected)
             keep(first, second, distance, reverse);
@@ -50,7 +52,11 @@ private:
     static constexpr std::size_t kBatch = 1024;
     using Candidates = std::span<kernels::Candidate>;
 
-    [[nodiscard]] bool is_wanted(std::uint32_t first, std::uint32_t second, bool by_group) const;
+    // Two sequences of different groups are no pair, and two that are joined need no link.
+    [[nodiscard]] bool is_wanted(std::uint32_t first, std::uint32_t second, bool by_group) const {
+        return (!by_group || grouping_.comparable(sets_, first, second)) &&
+               (joined_ == nullptr || !joined_->connected(first, second));
+    }
     [[nodiscard]] Candidates drop_unwanted(Candidates pairs) const;
     Candidates measure(Candidates pairs);
     void measure_rows(kernels::Rows left, kernels::Rows right, Candidates pairs) const;
@@ -62,9 +68,13 @@ private:
     void keep(std::uint32_t first, std::uint32_t second, std::uint32_t distance, bool reverse);
     void pass_on();
 
-    const SearchJob& job_;
     Runtime& runtime_;
+    LinkSets sets_;
     const Model& model_;
+    const LinkConsumer& consumer_;
+    const Grouping& grouping_;
+    bool grouped_ = grouping_.active();
+    UnionFind* joined_ = consumer_.joined;
     std::optional<Aligner> aligner_;
     const Root* root_ = nullptr;
     bool sieved_ = true;
@@ -111,5 +121,13 @@ struct SearchJob {
     PerThread<Worker> workers{this};
     double all_rows = 0;  // of all roots
 };
+
+// Counts the edits of a batch as the `myers` kernel does, each pair by the kernel and in the band
+// that cost least for it. It is exact on a single diagonal, and changes the order of the pairs.
+void count_edits(const kernels::KernelSet& kernels, Arena& arena, const kernels::Batch& batch);
+
+// The nanoseconds for a pair that has all the band's errors.
+double edit_count_cost(const kernels::KernelSet& kernels, std::uint32_t left_length,
+                       std::uint32_t right_length, kernels::Band band);
 
 }  // namespace slidesort::detail

@@ -200,24 +200,25 @@ private:
     void search_tile(const LetterTable& table, std::uint32_t first_id,
                      std::span<const Query> queries) const {
         Worker& worker = job_.workers.local();
+        TileHits found{};
         for (const Query& query : queries) {
             kernels::LetterCount count = query.count;
             count.table = table.at(query.low);
             count.lines = query.lines.data();
-            scan_tile(job_.runtime, worker, count, table.rows(),
-                      [&](std::uint32_t row, std::uint32_t missing) {
-                          const std::uint32_t target = first_id + row;
-                          if (is_skipped(query.id, target)) return;
-                          const std::uint32_t first = swapped_ ? target : query.id;
-                          const std::uint32_t second = swapped_ ? query.id : target;
-                          if (query.counts_distance && !table.is_vague(row)) {
-                              worker.verifier.add(first, second, false, [&] {
-                                  return missing * job_.model.penalties().mismatch;
-                              });
-                          } else {
-                              worker.verifier.add(first, second, query.reverse);
-                          }
-                      });
+            for (const kernels::TileRow hit :
+                 scan_tile(job_.runtime, worker, count, table.rows(), found)) {
+                const std::uint32_t target = first_id + hit.row;
+                if (is_skipped(query.id, target)) continue;
+                const std::uint32_t first = swapped_ ? target : query.id;
+                const std::uint32_t second = swapped_ ? query.id : target;
+                if (query.counts_distance && !table.is_vague(hit.row)) {
+                    worker.verifier.add(first, second, false, [&] {
+                        return hit.missing * job_.model.penalties().mismatch;
+                    });
+                } else {
+                    worker.verifier.add(first, second, query.reverse);
+                }
+            }
         }
         worker.verifier.flush();
     }

@@ -131,16 +131,14 @@ private:
 // Searches a long alignment, in the few columns where a sequence differs from the consensus.
 void search_variants(SearchJob& job);
 
-// Calls visit(row, missing fields) for those of a tile's first rows that lack few enough of a
-// query's fields.
-template <class Visit>
-void scan_tile(const Runtime& runtime, Worker& worker, const kernels::LetterCount& query,
-               std::size_t rows, const Visit& visit) {
-    std::array<kernels::TileRow, kernels::kTileRows> found;  // NOLINT(*-member-init): an output
+// Those of a tile's first rows that lack few enough of a query's fields, written to `found`.
+using TileHits = std::array<kernels::TileRow, kernels::kTileRows>;
+inline std::span<const kernels::TileRow> scan_tile(const Runtime& runtime, Worker& worker,
+                                                   const kernels::LetterCount& query,
+                                                   std::size_t rows, TileHits& found) {
     worker.candidates += static_cast<double>(rows);
-    const std::size_t passed =
-        runtime.kernels().count_letters(query, static_cast<std::uint32_t>(rows), found.data());
-    for (const kernels::TileRow row : std::span(found).first(passed)) visit(row.row, row.missing);
+    return {found.data(),
+            runtime.kernels().count_letters(query, static_cast<std::uint32_t>(rows), found.data())};
 }
 
 }  // namespace slidesort::detail

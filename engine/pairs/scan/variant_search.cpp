@@ -168,26 +168,27 @@ private:
         const Record record = first_.record(query);
         const std::uint32_t blanks = blanks_cost_ ? count_in_patches(record, blanks_) : 0;
         bool marked = false;
-        // Adds the other two sums to that of the table.
-        const auto distance_to = [&](std::uint32_t partner, std::uint32_t differences) {
-            if (!std::exchange(marked, true)) mark_costly(query, costly);
-            for (const std::uint32_t number : variants_.of(second_, partner))
-                differences += static_cast<std::uint32_t>(costly[number / 64] >> number % 64 & 1);
-            if (blanks_cost_ && differences <= errors_)
-                differences += cost_of_blanks(record, blanks, partner);
-            return differences <= errors_ ? differences * job_.model.penalties().mismatch
-                                          : kRejected;
-        };
-        for (std::size_t at = 0; at < partners.size();
-             at += kernels::kTileRows, table += variants_.size() + 1) {
-            scan_tile(job_.runtime, worker,
-                      {table, own.data(), static_cast<std::uint32_t>(own.size()), errors_},
-                      std::min<std::size_t>(partners.size() - at, kernels::kTileRows),
-                      [&](std::uint32_t row, std::uint32_t differences) {
-                          const std::uint32_t partner = partners[at + row];
-                          worker.verifier.add(query, partner, false,
-                                              [&] { return distance_to(partner, differences); });
-                      });
+        const std::uint32_t errors = errors_;
+        const std::uint32_t mismatch = job_.model.penalties().mismatch;
+        TileHits found;  // NOLINT(*-member-init): an output
+        for (std::size_t at = 0; at < partners.size(); at += kernels::kTileRows) {
+            const auto hits =
+                scan_tile(job_.runtime, worker,
+                          {table, own.data(), static_cast<std::uint32_t>(own.size()), errors},
+                          std::min<std::size_t>(partners.size() - at, kernels::kTileRows), found);
+            table += variants_.size() + 1;
+            if (!hits.empty() && !std::exchange(marked, true)) mark_costly(query, costly);
+            for (const kernels::TileRow hit : hits) {
+                const std::uint32_t partner = partners[at + hit.row];
+                worker.verifier.add(query, partner, false, [&] {
+                    std::uint32_t sum = hit.missing;
+                    for (const std::uint32_t number : variants_.of(second_, partner))
+                        sum += static_cast<std::uint32_t>(costly[number / 64] >> number % 64 & 1);
+                    if (blanks_cost_ && sum <= errors)
+                        sum += cost_of_blanks(record, blanks, partner);
+                    return sum <= errors ? sum * mismatch : kRejected;
+                });
+            }
         }
     }
 

@@ -123,14 +123,13 @@ void Walk::split_by_keys(const Node& node, Offsets offsets, const KeysOf& keys_o
     KeyShare keys(runtime_, range);
     OccurrenceList left(arena, node.left.count, bits, keys);
     const auto right = arena.take<OccurrenceList>(offsets.count());
-    for (std::uint32_t i = 0; i < right.size(); ++i) {
-        if (!is_left_list(offsets[i])) right[i] = {arena, node.right.count, bits, keys};
-    }
-    // Neighbouring tasks read the same rows, which then come from memory once.
     std::size_t slices = left.slices();
     for (std::uint32_t i = 0; i < right.size(); ++i) {
-        if (!is_left_list(offsets[i])) slices = std::max(slices, right[i].slices());
+        if (is_left_list(offsets[i])) continue;
+        right[i] = {arena, node.right.count, bits, keys};
+        slices = std::max(slices, right[i].slices());
     }
+    // Neighbouring tasks read the same rows, which then come from memory once.
     const std::size_t lists = right.size() + 1;
     runtime_.for_each(lists * slices, bits > 0, [&](std::size_t task) {
         const std::size_t i = task % lists;

@@ -260,13 +260,6 @@ void Verifier::flush() {
     pass_on();
 }
 
-void Verifier::keep(std::uint32_t first, std::uint32_t second, std::uint32_t distance,
-                    bool reverse) {
-    if (sets_.same() && first > second) std::swap(first, second);
-    links_[link_count_++] = {first, second, static_cast<std::uint16_t>(distance), reverse};
-    if (link_count_ == kBatch) pass_on();
-}
-
 void Verifier::pass_on() {
     if (link_count_ > 0) consumer_.sink(std::span(links_).first(std::exchange(link_count_, 0)));
 }

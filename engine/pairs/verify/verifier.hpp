@@ -36,8 +36,11 @@ public:
     void add(std::uint32_t first, std::uint32_t second, bool reverse, const Measure& measure) {
         if (!is_wanted(first, second, grouped_)) return;
         ++verified;
-        if (const std::uint32_t distance = measure(); distance != kRejected)
-            keep(first, second, distance, reverse);
+        const std::uint32_t distance = measure();
+        if (distance == kRejected) return;
+        if (sets_.same() && first > second) std::swap(first, second);
+        links_[link_count_++] = {first, second, static_cast<std::uint16_t>(distance), reverse};
+        if (link_count_ == kBatch) pass_on();
     }
     // The same, measured by aligning the records.
     void add(std::uint32_t first, std::uint32_t second, bool reverse);
@@ -65,7 +68,6 @@ private:
     void measure_parts(Candidates pairs, std::size_t exact_rows);
     std::uint32_t align(LinkSets sides, std::uint32_t a, std::uint32_t b, std::uint32_t limit,
                         bool reverse);
-    void keep(std::uint32_t first, std::uint32_t second, std::uint32_t distance, bool reverse);
     void pass_on();
 
     Runtime& runtime_;

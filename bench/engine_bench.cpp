@@ -4,7 +4,7 @@
 #include <slidesort/slidesort.hpp>
 
 #include "bench/cases.hpp"
-#include "engine/containers/repeats.hpp"
+#include "engine/containers/key_table.hpp"
 #include "tests/support/files.hpp"
 
 namespace testing {
@@ -44,7 +44,7 @@ void partition(benchmark::State& state) {
         for ([[maybe_unused]] auto iteration : state) {
             for_each_repeat(
                 runtime, keys.size(), source,
-                [](const slidesort::detail::Groups& found) { benchmark::DoNotOptimize(found); });
+                [](const slidesort::detail::Bunches& found) { benchmark::DoNotOptimize(found); });
         }
     });
     report_rate(state, "keys", keys.size());

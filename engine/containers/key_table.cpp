@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "engine/containers/linear_probing.hpp"
+#include "engine/containers/hash.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -55,28 +55,28 @@ std::span<std::uint32_t> KeyTable::arrange_left(Arena& arena, std::span<std::uin
     return indices;
 }
 
-Groups KeyTable::repeats(Arena& arena, std::uint32_t least) const {
+Bunches KeyTable::repeats(Arena& arena, std::uint32_t least) const {
     const auto repeated = arena.take<std::uint32_t>(sizes_.size());
     std::size_t count = 0;
     for (std::uint32_t entry = 1; entry < sizes_.size(); ++entry) {
         repeated[count] = entry;
         count += one_if(sizes_[entry] >= least);
     }
-    const auto groups = arena.take<kernels::Group>(count);
+    const auto bunches = arena.take<kernels::Bunch>(count);
     const auto cursors = arena.take_zeroed<std::uint32_t>(sizes_.size());
     std::uint32_t at = 0;
     for (std::size_t i = 0; i < count; ++i) {
         const std::uint32_t end = at + sizes_[repeated[i]];
-        groups[i] = {at, end, at, end};
+        bunches[i] = {at, end, at, end};
         cursors[repeated[i]] = at + 1;
         repeated[i] = entries_[repeated[i]].key;
         at = end;
     }
     const auto indices = arrange_left(arena, cursors, at);
-    return {groups, indices, indices, repeated.first(count)};
+    return {bunches, indices, indices, repeated.first(count)};
 }
 
-Groups KeyTable::join(Arena& arena, std::span<const Occurrence> right, bool ordered) const {
+Bunches KeyTable::join(Arena& arena, std::span<const Occurrence> right, bool ordered) const {
     struct Hit {
         std::uint32_t entry;
         std::uint32_t index;
@@ -100,20 +100,58 @@ Groups KeyTable::join(Arena& arena, std::span<const Occurrence> right, bool orde
         met[count] = hit.entry;
         count += one_if(right_cursors[hit.entry]++ == 0);
     }
-    const auto groups = arena.take<kernels::Group>(count);
+    const auto bunches = arena.take<kernels::Bunch>(count);
     const auto left_cursors = arena.take_zeroed<std::uint32_t>(sizes_.size());
-    kernels::Group last{};
+    kernels::Bunch last{};
     for (std::size_t i = 0; i < count; ++i) {
         const std::uint32_t entry = met[i];
         last = {last.left_end, last.left_end + sizes_[entry], last.right_end,
                 last.right_end + right_cursors[entry]};
-        groups[i] = last;
+        bunches[i] = last;
         left_cursors[entry] = last.left_begin + 1;
         right_cursors[entry] = last.right_begin;
     }
     const auto right_indices = arena.take_padded<std::uint32_t>(found);
     for (const Hit hit : hits) right_indices[right_cursors[hit.entry]++] = hit.index;
-    return {groups, arrange_left(arena, left_cursors, last.left_end), right_indices};
+    return {bunches, arrange_left(arena, left_cursors, last.left_end), right_indices};
+}
+
+void for_each_repeat(Runtime& runtime, std::size_t count, const KeySource& source,
+                     const BunchVisitor& visit, unsigned passes) {
+    const unsigned bits = partition_bits(count, runtime.threads());
+    for (unsigned pass = 0; pass < passes; ++pass) {
+        const Arena::Scope list_scope(runtime.arena());
+        KeyShare share(runtime, {pass, passes});
+        OccurrenceList list(runtime.arena(), count, bits, share);
+        list.fill(runtime, source);
+        runtime.for_each(share.range().partitions(bits), [&](std::size_t i) {
+            Arena& arena = runtime.arena();
+            const Arena::Scope scope(arena);
+            const auto occurrences = list.partition(arena, share.range().first_partition(bits) + i);
+            visit(KeyTable(arena, occurrences).repeats(arena));
+        });
+    }
+}
+
+void for_each_shared_key(Runtime& runtime, std::size_t sources, std::size_t expected,
+                         const OccurrenceSource& source, const BunchVisitor& visit) {
+    const unsigned bits = partition_bits(expected, runtime.threads());
+    const std::size_t partitions = std::size_t{1} << bits;
+    const std::size_t step = sources / (expected / slice_size(partitions) + 1) + 1;
+    std::vector<OwnedSlice<Occurrence>> slices((sources + step - 1) / step);
+    PerThread<GrowingBuffer<Occurrence>> scratch(runtime.memory());
+    runtime.for_slices(sources, step, [&](std::size_t begin, std::size_t end) {
+        GrowingBuffer<Occurrence>& found = scratch.local();
+        found.clear();
+        for (std::size_t i = begin; i < end; ++i) source(i, found);
+        slices[begin / step] = {runtime.arena(), runtime.memory(), partitions, found.span(),
+                                PartitionOfKey{bits}};
+    });
+    runtime.for_each(partitions, [&](std::size_t number) {
+        Arena& arena = runtime.arena();
+        const Arena::Scope scope(arena);
+        visit(KeyTable(arena, gather_partition<Occurrence>(arena, slices, number)).repeats(arena));
+    });
 }
 
 }  // namespace slidesort::detail

@@ -4,42 +4,6 @@
 
 namespace slidesort::detail {
 
-void Similarity::KmerSet::assign(Kmers kmers) {
-    if (++mark_ == 0) {
-        std::ranges::fill(marks_, 0);
-        mark_ = 1;
-    }
-    std::uint8_t* const marks = marks_.data();
-    const std::uint64_t unknown = marks_.size() - 1;
-    const std::uint8_t mark = mark_;
-    for (const std::uint64_t kmer : kmers) marks[std::min(kmer, unknown)] = mark;
-    marks[unknown] = 0;
-}
-
-// A window is read from its end. Once it has a miss too many, so has every window that starts
-// between its own start and that miss, and those are skipped.
-template <class Iterator>
-std::size_t Similarity::KmerSet::first_passing_window(const Iterator& kmers, std::size_t count,
-                                                      std::size_t span, std::size_t misses) const {
-    const std::uint64_t unknown = marks_.size() - 1;
-    for (std::size_t begin = 0; begin + span <= count;) {
-        std::size_t at = begin + span;
-        std::size_t seen = 0;
-        while (seen <= misses && at > begin)
-            seen += marks_[std::min(kmers[--at], unknown)] != mark_ ? 1 : 0;
-        if (seen <= misses) return begin;
-        begin = at + 1;
-    }
-    return count;
-}
-
-Similarity::Kmers Similarity::KmerSet::passing_windows(Kmers kmers, std::size_t span,
-                                                       std::size_t misses) const {
-    kmers = kmers.subspan(first_passing_window(kmers.begin(), kmers.size(), span, misses));
-    return kmers.first(kmers.size() -
-                       first_passing_window(kmers.rbegin(), kmers.size(), span, misses));
-}
-
 Similarity::Similarity(const Runtime& runtime, const Strands& strands, const EstOptions& options)
     : kernels_(runtime.kernels()),
       strands_(strands),
@@ -66,21 +30,21 @@ bool Similarity::links(std::uint32_t query, OrientedId target) {
         query_set_.assign(query_kmers_);
     }
     // The H filter, window by window: a k-mer that the other sequence lacks adds 2 or more to d².
-    const Kmers target_part =
+    const Kmers target_passing =
         query_set_.passing_windows(target_list_.of(target), span, threshold / 2);
-    if (target_part.empty()) return false;
-    target_set_.assign(target_part);
-    const Kmers query_part = target_set_.passing_windows(query_kmers_, span, threshold / 2);
-    if (query_part.empty()) return false;
+    if (target_passing.empty()) return false;
+    target_set_.assign(target_passing);
+    const Kmers query_passing = target_set_.passing_windows(query_kmers_, span, threshold / 2);
+    if (query_passing.empty()) return false;
 
     const std::uint32_t beta = options_.beta - std::min(options_.beta, options_.window - window);
     if (!options_.exhaustive && !shares_seeds(query, target, beta)) return false;
     ++measured;
     const bool within = kernels_.d2_within(
-        {query_part.data(), static_cast<std::uint32_t>(query_part.size()), target_part.data(),
-         static_cast<std::uint32_t>(target_part.size()), span, threshold, vocabulary_,
-         tables_.data(),
-         scratch_.room(query_part.size() + 2 * target_part.size() + kernels::kPadding)});
+        {query_passing.data(), static_cast<std::uint32_t>(query_passing.size()),
+         target_passing.data(), static_cast<std::uint32_t>(target_passing.size()), span, threshold,
+         vocabulary_, tables_.data(),
+         scratch_.room(query_passing.size() + 2 * target_passing.size() + kernels::kPadding)});
     linked += within ? 1 : 0;
     return within;
 }

@@ -1,13 +1,11 @@
-#include "engine/est/single_linkage.hpp"
-
 #include "engine/containers/buckets.hpp"
-#include "engine/runtime/concurrent_bag.hpp"
+#include "engine/est/est.hpp"
 
 namespace slidesort::detail {
 namespace {
 
-// One seed in so many is sampled: two reads that overlap by a window still share a few.
-constexpr std::uint32_t kSampleStep = 16;
+// One seed in so many is drawn: two reads that overlap by a window still share a few.
+constexpr std::uint32_t kDrawStep = 16;
 // A record takes about two tests here. Larger tasks would balance the threads worse.
 constexpr std::size_t kRecordsToLinkPerTask = 128;
 
@@ -15,7 +13,7 @@ constexpr std::size_t kRecordsToLinkPerTask = 128;
 
 void SingleLinkage::add_seeds(std::uint32_t record, std::uint32_t number, std::uint32_t share,
                               std::uint32_t shares, GrowingBuffer<Occurrence>& out) {
-    if (!takes_part(record)) return;
+    if (!is_included(record)) return;
     Occurrence* next = out.room(2 * std::size_t{strands.record_length(record)});
     const OrientedId id = OrientedId::forward(number);
     std::uint64_t previous = 0;
@@ -26,7 +24,7 @@ void SingleLinkage::add_seeds(std::uint32_t record, std::uint32_t number, std::u
             if (std::exchange(previous, both) == both && both != 0) [[unlikely]]
                 return;
             const std::uint32_t key = forward + reverse;
-            // The key is mixed again, since the grouping needs its own bits evenly spread.
+            // The key is mixed again, since the partition needs its own bits evenly spread.
             const std::size_t wanted = (key * 0x2545F491U >> 16) * shares >> 16 == share ? 1 : 0;
             // reverse < forward, as a borrow: a comparison would be merged with the test below into
             // a branch that cannot be predicted.
@@ -43,36 +41,26 @@ void SingleLinkage::add_seeds(std::uint32_t record, std::uint32_t number, std::u
 }
 
 void link_likely_pairs(SingleLinkage& linkage) {
-    struct LikelyPair {
-        std::uint32_t record;
-        OrientedId target;
-    };
     Runtime& runtime = linkage.runtime;
-    ConcurrentBag<LikelyPair> bag(runtime);
-    for_each_shared_key(
-        runtime, linkage.records(), linkage.strands.letters() / kSampleStep,
-        [&](std::size_t i, GrowingBuffer<Occurrence>& out) {
-            const auto record = static_cast<std::uint32_t>(i);
-            linkage.add_seeds(record, record, 0, kSampleStep, out);
-        },
-        [&](const Groups& found) {
-            ConcurrentBag<LikelyPair>::Writer& pairs = bag.local();
-            for (const kernels::Group group : found.groups) {
-                for (std::uint32_t i = group.left_begin + 1; i < group.left_end; ++i) {
-                    const OrientedId a = OrientedId::from_index(found.left[i - 1]);
-                    const OrientedId b = OrientedId::from_index(found.left[i]);
-                    if (a.id() != b.id()) pairs.add({a.id(), b.flipped(a.reverse())});
-                }
-            }
-        });
-    const Buckets<OrientedId> partners(
-        runtime, linkage.records(), [&](Buckets<OrientedId>::Writers& writers) {
-            bag.for_each_chunk([&](std::span<const LikelyPair> chunk) {
+    const auto draw_seeds = [&](std::size_t i, GrowingBuffer<Occurrence>& out) {
+        const auto record = static_cast<std::uint32_t>(i);
+        linkage.add_seeds(record, record, 0, kDrawStep, out);
+    };
+    const auto add_partners = [&](Buckets<OrientedId>::Writers& writers) {
+        for_each_shared_key(
+            runtime, linkage.records(), linkage.strands.letters() / kDrawStep, draw_seeds,
+            [&](const Bunches& found) {
                 auto& writer = writers.local();
-                for (const LikelyPair pair : chunk) writer.add(pair.record, pair.target);
+                for (const kernels::Bunch bunch : found.bunches) {
+                    for (std::uint32_t i = bunch.left_begin + 1; i < bunch.left_end; ++i) {
+                        const OrientedId a = OrientedId::from_index(found.left[i - 1]);
+                        const OrientedId b = OrientedId::from_index(found.left[i]);
+                        if (a.id() != b.id()) writer.add(a.id(), b.flipped(a.reverse()));
+                    }
+                }
             });
-        });
-    bag.clear();
+    };
+    const Buckets<OrientedId> partners(runtime, linkage.records(), add_partners);
 
     runtime.for_slices(
         linkage.records(), kRecordsToLinkPerTask, [&](std::size_t begin, std::size_t end) {
@@ -105,10 +93,10 @@ void link_all_pairs(SingleLinkage& linkage) {
         const auto record = static_cast<std::uint32_t>(i);
         Similarity& test = linkage.tests.local();
         const std::uint32_t end =
-            linkage.takes_part(record) ? OrientedId::forward(record).index() : 0;
+            linkage.is_included(record) ? OrientedId::forward(record).index() : 0;
         for (std::uint32_t index = 0; index < end; index += step) {
             const OrientedId target = OrientedId::from_index(index);
-            if (linkage.takes_part(target.id())) linkage.link(test, record, target);
+            if (linkage.is_included(target.id())) linkage.link(test, record, target);
         }
         linkage.runtime.advance((record + 0.5) / records / records);
     });

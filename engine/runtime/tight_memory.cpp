@@ -4,12 +4,11 @@
 #include <new>
 
 #include "engine/runtime/assert.hpp"
-#include "engine/runtime/poison.hpp"
 
 namespace slidesort::detail {
 namespace {
 
-// Its unused end is then a small part of it.
+// Its unused end is then a small share of it.
 constexpr std::size_t kBlockBytes = kRoundBlock;
 constexpr std::size_t kLargestInBlock = kBlockBytes / 8;
 

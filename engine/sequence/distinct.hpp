@@ -43,7 +43,7 @@ struct MergeOptions {
     bool keep_copies;  // otherwise a sequence stands for its first record alone
     // Whether the rows of the reverse complements are made too.
     bool both_strands = false;
-    // Only the records in the range take part, and of those the ones that `wanted` accepts.
+    // Only the records in the range are included, and of those the ones that `wanted` accepts.
     RecordRange range{};
     std::function<bool(Record)> wanted{};
     // More passes take less memory.
@@ -85,6 +85,8 @@ public:
 
     // Whether any sequence stands for more than one record.
     [[nodiscard]] bool has_copies() const { return has_copies_; }
+    // Whether this one does. The answer for an id that is not in use means nothing.
+    [[nodiscard]] bool is_copied(std::uint32_t id) const { return has_copies_ && copies_[id] > 1; }
     // In ascending order.
     [[nodiscard]] std::span<const std::uint32_t> records(std::uint32_t id) const {
         const std::uint32_t copies = has_copies_ ? copies_[id] : 1;
@@ -101,7 +103,7 @@ public:
         return Cuts(store_.cuts.empty() ? "" : store_.cuts.text(tags_[kCuts].of(id)));
     }
 
-    // kNoSequence for a record that takes no part.
+    // kNoSequence for a record that is not included.
     [[nodiscard]] Buffer<std::uint32_t> ids_by_record(Runtime& runtime) const;
 
     // Calls body(id) for each id in use, in parallel.
@@ -168,7 +170,7 @@ private:
         std::uint32_t rows;  // first their number; after the prefix sum, the row of the first
     };
 
-    [[nodiscard]] bool takes_part(Record record) const;
+    [[nodiscard]] bool is_included(Record record) const;
     [[nodiscard]] bool takes_all(const Slab& slab) const;
     std::vector<Tally> tally(Arena& arena, const Slab& slab) const;
     void unpack(Runtime& runtime);

@@ -1,16 +1,18 @@
 // The lemma of docs/algorithm.md also holds with the two sides exchanged, so the indexed blocks may
 // be those of the right rows. They then bound no region of the left rows, and the children's chain
 // lists no block as passed.
-#include "engine/pairs/index/index_walk.hpp"
-
+#include <map>
 #include <vector>
 
-#include "engine/pairs/model/row_list.hpp"
+#include "engine/pairs/index/reference_index.hpp"
+#include "engine/pairs/model/node.hpp"
+#include "engine/pairs/tree/walk.hpp"
+#include "engine/runtime/prefix_sums.hpp"
 
 namespace slidesort::detail {
 namespace {
 
-using kernels::Group;
+using kernels::Bunch;
 using kernels::Probe;
 
 // With fewer queries, the look-ups of one block are too short to be a task. That is at one edit:
@@ -96,14 +98,8 @@ public:
     }
 
 private:
-    [[nodiscard]] std::size_t owner_of(std::size_t query) const {
-        return static_cast<std::size_t>(std::ranges::upper_bound(firsts_, query) -
-                                        firsts_.begin()) -
-               1;
-    }
-
     void make_keys(std::size_t begin, std::span<std::uint32_t> keys) const {
-        for (std::size_t i = owner_of(begin); !keys.empty(); begin = firsts_[++i]) {
+        for (std::size_t i = list_holding(firsts_, begin); !keys.empty(); begin = firsts_[++i]) {
             const LookUp& look_up = look_ups_[i];
             const Probe probe = look_up.probes.back();
             const auto some = keys.first(std::min(keys.size(), firsts_[i + 1] - begin));
@@ -113,63 +109,63 @@ private:
         }
     }
 
-    // Deals the groups out to the look-ups, each with that look-up's queries only.
-    void descend(Worker& worker, const Groups& found) const {
+    // Deals the bunches out to the look-ups, each with that look-up's queries only.
+    void descend(Worker& worker, const Bunches& found) const {
         struct Share {
-            Group* groups;
+            Bunch* bunches;
             std::uint32_t* queries;
-            std::uint32_t group_count;
+            std::uint32_t bunch_count;
             std::uint32_t query_count;
         };
-        if (found.groups.empty()) return;
+        if (found.bunches.empty()) return;
         Arena& arena = worker.arena;
         const RowList rows = gather(arena, look_ups_.front().indexed(), found.left);
         if (look_ups_.size() == 1) {
-            descend(worker, look_ups_.front(), rows, found.right, found.groups);
+            descend(worker, look_ups_.front(), rows, found.right, found.bunches);
             return;
         }
         const auto owners = arena.take<std::uint32_t>(found.right.size());
         const auto shares = arena.take_zeroed<Share>(look_ups_.size());
         for (std::size_t i = 0; i < owners.size(); ++i) {
-            owners[i] = static_cast<std::uint32_t>(owner_of(found.right[i]));
+            owners[i] = static_cast<std::uint32_t>(list_holding(firsts_, found.right[i]));
             ++shares[owners[i]].query_count;
         }
         for (Share& share : shares) {
-            share = {arena.take<Group>(share.query_count).data(),
+            share = {arena.take<Bunch>(share.query_count).data(),
                      arena.take_padded<std::uint32_t>(share.query_count).data(), 0, 0};
         }
-        for (const Group group : found.groups) {
-            for (std::uint32_t i = group.right_begin; i < group.right_end; ++i) {
+        for (const Bunch bunch : found.bunches) {
+            for (std::uint32_t i = bunch.right_begin; i < bunch.right_end; ++i) {
                 Share& share = shares[owners[i]];
-                if (i == group.right_begin || owners[i] != owners[i - 1]) {
-                    share.groups[share.group_count++] = {group.left_begin, group.left_end,
-                                                         share.query_count, 0};
+                if (i == bunch.right_begin || owners[i] != owners[i - 1]) {
+                    share.bunches[share.bunch_count++] = {bunch.left_begin, bunch.left_end,
+                                                          share.query_count, 0};
                 }
                 share.queries[share.query_count++] =
                     found.right[i] - static_cast<std::uint32_t>(firsts_[owners[i]]);
-                share.groups[share.group_count - 1].right_end = share.query_count;
+                share.bunches[share.bunch_count - 1].right_end = share.query_count;
             }
         }
         for (std::size_t i = 0; i < shares.size(); ++i) {
             const Share& share = shares[i];
             descend(worker, look_ups_[i], rows, {share.queries, share.query_count},
-                    {share.groups, share.group_count});
+                    {share.bunches, share.bunch_count});
         }
     }
 
-    // The groups have the indexed rows on their left.
+    // The bunches have the indexed rows on their left.
     static void descend(Worker& worker, const LookUp& look_up, const RowList& rows,
-                        std::span<const std::uint32_t> queries, std::span<Group> groups) {
-        if (groups.empty()) return;
+                        std::span<const std::uint32_t> queries, std::span<Bunch> bunches) {
+        if (bunches.empty()) return;
         const Arena::Scope scope(worker.arena);
         Node all{rows, gather(worker.arena, look_up.queries(), queries), &look_up.chain,
                  look_up.probes};
         if (!look_up.indexed_left()) {
             std::swap(all.left, all.right);
-            for (Group& group : groups)
-                group = {group.right_begin, group.right_end, group.left_begin, group.left_end};
+            for (Bunch& bunch : bunches)
+                bunch = {bunch.right_begin, bunch.right_end, bunch.left_begin, bunch.left_end};
         }
-        look_up.walk->descend(worker, all, groups);
+        look_up.walk->descend(worker, all, bunches);
     }
 
     Runtime& runtime_;
@@ -178,9 +174,8 @@ private:
     std::vector<std::size_t> firsts_{0};  // of each look-up's queries, and their end
 };
 
-}  // namespace
-
-void walk_with_index(std::span<Walk> walks, const BlockIndex& index) {
+// The roots all have the indexed class on one side.
+void walk_class(std::span<Walk> walks, const BlockIndex& index) {
     Runtime& runtime = walks.front().runtime();
     const Arena::Scope scope(runtime.arena());
     std::vector<LookUp> look_ups;
@@ -205,6 +200,27 @@ void walk_with_index(std::span<Walk> walks, const BlockIndex& index) {
     const bool parallel = work > runs.size() * kLeastQueriesForTasks;
     runtime.for_each(runs.size(), parallel,
                      [&](std::size_t i) { JointLookUp(runtime, index, runs[i]).run(parallel); });
+}
+
+}  // namespace
+
+std::vector<Root> ReferenceIndex::walk(SearchJob& job, std::span<const Root> roots) const {
+    std::vector<Root> rest;
+    std::map<const BlockIndex*, std::vector<Walk>> walks;
+    for (const Root& root : roots) {
+        const std::optional<BlockIndex>& blocks = blocks_[place_of(root)];
+        if (blocks && has_few_queries(root)) {
+            walks[&*blocks].emplace_back(job, root, job.tuning);
+        } else {
+            rest.push_back(root);
+        }
+    }
+    job.runtime.for_each(walks.size(), [&](std::size_t i) {
+        auto& [blocks, own] = *std::next(walks.begin(), static_cast<std::ptrdiff_t>(i));
+        walk_class(own, *blocks);
+        for (const Walk& tree : own) job.runtime.advance(job.share_of({&tree.root(), 1}));
+    });
+    return rest;
 }
 
 }  // namespace slidesort::detail

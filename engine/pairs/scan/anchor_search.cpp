@@ -1,10 +1,10 @@
-#include "engine/pairs/scan/anchor_search.hpp"
+#include <mutex>
 
 #include "engine/containers/hash_index.hpp"
 #include "engine/containers/small_map.hpp"
-#include "engine/pairs/model/roots.hpp"
-#include "engine/pairs/verify/edit_count.hpp"
-#include "engine/runtime/shard.hpp"
+#include "engine/pairs/scan/scan.hpp"
+#include "engine/pairs/verify/verifier.hpp"
+#include "engine/runtime/atomics.hpp"
 #include "engine/sequence/strands.hpp"
 
 namespace slidesort::detail {
@@ -24,7 +24,7 @@ constexpr std::uint32_t kLeastFieldBits = 20;
 constexpr std::uint32_t kMostFieldBits = 32;
 constexpr std::uint32_t kMostAnchorBits = 4;
 constexpr std::uint32_t kRightRowsPerTask = 256;
-constexpr std::size_t kSampledAnchorRows = 64;
+constexpr std::size_t kDrawnAnchorRows = 64;
 
 class Anchors {
 public:
@@ -86,29 +86,26 @@ public:
           shard_(shard),
           index_(runtime, left_rows() * anchors.fields(),
                  [&](HashIndex<Entry>::Writers& writers) { fill(writers); }) {
-        for (std::span<const Root> rest = roots; !rest.empty();) {
-            const std::span<const Root> column = first_column(rest);
+        for (const std::span<const Root> column : columns_of(roots)) {
             const std::uint32_t count = column.front().right.count();
             for (std::uint32_t row = 0; row < count; row += kRightRowsPerTask)
                 tasks_.push_back({column, row, std::min(row + kRightRowsPerTask, count)});
             right_rows_ += count;
-            rest = rest.subspan(column.size());
         }
     }
 
     // From evenly spread right rows.
-    [[nodiscard]] double sampled_cost() const {
+    [[nodiscard]] double trial_cost() const {
         double cost = 0;
         Scratch scratch;
         std::uint64_t before = 0;
-        std::size_t sampled = 0;
+        std::size_t drawn = 0;
         for (const Task& task : tasks_) {
             const Root& root = task.column.back();
             const double verifying = edit_count_cost(runtime_.kernels(), root.left.length(),
                                                      root.right.length(), root.band);
-            for (; sampled < kSampledAnchorRows; ++sampled) {
-                const std::uint64_t place =
-                    (2 * sampled + 1) * right_rows_ / kSampledAnchorRows / 2;
+            for (; drawn < kDrawnAnchorRows; ++drawn) {
+                const std::uint64_t place = (2 * drawn + 1) * right_rows_ / kDrawnAnchorRows / 2;
                 if (place >= before + task.end - task.begin) break;
                 scratch.pairs.clear();
                 const std::size_t hits = find_partners(
@@ -118,7 +115,7 @@ public:
             }
             before += task.end - task.begin;
         }
-        return cost * static_cast<double>(right_rows_) / kSampledAnchorRows;
+        return cost * static_cast<double>(right_rows_) / kDrawnAnchorRows;
     }
 
     void run(PerThread<Worker>& workers, double share) const {
@@ -165,29 +162,22 @@ private:
     }
 
     void fill(HashIndex<Entry>::Writers& writers) {
-        struct Found {
-            std::uint32_t reach = 0;
-            std::vector<std::uint32_t> unanchored;
-        };
-        PerThread<Found> found;
+        std::mutex turn;
         runtime_.for_each(left_classes().size(), [&](std::size_t i) {
             const ClassRef left{roots_.front().left.sequences, &left_classes()[i]};
             runtime_.for_slices(
                 left.count(), kRightRowsPerTask, [&](std::size_t begin, std::size_t end) {
-                    Found& own = found.local();
                     auto& writer = writers.local();
                     for (auto row = static_cast<std::uint32_t>(begin); row < end; ++row) {
                         if (!owns(shard_, left.id_of(row))) continue;
                         const std::uint32_t reach = add_fields(left, row, writer);
-                        own.reach = std::max(own.reach, reach);
-                        if (reach == 0) own.unanchored.push_back(left.id_of(row));
+                        atomic_max(reach_, reach);
+                        if (reach > 0) continue;
+                        const std::lock_guard lock(turn);
+                        unanchored_.push_back(left.id_of(row));
                     }
                 });
         });
-        for (const Found& own : found) {
-            reach_ = std::max(reach_, own.reach);
-            unanchored_.insert(unanchored_.end(), own.unanchored.begin(), own.unanchored.end());
-        }
         std::ranges::sort(unanchored_);
     }
 
@@ -281,23 +271,20 @@ std::optional<double> anchor_cost(std::span<const Root> roots) {
     const double look_ups = kSpareRoom * anchors->fields() *
                             (anchors->width + (1U << anchors->bits)) / (1U << anchors->bits);
     double cost = 0;
-    for (std::span<const Root> rest = roots; !rest.empty();) {
-        const std::span<const Root> column = first_column(rest);
+    for (const std::span<const Root> column : columns_of(roots)) {
         // Each column counts one left class, as it would in a long run of them.
         cost += column.back().left.count() * kAnchorEntryCost * anchors->fields() +
                 column.back().right.count() * kAnchorLookUpCost * look_ups;
-        rest = rest.subspan(column.size());
     }
     return cost;
 }
 
-bool search_by_anchors(Runtime& runtime, PerThread<Worker>& workers, std::span<const Root> roots,
-                       double budget, Shard shard, double share) {
+bool search_by_anchors(SearchJob& job, std::span<const Root> roots, double budget) {
     const std::optional<Anchors> anchors = Anchors::for_roots(roots);
     if (!anchors) return false;
-    const AnchorSearch search(runtime, roots, *anchors, shard);
-    if (search.sampled_cost() > budget) return false;
-    search.run(workers, share);
+    const AnchorSearch search(job.runtime, roots, *anchors, job.consumer.shard);
+    if (search.trial_cost() > budget) return false;
+    search.run(job.workers, job.share_of(roots));
     return true;
 }
 

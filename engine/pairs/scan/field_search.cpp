@@ -1,9 +1,5 @@
-#include "engine/pairs/scan/field_search.hpp"
-
-#include "engine/pairs/model/roots.hpp"
-#include "engine/pairs/scan/field_table.hpp"
-#include "engine/pairs/verify/edit_count.hpp"
-#include "engine/runtime/shard.hpp"
+#include "engine/pairs/scan/scan.hpp"
+#include "engine/pairs/verify/verifier.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -22,7 +18,7 @@ constexpr double kStruckOnGrid = 0.7;
 constexpr double kStruckSliding = 0.25;
 
 // Rows [first, first + count) of a column's right class, in the lanes from `lane` on.
-struct Piece {
+struct ColumnLanes {
     std::span<const Root> column;
     std::uint32_t first;
     std::uint32_t count;
@@ -47,18 +43,15 @@ struct Strip {
 
 class Tile {
 public:
-    Tile(Runtime& runtime, PerThread<Worker>& workers, std::span<const Piece> pieces,
-         const Tuning& tuning, Shard shard)
-        : runtime_(runtime),
-          workers_(workers),
-          pieces_(pieces),
-          tuning_(tuning),
-          shard_(shard),
-          roots_(pieces.front().column.data(), std::to_address(pieces.back().column.end())),
-          shape_(runtime, roots_),
-          table_(runtime, shape_, right_rows()),
+    Tile(SearchJob& job, std::span<const ColumnLanes> stretches)
+        : job_(job),
+          runtime_(job.runtime),
+          stretches_(stretches),
+          roots_(stretches.front().column.data(), std::to_address(stretches.back().column.end())),
+          shape_(runtime_, roots_),
+          table_(runtime_, shape_, right_rows()),
           pair_cost_(kListedPairCost +
-                     edit_count_cost(runtime.kernels(), roots_.back().left.length(),
+                     edit_count_cost(runtime_.kernels(), roots_.back().left.length(),
                                      roots_.back().right.length(), roots_.back().band)) {}
 
     void search() {
@@ -76,11 +69,11 @@ public:
     }
 
 private:
-    [[nodiscard]] std::span<const TilePiece> right_rows() const {
-        const auto all = runtime_.arena().take<TilePiece>(pieces_.size());
-        std::ranges::transform(pieces_, all.begin(), [](const Piece& piece) {
-            const kernels::Rows rows = piece.column.front().right_rows();
-            return TilePiece{{rows[piece.first], rows.length, rows.planes}, piece.count};
+    [[nodiscard]] std::span<const RowList> right_rows() const {
+        const auto all = runtime_.arena().take<RowList>(stretches_.size());
+        std::ranges::transform(stretches_, all.begin(), [](const ColumnLanes& stretch) {
+            const kernels::Rows rows = stretch.column.front().right_rows();
+            return RowList{{rows[stretch.first], rows.length, rows.planes}, nullptr, stretch.count};
         });
         return all;
     }
@@ -91,7 +84,7 @@ private:
         for (ClassRef left = roots_.front().left; left.length_class <= last.left.length_class;
              ++left.length_class) {
             const std::uint32_t end = left.length_class == last.right.length_class
-                                          ? pieces_.back().first + pieces_.back().count - 1
+                                          ? stretches_.back().first + stretches_.back().count - 1
                                           : left.count();
             for (std::uint32_t row = 0; row < end; row += kStripRows)
                 strips.push_back({left, row, std::min(row + kStripRows, end)});
@@ -128,25 +121,25 @@ private:
     [[nodiscard]] bool pays(FieldStage stage, std::span<const Strip> strips,
                             std::size_t rows) const {
         double cost = shape_.mark_cost(stage.reach - std::min(stage.reach, table_.reach()),
-                                       pieces_.back().lane + pieces_.back().count) *
+                                       stretches_.back().lane + stretches_.back().count) *
                       static_cast<double>(rows) / static_cast<double>(rows_left_);
         double verifying = 0;
         for (const Strip& strip : strips) {
             cost += static_cast<double>(strip.rows.size()) * shape_.count_cost(stage);
             verifying += static_cast<double>(strip.pairs) * pair_cost_;
         }
-        return cost * tuning_.field_cost_factor <
+        return cost * job_.tuning.field_cost_factor <
                verifying * (stage.sliding ? kStruckSliding : kStruckOnGrid);
     }
 
     // Lists the strip's rows with all the lanes that they pair with.
     void start(Strip& strip) const {
         // The columns of a left class are consecutive, and its own comes first.
-        const auto pairs_with = [&](const Piece& piece) {
-            return piece.root_of(strip.left.length_class) != nullptr;
+        const auto pairs_with = [&](const ColumnLanes& stretch) {
+            return stretch.root_of(strip.left.length_class) != nullptr;
         };
-        const auto first = std::ranges::find_if(pieces_, pairs_with);
-        const auto last = std::find_if_not(first, pieces_.end(), pairs_with);
+        const auto first = std::ranges::find_if(stretches_, pairs_with);
+        const auto last = std::find_if_not(first, stretches_.end(), pairs_with);
         std::size_t count = 0;
         if (first != last) {
             const std::uint32_t end = last[-1].lane + last[-1].count;
@@ -157,13 +150,15 @@ private:
                 const std::uint32_t skipped = ordered && row >= first->first
                                                   ? std::min(row + 1 - first->first, first->count)
                                                   : 0;
-                if (shard_.parts > 1 && !owns(shard_, strip.left.id_of(row))) continue;
+                if (job_.consumer.shard.parts > 1 &&
+                    !owns(job_.consumer.shard, strip.left.id_of(row)))
+                    continue;
                 strip.rows[count] = row;
                 strip.partners[count++] =
                     skipped == 0 ? all : lanes_between(first->lane + skipped, end);
                 pairs += end - first->lane - skipped;
             }
-            workers_.local().candidates += pairs;
+            job_.workers.local().candidates += pairs;
         }
         strip.rows = strip.rows.first(count);
     }
@@ -176,23 +171,23 @@ private:
             std::min({most_tasks, static_cast<std::size_t>(cost / kVerifyingTaskCost) + 1,
                       std::size_t{runtime_.threads()} / 2 + 1});
         runtime_.for_each(tasks, [&](std::size_t task) {
-            for (const Piece& piece : pieces_) {
-                if (const Root* root = piece.root_of(strip.left.length_class))
+            for (const ColumnLanes& stretch : stretches_) {
+                if (const Root* root = stretch.root_of(strip.left.length_class))
                     emit(strip, task * strip.rows.size() / tasks,
-                         (task + 1) * strip.rows.size() / tasks, piece, *root);
+                         (task + 1) * strip.rows.size() / tasks, stretch, *root);
             }
         });
     }
 
-    void emit(const Strip& strip, std::size_t begin, std::size_t end, const Piece& piece,
+    void emit(const Strip& strip, std::size_t begin, std::size_t end, const ColumnLanes& stretch,
               const Root& root) const {
-        kernels::CandidateBuffer& out = workers_.local().verifier.buffer_for(root, false);
-        const TileBits own = lanes_between(piece.lane, piece.lane + piece.count);
-        const std::uint32_t last_word = (piece.lane + piece.count - 1) / 64;
+        kernels::CandidateBuffer& out = job_.workers.local().verifier.buffer_for(root, false);
+        const TileBits own = lanes_between(stretch.lane, stretch.lane + stretch.count);
+        const std::uint32_t last_word = (stretch.lane + stretch.count - 1) / 64;
         for (std::size_t i = begin; i < end; ++i) {
-            for (std::uint32_t word = piece.lane / 64; word <= last_word; ++word) {
+            for (std::uint32_t word = stretch.lane / 64; word <= last_word; ++word) {
                 static_assert(kernels::kCandidateSlack >= 64);
-                const std::uint32_t first_row = piece.first + 64 * word - piece.lane;
+                const std::uint32_t first_row = stretch.first + 64 * word - stretch.lane;
                 kernels::Candidate* next = out.next;
                 for (std::uint64_t lanes = strip.partners[i].words[word] & own.words[word];
                      lanes != 0; lanes &= lanes - 1)
@@ -203,11 +198,9 @@ private:
         }
     }
 
+    SearchJob& job_;
     Runtime& runtime_;
-    PerThread<Worker>& workers_;
-    std::span<const Piece> pieces_;
-    const Tuning& tuning_;
-    Shard shard_;
+    std::span<const ColumnLanes> stretches_;
     std::span<const Root> roots_;
     FieldShape shape_;
     FieldTable table_;
@@ -217,12 +210,10 @@ private:
 
 }  // namespace
 
-void search_by_fields(Runtime& runtime, PerThread<Worker>& workers, std::span<const Root> roots,
-                      const Tuning& tuning, Shard shard, double share) {
-    std::vector<std::vector<Piece>> tiles;
+void search_by_fields(SearchJob& job, std::span<const Root> roots) {
+    std::vector<std::vector<ColumnLanes>> tiles;
     std::uint32_t lane = kTileRows;
-    for (std::span<const Root> rest = roots; !rest.empty();) {
-        const std::span<const Root> column = first_column(rest);
+    for (const std::span<const Root> column : columns_of(roots)) {
         for (std::uint32_t row = 0; row < column.front().right.count();) {
             if (lane == kTileRows) {
                 tiles.emplace_back();
@@ -234,14 +225,15 @@ void search_by_fields(Runtime& runtime, PerThread<Worker>& workers, std::span<co
             row += count;
             lane += count;
         }
-        rest = rest.subspan(column.size());
     }
-    runtime.for_each(tiles.size(), [&](std::size_t i) {
+    const double share = job.share_of(roots) / static_cast<double>(tiles.size());
+    job.runtime.for_each(tiles.size(), [&](std::size_t i) {
         // Later tiles have more left rows. Taking them from both ends evens out the progress.
         const std::size_t tile = i % 2 == 0 ? tiles.size() - 1 - i / 2 : i / 2;
-        const Arena::Scope scope(runtime.arena());
-        Tile(runtime, workers, tiles[tile], tuning, shard).search();
-        runtime.advance(share / static_cast<double>(tiles.size()));
+        const Arena::Scope scope(job.runtime.arena());
+        // While it waits for a strip, the thread must not start on another tile and its table.
+        Runtime::isolate([&] { Tile(job, tiles[tile]).search(); });
+        job.runtime.advance(share);
     });
 }
 

@@ -11,7 +11,42 @@
 
 namespace slidesort::detail {
 
-class Sample;
+// What some rows, drawn evenly from a node, say about how well a stretch of letters tells them
+// apart. Information is in bits: a stretch has b of them if one pair in 2^b agrees on it.
+class DrawnRows {
+public:
+    // Covers the first `positions` letters of the left rows. Lives in the arena.
+    DrawnRows(const kernels::KernelSet& kernels, Arena& arena, const Node& node,
+              std::uint32_t positions);
+
+    [[nodiscard]] std::uint32_t positions() const { return positions_; }
+
+    // The information in letters [begin, end) if they were independent.
+    [[nodiscard]] float independent_bits(std::uint32_t begin, std::uint32_t end) const {
+        return bits_before_[end] - bits_before_[begin];
+    }
+
+    // The least end above `begin` that gives the stretch `bits`, or one past positions() if none
+    // does.
+    [[nodiscard]] std::uint32_t reach(std::uint32_t begin, float bits) const;
+
+    // The share of the node's pairs in which the block matches at this offset.
+    [[nodiscard]] float matching(const Block& block, std::int32_t offset) const;
+
+private:
+    std::uint32_t walk(std::span<const std::uint64_t> right, std::uint32_t begin,
+                       std::uint32_t right_begin, std::uint32_t count, std::uint32_t floor) const;
+
+    const kernels::KernelSet& kernels_;
+    std::uint32_t planes_;
+    std::uint32_t batches_;
+    std::uint32_t positions_;
+    float pairs_;
+    std::span<const std::uint64_t> left_;
+    std::span<const std::uint64_t> right_;
+    std::span<float> bits_before_;
+    std::span<std::uint32_t> agreeing_;  // the result of the last walk
+};
 
 class Planner {
 public:
@@ -32,12 +67,13 @@ public:
 
     // The blocks to split a node by, in the arena; none for a leaf.
     [[nodiscard]] std::span<const Block> plan(Arena& arena, const Node& node) const;
-    // The blocks to index a class by, for queries that are not known yet. None unless they are
-    // selective.
-    [[nodiscard]] std::span<const Block> index_blocks(Arena& arena, const Node& root) const;
+    // A split of the root that does not depend on its size, as an index or a range needs it.
+    struct FirstSplit {
+        std::vector<Block> blocks;  // none unless they are selective
+        double meeting = 1;         // how often a pair meets in their children, on average
+    };
+    [[nodiscard]] FirstSplit first_split(Arena& arena, const Node& root) const;
 
-    // How often a pair of the root meets in the children of its first split, on average.
-    [[nodiscard]] double root_meeting(Arena& arena) const;
     // The time in nanoseconds for a root like this one, whose pairs meet so often. If `indexed`,
     // its larger side has an index.
     [[nodiscard]] double root_cost(const Root& like, double meeting, bool indexed) const;
@@ -59,13 +95,14 @@ private:
     [[nodiscard]] std::span<const Block> forced_blocks(Arena& arena, const Node& node) const;
     [[nodiscard]] std::span<const Region> regions(Arena& arena, const Node& node) const;
     [[nodiscard]] double grid_cost(std::span<const double> children, bool forced) const;
-    [[nodiscard]] std::vector<double> forced_children(const Sample& sample) const;
+    [[nodiscard]] std::vector<double> forced_children(const DrawnRows& drawn) const;
     [[nodiscard]] double split_cost(const Node& node, std::uint32_t errors) const;
-    [[nodiscard]] double expected_cost(const Node& node, const Sample& sample, Region region) const;
-    bool cut(const Sample& sample, Region region, float bits, float last_weight,
+    [[nodiscard]] double expected_cost(const Node& node, const DrawnRows& drawn,
+                                       Region region) const;
+    bool cut(const DrawnRows& drawn, Region region, float bits, float last_weight,
              std::span<Block> blocks) const;
-    [[nodiscard]] double meeting_share(const Sample& sample, std::span<const Block> blocks) const;
-    bool best_cut(const Sample& sample, Region region, float last_weight,
+    [[nodiscard]] double meeting_share(const DrawnRows& drawn, std::span<const Block> blocks) const;
+    bool best_cut(const DrawnRows& drawn, Region region, float last_weight,
                   std::span<Block> blocks) const;
 
     const kernels::KernelSet& kernels_;

@@ -3,12 +3,12 @@
 #include <cmath>
 #include <numeric>
 
-#include "engine/pairs/model/row_list.hpp"
+#include "engine/pairs/model/node.hpp"
 
 namespace slidesort::detail {
 namespace {
 
-using kernels::Group;
+using kernels::Bunch;
 using kernels::Probe;
 
 // Work is cut into tasks of about this many nanoseconds: long enough to hide their cost.
@@ -30,26 +30,12 @@ RowList with_ids(Arena& arena, RowList side) {
 
 }  // namespace
 
-void finish_workers(Runtime& runtime, PerThread<Worker>& workers, PairStats& stats) {
-    for_each_local(runtime, workers, [](Worker& worker) { worker.verifier.flush(); });
-    for (const Worker& worker : workers) {
-        stats.nodes += worker.nodes;
-        stats.candidates += static_cast<std::uint64_t>(worker.candidates);
-        stats.verified += worker.verifier.verified();
-        stats.chain_length = std::max(stats.chain_length, worker.depth);
-    }
-}
-
 void Walk::visit(const Node& node, double share) {
     if (node.chain != nullptr && all_connected(node)) return;
-    Worker& worker = workers_.local();
+    Worker& worker = job_.workers.local();
     const Arena::Scope scope(worker.arena);
     const std::span<const Block> blocks = planner_.plan(worker.arena, node);
-    if (blocks.empty()) {
-        sieve_in_tiles(worker, node, share);
-        return;
-    }
-    split(node, blocks, share);
+    blocks.empty() ? sieve_in_tiles(worker, node, share) : split(node, blocks, share);
 }
 
 void Walk::split(const Node& node, std::span<const Block> blocks, double share, KeyRange range) {
@@ -65,18 +51,32 @@ void Walk::split(const Node& node, std::span<const Block> blocks, double share, 
         });
 }
 
-void Walk::split_range(std::span<const Block> passed, KeyRange range, double share) {
-    SLIDESORT_ASSERT(is_known_region(root_, node_of(root_), passed.front()));
+void Walk::split_range(const Node& root, std::span<const Block> passed, KeyRange range,
+                       double share) {
+    SLIDESORT_ASSERT(is_known_region(root_, root, passed.front()));
     worker().count_split(1);
-    split_by_block(node_of(root_), Chain{nullptr, passed, 1}, share, range.scrambled());
+    split_by_block(root, Chain{nullptr, passed, 1}, share, range.scrambled());
 }
 
-// A large node has the threads to itself. Others share them, by their rows.
+// A key stands for one group alone, so the children need no probe.
+void Walk::split_by_group(const Node& root, double share) {
+    const auto keys_of = [&](bool left, std::int32_t /*offset*/, std::size_t at,
+                             std::span<std::uint32_t> keys) {
+        const ClassRef rows = left ? root_.left : root_.right;
+        const RowList& side = left ? root.left : root.right;
+        for (std::uint32_t& key : keys)
+            key = priority(job_.grouping.key(*rows.sequences, rows.id_of(side.row(at++))));
+    };
+    split_by_keys(root, {0, 0}, keys_of, nullptr, share, {});
+}
+
+// How many threads the splitting of a node should keep busy. A large node has all to itself, and
+// others share them by their rows.
 unsigned Walk::threads_for(const Node& node) const {
     const std::size_t rows = std::size_t{node.left.count} + node.right.count;
     if (rows >= kManyRows) return runtime_.threads();
     return static_cast<unsigned>(
-        std::lround(runtime_.threads() * static_cast<double>(rows) / all_rows_));
+        std::lround(runtime_.threads() * static_cast<double>(rows) / job_.all_rows));
 }
 
 bool Walk::worth_tasks(std::uint32_t left, std::uint32_t right) const {
@@ -86,24 +86,32 @@ bool Walk::worth_tasks(std::uint32_t left, std::uint32_t right) const {
 // Whether all rows of the node are in one cluster already, so that the consumer needs no link from
 // it. In most nodes the first few rows show that they are not.
 bool Walk::all_connected(const Node& node) const {
-    if (joined_ == nullptr) return false;
-    const std::uint32_t set = joined_->find(root_.left.id_of(node.left.ids[0]));
+    UnionFind* const joined = job_.consumer.joined;
+    if (joined == nullptr) return false;
+    const std::uint32_t set = joined->find(root_.left.id_of(node.left.ids[0]));
     const auto inside = [&](const RowList& side, ClassRef rows) {
-        return std::all_of(side.ids, side.ids + side.count, [&](std::uint32_t row) {
-            return joined_->find(rows.id_of(row)) == set;
-        });
+        return std::all_of(side.ids, side.ids + side.count,
+                           [&](std::uint32_t row) { return joined->find(rows.id_of(row)) == set; });
     };
     return inside(node.left, root_.left) && inside(node.right, root_.right);
 }
 
-void Walk::advance(double share) {
-    if (share > 0) runtime_.advance(share);
-}
-
-// Grows the chain by its last block: a child for each offset and each key found on both sides.
+// Grows the chain by its last block.
 void Walk::split_by_block(const Node& node, const Chain& chain, double share, KeyRange range) {
     const Block& block = chain.passed.back();
-    const Offsets offsets = offsets_for(root_, block);
+    const auto keys_of = [&](bool left, std::int32_t offset, std::size_t at,
+                             std::span<std::uint32_t> keys) {
+        BlockKeys{runtime_.kernels(), (left ? node.left : node.right).rows, block.begin, block.end,
+                  offset}(at, keys);
+    };
+    split_by_keys(node, offsets_for(root_, block), keys_of, &chain, share, range);
+}
+
+// Makes a child for each offset and each key that is found on both sides. keys_of(left side,
+// offset, first row, keys) gives the keys of some rows.
+template <class KeysOf>
+void Walk::split_by_keys(const Node& node, Offsets offsets, const KeysOf& keys_of,
+                         const Chain* chain, double share, KeyRange range) {
     const unsigned bits =
         partition_bits(std::max(node.left.count, node.right.count), threads_for(node));
     const auto is_left_list = [&](std::int32_t offset) { return offset == 0 && node.same_rows(); };
@@ -115,22 +123,20 @@ void Walk::split_by_block(const Node& node, const Chain& chain, double share, Ke
     KeyShare keys(runtime_, range);
     OccurrenceList left(arena, node.left.count, bits, keys);
     const auto right = arena.take<OccurrenceList>(offsets.count());
-    for (std::uint32_t i = 0; i < right.size(); ++i) {
-        if (!is_left_list(offsets[i])) right[i] = {arena, node.right.count, bits, keys};
-    }
-    // Neighbouring tasks read the same rows, which then come from memory once.
     std::size_t slices = left.slices();
     for (std::uint32_t i = 0; i < right.size(); ++i) {
-        if (!is_left_list(offsets[i])) slices = std::max(slices, right[i].slices());
+        if (is_left_list(offsets[i])) continue;
+        right[i] = {arena, node.right.count, bits, keys};
+        slices = std::max(slices, right[i].slices());
     }
+    // Neighbouring tasks read the same rows, which then come from memory once.
     const std::size_t lists = right.size() + 1;
     runtime_.for_each(lists * slices, bits > 0, [&](std::size_t task) {
         const std::size_t i = task % lists;
         const bool is_left = i == right.size();
         if (!is_left && is_left_list(offsets[i])) return;
         OccurrenceList& list = is_left ? left : right[i];
-        const BlockKeys source{runtime_.kernels(), (is_left ? node.left : node.right).rows,
-                               block.begin, block.end, is_left ? 0 : offsets[i]};
+        const auto source = std::bind_front(keys_of, is_left, is_left ? 0 : offsets[i]);
         if (task / lists < list.slices())
             list.fill_slice(runtime_, std::cref(source), task / lists);
     });
@@ -138,25 +144,25 @@ void Walk::split_by_block(const Node& node, const Chain& chain, double share, Ke
     const std::size_t partitions = range.partitions(bits);
     runtime_.for_each(partitions, [&](std::size_t own) {
         const std::size_t number = range.first_partition(bits) + own;
-        Worker& worker = workers_.local();
+        Worker& worker = job_.workers.local();
         const Arena::Scope partition_scope(worker.arena);
         const KeyTable table(worker.arena, left.partition(worker.arena, number));
         for (std::uint32_t i = 0; i < right.size(); ++i) {
             const Arena::Scope offset_scope(worker.arena);
             const std::int32_t offset = offsets[i];
-            const Groups found =
+            const Bunches found =
                 is_left_list(offset)
                     ? table.repeats(worker.arena)
                     : table.join(worker.arena, right[i].partition(worker.arena, number), ordered);
-            if (found.groups.empty()) continue;
+            if (found.bunches.empty()) continue;
             const RowList left_side = gather(worker.arena, node.left, found.left);
             const RowList right_side =
                 is_left_list(offset) ? left_side : gather(worker.arena, node.right, found.right);
-            descend(worker,
-                    {left_side, right_side, &chain, probes_for(worker.arena, node, chain, offset)},
-                    found.groups);
+            Node children{left_side, right_side, chain, {}};
+            if (chain != nullptr) children.probes = probes_for(worker.arena, node, *chain, offset);
+            descend(worker, children, found.bunches);
         }
-        advance(share / static_cast<double>(partitions));
+        if (share > 0) runtime_.advance(share / static_cast<double>(partitions));
     });
 }
 
@@ -181,23 +187,23 @@ std::span<const Probe> Walk::probes_for(Arena& arena, const Node& node, const Ch
     return {probes.data(), out};
 }
 
-void Walk::descend(Worker& worker, const Node& all, std::span<Group> groups) {
-    const auto large = worker.arena.take<Group>(groups.size());
+void Walk::descend(Worker& worker, const Node& all, std::span<Bunch> bunches) {
+    const auto large = worker.arena.take<Bunch>(bunches.size());
     std::size_t large_count = 0;
     std::size_t small_count = 0;
     double large_cost = 0;
-    for (const Group group : groups) {
-        const std::uint32_t left = group.left_end - group.left_begin;
-        const std::uint32_t right = group.right_end - group.right_begin;
+    for (const Bunch bunch : bunches) {
+        const std::uint32_t left = bunch.left_end - bunch.left_begin;
+        const std::uint32_t right = bunch.right_end - bunch.right_begin;
         if (planner_.worth_planning(left, right)) {
-            large[large_count++] = group;
+            large[large_count++] = bunch;
             large_cost += planner_.sieve_cost(left, right);
         } else {
-            groups[small_count++] = group;
+            bunches[small_count++] = bunch;
             worker.candidates += planner_.pairs(left, right);
         }
     }
-    sieve(worker, all, groups.first(small_count));
+    sieve(worker, all, bunches.first(small_count));
     runtime_.for_each(large_count, large_cost > kParallelCost, [&](std::size_t i) {
         visit({all.left.slice(large[i].left_begin, large[i].left_end),
                all.right.slice(large[i].right_begin, large[i].right_end), all.chain, all.probes},
@@ -216,27 +222,27 @@ void Walk::sieve_in_tiles(Worker& worker, Node node, double share) {
     runtime_.for_each(tiles, worth_tasks(node.left.count, node.right.count), [&](std::size_t tile) {
         const auto left = static_cast<std::uint32_t>(tile / across * edge);
         const auto right = static_cast<std::uint32_t>(tile % across * edge);
-        const Group group{left, left + std::min(edge, node.left.count - left), right,
+        const Bunch bunch{left, left + std::min(edge, node.left.count - left), right,
                           right + std::min(edge, node.right.count - right)};
-        if (!root_.ordered() || node.left.ids[left] < node.right.ids[group.right_end - 1]) {
-            sieve(workers_.local(), node, {&group, 1});
+        if (!root_.ordered() || node.left.ids[left] < node.right.ids[bunch.right_end - 1]) {
+            sieve(job_.workers.local(), node, {&bunch, 1});
         }
-        advance(share / static_cast<double>(tiles));
+        if (share > 0) runtime_.advance(share / static_cast<double>(tiles));
     });
 }
 
-void Walk::sieve(Worker& worker, const Node& node, std::span<const Group> groups) {
-    if (groups.empty()) return;
-    SLIDESORT_ASSERT(!root_.ordered() || std::ranges::all_of(groups, [&](Group group) {
-        return std::is_sorted(node.left.ids + group.left_begin, node.left.ids + group.left_end) &&
-               std::is_sorted(node.right.ids + group.right_begin, node.right.ids + group.right_end);
+void Walk::sieve(Worker& worker, const Node& node, std::span<const Bunch> bunches) {
+    if (bunches.empty()) return;
+    SLIDESORT_ASSERT(!root_.ordered() || std::ranges::all_of(bunches, [&](Bunch bunch) {
+        return std::is_sorted(node.left.ids + bunch.left_begin, node.left.ids + bunch.left_end) &&
+               std::is_sorted(node.right.ids + bunch.right_begin, node.right.ids + bunch.right_end);
     }));
     const kernels::Leaves leaves{.left = node.left.rows,
                                  .right = node.right.rows,
                                  .left_ids = node.left.ids,
                                  .right_ids = node.right.ids,
-                                 .groups = groups.data(),
-                                 .group_count = groups.size(),
+                                 .bunches = bunches.data(),
+                                 .bunch_count = bunches.size(),
                                  .probes = node.probes.data(),
                                  .probe_count = node.probes.size(),
                                  .band = root_.band,

@@ -1,6 +1,5 @@
 #include "engine/pairs/verify/verifier.hpp"
 
-#include "engine/pairs/verify/edit_count.hpp"
 #include "engine/sequence/letters.hpp"
 #include "engine/sequence/rows.hpp"
 
@@ -15,25 +14,46 @@ constexpr std::size_t kLetterBatch = 32;
 constexpr std::uint8_t kUnknownLeft = code_of('?');
 constexpr std::uint8_t kUnknownRight = kNoLetter;
 
-std::span<Candidate> keep_within(std::span<Candidate> pairs, std::uint32_t limit) {
+// Without a branch, since the answers come at random.
+template <class Test>
+std::span<Candidate> keep_if(std::span<Candidate> pairs, const Test& test) {
     std::size_t kept = 0;
     for (const Candidate pair : pairs) {
         pairs[kept] = pair;
-        kept += pair.distance <= limit ? 1 : 0;
+        kept += test(pair) ? 1 : 0;
     }
     return pairs.first(kept);
 }
 
-void scale(std::span<Candidate> pairs, std::uint32_t cost) {
-    if (cost == 1) return;
-    for (Candidate& pair : pairs) pair.distance *= cost;
+// A pair that is close on both strands is found on both, and is kept on the closer, or the forward.
+std::uint32_t on_better_strand(std::uint32_t own, std::uint32_t other, bool reversed) {
+    return other < own + (reversed ? 1 : 0) ? kRejected : own;
 }
 
 }  // namespace
 
-Verifier::Verifier(Runtime& runtime, const Model& model, const Grouping& grouping,
-                   const LinkConsumer& consumer)
-    : runtime_(runtime), model_(model), grouping_(grouping), consumer_(consumer) {
+Worker::Worker(const SearchJob* job) : arena(job->runtime.arena()), verifier(*job) {}
+
+void SearchJob::flush() {
+    for_each_local(runtime, workers, [](Worker& worker) { worker.verifier.flush(); });
+}
+
+void SearchJob::finish() {
+    flush();
+    for (const Worker& worker : workers) {
+        stats.nodes += worker.nodes;
+        stats.candidates += static_cast<std::uint64_t>(worker.candidates);
+        stats.verified += worker.verifier.verified;
+        stats.chain_length = std::max(stats.chain_length, worker.depth);
+    }
+}
+
+Verifier::Verifier(const SearchJob& job)
+    : runtime_(job.runtime),
+      sets_(job.sets),
+      model_(job.model),
+      consumer_(job.consumer),
+      grouping_(job.grouping) {
     buffer_ = {.next = candidates_.data(),
                .full = candidates_.data() + kBatch,
                .drain = [](void* self) { static_cast<Verifier*>(self)->flush(); },
@@ -47,37 +67,43 @@ kernels::CandidateBuffer& Verifier::buffer_for(const Root& root, bool sieved) {
     return buffer_;
 }
 
-void Verifier::add_self(const Root& root, std::uint32_t row) {
-    *buffer_for(root).next++ = {row, row, 0};
-    if (buffer_.next >= buffer_.full) flush();
+void Verifier::add(std::uint32_t first, std::uint32_t second, bool reverse) {
+    add(first, second, reverse, [&] {
+        const std::uint32_t longer =
+            std::max(sets_.first.record(first).length(), sets_.second.record(second).length());
+        const std::uint32_t own =
+            align(sets_, first, second, model_.penalties(longer).limit, reverse);
+        if (own == kRejected || !model_.both_strands()) return own;
+        return on_better_strand(own, align(sets_, first, second, own, !reverse), reverse);
+    });
 }
 
-Verifier::Candidates Verifier::drop_connected(Candidates pairs) const {
-    UnionFind& joined = *consumer_.joined;
+Verifier::Candidates Verifier::drop_unwanted(Candidates pairs) const {
+    // The sieve sees only pairs with equal keys, unless the root was split by a range's block.
+    const bool by_group =
+        grouped_ && (!sieved_ || grouping_.overlapping() || consumer_.range != nullptr);
+    if (!by_group && joined_ == nullptr) return pairs;
     const std::uint32_t left_first = root_->left.id_of(0);
     const std::uint32_t right_first = root_->right.id_of(0);
-    for (const Candidate& pair : pairs) {
-        joined.prefetch(left_first + pair.left);
-        joined.prefetch(right_first + pair.right);
+    for (const Candidate& pair : pairs.first(joined_ != nullptr ? pairs.size() : 0)) {
+        joined_->prefetch(left_first + pair.left);
+        joined_->prefetch(right_first + pair.right);
     }
-    std::size_t kept = 0;
-    for (const Candidate pair : pairs) {
-        pairs[kept] = pair;
-        kept += joined.connected(left_first + pair.left, right_first + pair.right) ? 0 : 1;
-    }
-    return pairs.first(kept);
+    return keep_if(pairs, [&, swapped = root_->swapped](Candidate pair) {
+        const std::uint32_t a = left_first + pair.left;
+        const std::uint32_t b = right_first + pair.right;
+        return is_wanted(swapped ? b : a, swapped ? a : b, by_group);
+    });
 }
 
-Verifier::Candidates Verifier::drop_other_groups(Candidates pairs) const {
-    std::size_t kept = 0;
-    for (const Candidate pair : pairs) {
-        pairs[kept] = pair;
-        kept += grouping_.comparable({*root_->left.sequences, *root_->right.sequences},
-                                     root_->left.id_of(pair.left), root_->right.id_of(pair.right))
-                    ? 1
-                    : 0;
-    }
-    return pairs.first(kept);
+// The sum over the records' parts, or kRejected if that is above the limit.
+std::uint32_t Verifier::align(LinkSets sides, std::uint32_t a, std::uint32_t b, std::uint32_t limit,
+                              bool reverse) {
+    const auto& [left, right] = sides;
+    if (!aligner_) aligner_.emplace(left.alphabet(), model_);
+    return aligner_
+        ->distance({left.record(a), left.cuts(a)}, {right.record(b), right.cuts(b)}, limit, reverse)
+        .value_or(kRejected);
 }
 
 void Verifier::measure_rows(kernels::Rows left, kernels::Rows right, Candidates pairs) const {
@@ -127,7 +153,6 @@ void Verifier::measure_letters(bool reversed, Candidates pairs) const {
     }
 }
 
-// A pair that is close on both strands is found on both, and is kept on the closer, or the forward.
 void Verifier::drop_worse_strand(Candidates pairs, std::size_t exact_rows) const {
     Arena& arena = runtime_.arena();
     const Arena::Scope scope(arena);
@@ -136,10 +161,8 @@ void Verifier::drop_worse_strand(Candidates pairs, std::size_t exact_rows) const
     const bool reversed = root_->reversed;
     measure_rows(root_->left_rows(), root_->right.rows(!reversed), other.first(exact_rows));
     measure_letters(!reversed, other.subspan(exact_rows));
-    for (std::size_t i = 0; i < pairs.size(); ++i) {
-        if (other[i].distance < pairs[i].distance + (reversed ? 1 : 0))
-            pairs[i].distance = kRejected;
-    }
+    for (std::size_t i = 0; i < pairs.size(); ++i)
+        pairs[i].distance = on_better_strand(pairs[i].distance, other[i].distance, reversed);
 }
 
 // The distance of the joined parts is a lower bound. It is exact if the parts have equal lengths,
@@ -159,7 +182,6 @@ void Verifier::measure_parts(Candidates pairs, std::size_t exact_rows) {
                                 {root.band.errors, 0, 0},
                                 gapless.data(),
                                 gapless.size()});
-    if (!part_aligner_) part_aligner_.emplace(left.alphabet(), model_);
     for (std::size_t i = 0; i < pairs.size(); ++i) {
         const std::uint32_t a = root.left.id_of(pairs[i].left);
         const std::uint32_t b = root.right.id_of(pairs[i].right);
@@ -168,10 +190,7 @@ void Verifier::measure_parts(Candidates pairs, std::size_t exact_rows) {
              gapless[i].distance * penalties.mismatch == pairs[i].distance &&
              left.cuts(a) == right.cuts(b)))
             continue;
-        pairs[i].distance = part_aligner_
-                                ->distance({left.record(a), left.cuts(a)},
-                                           {right.record(b), right.cuts(b)}, penalties.limit)
-                                .value_or(kRejected);
+        pairs[i].distance = align({left, right}, a, b, penalties.limit, false);
     }
 }
 
@@ -187,7 +206,8 @@ Verifier::Candidates Verifier::measure(Candidates pairs) {
     if (!sieved_ || !runtime_.kernels().sieve_measures(left, right, root.band)) {
         count_edits(runtime_.kernels(), runtime_.arena(),
                     {left, right, root.band, pairs.data(), pairs.size()});
-        pairs = keep_within(pairs, root.band.errors);
+        pairs = keep_if(
+            pairs, [errors = root.band.errors](Candidate pair) { return pair.distance <= errors; });
     }
 
     std::size_t exact_rows = pairs.size();
@@ -198,10 +218,10 @@ Verifier::Candidates Verifier::measure(Candidates pairs) {
                       }).size();
         measure_letters(root.reversed, pairs.subspan(exact_rows));
     }
-    if (model_.uniform() || root.band.diagonals() == 1) {
-        scale(pairs.first(exact_rows), model_.penalties().mismatch);
-    } else {
+    if (!model_.uniform() && root.band.diagonals() > 1) {
         measure_rows(left, right, pairs.first(exact_rows));
+    } else if (const std::uint32_t cost = model_.penalties().mismatch; cost > 1) {
+        for (Candidate& pair : pairs.first(exact_rows)) pair.distance *= cost;
     }
     if (model_.both_strands()) drop_worse_strand(pairs, exact_rows);
     if (!root.left.sequences->store().cuts.empty() || !root.right.sequences->store().cuts.empty())
@@ -210,13 +230,11 @@ Verifier::Candidates Verifier::measure(Candidates pairs) {
 }
 
 void Verifier::flush() {
+    pass_on();
     Candidates pairs(candidates_.data(), std::exchange(buffer_.next, candidates_.data()));
-    // The sieve sees only pairs with equal keys, unless the root was split by a range's block.
-    if (grouping_.active() && (!sieved_ || grouping_.overlapping() || consumer_.range != nullptr))
-        pairs = drop_other_groups(pairs);
-    if (consumer_.joined != nullptr && !pairs.empty()) pairs = drop_connected(pairs);
+    if (!pairs.empty()) pairs = drop_unwanted(pairs);
     if (pairs.empty()) return;
-    verified_ += pairs.size();
+    verified += pairs.size();
     const Root& root = *root_;
     if (root.view != nullptr) {
         root.view->measure(pairs);
@@ -238,7 +256,12 @@ void Verifier::flush() {
                          static_cast<std::uint16_t>(pair.distance), reversed};
         count += pair.distance <= limit ? 1 : 0;
     }
-    if (count > 0) consumer_.sink(std::span(links_).first(count));
+    link_count_ = count;
+    pass_on();
+}
+
+void Verifier::pass_on() {
+    if (link_count_ > 0) consumer_.sink(std::span(links_).first(std::exchange(link_count_, 0)));
 }
 
 }  // namespace slidesort::detail

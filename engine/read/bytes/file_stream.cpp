@@ -6,7 +6,6 @@
 #include <sys/stat.h>
 
 #include "engine/runtime/text.hpp"
-#include "engine/runtime/unnamed_file.hpp"
 
 namespace slidesort::detail {
 namespace {

@@ -12,7 +12,7 @@ add_library(slidesort_commands STATIC
   slidesort/classic.cpp slidesort/classic_flags.cpp slidesort/classic_forest.cpp
   slidesort/cluster.cpp slidesort/cluster_job.cpp slidesort/est.cpp slidesort/input_options.cpp
   slidesort/job.cpp slidesort/manuals.cpp slidesort/memory_cap.cpp slidesort/nr.cpp slidesort/options.cpp
-  slidesort/overlap.cpp slidesort/pairs.cpp slidesort/process_group.cpp slidesort/program.cpp)
+  slidesort/overlap.cpp slidesort/pairs.cpp slidesort/program.cpp)
 set_target_properties(slidesort_commands PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(slidesort_commands PUBLIC slidesort_support)
 # Most of this code is CLI11's, which runs once and takes twice as long to compile at -O3.

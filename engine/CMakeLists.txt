@@ -12,7 +12,7 @@ function(add_group group)
 endfunction()
 
 add_group(search runtime containers sequence seed align pairs)
-add_group(divide divide)
+add_group(divide divide pipeline)
 add_group(jobs cluster overlap est)
 add_group(nr nr)
 add_group(readers read)

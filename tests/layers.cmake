@@ -28,9 +28,11 @@ set(library_layers
   "engine/rewrite engine/origin engine/report"
 
   engine/divide/exchange
-  engine/divide/items
+  "engine/divide/items engine/divide/output"
   "engine/divide/input engine/divide/ranges"
   engine/divide
+  engine/divide/clusters
+  engine/pipeline
   engine/benchmark)
 # The programs see the library through its public headers, with one exception.
 set(program_layers

@@ -1,5 +1,4 @@
 #include <array>
-#include <fstream>
 #include <mutex>
 
 #include <slidesort/counted_memory.hpp>
@@ -35,46 +34,32 @@ void make_cluster_options(ClusterOptions* options, ClusterMethod method, double 
     check_options(*options);
 }
 
-// If `forests` is given, its pairs take the place of the search. The job cannot be divided, so a
-// memory limit can only end it.
+ClusterOptions with_search(ClusterOptions options, const PairOptions& search) {
+    options.max_distance = search.max_distance;
+    options.model = search.model;
+    options.chain_length = search.chain_length;
+    options.shard = search.shard;
+    options.max_memory = search.max_memory;
+    return options;
+}
+
+// If `forests` is given, its pairs take the place of the search.
 ClusterArrays cluster(const Search& search, ClusterOptions options,
                       const std::optional<GivenBytes>& forests, const RunOptions& run) {
-    options.max_distance = search.options.max_distance;
-    options.model = search.options.model;
-    options.chain_length = search.options.chain_length;
-    options.shard = search.options.shard;
+    options = with_search(std::move(options), search.options);
     if (forests)
         options.pairs = [pairs = values_in<Pair>(*forests)](const PairSink& sink) { sink(pairs); };
     return clusters_of(run, [&](const Execution& execution) {
-        CountedMemory limited(execution.memory, search.options.max_memory);
         options.execution = execution;
-        if (search.options.max_memory != 0) options.execution.memory = &limited;
-        try {
-            return find_clusters(search.sequences, options);
-        } catch (const CountedMemory::OverLimit&) {
-            throw Error(
-                "max_memory is too low to cluster in memory; to use temporary files, pass the "
-                "input "
-                "as a file, and ask for no forest, shard or merge");
-        }
+        return find_clusters(search.sequences, options);
     });
 }
 
-std::vector<std::uint32_t> representatives_in(const std::filesystem::path& lines,
-                                              std::size_t records) {
-    std::vector<std::uint32_t> representatives(records, kLeftOut);
-    std::ifstream file(lines);
-    for (std::uint32_t representative = 0, member = 0; file >> representative >> member;)
-        representatives.at(member - 1) = representative - 1;
-    if (!file.eof()) throw Error(lines.string() + ": cannot read the clusters back");
-    return representatives;
-}
-
-// Single link, with the records in temporary files where needed. The clusters pass through the
-// file `lines`. Returns the warnings and the records that were left out too.
+// Returns the warnings and the records that were left out too.
 std::tuple<ClusterArrays, std::vector<std::string>, std::map<std::string, std::uint64_t>>
 cluster_from_files(const std::vector<std::filesystem::path>& files, const ReadOptions& reading,
-                   PairOptions options, const std::filesystem::path& lines, const RunOptions& run) {
+                   const PairOptions& search, ClusterOptions options, const RunOptions& run) {
+    options = with_search(std::move(options), search);
     std::mutex mutex;
     std::vector<Warning> warnings;
     const auto warn = [&](const Warning& warning) {
@@ -88,12 +73,9 @@ cluster_from_files(const std::vector<std::filesystem::path>& files, const ReadOp
         input.read.keep_names = false;
         input.read.execution = options.execution = execution;
         input.read.execution.progress = {};
-        Output output(lines);
-        stats = write_file_clusters(input, options, Ids::number, output);
-        output.commit();
-        return Clusters{.representative = representatives_in(lines, stats.records),
-                        .count = stats.clusters,
-                        .stats = stats.search};
+        Clusters clusters;
+        stats = cluster_files(input, options, {.style = {.ids = Ids::number}}, &clusters);
+        return clusters;
     });
     return {std::move(arrays), lines_of(warnings), stats.left_out};
 }

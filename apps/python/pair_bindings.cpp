@@ -4,6 +4,7 @@
 #include "apps/python/bindings.hpp"
 #include "apps/python/concurrent_array.hpp"
 #include "apps/python/pair_stream.hpp"
+#include "apps/support/defaults.hpp"
 #include "apps/support/numbers.hpp"
 
 namespace slidesort::python {
@@ -103,9 +104,17 @@ void bind_model(nb::module_& module) {
             return nb::make_tuple(of.metric, of.mismatch, of.gap_open, of.gap_extend, of.unknown,
                                   of.both_strands, of.error_rate, of.gap_position);
         });
-    module.attr("any_distance") = kAnyDistance;
-    module.attr("tcrdist_distance") = kTcrdistDistance;
-    module.attr("tcrdist_gap_extend") = kTcrdist.gap_extend;
+    module.def(
+        "distance_defaults",
+        [](std::optional<Metric> metric, bool aligned, bool has_error_rate) {
+            const cli::DistanceDefaults usual =
+                cli::distance_defaults(metric, aligned, has_error_rate);
+            return std::tuple(usual.metric, usual.max_distance, usual.gap_extend);
+        },
+        nb::arg().none(), nb::arg(), nb::arg());
+    module.def("parse_delimiter", [](const std::string& option, const std::string& text) {
+        return cli::parse_delimiter(option, text);
+    });
 }
 
 }  // namespace

@@ -90,18 +90,6 @@ Sequences joined(const Sequences& first, const Sequences& second, const RunOptio
     });
 }
 
-// Tells whether shards had the same input.
-std::uint64_t digest_of(const Sequences& sequences) {
-    constexpr std::uint64_t kOddMultiplier = 0x9e3779b97f4a7c15;
-    const std::hash<std::string_view> hash;
-    std::uint64_t digest = sequences.size();
-    for (std::size_t i = 0; i < sequences.size(); ++i) {
-        digest = digest * kOddMultiplier + hash(sequences.letters(i));
-        digest = digest * kOddMultiplier + hash(sequences.group(i));
-    }
-    return digest;
-}
-
 std::vector<std::string> labels_of(const Sequences& sequences, const RecordNumbers& records,
                                    bool letters) {
     std::vector<std::string> labels;
@@ -176,7 +164,7 @@ void bind_reading(nb::module_& module) {
         .def("letters", &Sequences::letters)
         .def("labels", labels_of)
         .def("left_out", &Sequences::left_out)
-        .def("digest", digest_of)
+        .def("fingerprint", [](const Sequences& sequences) { return fingerprint(sequences); })
         .def("warnings", [](const Sequences& sequences) { return lines_of(sequences.warnings()); });
     module.def("from_list", from_list);
     module.def("from_table", from_table);

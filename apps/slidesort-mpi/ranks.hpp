@@ -1,11 +1,11 @@
 #pragma once
 
-#include "apps/slidesort/process_group.hpp"
+#include "apps/slidesort/processes.hpp"
 
 namespace slidesort::cli {
 
 // The ranks of MPI_COMM_WORLD.
-class MpiRanks final : public ProcessGroup {
+class MpiRanks final : public Processes {
 public:
     MpiRanks();
 

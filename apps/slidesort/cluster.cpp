@@ -19,15 +19,12 @@ struct ClusterCommand {
     bool sharded = false;
 };
 
-ClusterOptions checked_options(const ClusterCommand& command, const CLI::App& parsed,
-                               const ProcessGroup& processes) {
+ClusterOptions checked_options(const ClusterCommand& command, const CLI::App& parsed) {
     const ClusterFiles& files = command.files;
     ClusterOptions options = command.options;
     const bool trees = !files.forest.empty() || !files.newick.empty();
     if (options.method != ClusterMethod::single) {
         if (trees) throw OptionError("--forest and --newick need --method single");
-        if (!processes.is_single()) throw OptionError("several ranks need --method single");
-        if (command.common.max_memory != 0) throw OptionError("--max-memory needs --method single");
         if (command.sharded || !files.forests.empty())
             throw OptionError("--shard and --merge need --method single");
     }
@@ -41,7 +38,7 @@ ClusterOptions checked_options(const ClusterCommand& command, const CLI::App& pa
     options.max_distance = command.search.max_distance;
     options.model = command.search.model;
     options.chain_length = command.search.chain_length;
-    options.forest = trees || !files.report.empty();
+    options.shard = command.search.shard;
     check_options(options, command.common.read.aligned);
     return options;
 }
@@ -56,132 +53,77 @@ Summary summary_of(const ClusterOptions& options) {
             .automatic = options.chain_length == 0};
 }
 
-PairOptions search_of(const ClusterCommand& command, const Execution& execution) {
-    PairOptions search = command.search;
-    search.execution = execution;
-    search.max_memory = command.common.max_memory;
-    return search;
-}
-
-Clusters forest_of_shard(const Sequences& sequences, ClusterOptions options, Shard shard) {
-    options.shard = shard;
-    options.forest = true;
-    return find_clusters(sequences, options);
-}
-
-void run_shard(const ClusterCommand& command, Job& job, ClusterOptions options) {
-    const Sequences sequences = job.read(command.common.files, command.common.read);
-    options.execution = job.counted_execution("clustering", sequences.size(), true);
-    job.warn(search_warnings(sequences, search_of(command, options.execution)));
-    const Clusters part = forest_of_shard(sequences, options, command.search.shard);
+// A shard writes its forest, with a note of its origin.
+void run_shard(const ClusterCommand& command, const ClusterOptions& options, Processes& processes) {
+    Job job(command.common, {});
+    Clusters shard;
+    const auto cluster = [&](InputFiles& input, const ClusterOptions& own) {
+        input.inspect = [&](const Sequences& sequences) {
+            PairOptions search = command.search;
+            search.execution = own.execution;
+            keep_origin(sequences, search, ShardKind::forest, command.common.ids, job.output());
+        };
+        return cluster_files(input, own,
+                             {.style = {.ids = command.common.ids, .execution = own.execution},
+                              .forest = &job.output()},
+                             &shard);
+    };
+    const FileStats stats = job.run_on_files(processes, "", "clustering", options, cluster);
     Summary summary = summary_of(options);
     summary.result =
-        fmt::format("a forest of {} {}", counted(part.forest.size(), "edge"), summary.result);
-    summary.stats = part.stats;
-    job.run([&] {
-        keep_origin(sequences, search_of(command, options.execution), PartKind::forest,
-                    command.common.ids, job.output());
-        write_forest(sequences, part, {.ids = command.common.ids, .execution = options.execution},
-                     job.output());
-        return summary;
-    });
+        fmt::format("a forest of {} {}", counted(shard.forest.size(), "edge"), summary.result);
+    summary.stats = stats.search;
+    summary.quiet = stats.output_closed;
+    job.finish(summary);
 }
 
 // Edges beyond the distance are dropped only if `may_cut`, when the user gave -d. Otherwise a
 // forgotten -d would silently split the shards' clusters.
-Clusters merge_files(const ClusterCommand& command, ClusterJob& job, ClusterOptions options,
-                     bool may_cut) {
+void read_forests(const ClusterCommand& command, Job& job, const Sequences& sequences, bool may_cut,
+                  const PairSink& sink) {
     const std::vector<std::filesystem::path> files(command.files.forests.begin(),
                                                    command.files.forests.end());
-    const PairOptions search = search_of(command, options.execution);
-    options.pairs = [&](const PairSink& sink) {
-        const auto take = [&](std::span<const Pair> pairs) {
-            const unsigned farthest = std::ranges::max(pairs, {}, &Pair::distance).distance;
-            if (!may_cut && farthest > options.max_distance)
-                throw OptionError(fmt::format(
-                    "--merge: a pair is at distance {}; give the -d of the shards", farthest));
-            sink(pairs);
-        };
-        job.warn(read_parts(files, job.sequences(), search, command.common.ids, take));
+    PairOptions search = command.search;
+    search.execution = job.execution("merging");
+    const auto take = [&](std::span<const Pair> pairs) {
+        const unsigned farthest = std::ranges::max(pairs, {}, &Pair::distance).distance;
+        if (!may_cut && farthest > search.max_distance)
+            throw OptionError(fmt::format(
+                "--merge: a pair is at distance {}; give the -d of the shards", farthest));
+        sink(pairs);
     };
-    return find_clusters(job.sequences(), options);
+    job.warn(read_shards(files, sequences, search, command.common.ids, take));
 }
 
-// Only the root gets the clusters.
-Clusters merge_processes(ProcessGroup& processes, const Sequences& sequences,
-                         ClusterOptions options) {
-    processes.check_same_input(sequences);
-    const Clusters own = forest_of_shard(sequences, options, processes.shard());
-    PairStats stats = own.stats;
-    processes.add_up(stats);
-    options.pairs = [&](const PairSink& sink) { processes.gather(own.forest, sink); };
-    if (!processes.is_root()) {
-        options.pairs({});
-        return {};
-    }
-    Clusters clusters = find_clusters(sequences, options);
-    stats += {.phases = clusters.stats.phases};
-    clusters.stats = stats;
-    return clusters;
-}
-
-// Every process holds all records.
-void run_whole(const ClusterCommand& command, ClusterJob& job, ClusterOptions options,
-               ProcessGroup& processes, bool has_distance) {
-    options.execution = job.job().counted_execution("clustering", job.sequences().size(),
-                                                    options.forest || !processes.is_single());
-    if (command.files.forests.empty())
-        job.warn(search_warnings(job.sequences(), search_of(command, options.execution)));
-    if (!processes.is_single()) {
-        const Clusters clusters = merge_processes(processes, job.sequences(), options);
-        if (processes.is_root()) job.finish(clusters, summary_of(options));
-    } else if (!command.files.forests.empty()) {
-        job.finish(merge_files(command, job, options, has_distance), summary_of(options));
-    } else {
-        job.finish(find_clusters(job.sequences(), options), summary_of(options));
-    }
-}
-
-// Whether the output is a line for each record, and nothing else.
-bool writes_lines_alone(const ClusterFiles& files) {
-    return files.style.format == ClusterFormat::tsv && !files.table && !files.names_column &&
-           files.keep.empty() && files.forests.empty() &&
-           (files.representatives + files.report + files.forest + files.newick + files.compare)
-               .empty();
-}
-
-void run_divided(const ClusterCommand& command, CommonOptions common, const ClusterOptions& options,
-                 ProcessGroup& processes) {
-    common.read = with_samples(common.read, false);
-    common.read.keep_names = common.ids != Ids::number;
-    Job job(common, {});
-    job.run([&] {
-        const FileStats stats = job.search_files(
-            processes, "", command.search, [&](const InputFiles& input, const PairOptions& search) {
-                return write_file_clusters(input, search, common.ids, job.output());
-            });
-        return with_clusters(summary_of(options), stats.clusters, stats.search);
-    });
-}
-
-void run(const ClusterCommand& command, const CLI::App& parsed, ProcessGroup& processes) {
-    const ClusterOptions options = checked_options(command, parsed, processes);
+void run(const ClusterCommand& command, const CLI::App& parsed, Processes& processes) {
+    const ClusterOptions options = checked_options(command, parsed);
     if (command.sharded) {
-        Job job(command.common, {});
-        job.within_limit([&] { run_shard(command, job, options); });
+        run_shard(command, options, processes);
         return;
     }
     const CommonOptions common = options_for_process(processes, command.common);
-    if (divides(processes, common) && writes_lines_alone(command.files) && !common.read.aligned) {
-        run_divided(command, common, options, processes);
-        return;
-    }
-    require_shared_input(processes, common);
-    const ClusterFiles files =
-        processes.is_root() ? command.files : ClusterFiles{.style = command.files.style};
-    ClusterJob job(common, files);
-    job.job().within_limit(
-        [&] { run_whole(command, job, options, processes, parsed.count("--distance") > 0); });
+    const ClusterFiles files = processes.is_root() ? command.files : to_nowhere(command.files);
+    ClusterJob job(common, files, summary_of(options));
+    const bool merges = !files.forests.empty();
+    const bool compares = !command.files.compare.empty();
+
+    Clusters clusters;
+    const auto cluster = [&](InputFiles& input, ClusterOptions own) {
+        const Execution reading = input.read.execution;
+        input.read = job.read_options();
+        input.read.execution = reading;
+        const Sequences* held = nullptr;
+        if (merges || compares)
+            input.inspect = [&](const Sequences& sequences) { job.inspect(*(held = &sequences)); };
+        if (merges) {
+            own.pairs = [&](const PairSink& sink) {
+                read_forests(command, job.job(), *held, parsed.count("--distance") > 0, sink);
+            };
+        }
+        return cluster_files(input, own, job.outputs(), compares ? &clusters : nullptr);
+    };
+    const FileStats stats = job.job().run_on_files(processes, "", "clustering", options, cluster);
+    job.finish(stats, clusters);
 }
 
 void add_shard_and_merge_options(CLI::App& command, ClusterCommand& options) {
@@ -204,7 +146,7 @@ void add_shard_and_merge_options(CLI::App& command, ClusterCommand& options) {
 
 }  // namespace
 
-void add_cluster_command(CLI::App& app, ProcessGroup& processes) {
+void add_cluster_command(CLI::App& app, Processes& processes) {
     const auto options = std::make_shared<ClusterCommand>();
     CLI::App& command = *app.add_subcommand("cluster", "Clusters of the pair graph");
     command.footer(R"(Writes a line for each record: representative TAB member.

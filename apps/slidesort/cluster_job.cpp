@@ -64,90 +64,94 @@ void add_cluster_file_options(CLI::App& command, ClusterFiles& files, ReadOption
         ->group("Output");
 }
 
-Summary with_clusters(Summary summary, std::uint64_t count, const PairStats& stats) {
-    summary.result = fmt::format("{} {}", counted(count, "cluster"), summary.result);
-    summary.json.add("clusters", count);
-    summary.stats = stats;
-    return summary;
+ClusterFiles to_nowhere(ClusterFiles files) {
+    for (std::string* path :
+         {&files.representatives, &files.report, &files.forest, &files.newick}) {
+        if (!path->empty()) *path = "/dev/null";
+    }
+    std::ranges::fill(files.keep, "/dev/null");
+    files.compare.clear();
+    return files;
 }
 
-ClusterJob::ClusterJob(const CommonOptions& options, const ClusterFiles& files)
+ClusterJob::ClusterJob(const CommonOptions& options, const ClusterFiles& files, Summary how)
     : files_(files),
       job_(options, other_inputs(files), checked_outputs(options, files)),
-      sequences_([&] {
-          ReadOptions read =
-              with_samples(options.read, files.style.format == ClusterFormat::samples);
-          read.keep_records = files.table || !files.keep.empty();
-          read.keep_headers = !files.representatives.empty();
-          read.keep_names =
-              options.ids != Ids::number || read.keep_headers || !files.compare.empty();
-          read.column_optional = !files.against.empty();
-          read.against_files = files.against.empty() ? 0 : 1;
-          std::vector<std::string> inputs = options.files;
-          if (!files.against.empty()) inputs.push_back(files.against);
-          std::optional<Sequences> sequences;
-          job_.within_limit([&] { sequences = job_.read(inputs, read); });
-          return *sequences;
-      }()) {
-    if (!files.representatives.empty() && sequences_.has_parts())
-        throw OptionError(
-            "--representatives is FASTA, which has no place for several parts; use --keep");
-    if (files.compare.empty()) return;
-    reference_ = read_reference_clusters(files.compare, sequences_, options.ids);
+      summary_(std::move(how)) {
+    const auto output = [&](const std::string& path) {
+        return path.empty() ? nullptr : &job_.output(path);
+    };
+    outputs_ = {.style = files.style,
+                .clusters = files.table ? nullptr : &job_.output(),
+                .table = files.table ? &job_.output() : nullptr,
+                .representatives = output(files.representatives),
+                .kept = files.keep.empty() ? nullptr : output(files.keep[0]),
+                .kept_mates = files.keep.size() < 2 ? nullptr : output(files.keep[1]),
+                .forest = output(files.forest),
+                .newick = output(files.newick),
+                .report = output(files.report)};
+    ClusterStyle& style = outputs_.style;
+    style.ids = options.ids;
+    style.update_sizes = true;
+    style.execution = job_.execution("writing");
+    const std::vector<std::string>& inputs = options.files;
+    style.title = fmt::format(
+        "Clusters {} of {}{}", summary_.result,
+        inputs[0] == "-" ? "standard input" : std::filesystem::path(inputs[0]).filename().string(),
+        inputs.size() > 1 ? " and " + counted(inputs.size() - 1, "other file") : "");
+}
+
+ReadOptions ClusterJob::read_options() const {
+    ReadOptions read =
+        with_samples(job_.options().read, files_.style.format == ClusterFormat::samples);
+    read.keep_names = job_.options().ids != Ids::number || !files_.compare.empty();
+    return read_options_for(outputs_, read);
+}
+
+void ClusterJob::inspect(const Sequences& sequences) {
+    if (files_.compare.empty()) return;
+    reference_ = read_reference_clusters(files_.compare, sequences, job_.options().ids);
     job_.warn(reference_.warnings);
 }
 
-// The user asked for the score, so --quiet does not hide it.
-void ClusterJob::score(const Clusters& clusters, JsonObject& json) const {
-    const Agreement score = compare_clusters(clusters, reference_.labels);
-    json.add("compare", JsonObject()
-                            .add("records", score.records)
-                            .add("sensitivity", score.sensitivity)
-                            .add("ppv", score.ppv)
-                            .add("jaccard", score.jaccard));
-    print_line(fmt::format("slidesort: sensitivity {:.4f}, PPV {:.4f}, Jaccard {:.4f} on {} of {}",
-                           score.sensitivity, score.ppv, score.jaccard,
-                           counted(score.records, "record"), files_.compare));
+void ClusterJob::finish(const FileStats& stats, const Clusters& clusters) {
+    summary_.result = fmt::format("{} {}", counted(stats.clusters, "cluster"), summary_.result);
+    summary_.json.add("clusters", stats.clusters);
+    summary_.stats = stats.search;
+    summary_.quiet = stats.output_closed;
+    if (!files_.compare.empty()) {
+        const Agreement score = compare_clusters(clusters, reference_.labels);
+        summary_.json.add("compare", JsonObject()
+                                         .add("records", score.records)
+                                         .add("sensitivity", score.sensitivity)
+                                         .add("ppv", score.ppv)
+                                         .add("jaccard", score.jaccard));
+        // The user asked for the score, so --quiet does not hide it.
+        print_line(
+            fmt::format("slidesort: sensitivity {:.4f}, PPV {:.4f}, Jaccard {:.4f} on {} of {}",
+                        score.sensitivity, score.ppv, score.jaccard,
+                        counted(score.records, "record"), files_.compare));
+    }
+    job_.finish(summary_);
 }
 
-void ClusterJob::finish(const Clusters& clusters, Summary summary) {
-    const Stopwatch clock;
-    ClusterStyle style = files_.style;
-    style.ids = job_.options().ids;
-    style.update_sizes = true;
-    style.execution = job_.counted_execution("writing", 0, false);
-    const std::vector<std::string>& inputs = job_.options().files;
-    style.title = fmt::format(
-        "Clusters {} of {}{}", summary.result,
-        inputs[0] == "-" ? "standard input" : std::filesystem::path(inputs[0]).filename().string(),
-        inputs.size() > 1 ? " and " + counted(inputs.size() - 1, "other file") : "");
-
-    using Writer =
-        std::function<void(const Sequences&, const Clusters&, const ClusterStyle&, Output&)>;
-    const Writer keep = [&](const Sequences& sequences, const Clusters& found,
-                            const ClusterStyle& own, Output& output) {
-        write_kept(sequences, found, own, output,
-                   files_.keep.size() > 1 ? &job_.output(files_.keep.back()) : nullptr);
-    };
-    bool closed = false;
-    for (const auto& [path, write] : std::initializer_list<std::pair<std::string, Writer>>{
-             {files_.representatives, write_representatives},
-             {files_.keep.empty() ? "" : files_.keep.front(), keep},
-             {files_.forest, write_forest},
-             {files_.newick, write_newick},
-             {files_.report, write_report},
-             {job_.options().output, files_.table ? write_labelled_table : write_clusters}}) {
-        try {
-            if (!path.empty()) write(sequences_, clusters, style, job_.output(path));
-        } catch (const OutputClosed&) {
-            closed = true;  // after `| head`, the other files are still written
-        }
+void ClusterJob::run(const std::function<Clusters(const Sequences&, const Execution&)>& cluster) {
+    ReadOptions read = read_options();
+    std::vector<std::string> inputs = job_.options().files;
+    if (!files_.against.empty()) {
+        read.column_optional = true;
+        read.against_files = 1;
+        inputs.push_back(files_.against);
     }
-    summary = with_clusters(std::move(summary), clusters.count, clusters.stats);
-    if (!files_.compare.empty()) score(clusters, summary.json);
-    summary.stats.phases.push_back({"write", clock.seconds()});
-    summary.quiet = closed;
-    job_.finish(summary);
+    const Sequences sequences = job_.read(inputs, read);
+    inspect(sequences);
+    const Clusters clusters = cluster(sequences, job_.execution("clustering"));
+
+    const Stopwatch clock;
+    FileStats stats{.clusters = clusters.count, .search = clusters.stats};
+    stats.output_closed = !write_cluster_outputs(sequences, clusters, outputs_);
+    stats.search.phases.push_back({"write", clock.seconds()});
+    finish(stats, clusters);
 }
 
 }  // namespace slidesort::cli

@@ -26,29 +26,30 @@ struct ClusterFiles {
 // --format and its options, --representatives, --keep, --report and --compare.
 void add_cluster_file_options(CLI::App& command, ClusterFiles& files, ReadOptions& read);
 
-// Completes a summary that says how the clusters were made.
-Summary with_clusters(Summary summary, std::uint64_t count, const PairStats& stats);
+// For a process that writes no output: the same outputs, which go nowhere.
+ClusterFiles to_nowhere(ClusterFiles files);
 
 class ClusterJob {
 public:
-    // Opens the outputs and reads the inputs.
-    ClusterJob(const CommonOptions& options, const ClusterFiles& files);
-
-    [[nodiscard]] const Sequences& sequences() const { return sequences_; }
-    [[nodiscard]] Execution execution() { return job_.execution("clustering"); }
+    // Opens the outputs. `how` says how the clusters are made.
+    ClusterJob(const CommonOptions& options, const ClusterFiles& files, Summary how);
 
     [[nodiscard]] Job& job() { return job_; }
-    void warn(std::span<const Warning> warnings) { job_.warn(warnings); }
+    [[nodiscard]] const ClusterOutputs& outputs() const { return outputs_; }
+    [[nodiscard]] ReadOptions read_options() const;
+    // Reads the clusters of --compare.
+    void inspect(const Sequences& sequences);
+    // Commits the outputs, which have been written. `clusters` are needed only for --compare.
+    void finish(const FileStats& stats, const Clusters& clusters);
 
-    // Writes and commits all outputs. `summary` says how the clusters were made.
-    void finish(const Clusters& clusters, Summary summary);
+    // All of that, for a job that clusters the records in memory.
+    void run(const std::function<Clusters(const Sequences&, const Execution&)>& cluster);
 
 private:
-    void score(const Clusters& clusters, JsonObject& json) const;
-
     const ClusterFiles& files_;
     Job job_;
-    Sequences sequences_;
+    Summary summary_;
+    ClusterOutputs outputs_;
     ReferenceClusters reference_;
 };
 

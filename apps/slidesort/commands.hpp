@@ -4,7 +4,7 @@
 #include <span>
 #include <string_view>
 
-#include "apps/slidesort/process_group.hpp"
+#include "apps/slidesort/processes.hpp"
 
 namespace CLI {
 class App;
@@ -12,8 +12,8 @@ class App;
 
 namespace slidesort::cli {
 
-void add_pairs_command(CLI::App& app, ProcessGroup& processes);
-void add_cluster_command(CLI::App& app, ProcessGroup& processes);
+void add_pairs_command(CLI::App& app, Processes& processes);
+void add_cluster_command(CLI::App& app, Processes& processes);
 void add_overlap_command(CLI::App& app);
 void add_est_command(CLI::App& app);
 void add_nr_command(CLI::App& app);

@@ -43,12 +43,14 @@ void run(const EstCommand& command, const CLI::App& parsed) {
     }
     options = without_unused_preset(options, command.preset);
     check_options(options);
-    ClusterJob job(command.common, command.files);
-    options.execution = job.execution();
-    job.finish(
-        cluster_ests(job.sequences(), options),
+    ClusterJob job(
+        command.common, command.files,
         {.result = fmt::format("(d2 up to {} in {} letters)", options.threshold, options.window),
          .json = json.add("exhaustive", options.exhaustive)});
+    job.run([&](const Sequences& sequences, const Execution& execution) {
+        options.execution = execution;
+        return cluster_ests(sequences, options);
+    });
 }
 
 }  // namespace

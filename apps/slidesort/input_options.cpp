@@ -63,10 +63,7 @@ void add_input_options(CLI::App& command, ReadOptions& read) {
                           "its final _N, -N or _xN; or nowhere")
         ->group("Input");
     const auto set_delimiter = [&read](const std::string& text) {
-        if (text.size() != 1 && text != "tab" && text != "\\t")
-            throw OptionError(
-                fmt::format("--delimiter: '{}' is not one character, or 'tab'", text));
-        read.delimiter = text.size() == 1 ? text[0] : '\t';
+        read.delimiter = parse_delimiter("--delimiter", text);
     };
     const auto set_header_line = [&read](const std::string& text) {
         read.header_line = parse_number("--header-line", text, 0, kAnyNumber);

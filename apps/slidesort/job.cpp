@@ -52,16 +52,7 @@ Execution Job::execution(std::string_view activity) {
     return {.threads = cap_ ? cap_->threads() : threads_.count(),
             .memory = cap_ ? page_memory() : fast_memory(),
             .progress = progress_.callback(activity),
-            .temp_dir = options_.temp_dir,
-            .frugal = cap_.has_value()};
-}
-
-Execution Job::counted_execution(std::string_view activity, std::size_t records, bool forest) {
-    // The vectors of a result, and with a forest those of two.
-    const std::size_t result_bytes = sizeof(std::uint32_t) + (forest ? 2 * sizeof(Pair) : 0);
-    Execution result = execution(activity);
-    if (cap_) cap_->limit_work(result, records * result_bytes);
-    return result;
+            .temp_dir = options_.temp_dir};
 }
 
 void Job::warn(std::span<const Warning> warnings) {
@@ -72,54 +63,22 @@ void Job::warn(std::span<const Warning> warnings) {
     }
 }
 
-Execution Job::reading_execution() {
-    Execution result = execution("reading");
-    if (cap_) cap_->limit_reading(result);
-    return result;
-}
-
-void Job::after_reading(const Sequences& sequences) {
-    warn(sequences.warnings());
-    records_ += sequences.size();
-    alphabet_ = sequences.alphabet();
-    make_way_for_results();
-}
-
-void Job::make_way_for_results() {
-    // Results on the same terminal would be mixed with the bar.
-    if (options_.output == "-" && ::isatty(STDOUT_FILENO) != 0) progress_.hide();
+bool Job::writes_to_terminal() const {
+    return options_.output == "-" && ::isatty(STDOUT_FILENO) != 0;
 }
 
 Sequences Job::read(std::span<const std::string> files, ReadOptions options) {
     const Stopwatch clock;
-    options.execution = reading_execution();
+    options.execution = execution("reading");
     Sequences sequences =
         read_sequences(std::vector<std::filesystem::path>(files.begin(), files.end()), options);
-    after_reading(sequences);
-    add_left_out(sequences.left_out());
-    read_seconds_ += clock.seconds();
+    warn(sequences.warnings());
+    records_ = sequences.size();
+    alphabet_ = sequences.alphabet();
+    left_out_ = sequences.left_out();
+    read_seconds_ = clock.seconds();
+    if (writes_to_terminal()) progress_.hide();
     return sequences;
-}
-
-void Job::read_batches(std::span<const std::string> files, ReadOptions options,
-                       const std::function<void(const Sequences&)>& consume) {
-    Stopwatch clock;
-    options.execution = reading_execution();
-    LeftOutCounts left_out;
-    const auto take = [&](const Sequences& batch) {
-        left_out = batch.left_out();
-        after_reading(batch);
-        read_seconds_ += clock.seconds();
-        consume(batch);
-        clock = {};
-    };
-    slidesort::read_batches(std::vector<std::filesystem::path>(files.begin(), files.end()), options,
-                            take);
-    add_left_out(left_out);
-}
-
-void Job::add_left_out(const LeftOutCounts& more) {
-    for (const auto& [reason, records] : more) left_out_[reason] += records;
 }
 
 // Such as "; 3 left out (empty 2, missing group 1)".
@@ -134,28 +93,24 @@ std::string Job::describe_left_out() const {
     return sum == 0 ? "" : fmt::format("; {} left out ({})", grouped(sum), reasons);
 }
 
-FileStats Job::search_files(
-    ProcessGroup& processes, const std::string& against, PairOptions options,
-    const std::function<FileStats(const InputFiles&, const PairOptions&)>& search) {
+InputFiles Job::input_files(Processes& processes, const std::string& against) {
     InputFiles input{{options_.files.begin(), options_.files.end()},
                      against,
                      options_.read,
                      &processes,
                      [this](const Warning& warning) { warn({&warning, 1}); }};
+    input.before_search = [this](const FileStats& stats) { note_input(stats); };
+    // Against a reference, results come while the input is read.
+    if (writes_to_terminal() && !against.empty()) progress_.hide();
     input.read.execution = execution("reading");
-    options.execution = execution("searching");
-    // On huge pages, the many fragments would add megabytes to every rank.
-    input.read.execution.memory = options.execution.memory = page_memory();
-    if (cap_) options.max_memory = cap_->left();
-    make_way_for_results();
-    FileStats stats;
-    within_limit([&] { stats = search(input, options); });
+    return input;
+}
+
+void Job::note_input(const FileStats& stats) {
     records_ = stats.records;
     left_out_ = stats.left_out;
     alphabet_ = stats.alphabet;
     read_seconds_ = stats.search.phases.front().seconds;
-    stats.search.phases.erase(stats.search.phases.begin());
-    return stats;
 }
 
 std::string Job::stats_json(const Summary& summary) const {

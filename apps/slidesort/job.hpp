@@ -44,25 +44,26 @@ public:
 
     // `activity` labels the progress bar.
     [[nodiscard]] Execution execution(std::string_view activity);
-    // The same for clustering or writing so many records, in memory that the limit counts.
-    [[nodiscard]] Execution counted_execution(std::string_view activity, std::size_t records,
-                                              bool forest);
+
     // Prints each kind of warning once for the whole run.
     void warn(std::span<const Warning> warnings);
     Sequences read(std::span<const std::string> files, ReadOptions options);
-    // As read(), a batch at a time.
-    void read_batches(std::span<const std::string> files, ReadOptions options,
-                      const std::function<void(const Sequences&)>& consume);
-    // Calls search(input, options), which reads the files itself.
-    FileStats search_files(
-        ProcessGroup& processes, const std::string& against, PairOptions options,
-        const std::function<FileStats(const InputFiles&, const PairOptions&)>& search);
-    // Null unless the options have a limit.
-    MemoryCap* memory_cap() { return cap_ ? &*cap_ : nullptr; }
-    // Runs `work`. If it exceeds the limit, throws an Error that suggests a sufficient one.
-    void within_limit(const std::function<void()>& work) const {
-        cap_ ? cap_->run_within(work) : work();
+    // Calls job(input, options), which reads the files itself. The options get their execution, for
+    // this activity, and the memory that the limit leaves.
+    template <class Options, class FileJob>
+    FileStats run_on_files(Processes& processes, const std::string& against,
+                           std::string_view activity, Options options, const FileJob& job) {
+        InputFiles input = input_files(processes, against);
+        options.execution = execution(activity);
+        if (writes_to_terminal()) options.execution.progress = {};
+        if (cap_) options.max_memory = cap_->left();
+        FileStats stats;
+        const auto run = [&] { stats = job(input, options); };
+        cap_ ? cap_->run_within(run) : run();
+        stats.search.phases.erase(stats.search.phases.begin());  // "read" is noted already
+        return stats;
     }
+
     Output& output() { return output(options_.output); }
     // One of the paths that the job was made with.
     Output& output(const std::string& path) { return outputs_.at(path); }
@@ -74,13 +75,11 @@ public:
     void run(const std::function<Summary()>& work);
 
 private:
-    using LeftOutCounts = std::map<std::string, std::uint64_t>;
-
-    Execution reading_execution();
-    void add_left_out(const LeftOutCounts& more);
+    InputFiles input_files(Processes& processes, const std::string& against);
+    void note_input(const FileStats& stats);
     [[nodiscard]] std::string describe_left_out() const;
-    void after_reading(const Sequences& sequences);
-    void make_way_for_results();
+    // Results there would be mixed with the progress bar.
+    [[nodiscard]] bool writes_to_terminal() const;
     [[nodiscard]] std::string stats_json(const Summary& summary) const;
 
     const CommonOptions& options_;
@@ -91,7 +90,7 @@ private:
     std::map<std::string, GuardedOutput> outputs_;
     std::vector<std::string> warned_;
     std::uint64_t records_ = 0;
-    LeftOutCounts left_out_;
+    std::map<std::string, std::uint64_t> left_out_;
     Alphabet alphabet_ = Alphabet::dna;  // of what was read last
     double read_seconds_ = 0;
 };

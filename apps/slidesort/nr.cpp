@@ -22,16 +22,17 @@ void run(const NrCommand& command, const CLI::App& parsed) {
         parsed.count("--chunk") + parsed.count("--quantum") + parsed.count("--iterations") > 0)
         throw OptionError("--chunk, --quantum and --iterations need --filter spex");
     check_options(options);
-    ClusterJob job(command.common, command.files);
-    const Sequences& sequences = job.sequences();
-    if (!command.files.against.empty()) options.existing = sequences.records_by_file().back();
-    options.execution = job.execution();
-    job.warn(forecast_redundancy(sequences, options).warnings);
-    job.finish(remove_redundancy(sequences, options),
-               {.result = fmt::format("(identity {})", options.identity),
-                .json = JsonObject()
-                            .add("identity", options.identity)
-                            .add("filter", name_of(options.filter))});
+    ClusterJob job(command.common, command.files,
+                   {.result = fmt::format("(identity {})", options.identity),
+                    .json = JsonObject()
+                                .add("identity", options.identity)
+                                .add("filter", name_of(options.filter))});
+    job.run([&](const Sequences& sequences, const Execution& execution) {
+        if (!command.files.against.empty()) options.existing = sequences.records_by_file().back();
+        options.execution = execution;
+        job.job().warn(forecast_redundancy(sequences, options).warnings);
+        return remove_redundancy(sequences, options);
+    });
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "apps/slidesort/options.hpp"
 
 #include "apps/support/arguments.hpp"
+#include "apps/support/defaults.hpp"
 #include "apps/support/threads.hpp"
 
 namespace slidesort::cli {
@@ -40,9 +41,8 @@ void add_distance_options(CLI::App& command, PairOptions& options, ReadOptions& 
              command
                  .add_option_function<std::string>(
                      "-e,--error-rate",
-                     [&options, &command](const std::string& text) {
+                     [&options](const std::string& text) {
                          options.model.error_rate = parse_decimal("--error-rate", text, 0, 1);
-                         if (command.count("--distance") == 0) options.max_distance = kAnyDistance;
                      },
                      "Limit a pair's distance to this times its longer length, rounded down; it "
                      "replaces the default -d")
@@ -84,7 +84,12 @@ void settle_distance_options(const CLI::App& command, PairOptions& options, Read
     const auto given = [&](const std::string& name) { return command.count(name) > 0; };
     read.skip_unknown = model.unknown == Unknown::skip;
     if (read.skip_unknown) read.max_unknown.reset();  // the search skips all those records too
-    if (read.aligned && !given("--metric")) model.metric = Metric::hamming;
+    const DistanceDefaults usual =
+        distance_defaults(given("--metric") ? std::optional(model.metric) : std::nullopt,
+                          read.aligned, model.error_rate.has_value());
+    model.metric = usual.metric;
+    if (!given("--distance")) options.max_distance = usual.max_distance;
+    if (!given("--gap-extend")) model.gap_extend = usual.gap_extend;
     // The library cannot tell an option that was given its default value from one that was not
     // given.
     if (model.metric != Metric::tcrdist) {
@@ -94,8 +99,6 @@ void settle_distance_options(const CLI::App& command, PairOptions& options, Read
     if (given("--mismatch") || given("--gap-open"))
         throw OptionError(
             "--metric tcrdist has its own costs, and of those only --gap-extend can be set");
-    if (!given("--gap-extend")) model.gap_extend = kTcrdist.gap_extend;
-    if (!given("--distance") && !given("--error-rate")) options.max_distance = kTcrdistDistance;
 }
 
 CLI::Option* add_shard_option(CLI::App& command, Shard& shard, const std::string& help) {
@@ -130,13 +133,7 @@ void add_memory_options(CLI::App& command, CommonOptions& options) {
         ->group("Memory");
 }
 
-void require_shared_input(const ProcessGroup& processes, const CommonOptions& options) {
-    if (!processes.is_single() &&
-        std::ranges::count(options.files, "-") + std::ranges::count(options.read.mates, "-") > 0)
-        throw OptionError("in this job every rank reads the input, so it cannot be standard input");
-}
-
-CommonOptions options_for_process(const ProcessGroup& processes, CommonOptions options) {
+CommonOptions options_for_process(const Processes& processes, CommonOptions options) {
     // Open MPI 5 moves an unfinished line of standard output to standard error if a message
     // follows.
     if (processes.has_launcher() && options.output == "-") options.quiet = true;

@@ -33,13 +33,6 @@ void add_memory_options(CLI::App& command, CommonOptions& options);
 CLI::Option* add_shard_option(CLI::App& command, Shard& shard, const std::string& help);
 
 // Silences every process but the root.
-CommonOptions options_for_process(const ProcessGroup& processes, CommonOptions options);
-// Whether a job that can should divide its records, among temporary files or the processes.
-inline bool divides(const ProcessGroup& processes, const CommonOptions& options) {
-    return options.max_memory != 0 || !processes.is_single();
-}
-// For a job in which every process reads all records. Throws OptionError if several would read
-// standard input.
-void require_shared_input(const ProcessGroup& processes, const CommonOptions& options);
+CommonOptions options_for_process(const Processes& processes, CommonOptions options);
 
 }  // namespace slidesort::cli

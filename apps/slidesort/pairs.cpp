@@ -14,147 +14,45 @@ namespace {
 struct PairsCommand {
     CommonOptions common;
     PairOptions search;
-    std::vector<std::string> against;
+    std::string against;
     bool count = false;
     bool cigar = false;
     bool samples = false;
     bool sharded = false;
 };
 
-// Indexing the --against file costs about as much as searching this many batches without an index,
-// so a shorter input does not pay for one.
-constexpr std::uint64_t kBatchesBeforeIndex = 2;
+void run(const PairsCommand& command, Processes& processes) {
+    if (command.samples && (command.count || command.cigar || command.search.unique))
+        throw OptionError(
+            "--format samples sums over all records and lists no pair, so it "
+            "excludes --count, --cigar and --unique");
+    CommonOptions common = options_for_process(processes, command.common);
+    common.read = with_samples(common.read, command.samples);
+    common.read.keep_names = !command.count && !command.samples && common.ids != Ids::number;
+    Job job(common, {&command.against, 1});
 
-class PairsRun {
-public:
-    PairsRun(const PairsCommand& command, ProcessGroup& processes)
-        : command_(command),
-          processes_(processes),
-          common_(options_for_process(processes, command.common)),
-          job_(common_, command.against),
-          options_(command.search) {
-        if (command.samples && (command.count || command.cigar || options_.unique))
-            throw OptionError(
-                "--format samples sums over all records and lists no pair, so it "
-                "excludes --count, --cigar and --unique");
-        common_.read = with_samples(common_.read, command.samples);
-        common_.read.keep_names = !command.count && !command.samples && common_.ids != Ids::number;
-    }
-
-    void run() {
-        job_.run([&] {
-            // These need all records in every process.
-            const bool whole = command_.samples || command_.sharded || common_.read.aligned;
-            if (divides(processes_, common_) && !whole) {
-                search_divided();
-            } else {
-                require_shared_input(processes_, common_);
-                job_.within_limit([&] { read_and_search(); });
-                processes_.add_up(stats_);
-            }
-            if (command_.count) job_.output().write(fmt::format("{}\n", stats_.pairs));
-            if (batches_ > 1) stats_.distinct = 0;
-            return summary_of_pairs(options_, stats_);
-        });
-    }
-
-private:
-    void search_divided() {
-        const auto search = [&](const InputFiles& input, const PairOptions& options) {
-            return command_.count ? count_file_pairs(input, options)
-                                  : write_file_pairs(input, options, {common_.ids, command_.cigar},
-                                                     job_.output());
-        };
-        stats_ =
-            job_.search_files(processes_, command_.against.empty() ? "" : command_.against.front(),
-                              options_, search)
-                .search;
-    }
-
-    void read_and_search() {
-        if (!processes_.is_single()) options_.shard = processes_.shard();
-        if (!command_.against.empty()) {
-            ReadOptions read = common_.read;
-            read.against_files = 1;
-            read.mates.clear();
-            options_.against = &reference_.emplace(job_.read(command_.against, read));
-            processes_.check_same_input(*options_.against);
-        }
-        // These two need all input records at once.
-        if (options_.against == nullptr || options_.unique || command_.samples) {
-            search(job_.read(common_.files, common_.read));
-        } else {
-            job_.read_batches(common_.files, common_.read,
-                              [&](const Sequences& batch) { search(batch); });
-        }
-    }
-
-    void search(const Sequences& sequences) {
-        processes_.check_same_input(sequences);
-        options_.execution = job_.execution("searching");
-        // From the second batch on, the progress is that of reading.
-        if (++batches_ > 1) options_.execution.progress = {};
-        if (MemoryCap* cap = job_.memory_cap()) {
-            options_.max_memory = cap->left();
-        } else if (batches_ == kBatchesBeforeIndex + 1) {
-            const Sequences* reference = std::exchange(options_.against, nullptr);
-            options_.index = &index_.emplace(*reference, options_);
-        }
-        PairOptions judged = options_;
-        if (batches_ > 1) judged.chain_length = 0;
-        job_.warn(search_warnings(sequences, judged));
-        const PairColumns columns{common_.ids, command_.cigar};
-        if (command_.samples) {
-            SampleOverlap overlap = overlap_samples(sequences, options_);
-            processes_.add_up(overlap.cells);
-            processes_.add_up({&overlap.tied, 1});
-            job_.warn(overlap.warnings());
-            stats_ += overlap.stats;
-            write_sample_overlap(overlap, job_.output());
-        } else if (command_.count) {
-            stats_ += count_pairs(sequences, options_);
-        } else if (!processes_.is_single()) {
-            const std::vector<Pair> pairs = gather_pairs(sequences);
-            write_pairs(sequences, options_, columns, job_.output(),
-                        [&](const PairSink& sink) { sink(pairs); });
-        } else {
-            if (command_.sharded && command_.against.empty())
-                keep_origin(sequences, options_, PartKind::pairs, common_.ids, job_.output());
-            stats_ += write_pairs(sequences, options_, columns, job_.output());
-        }
-    }
-
-    // The root gets the pairs of all shards, in order.
-    std::vector<Pair> gather_pairs(const Sequences& sequences) {
-        const auto appending_to = [](std::vector<Pair>& pairs) {
-            return [&pairs](std::span<const Pair> more) {
-                pairs.insert(pairs.end(), more.begin(), more.end());
+    const auto search = [&](InputFiles& input, const PairOptions& options) {
+        if (command.samples) return write_file_samples(input, options, job.output());
+        if (command.count) return count_file_pairs(input, options);
+        if (command.sharded && command.against.empty()) {
+            input.inspect = [&](const Sequences& sequences) {
+                keep_origin(sequences, options, ShardKind::pairs, common.ids, job.output());
             };
-        };
-        PairOptions in_turn = options_;
-        in_turn.sorted = true;
-        std::vector<Pair> own;
-        stats_ += find_pairs(sequences, in_turn, appending_to(own));
-        std::vector<Pair> all;
-        processes_.gather(own, appending_to(all));
-        std::ranges::sort(all);
-        return all;
-    }
-
-    const PairsCommand& command_;
-    ProcessGroup& processes_;
-    CommonOptions common_;
-    Job job_;
-    PairOptions options_;
-    std::optional<Sequences> reference_;
-    std::optional<Index> index_;
-    PairStats stats_;
-    std::uint64_t batches_ = 0;
-};
+        }
+        return write_file_pairs(input, options, {common.ids, command.cigar}, job.output());
+    };
+    job.run([&] {
+        const PairStats stats =
+            job.run_on_files(processes, command.against, "searching", command.search, search)
+                .search;
+        if (command.count) job.output().write(fmt::format("{}\n", stats.pairs));
+        return summary_of_pairs(command.search, stats);
+    });
+}
 
 }  // namespace
 
-void add_pairs_command(CLI::App& app, ProcessGroup& processes) {
+void add_pairs_command(CLI::App& app, Processes& processes) {
     const auto options = std::make_shared<PairsCommand>();
     CLI::App& command = *app.add_subcommand("pairs", "All pairs within a distance");
     command.footer(R"(Writes a line for each pair: first TAB second TAB distance.
@@ -170,12 +68,8 @@ Examples:
   zcat reads.fa.gz | slidesort pairs -d 2 --both-strands --cigar --sorted -)");
     add_common_options(command, options->common);
     add_distance_options(command, options->search, options->common.read);
-    CLI::Option* against =
-        command
-            .add_option_function<std::string>(
-                "--against", [options](const std::string& file) { options->against = {file}; },
-                "Pair each input record with the records of this file")
-            ->type_name("FILE");
+    CLI::Option* against = add_file(command, "--against", options->against,
+                                    "Pair each input record with the records of this file");
     for (CLI::Option* option : {
              against,
              add_against_column_option(command, options->common.read),
@@ -208,7 +102,7 @@ Examples:
     command.callback([options, &command, &processes] {
         settle_distance_options(command, options->search, options->common.read);
         check_options(options->search, options->common.read.aligned);
-        PairsRun(*options, processes).run();
+        run(*options, processes);
     });
 }
 

@@ -11,7 +11,7 @@ namespace {
 
 constexpr const char* kPurpose = "Finds every pair of similar sequences in a collection, exactly.";
 
-void add_commands(CLI::App& app, ProcessGroup& processes) {
+void add_commands(CLI::App& app, Processes& processes) {
     add_pairs_command(app, processes);
     add_cluster_command(app, processes);
     add_overlap_command(app);
@@ -41,15 +41,14 @@ void run_slidesort(int argc, char** argv) {
         run_classic(std::span(words).subspan(old_name ? 1 : 2), name == "ssmst_v2");
         return;
     }
-    ProcessGroup single;
+    Processes single;
     CLI::App app(kPurpose, "slidesort");
     add_commands(app, single);
     run_command(app, argc, argv);
 }
 
-void run_slidesort_mpi(int argc, char** argv, ProcessGroup& processes) {
-    CLI::App app("Runs slidesort's pairs, or its single-link cluster, on several machines.",
-                 "slidesort-mpi");
+void run_slidesort_mpi(int argc, char** argv, Processes& processes) {
+    CLI::App app("Runs slidesort's pairs, or its cluster, on several machines.", "slidesort-mpi");
     app.footer(
         "Example:\n  mpirun --map-by node --bind-to none -n 8 slidesort-mpi pairs -d 3 reads.fq.gz "
         "-o pairs.tsv");
@@ -59,7 +58,7 @@ void run_slidesort_mpi(int argc, char** argv, ProcessGroup& processes) {
 }
 
 void write_manuals(const std::filesystem::path& folder) {
-    ProcessGroup single;
+    Processes single;
     CLI::App app(kPurpose, "slidesort");
     add_commands(app, single);
     for (const auto& [name, text] : {std::pair{"slidesort.1", man_page(app)},

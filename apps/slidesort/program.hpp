@@ -3,14 +3,14 @@
 
 #include <filesystem>
 
-#include "apps/slidesort/process_group.hpp"
+#include "apps/slidesort/processes.hpp"
 
 namespace slidesort::cli {
 
 void run_slidesort(int argc, char** argv);
 
 // slidesort-mpi.
-void run_slidesort_mpi(int argc, char** argv, ProcessGroup& processes);
+void run_slidesort_mpi(int argc, char** argv, Processes& processes);
 
 // The man page, and the completions for bash, zsh and fish.
 void write_manuals(const std::filesystem::path& folder);

@@ -49,6 +49,12 @@ double parse_decimal(std::string_view option, std::string_view text, double leas
     return value;
 }
 
+char parse_delimiter(std::string_view option, std::string_view text) {
+    if (text.size() != 1 && text != "tab" && text != "\\t")
+        throw OptionError(fmt::format("{}: '{}' is not one character, or 'tab'", option, text));
+    return text.size() == 1 ? text[0] : '\t';
+}
+
 std::uint64_t parse_size(std::string_view option, std::string_view text) {
     double bytes = 0;
     const char* end =

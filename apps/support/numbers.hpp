@@ -20,6 +20,9 @@ double parse_decimal(std::string_view option, std::string_view text, double leas
 // "512M", "1.5G" or "8GiB", in powers of 1,024, or plain bytes.
 std::uint64_t parse_size(std::string_view option, std::string_view text);
 
+// One character, or "tab".
+char parse_delimiter(std::string_view option, std::string_view text);
+
 // "1,234"
 std::string grouped(std::uint64_t number);
 // "1 pair", "1,234 pairs"

@@ -1,6 +1,6 @@
 #include "engine/benchmark/benchmark.hpp"
 
-#include "engine/pairs/search.hpp"
+#include "engine/pipeline/jobs.hpp"
 
 namespace slidesort::bench {
 

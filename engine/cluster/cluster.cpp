@@ -1,13 +1,10 @@
-#include <slidesort/clusters.hpp>
-#include <slidesort/error.hpp>
+#include "engine/cluster/cluster.hpp"
+
+#include <algorithm>
 
 #include "engine/cluster/ranked_clustering.hpp"
 #include "engine/cluster/result.hpp"
 #include "engine/cluster/sphere_search.hpp"
-#include "engine/pairs/pattern_tree.hpp"
-#include "engine/pairs/request.hpp"
-#include "engine/pairs/tree/shard.hpp"
-#include "engine/runtime/phase_clock.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -15,24 +12,13 @@ namespace {
 
 class Clustering {
 public:
-    Clustering(Runtime& runtime, PhaseClock& clock, const Store& store, const Model& model,
-               const ClusterOptions& options, Clusters& clusters)
-        : runtime_(runtime),
-          model_(model),
+    Clustering(const ClusterLoad& load, const ClusterOptions& options, Clusters& clusters)
+        : load_(load),
+          runtime_(load.runtime),
+          distinct_(load.sequences),
           options_(options),
           clusters_(clusters),
-          clock_(clock),
-          distinct_(runtime, store,
-                    {store.alphabet(),
-                     model.unknown(),
-                     true,
-                     model.both_strands() && !options.pairs,
-                     {},
-                     {},
-                     merge_passes(options.shard)}),
-          ranking_(Ranking::by_abundance(runtime, distinct_)) {
-        clusters.stats.distinct = distinct_.size();
-    }
+          ranking_(Ranking::by_abundance(runtime_, distinct_)) {}
 
     void run() {
         if (options_.method != ClusterMethod::single) {
@@ -42,12 +28,11 @@ public:
         } else {
             by_components();
         }
-        clock_.end("cluster");
+        load_.clock.end("cluster");
     }
 
 private:
     void search(const LinkSink& sink, UnionFind* joined = nullptr) {
-        clock_.end("merge");
         PerThread<std::uint64_t> found;
         const auto count_and_pass = [&](std::span<const Link> links) {
             found.local() += links.size();
@@ -56,17 +41,12 @@ private:
         if (options_.pairs) {
             take_links(count_and_pass);
         } else if (options_.method != ClusterMethod::sphere || options_.forest ||
-                   !search_from_centres(runtime_, distinct_, ranking_, model_,
-                                        {options_.chain_length}, count_and_pass, clusters_.stats)) {
-            walk_pattern_tree(runtime_, {distinct_, distinct_}, model_, {options_.chain_length},
-                              {.sink = count_and_pass,
-                               .copies = false,
-                               .joined = joined,
-                               .shard = options_.shard},
-                              clusters_.stats);
+                   !search_from_centres(runtime_, distinct_, ranking_, load_.model, load_.tuning,
+                                        count_and_pass, load_.stats)) {
+            load_.search({.sink = count_and_pass, .copies = false, .joined = joined});
         }
-        clusters_.stats.pairs = found.combine(std::plus());
-        clock_.end("search");
+        load_.stats.pairs = found.combine(std::plus());
+        load_.clock.end("search");
     }
 
     // From the caller's pairs. A pair of copies gives no link, nor does a record that is left out.
@@ -87,12 +67,13 @@ private:
         });
     }
 
-    [[nodiscard]] unsigned max_distance() const { return model_.penalties().limit; }
+    [[nodiscard]] unsigned max_distance() const { return load_.model.penalties().limit; }
 
     [[nodiscard]] unsigned limit_of(const Pair& pair) const {
         if (!options_.model.error_rate) return max_distance();
         const Store& store = distinct_.store();
-        return model_.penalties(std::max(store[pair.first].length(), store[pair.second].length()))
+        return load_.model
+            .penalties(std::max(store[pair.first].length(), store[pair.second].length()))
             .limit;
     }
 
@@ -135,25 +116,26 @@ private:
             claims.assign(max_distance());
         }
         const Buffer<std::uint32_t> labels = claims.take_labels();
-        const auto label = [&](std::uint32_t id) { return labels[id]; };
-        // Only the centre of a sphere may rank below a member.
-        if (options_.method == ClusterMethod::sphere && !options_.by_centre) {
-            label_with(label);
-        } else {
-            set_representatives(runtime_, distinct_, label, clusters_);
-        }
+        set_representatives(
+            runtime_, distinct_, [&](std::uint32_t id) { return labels[id]; }, clusters_);
     }
 
+    const ClusterLoad& load_;
     Runtime& runtime_;
-    const Model& model_;
+    const Distinct& distinct_;
     const ClusterOptions& options_;
     Clusters& clusters_;
-    PhaseClock& clock_;
-    Distinct distinct_;
     Ranking ranking_;
 };
 
 }  // namespace
+
+Clusters cluster_load(const ClusterLoad& load, const ClusterOptions& options) {
+    Clusters clusters{.both_strands = options.model.both_strands};
+    Clustering(load, options, clusters).run();
+    return clusters;
+}
+
 }  // namespace detail
 
 void check_options(const ClusterOptions& options, bool aligned) {
@@ -168,21 +150,7 @@ void check_options(const ClusterOptions& options, bool aligned) {
     if (options.by_centre && options.method != ClusterMethod::sphere)
         throw OptionError("representing a cluster by its centre needs --method sphere");
     if ((options.shard.parts > 1 || options.pairs) && options.method != ClusterMethod::single)
-        throw OptionError("only single link can be made from parts");
-}
-
-Clusters find_clusters(const Sequences& sequences, const ClusterOptions& options) {
-    check_options(options, sequences.store().aligned);
-    const detail::Model model(options.model, options.max_distance, sequences.store().longest(),
-                              sequences.store().aligned);
-    detail::check_model(model, sequences.alphabet(), sequences.store());
-    Clusters clusters{.both_strands = model.both_strands()};
-    detail::run_phases(
-        options.execution, clusters.stats,
-        [&](detail::Runtime& runtime, detail::PhaseClock& clock) {
-            detail::Clustering(runtime, clock, sequences.store(), model, options, clusters).run();
-        });
-    return clusters;
+        throw OptionError("shards, and merging them, need --method single");
 }
 
 }  // namespace slidesort

@@ -1,7 +1,6 @@
 #include "engine/cluster/forest.hpp"
 
 #include <bit>
-#include <thread>
 
 #include <slidesort/clusters.hpp>
 #include <slidesort/error.hpp>

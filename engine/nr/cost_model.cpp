@@ -1,7 +1,6 @@
 #include "engine/nr/cost_model.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numbers>
 

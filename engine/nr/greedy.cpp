@@ -1,5 +1,4 @@
 // The greedy pass, in parallel and with exactly the serial result.
-#include <numeric>
 
 #include "engine/nr/nr.hpp"
 #include "engine/runtime/atomics.hpp"

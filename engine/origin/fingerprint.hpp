@@ -1,4 +1,4 @@
-// Sums that tell one input, or one part's lines, from another. They are stored, so they must not
+// Sums that tell one input, or one shard's lines, from another. They are stored, so they must not
 // change, nor depend on the machine.
 #pragma once
 

@@ -1,4 +1,4 @@
-// Checks that files are all the parts of one search, while it reads them.
+// Checks that files are all the shards of one search, while it reads them.
 #include <fmt/format.h>
 
 #include <map>
@@ -17,7 +17,7 @@ namespace slidesort {
 namespace detail {
 namespace {
 
-struct PartFile {
+struct ShardFile {
     std::string name;
     std::optional<Origin> origin;
     LineSum read{};
@@ -28,19 +28,19 @@ struct PartFile {
     }
 };
 
-// Whether a part has every pair that the merge wants, for each length of the longer record.
-bool reaches(const Origin& part, const Origin& wanted, const Store& store) {
+// Whether a shard has every pair that the merge wants, for each length of the longer record.
+bool reaches(const Origin& shard, const Origin& wanted, const Store& store) {
     const auto limit = [](const Origin& origin, std::uint64_t length) {
         return std::min<std::uint64_t>(
             origin.distance,
             origin.error_rate ? *origin.error_rate * length / 1'000'000'000 : origin.distance);
     };
-    if (!part.error_rate || (wanted.error_rate && *wanted.error_rate <= *part.error_rate))
-        return wanted.distance <= part.distance;
+    if (!shard.error_rate || (wanted.error_rate && *wanted.error_rate <= *shard.error_rate))
+        return wanted.distance <= shard.distance;
     return std::ranges::all_of(store.slabs(), [&](const Slab& own) {
         for (std::uint32_t i = 0; i < own.count; ++i) {
             const std::uint32_t length = own.letters.size(i);
-            if (length > 0 && limit(part, length) < limit(wanted, length)) return false;
+            if (length > 0 && limit(shard, length) < limit(wanted, length)) return false;
         }
         return true;
     });
@@ -52,67 +52,68 @@ std::string limit_text(const Origin& origin) {
                        origin.distance);
 }
 
-void check_search(const PartFile& file, const Origin& own, const Origin& wanted,
+void check_search(const ShardFile& file, const Origin& own, const Origin& wanted,
                   const Store& store) {
     if (own.ids != wanted.ids)
         file.refuse(
-            fmt::format("the part was written with --ids {}, so merge it with that", own.ids));
+            fmt::format("the shard was written with --ids {}, so merge it with that", own.ids));
     if (own.records != wanted.records) {
-        file.refuse(fmt::format("the part is of another input, which has {} records and not {}",
+        file.refuse(fmt::format("the shard is of another input, which has {} records and not {}",
                                 own.records, wanted.records));
     }
     if (own.model != wanted.model)
-        file.refuse(fmt::format("the part was made with {}, and this merge has {}", own.model,
+        file.refuse(fmt::format("the shard was made with {}, and this merge has {}", own.model,
                                 wanted.model));
     if (file.known_input && own.input != wanted.input) {
         file.refuse(
-            "the part is of another input: the records differ in their letters, names, groups or "
+            "the shard is of another input: the records differ in their letters, names, groups or "
             "order");
     }
     if (!reaches(own, wanted, store)) {
-        file.refuse(fmt::format("the part was made at {}, so it lacks pairs at {}", limit_text(own),
-                                limit_text(wanted)));
+        file.refuse(fmt::format("the shard was made at {}, so it lacks pairs at {}",
+                                limit_text(own), limit_text(wanted)));
     }
 }
 
-// A file without a record may stand for any parts, so then none is known to be missing.
-void check_complete(std::span<const PartFile> files) {
-    std::map<unsigned, const PartFile*> by_part;
+// A file without a record may stand for any shards, so then none is known to be missing.
+void check_complete(std::span<const ShardFile> files) {
+    std::map<unsigned, const ShardFile*> by_number;
     const Origin* first = nullptr;
-    for (const PartFile& file : files) {
+    for (const ShardFile& file : files) {
         if (!file.origin) continue;
         const Origin& own = *file.origin;
         if (first == nullptr) first = &own;
         if (own.kind != first->kind || own.shard.parts != first->shard.parts ||
             own.distance != first->distance || own.error_rate != first->error_rate) {
             file.refuse(fmt::format(
-                "it is one of {} parts ({}) at {}, but {} is one of {} ({}) at {}", own.shard.parts,
-                own.kind, limit_text(own), by_part.at(first->shard.part)->name, first->shard.parts,
-                first->kind, limit_text(*first)));
+                "it is one of {} shards ({}) at {}, but {} is one of {} ({}) at {}",
+                own.shard.parts, own.kind, limit_text(own), by_number.at(first->shard.part)->name,
+                first->shard.parts, first->kind, limit_text(*first)));
         }
-        if (const auto [other, fresh] = by_part.emplace(own.shard.part, &file); !fresh) {
-            file.refuse(fmt::format("part {}/{} is given twice, also as {}", own.shard.part,
+        if (const auto [other, fresh] = by_number.emplace(own.shard.part, &file); !fresh) {
+            file.refuse(fmt::format("shard {}/{} is given twice, also as {}", own.shard.part,
                                     own.shard.parts, other->second->name));
         }
     }
-    if (first == nullptr || by_part.size() < files.size() || by_part.size() == first->shard.parts)
+    if (first == nullptr || by_number.size() < files.size() ||
+        by_number.size() == first->shard.parts)
         return;
     unsigned missing = 1;
-    while (by_part.contains(missing)) ++missing;
-    const std::size_t others = first->shard.parts - by_part.size() - 1;
+    while (by_number.contains(missing)) ++missing;
+    const std::size_t others = first->shard.parts - by_number.size() - 1;
     throw Error(fmt::format(
-        "part {}/{} is missing{}, of the search that made {}", missing, first->shard.parts,
+        "shard {}/{} is missing{}, of the search that made {}", missing, first->shard.parts,
         others > 0 ? fmt::format(" (and {} more)", others) : "", files.front().name));
 }
 
-void check_content(const PartFile& file, const LineSum& written,
+void check_content(const ShardFile& file, const LineSum& written,
                    const std::filesystem::path& path) {
     if (file.read.lines == written.lines && file.read.sum == written.sum) return;
     file.refuse(fmt::format("{}; make it again, or if it is meant to be another file, remove {}",
                             file.read.lines < written.lines
-                                ? fmt::format("the part is truncated, with {} of its {} lines",
+                                ? fmt::format("the shard is truncated, with {} of its {} lines",
                                               file.read.lines, written.lines)
-                                : "the part has changed since it was written",
+                                : "the shard has changed since it was written",
                             printable(origin_beside(path).native())));
 }
 
@@ -145,33 +146,33 @@ private:
 }  // namespace
 }  // namespace detail
 
-std::vector<Warning> read_parts(std::span<const std::filesystem::path> files,
-                                const Sequences& sequences, const PairOptions& options, Ids ids,
-                                const PairSink& sink) {
+std::vector<Warning> read_shards(std::span<const std::filesystem::path> files,
+                                 const Sequences& sequences, const PairOptions& options, Ids ids,
+                                 const PairSink& sink) {
     using namespace detail;
-    std::vector<PartFile> parts;
+    std::vector<ShardFile> shards;
     std::optional<Origin> wanted;
     std::vector<Warning> warnings;
     for (const std::filesystem::path& path : files) {
         std::error_code ignored;
         // Opening it gives the usual error.
         if (path != "-" && !std::filesystem::exists(path, ignored)) const InputFile missing(path);
-        PartFile& file = parts.emplace_back(PartFile{input_name(path), Origin::beside(path)});
+        ShardFile& file = shards.emplace_back(ShardFile{input_name(path), Origin::beside(path)});
         if (file.origin) {
-            if (!wanted) wanted = Origin::of(sequences, options, PartKind::pairs, ids);
+            if (!wanted) wanted = Origin::of(sequences, options, ShardKind::pairs, ids);
             file.known_input = file.origin->without_statuses || !wanted->without_statuses;
             check_search(file, *file.origin, *wanted, sequences.store());
         } else if (warnings.empty()) {
             warnings.push_back(
-                {"there is no record of its origin beside it. Its pairs fit the input, but a part "
+                {"there is no record of its origin beside it. Its pairs fit the input, but a shard "
                  "that is missing, truncated or made at a lower distance would go unnoticed",
                  file.name});
         }
     }
-    check_complete(parts);
+    check_complete(shards);
     EdgeCheck edges(sequences.store(), options.model);
     read_pair_lines(files, sequences, ids, sink, [&](const PairLine& line) {
-        PartFile& file = parts[line.file];
+        ShardFile& file = shards[line.file];
         if (file.origin) file.read.add(line.text);
         if (!file.known_input && line.pair != nullptr && !edges.holds(*line.pair)) {
             fail_at(file.name, line.number,
@@ -180,9 +181,9 @@ std::vector<Warning> read_parts(std::span<const std::filesystem::path> files,
                                 line.pair->distance));
         }
     });
-    for (std::size_t i = 0; i < parts.size(); ++i) {
-        const std::optional<Origin>& origin = parts[i].origin;
-        if (origin) check_content(parts[i], origin->content, files[i]);
+    for (std::size_t i = 0; i < shards.size(); ++i) {
+        const std::optional<Origin>& origin = shards[i].origin;
+        if (origin) check_content(shards[i], origin->content, files[i]);
     }
     return warnings;
 }

@@ -54,7 +54,7 @@ public:
         const auto found = fields_.find(key);
         if (found == fields_.end())
             throw Error(
-                fmt::format("{}: the record of a part's origin has no line '{}'", name_, key));
+                fmt::format("{}: the record of a shard's origin has no line '{}'", name_, key));
         return found->second.second;
     }
 
@@ -78,9 +78,9 @@ private:
     std::map<std::string, std::pair<std::size_t, std::string>> fields_;
 };
 
-class PartWatcher final : public OriginKeeper {
+class ShardWatcher final : public OriginKeeper {
 public:
-    explicit PartWatcher(Origin origin) : origin_(std::move(origin)) {}
+    explicit ShardWatcher(Origin origin) : origin_(std::move(origin)) {}
 
     void add(std::string_view lines) override {
         LineSum own;
@@ -101,15 +101,15 @@ private:
 
 }  // namespace
 
-Origin Origin::of(const Sequences& sequences, const PairOptions& options, PartKind kind, Ids ids) {
+Origin Origin::of(const Sequences& sequences, const PairOptions& options, ShardKind kind, Ids ids) {
     if (reference_of(options) != nullptr)
-        throw OptionError("only the parts of a search within one collection can be merged");
+        throw OptionError("only the shards of a search within one collection can be merged");
     const Request request(sequences, options);
     // Records without names are written by their numbers in either case.
     const auto unnamed = [](const Slab& slab) { return slab.names.longest() == 0; };
     if (ids == Ids::name && std::ranges::all_of(request.first.slabs(), unnamed)) ids = Ids::number;
     const std::string_view of_pairs = options.unique ? "unique pairs" : "pairs";
-    Origin origin{.kind = std::string(kind == PartKind::forest ? "forest" : of_pairs),
+    Origin origin{.kind = std::string(kind == ShardKind::forest ? "forest" : of_pairs),
                   .shard = options.shard,
                   .records = sequences.size(),
                   .ids = std::array{"name", "number", "sequence"}.at(static_cast<std::size_t>(ids)),
@@ -124,16 +124,16 @@ Origin Origin::of(const Sequences& sequences, const PairOptions& options, PartKi
     return origin;
 }
 
-std::optional<Origin> Origin::beside(const std::filesystem::path& part) {
+std::optional<Origin> Origin::beside(const std::filesystem::path& shard) {
     std::error_code ignored;
-    const std::filesystem::path path = origin_beside(std::filesystem::canonical(part, ignored));
-    if (part == "-" || !std::filesystem::is_regular_file(part, ignored) ||
+    const std::filesystem::path path = origin_beside(std::filesystem::canonical(shard, ignored));
+    if (shard == "-" || !std::filesystem::is_regular_file(shard, ignored) ||
         !std::filesystem::exists(path, ignored))
         return std::nullopt;
     const OriginFields fields(path);
     if (fields.number<unsigned>("slidesort-origin") != kOriginVersion)
         fields.fail("slidesort-origin",
-                    "the part was made by a later release, which must merge it too");
+                    "the shard was made by a later release, which must merge it too");
     Origin origin{
         .kind = fields.text("kind"),
         .shard = {fields.number<unsigned>("part"), fields.number<unsigned>("parts")},
@@ -148,7 +148,7 @@ std::optional<Origin> Origin::beside(const std::filesystem::path& part) {
     if (fields.text("billionths") != "none")
         origin.error_rate = fields.number<std::uint64_t>("billionths");
     if (origin.shard.part == 0 || origin.shard.part > origin.shard.parts)
-        fields.fail("part", "the part is not from 1 to the number of parts");
+        fields.fail("part", "the shard is not from 1 to the number of shards");
     return origin;
 }
 
@@ -164,12 +164,19 @@ std::string Origin::text() const {
 
 }  // namespace detail
 
-void keep_origin(const Sequences& sequences, const PairOptions& options, PartKind kind, Ids ids,
+std::uint64_t fingerprint(const Sequences& sequences, const Execution& execution) {
+    std::uint64_t sum = 0;
+    detail::Runtime runtime(execution);
+    runtime.run([&] { sum = detail::fingerprint_of(runtime, sequences.store(), false); });
+    return sum;
+}
+
+void keep_origin(const Sequences& sequences, const PairOptions& options, ShardKind kind, Ids ids,
                  Output& output) {
     using namespace detail;
     if (output.file().is_regular())
         output.file().keep_origin(
-            std::make_unique<PartWatcher>(Origin::of(sequences, options, kind, ids)));
+            std::make_unique<ShardWatcher>(Origin::of(sequences, options, kind, ids)));
 }
 
 }  // namespace slidesort

@@ -1,18 +1,18 @@
-// The record of where a part comes from. docs/scaling.md has its format.
+// The record of where a shard comes from. docs/scaling.md has its format.
 #pragma once
 
 #include <filesystem>
 #include <optional>
 #include <string>
 
-#include <slidesort/parts.hpp>
+#include <slidesort/shards.hpp>
 
 #include "engine/origin/fingerprint.hpp"
 
 namespace slidesort::detail {
 
 struct Origin {
-    std::string kind;  // parts of different kinds divide the pairs differently
+    std::string kind;  // shards of different kinds divide the pairs differently
     Shard shard;
     std::uint64_t records = 0;
     std::uint64_t input = 0;  // its fingerprint
@@ -26,10 +26,10 @@ struct Origin {
     bool without_statuses = false;
 
     // With no content yet.
-    static Origin of(const Sequences& sequences, const PairOptions& options, PartKind kind,
+    static Origin of(const Sequences& sequences, const PairOptions& options, ShardKind kind,
                      Ids ids);
-    // Nothing if the part has no record. Throws Error if it has one that cannot be read.
-    static std::optional<Origin> beside(const std::filesystem::path& part);
+    // Nothing if the shard has no record. Throws Error if it has one that cannot be read.
+    static std::optional<Origin> beside(const std::filesystem::path& shard);
 
     [[nodiscard]] std::string text() const;
 };

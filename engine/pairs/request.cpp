@@ -1,5 +1,7 @@
 #include "engine/pairs/request.hpp"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include <slidesort/error.hpp>
@@ -25,8 +27,9 @@ void check_columns(const Store& first, const Store& second) {
 
 }  // namespace
 
-Request::Request(const Sequences& sequences, PairOptions given, const Tuning& tuned)
-    : options(std::move(given)),
+Request::Request(const Sequences& input, PairOptions given, const Tuning& tuned)
+    : sequences(input),
+      options(std::move(given)),
       tuning(tuned),
       kernels(&select_kernels(options.execution.kernel_set)),
       model(options.model, options.max_distance,
@@ -91,6 +94,24 @@ LinkSets MergedInput::sets() const {
 }
 
 }  // namespace detail
+
+PairStats& PairStats::operator+=(const PairStats& other) {
+    pairs += other.pairs;
+    distinct += other.distinct;
+    nodes += other.nodes;
+    candidates += other.candidates;
+    verified += other.verified;
+    passes += other.passes;
+    chain_length = std::max(chain_length, other.chain_length);
+    threads = std::max(threads, other.threads);
+    if (kernel_set.empty()) kernel_set = other.kernel_set;
+    for (const Phase& phase : other.phases) {
+        auto same = std::ranges::find(phases, phase.name, &Phase::name);
+        if (same == phases.end()) same = phases.insert(same, {phase.name});
+        same->seconds += phase.seconds;
+    }
+    return *this;
+}
 
 void check_options(const PairOptions& options, bool aligned) {
     // Without letters, the checks that depend on the records pass.

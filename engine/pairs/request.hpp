@@ -3,7 +3,6 @@
 
 #include <optional>
 
-#include "engine/pairs/deliver/sorted_sink.hpp"
 #include "engine/pairs/index/reference_index.hpp"
 #include "engine/pairs/model/link.hpp"
 #include "engine/pairs/model/model.hpp"
@@ -41,16 +40,13 @@ Warning unequal_lengths(std::uint32_t shorter, std::uint32_t longer);
 
 struct Request {
     // Throws OptionError for options that are out of range or contradict each other.
-    Request(const Sequences& sequences, PairOptions given, const Tuning& tuned = {});
+    Request(const Sequences& input, PairOptions given, const Tuning& tuned = {});
 
     // How the sequences of each pair's first or second record are merged. Between two collections
     // this divides the work among shards, as the walk does within one.
     [[nodiscard]] MergeOptions merging(bool of_first) const;
-    // Where the sorted pairs go, in a search with this sink.
-    [[nodiscard]] SortedSink sorted_sink_for(const PairSink* sink) const {
-        return sorted_sink != nullptr ? *sorted_sink : one_batch_at_a_time(sink);
-    }
 
+    const Sequences& sequences;
     PairOptions options;
     Tuning tuning;
     const kernels::KernelSet* kernels;
@@ -59,8 +55,6 @@ struct Request {
     const Store& second;
     bool two_collections;
     Alphabet alphabet;
-    // If set, sorted pairs go here instead of to the search's sink.
-    const SortedSink* sorted_sink = nullptr;
 };
 
 // The distinct sequences on the two sides of a search.

@@ -21,6 +21,9 @@ public:
         phases_.push_back({name, now - std::exchange(last_, now)});
     }
 
+    // Leaves the time so far to no phase.
+    void restart() { last_ = steady_seconds(); }
+
 private:
     std::vector<Phase>& phases_;
     double last_ = steady_seconds();

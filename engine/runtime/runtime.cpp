@@ -10,10 +10,7 @@
 #include <unistd.h>
 
 #include <cstdlib>
-#include <functional>
 #include <utility>
-
-#include <slidesort/error.hpp>
 
 #include "kernels/dispatch.hpp"
 

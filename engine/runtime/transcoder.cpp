@@ -3,7 +3,6 @@
 #include <iconv.h>
 
 #include <bit>
-#include <cstdint>
 
 #include <slidesort/error.hpp>
 

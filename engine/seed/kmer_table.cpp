@@ -1,7 +1,6 @@
 #include "engine/seed/kmer_table.hpp"
 
 #include <bit>
-#include <numeric>
 
 namespace slidesort::detail {
 namespace {

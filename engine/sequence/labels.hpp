@@ -14,7 +14,9 @@ namespace slidesort::detail {
 
 // Allocates a string. Writers of many lines use Labels instead.
 inline std::string label_of(const Sequences& sequences, std::size_t record, Ids ids) {
-    if (ids == Ids::number) return std::to_string(sequences.store().records_before + record + 1);
+    if (ids == Ids::number)
+        return std::to_string(
+            sequences.store().number_in_input(static_cast<std::uint32_t>(record)) + 1);
     return ids == Ids::name ? sequences.name(record) : sequences.letters(record);
 }
 

@@ -1,7 +1,6 @@
 #include "engine/sequence/order.hpp"
 
 #include <bit>
-#include <compare>
 
 #include "engine/runtime/sort.hpp"
 #include "engine/sequence/letters.hpp"
@@ -77,14 +76,15 @@ bool spelled_before(const Store& store, std::uint32_t a, std::uint32_t b) {
 }
 
 std::uint64_t alphabetical_key(Record record, Alphabet alphabet, std::uint32_t most) {
-    constexpr std::uint32_t kInKey = 64 / kernels::kAllPlanes;
-    const std::uint32_t count = std::min({record.length(), kInKey, most});
-    if (count == 0) return 0;
-    const LetterWords words = letter_words(record, 0, count, alphabet);
+    const std::uint32_t count = std::min({record.length(), kLettersInKey, most});
+    return count == 0 ? 0 : alphabetical_key(letter_words(record, 0, count, alphabet), count);
+}
+
+std::uint64_t alphabetical_key(const LetterWords& words, std::uint32_t count) {
     std::uint64_t key = 0;
     for (unsigned bit = 0; bit < count; ++bit)
         key = key << kernels::kAllPlanes | place_at(words, bit);
-    return key << kernels::kAllPlanes * (kInKey - count);
+    return key << kernels::kAllPlanes * (kLettersInKey - count);
 }
 
 Buffer<std::uint32_t> ids_in_rank_order(

@@ -41,6 +41,9 @@ bool spelled_before(const Store& store, std::uint32_t a, std::uint32_t b);
 // A number that sorts as the record's first 12 letters do, or the first `most` if they are fewer.
 // Most comparisons then need not read the records.
 std::uint64_t alphabetical_key(Record record, Alphabet alphabet, std::uint32_t most = kMaxLetters);
+inline constexpr std::uint32_t kLettersInKey = 64 / kernels::kAllPlanes;
+// The same for `count` letters, at most kLettersInKey.
+std::uint64_t alphabetical_key(const LetterWords& words, std::uint32_t count);
 
 struct RankItem {
     std::uint64_t first_key;

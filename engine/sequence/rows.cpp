@@ -1,7 +1,5 @@
 #include "engine/sequence/rows.hpp"
 
-#include <bit>
-
 #include "engine/sequence/letter_costs.hpp"
 #include "engine/sequence/patches.hpp"
 

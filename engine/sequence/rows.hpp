@@ -1,7 +1,6 @@
 // From the store's packed letters to the rows that kernels read, and back to text.
 #pragma once
 
-#include <array>
 #include <bit>
 #include <cstdint>
 #include <cstring>

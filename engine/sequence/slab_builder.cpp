@@ -1,7 +1,6 @@
 #include "engine/sequence/slab_builder.hpp"
 
 #include "engine/sequence/letters.hpp"
-#include "engine/sequence/patches.hpp"
 
 namespace slidesort::detail {
 namespace {

@@ -156,7 +156,9 @@ const std::vector<std::size_t>& Sequences::records_by_file() const {
 
 std::string Sequences::name(std::size_t record) const {
     const std::string name = detail::checked(*store_, record).name();
-    return name.empty() ? std::to_string(store_->records_before + record + 1) : name;
+    return name.empty()
+               ? std::to_string(store_->number_in_input(static_cast<std::uint32_t>(record)) + 1)
+               : name;
 }
 
 std::string_view Sequences::header(std::size_t record) const {

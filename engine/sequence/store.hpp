@@ -149,7 +149,7 @@ public:
     template <class Visit>
     void for_each_sample(std::uint32_t record, const Visit& visit) const {
         if (wide) {
-            std::ranges::for_each(wide->of(record), visit);
+            wide->for_each(record, visit);
         } else {
             visit(SampleCount{samples.number(record), (*this)[record].abundance()});
         }

@@ -5,8 +5,6 @@
 
 #include <slidesort/error.hpp>
 
-#include "engine/sequence/rows.hpp"
-
 namespace slidesort::detail {
 
 Strands::Strands(Runtime& runtime, const Store& store, bool both,

@@ -2,7 +2,6 @@
 
 #include <array>
 #include <numeric>
-#include <string>
 
 #include "engine/containers/hash.hpp"
 #include "engine/containers/key_table.hpp"

@@ -1,9 +1,9 @@
-#include "engine/write/cluster_tables.hpp"
-
+// The cluster formats that have a row for each cluster.
 #include <numeric>
 #include <unordered_set>
 
 #include "engine/runtime/sort.hpp"
+#include "engine/write/cluster_writer.hpp"
 #include "engine/write/membership.hpp"
 #include "engine/write/ordered_text.hpp"
 
@@ -35,31 +35,43 @@ Buffer<Cluster> by_abundance(Runtime& runtime, const Store& store, Buffer<Cluste
     return sorted;
 }
 
-// vsearch cuts a name at its first field. The readers of such tables refuse a name that occurs
-// twice, so a later one gets its record's number.
 std::vector<std::string> otu_names(const Sequences& sequences, std::span<const Cluster> clusters,
                                    Ids ids) {
     std::vector<std::string> names;
     names.reserve(clusters.size());
     std::unordered_set<std::string_view> taken;
     for (const Cluster& cluster : clusters) {
-        std::string name = label_of(sequences, cluster.representative, ids);
-        name.resize(std::min(name.find(';', 1), name.size()));
-        while (taken.contains(name)) name += fmt::format(".{}", cluster.representative + 1);
+        std::string name(otu_name(label_of(sequences, cluster.representative, ids)));
+        while (taken.contains(name))
+            name = later_otu_name(name, sequences.store().number_in_input(cluster.representative));
         taken.insert(names.emplace_back(std::move(name)));
     }
     return names;
 }
 
+// In alphabetical order. The samples of a reference have no column.
+std::vector<std::uint32_t> otu_columns(const Store& store, const Clusters& clusters) {
+    require_samples(store);
+    std::uint32_t own = store.wide ? store.samples.size() : 0;
+    for (std::uint32_t record = 0; record < store.size() - clusters.existing && !store.wide;
+         ++record)
+        own = std::max(own, store.samples.number(record) + 1);
+    std::vector<std::uint32_t> samples = store.samples.in_order();
+    std::erase_if(samples, [&](std::uint32_t sample) { return sample >= own; });
+    return samples;
+}
+
 }  // namespace
 
-void write_totals(Runtime& runtime, const Store& store, const Clusters& clusters, Output& output) {
+void write_totals(const ClusterText& job) {
+    Runtime& runtime = job.runtime;
+    const Store& store = job.sequences.store();
     const Buffer<Cluster> all =
-        by_abundance(runtime, store, Membership(runtime, store, clusters).clusters);
+        by_abundance(runtime, store, Membership(runtime, store, job.clusters).clusters);
     const Labels letters(store, store.alphabet(), Ids::sequence);
     const Values& groups = store.groups_as_written();
     const std::size_t group_bytes = groups.empty() ? 0 : groups.text(0).size();
-    write_in_order(runtime, output, all.size(), letters.longest() + group_bytes + kNumberBytes,
+    write_in_order(runtime, job.output, all.size(), letters.longest() + group_bytes + kNumberBytes,
                    [&](std::size_t i, TextBuffer& text) {
                        // A group's text is two cache misses away.
                        constexpr std::size_t kAhead = 12;
@@ -73,34 +85,34 @@ void write_totals(Runtime& runtime, const Store& store, const Clusters& clusters
                    });
 }
 
-void write_otu_table(Runtime& runtime, const Sequences& sequences, const Clusters& clusters,
-                     Ids ids, Output& output) {
-    const Store& store = sequences.store();
-    require_samples(store);
-    const Membership membership(runtime, store, clusters);
+void write_otu_header(const ClusterText& job) {
+    const Store& store = job.sequences.store();
+    check_clusters(job.runtime, store, job.clusters);
+    TextBuffer header(job.runtime.memory());
+    header.add("#OTU ID");
+    for (const std::uint32_t sample : otu_columns(store, job.clusters))
+        header.add('\t', store.samples.text(sample));
+    header.add('\n');
+    header.flush(job.output);
+}
+
+void write_otu_rows(const ClusterText& job) {
+    Runtime& runtime = job.runtime;
+    const Store& store = job.sequences.store();
+    const Membership membership(runtime, store, job.clusters);
     const std::span<const Cluster> all(membership.clusters.data(), membership.clusters.size());
     const Buffer<Member> members = members_of(runtime, membership);
     std::vector<std::uint32_t> starts(all.size());
     std::transform_exclusive_scan(all.begin(), all.end(), starts.begin(), 0U, std::plus(),
                                   [](const Cluster& cluster) { return cluster.records; });
     const Buffer<Cluster> rows = by_abundance(runtime, store, {all, runtime.memory()});
-    const std::vector<std::string> names = otu_names(sequences, {rows.data(), rows.size()}, ids);
+    const std::vector<std::string> names =
+        otu_names(job.sequences, {rows.data(), rows.size()}, job.style.ids);
 
-    // The samples of a reference have no column.
-    const std::size_t own_records = store.size() - clusters.existing;
-    std::vector<std::uint32_t> samples = store.samples.in_order();
-    std::uint32_t own_samples = store.wide ? store.samples.size() : 0;
-    for (std::uint32_t record = 0; record < own_records && !store.wide; ++record)
-        own_samples = std::max(own_samples, store.samples.number(record) + 1);
-    std::erase_if(samples, [&](std::uint32_t sample) { return sample >= own_samples; });
-
-    TextBuffer header(runtime.memory());
-    header.add("#OTU ID");
-    for (const std::uint32_t sample : samples) header.add('\t', store.samples.text(sample));
-    header.add('\n');
-    header.flush(output);
-    PerThread<std::vector<std::uint64_t>> cells{std::vector<std::uint64_t>(own_samples)};
-    write_in_order(runtime, output, rows.size(), 2 * samples.size() + 4 * kNumberBytes,
+    const std::size_t own_records = store.size() - job.clusters.existing;
+    const std::vector<std::uint32_t> samples = otu_columns(store, job.clusters);
+    PerThread<std::vector<std::uint64_t>> cells{std::vector<std::uint64_t>(store.samples.size())};
+    write_in_order(runtime, job.output, rows.size(), 2 * samples.size() + 4 * kNumberBytes,
                    [&](std::size_t i, TextBuffer& text) {
                        std::vector<std::uint64_t>& own = cells.local();
                        const std::uint32_t start =

@@ -1,13 +1,10 @@
-// The cluster formats, the representatives and the forest.
-#include <slidesort/cluster_output.hpp>
+#include "engine/write/cluster_writer.hpp"
 
 #include "engine/cluster/likeness.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/header_fields.hpp"
-#include "engine/write/cluster_tables.hpp"
 #include "engine/write/membership.hpp"
 #include "engine/write/ordered_text.hpp"
-#include "engine/write/uc_writer.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -18,22 +15,16 @@ constexpr std::size_t kLineBytes = 16;
 
 class ClusterWriter {
 public:
-    ClusterWriter(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
-                  Output& output)
-        : runtime_(style.execution),
-          sequences_(sequences),
-          store_(sequences.store()),
-          clusters_(clusters),
-          sizes_(style.sizes),
-          update_sizes_(style.update_sizes),
-          named_by_(style.ids),
-          ids_(store_, store_.alphabet(), style.ids),
+    explicit ClusterWriter(const ClusterText& text)
+        : runtime_(text.runtime),
+          store_(text.sequences.store()),
+          clusters_(text.clusters),
+          clusters_before_(text.clusters_before),
+          sizes_(text.style.sizes),
+          update_sizes_(text.style.update_sizes),
+          ids_(store_, store_.alphabet(), text.style.ids),
           letters_(store_, store_.alphabet(), Ids::sequence),
-          output_(output) {}
-
-    void run(void (ClusterWriter::*format)()) {
-        runtime_.run([&] { (this->*format)(); });
-    }
+          output_(text.output) {}
 
     void tsv() {
         check_clusters(runtime_, store_, clusters_);
@@ -41,8 +32,8 @@ public:
               [&](std::size_t i, TextBuffer& text) {
                   const std::uint32_t representative = clusters_.representative[i];
                   if (representative == kLeftOut) return;
-                  text.add(Label{ids_, representative}, '\t',
-                           Label{ids_, static_cast<std::uint32_t>(i)}, '\n');
+                  add_member_line(Label{ids_, representative},
+                                  Label{ids_, static_cast<std::uint32_t>(i)}, text);
               });
     }
 
@@ -54,7 +45,8 @@ public:
               [&](std::size_t i, TextBuffer& text) {
                   const auto [record, index] = members[i];
                   const std::uint32_t representative = clusters_.representative[record];
-                  if (index == 0) text.add(">Cluster ", membership.numbers[record], '\n');
+                  if (index == 0)
+                      text.add(">Cluster ", clusters_before_ + membership.numbers[record], '\n');
                   text.add(index, '\t', store_[record].length(), dna ? "nt, >" : "aa, >",
                            Label{ids_, record});
                   if (record == representative) {
@@ -72,22 +64,16 @@ public:
               });
     }
 
-    void starcode() { write_totals(runtime_, store_, clusters_, output_); }
-    void uc() { write_uc(runtime_, store_, clusters_, named_by_, output_); }
-    void samples() { write_otu_table(runtime_, sequences_, clusters_, named_by_, output_); }
-
     void wcd() {
         const auto members = members_of(runtime_, {runtime_, store_, clusters_});
         write(members.size(), 0, [&](std::size_t i, TextBuffer& text) {
             const bool last = i + 1 == members.size() || members[i + 1].index == 0;
-            text.add(members[i].record, last ? ".\n" : " ");
+            text.add(store_.number_in_input(members[i].record), last ? ".\n" : " ");
         });
     }
 
     void representatives() {
-        if (!store_.cuts.empty())
-            throw OptionError(
-                "a record of several parts has no FASTA form; keep the records instead");
+        require_fasta_form(!store_.cuts.empty());
         const Buffer<Cluster> all = Membership(runtime_, store_, clusters_).clusters;
         const Labels names(store_, store_.alphabet(), Ids::name);
         write(all.size(), names.longest() + letters_.longest(),
@@ -108,9 +94,8 @@ public:
         require_forest(runtime_, clusters_);
         write(clusters_.forest.size(), 2 * ids_.longest(), [&](std::size_t i, TextBuffer& text) {
             const Pair edge = clusters_.forest[i];
-            text.add(Label{ids_, edge.first}, '\t', Label{ids_, edge.second}, '\t', edge.distance);
-            if (clusters_.both_strands) text.add(edge.reverse ? "\t-" : "\t+");
-            text.add('\n');
+            add_edge_line(Label{ids_, edge.first}, Label{ids_, edge.second}, edge,
+                          clusters_.both_strands, text);
         });
     }
 
@@ -123,8 +108,8 @@ private:
         const auto before = [&](std::string_view::iterator at) {
             return std::string_view(header.begin(), at);
         };
-        const auto after = [&](std::string_view part) {
-            return std::string_view(part.end(), header.end());
+        const auto after = [&](std::string_view stretch) {
+            return std::string_view(stretch.end(), header.end());
         };
         if (count && (sizes_ || update_sizes_)) {
             text.add(before(count->begin()), total, after(*count));
@@ -142,44 +127,79 @@ private:
         write_in_order(runtime_, output_, count, label_bytes + kLineBytes, add);
     }
 
-    Runtime runtime_;
-    const Sequences& sequences_;
+    Runtime& runtime_;
     const Store& store_;
     const Clusters& clusters_;
+    std::uint32_t clusters_before_;
     bool sizes_;
     bool update_sizes_;
-    Ids named_by_;
     Labels ids_;
     Labels letters_;
     Output& output_;
 };
 
 }  // namespace
-}  // namespace detail
 
-using detail::ClusterWriter;
+std::vector<Section> sections_of(ClusterFormat format) {
+    switch (format) {
+        case ClusterFormat::clstr: return {Section::clstr};
+        case ClusterFormat::starcode: return {Section::starcode};
+        case ClusterFormat::wcd: return {Section::wcd};
+        case ClusterFormat::uc: return {Section::uc_members, Section::uc_totals};
+        case ClusterFormat::samples: return {Section::otu_header, Section::otu_rows};
+        case ClusterFormat::tsv: break;
+    }
+    return {Section::member_lines};
+}
+
+void require_fasta_form(bool has_parts) {
+    if (has_parts)
+        throw OptionError(
+            "--representatives is FASTA, which has no place for several parts; use --keep");
+}
+
+void write_section(Section section, const Sequences& sequences, const Clusters& clusters,
+                   const ClusterStyle& style, Output& output, std::uint32_t clusters_before) {
+    Runtime runtime(style.execution);
+    const ClusterText text{runtime, sequences, clusters, style, output, clusters_before};
+    runtime.run([&] {
+        switch (section) {
+            case Section::member_lines: ClusterWriter(text).tsv(); break;
+            case Section::forest: ClusterWriter(text).forest(); break;
+            case Section::clstr: ClusterWriter(text).clstr(); break;
+            case Section::wcd: ClusterWriter(text).wcd(); break;
+            case Section::uc_members: write_uc_members(text); break;
+            case Section::newick: write_dendrograms(text); break;
+            case Section::representatives: ClusterWriter(text).representatives(); break;
+            case Section::uc_totals: write_uc_totals(text); break;
+            case Section::starcode: write_totals(text); break;
+            case Section::otu_rows: write_otu_rows(text); break;
+            case Section::otu_header: write_otu_header(text); break;
+        }
+    });
+}
+
+}  // namespace detail
 
 void write_clusters(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
                     Output& output) {
-    ClusterWriter writer(sequences, clusters, style, output);
-    switch (style.format) {
-        case ClusterFormat::tsv: writer.run(&ClusterWriter::tsv); break;
-        case ClusterFormat::clstr: writer.run(&ClusterWriter::clstr); break;
-        case ClusterFormat::starcode: writer.run(&ClusterWriter::starcode); break;
-        case ClusterFormat::wcd: writer.run(&ClusterWriter::wcd); break;
-        case ClusterFormat::uc: writer.run(&ClusterWriter::uc); break;
-        case ClusterFormat::samples: writer.run(&ClusterWriter::samples); break;
-    }
+    for (const detail::Section section : detail::sections_of(style.format))
+        detail::write_section(section, sequences, clusters, style, output);
 }
 
 void write_representatives(const Sequences& sequences, const Clusters& clusters,
                            const ClusterStyle& style, Output& output) {
-    ClusterWriter(sequences, clusters, style, output).run(&ClusterWriter::representatives);
+    detail::write_section(detail::Section::representatives, sequences, clusters, style, output);
 }
 
 void write_forest(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
                   Output& output) {
-    ClusterWriter(sequences, clusters, style, output).run(&ClusterWriter::forest);
+    detail::write_section(detail::Section::forest, sequences, clusters, style, output);
+}
+
+void write_newick(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
+                  Output& output) {
+    detail::write_section(detail::Section::newick, sequences, clusters, style, output);
 }
 
 }  // namespace slidesort

@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdint>
 #include <memory>
 
 #include <slidesort/error.hpp>

@@ -1,16 +1,14 @@
 // Dendrograms from the forest. Nothing here recurses, since a tree may be of any depth.
 #include <numeric>
 
-#include <slidesort/cluster_output.hpp>
 #include <slidesort/error.hpp>
 
 #include "engine/containers/union_find.hpp"
-#include "engine/runtime/runtime.hpp"
+#include "engine/write/cluster_writer.hpp"
 #include "engine/write/membership.hpp"
 #include "engine/write/ordered_text.hpp"
 
-namespace slidesort {
-namespace detail {
+namespace slidesort::detail {
 namespace {
 
 // Nodes below the number of records are leaves; each later one is an edge of the forest.
@@ -107,16 +105,13 @@ private:
 };
 
 }  // namespace
-}  // namespace detail
 
-void write_newick(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
-                  Output& output) {
-    detail::Runtime runtime(style.execution);
-    runtime.run([&] {
-        detail::check_clusters(runtime, sequences.store(), clusters);
-        detail::require_forest(runtime, clusters);
-        detail::Dendrograms(runtime, sequences.store(), clusters, style.ids).write(runtime, output);
-    });
+void write_dendrograms(const ClusterText& text) {
+    const Store& store = text.sequences.store();
+    check_clusters(text.runtime, store, text.clusters);
+    require_forest(text.runtime, text.clusters);
+    Dendrograms(text.runtime, store, text.clusters, text.style.ids)
+        .write(text.runtime, text.output);
 }
 
-}  // namespace slidesort
+}  // namespace slidesort::detail

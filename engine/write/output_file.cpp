@@ -6,7 +6,6 @@
 
 #include <climits>
 #include <random>
-#include <string>
 
 #include <slidesort/error.hpp>
 #include <slidesort/output.hpp>
@@ -87,7 +86,7 @@ std::optional<std::uint64_t> OutputFile::place(std::string_view bytes) {
     const std::uint64_t offset = size_.fetch_add(bytes.size());
     if (!target_.empty()) return offset;
     const std::lock_guard lock(write_mutex_);
-    put(std::nullopt, bytes);
+    divert_ ? divert_(bytes) : put(std::nullopt, bytes);
     return std::nullopt;
 }
 
@@ -136,7 +135,7 @@ void OutputFile::publish() {
     descriptor_ = Descriptor();
 }
 
-// A new record comes before its file, so that no part is ever without one. An old one would refuse
+// A new record comes before its file, so that no shard is ever without one. An old one would refuse
 // the file that replaces its own.
 void OutputFile::renew_origin() const {
     const fs::path path = origin_beside(target_);
@@ -199,6 +198,7 @@ void OutputFile::put(std::optional<std::uint64_t> offset, std::string_view bytes
 Output::Output(const std::filesystem::path& path)
     : file_(std::make_unique<detail::OutputFile>(path)) {}
 
+Output::Output(std::unique_ptr<detail::OutputFile> file) : file_(std::move(file)) {}
 Output::~Output() = default;
 
 void Output::write(std::string_view text) { file_->write(text); }

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -15,7 +16,7 @@
 
 namespace slidesort::detail {
 
-// Where the record of a part's origin is. It is hidden, so that a pattern for the parts misses it.
+// Where a shard's origin file is. It is hidden, so that a pattern for the shards misses it.
 inline std::filesystem::path origin_beside(const std::filesystem::path& file) {
     return file.parent_path() / ("." + file.filename().native() + ".origin");
 }
@@ -36,6 +37,9 @@ public:
 class OutputFile {
 public:
     explicit OutputFile(const std::filesystem::path& path);
+    // Its bytes go to this function, in their order, and to no file.
+    OutputFile(Packing packing, std::function<void(std::string_view)> divert)
+        : packing_(packing), divert_(std::move(divert)) {}
     OutputFile(const OutputFile&) = delete;
     OutputFile& operator=(const OutputFile&) = delete;
     ~OutputFile();
@@ -68,6 +72,7 @@ private:
 
     std::string name_;
     Packing packing_;
+    std::function<void(std::string_view)> divert_;
     Descriptor descriptor_;
     std::filesystem::path target_;  // empty when writing in place
     std::filesystem::path temporary_;

@@ -1,6 +1,6 @@
-#include "engine/write/uc_writer.hpp"
-
+// As vsearch --uc: for each cluster an S line and its members' H lines, and then the C lines.
 #include "engine/cluster/likeness.hpp"
+#include "engine/write/cluster_writer.hpp"
 #include "engine/write/membership.hpp"
 #include "engine/write/ordered_text.hpp"
 
@@ -37,14 +37,20 @@ void add_alignment(std::span<const CigarRun> runs, TextBuffer& text) {
     }
 }
 
+void add_cluster(char kind, std::uint32_t number, std::uint64_t size, Label label,
+                 TextBuffer& text) {
+    text.add(kind, '\t', number, '\t', size, "\t*\t*\t*\t*\t*\t", label, "\t*\n");
+}
+
 }  // namespace
 
-void write_uc(Runtime& runtime, const Store& store, const Clusters& clusters, Ids ids,
-              Output& output) {
-    constexpr std::size_t kOtherBytes = 48;
+void write_uc_members(const ClusterText& job) {
+    Runtime& runtime = job.runtime;
+    const Store& store = job.sequences.store();
+    const Clusters& clusters = job.clusters;
     const Membership membership(runtime, store, clusters);
     const Buffer<Member> members = members_of(runtime, membership);
-    const Labels labels(store, store.alphabet(), ids);
+    const Labels labels(store, store.alphabet(), job.style.ids);
     const bool measured = !clusters.likeness.empty();
     PerThread<MemberAligner> aligners([&] { return MemberAligner(store); });
     const auto add_hit = [&](std::uint32_t record, std::uint32_t representative, TextBuffer& text) {
@@ -57,29 +63,33 @@ void write_uc(Runtime& runtime, const Store& store, const Clusters& clusters, Id
         if (!measured && runs.empty() && !strand_unknown)
             alike = aligner.likeness(record, representative, false);
         const char strand = alike.reverse ? '-' : '+';
-        text.add("H\t", membership.numbers[record], '\t', store[record].length(),
-                 fmt::format("\t{:.1f}\t", 100 * alike.identity),
+        text.add("H\t", job.clusters_before + membership.numbers[record], '\t',
+                 store[record].length(), fmt::format("\t{:.1f}\t", 100 * alike.identity),
                  store.alphabet() == Alphabet::dna ? strand : '.', "\t0\t0\t");
         add_alignment(runs, text);
         text.add('\t', Label{labels, record}, '\t', Label{labels, representative}, '\n');
     };
-    const auto add_cluster = [&](char kind, std::uint32_t representative, std::uint64_t size,
-                                 TextBuffer& text) {
-        text.add(kind, '\t', membership.numbers[representative], '\t', size, "\t*\t*\t*\t*\t*\t",
-                 Label{labels, representative}, "\t*\n");
-    };
-    write_in_order(runtime, output, members.size(), 2 * labels.longest() + store.longest(),
+    write_in_order(runtime, job.output, members.size(), 2 * labels.longest() + store.longest(),
                    [&](std::size_t i, TextBuffer& text) {
                        const auto [record, index] = members[i];
                        const std::uint32_t representative = clusters.representative[record];
                        if (index == 0)
-                           add_cluster('S', representative, store[representative].length(), text);
+                           add_cluster('S', job.clusters_before + membership.numbers[record],
+                                       store[representative].length(), {labels, representative},
+                                       text);
                        if (record != representative) add_hit(record, representative, text);
                    });
-    write_in_order(runtime, output, membership.clusters.size(), labels.longest() + kOtherBytes,
+}
+
+void write_uc_totals(const ClusterText& job) {
+    constexpr std::size_t kOtherBytes = 48;
+    const Store& store = job.sequences.store();
+    const Buffer<Cluster> all = Membership(job.runtime, store, job.clusters).clusters;
+    const Labels labels(store, store.alphabet(), job.style.ids);
+    write_in_order(job.runtime, job.output, all.size(), labels.longest() + kOtherBytes,
                    [&](std::size_t i, TextBuffer& text) {
-                       const Cluster& cluster = membership.clusters[i];
-                       add_cluster('C', cluster.representative, cluster.abundance, text);
+                       add_cluster('C', job.clusters_before + static_cast<std::uint32_t>(i),
+                                   all[i].abundance, {labels, all[i].representative}, text);
                    });
 }
 

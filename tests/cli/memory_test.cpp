@@ -42,7 +42,8 @@ TEST_CASE_FIXTURE(WithLargeInput,
                   "--max-memory holds, with the result of a run without it" * kUnlessSanitized) {
     for (const std::string job :
          {"pairs -d 2 --sorted", "pairs -d 2 --count", "pairs --unique --sorted --cigar",
-          "cluster -d 2", "pairs --against reads --nearest --sorted"}) {
+          "cluster -d 2", "cluster -d 2 --method directional --format starcode",
+          "pairs --against reads --nearest --sorted"}) {
         INFO(job);
         REQUIRE(peak_of("slidesort " + job + " -t 2 reads -o whole") > 60);
         CHECK(peak_of("cat reads | slidesort " + job +
@@ -58,12 +59,42 @@ TEST_CASE_FIXTURE(WithLargeInput,
     check_advice("slidesort pairs -d 2 -t 2 --sorted reads", 1, 1);
     check_advice("slidesort pairs -d 2 -t 64 --count reads", 20, 1);
     check_advice("slidesort cluster -t 2 reads", 1, 2);
-    check_advice("slidesort cluster -t 2 reads --representatives kept", 40, 2);
+    check_advice("slidesort cluster -t 2 reads --report page", 40, 2);
     check_advice("slidesort pairs -t 2 --shard 1/2 reads", 40, 2);
-    check_advice("cp reads mates; slidesort pairs -t 2 reads --mate mates", 48, 2);
     // The decoder's window would hold all 60 MB of the text.
     output("zstd -q -1 --long=27 reads");
     check_advice("slidesort pairs -t 2 reads.zst", 64, 1);
+}
+
+TEST_CASE_FIXTURE(WithLargeInput,
+                  "mates, kept records and trees stay under the limit, on any threads" *
+                      kUnlessSanitized) {
+    output(
+        "awk '{ print \">r\" NR; print (NR % 3 ? $0 : tolower($0)) }' reads > fasta; rev reads > "
+        "mates");
+    for (const std::string job : {"reads --mate mates --keep a --keep b --method sphere",
+                                  "fasta --representatives a --forest b --format samples",
+                                  "reads --newick a --keep b --format clstr"}) {
+        INFO(job);
+        REQUIRE(peak_of("slidesort cluster -d 2 -t 2 " + job + " -o c") > 64);
+        const std::string whole = output("cksum a b c");
+        CHECK(peak_of("slidesort cluster -d 2 -t 256 --max-memory 64M " + job + " -o c") <= 64);
+        CHECK(output("cksum a b c") == whole);
+    }
+}
+
+TEST_CASE_FIXTURE(Shell, "a table of samples that is larger than the limit is written within it" *
+                             kUnlessSanitized) {
+    Random random(5);
+    std::string table = "seq\tsample\n";
+    for (unsigned i = 0; i < 20'000; ++i)
+        table += fmt::format("{}\ts{}\n", random.text(8, kBases), i % 4000);
+    write("in", table);
+    const std::string job =
+        "slidesort pairs -t 2 --column seq --sample-column sample --format samples in";
+    CHECK(peak_of(job + " -o whole") < 200);  // one copy of the cells takes 122
+    CHECK(peak_of(job + " -o capped --max-memory 40M") <= 40);
+    output("cmp whole capped");
 }
 
 TEST_CASE_FIXTURE(Shell, "a primer, or a million copies, is split further and not refused" *
@@ -117,8 +148,6 @@ TEST_CASE_FIXTURE(WithCases, "the options of a memory limit are checked") {
     check_fails("slidesort pairs A.fa --max-memory 8X", 2, "not a size");
     check_fails("slidesort pairs A.fa --max-memory -1G", 2, "not a size");
     check_fails("slidesort pairs A.fa --temp-dir absent", 2, "absent is not a folder");
-    check_fails("slidesort cluster A.fa --method sphere --max-memory 1G", 2,
-                "needs --method single");
 }
 
 }  // namespace

@@ -35,6 +35,8 @@ TEST_CASE_FIXTURE(WithManyReads, "1, 2 and 5 ranks give the result of one proces
           "pairs -e 0.04 --format samples in.fa few.fa", "pairs -d 2 --count in.fa",
           "pairs --against few.fa --nearest --sorted in.fa", "cluster -d 2 in.fa few.fa",
           "pairs --count --unique --max-memory 200M in.fa",
+          "cluster -d 2 --method directional in.fa --keep k --representatives r -o c && cat c k r",
+          "cluster --method sphere --format samples in.fa few.fa --report r -o c && cat c r",
           "cluster -d 2 in.fa --forest f -o c && cat c f"}) {
         const std::string whole = output(fmt::format("slidesort {}", command));
         REQUIRE(whole.size() > 5);
@@ -149,7 +151,7 @@ TEST_CASE_FIXTURE(WithManyReads, "ranks say once what is wrong") {
         CHECK(!fs::exists(*this / "out"));
     };
     fails("pairs missing.fa -o out", "missing.fa");
-    fails("cluster --method sphere in.fa -o out", "need --method single");
+    fails("cluster --method sphere in.fa -o out --forest f", "need --method single");
     fails("pairs in.fa -o out : -n 1 slidesort-mpi pairs few.fa", "different sequences");
 }
 

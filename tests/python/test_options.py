@@ -169,7 +169,12 @@ def many(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    "job", [functools.partial(slidesort.pairs, sorted=True), slidesort.cluster]
+    "job",
+    [
+        functools.partial(slidesort.pairs, sorted=True),
+        slidesort.cluster,
+        functools.partial(slidesort.cluster, method="directional"),
+    ],
 )
 def test_a_memory_limit_changes_no_result_and_leaves_no_file(job, many, tmp_path):
     with pytest.warns(UserWarning) as without:
@@ -188,8 +193,9 @@ def test_a_memory_limit_uses_its_folder_or_is_refused(many):
     for job in (slidesort.count_pairs, slidesort.cluster):
         with pytest.raises(slidesort.Error, match="needs about"):
             job(many, max_memory=1000)
-    with pytest.raises(slidesort.Error, match="too low to cluster in memory"):
-        slidesort.cluster(slidesort.read(many), **LIMIT)
+    held = slidesort.read(many)
+    within = slidesort.cluster(held, forest=True, max_memory="48M", threads=2)
+    assert within.forest.to_pandas().equals(slidesort.cluster(held, forest=True).forest.to_pandas())
 
 
 @pytest.fixture(scope="module")
@@ -250,7 +256,7 @@ def test_a_merge_refuses_shards_that_are_missing_repeated_or_foreign(barcodes):
     with pytest.raises(slidesort.OptionError, match="expected the results"):
         slidesort.cluster(barcodes, merge=[slidesort.cluster(barcodes, forest=True)])
     with pytest.raises(slidesort.OptionError, match="single"):
-        slidesort.cluster(barcodes, method="sphere", max_memory="1G")
+        slidesort.cluster(barcodes, method="sphere", shard=(1, 2))
 
 
 def test_against_may_be_a_table_or_a_file_with_other_columns(table, run):

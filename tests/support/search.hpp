@@ -11,7 +11,7 @@
 #include <slidesort/slidesort.hpp>
 
 #include "engine/benchmark/benchmark.hpp"
-#include "engine/pairs/search.hpp"
+#include "engine/pipeline/jobs.hpp"
 #include "tests/reference/pairs.hpp"
 #include "tests/support/random.hpp"
 

@@ -1,7 +1,5 @@
 """The jobs that cluster. Their options are those of the commands; `threads=0` uses every CPU."""
 
-import os
-import tempfile
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal
@@ -32,7 +30,7 @@ def _origin_of(search: Search) -> ShardOrigin:
     distance = search.distance
     return ShardOrigin(
         _core.version,
-        search.first._store.digest(),
+        search.first._store.fingerprint(),
         (distance.limit(), distance.model(search.first._aligned).settings()),
     )
 
@@ -55,19 +53,17 @@ def _forests_of(shards: Iterable[Clusters], search: Search) -> NDArray[np.uint8]
     return np.concatenate(forests)
 
 
-def _cluster_files(files: list[Path], distance: int | None, options: SearchOptions) -> Clusters:
+def _cluster_files(
+    files: list[Path], distance: int | None, settings: _core.ClusterOptions, options: SearchOptions
+) -> Clusters:
     """Within max_memory: the records are never all in memory."""
     near = Distance(distance=distance, **among(options, DistanceOptions))
     plan = Plan(**among(options, PlanOptions))
     run = run_of("clustering", plan.temp_dir, **among(options, RunOptions))
-    with tempfile.TemporaryDirectory(dir=plan.temp_dir) as folder:
-        arrays, warnings, left_out = _core.cluster_from_files(
-            files,
-            reader_of(for_search(options, near.unknown)).core(),
-            plan.core(near),
-            os.path.join(folder, "clusters"),
-            run,
-        )
+    reading = reader_of(for_search(options, near.unknown)).core()
+    arrays, warnings, left_out = _core.cluster_from_files(
+        files, reading, plan.core(near), settings, run
+    )
     warn(warnings)
     return replace(clusters_in(arrays, Labels(), near.both_strands, sizes=True), left_out=left_out)
 
@@ -89,14 +85,10 @@ def cluster(
 
     With `shard=(i, n)`, the result is that of a part of the pairs, and has a forest. `merge` takes
     the results of all n shards, and gives the clusters of the whole without searching. These two
-    and `max_memory` need the method "single". Under `max_memory`, files are divided among temporary
-    files. Other input, or a job with a forest, fails if it needs more than the limit.
+    need the method "single". Under `max_memory`, the records go to temporary files where needed.
+    Files are then never all in memory, unless the job has a forest, shard or merge.
     """
     shard = options.get("shard")
-    if method != "single" and any(
-        given is not None for given in (shard, merge, options.get("max_memory"))
-    ):
-        raise _core.OptionError('shard, merge and max_memory need method="single"')
     if shard is not None and merge is not None:
         raise _core.OptionError("shard and merge exclude each other")
     forest = forest or shard is not None
@@ -106,7 +98,7 @@ def cluster(
     whole = forest or merge is not None or options.get("aligned")
     divisible = not whole and options.get("counts") is None
     if options.get("max_memory") is not None and divisible and (files := files_of(data)):
-        return _cluster_files(files, distance, options)
+        return _cluster_files(files, distance, settings, options)
     search = Search(data, distance, options)
     arrays = _core.cluster(
         search.core,

@@ -56,7 +56,7 @@ def shard_of(shard: tuple[int, int] | None) -> _core.Shard:
     if shard is None:
         return _core.Shard(1, 1)
     if not isinstance(shard, tuple | list) or len(shard) != 2:
-        raise OptionError(f"shard: {shard!r} is not a part and a number of parts, such as (1, 8)")
+        raise OptionError(f"shard: {shard!r} is not a shard and a number of shards, such as (1, 8)")
     return _core.Shard(number("shard", shard[0], 1), number("shard", shard[1], 1))
 
 

@@ -164,10 +164,8 @@ class Reader:
         reading.keep_samples, reading.wide = self.samples or self.wide, self.wide
         reading.keep_records, reading.keep_headers = self.keep_records, self.keep_headers
         reading.aligned, reading.whole_names = self.aligned, self.whole_names
-        delimiter = "\t" if self.delimiter == "tab" else self.delimiter
-        if delimiter is not None and len(delimiter.encode()) != 1:
-            raise _core.OptionError(f"delimiter: {delimiter!r} is not one character, or 'tab'")
-        reading.delimiter = delimiter
+        if self.delimiter is not None:
+            reading.delimiter = _core.parse_delimiter("delimiter", self.delimiter)
         if self.header_line is not None:
             reading.header_line = number("header_line", self.header_line)
         drops = one_of("unknown", self.unknown, {"literal": False, "skip": True})

@@ -67,18 +67,17 @@ class Distance:
     unknown: Unknown = "literal"
     both_strands: bool = False
 
+    def _defaults(self, aligned: bool = False) -> tuple[_core.Metric, int, int]:
+        given = None if self.metric is None else choice("metric", self.metric, _core.Metric)
+        return _core.distance_defaults(given, aligned, self.error_rate is not None)
+
     def limit(self) -> int:
-        if self.distance is not None:
-            return number("distance", self.distance)
-        if self.error_rate is not None:
-            return _core.any_distance
-        return _core.tcrdist_distance if self.metric == "tcrdist" else 1
+        return self._defaults()[1] if self.distance is None else number("distance", self.distance)
 
     def model(self, aligned: bool) -> _core.Model:
-        usual_metric = "hamming" if aligned else "edit"
-        usual_gap = _core.tcrdist_gap_extend if self.metric == "tcrdist" else 1
+        metric, _, usual_gap = self._defaults(aligned)
         return _core.Model(
-            choice("metric", usual_metric if self.metric is None else self.metric, _core.Metric),
+            metric,
             number("mismatch", self.mismatch),
             number("gap_open", self.gap_open),
             number("gap_extend", usual_gap if self.gap_extend is None else self.gap_extend),

@@ -2,8 +2,6 @@
 
 #include <string>
 
-#include "engine/divide/exchange/collectives.hpp"
-
 namespace slidesort::detail {
 namespace {
 
@@ -57,7 +55,8 @@ std::string_view FragmentReader::operator()(const Fragment& fragment) {
 }
 
 struct Bins::State {
-    State(Workspace& workspace, std::size_t count) : work(workspace), bins(count) {}
+    State(Workspace& workspace, std::size_t count, std::uint64_t most)
+        : work(workspace), bins(count), most_held(most) {}
     State(const State&) = delete;
     State& operator=(const State&) = delete;
     ~State() {
@@ -90,11 +89,14 @@ struct Bins::State {
     Workspace& work;
     std::mutex mutex;
     std::vector<std::vector<Fragment>> bins;
+    std::uint64_t most_held;
+    std::atomic<std::uint64_t> added = 0;
     Descriptor file;
     std::uint64_t file_bytes = 0;
 };
 
-Bins::Bins(Workspace& work, std::size_t count) : state_(std::make_unique<State>(work, count)) {}
+Bins::Bins(Workspace& work, std::size_t count, std::uint64_t most_held)
+    : state_(std::make_unique<State>(work, count, most_held)) {}
 Bins::Bins(Bins&&) noexcept = default;
 Bins& Bins::operator=(Bins&&) noexcept = default;
 Bins::~Bins() = default;
@@ -107,7 +109,7 @@ void Bins::add(std::size_t bin, std::uint64_t order, std::uint32_t entries,
                std::string_view bytes) {
     State& state = *state_;
     Fragment fragment{order, entries, static_cast<std::uint32_t>(bytes.size())};
-    if (state.work.try_hold(bytes.size())) {
+    if ((state.added += bytes.size()) <= state.most_held && state.work.try_hold(bytes.size())) {
         fragment.held = {bytes, state.work.memory()};
     } else {
         {

@@ -1,6 +1,7 @@
 // Numbered bins of bytes: the one way in which a divided search moves data, to disk or to a rank.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -54,7 +55,8 @@ private:
 
 class Bins {
 public:
-    Bins(Workspace& work, std::size_t count);
+    // Beyond `most_held` bytes, or the workspace's share for all bins, they go to a file.
+    Bins(Workspace& work, std::size_t count, std::uint64_t most_held = UINT64_MAX);
     Bins(Bins&&) noexcept;
     Bins& operator=(Bins&&) noexcept;
     ~Bins();
@@ -155,17 +157,50 @@ private:
 void for_each_run(Workspace& work, Fragments fragments,
                   const std::function<void(std::size_t, Fragments)>& visit);
 
-// Calls visit(value) for entries of BinWriter::add_value, from several threads.
+// Calls visit(std::span<const T>) for entries of BinWriter::add_value, from several threads.
 template <class T, class Visit>
-void for_each_value(Workspace& work, Fragments fragments, const Visit& visit) {
+void for_each_batch(Workspace& work, Fragments fragments, const Visit& visit) {
     for_each_run(work, fragments, [&](std::size_t /*number*/, Fragments run) {
         FragmentReader read(work);
-        for (const Fragment& fragment : run) {
-            const std::string_view bytes = read(fragment);
-            for (std::size_t at = 0; at < bytes.size(); at += sizeof(T))
-                visit(value_at<T>(&bytes[at]));
-        }
+        for (const Fragment& fragment : run)
+            visit(std::span(reinterpret_cast<const T*>(read(fragment).data()), fragment.entries));
     });
 }
+
+template <class T, class Visit>
+void for_each_value(Workspace& work, Fragments fragments, const Visit& visit) {
+    for_each_batch<T>(work, fragments,
+                      [&](std::span<const T> values) { std::ranges::for_each(values, visit); });
+}
+
+// Values from many threads, in no order. They are read many times, and take little memory.
+template <class T>
+class ValueBin {
+public:
+    explicit ValueBin(Workspace& work)
+        : work_(work), bins_(work, 1, kMostHeld), writers_(work, bins_) {}
+
+    // Takes one thread's values, with add_value(0, value).
+    BinWriter& local() { return writers_.local(); }
+    void add(T value) { local().add_value(0, value); }
+    // Ends the adding, and moves all values to the first of these ranks. Each of them calls this.
+    void close(Ranks& ranks) {
+        writers_.flush();
+        bins_.exchange(ranks);
+    }
+    // After that, from several threads.
+    template <class Visit>
+    void for_each(const Visit& visit) const {
+        for_each_value<T>(work_, bins_[0], visit);
+    }
+    [[nodiscard]] Fragments fragments() const { return bins_[0]; }
+
+private:
+    static constexpr std::uint64_t kMostHeld = std::uint64_t{4} << 20;
+
+    Workspace& work_;
+    Bins bins_;
+    BinWriters writers_;
+};
 
 }  // namespace slidesort::detail

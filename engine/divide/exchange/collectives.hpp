@@ -1,6 +1,7 @@
 // Small exchanges between ranks. Every rank must make the same calls in the same order.
 #pragma once
 
+#include <algorithm>
 #include <cstring>
 #include <numeric>
 #include <span>
@@ -56,6 +57,31 @@ std::vector<T> broadcast(Ranks& ranks, const std::vector<T>& own) {
 inline std::uint64_t sum_over(Ranks& ranks, std::uint64_t own) {
     const std::vector<std::uint64_t> all = gathered(ranks, std::vector{own});
     return std::reduce(all.begin(), all.end());
+}
+
+// Gives every rank the values of rank 0. With `combine`, each gets combine(a, b) of the values of
+// all ranks instead. All arrays have one size, and go in rounds of bounded size.
+template <class T>
+void share_array(Ranks& ranks, std::span<T> values, T (*combine)(T, T) = nullptr) {
+    constexpr std::size_t kRoundBytes = std::size_t{512} << 10;
+    const std::size_t step = kRoundBytes / sizeof(T) / ranks.size() + 1;
+    Messages sent;
+    Messages received;
+    for (std::size_t at = 0; ranks.size() > 1 && at < values.size(); at += step) {
+        const std::span<T> some = values.subspan(at, std::min(step, values.size() - at));
+        sent.clear();
+        for (unsigned rank = 0; rank < ranks.size(); ++rank) {
+            const bool sends = rank != ranks.rank() && (combine != nullptr || ranks.rank() == 0);
+            sent.add(sends ? bytes_of<T>(some) : std::string_view());
+        }
+        ranks.exchange(sent, received);
+        for (const std::string_view message : received.views()) {
+            for (std::size_t i = 0; i < message.size() / sizeof(T); ++i) {
+                const auto other = value_at<T>(&message[i * sizeof(T)]);
+                some[i] = combine != nullptr ? combine(some[i], other) : other;
+            }
+        }
+    }
 }
 
 // Stands for this process alone, in work that it does not share.

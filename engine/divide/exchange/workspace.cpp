@@ -4,7 +4,6 @@
 
 #include "engine/divide/exchange/collectives.hpp"
 #include "engine/runtime/atomics.hpp"
-#include "engine/runtime/descriptor.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
@@ -13,15 +12,15 @@ namespace {
 constexpr std::uint64_t kMebibyte = std::uint64_t{1} << 20;
 constexpr std::uint64_t kUnlimited = std::uint64_t{1} << 60;
 
-// Parts in kShares of a limit. The rest is for the buffers, and for rounding blocks up.
+// The shares of a limit, in sixteenths. The rest is for the buffers, and for rounding blocks up.
 constexpr std::uint64_t kShares = 16;
 constexpr std::uint64_t kHeldShares = 2;
 constexpr std::uint64_t kTrackingShares = 2;
 constexpr std::uint64_t kLoadShares = 10;
-// A thread has up to two writers at a time, and each gets one part in this many.
+// The threads have two or three writers each, and one of them together take this fraction.
 constexpr std::uint64_t kWritersInLimit = 32;
 constexpr std::uint64_t kMostWriterBytes = kMebibyte;
-// A thread's arena and tight memory, with room for some records.
+// A thread's arena and slabs, with room for some records.
 constexpr std::uint64_t kLeastLoadPerThread = 4 * kMebibyte;
 
 // The items themselves, their merged form or one pass over them, and the ends of the files.
@@ -56,23 +55,30 @@ Workspace::Workspace(const Execution& execution, std::uint64_t max_memory, Ranks
       load_bytes_(limited() ? limit_ / kShares * kLoadShares : kUnlimited),
       writer_bytes_(std::min(limited() ? limit_ / kWritersInLimit / most_threads_ : kUnlimited,
                              kMostWriterBytes)),
-      most_held_(limited() ? limit_ / kShares * kHeldShares : kUnlimited) {
-    require_room(0);
-}
+      most_held_(limited() ? limit_ / kShares * kHeldShares : kUnlimited) {}
 
 std::uint64_t Workspace::limit_for(std::uint64_t load_bytes) const {
-    return ((load_bytes + set_aside_) / kLoadShares + 1) * kShares;
+    return ((load_bytes + aside_) / kLoadShares + 1) * kShares;
 }
 
 std::uint64_t Workspace::least_load() const { return most_threads_ * kLeastLoadPerThread; }
 
 void Workspace::require_room(std::uint64_t bytes) const {
-    if (load_bytes_ < bytes + least_load()) throw TooLittleMemory(limit_for(bytes + least_load()));
+    if (load_bytes() < bytes + least_load()) throw TooLittleMemory(limit_for(bytes + least_load()));
 }
 
-void Workspace::set_aside(std::uint64_t bytes) {
-    load_bytes_ -= bytes;
-    set_aside_ += bytes;
+double Workspace::planned_load(Ranks& ranks, double all_bytes) const {
+    // Loads are not all equal.
+    constexpr double kPlannedFill = 0.9;
+    // With several ranks, a load takes at most this share of a rank's records, or these bytes.
+    constexpr double kShareOfRank = 1.0 / 16;
+    constexpr double kLeastBytes = 2 << 20;
+    const auto room =
+        static_cast<double>(std::ranges::min(gathered(ranks, std::vector{load_bytes()})));
+    const double most =
+        kPlannedFill * (room - std::min(room, static_cast<double>(least_load())) / 2);
+    if (ranks_.size() == 1) return most;
+    return std::min(most, std::max(kShareOfRank * all_bytes / ranks_.size(), kLeastBytes));
 }
 
 void Workspace::shrink_to(std::size_t records) {
@@ -108,7 +114,7 @@ std::uint32_t Workspace::most_bins() const {
 void Workspace::plan_for(std::uint64_t item_bytes) {
     expected_on_disk_ =
         static_cast<std::uint64_t>(kRoomPerItemByte * static_cast<double>(item_bytes));
-    if (!limited()) most_held_ = std::min(most_held_, 2 * expected_on_disk_ + kHeldResults);
+    if (!limited()) most_held_ = 2 * expected_on_disk_ + kHeldResults;
 }
 
 Descriptor Workspace::take_file() {

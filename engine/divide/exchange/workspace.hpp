@@ -22,7 +22,7 @@ public:
 // A limit is shared out to the bins that stay in memory, the threads' buffers, and one load.
 class Workspace {
 public:
-    // A `max_memory` of 0 is no limit. Throws TooLittleMemory if it leaves a load no room.
+    // A `max_memory` of 0 is no limit.
     Workspace(const Execution& execution, std::uint64_t max_memory, Ranks* ranks = nullptr);
 
     // The least limit under which a load gets so many bytes.
@@ -37,22 +37,28 @@ public:
     void drop_spare_memory() { memory_.drop_kept(); }
     // Of any rank.
     [[nodiscard]] unsigned most_threads() const { return most_threads_; }
+    [[nodiscard]] std::uint64_t limit() const { return limit_; }
     [[nodiscard]] bool limited() const { return limit_ != 0; }
     // The same on every rank, but for an Aside. Without a limit, it is too large to matter.
-    [[nodiscard]] std::uint64_t load_bytes() const { return load_bytes_; }
+    [[nodiscard]] std::uint64_t load_bytes() const { return load_bytes_ - aside_; }
+    // The bytes that each of many loads should take, of so many in all. Every rank calls this, and
+    // gets the same.
+    [[nodiscard]] double planned_load(Ranks& ranks, double all_bytes) const;
     // Throws TooLittleMemory unless a load has room beside so many bytes.
     void require_room(std::uint64_t bytes) const;
-    // For an array that outlasts the loads, and has such room.
-    void set_aside(std::uint64_t bytes);
-    // The same for as long as it lives, for a small share of load_bytes().
+    [[nodiscard]] std::uint64_t aside() const { return aside_; }
+    // Takes bytes from the loads for as long as it lives, for an array that outlasts them.
     class Aside {
     public:
-        Aside(Workspace& work, std::uint64_t bytes) : work_(work), bytes_(bytes) {
-            work.load_bytes_ -= bytes;
+        // With `checked`, it throws as require_room() does.
+        Aside(Workspace& work, std::uint64_t bytes, bool checked = false)
+            : work_(work), bytes_(bytes) {
+            if (checked) work.require_room(bytes);
+            work.aside_ += bytes;
         }
         Aside(const Aside&) = delete;
         Aside& operator=(const Aside&) = delete;
-        ~Aside() { work_.load_bytes_ += bytes_; }
+        ~Aside() { work_.aside_ -= bytes_; }
 
     private:
         Workspace& work_;
@@ -102,7 +108,7 @@ private:
     Runtime runtime_;
     unsigned most_threads_;
     std::uint64_t load_bytes_;
-    std::uint64_t set_aside_ = 0;
+    std::uint64_t aside_ = 0;
     std::size_t writer_bytes_;
     // An allocator recycles blocks up to this size well, and one stays in the cache.
     std::size_t most_fragment_bytes_ = std::size_t{60} << 10;

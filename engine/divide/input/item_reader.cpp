@@ -11,7 +11,6 @@
 #include "engine/divide/input/reading_memory.hpp"
 #include "engine/divide/input/shares.hpp"
 #include "engine/pairs/model/grouping.hpp"
-#include "engine/read/file_reader.hpp"
 
 namespace slidesort::detail {
 namespace {

@@ -1,7 +1,7 @@
 // Reads files into items, each rank its shares.
 #pragma once
 
-#include "engine/divide/items/load.hpp"
+#include "engine/divide/items/item_store.hpp"
 #include "engine/read/file_reader.hpp"
 
 namespace slidesort::detail {

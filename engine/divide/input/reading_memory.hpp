@@ -14,12 +14,9 @@ public:
         : work_(work),
           memory_(work.memory(), work.load_bytes() / 4 * 5),
           options_(std::move(options)) {
-        options_.execution.memory = work.limited() ? &memory_ : work.memory();
+        if (work.limited() || work.ranks().size() > 1)
+            options_.execution.memory = work.limited() ? &memory_ : work.memory();
         options_.execution.frugal = work.limited();
-        options_.execution.progress = [this, show = options_.execution.progress](double done) {
-            share_read_ = done;
-            if (show) show(done);
-        };
     }
 
     [[nodiscard]] const ReadOptions& options() const { return options_; }
@@ -38,19 +35,13 @@ public:
 
     // Throws TooLittleMemory if `read` meets the limit.
     void run(const std::function<void()>& read) const {
-        // A decoder's window was refused whole, but read pairs are held until all are read, and
-        // are then joined.
+        // What is refused is one large block, such as a decoder's window.
         constexpr double kMargin = 1.1;
-        constexpr double kMatesMargin = 3;
-        constexpr double kLeastShare = 0.01;
         try {
             read();
         } catch (const CountedMemory::OverLimit&) {
-            const double factor = options_.mates.empty()
-                                      ? kMargin
-                                      : kMatesMargin / std::max<double>(share_read_, kLeastShare);
             throw TooLittleMemory(work_.limit_for(
-                static_cast<std::uint64_t>(factor * static_cast<double>(memory_.peak()))));
+                static_cast<std::uint64_t>(kMargin * static_cast<double>(memory_.peak()))));
         }
     }
 
@@ -58,7 +49,43 @@ private:
     Workspace& work_;
     CountedMemory memory_;
     ReadOptions options_;
-    std::atomic<double> share_read_ = 0;
 };
+
+// Reads a whole collection, in what `taken` leaves of the limit, and adds its bytes to that. Throws
+// TooLittleMemory with an estimate for the whole job.
+inline Sequences read_whole(Workspace& work, std::span<const std::filesystem::path> files,
+                            ReadOptions options, std::uint64_t& taken) {
+    // One load of a collection takes about so many times its bytes, with them.
+    constexpr double kJobPerRecordByte = 4;
+    if (!work.limited()) return read_files(files, options, {});
+    work.require_room(0);
+    struct Owner {
+        Owner(std::pmr::memory_resource* upstream, std::uint64_t limit) : memory(upstream, limit) {}
+        CountedMemory memory;
+        Sequences sequences{nullptr};
+    };
+    // An allocator rounds small blocks up by as much as an eighth.
+    const auto owner = std::make_shared<Owner>(
+        memory_of(options.execution), (work.limit() - std::min(work.limit(), taken)) / 9 * 8);
+    // At the first report, only buffers are held, which do not grow with the input.
+    std::atomic<double> share = 0;
+    std::atomic<std::uint64_t> buffers = 0;
+    options.execution.memory = &owner->memory;
+    options.execution.frugal = true;
+    options.execution.progress = [&, show = options.execution.progress](double done) {
+        if (share.exchange(done) == 0) buffers = owner->memory.held();
+        if (show) show(done);
+    };
+    try {
+        owner->sequences = read_files(files, options, {});
+    } catch (const CountedMemory::OverLimit&) {
+        const double whole =
+            static_cast<double>(owner->memory.peak() - buffers) / (share > 0 ? share.load() : 1);
+        throw TooLittleMemory(taken + buffers + work.least_load() +
+                              static_cast<std::uint64_t>(kJobPerRecordByte * whole));
+    }
+    taken += owner->memory.held() / 8 * 9;
+    return Sequences({owner, &owner->sequences.store()});
+}
 
 }  // namespace slidesort::detail

@@ -1,15 +1,15 @@
 // A record on its way through a divided search. Its bytes are, in this order:
 //
 //   a Head                                                8
-//   if its length is over kLongest: the length            4
+//   if its length is 0 or over kLongest: the length       4
 //   its letters as a row: 2 planes, or 5 with kUpper
 //   with kTagged: the sizes of its group and its cuts     4 + 4, and then both
 //   if its name has kLongName bytes or more: their number 4
 //   with kWeighted: its weight                            8
-//   its name
+//   with kNoted: the size of its notes                    4
+//   its name, and then its notes
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
 #include <string_view>
 
@@ -27,17 +27,19 @@ struct ItemFields {
     std::string_view cuts{};
     std::string_view name{};
     std::uint64_t weight = 1;
+    std::string_view notes{};  // its other fields: see kNotes in item_store.cpp
 };
 
 struct Item : ItemFields {
     struct Head {
         std::uint32_t number;  // in the input
         std::uint8_t size;     // of the item, or 0 if that is over 255
-        std::uint8_t name;     // its size, and kWeighted
+        std::uint8_t name;     // its size, with kWeighted and kNoted
         std::uint16_t length;  // or 0, with kUpper and kTagged
     };
     static constexpr std::uint8_t kWeighted = 0x80;
-    static constexpr std::uint8_t kLongName = 0x7F;
+    static constexpr std::uint8_t kNoted = 0x40;
+    static constexpr std::uint8_t kLongName = kNoted - 1;
     static constexpr std::uint16_t kUpper = 1U << 14;
     static constexpr std::uint16_t kTagged = 1U << 15;
     static constexpr std::uint16_t kLongest = kUpper - 1;
@@ -61,16 +63,17 @@ struct Item : ItemFields {
             cuts = {at + group_size, cuts_size};
             at += group_size + cuts_size;
         }
-        sequence = {start + offsetof(Head, length), at};
         std::uint32_t name_size = head.name & kLongName;
         if (name_size == kLongName) [[unlikely]]
             name_size = take<std::uint32_t>(at);
         if ((head.name & kWeighted) != 0) weight = take<std::uint64_t>(at);
+        const auto notes_size = (head.name & kNoted) != 0 ? take<std::uint32_t>(at) : 0;
         name = {at, name_size};
+        notes = {at + name_size, notes_size};
         // With the stored size, a scan need not wait for all of the above to find the next item.
         bytes = {start, head.size};
         if (head.size == 0) [[unlikely]]
-            bytes = {start, at + name_size};
+            bytes = {start, notes.end()};
     }
 
     // Letters [at, at + count), with count from 1 to 64.
@@ -90,7 +93,6 @@ struct Item : ItemFields {
 
     std::uint32_t planes;
     const char* row;
-    std::string_view sequence;  // the bytes that copies have in common
     std::string_view bytes;
 
 private:
@@ -118,6 +120,14 @@ void for_each_item(Workspace& work, Fragments fragments, const Visit& visit) {
     }
 }
 
+// The same from several threads. Each task gets its visitor from make_visitor().
+template <class MakeVisitor>
+void for_all_items(Workspace& work, Fragments fragments, const MakeVisitor& make_visitor) {
+    for_each_run(work, fragments, [&](std::size_t /*number*/, Fragments run) {
+        for_each_item(work, run, make_visitor());
+    });
+}
+
 // Writes items, each in the place of the one before.
 class ItemMaker {
 public:
@@ -126,12 +136,12 @@ public:
     // words_at(position, count) gives the letters. The result is followed by readable padding.
     template <class WordsAt>
     std::string_view operator()(const ItemFields& fields, bool may_have_upper, WordsAt words_at) {
-        constexpr std::size_t kMostOtherBytes = sizeof(Item::Head) + 24;
+        constexpr std::size_t kMostOtherBytes = sizeof(Item::Head) + 28;
         const std::size_t plane = kernels::plane_bytes(fields.length);
         char* const start =
             buffer_.room(kMostOtherBytes + kernels::kAllPlanes * plane + fields.group.size() +
-                         fields.cuts.size() + fields.name.size());
-        const bool is_long = fields.length > Item::kLongest;
+                         fields.cuts.size() + fields.name.size() + fields.notes.size());
+        const bool is_long = fields.length == 0 || fields.length > Item::kLongest;
         char* const row =
             is_long ? put(start + sizeof(Item::Head), fields.length) : start + sizeof(Item::Head);
         std::uint64_t upper = 0;
@@ -151,11 +161,14 @@ public:
         const std::size_t size = std::min<std::size_t>(fields.name.size(), Item::kLongName);
         if (size == Item::kLongName) at = put(at, static_cast<std::uint32_t>(fields.name.size()));
         if (fields.weight != 1) at = put(at, fields.weight);
+        if (!fields.notes.empty()) at = put(at, static_cast<std::uint32_t>(fields.notes.size()));
         if (size > 0) at = copy_padded(fields.name.data(), fields.name.size(), at);
+        if (!fields.notes.empty()) at = std::ranges::copy(fields.notes, at).out;
         put(start,
             Item::Head{fields.number,
                        static_cast<std::uint8_t>(at - start > UINT8_MAX ? 0 : at - start),
-                       static_cast<std::uint8_t>(size | (fields.weight != 1 ? Item::kWeighted : 0)),
+                       static_cast<std::uint8_t>(size | (fields.weight != 1 ? Item::kWeighted : 0) |
+                                                 (fields.notes.empty() ? 0 : Item::kNoted)),
                        static_cast<std::uint16_t>((is_long ? 0 : fields.length) |
                                                   (upper != 0 ? Item::kUpper : 0) |
                                                   (tagged ? Item::kTagged : 0))});
@@ -168,20 +181,6 @@ public:
                        [&](std::uint32_t at, std::uint32_t count) {
                            return in_alphabet(item.words(at, count), alphabet);
                        });
-    }
-
-    // The same for no change but that the name goes.
-    std::string_view without_name(const Item& item) {
-        auto head = value_at<Item::Head>(item.bytes);
-        if (head.size == 0 || item.name.size() >= Item::kLongName)
-            return (*this)({item.number, item.length, item.group, item.cuts, {}, item.weight}, item,
-                           Alphabet::protein);
-        head.size -= static_cast<std::uint8_t>(item.name.size());
-        head.name &= Item::kWeighted;
-        char* const start = buffer_.room(head.size);
-        copy_padded(item.bytes.begin(), head.size, start);
-        put(start, head);
-        return {start, head.size};
     }
 
 private:

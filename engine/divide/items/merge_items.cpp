@@ -1,6 +1,17 @@
+// Items that may merge have one hash, and so meet in one range. A range that does not fit in a load
+// is merged a slice at a time, and then the results are.
 #include "engine/divide/items/merge_items.hpp"
 
+#include <algorithm>
+#include <cmath>
+
+#include <slidesort/clusters.hpp>
+
+#include "engine/containers/buckets.hpp"
+#include "engine/containers/union_find.hpp"
 #include "engine/divide/exchange/scatter.hpp"
+#include "engine/runtime/atomics.hpp"
+#include "engine/sequence/distinct.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -8,131 +19,197 @@ namespace {
 // A pass holds half of the items, beside all of them and the merged ones.
 constexpr double kMergingPasses = 2;
 
-// Copies must have equal bytes, so U becomes T here.
-void route_by_sequence(Workspace& work, const ItemMerging& merging, Fragments run,
-                       PassWriter& writer) {
-    ItemMaker make(work.memory());
-    ItemMaker rename(work.memory());
-    const auto send = [&](const Item& item) {
-        const std::uint32_t range = writer.range_of(hash_of_bytes(item.sequence));
-        if (writer.wants(range))
-            writer.add(range, merging.names ? item.bytes : rename.without_name(item));
-    };
-    for_each_item(work, run, [&](const Item& item) {
-        if (item.planes == kernels::kLowPlanes) {
-            send(item);
-            return;
-        }
-        for (std::uint32_t at = 0; merging.unknown == Unknown::skip && at < item.length; at += 64) {
-            const LetterWords words = item.words(at, std::min(item.length - at, 64U));
-            if (unknown_letters(in_alphabet(words, merging.alphabet), merging.alphabet) != 0)
-                return;
-        }
-        send(merging.alphabet == Alphabet::dna ? Item(make(item, item, Alphabet::dna)) : item);
-    });
-}
-
-class SequenceTable {
+class ItemMerger {
 public:
-    SequenceTable(Workspace& work, const ItemMerging& merging)
-        : merging_(merging),
-          numbers_(work.memory()),
-          kept_(work.memory()),
-          sequences_(work.memory()),
-          make_(work.memory()) {}
+    // For each record of a load, the one that it is merged into, or kLeftOut.
+    using Heads = std::function<Buffer<std::uint32_t>(Runtime&, const Store&)>;
 
-    void add(const Item& item) {
-        const std::uint32_t number = numbers_.number_of(item.sequence);
-        if (number == sequences_.size()) {
-            sequences_.push_back({kept_.size(), item.weight, 1, item.number});
-            kept_.append(item.bytes);
-            return;
-        }
-        Sequence& own = sequences_.data()[number];
-        if (merging_.copies) merging_.copies(own.first, item.number);
-        if (__builtin_add_overflow(own.weight, item.weight, &own.weight))
-            throw Error("record " + std::to_string(item.number + std::uint64_t{1}) +
-                        ": the abundances of its sequence add up to more than 64 bits hold");
-        ++own.records;
-        if (item.number > own.first) return;
-        own.first = item.number;
-        if (item.bytes.size() <= Item(&kept_[own.start]).bytes.size()) {
-            std::ranges::copy(item.bytes, kept_.data() + own.start);
-        } else {
-            own.start = kept_.size();
-            kept_.append(item.bytes);
-        }
+    ItemMerger(Workspace& work, ItemKind kind, ItemChoice fields, Heads heads)
+        : work_(work),
+          kind_(std::move(kind)),
+          fields_(std::move(fields)),
+          heads_(std::move(heads)) {
+        kind_.notes = fields_.notes;
     }
 
-    // Returns the number of pairs of copies.
-    std::uint64_t write(BinWriter& writer) {
-        std::uint64_t pairs = 0;
-        for (const Sequence& own : sequences_.span()) {
-            const Item item(&kept_[own.start]);
-            ItemFields fields = item;
-            fields.weight = merging_.weights ? own.weight : 1;
-            writer.add(0, fields.weight == item.weight ? item.bytes
-                                                       : make_(fields, item, merging_.alphabet));
-            pairs += own.records * (own.records - std::uint64_t{1}) / 2;
+    // route(item, writer) sends an item to the range of its hash.
+    template <class Route>
+    Bins run(Fragments items, const Route& route) {
+        Ranks& ranks = work_.ranks();
+        const double bytes = bytes_to_handle(volume_over(ranks, items));
+        // Larger loads gain nothing, and tests get small ones with their small fragments.
+        load_bytes_ = std::min(work_.planned_load(ranks, bytes),
+                               kFragmentsInLoad * static_cast<double>(work_.most_fragment_bytes()));
+        Bins merged(work_, 1);
+        for (const Pass pass : plan_passes(work_, ranks, kSpareRanges * bytes / load_bytes_,
+                                           sums ? kMergingPasses : 1)) {
+            Bins bins = scatter(work_, ranks, items, pass, [&](Fragments run, PassWriter& writer) {
+                for_each_item(work_, run, [&](const Item& item) { route(item, writer); });
+            });
+            for (std::size_t bin = ranks.rank(); bin < bins.size(); bin += ranks.size()) {
+                merge_range(bins[bin], merged);
+                bins.drop(bin);
+            }
         }
-        numbers_.clear();
-        kept_.clear();
-        sequences_.clear();
-        return pairs;
+        return merged;
     }
+
+    bool sums = true;
+    ValueBin<Merged>* log = nullptr;
 
 private:
-    struct Sequence {
-        std::size_t start;  // of its first record's item in kept_
-        std::uint64_t weight;
-        std::uint32_t records;
-        std::uint32_t first;
-    };
+    static constexpr double kFragmentsInLoad = 1024;
+    static constexpr double kSpareRanges = 1.1;
 
-    const ItemMerging& merging_;
-    ValueTable numbers_;
-    GrowingBuffer<char> kept_;
-    GrowingBuffer<Sequence> sequences_;
-    ItemMaker make_;
+    void merge_range(Fragments range, Bins& merged) {
+        const auto slices = std::min(
+            range.size(),
+            static_cast<std::size_t>(std::ceil(bytes_to_handle(volume_of(range)) / load_bytes_)));
+        if (slices < 2) {
+            merge_load(range, merged);
+            return;
+        }
+        Bins fewer(work_, 1);
+        for (std::size_t i = 0; i < slices; ++i) {
+            const std::size_t begin = range.size() * i / slices;
+            merge_load(range.subspan(begin, range.size() * (i + 1) / slices - begin), fewer);
+        }
+        const Volume left = volume_of(fewer[0]);
+        if (left.entries < volume_of(range).entries / 4 * 3) {
+            merge_range(fewer[0], merged);
+        } else if (const auto needed = static_cast<std::uint64_t>(bytes_to_handle(left));
+                   needed > 2 * work_.load_bytes()) {
+            throw TooLittleMemory(work_.limit_for(needed));
+        } else {
+            merge_load(fewer[0], merged);
+        }
+    }
+
+    void merge_load(Fragments items, Bins& merged) {
+        Runtime runtime(work_.runtime().execution(), work_.runtime().kernels());
+        const Sequences load = load_items(runtime, work_, kind_, {items});
+        const Store& store = load.store();
+        const Buffer<std::uint32_t> heads = heads_(runtime, store);
+        ItemChoice choice = fields_;
+        choice.numbers = store.numbers.data();
+        choice.wanted = [&](Record record) { return heads[record.number()] == record.number(); };
+        Buffer<std::uint64_t> weights;
+        if (sums && choice.weights) weights = summed_weights(runtime, store, heads);
+        choice.summed_weights = weights.data();
+        std::optional<SampleCounts> samples;
+        if (store.wide)
+            choice.summed_samples = &samples.emplace(summed_samples(runtime, store, heads));
+        runtime.for_slices(log != nullptr ? heads.size() : 0, Runtime::kIndicesPerTask,
+                           [&](std::size_t i, std::size_t end) {
+                               for (BinWriter& writer = log->local(); i < end; ++i) {
+                                   if (heads[i] == i) continue;
+                                   const std::uint32_t head =
+                                       heads[i] == kLeftOut ? kLeftOut : store.numbers[heads[i]];
+                                   writer.add_value(0, Merged{store.numbers[i], head});
+                               }
+                           });
+        make_items(work_, store, 0, choice,
+                   [&](std::size_t /*slab*/, std::uint32_t entries, std::string_view bytes) {
+                       merged.add(0, 0, entries, bytes);
+                   });
+    }
+
+    static Buffer<std::uint64_t> summed_weights(Runtime& runtime, const Store& store,
+                                                const Buffer<std::uint32_t>& heads) {
+        auto weights = runtime.shared_array<std::uint64_t>(heads.size(), 0);
+        runtime.for_each(store.slabs().size(), [&](std::size_t p) {
+            const Slab& slab = store.slabs()[p];
+            for (std::uint32_t i = 0; i < slab.count; ++i) {
+                if (heads[slab.first + i] == kLeftOut) continue;
+                const std::uint64_t own = Record{slab, i}.abundance();
+                if (std::atomic_ref(weights[heads[slab.first + i]]).fetch_add(own) + own < own)
+                    throw Error("record " +
+                                std::to_string(store.number_in_input(slab.first + i) + 1) +
+                                ": the abundances up to here add up to more than 64 bits hold");
+            }
+        });
+        return weights;
+    }
+
+    static SampleCounts summed_samples(Runtime& runtime, const Store& store,
+                                       const Buffer<std::uint32_t>& heads) {
+        const Buckets<std::uint32_t> members(runtime, heads.size(), [&](auto& writers) {
+            runtime.for_each_index(heads.size(), [&](std::size_t i) {
+                if (heads[i] != kLeftOut)
+                    writers.local().add(heads[i], static_cast<std::uint32_t>(i));
+            });
+        });
+        return {runtime, store, heads.size(), [&](std::uint32_t head) { return members[head]; }};
+    }
+
+    Workspace& work_;
+    ItemKind kind_;
+    ItemChoice fields_;
+    Heads heads_;
+    double load_bytes_ = 0;
 };
 
 }  // namespace
 
-double bytes_for_table(const Workspace& work, std::uint64_t all_bytes) {
-    // A table takes this many times the bytes of its items, when all its arrays have just doubled.
-    constexpr double kGrowth = 10;
-    // Tables of this size stay in the cache, but many of them take many passes.
-    constexpr double kCachedBytes = 1 << 20;
-    constexpr double kMostTables = 256;
-    return std::min(static_cast<double>(work.load_bytes()) / kGrowth / work.most_threads(),
-                    std::max(kCachedBytes, static_cast<double>(all_bytes) / kMostTables));
+Bins merge_copies(Workspace& work, const ItemKind& kind, Fragments items,
+                  const CopyMerging& merging) {
+    const bool keeps_inexact = merging.only_pairs && merging.unknown == Unknown::mismatch;
+    ItemMerger merger(work, kind, merging.fields, [&](Runtime& runtime, const Store& store) {
+        const Distinct distinct(runtime, store, {kind.alphabet, merging.unknown, true});
+        auto heads = runtime.shared_array(store.size(), kLeftOut);
+        distinct.for_each_id(runtime, [&](std::uint32_t id) {
+            const auto copies = distinct.records(id);
+            const std::uint32_t first =
+                std::ranges::min(copies, {}, [&](std::uint32_t i) { return store.numbers[i]; });
+            for (const std::uint32_t copy : copies)
+                heads[copy] = keeps_inexact && distinct.inexact(id) ? copy : first;
+        });
+        return heads;
+    });
+    merger.log = merging.merged;
+    // The two low planes are the same for U and T.
+    return merger.run(items, [](const Item& item, PassWriter& writer) {
+        const std::size_t bytes = kernels::kLowPlanes * kernels::plane_bytes(item.length);
+        std::uint32_t hash =
+            item.length == 0 ? priority(item.number) : hash_of_bytes({item.row, bytes});
+        if (!item.group.empty()) hash = priority(hash) + hash_of_bytes(item.group);
+        writer.add(writer.range_of(hash), item.bytes);
+    });
 }
 
-MergedItems merge_items(Workspace& work, Fragments items, const ItemMerging& merging) {
-    Ranks& ranks = work.ranks();
-    const std::uint64_t bytes = volume_over(ranks, items).bytes;
-    MergedItems merged{Bins(work, 1)};
-    std::atomic<std::uint64_t> pairs = 0;
-    for (const Pass pass :
-         plan_passes(work, ranks, static_cast<double>(bytes) / bytes_for_table(work, bytes),
-                     kMergingPasses)) {
-        Bins bins = scatter(work, ranks, items, pass, [&](Fragments run, PassWriter& writer) {
-            route_by_sequence(work, merging, run, writer);
+Bins merge_by_label(Workspace& work, const ItemKind& kind, Fragments items,
+                    const std::function<std::uint32_t(std::uint32_t)>& label_of,
+                    const std::function<bool(const Store&, std::uint32_t, std::uint32_t)>& before,
+                    bool sums) {
+    const ItemChoice fields{.names = sums, .weights = true, .notes = sums};
+    ItemMerger merger(work, kind, fields, [&](Runtime& runtime, const Store& store) {
+        // A hash table that has the first record of each label so far.
+        auto firsts = runtime.shared_array(2 * std::size_t{store.size()}, kLeftOut);
+        auto labels = runtime.shared_array<std::uint32_t>(store.size());
+        auto heads = runtime.shared_array<std::uint32_t>(store.size());
+        runtime.for_each_index(labels.size(),
+                               [&](std::size_t i) { labels[i] = label_of(store.numbers[i]); });
+        runtime.for_each_index(labels.size(), [&](std::size_t i) {
+            const auto record = static_cast<std::uint32_t>(i);
+            std::size_t slot = std::uint64_t{priority(priority(labels[i]))} * firsts.size() >> 32;
+            for (std::uint32_t seen = kLeftOut;
+                 !std::atomic_ref(firsts[slot]).compare_exchange_strong(seen, record) &&
+                 labels[seen] != labels[i];
+                 seen = kLeftOut)
+                slot = (slot + 1) % firsts.size();
+            atomic_min(firsts[slot], record, [&](std::uint32_t a, std::uint32_t b) {
+                return a != b && before(store, a, b);
+            });
+            heads[i] = static_cast<std::uint32_t>(slot);
         });
-        PerThread<SequenceTable> tables([&] { return SequenceTable(work, merging); });
-        work.runtime().for_each(bins.size(), [&](std::size_t bin) {
-            if (bins[bin].empty()) return;
-            SequenceTable& table = tables.local();
-            for_each_item(work, bins[bin], [&](const Item& item) { table.add(item); });
-            bins.drop(bin);
-            BinWriter writer(work, merged.items, 0);
-            pairs += table.write(writer);
-            writer.flush();
-        });
-    }
-    merged.distinct = volume_over(ranks, merged.items[0]).entries;
-    merged.pairs_of_copies = sum_over(ranks, pairs);
-    return merged;
+        runtime.for_each_index(heads.size(), [&](std::size_t i) { heads[i] = firsts[heads[i]]; });
+        return heads;
+    });
+    merger.sums = sums;
+    return merger.run(items, [&](const Item& item, PassWriter& writer) {
+        if (const std::uint32_t label = label_of(item.number); label != kLeftOut)
+            writer.add(writer.range_of(priority(label + 1)), item.bytes);
+    });
 }
 
 }  // namespace slidesort::detail

@@ -1,32 +1,38 @@
+// Merges items that belong together, such as copies, in any number. Every rank makes the same call,
+// and gets a share of the merged items.
 #pragma once
 
 #include <functional>
 
-#include "engine/divide/items/load.hpp"
+#include "engine/divide/items/item_store.hpp"
 
 namespace slidesort::detail {
 
-struct ItemMerging {
-    Alphabet alphabet;
+// A record, and the one that it was merged into: kLeftOut if it takes no part in the job. That one
+// may be merged into a third.
+struct Merged {
+    std::uint32_t record;
+    std::uint32_t head;
+};
+
+struct CopyMerging {
     Unknown unknown;
-    bool names;    // whether a sequence keeps the name of its first record
-    bool weights;  // whether it gets the sum of its records' weights
-    // Gets two records of one sequence, from several threads, until all of them are connected.
-    std::function<void(std::uint32_t, std::uint32_t)> copies{};
+    // What a sequence keeps of its first record. Weights and samples are summed.
+    ItemChoice fields;
+    // Copies with letters that match nothing are not always pairs. This leaves them unmerged.
+    bool only_pairs = false;
+    ValueBin<Merged>* merged = nullptr;
 };
 
-struct MergedItems {
-    Bins items;  // one bin, with this rank's share of the sequences
-    // Of all ranks.
-    std::uint64_t distinct = 0;
-    std::uint64_t pairs_of_copies = 0;
-};
+// An item for each distinct sequence, with the number of its first record.
+Bins merge_copies(Workspace& work, const ItemKind& kind, Fragments items,
+                  const CopyMerging& merging);
 
-// One item for each distinct sequence, with the number of its first record. Every rank calls it.
-// Any number of copies stream past in the memory of one.
-MergedItems merge_items(Workspace& work, Fragments items, const ItemMerging& merging);
-
-// The bytes of items that one thread can hold in a hash table, of so many in all.
-double bytes_for_table(const Workspace& work, std::uint64_t all_bytes);
+// An item for each label: that of the first record by before(store, a, b). label_of(number) is
+// kLeftOut for an item that is to be dropped. With `sums`, weights and samples are summed.
+Bins merge_by_label(Workspace& work, const ItemKind& kind, Fragments items,
+                    const std::function<std::uint32_t(std::uint32_t)>& label_of,
+                    const std::function<bool(const Store&, std::uint32_t, std::uint32_t)>& before,
+                    bool sums);
 
 }  // namespace slidesort::detail

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "engine/divide/exchange/scatter.hpp"
-#include "engine/divide/items/load.hpp"
+#include "engine/divide/items/item_store.hpp"
 #include "engine/pairs/model/metric.hpp"
 #include "engine/pairs/tree/block_range.hpp"
 

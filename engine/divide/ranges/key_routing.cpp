@@ -1,7 +1,5 @@
 #include "engine/divide/ranges/key_routing.hpp"
 
-#include <bit>
-
 #include "engine/containers/hash.hpp"
 #include "engine/containers/occurrences.hpp"
 

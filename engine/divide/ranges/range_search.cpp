@@ -2,7 +2,6 @@
 // too large by other blocks. What none of these divides is searched in tiles.
 #include "engine/divide/ranges/range_search.hpp"
 
-#include <cmath>
 #include <numeric>
 
 #include "engine/divide/ranges/key_routing.hpp"
@@ -10,11 +9,6 @@
 namespace slidesort::detail {
 namespace {
 
-// Ranges are planned to fill this share of a load, since they are not all equal.
-constexpr double kPlannedFill = 0.9;
-// Without a limit, a rank's loads take this share of the memory of all its items, or these bytes.
-constexpr double kLoadShareOfRank = 1.0 / 16;
-constexpr double kLeastLoadBytes = 2 << 20;
 // Fewer bytes of items are given to every rank, which then has all methods of the search.
 constexpr std::uint64_t kMostReplicatedBytes = std::uint64_t{8} << 20;
 
@@ -51,31 +45,20 @@ bool divides_by_group(const ItemKind& kind) {
     });
 }
 
-// Adds up the counts of the ranks.
-void add_over(Ranks& ranks, PairStats& stats) {
-    for (std::uint64_t* count :
-         {&stats.pairs, &stats.nodes, &stats.candidates, &stats.verified, &stats.passes})
-        *count = sum_over(ranks, *count);
-    stats.chain_length = std::ranges::max(gathered(ranks, std::vector{stats.chain_length}));
-}
-
 class RangeSearch {
 public:
-    explicit RangeSearch(const RangeJob& job) : job_(job), work_(job.work) {}
+    RangeSearch(const RangeJob& job, PairStats& stats)
+        : job_(job), work_(job.work), stats_(stats) {}
 
-    PairStats run(const Sides& sides) {
+    void run(const Sides& sides) {
         Ranks& ranks = work_.ranks();
         const Volume all = volume_over(ranks, sides);
-        if (ranks.size() > 1)
-            most_planned_ = std::max(kLoadShareOfRank * load_bytes_of(job_, all) / ranks.size(),
-                                     kLeastLoadBytes);
+        all_bytes_ = load_bytes_of(job_, all);
         if (ranks.size() > 1 && all.bytes <= kMostReplicatedBytes && fits(all)) {
             replicate(sides);
         } else {
-            search(ranks, sides, 1, divides_by_group(job_.kind));
+            search(ranks, sides, job_.share, divides_by_group(job_.kind));
         }
-        add_over(ranks, stats_);
-        return stats_;
     }
 
 private:
@@ -185,11 +168,7 @@ private:
 
     // Of a range's load. Every rank that shares the search calls this, and gets the same.
     [[nodiscard]] double planned_bytes(Ranks& ranks) const {
-        const auto room =
-            static_cast<double>(std::ranges::min(gathered(ranks, std::vector{work_.load_bytes()})));
-        return std::min(
-            kPlannedFill * (room - std::min(room, static_cast<double>(work_.least_load())) / 2),
-            most_planned_);
+        return work_.planned_load(ranks, all_bytes_);
     }
 
     // Fills the ranges of a pass, and visits those of this rank.
@@ -208,7 +187,7 @@ private:
         ranks.size() > 1 ? job_.during(visit_all) : visit_all();
     }
 
-    // Every rank gets all items, in the same order, and searches its part of their pairs.
+    // Every rank gets all items, in the same order, and searches its shard of their pairs.
     void replicate(const Sides& sides) {
         Ranks& ranks = work_.ranks();
         const auto for_all = [&](Fragments own) {
@@ -235,22 +214,23 @@ private:
         // Shards must all see the same load, so one that meets a limit could not be halved.
         const Shard own{ranks.rank() + 1, ranks.size()};
         job_.during([&] {
-            search_in_tiles(job_, all, {.shard = work_.limited() ? Shard() : own}, stats_,
+            search_in_tiles(job_, all,
+                            {.shard = work_.limited() ? Shard() : own, .share = job_.share}, stats_,
                             work_.limited() ? own : Shard());
         });
     }
 
     const RangeJob& job_;
     Workspace& work_;
-    double most_planned_ = HUGE_VAL;
+    PairStats& stats_;
+    double all_bytes_ = 0;            // that one load of all items would take
     std::vector<BlockRange> ranges_;  // that the items at hand were chosen for
-    PairStats stats_;
 };
 
 }  // namespace
 
-PairStats search_ranges(const RangeJob& job, const Sides& sides) {
-    return RangeSearch(job).run(sides);
+void search_ranges(const RangeJob& job, const Sides& sides, PairStats& stats) {
+    RangeSearch(job, stats).run(sides);
 }
 
 }  // namespace slidesort::detail

@@ -64,4 +64,24 @@ void write_newick(const Sequences& sequences, const Clusters& clusters, const Cl
 void write_report(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
                   Output& output);
 
+/// Several of the above at once. A null output is not written.
+struct ClusterOutputs {
+    ClusterStyle style{};
+    Output* clusters = nullptr;  ///< in the style's format
+    Output* table = nullptr;
+    Output* representatives = nullptr;
+    Output* kept = nullptr;
+    Output* kept_mates = nullptr;
+    Output* forest = nullptr;
+    Output* newick = nullptr;
+    Output* report = nullptr;
+};
+
+/// These options, and whatever else the outputs need of the records.
+ReadOptions read_options_for(const ClusterOutputs& outputs, ReadOptions options);
+
+/// False if the reader of a pipe has gone. The other outputs are written all the same.
+bool write_cluster_outputs(const Sequences& sequences, const Clusters& clusters,
+                           const ClusterOutputs& outputs);
+
 }  // namespace slidesort

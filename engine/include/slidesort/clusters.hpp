@@ -59,7 +59,7 @@ struct ClusterOptions {
     bool forest = false;
     /// As in PairOptions.
     unsigned chain_length = 0;
-    /// For single link: cluster by this part of the pairs alone.
+    /// For single link: cluster by the pairs of this shard alone.
     Shard shard{};
     /// For single link: take the pairs within the distance from here, and do not search. The
     /// forests of all shards give the clusters and the forest of the whole.
@@ -68,6 +68,8 @@ struct ClusterOptions {
     /// For spheres: a cluster's representative is the first record of its centre, which a member
     /// may outrank.
     bool by_centre = false;
+    /// As in PairOptions. The result is not counted.
+    std::uint64_t max_memory = 0;
 };
 
 /// As for PairOptions.

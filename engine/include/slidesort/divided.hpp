@@ -1,5 +1,5 @@
-// Searches from files to an output, for more records than one process can hold. The records are
-// divided among temporary files, among processes, or both.
+// Jobs from files to outputs. They hold the records in memory if they can, and otherwise divide
+// them among temporary files, among processes, or both.
 #pragma once
 
 #include <cstddef>
@@ -12,7 +12,7 @@
 #include <string_view>
 #include <vector>
 
-#include <slidesort/output.hpp>
+#include <slidesort/cluster_output.hpp>
 
 namespace slidesort {
 
@@ -52,6 +52,16 @@ public:
     virtual void exchange(const Messages& sent, Messages& received) { received = sent; }
 };
 
+/// Of all ranks together.
+struct FileStats {
+    std::uint64_t records = 0;  ///< with the reference's
+    Alphabet alphabet = Alphabet::dna;
+    std::uint64_t clusters = 0;
+    PairStats search{};                               ///< its first phase is "read"
+    std::map<std::string, std::uint64_t> left_out{};  ///< as Sequences::left_out(), on rank 0
+    bool output_closed = false;  ///< the reader of one of ClusterOutputs has gone
+};
+
 struct InputFiles {
     std::vector<std::filesystem::path> files;
     /// If not empty, the reference that takes the place of PairOptions::against.
@@ -61,18 +71,14 @@ struct InputFiles {
     Ranks* ranks = nullptr;
     /// The same warning may come more than once.
     std::function<void(const Warning&)> warn{};
+    /// If set, every rank holds all records. This gets them before they are searched, and they last
+    /// until the job ends.
+    std::function<void(const Sequences&)> inspect{};
+    /// Gets what is known so far before each search, for a job that then ends in an exception.
+    std::function<void(const FileStats&)> before_search{};
 };
 
-/// Of all ranks together.
-struct FileStats {
-    std::uint64_t records = 0;  ///< with the reference's
-    Alphabet alphabet = Alphabet::dna;
-    std::uint64_t clusters = 0;
-    PairStats search{};                               ///< its first phase is "read"
-    std::map<std::string, std::uint64_t> left_out{};  ///< as Sequences::left_out(), on rank 0
-};
-
-// In these three, `options.max_memory` covers the records too. None commits its output.
+// In these, `options.max_memory` covers the records too. None commits its output.
 
 /// As write_pairs.
 FileStats write_file_pairs(const InputFiles& input, const PairOptions& options,
@@ -81,6 +87,13 @@ FileStats write_file_pairs(const InputFiles& input, const PairOptions& options,
 /// As count_pairs.
 FileStats count_file_pairs(const InputFiles& input, const PairOptions& options);
 
+/// As overlap_samples and write_sample_overlap. The table need not fit in memory.
+FileStats write_file_samples(const InputFiles& input, const PairOptions& options, Output& output);
+/// As find_clusters and write_cluster_outputs. It reads whatever the outputs need of a record, and
+/// finds the forest if they need that. Every rank has the same outputs. `result`, if given, gets
+/// the clusters on rank 0. A report needs all records in memory.
+FileStats cluster_files(const InputFiles& input, const ClusterOptions& options,
+                        const ClusterOutputs& outputs, Clusters* result = nullptr);
 /// The single-link clusters of those pairs, as ClusterFormat::tsv.
 FileStats write_file_clusters(const InputFiles& input, const PairOptions& options, Ids ids,
                               Output& output);

@@ -32,7 +32,8 @@ public:
     /// A file that a signal handler should remove. Empty where the file system needs none.
     [[nodiscard]] const std::filesystem::path& temporary_path() const;
 
-    /// For the library's own use.
+    // For the library's own use.
+    explicit Output(std::unique_ptr<detail::OutputFile> file);
     [[nodiscard]] detail::OutputFile& file() { return *file_; }
 
 private:

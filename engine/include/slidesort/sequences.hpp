@@ -179,8 +179,8 @@ Sequences read_sequences(const std::filesystem::path& file, const ReadOptions& o
 
 /// Reads the same in constant memory, and passes on a batch for about every 32 MB of text: at least
 /// one, in order. Names that are numbers run on from batch to batch. If there are several, all take
-/// the alphabet of the first. With `mates` or `keep_records`, all records are one batch. The
-/// warnings about records that are left out come with the last batch.
+/// the alphabet of the first. With `keep_records`, all records are one batch. Otherwise their
+/// number has no limit. The warnings about records that are left out come with the last batch.
 void read_batches(std::span<const std::filesystem::path> files, const ReadOptions& options,
                   const std::function<void(const Sequences& batch)>& consume);
 

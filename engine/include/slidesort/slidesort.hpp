@@ -17,3 +17,4 @@
 #include <slidesort/parts.hpp>
 #include <slidesort/samples.hpp>
 #include <slidesort/sequences.hpp>
+#include <slidesort/shards.hpp>

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include <slidesort/error.hpp>
 
 #include "engine/pairs/model/metric.hpp"

@@ -1,7 +1,6 @@
 #include "engine/pairs/tree/block_range.hpp"
 
 #include "engine/align/letter_pairs.hpp"
-#include "engine/pairs/model/node.hpp"
 #include "engine/pairs/tree/walk.hpp"
 
 namespace slidesort::detail {

@@ -1,7 +1,6 @@
 #include "engine/pairs/tree/shard.hpp"
 
 #include "engine/containers/hash.hpp"
-#include "engine/pairs/model/node.hpp"
 #include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {

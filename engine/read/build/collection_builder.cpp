@@ -8,7 +8,6 @@
 #include "engine/read/build/genes.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/header_fields.hpp"
-#include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {
 

@@ -1,7 +1,6 @@
 // The shape of a table: its separator and the widths of its rows. No cell is asked what it means.
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "engine/read/text/cells.hpp"

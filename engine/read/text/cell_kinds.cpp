@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "engine/runtime/text.hpp"
-
 namespace slidesort::detail {
 namespace {
 

@@ -1,0 +1,234 @@
+// The sections that are written a load at a time, by the same code as for records in memory.
+#include "engine/divide/clusters/item_writer.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "engine/divide/items/item_order.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+// With the load that is made of them and what writing it takes, sorted items take so many times
+// their own memory.
+constexpr unsigned kLoadGrowth = 3;
+
+// The entries of a cluster: first its members, then the edges of its tree.
+constexpr std::uint32_t kMemberEntry = 0;
+constexpr std::uint32_t kEdgeEntry = 1;
+
+template <class KeyOf>
+void add_items(Workspace& work, Fragments items, Sorter& sorter, const KeyOf& key_of) {
+    for_all_items(work, items, [&] {
+        return [&, add = sorter.local()](const Item& item) {
+            if (const std::optional<SortKey> key = key_of(item)) add(*key, item.bytes);
+        };
+    });
+}
+
+template <class IsItem>
+Sequences load_entries(Runtime& runtime, Workspace& work, const ItemKind& kind,
+                       std::span<const SortedEntry> entries, const IsItem& is_item) {
+    Bins items(work, 1);
+    BinWriter writer(work, items, 0);
+    for (const SortedEntry& entry : entries) {
+        if (is_item(entry)) writer.add(0, entry.bytes());
+    }
+    writer.flush();
+    return load_items(runtime, work, kind, {items[0]});
+}
+
+// The clusters of such entries, by the places of their members among them.
+Clusters clusters_of(std::span<const SortedEntry> entries) {
+    Clusters clusters;
+    while (!entries.empty()) {
+        const std::uint32_t representative = entries[0].key.first;
+        const auto own = entries.first(static_cast<std::size_t>(
+            std::ranges::find_if(
+                entries,
+                [&](const SortedEntry& entry) { return entry.key.first != representative; }) -
+            entries.begin()));
+        const auto edges = std::ranges::find(
+            own, kEdgeEntry, [](const SortedEntry& entry) { return entry.key.second; });
+        const std::span members(own.begin(), edges);
+        const auto place_of = [&, start = clusters.representative.size()](std::uint32_t record) {
+            const auto found = std::ranges::lower_bound(
+                members, record, {}, [](const SortedEntry& entry) { return entry.key.third; });
+            return static_cast<std::uint32_t>(start +
+                                              static_cast<std::size_t>(found - members.begin()));
+        };
+        clusters.representative.insert(clusters.representative.end(), members.size(),
+                                       place_of(representative));
+        for (const SortedEntry& entry : std::span(edges, own.end())) {
+            const auto edge = value_at<Pair>(entry.start);
+            clusters.forest.push_back(
+                {place_of(edge.first), place_of(edge.second), edge.distance, edge.reverse});
+        }
+        ++clusters.count;
+        entries = entries.subspan(own.size());
+    }
+    return clusters;
+}
+
+}  // namespace
+
+ItemWriter::ItemWriter(const ItemClusters& clusters, const ClusterStyle& style, bool both_strands)
+    : work_(clusters.work),
+      clusters_(clusters),
+      records_(clusters.records.items()),
+      style_(style),
+      both_strands_(both_strands) {
+    style_.execution = work_.runtime().execution();
+}
+
+void ItemWriter::write(Section section, Output& output) {
+    SharedOutput shared(work_, output);
+    counted_records_ = clusters_before_ = 0;
+    switch (section) {
+        case Section::member_lines: write_member_lines(shared); break;
+        case Section::forest: write_forest(shared); break;
+        case Section::clstr:
+        case Section::wcd:
+        case Section::uc_members:
+        case Section::newick: write_members(section, shared); break;
+        case Section::representatives:
+        case Section::uc_totals:
+        case Section::starcode:
+        case Section::otu_rows: write_totals(section, shared); break;
+        case Section::otu_header:
+            if (work_.ranks().rank() == 0)
+                write_section(section, load_items(work_.runtime(), work_, clusters_.kind, {}), {},
+                              style_, output);
+    }
+}
+
+void ItemWriter::write_load(Section section, const Sequences& load, Clusters clusters,
+                            Output& output) {
+    for (const std::uint32_t first = load.store().numbers[clusters.representative[0]];
+         counted_records_ < first; ++counted_records_)
+        clusters_before_ += clusters_.representative[counted_records_] == counted_records_ ? 1 : 0;
+    clusters.both_strands = both_strands_;
+    ClusterStyle style = style_;
+    if (section == Section::otu_rows) style.ids = Ids::name;
+    write_section(section, load, clusters, style, output, clusters_before_);
+}
+
+// A load has whole clusters.
+void ItemWriter::write_members(Section section, SharedOutput& output) {
+    const Buffer<std::uint32_t>& representative = clusters_.representative;
+    Sorter sorter(work_, work_.ranks(), {representative.size(), {}, true, kLoadGrowth});
+    add_items(work_, records_, sorter, [&](const Item& item) {
+        const std::uint32_t own = representative[item.number];
+        return own == kLeftOut ? std::nullopt
+                               : std::optional(SortKey{own, kMemberEntry, item.number});
+    });
+    if (section == Section::newick) {
+        clusters_.forest.for_each([&](const PlacedEdge& own) {
+            sorter.local()({representative[own.edge.first], kEdgeEntry, own.place},
+                           bytes_of<Pair>({&own.edge, 1}));
+        });
+    }
+    ItemKind kind = clusters_.kind;
+    kind.notes = false;
+    const auto write = [&](std::span<SortedEntry> entries) {
+        Runtime runtime(style_.execution);
+        const auto is_member = [](const SortedEntry& entry) {
+            return entry.key.second == kMemberEntry;
+        };
+        write_load(section, load_entries(runtime, work_, kind, entries, is_member),
+                   clusters_of(entries), output.own());
+    };
+    sorter.drain(write, [&] { output.end_turn(); });
+}
+
+// Each cluster is one item: its representative, with the sums of its members.
+Fragments ItemWriter::totals() {
+    const Buffer<std::uint32_t>& representative = clusters_.representative;
+    if (!totals_) {
+        totals_ = merge_by_label(
+            work_, clusters_.kind, records_,
+            [&](std::uint32_t record) { return representative[record]; },
+            [&](const Store& store, std::uint32_t a, std::uint32_t /*b*/) {
+                return representative[store.numbers[a]] == store.numbers[a];
+            },
+            true);
+    }
+    return (*totals_)[0];
+}
+
+void ItemWriter::write_totals(Section section, SharedOutput& output) {
+    const bool by_abundance = section == Section::starcode || section == Section::otu_rows;
+    const RankOrder order{clusters_.kind.alphabet, !clusters_.kind.group_columns.empty()};
+    Sorter sorter(work_, work_.ranks(),
+                  {by_abundance ? 0 : clusters_.representative.size(), order, false, kLoadGrowth});
+    const auto key_of = [&](const Item& item) {
+        return by_abundance ? order.key(item) : SortKey{item.number};
+    };
+    if (section == Section::otu_rows) {
+        add_items(work_, with_otu_names(totals())[0], sorter, key_of);
+    } else {
+        add_items(work_, totals(), sorter, key_of);
+    }
+    const auto write = [&](std::span<SortedEntry> entries) {
+        Runtime runtime(style_.execution);
+        Clusters clusters{.representative = std::vector<std::uint32_t>(entries.size())};
+        std::iota(clusters.representative.begin(), clusters.representative.end(), 0U);
+        write_load(
+            section,
+            load_entries(runtime, work_, clusters_.kind, entries, [](auto&) { return true; }),
+            std::move(clusters), output.own());
+    };
+    sorter.drain(write, [&] { output.end_turn(); });
+}
+
+// Rows of one name meet, and all but the first are renamed. A new name may again be that of another
+// row, so this is repeated until none is.
+Bins ItemWriter::with_otu_names(Fragments rows) {
+    const RankOrder order{clusters_.kind.alphabet, !clusters_.kind.group_columns.empty()};
+    const auto before = [&](std::string_view a, std::string_view b) {
+        return Item(a).name != Item(b).name ? Item(a).name < Item(b).name : order(a, b);
+    };
+    const auto renamed = [](const Item& item, std::string name, ItemMaker& make) {
+        const std::size_t size = name.size();
+        name.append(kernels::kPadding, '\0');
+        ItemFields fields = item;
+        fields.name = {name.data(), size};
+        return Item(make(fields, item, Alphabet::protein));
+    };
+    PerThread<ItemMaker> makers(work_.memory());
+    std::optional<Bins> named;
+    for (std::uint64_t changes = 1; changes > 0; changes = sum_over(work_.ranks(), changes)) {
+        Sorter sorter(work_, work_.ranks(), {std::uint64_t{1} << 32, before});
+        if (named) {
+            add_items(work_, (*named)[0], sorter,
+                      [](const Item& item) { return SortKey{hash_of_bytes(item.name)}; });
+        } else {
+            for_each_label(rows, [&] {
+                return [&, add = sorter.local(), &make = makers.local()](const Item& item,
+                                                                         std::string_view label) {
+                    const Item own = renamed(item, std::string(otu_name(label)), make);
+                    add({hash_of_bytes(own.name)}, own.bytes);
+                };
+            });
+        }
+        BinWriter writer(work_, named.emplace(work_, 1), 0);
+        std::string last;
+        changes = 0;
+        sorter.drain([&](std::span<SortedEntry> entries) {
+            for (const SortedEntry& entry : entries) {
+                const Item item(entry.start);
+                const bool is_taken = item.name == last;
+                last = item.name;
+                changes += is_taken ? 1 : 0;
+                writer.add(
+                    0, is_taken
+                           ? renamed(item, later_otu_name(last, item.number), makers.local()).bytes
+                           : item.bytes);
+            }
+        });
+        writer.flush();
+    }
+    return named ? std::move(*named) : Bins(work_, 1);
+}
+
+}  // namespace slidesort::detail

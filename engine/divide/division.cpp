@@ -1,0 +1,265 @@
+#include "engine/divide/division.hpp"
+
+#include <algorithm>
+
+#include "engine/divide/exchange/scatter.hpp"
+#include "engine/divide/ranges/range_search.hpp"
+#include "engine/pairs/model/grouping.hpp"
+#include "engine/pairs/nearest.hpp"
+#include "engine/pairs/pattern_tree.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+// Besides its row, a record takes about this much in the merging and in the root's lists.
+constexpr std::uint64_t kWalkBytesPerRecord = 24;
+// A thread's arena, and its rows and scratch for each letter of the longest record.
+constexpr std::uint64_t kWalkBytesPerThread = std::uint64_t{2} << 20;
+constexpr std::uint64_t kWalkBytesPerLetter = 64;
+// A long alignment has no rows, and takes this much for each column.
+constexpr std::uint64_t kWalkBytesPerColumn = 12;
+// A budget of so many times the estimate is not expected to fail, however dense the rows.
+constexpr std::uint64_t kSafeBudgetFactor = 32;
+
+std::uint64_t bytes_of_one_walk(const Request& request, std::uint64_t threads) {
+    const std::uint64_t longest = std::max(request.first.longest(), request.second.longest());
+    if (request.first.patched())
+        return threads * kWalkBytesPerThread + kWalkBytesPerColumn * longest;
+    const auto of = [&](const Store& store) {
+        return store.letters() * planes_of(request.alphabet) /
+                   (request.model.both_strands() ? 4 : 8) +
+               kWalkBytesPerRecord * store.size();
+    };
+    return threads * (kWalkBytesPerThread + kWalkBytesPerLetter * longest) + of(request.first) +
+           (request.two_collections && request.options.index == nullptr ? of(request.second) : 0);
+}
+
+}  // namespace
+
+Division::Division(Workspace& workspace, Records& records, const PairOptions& given,
+                   const Tuning& tuned)
+    : work(workspace),
+      options(given),
+      tuning(tuned),
+      records_(records),
+      two_collections_(held() != nullptr ? held()->two_collections : items()->second.has_value()),
+      firsts_(held() != nullptr ? held()->first.size() : items()->first.records),
+      model_(held() != nullptr ? held()->model
+                               : Model(options.model, options.max_distance, items()->longest)),
+      clock_(work.runtime(), stats_) {}
+
+PairStats Division::run(Consumer& consumer) {
+    const auto take = [&](const Load& load) { consumer.take(load); };
+    const Request* const request = held();
+    // Shards of one collection must all see the same rows to agree on who has a pair.
+    const bool indivisible =
+        request != nullptr &&
+        (consumer.needs_collections || request->first.aligned || work.ranks().size() > 1 ||
+         (request->options.shard.parts > 1 && !two_collections_));
+    if (indivisible) {
+        many_ = work.ranks().size() > 1;
+        if (many_) consumer.expect_many_loads();
+        consumer.during([&] {
+            if (!load_held(*request, consumer, take)) throw TooLittleMemory(needed_);
+        });
+    } else if (request == nullptr || tuning.most_records_in_load != ~0U ||
+               !load_held(*request, consumer, take)) {
+        many_ = true;
+        if (request != nullptr) make_held_items(consumer);
+        consumer.expect_many_loads();
+        if (options.nearest) {
+            search_for_nearest(consumer, *items());
+        } else {
+            search_items(consumer, *items());
+        }
+        clock_.end("search");
+    }
+    if (many_) {
+        add_up_ranks();
+        consumer.join_loads(stats_);
+    }
+    return stats_;
+}
+
+bool Division::load_held(const Request& request, const Consumer& consumer,
+                         const std::function<void(const Load&)>& take) {
+    // A sixteenth of the limit is for buffers, and for the links that an attempt keeps.
+    const std::uint64_t besides =
+        records_.taken_bytes + work.aside() + consumer.uncounted_per_record * request.first.size();
+    const std::uint64_t budget = work.limit() / 16 * 15 - std::min(work.limit() / 16 * 15, besides);
+    const std::uint64_t estimate =
+        work.limited() ? bytes_of_one_walk(request, work.runtime().threads()) : 0;
+    needed_ = (besides + 2 * estimate) / 15 * 16;
+    if (estimate > budget) return false;
+
+    Attempt attempt(work, budget, budget / kSafeBudgetFactor < estimate);
+    PairStats stats;
+    const bool done =
+        attempt.run(request.options.execution, *request.kernels, [&](Runtime& runtime) {
+            PhaseClock clock(runtime, stats);
+            const MergedInput merged(runtime, request);
+            stats.distinct = merged.size();
+            clock.end("merge");
+            const auto search = [&](LinkConsumer links) {
+                if (!request.two_collections) links.shard = request.options.shard;
+                if (request.options.nearest) {
+                    search_nearest(runtime, request, merged, links.sink, stats);
+                } else {
+                    walk_pattern_tree(runtime, merged.sets(), request.model, request.tuning, links,
+                                      stats, merged.index());
+                }
+            };
+            take({runtime, attempt, request.sequences, nullptr, merged.sets(), false, stats, clock,
+                  search});
+        });
+    needed_ = std::max(needed_, besides + attempt.needed());
+    if (done) stats_ += stats;
+    if (done) clock_.restart();
+    return done;
+}
+
+void Division::load_again(const Consumer& consumer, const std::function<void(const Load&)>& take) {
+    const PairStats of_search = stats_;
+    if (!load_held(*held(), consumer, take)) throw TooLittleMemory(needed_);
+    stats_ = of_search;
+}
+
+void Division::make_held_items(const Consumer& consumer) {
+    const Request& request = *held();
+    taken_.emplace(work, records_.taken_bytes, true);
+    std::uint64_t bytes_of_items = 0;
+    const auto items_of = [&](const Store& store, bool is_first) {
+        ItemChoice choice = consumer.fields;
+        choice.wanted = request.merging(is_first).wanted;
+        ItemList list{Bins(work, 1), 0, store.size()};
+        make_items(work, store, 0, choice,
+                   [&](std::size_t slab, std::uint32_t entries, std::string_view bytes) {
+                       list.bins.add(0, slab, entries, bytes);
+                   });
+        bytes_of_items += volume_of(list.items()).bytes;
+        return list;
+    };
+    Items& made = records_.items.emplace(Items{
+        items_of(request.first, true), std::nullopt,
+        ItemKind{.alphabet = request.alphabet,
+                 .group_columns = request.first.group_columns,
+                 .groups_overlap = groups_overlap(request.first) || groups_overlap(request.second),
+                 .samples = consumer.fields.notes
+                                ? std::span<const std::string>(records_.samples[2])
+                                : std::span<const std::string>()},
+        std::max(request.first.longest(), request.second.longest()), !request.first.cuts.empty()});
+    if (two_collections_) made.second = items_of(request.second, false);
+    work.plan_for(bytes_of_items);
+}
+
+ItemList Division::merge_copies(const CopyMerging& merging) {
+    Items& all = *items();
+    const auto merged = [&](const ItemList& list) {
+        ItemList own{detail::merge_copies(work, all.kind, list.items(), merging), 0, list.records};
+        stats_.distinct += volume_over(work.ranks(), own.items()).entries;
+        return own;
+    };
+    if (all.second) all.second = merged(*all.second);
+    ItemList before = std::exchange(all.first, merged(all.first));
+    if (!merging.fields.notes) all.kind.notes = false;
+    weighted_ = merging.only_pairs;
+    PerThread<std::uint64_t> pairs_of_copies;
+    for_all_items(work, weighted_ && !two_collections_ ? all.first.items() : Fragments(), [&] {
+        return [&sum = pairs_of_copies.local()](const Item& item) {
+            sum += item.weight * (item.weight - 1) / 2;
+        };
+    });
+    stats_.pairs += pairs_of_copies.combine(std::plus());
+    clock_.end("merge");
+    return before;
+}
+
+void Division::for_each_store(const std::function<void(const Store&)>& visit) {
+    if (items() == nullptr) {
+        if (work.ranks().rank() == 0) visit(held()->first);
+        return;
+    }
+    for (Fragments rest = items()->first.items(); !rest.empty();) {
+        std::size_t count = 1;
+        const double most = work.planned_load(alone(), 0);
+        for (double bytes = 0; count < rest.size() && bytes < most / 2; ++count)
+            bytes += bytes_to_handle(volume_of(rest.subspan(count, 1)));
+        Runtime runtime(work.runtime().execution(), work.runtime().kernels());
+        visit(load_items(runtime, work, items()->kind, {rest.first(count)}).store());
+        rest = rest.subspan(count);
+    }
+}
+
+void Division::search_items(Consumer& consumer, Items& items) {
+    search_ranges(
+        {work, model_, items.kind, tuning, weighted_, 1,
+         [&](const Load& load) { consumer.take(load); },
+         [&](const auto& step) { consumer.during(step); }},
+        {items.first.items(), items.second ? std::optional(items.second->items()) : std::nullopt},
+        stats_);
+}
+
+// Each round is a divided search of its own, for the records that no earlier round has settled.
+void Division::search_for_nearest(Consumer& consumer, Items& items) {
+    Ranks& ranks = work.ranks();
+    closest_bytes_.emplace(work, firsts_ * sizeof(std::uint16_t), true);
+    Closest& closest = closest_.emplace(work.runtime(), firsts_);
+    const Fragments reference = items.second ? items.second->items() : Fragments();
+    Fragments queries = items.first.items();
+    Bins unsettled(work, 1);
+
+    // The consumer gets the links that are the closest so far.
+    const auto take = [&](const Load& load, bool passes_on) {
+        Load nearest = load;
+        nearest.search = [&](LinkConsumer links) {
+            links.sink = [&, sink = links.sink](std::span<const Link> found) {
+                std::vector<Link> kept;
+                for (const Link& link : found) {
+                    bool is_kept = false;
+                    for (const std::uint32_t record : load.sets.first.records(link.first))
+                        is_kept = closest.offer(load.number_of(record), link.distance) || is_kept;
+                    if (is_kept) kept.push_back(link);
+                }
+                sink(kept);
+            };
+            load.search(links);
+        };
+        passes_on ? consumer.take(nearest) : nearest.search({.sink = [](auto /*links*/) {}});
+    };
+    const auto round = [&](unsigned distance, double share) {
+        const Model model(options.model, distance);
+        const auto search = [&](bool passes_on) {
+            search_ranges({work, model, items.kind, tuning, weighted_, passes_on ? share : 0,
+                           [&](const Load& load) { take(load, passes_on); },
+                           [&](const auto& step) { consumer.during(step); }},
+                          {queries, reference}, stats_);
+        };
+        search(consumer.drops_farther_links);
+        share_array<std::uint16_t>(ranks, closest.distances(),
+                                   [](std::uint16_t a, std::uint16_t b) { return std::min(a, b); });
+        if (!consumer.drops_farther_links) search(true);
+    };
+    const auto drop_settled = [&] {
+        unsettled = scatter(work, alone(), queries, {0, 1, 1}, [&](Fragments run, PassWriter& to) {
+            for_each_item(work, run, [&](const Item& item) {
+                if (!closest.is_settled(item.number)) to.add(0, item.bytes);
+            });
+        });
+        queries = unsettled[0];
+        return volume_over(ranks, queries).entries;
+    };
+    search_in_rounds(options.model, model_, tuning,
+                     {items.kind.alphabet, items.longest, volume_over(ranks, queries).entries,
+                      volume_over(ranks, reference).entries},
+                     round, drop_settled);
+}
+
+void Division::add_up_ranks() {
+    Ranks& ranks = work.ranks();
+    for (std::uint64_t* count :
+         {&stats_.pairs, &stats_.nodes, &stats_.candidates, &stats_.verified, &stats_.passes})
+        *count = sum_over(ranks, *count);
+    stats_.chain_length = std::ranges::max(gathered(ranks, std::vector{stats_.chain_length}));
+}
+
+}  // namespace slidesort::detail

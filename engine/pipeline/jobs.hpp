@@ -1,0 +1,20 @@
+// The jobs, with the settings that tests change.
+#pragma once
+
+#include <slidesort/divided.hpp>
+
+#include "engine/pairs/request.hpp"
+
+namespace slidesort::detail {
+
+// find_pairs, or count_pairs if `sink` is null.
+PairStats search(const Request& request, const PairSink* sink);
+// write_file_pairs, or count_file_pairs if `output` is null.
+FileStats search_files(const InputFiles& input, const PairOptions& options,
+                       const PairColumns& columns, Output* output, const Tuning& tuning);
+FileStats write_file_samples(const InputFiles& input, const PairOptions& options, Output& output,
+                             const Tuning& tuning);
+FileStats cluster_files(const InputFiles& input, const ClusterOptions& options,
+                        const ClusterOutputs& outputs, Clusters* result, const Tuning& tuning);
+
+}  // namespace slidesort::detail

@@ -1,0 +1,83 @@
+// The text of the cluster outputs, in sections. A section is written for all records at once, or
+// for one load after another.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <slidesort/cluster_output.hpp>
+
+#include "engine/runtime/runtime.hpp"
+#include "engine/write/text_buffer.hpp"
+
+namespace slidesort::detail {
+
+enum class Section : std::uint8_t {
+    // A line for two records.
+    member_lines,
+    forest,
+    // All members of each cluster, in the order of the representatives.
+    clstr,
+    wcd,
+    uc_members,
+    newick,
+    // The representatives with their totals, in their order.
+    representatives,
+    uc_totals,
+    // The same, the most abundant first.
+    starcode,
+    otu_rows,
+    // The samples' names alone.
+    otu_header,
+};
+
+std::vector<Section> sections_of(ClusterFormat format);
+
+// If the clusters are those of a load, `clusters_before` counts those of the earlier loads.
+void write_section(Section section, const Sequences& sequences, const Clusters& clusters,
+                   const ClusterStyle& style, Output& output, std::uint32_t clusters_before = 0);
+
+// Throws OptionError for records of several parts.
+void require_fasta_form(bool has_parts);
+
+// A name is a Label or its text.
+template <class Name>
+void add_member_line(const Name& representative, const Name& member, TextBuffer& text) {
+    text.add(representative, '\t', member, '\n');
+}
+
+template <class Name>
+void add_edge_line(const Name& first, const Name& second, Pair edge, bool strands,
+                   TextBuffer& text) {
+    text.add(first, '\t', second, '\t', edge.distance);
+    if (strands) text.add(edge.reverse ? "\t-" : "\t+");
+    text.add('\n');
+}
+
+// vsearch cuts a name at its first field.
+inline std::string_view otu_name(std::string_view label) {
+    return label.substr(0, label.find(';', 1));
+}
+// The readers of an OTU table refuse a name that occurs twice, so a later row gets its record's
+// number.
+inline std::string later_otu_name(std::string_view name, std::uint64_t record) {
+    return fmt::format("{}.{}", name, record + 1);
+}
+
+// The arguments of write_section(), for the sections that have files of their own.
+struct ClusterText {
+    Runtime& runtime;
+    const Sequences& sequences;
+    const Clusters& clusters;
+    const ClusterStyle& style;
+    Output& output;
+    std::uint32_t clusters_before;
+};
+void write_uc_members(const ClusterText& job);
+void write_uc_totals(const ClusterText& job);
+void write_dendrograms(const ClusterText& text);
+void write_totals(const ClusterText& job);
+void write_otu_header(const ClusterText& job);
+void write_otu_rows(const ClusterText& job);
+
+}  // namespace slidesort::detail

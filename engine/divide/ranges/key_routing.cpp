@@ -113,8 +113,10 @@ std::uint64_t KeyRouting::answer(Ranks& ranks, std::array<Fragments, 2> keys, Bi
     const std::uint64_t slots = std::min(kSlotsPerKey * count, most_slots(work_));
     Buffer<std::uint8_t> table(slots, work_.memory());
     std::fill_n(table.data(), slots, 0);
-    const auto seen_of = [slots, table = table.data()](SentKey sent) -> std::uint8_t& {
-        return table[hash_of(sent.key | 1) * slots >> 32];
+    // A byte has two slots. Returns the byte of a key, and the shift of its slot there.
+    const auto slot_of = [slots, table = table.data()](SentKey sent) {
+        const std::uint64_t half = hash_of(sent.key | 1) * slots >> 31;
+        return std::pair(table + half / 2, static_cast<unsigned>(half % 2 * 4));
     };
     FragmentReader read(work_);
     const auto for_each_fragment = [&](const auto& visit) {
@@ -125,9 +127,10 @@ std::uint64_t KeyRouting::answer(Ranks& ranks, std::array<Fragments, 2> keys, Bi
     for_each_fragment([&](const Fragment& fragment, const char* bytes) {
         for (std::size_t at = 0, end = fragment.size; at < end; at += sizeof(SentKey)) {
             const auto sent = value_at<SentKey>(bytes + at);
-            std::uint8_t& seen = seen_of(sent);
-            const unsigned as_left = kLeft | (seen & kLeft) * kLeftAgain;
-            seen |= static_cast<std::uint8_t>(kRightOnly ^ (sent.key & 1) * (as_left ^ kRightOnly));
+            const auto [seen, shift] = slot_of(sent);
+            const unsigned as_left = kLeft | (*seen >> shift & kLeft) * kLeftAgain;
+            *seen |= static_cast<std::uint8_t>(
+                (kRightOnly ^ (sent.key & 1) * (as_left ^ kRightOnly)) << shift);
         }
     });
     std::uint64_t met = 0;
@@ -139,7 +142,8 @@ std::uint64_t KeyRouting::answer(Ranks& ranks, std::array<Fragments, 2> keys, Bi
             const auto sent = value_at<SentKey>(bytes + at);
             const unsigned partners = kLeft ^ (sent.key & 1) * (kLeft | kLeftAgain | kRightOnly);
             *last = sent.tag;
-            last += (seen_of(sent) & partners) != 0 ? 1 : 0;
+            const auto [seen, shift] = slot_of(sent);
+            last += (*seen >> shift & partners) != 0 ? 1 : 0;
         }
         met += static_cast<std::uint64_t>(last - first);
         const unsigned sender = ranks.size() == 1 ? 0 : sender_of(fragment);

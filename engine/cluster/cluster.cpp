@@ -2,25 +2,52 @@
 
 #include <algorithm>
 
+#include "engine/cluster/forest.hpp"
 #include "engine/cluster/ranked_clustering.hpp"
-#include "engine/cluster/result.hpp"
-#include "engine/cluster/sphere_search.hpp"
+#include "engine/cluster/ranking.hpp"
+#include "engine/runtime/prefix_sums.hpp"
+#include "engine/runtime/shard.hpp"
 
 namespace slidesort {
 namespace detail {
 namespace {
 
+// The forest over ids as one over records, in which copies hang on their first record.
+std::vector<Pair> record_forest(Runtime& runtime, const Distinct& distinct, const Forest& forest) {
+    const PrefixSums copies_before(
+        runtime, distinct.has_copies() ? distinct.id_bound() : 0, [&](std::size_t id) {
+            return distinct.in_use(id) ? distinct.records(static_cast<std::uint32_t>(id)).size() - 1
+                                       : 0;
+        });
+    const std::size_t copies = copies_before.total();
+    std::vector<Pair> edges = forest.edges(runtime, copies);
+    copies_before.for_each([&](std::size_t id, std::uint64_t at) {
+        if (!distinct.in_use(id)) return;
+        const auto records = distinct.records(static_cast<std::uint32_t>(id));
+        for (const std::uint32_t copy : records.subspan(1))
+            edges[at++] = {records.front(), copy, 0, false};
+    });
+    runtime.for_each_index(edges.size() - copies, [&](std::size_t i) {
+        Pair& edge = edges[copies + i];
+        const std::uint32_t a = distinct.records(edge.first).front();
+        const std::uint32_t b = distinct.records(edge.second).front();
+        edge.first = std::min(a, b);
+        edge.second = std::max(a, b);
+    });
+    return edges;
+}
+
 class Clustering {
 public:
-    Clustering(const ClusterLoad& load, const ClusterOptions& options, Clusters& clusters)
+    Clustering(const ClusterLoad& load, const ClusterOptions& options)
         : load_(load),
           runtime_(load.runtime),
           distinct_(load.sequences),
           options_(options),
-          clusters_(clusters),
-          ranking_(Ranking::by_abundance(runtime_, distinct_)) {}
+          clusters_{.both_strands = options.model.both_strands},
+          ranking_(runtime_, distinct_) {}
 
-    void run() {
+    Clusters run() && {
         if (options_.method != ClusterMethod::single) {
             by_rank();
         } else if (options_.forest) {
@@ -29,6 +56,7 @@ public:
             by_components();
         }
         load_.clock.end("cluster");
+        return std::move(clusters_);
     }
 
 private:
@@ -41,8 +69,7 @@ private:
         if (options_.pairs) {
             take_links(count_and_pass);
         } else if (options_.method != ClusterMethod::sphere || options_.forest ||
-                   !search_from_centres(runtime_, distinct_, ranking_, load_.model, load_.tuning,
-                                        count_and_pass, load_.stats)) {
+                   !search_from_centres(load_, ranking_, count_and_pass)) {
             load_.search({.sink = count_and_pass, .copies = false, .joined = joined});
         }
         load_.stats.pairs = found.combine(std::plus());
@@ -72,22 +99,37 @@ private:
     [[nodiscard]] unsigned limit_of(const Pair& pair) const {
         if (!options_.model.error_rate) return max_distance();
         const Store& store = distinct_.store();
-        return load_.model
-            .penalties(std::max(store[pair.first].length(), store[pair.second].length()))
-            .limit;
+        const auto longer = std::max(store[pair.first].length(), store[pair.second].length());
+        return load_.model.penalties(longer).limit;
     }
 
+    // top(id) is the id that represents its cluster.
+    void represent_by(const std::function<std::uint32_t(std::uint32_t)>& top) {
+        std::vector<std::uint32_t>& of = clusters_.representative;
+        runtime_.assign(of, distinct_.store().size(), kLeftOut);
+        distinct_.for_each_id(runtime_, [&](std::uint32_t id) {
+            distinct_.prefetch_copies_after(id, of.data());
+            const std::uint32_t first = distinct_.records(top(id)).front();
+            for (const std::uint32_t record : distinct_.records(id)) of[record] = first;
+        });
+        clusters_.count = count_representatives(runtime_, clusters_);
+    }
+
+    // label(id) is one id of its cluster, the same for all members.
     void label_with(const std::function<std::uint32_t(std::uint32_t)>& label) {
-        choose_representatives(runtime_, distinct_, ranking_, label, clusters_);
+        const Representatives best(
+            runtime_, distinct_.id_bound(),
+            [&](const auto& visit) { distinct_.for_each_id(runtime_, visit); }, label,
+            [&](std::uint32_t a, std::uint32_t b) { return ranking_.outranks(a, b); });
+        represent_by([&](std::uint32_t id) { return best[id]; });
     }
 
     void by_components() {
         UnionFind sets(runtime_, distinct_.id_bound());
-        search(
-            [&](std::span<const Link> links) {
-                for (const Link& link : links) sets.join(link.first, link.second);
-            },
-            &sets);
+        const auto join = [&](std::span<const Link> links) {
+            for (const Link& link : links) sets.join(link.first, link.second);
+        };
+        search(join, &sets);
         label_with([&](std::uint32_t id) { return sets.find(id); });
     }
 
@@ -116,33 +158,37 @@ private:
             claims.assign(max_distance());
         }
         const Buffer<std::uint32_t> labels = claims.take_labels();
-        set_representatives(
-            runtime_, distinct_, [&](std::uint32_t id) { return labels[id]; }, clusters_);
+        represent_by([&](std::uint32_t id) { return labels[id]; });
     }
 
     const ClusterLoad& load_;
     Runtime& runtime_;
     const Distinct& distinct_;
     const ClusterOptions& options_;
-    Clusters& clusters_;
+    Clusters clusters_;
     Ranking ranking_;
 };
 
 }  // namespace
 
 Clusters cluster_load(const ClusterLoad& load, const ClusterOptions& options) {
-    Clusters clusters{.both_strands = options.model.both_strands};
-    Clustering(load, options, clusters).run();
-    return clusters;
+    return Clustering(load, options).run();
+}
+
+std::vector<std::uint64_t> counts_from_forest(const Clusters& clusters, unsigned max_distance) {
+    std::vector<std::uint64_t> counts;
+    for (unsigned distance = 0; distance <= max_distance; ++distance) {
+        const auto cut = std::ranges::upper_bound(clusters.forest, distance, {}, &Pair::distance);
+        counts.push_back(clusters.count + static_cast<std::uint64_t>(clusters.forest.end() - cut));
+    }
+    return counts;
 }
 
 }  // namespace detail
 
 void check_options(const ClusterOptions& options, bool aligned) {
-    check_options(
-        PairOptions{
-            .max_distance = options.max_distance, .model = options.model, .shard = options.shard},
-        aligned);
+    check_options(PairOptions{options.max_distance, options.model}, aligned);
+    detail::check_shard(options.shard);
     if (!(options.ratio >= 1 && options.ratio <= 1e9))
         throw OptionError("the ratio must be from 1 to 1,000,000,000");
     if (options.ratio != ClusterOptions().ratio && options.method != ClusterMethod::message_passing)

@@ -11,14 +11,6 @@
 namespace slidesort {
 namespace detail {
 
-inline std::uint32_t Forest::View::parent() const {
-    return static_cast<std::uint32_t>(cell.head >> 32);
-}
-
-inline Forest::Key Forest::key_of(const Cell& cell) const {
-    return {static_cast<std::uint32_t>(cell.head) >> version_bits_, cell.ends};
-}
-
 // The weight takes only the bits that it needs: the more the version has, the longer a thread may
 // stall before another state of a cell could pass for the one that it read.
 Forest::Forest(Runtime& runtime, std::size_t vertices, unsigned max_distance)
@@ -125,18 +117,15 @@ std::vector<Pair> Forest::edges(Runtime& runtime, std::size_t room) const {
 
 // Its callers bring their own threads, so it uses one for itself.
 struct SpanningForest::State {
-    State(std::size_t records, std::pmr::memory_resource* memory)
-        : execution{.threads = 1, .memory = memory} {
-        detail::Runtime runtime(execution);
-        runtime.run([&] { forest = {runtime, records, kMaxDistance}; });
-    }
-
     Execution execution;
-    detail::Forest forest;
+    detail::Forest forest{};
 };
 
 SpanningForest::SpanningForest(std::size_t records, const Execution& execution)
-    : state_(std::make_unique<State>(records, execution.memory)) {}
+    : state_(std::make_unique<State>(State{{.threads = 1, .memory = execution.memory}})) {
+    detail::Runtime runtime(state_->execution);
+    runtime.run([&] { state_->forest = {runtime, records, kMaxDistance}; });
+}
 
 SpanningForest::~SpanningForest() = default;
 

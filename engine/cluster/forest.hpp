@@ -50,10 +50,14 @@ private:
         std::uint32_t vertex;
         Cell cell;
 
-        [[nodiscard]] std::uint32_t parent() const;
+        [[nodiscard]] std::uint32_t parent() const {
+            return static_cast<std::uint32_t>(cell.head >> 32);
+        }
     };
 
-    [[nodiscard]] Key key_of(const Cell& cell) const;
+    [[nodiscard]] Key key_of(const Cell& cell) const {
+        return {static_cast<std::uint32_t>(cell.head) >> version_bits_, cell.ends};
+    }
     View read(std::uint32_t vertex);
     bool replace(const View& old, std::uint32_t parent, Key key);
     View climb(std::uint32_t vertex, Key limit);

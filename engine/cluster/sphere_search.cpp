@@ -1,6 +1,6 @@
 // A round takes the best-ranked sequences that no centre has claimed, and finds the centres among
 // them. Then it searches those centres against all other sequences that are not centres.
-#include "engine/cluster/sphere_search.hpp"
+#include "engine/cluster/cluster.hpp"
 
 #include <atomic>
 
@@ -21,17 +21,14 @@ constexpr std::size_t kRoundGrowth = 4;
 
 class CentreSearch {
 public:
-    CentreSearch(Runtime& runtime, const Distinct& all, const Model& model, const Tuning& tuning,
-                 PairStats& stats)
-        : runtime_(runtime), all_(all), model_(model), tuning_(tuning), stats_(stats) {}
+    CentreSearch(const ClusterLoad& load, PairStats& stats)
+        : load_(load), runtime_(load.runtime), all_(load.sequences), stats_(stats) {}
 
     [[nodiscard]] bool is_dense() const {
         Ids ids;
         const std::size_t step = all_.size() / kPilotSequences + 1;
-        for (const LengthClass& length_class : all_.classes()) {
-            const std::size_t first = (step - length_class.first_id % step) % step;
-            for (std::size_t row = first; row < length_class.count; row += step)
-                ids.push_back(static_cast<std::uint32_t>(length_class.first_id + row));
+        for (std::size_t id = 0; id < all_.id_bound(); id += step) {
+            if (all_.in_use(id)) ids.push_back(static_cast<std::uint32_t>(id));
         }
         std::atomic<std::uint64_t> links = 0;
         search(ids, nullptr, 0, [&](std::span<const Link> found) { links += found.size(); });
@@ -80,7 +77,7 @@ private:
                 link = {ids[link.first], second_ids[link.second], link.distance, link.reverse};
             sink(links);
         };
-        walk_pattern_tree(runtime_, {first, second ? *second : first}, model_, tuning_,
+        walk_pattern_tree(runtime_, {first, second ? *second : first}, load_.model, load_.tuning,
                           {.sink = pass_on, .copies = false, .share = share}, stats_);
     }
 
@@ -131,10 +128,9 @@ private:
         return claimed;
     }
 
+    const ClusterLoad& load_;
     Runtime& runtime_;
     const Distinct& all_;
-    const Model& model_;
-    const Tuning& tuning_;
     PairStats& stats_;
     Buffer<State> states_;         // by id
     Buffer<std::uint32_t> ranks_;  // by id, within its round
@@ -142,15 +138,12 @@ private:
 
 }  // namespace
 
-bool search_from_centres(Runtime& runtime, const Distinct& all, const Ranking& ranking,
-                         const Model& model, const Tuning& tuning, const LinkSink& sink,
-                         PairStats& stats) {
+bool search_from_centres(const ClusterLoad& load, const Ranking& ranking, const LinkSink& sink) {
     PairStats of_pilot;
-    if (all.size() <= 2 * kFirstRound ||
-        !CentreSearch(runtime, all, model, tuning, of_pilot).is_dense())
+    if (load.sequences.size() <= 2 * kFirstRound || !CentreSearch(load, of_pilot).is_dense())
         return false;
-    CentreSearch(runtime, all, model, tuning, stats).run(ranking, sink);
-    stats.passes = 1;
+    CentreSearch(load, load.stats).run(ranking, sink);
+    load.stats.passes = 1;
     return true;
 }
 

@@ -3,9 +3,7 @@
 #include <algorithm>
 
 #include "engine/divide/exchange/scatter.hpp"
-#include "engine/divide/ranges/range_search.hpp"
 #include "engine/pairs/model/grouping.hpp"
-#include "engine/pairs/nearest.hpp"
 #include "engine/pairs/pattern_tree.hpp"
 
 namespace slidesort::detail {
@@ -36,11 +34,10 @@ std::uint64_t bytes_of_one_walk(const Request& request, std::uint64_t threads) {
 
 }  // namespace
 
-Division::Division(Workspace& workspace, Records& records, const PairOptions& given,
-                   const Tuning& tuned)
-    : work(workspace),
-      options(given),
-      tuning(tuned),
+Division::Division(Records& records)
+    : work(records.work),
+      options(records.held ? records.held->options : records.options),
+      tuning(records.tuning),
       records_(records),
       two_collections_(held() != nullptr ? held()->two_collections : items()->second.has_value()),
       firsts_(held() != nullptr ? held()->first.size() : items()->first.records),
@@ -48,7 +45,8 @@ Division::Division(Workspace& workspace, Records& records, const PairOptions& gi
                                : Model(options.model, options.max_distance, items()->longest)),
       clock_(work.runtime(), stats_) {}
 
-PairStats Division::run(Consumer& consumer) {
+PairStats Division::search(Consumer& consumer) {
+    consumer_ = &consumer;
     const auto take = [&](const Load& load) { consumer.take(load); };
     const Request* const request = held();
     // Shards of one collection must all see the same rows to agree on who has a pair.
@@ -57,35 +55,34 @@ PairStats Division::run(Consumer& consumer) {
         (consumer.needs_collections || request->first.aligned || work.ranks().size() > 1 ||
          (request->options.shard.parts > 1 && !two_collections_));
     if (indivisible) {
-        many_ = work.ranks().size() > 1;
-        if (many_) consumer.expect_many_loads();
+        if (work.ranks().size() > 1) consumer.expect_many_loads();
         consumer.during([&] {
-            if (!load_held(*request, consumer, take)) throw TooLittleMemory(needed_);
+            if (!load_held(take)) throw TooLittleMemory(needed_);
         });
-    } else if (request == nullptr || tuning.most_records_in_load != ~0U ||
-               !load_held(*request, consumer, take)) {
-        many_ = true;
-        if (request != nullptr) make_held_items(consumer);
+        if (work.ranks().size() == 1) return stats_;
+    } else {
+        if (request != nullptr) {
+            if (tuning.most_records_in_load == ~0U && load_held(take)) return stats_;
+            make_held_items();
+        }
         consumer.expect_many_loads();
         if (options.nearest) {
-            search_for_nearest(consumer, *items());
+            search_for_nearest(*items());
         } else {
-            search_items(consumer, *items());
+            search_items(model_, items()->sides(), 1, take);
         }
         clock_.end("search");
     }
-    if (many_) {
-        add_up_ranks();
-        consumer.join_loads(stats_);
-    }
+    add_up_ranks();
+    consumer.join_loads(stats_);
     return stats_;
 }
 
-bool Division::load_held(const Request& request, const Consumer& consumer,
-                         const std::function<void(const Load&)>& take) {
+bool Division::load_held(const TakeLoad& take) {
+    const Request& request = *held();
     // A sixteenth of the limit is for buffers, and for the links that an attempt keeps.
     const std::uint64_t besides =
-        records_.taken_bytes + work.aside() + consumer.uncounted_per_record * request.first.size();
+        records_.taken_bytes + work.aside() + consumer_->uncounted_per_record * firsts_;
     const std::uint64_t budget = work.limit() / 16 * 15 - std::min(work.limit() / 16 * 15, besides);
     const std::uint64_t estimate =
         work.limited() ? bytes_of_one_walk(request, work.runtime().threads()) : 0;
@@ -94,62 +91,54 @@ bool Division::load_held(const Request& request, const Consumer& consumer,
 
     Attempt attempt(work, budget, budget / kSafeBudgetFactor < estimate);
     PairStats stats;
-    const bool done =
-        attempt.run(request.options.execution, *request.kernels, [&](Runtime& runtime) {
-            PhaseClock clock(runtime, stats);
-            const MergedInput merged(runtime, request);
-            stats.distinct = merged.size();
-            clock.end("merge");
-            const auto search = [&](LinkConsumer links) {
-                if (!request.two_collections) links.shard = request.options.shard;
-                if (request.options.nearest) {
-                    search_nearest(runtime, request, merged, links.sink, stats);
-                } else {
-                    walk_pattern_tree(runtime, merged.sets(), request.model, request.tuning, links,
-                                      stats, merged.index());
-                }
-            };
-            take({runtime, attempt, request.sequences, nullptr, merged.sets(), false, stats, clock,
-                  search});
-        });
+    const auto load = [&](Runtime& runtime) {
+        PhaseClock clock(runtime, stats);
+        const MergedInput merged(runtime, request);
+        stats.distinct = merged.first.size() + (merged.second ? merged.second->size() : 0);
+        clock.end("merge");
+        const auto search = [&](LinkConsumer links) {
+            if (!request.two_collections) links.shard = request.options.shard;
+            if (request.options.nearest) {
+                search_nearest(runtime, request, merged, links.sink, stats);
+            } else {
+                walk_pattern_tree(runtime, merged.sets(), request.model, request.tuning, links,
+                                  stats, merged.index());
+            }
+        };
+        take({runtime, attempt, request.sequences, nullptr, merged.sets(), false, stats, clock,
+              search});
+    };
+    const bool done = attempt.run(options.execution, *request.kernels, load);
     needed_ = std::max(needed_, besides + attempt.needed());
     if (done) stats_ += stats;
     if (done) clock_.restart();
     return done;
 }
 
-void Division::load_again(const Consumer& consumer, const std::function<void(const Load&)>& take) {
+void Division::load_again(const TakeLoad& take) {
     const PairStats of_search = stats_;
-    if (!load_held(*held(), consumer, take)) throw TooLittleMemory(needed_);
+    if (!load_held(take)) throw TooLittleMemory(needed_);
     stats_ = of_search;
 }
 
-void Division::make_held_items(const Consumer& consumer) {
+void Division::make_held_items() {
     const Request& request = *held();
     taken_.emplace(work, records_.taken_bytes, true);
-    std::uint64_t bytes_of_items = 0;
     const auto items_of = [&](const Store& store, bool is_first) {
-        ItemChoice choice = consumer.fields;
+        ItemChoice choice = consumer_->fields;
         choice.wanted = request.merging(is_first).wanted;
         ItemList list{Bins(work, 1), 0, store.size()};
-        make_items(work, store, 0, choice,
-                   [&](std::size_t slab, std::uint32_t entries, std::string_view bytes) {
-                       list.bins.add(0, slab, entries, bytes);
-                   });
-        bytes_of_items += volume_of(list.items()).bytes;
+        make_items(work, store, 0, choice, std::bind_front(&Bins::add, &list.bins, 0U));
         return list;
     };
+    ItemKind kind{request.alphabet, request.first.group_columns,
+                  groups_overlap(request.first) || groups_overlap(request.second)};
+    if (consumer_->fields.notes) kind.samples = records_.samples[2];
     Items& made = records_.items.emplace(Items{
-        items_of(request.first, true), std::nullopt,
-        ItemKind{.alphabet = request.alphabet,
-                 .group_columns = request.first.group_columns,
-                 .groups_overlap = groups_overlap(request.first) || groups_overlap(request.second),
-                 .samples = consumer.fields.notes
-                                ? std::span<const std::string>(records_.samples[2])
-                                : std::span<const std::string>()},
+        items_of(request.first, true), std::nullopt, kind,
         std::max(request.first.longest(), request.second.longest()), !request.first.cuts.empty()});
     if (two_collections_) made.second = items_of(request.second, false);
-    work.plan_for(bytes_of_items);
+    work.plan_for(volume_over(alone(), made.sides()).bytes);
 }
 
 ItemList Division::merge_copies(const CopyMerging& merging) {
@@ -190,17 +179,15 @@ void Division::for_each_store(const std::function<void(const Store&)>& visit) {
     }
 }
 
-void Division::search_items(Consumer& consumer, Items& items) {
-    search_ranges(
-        {work, model_, items.kind, tuning, weighted_, 1,
-         [&](const Load& load) { consumer.take(load); },
-         [&](const auto& step) { consumer.during(step); }},
-        {items.first.items(), items.second ? std::optional(items.second->items()) : std::nullopt},
-        stats_);
+void Division::search_items(const Model& model, const Sides& sides, double share,
+                            const TakeLoad& take) {
+    const auto during = std::bind_front(&Consumer::during, consumer_);
+    search_ranges({work, model, items()->kind, tuning, stats_, weighted_, share, take, during},
+                  sides);
 }
 
 // Each round is a divided search of its own, for the records that no earlier round has settled.
-void Division::search_for_nearest(Consumer& consumer, Items& items) {
+void Division::search_for_nearest(const Items& items) {
     Ranks& ranks = work.ranks();
     closest_bytes_.emplace(work, firsts_ * sizeof(std::uint16_t), true);
     Closest& closest = closest_.emplace(work.runtime(), firsts_);
@@ -224,20 +211,19 @@ void Division::search_for_nearest(Consumer& consumer, Items& items) {
             };
             load.search(links);
         };
-        passes_on ? consumer.take(nearest) : nearest.search({.sink = [](auto /*links*/) {}});
+        passes_on ? consumer_->take(nearest) : nearest.search({.sink = [](auto /*links*/) {}});
     };
     const auto round = [&](unsigned distance, double share) {
         const Model model(options.model, distance);
-        const auto search = [&](bool passes_on) {
-            search_ranges({work, model, items.kind, tuning, weighted_, passes_on ? share : 0,
-                           [&](const Load& load) { take(load, passes_on); },
-                           [&](const auto& step) { consumer.during(step); }},
-                          {queries, reference}, stats_);
+        const auto pass = [&](bool passes_on) {
+            search_items(model, {queries, reference}, passes_on ? share : 0,
+                         [&](const Load& load) { take(load, passes_on); });
         };
-        search(consumer.drops_farther_links);
+        // A consumer that cannot take a link back gets none until the least distances are known.
+        pass(consumer_->drops_farther_links);
         share_array<std::uint16_t>(ranks, closest.distances(),
                                    [](std::uint16_t a, std::uint16_t b) { return std::min(a, b); });
-        if (!consumer.drops_farther_links) search(true);
+        if (!consumer_->drops_farther_links) pass(true);
     };
     const auto drop_settled = [&] {
         unsettled = scatter(work, alone(), queries, {0, 1, 1}, [&](Fragments run, PassWriter& to) {

@@ -6,15 +6,19 @@
 #include <functional>
 #include <optional>
 
-#include "engine/divide/items/merge_items.hpp"
-#include "engine/divide/ranges/load.hpp"
-#include "engine/pairs/deliver/closest.hpp"
+#include "engine/divide/items/item_store.hpp"
+#include "engine/divide/ranges/range_search.hpp"
+#include "engine/pairs/nearest.hpp"
 #include "engine/pairs/request.hpp"
 
 namespace slidesort::detail {
 
 // Records that are not in memory.
 struct Items {
+    [[nodiscard]] Sides sides() const {
+        return {first.items(), second ? std::optional(second->items()) : std::nullopt};
+    }
+
     ItemList first;
     std::optional<ItemList> second;
     ItemKind kind;
@@ -24,12 +28,18 @@ struct Items {
 
 // What a source yields: a request for collections in memory, or else items.
 struct Records {
+    Workspace& work;
+    const PairOptions& options;
+    const Tuning& tuning;
     std::optional<Request> held{};
     std::optional<Items> items{};
     // Of the limit, by the collections and by whatever reads them.
     std::uint64_t taken_bytes = 0;
     // The names of the samples, in alphabetical order: of each side, and then of both.
     std::array<std::vector<std::string>, 3> samples{};
+    // Where the first side's records lie in their files. For items, only rank 0 knows.
+    std::span<const Source> sources{};
+    std::span<const Source> mate_sources{};
 };
 
 // Takes the links of a job, a load at a time. Every rank has one.
@@ -47,7 +57,7 @@ public:
     // As RangeJob::during.
     virtual void during(const std::function<void()>& step) { step(); }
     // After the last of many loads. The statistics are those of all ranks.
-    virtual void join_loads(PairStats& stats) = 0;
+    virtual void join_loads(PairStats& /*stats*/) {}
 
     // What the items of records in memory must carry.
     ItemChoice fields;
@@ -61,17 +71,16 @@ public:
 
 class Division {
 public:
-    Division(Workspace& workspace, Records& records, const PairOptions& given, const Tuning& tuned);
+    explicit Division(Records& records);
 
-    // Every rank calls this.
-    PairStats run(Consumer& consumer);
+    // Searches each load, and passes its verified links to the consumer. Every rank calls this.
+    PairStats search(Consumer& consumer);
 
     // The rest is for the consumer.
 
     [[nodiscard]] const Request* held() const { return records_.held ? &*records_.held : nullptr; }
     // Null while the job needs none.
     [[nodiscard]] Items* items() { return records_.items ? &*records_.items : nullptr; }
-    [[nodiscard]] bool has_many_loads() const { return many_; }
     [[nodiscard]] bool two_collections() const { return two_collections_; }
     // Of the first collection.
     [[nodiscard]] std::uint64_t records() const { return firsts_; }
@@ -86,7 +95,7 @@ public:
     // Visits stores that have each record of the first collection once, over all ranks.
     void for_each_store(const std::function<void(const Store&)>& visit);
     // For a step after the search: loads the collections in memory once more.
-    void load_again(const Consumer& consumer, const std::function<void(const Load&)>& take);
+    void load_again(const TakeLoad& take);
     // Once the search has ended, their memory and files may go to other use.
     void drop_items() { records_.items.reset(); }
     void end_phase(const char* name) { clock_.end(name); }
@@ -97,14 +106,14 @@ public:
 
 private:
     // False if that met the limit.
-    bool load_held(const Request& request, const Consumer& consumer,
-                   const std::function<void(const Load&)>& take);
-    void make_held_items(const Consumer& consumer);
-    void search_items(Consumer& consumer, Items& items);
-    void search_for_nearest(Consumer& consumer, Items& items);
+    bool load_held(const TakeLoad& take);
+    void make_held_items();
+    void search_items(const Model& model, const Sides& sides, double share, const TakeLoad& take);
+    void search_for_nearest(const Items& items);
     void add_up_ranks();
 
     Records& records_;
+    Consumer* consumer_ = nullptr;
     bool two_collections_;
     std::uint64_t firsts_;
     Model model_;
@@ -114,7 +123,6 @@ private:
     std::optional<Workspace::Aside> closest_bytes_;
     std::optional<Closest> closest_;
     std::uint64_t needed_ = 0;
-    bool many_ = false;
     bool weighted_ = false;
 };
 

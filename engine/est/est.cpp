@@ -4,8 +4,7 @@
 
 #include <slidesort/error.hpp>
 
-#include "engine/cluster/representatives.hpp"
-#include "engine/cluster/result.hpp"
+#include "engine/cluster/ranking.hpp"
 #include "engine/runtime/phase_clock.hpp"
 #include "engine/sequence/order.hpp"
 

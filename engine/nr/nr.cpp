@@ -2,7 +2,7 @@
 
 #include <atomic>
 
-#include "engine/cluster/result.hpp"
+#include "engine/cluster/ranking.hpp"
 #include "engine/runtime/phase_clock.hpp"
 #include "engine/runtime/prefix_sums.hpp"
 

@@ -1,4 +1,4 @@
-#include "engine/origin/fingerprint.hpp"
+#include "engine/origin/origin.hpp"
 
 #include <isa-l/crc.h>
 

@@ -118,30 +118,14 @@ void check_content(const ShardFile& file, const LineSum& written,
 }
 
 // Only an upper bound is checked, so a file that was made under a stricter model passes.
-class EdgeCheck {
-public:
-    EdgeCheck(const Store& store, const DistanceModel& model)
-        : store_(store),
-          aligner_(store.alphabet(), Model(unlimited(model), distance_limit(store.aligned).most)) {}
-
-    // In a forest, copies are at distance 0 whatever their letters.
-    bool holds(const Pair& pair) {
-        const Record a = store_[pair.first];
-        const Record b = store_[pair.second];
-        return have_same_letters(a, b, store_.alphabet()) ||
-               aligner_.distance({a, store_.cuts_of(pair.first)}, {b, store_.cuts_of(pair.second)},
-                                 pair.distance, pair.reverse);
-    }
-
-private:
-    static DistanceModel unlimited(DistanceModel model) {
-        model.error_rate.reset();
-        return model;
-    }
-
-    const Store& store_;
-    Aligner aligner_;
-};
+// In a forest, copies are at distance 0 whatever their letters.
+bool is_within(const Pair& pair, const Store& store, Aligner& aligner) {
+    const Record a = store[pair.first];
+    const Record b = store[pair.second];
+    return have_same_letters(a, b, store.alphabet()) ||
+           aligner.distance({a, store.cuts_of(pair.first)}, {b, store.cuts_of(pair.second)},
+                            pair.distance, pair.reverse);
+}
 
 }  // namespace
 }  // namespace detail
@@ -170,11 +154,14 @@ std::vector<Warning> read_shards(std::span<const std::filesystem::path> files,
         }
     }
     check_complete(shards);
-    EdgeCheck edges(sequences.store(), options.model);
+    const Store& store = sequences.store();
+    DistanceModel unlimited = options.model;
+    unlimited.error_rate.reset();
+    Aligner aligner(store.alphabet(), Model(unlimited, distance_limit(store.aligned).most));
     read_pair_lines(files, sequences, ids, sink, [&](const PairLine& line) {
         ShardFile& file = shards[line.file];
         if (file.origin) file.read.add(line.text);
-        if (!file.known_input && line.pair != nullptr && !edges.holds(*line.pair)) {
+        if (!file.known_input && line.pair != nullptr && !is_within(*line.pair, store, aligner)) {
             fail_at(file.name, line.number,
                     fmt::format("these records are not within {} of each other, so the file is of "
                                 "another input, or of other distance options",

@@ -78,27 +78,6 @@ private:
     std::map<std::string, std::pair<std::size_t, std::string>> fields_;
 };
 
-class ShardWatcher final : public OriginKeeper {
-public:
-    explicit ShardWatcher(Origin origin) : origin_(std::move(origin)) {}
-
-    void add(std::string_view lines) override {
-        LineSum own;
-        while (!lines.empty()) {
-            const std::size_t end = std::min(lines.find('\n'), lines.size());
-            own.add(trim(lines.substr(0, end)));
-            lines.remove_prefix(std::min(end + 1, lines.size()));
-        }
-        std::atomic_ref(origin_.content.lines) += own.lines;
-        std::atomic_ref(origin_.content.sum) += own.sum;
-    }
-
-    [[nodiscard]] std::string record() const override { return origin_.text(); }
-
-private:
-    Origin origin_;
-};
-
 }  // namespace
 
 Origin Origin::of(const Sequences& sequences, const PairOptions& options, ShardKind kind, Ids ids) {
@@ -115,8 +94,7 @@ Origin Origin::of(const Sequences& sequences, const PairOptions& options, ShardK
                   .ids = std::array{"name", "number", "sequence"}.at(static_cast<std::size_t>(ids)),
                   .model = options_of(options.model, request.first, request.alphabet),
                   .distance = request.model.penalties().limit,
-                  .error_rate = {},
-                  .content = {},
+
                   .without_statuses = request.first.left_out.has(Reason::status)};
     if (options.model.error_rate) origin.error_rate = std::llround(*options.model.error_rate * 1e9);
     Runtime runtime(options.execution);
@@ -142,7 +120,7 @@ std::optional<Origin> Origin::beside(const std::filesystem::path& shard) {
         .ids = fields.text("ids"),
         .model = fields.text("model"),
         .distance = fields.number<unsigned>("distance"),
-        .error_rate = {},
+
         .content = {fields.number<std::uint64_t>("lines"), fields.number<std::uint64_t>("sum", 16)},
         .without_statuses = fields.has("statuses")};
     if (fields.text("billionths") != "none")
@@ -154,9 +132,8 @@ std::optional<Origin> Origin::beside(const std::filesystem::path& shard) {
 
 std::string Origin::text() const {
     return fmt::format(
-        "slidesort-origin\t{}\nkind\t{}\npart\t{}\nparts\t{}\nrecords\t{}\ninput\t{:016x}\nids\t{}"
-        "\n"
-        "model\t{}\ndistance\t{}\nbillionths\t{}\nlines\t{}\nsum\t{:016x}\n{}",
+        "slidesort-origin\t{}\nkind\t{}\npart\t{}\nparts\t{}\nrecords\t{}\ninput\t{:016x}\n"
+        "ids\t{}\nmodel\t{}\ndistance\t{}\nbillionths\t{}\nlines\t{}\nsum\t{:016x}\n{}",
         kOriginVersion, kind, shard.part, shard.parts, records, input, ids, model, distance,
         error_rate ? std::to_string(*error_rate) : "none", content.lines, content.sum,
         without_statuses ? "statuses\tleft out\n" : "");
@@ -174,9 +151,15 @@ std::uint64_t fingerprint(const Sequences& sequences, const Execution& execution
 void keep_origin(const Sequences& sequences, const PairOptions& options, ShardKind kind, Ids ids,
                  Output& output) {
     using namespace detail;
-    if (output.file().is_regular())
-        output.file().keep_origin(
-            std::make_unique<ShardWatcher>(Origin::of(sequences, options, kind, ids)));
+    if (!output.file().is_regular()) return;
+    const auto origin = std::make_shared<Origin>(Origin::of(sequences, options, kind, ids));
+    const auto add = [origin](std::string_view lines) {
+        LineSum own;
+        while (!lines.empty()) own.add(trim(take_until(lines, '\n')));
+        std::atomic_ref(origin->content.lines) += own.lines;
+        std::atomic_ref(origin->content.sum) += own.sum;
+    };
+    output.file().keep_origin({add, [origin] { return origin->text(); }});
 }
 
 }  // namespace slidesort

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/pairs/deliver/closest.hpp"
 #include "engine/pairs/pattern_tree.hpp"
 #include "engine/runtime/concurrent_bag.hpp"
 

@@ -1,6 +1,7 @@
 #include "engine/pairs/request.hpp"
 
 #include <algorithm>
+#include <functional>
 
 #include <fmt/format.h>
 
@@ -45,8 +46,8 @@ Request::Request(const Sequences& input, PairOptions given, const Tuning& tuned)
     if (options.nearest && !two_collections)
         throw OptionError("'nearest' needs 'against' or 'index'");
     if (options.index != nullptr) options.index->prepared().check(options);
-    check_model(model, alphabet, first);
-    check_model(model, alphabet, second);
+    for (const Store* store : {&first, &second})
+        check_model(model, alphabet, {store->aligned, store->letters() > 0, !store->cuts.empty()});
     check_groups(first, second);
     check_columns(first, second);
 }
@@ -68,29 +69,22 @@ MergeOptions Request::merging(bool of_first) const {
     if (!two_collections) {
         merge.passes = merge_passes(options.shard);
     } else if (of_first && options.shard.parts > 1) {
-        merge.wanted = [shard = options.shard](Record record) {
-            return owns_record(shard, record);
-        };
+        merge.wanted = std::bind_front(owns_record, options.shard);
     }
     return merge;
 }
 
 MergedInput::MergedInput(Runtime& runtime, const Request& request)
-    : first_(runtime, request.first, request.merging(true)) {
+    : first(runtime, request.first, request.merging(true)) {
     if (!request.two_collections) return;
     const Index* index = request.options.index;
     // The index is of no use if a large batch has changed the alphabet in which the two
     // collections are compared.
     if (index != nullptr && index->reference().alphabet() == request.alphabet) {
-        index_ = &index->prepared();
+        prepared = &index->prepared();
     } else {
-        second_.emplace(runtime, request.second, request.merging(false));
+        second.emplace(runtime, request.second, request.merging(false));
     }
-}
-
-LinkSets MergedInput::sets() const {
-    if (index_ != nullptr) return {first_, index_->distinct()};
-    return {first_, second_ ? *second_ : first_};
 }
 
 }  // namespace detail

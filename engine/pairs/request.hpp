@@ -30,10 +30,6 @@ struct RecordTraits {
 
 // Throws OptionError if the model does not apply to these records.
 void check_model(const Model& model, Alphabet alphabet, RecordTraits records);
-inline void check_model(const Model& model, Alphabet alphabet, const Store& store) {
-    check_model(model, alphabet,
-                RecordTraits{store.aligned, store.letters() > 0, !store.cuts.empty()});
-}
 
 // The warning for Hamming distance.
 Warning unequal_lengths(std::uint32_t shorter, std::uint32_t longer);
@@ -58,24 +54,20 @@ struct Request {
 };
 
 // The distinct sequences on the two sides of a search.
-class MergedInput {
-public:
+struct MergedInput {
     MergedInput(Runtime& runtime, const Request& request);
 
-    [[nodiscard]] LinkSets sets() const;
-    // Null unless the second set is an index's.
-    [[nodiscard]] const ReferenceIndex* index() const {
-        return index_ != nullptr ? &index_->blocks() : nullptr;
+    [[nodiscard]] LinkSets sets() const {
+        if (prepared != nullptr) return {first, prepared->distinct()};
+        return {first, second ? *second : first};
     }
-    // The sequences that were merged here, and not for an index.
-    [[nodiscard]] std::uint64_t size() const {
-        return first_.size() + (second_ ? second_->size() : 0);
+    [[nodiscard]] const ReferenceIndex* index() const {
+        return prepared != nullptr ? &prepared->blocks() : nullptr;
     }
 
-private:
-    Distinct first_;
-    const PreparedIndex* index_ = nullptr;
-    std::optional<Distinct> second_;
+    Distinct first;
+    std::optional<Distinct> second;
+    const PreparedIndex* prepared = nullptr;  // in place of `second`
 };
 
 }  // namespace slidesort::detail

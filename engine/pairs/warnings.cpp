@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include <bit>
+#include <ranges>
 #include <set>
 
 #include "engine/pairs/model/grouping.hpp"
@@ -21,7 +22,7 @@ namespace {
 constexpr double kSlowFactor = 5;
 constexpr double kSlowSeconds = 4;
 
-// Adds those of its records, until there are two.
+// Adds the lengths of its records, until the set has two.
 void add_lengths(const Store& store, std::set<std::uint32_t>& lengths) {
     for (const Slab& slab : store.slabs()) {
         const std::uint32_t count = slab.letters.least == slab.letters.most ? 1 : slab.count;
@@ -31,51 +32,51 @@ void add_lengths(const Store& store, std::set<std::uint32_t>& lengths) {
     }
 }
 
-// In place of the one length that all records have.
-void add_first_part_lengths(const Request& request, std::set<std::uint32_t>& lengths) {
-    lengths.clear();
-    for (const Store* store : {&request.first, &request.second}) {
-        for (std::uint32_t i = 0; i < store->cuts.size(); ++i) {
-            if (!store->cuts.text(i).empty()) lengths.insert(Cuts(store->cuts.text(i)).begin_of(1));
-        }
+// Visits the distinct ways in which its records are cut into parts.
+void for_each_cuts(const Store& store, const std::function<void(Cuts)>& visit) {
+    for (std::uint32_t i = 0; i < store.cuts.size(); ++i) {
+        if (!store.cuts.text(i).empty()) visit(Cuts(store.cuts.text(i)));
     }
 }
 
-std::optional<Warning> about_lengths(const Request& request) {
+void about_lengths(const Request& request, std::vector<Warning>& warnings) {
     std::set<std::uint32_t> lengths;
     add_lengths(request.first, lengths);
     add_lengths(request.second, lengths);
-    if (lengths.size() == 1) add_first_part_lengths(request, lengths);
-    if (lengths.size() < 2) return std::nullopt;
-    return unequal_lengths(*lengths.begin(), *lengths.rbegin());
+    // Records of one length may still differ in the length of their first part.
+    if (lengths.size() == 1) {
+        lengths.clear();
+        for (const Store* store : {&request.first, &request.second})
+            for_each_cuts(*store, [&](Cuts cuts) { lengths.insert(cuts.begin_of(1)); });
+    }
+    if (lengths.size() > 1)
+        warnings.push_back(unequal_lengths(*lengths.begin(), *lengths.rbegin()));
 }
 
-std::optional<Warning> about_parts(const Request& request) {
+void about_parts(const Request& request, std::vector<Warning>& warnings) {
     std::set<std::size_t> counts;
     for (const Store* store : {&request.first, &request.second}) {
         if (store->cuts.empty() && store->letters() > 0) counts.insert(1);
-        for (std::uint32_t i = 0; i < store->cuts.size(); ++i) {
-            if (!store->cuts.text(i).empty()) counts.insert(Cuts(store->cuts.text(i)).parts());
-        }
+        for_each_cuts(*store, [&](Cuts cuts) { counts.insert(cuts.parts()); });
         // Empty records have no cuts either.
         for (std::uint32_t i = 0; store->cuts.size() > 1 && i < store->size(); ++i) {
             if (store->cuts.of(i).empty() && (*store)[i].length() > 0) counts.insert(1);
         }
     }
-    if (counts.size() < 2) return std::nullopt;
-    return Warning{"records with different numbers of parts were not compared",
-                   fmt::format("{} and {} parts", *counts.begin(), *counts.rbegin())};
+    if (counts.size() < 2) return;
+    warnings.push_back({"records with different numbers of parts were not compared",
+                        fmt::format("{} and {} parts", *counts.begin(), *counts.rbegin())});
 }
 
 // A small table may well have few of a large one's groups, so both shares must be low. Of a stream,
 // the first batch is judged.
-std::optional<Warning> about_groups(const Request& request) {
+void about_groups(const Request& request, std::vector<Warning>& warnings) {
     constexpr double kLeastShare = 0.1;
     const Store& first = request.first;
     const Store& second = request.second;
     if (&first == &second || first.groups.empty() || second.groups.empty() ||
         first.records_before > 0)
-        return std::nullopt;
+        return;
     Runtime runtime(request.options.execution, *request.kernels);
     double share = 1;
     runtime.run([&] {
@@ -83,7 +84,7 @@ std::optional<Warning> about_groups(const Request& request) {
         share = grouping.share_in_other(first);
         if (share < kLeastShare && grouping.share_in_other(second) >= kLeastShare) share = 1;
     });
-    if (share >= kLeastShare) return std::nullopt;
+    if (share >= kLeastShare) return;
     const auto example = [](const Store& store) {
         std::uint32_t record = 0;
         while (record + 1 < store.size() && store[record].length() == 0) ++record;
@@ -91,12 +92,12 @@ std::optional<Warning> about_groups(const Request& request) {
         std::ranges::replace(group, '\t', ' ');
         return in_quotes(group);
     };
-    return Warning{fmt::format("the two tables share {} group, so {} rows were compared{}",
-                               share == 0 ? "no" : "hardly any", share == 0 ? "no" : "few",
-                               std::ranges::any_of(first.group_columns, &GroupColumn::genes)
-                                   ? ""
-                                   : "; --group-by-gene ignores how genes are spelled"),
-                   fmt::format("groups such as {} and {}", example(first), example(second))};
+    warnings.push_back({fmt::format("the two tables share {} group, so {} rows were compared{}",
+                                    share == 0 ? "no" : "hardly any", share == 0 ? "no" : "few",
+                                    std::ranges::any_of(first.group_columns, &GroupColumn::genes)
+                                        ? ""
+                                        : "; --group-by-gene ignores how genes are spelled"),
+                        fmt::format("groups such as {} and {}", example(first), example(second))});
 }
 
 // If half of a record is blank, some word that it reaches into has a quarter of it, or 16 letters.
@@ -110,8 +111,8 @@ bool may_have_long_blanks(const Slab& slab, Alphabet alphabet) {
     return false;
 }
 
-// The records of which more than half are blanks.
-std::vector<std::uint32_t> mostly_blank(Runtime& runtime, const Store& store, Alphabet alphabet) {
+// For each slab, the records of which more than half are blanks.
+auto mostly_blank(Runtime& runtime, const Store& store, Alphabet alphabet) {
     std::vector<std::vector<std::uint32_t>> by_slab(store.slabs().size());
     runtime.for_each(by_slab.size(), [&](std::size_t p) {
         const Slab& slab = store.slabs()[p];
@@ -121,19 +122,17 @@ std::vector<std::uint32_t> mostly_blank(Runtime& runtime, const Store& store, Al
                 by_slab[p].push_back(slab.first + i);
         }
     });
-    std::vector<std::uint32_t> records;
-    for (const std::vector<std::uint32_t>& own : by_slab)
-        records.insert(records.end(), own.begin(), own.end());
-    return records;
+    return by_slab;
 }
 
-std::optional<Warning> about_blanks(const Request& request) {
+void about_blanks(const Request& request, std::vector<Warning>& warnings) {
     constexpr std::size_t kMostNamed = 10;
     std::vector<std::string> names;
     std::size_t count = 0;
     Runtime runtime(request.options.execution, *request.kernels);
     const auto add = [&](const Store& store, std::string_view of) {
-        for (const std::uint32_t record : mostly_blank(runtime, store, request.alphabet)) {
+        const auto by_slab = mostly_blank(runtime, store, request.alphabet);
+        for (const std::uint32_t record : by_slab | std::views::join) {
             if (++count > kMostNamed) continue;
             const std::string name = store[record].name();
             names.push_back((name.empty() ? std::to_string(store.records_before + record + 1)
@@ -145,15 +144,16 @@ std::optional<Warning> about_blanks(const Request& request) {
         add(request.first, "");
         if (request.two_collections) add(request.second, " of the reference");
     });
-    if (count == 0) return std::nullopt;
-    return Warning{
-        "more than half of the letters are unknown; as wildcards they match nearly every sequence, "
-        "and can join unrelated clusters",
-        fmt::format("record{} {}{}", count > 1 ? "s" : "", fmt::join(names, ", "),
-                    count > kMostNamed ? fmt::format(" and {} more", count - kMostNamed) : "")};
+    if (count == 0) return;
+    warnings.push_back(
+        {"more than half of the letters are unknown; as wildcards they match nearly every "
+         "sequence, "
+         "and can join unrelated clusters",
+         fmt::format("record{} {}{}", count > 1 ? "s" : "", fmt::join(names, ", "),
+                     count > kMostNamed ? fmt::format(" and {} more", count - kMostNamed) : "")});
 }
 
-std::optional<Warning> about_chain(const Request& request) {
+void about_chain(const Request& request, std::vector<Warning>& warnings) {
     Planner::Forecast all;
     Runtime runtime(request.options.execution, *request.kernels);
     runtime.run([&] {
@@ -165,11 +165,12 @@ std::optional<Warning> about_chain(const Request& request) {
             all = {all.forced + forced, all.best + best};
         }
     });
-    if (all.forced < 1e9 * kSlowSeconds || all.forced < kSlowFactor * all.best) return std::nullopt;
-    return Warning{
-        "this chain length may take far longer than the automatic plan, for the same result; leave "
-        "out -k",
-        fmt::format("-k {}", request.options.chain_length)};
+    if (all.forced < 1e9 * kSlowSeconds || all.forced < kSlowFactor * all.best) return;
+    warnings.push_back(
+        {"this chain length may take far longer than the automatic plan, for the same result; "
+         "leave "
+         "out -k",
+         fmt::format("-k {}", request.options.chain_length)});
 }
 
 }  // namespace
@@ -186,17 +187,14 @@ Warning unequal_lengths(std::uint32_t shorter, std::uint32_t longer) {
 std::vector<Warning> search_warnings(const Sequences& sequences, const PairOptions& options) {
     const detail::Request request(sequences, options);
     std::vector<Warning> warnings;
-    const auto add = [&](const std::optional<Warning>& warning) {
-        if (warning) warnings.push_back(*warning);
-    };
-    if (options.model.metric == Metric::hamming) add(detail::about_lengths(request));
-    add(detail::about_parts(request));
-    add(detail::about_groups(request));
-    if (options.model.unknown == Unknown::wildcard) add(detail::about_blanks(request));
+    if (options.model.metric == Metric::hamming) detail::about_lengths(request, warnings);
+    detail::about_parts(request, warnings);
+    detail::about_groups(request, warnings);
+    if (options.model.unknown == Unknown::wildcard) detail::about_blanks(request, warnings);
     // Judging a chain takes the memory of an unlimited search, and rows that the tree splits.
     if (options.chain_length > 0 && options.max_memory == 0 && !request.model.rules().has_views() &&
         !request.first.patched())
-        add(detail::about_chain(request));
+        detail::about_chain(request, warnings);
     return warnings;
 }
 

@@ -1,11 +1,9 @@
 // The job `cluster`.
-#include "engine/cluster/cluster.hpp"
-
-#include "engine/cluster/result.hpp"
-#include "engine/divide/clusters/item_writer.hpp"
-#include "engine/pipeline/cluster_outputs.hpp"
+#include "engine/divide/clusters/item_clusters.hpp"
 #include "engine/pipeline/jobs.hpp"
+#include "engine/pipeline/link_clustering.hpp"
 #include "engine/pipeline/source.hpp"
+#include "engine/rewrite/record_copier.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -13,11 +11,6 @@ namespace {
 
 // In memory, clustering and writing take about this much for each record, beyond a search.
 constexpr std::uint64_t kClusterBytesPerRecord = 64;
-
-// For each record, in a Clusters.
-constexpr std::uint64_t result_bytes(bool forest) {
-    return sizeof(std::uint32_t) + (forest ? sizeof(Pair) : 0);
-}
 
 PairOptions search_of(const ClusterOptions& options) {
     return {.max_distance = options.max_distance,
@@ -28,175 +21,136 @@ PairOptions search_of(const ClusterOptions& options) {
             .execution = options.execution};
 }
 
-// The forest of a ranked method shows the clusters at every distance, and so takes all links again.
-bool needs_one_store(const ClusterOptions& options) {
-    return options.pairs || (options.forest && options.method != ClusterMethod::single);
-}
-
-// One load is clustered as it is searched. Of many, each keeps the links that the method needs.
-class LinkClustering final : public Consumer {
-public:
-    LinkClustering(Division& division, const ClusterOptions& options)
-        : division_(division), options_(options) {
-        fields = {.weights = true, .empty_records = true};
-        needs_collections = needs_one_store(options);
-        uncounted_per_record = result_bytes(options.forest);
-    }
-
-    void expect_many_loads() override {
-        if (division_.items() != nullptr) of_items.emplace(division_, options_);
-        links_.emplace(division_.work);
-    }
-
-    void take(const Load& load) override {
-        if (links_) {
-            keep_needed_links(load, options_, division_.model().penalties().limit,
-                              of_items ? of_items->ids() : nullptr, *links_);
-        } else {
-            cluster(load, options_);
-        }
-    }
-
-    void join_loads(PairStats& /*stats*/) override {
-        if (!links_) return;
-        links_->close(division_.work.ranks());
-        if (of_items) {
-            of_items->finish(*links_);
-        } else if (division_.work.ranks().rank() == 0) {
-            cluster_kept_links(*links_);
-        }
-        links_.reset();
-        if (division_.held() != nullptr) gather_result();
-        division_.end_phase("cluster");
-    }
-
-    // Moves the clusters of items into `clusters`, with their forest on rank 0.
-    void gather_result() {
-        if (!of_items) return;
-        const Buffer<std::uint32_t>& of = of_items->representative;
-        clusters = {{of.begin(), of.end()}, of_items->count, options_.model.both_strands};
-        clusters.forest.resize(volume_of(of_items->forest.fragments()).entries);
-        of_items->forest.for_each(
-            [&](const PlacedEdge& own) { clusters.forest[own.place] = own.edge; });
-        if (options_.forest)
-            clusters.count_by_distance =
-                counts_from_forest(clusters, division_.model().penalties().limit);
-        of_items.reset();
-    }
-
-    // The result is in one of these. For records in memory, it is on rank 0 alone.
-    Clusters clusters;
-    std::optional<ItemClusters> of_items;
-
-private:
-    void cluster(const Load& load, const ClusterOptions& options) {
-        clusters = cluster_load({load.runtime, load.sets.first, division_.model(), division_.tuning,
-                                 load.search, load.stats, load.clock},
-                                options);
-    }
-
-    // The ranks each had a shard of one store.
-    void cluster_kept_links(const ValueBin<Link>& links) {
-        ClusterOptions options = options_;
-        options.pairs = [&](const PairSink& sink) {
-            for_each_batch<Link>(
-                division_.work, links.fragments(), [&](std::span<const Link> some) {
-                    std::vector<Pair> pairs;
-                    for (const Link& link : some)
-                        pairs.push_back({link.first, link.second, link.distance, link.reverse});
-                    sink(pairs);
-                });
-        };
-        division_.load_again(*this, [&](const Load& load) { cluster(load, options); });
-    }
-
-    Division& division_;
-    const ClusterOptions& options_;
-    std::optional<ValueBin<Link>> links_;
+// What the outputs are made of.
+struct ClusterTexts {
+    std::function<void(Section, Output&)> write_section;
+    std::span<const Source> sources;
+    std::span<const Source> mate_sources;
+    std::span<const std::uint32_t> representative;
+    Ranks& ranks;  // that all make the call
+    std::function<void(Output&)> write_report{};
 };
 
-bool write_held_clusters(RecordSource& source, const Records& records, const Clusters& clusters,
-                         ClusterOutputs outputs) {
-    Workspace& work = source.work;
-    const Store& store = records.held->first;
-    const bool has_sources = !store.sources.empty();
+// These functions return false if the reader of an output has gone.
+bool write_outputs(const ClusterTexts& texts, const ClusterOutputs& to) {
+    bool open = true;
+    const auto write = [&](Output* output, const std::function<void(Output&)>& text) {
+        try {
+            if (output != nullptr) text(*output);
+        } catch (const OutputClosed&) {
+            if (texts.ranks.size() > 1) throw;
+            open = false;  // after `| head`, the other files are still written
+        }
+    };
+    const bool copies = texts.ranks.rank() == 0;
+    write(to.representatives, std::bind_front(texts.write_section, Section::representatives));
+    write(copies ? to.kept : nullptr, [&](Output& output) {
+        keep_records(texts.sources, texts.mate_sources, texts.representative, to.style.execution,
+                     output, to.kept_mates);
+    });
+    write(to.forest, std::bind_front(texts.write_section, Section::forest));
+    write(to.newick, std::bind_front(texts.write_section, Section::newick));
+    write(to.report, texts.write_report);
+    write(to.clusters, [&](Output& output) {
+        for (const Section own : sections_of(to.style.format)) texts.write_section(own, output);
+    });
+    write(copies ? to.table : nullptr, [&](Output& output) {
+        label_rows(texts.sources, texts.representative, to.style, output);
+    });
+    return open;
+}
+
+bool write_held(const Sequences& sequences, const Clusters& clusters, const ClusterOutputs& outputs,
+                std::span<const Source> sources, std::span<const Source> mate_sources) {
+    const auto write = [&](Section section, Output& output) {
+        write_section(section, sequences, clusters, outputs.style, output);
+    };
+    const auto report = [&](Output& to) { write_report(sequences, clusters, outputs.style, to); };
+    return write_outputs({write, sources, mate_sources, clusters.representative, alone(), report},
+                         outputs);
+}
+
+// In what the records and their clusters leave of the limit.
+bool write_within_limit(const Records& records, const Sequences& held, const Clusters& clusters,
+                        ClusterOutputs outputs) {
+    Workspace& work = records.work;
     const std::uint64_t taken =
-        records.taken_bytes + 2 * result_bytes(!clusters.forest.empty()) * store.size();
+        records.taken_bytes + 2 * result_bytes(!clusters.forest.empty()) * held.size();
     work.drop_spare_memory();
     Attempt attempt(work, work.limited() ? work.limit() - std::min(taken, work.limit() - 1) : 0,
                     true);
     bool open = true;
     const auto write = [&](Runtime& runtime) {
         outputs.style.execution = runtime.execution();
-        open = write_held(records.held->sequences, clusters, outputs,
-                          has_sources ? store.sources : source.sources,
-                          has_sources ? store.mate_sources : source.mate_sources);
+        open = write_held(held, clusters, outputs, records.sources, records.mate_sources);
     };
     if (!attempt.run(outputs.style.execution, work.runtime().kernels(), write))
         throw TooLittleMemory(taken + attempt.needed());
     return open;
 }
 
-bool write_item_clusters(RecordSource& source, const ItemClusters& clusters, ClusterOutputs outputs,
-                         bool both_strands) {
-    outputs.style.execution.frugal = source.work.limited();
-    ItemWriter writer(clusters, outputs.style, both_strands);
+bool write_items(const Records& records, const ItemClusters& clusters, ClusterOutputs outputs) {
+    outputs.style.execution.frugal = records.work.limited();
+    ItemWriter writer(clusters, outputs.style);
     const auto write = [&](Section section, Output& output) {
         writer.write(section, output);
-        source.work.drop_spare_memory();
+        records.work.drop_spare_memory();
     };
-    source.work.drop_spare_memory();
+    records.work.drop_spare_memory();
     const std::span representative(clusters.representative.begin(), clusters.representative.end());
     return write_outputs(
-        {write, source.sources, source.mate_sources, representative, source.work.ranks()}, outputs);
+        {write, records.sources, records.mate_sources, representative, records.work.ranks()},
+        outputs);
 }
 
-}  // namespace
-
-// The source yields records. A division makes loads of them. The search of a load verifies its
-// candidates, and passes their links to the consumer, whose clusters are then written.
-FileStats cluster_files(const InputFiles& given, const ClusterOptions& given_options,
-                        const ClusterOutputs& outputs, Clusters* result, const Tuning& tuning) {
-    ClusterOptions options = given_options;
-    options.forest = options.forest || outputs.forest != nullptr || outputs.newick != nullptr ||
-                     outputs.report != nullptr;
-    check_options(options, given.read.aligned);
-    if (!given.against.empty())
+RecordSource source_for(InputFiles input, const ClusterOptions& options,
+                        const ClusterOutputs& outputs, const Tuning& tuning) {
+    check_options(options, input.read.aligned);
+    if (!input.against.empty())
         throw OptionError("clusters are made of all records of one collection");
-    if (options.pairs && given.ranks != nullptr && given.ranks->size() > 1)
+    if (options.pairs && input.ranks != nullptr && input.ranks->size() > 1)
         throw OptionError("ranks search by themselves, and take no pairs");
-    InputFiles input = given;
     input.read = read_options_for(outputs, input.read);
     const bool notes = input.read.keep_samples || input.read.keep_headers ||
                        outputs.style.format == ClusterFormat::starcode;
     const bool names = outputs.style.ids == Ids::name || input.read.keep_headers;
+    const Needs needs{
+        .fields = {.names = names, .weights = true, .notes = notes, .empty_records = true},
+        .collections = needs_one_store(options) || outputs.report != nullptr,
+        .searches = !options.pairs,
+        .bytes_per_record = kClusterBytesPerRecord};
+    return {input, search_of(options), tuning, needs};
+}
 
-    RecordSource source(
-        input, search_of(options), tuning,
-        {.fields = {.names = names, .weights = true, .notes = notes, .empty_records = true},
-         .collections = needs_one_store(options) || outputs.report != nullptr,
-         .searches = !options.pairs,
-         .bytes_per_record = kClusterBytesPerRecord});
+}  // namespace
+
+FileStats cluster_files(const InputFiles& input, const ClusterOptions& given,
+                        const ClusterOutputs& outputs, Clusters* result, const Tuning& tuning) {
+    ClusterOptions options = given;
+    options.forest = options.forest || outputs.forest != nullptr || outputs.newick != nullptr ||
+                     outputs.report != nullptr;
+    RecordSource source = source_for(input, options, outputs, tuning);
     std::uint64_t count = 0;
     bool open = true;
-    FileStats stats = source.run([&](Division& division, Records& records) {
+    FileStats stats = source.run([&](Records& records) {
+        Division division(records);
+        const Request* const held = division.held();
         if (outputs.representatives != nullptr)
-            require_fasta_form(records.items ? records.items->has_parts
-                                             : !records.held->first.cuts.empty());
+            require_fasta_form(held != nullptr ? !held->first.cuts.empty()
+                                               : division.items()->has_parts);
         LinkClustering consumer(division, options);
-        PairStats search = division.run(consumer);
+        PairStats search = division.search(consumer);  // searches and verifies each load
 
         const double start = steady_seconds();
         if (consumer.of_items) {
             count = consumer.of_items->count;
-            open = write_item_clusters(source, *consumer.of_items, outputs,
-                                       options.model.both_strands);
+            open = write_items(records, *consumer.of_items, outputs);
             if (result != nullptr) consumer.gather_result();
         } else {
-            count = sum_over(source.work.ranks(), consumer.clusters.count);
+            count = sum_over(records.work.ranks(), consumer.clusters.count);
             consumer.clusters.stats = search;
-            if (source.work.ranks().rank() == 0)
-                open = write_held_clusters(source, records, consumer.clusters, outputs);
+            if (records.work.ranks().rank() == 0)
+                open = write_within_limit(records, held->sequences, consumer.clusters, outputs);
         }
         search.phases.push_back({"write", steady_seconds() - start});
         consumer.clusters.stats = search;
@@ -210,13 +164,31 @@ FileStats cluster_files(const InputFiles& given, const ClusterOptions& given_opt
 
 }  // namespace detail
 
+ReadOptions read_options_for(const ClusterOutputs& outputs, ReadOptions options) {
+    options.keep_samples |=
+        outputs.clusters != nullptr && outputs.style.format == ClusterFormat::samples;
+    options.keep_records |= outputs.kept != nullptr || outputs.table != nullptr;
+    options.keep_headers |= outputs.representatives != nullptr;
+    options.keep_names |= options.keep_headers;
+    return options;
+}
+
+bool write_cluster_outputs(const Sequences& sequences, const Clusters& clusters,
+                           const ClusterOutputs& outputs) {
+    const detail::Store& store = sequences.store();
+    if (outputs.kept != nullptr || outputs.table != nullptr)
+        detail::check_clusters(outputs.style.execution, store, clusters);
+    return detail::write_held(sequences, clusters, outputs, store.sources, store.mate_sources);
+}
+
 Clusters find_clusters(const Sequences& sequences, const ClusterOptions& options) {
     check_options(options, sequences.store().aligned);
     const detail::Request request(sequences, detail::search_of(options));
     Clusters clusters;
-    const auto job = [&](detail::Division& division, detail::Records& /*records*/) {
+    const auto job = [&](detail::Records& records) {
+        detail::Division division(records);
         detail::LinkClustering consumer(division, options);
-        const PairStats stats = division.run(consumer);
+        const PairStats stats = division.search(consumer);
         clusters = std::move(consumer.clusters);
         return stats;
     };

@@ -12,9 +12,9 @@ PairStats search(const Request& request, const PairSink* sink);
 // write_file_pairs, or count_file_pairs if `output` is null.
 FileStats search_files(const InputFiles& input, const PairOptions& options,
                        const PairColumns& columns, Output* output, const Tuning& tuning);
-FileStats write_file_samples(const InputFiles& input, const PairOptions& options, Output& output,
+FileStats write_file_samples(const InputFiles& given, const PairOptions& options, Output& output,
                              const Tuning& tuning);
-FileStats cluster_files(const InputFiles& input, const ClusterOptions& options,
+FileStats cluster_files(const InputFiles& input, const ClusterOptions& given,
                         const ClusterOutputs& outputs, Clusters* result, const Tuning& tuning);
 
 }  // namespace slidesort::detail

@@ -1,27 +1,49 @@
 // The job `pairs`.
 
+#include "engine/divide/output/shared_output.hpp"
 #include "engine/pairs/deliver/expander.hpp"
 #include "engine/pipeline/jobs.hpp"
-#include "engine/pipeline/pair_targets.hpp"
 #include "engine/pipeline/source.hpp"
+#include "engine/write/pair_lines.hpp"
 
 namespace slidesort {
 namespace detail {
 namespace {
 
+// Pairs go to a sink, or as lines to an output. With neither, they are counted.
+struct PairTarget {
+    const PairSink* sink = nullptr;
+    Output* output = nullptr;
+    PairColumns columns{};
+};
+
+// `numbers` has the number in the job of each record, and is null if the pair has those already.
+SortKey key_of_pair(Pair pair, const std::uint32_t* numbers) {
+    if (numbers != nullptr)
+        pair = {numbers[pair.first], numbers[pair.second], pair.distance, pair.reverse};
+    return {pair.first, pair.second, 2U * pair.distance + (pair.reverse ? 1U : 0U)};
+}
+
+Pair pair_of_key(SortKey key) {
+    return {key.first, key.second, static_cast<std::uint16_t>(key.third / 2), key.third % 2 == 1};
+}
+
 // Expands links into the pairs of their records, and delivers those or counts them.
 class PairDelivery final : public Consumer {
 public:
-    PairDelivery(Division& division, PairTarget& target, bool counting)
-        : division_(division), options_(division.options), target_(target), counting_(counting) {
+    PairDelivery(Division& division, const PairTarget& target)
+        : division_(division),
+          options_(division.options),
+          target_(target),
+          counting_(target.sink == nullptr && target.output == nullptr) {
         drops_farther_links = true;
+        if (target.output != nullptr) output_.emplace(division.work, *target.output);
     }
 
     void expect_many_loads() override {
         const bool of_items = division_.items() != nullptr;
         provisional_ = options_.nearest && of_items;
-        // A listing takes as long as its copies would add to the search, so it leaves them
-        // unmerged.
+        // To list the pairs of copies takes as long as to search them, so only a count merges them.
         const bool weighted = counting_ && !provisional_ && !options_.unique;
         if (of_items && (weighted || options_.unique))
             division_.merge_copies(
@@ -40,15 +62,20 @@ public:
         }
     }
 
-    void during(const std::function<void()>& step) override { target_.during(step); }
+    void during(const std::function<void()>& step) override {
+        output_ ? output_->during(step) : step();
+    }
 
     void join_loads(PairStats& stats) override {
         if (!sorter_) return;
         division_.drop_items();
-        const auto is_farther = [&](const SortedEntry& entry) {
-            return !division_.is_closest(entry.key.first, PairKeys::pair_of(entry.key).distance);
-        };
-        stats.pairs = target_.drain(*sorter_, provisional_ ? is_farther : PairTarget::Drops());
+        std::function<bool(const SortedEntry&)> is_farther;
+        if (provisional_)
+            is_farther = [&](const SortedEntry& entry) {
+                return !division_.is_closest(entry.key.first, pair_of_key(entry.key).distance);
+            };
+        stats.pairs = output_ ? output_->write_all(*sorter_, is_farther)
+                              : drain_to_sink(*sorter_, is_farther);
         division_.end_phase("deliver");
     }
 
@@ -65,17 +92,18 @@ private:
     }
 
     void deliver_in_order(const Load& load) {
-        const SortedSink sink = target_.sorted(load.records, options_);
-        const auto search = [&](const LinkSink& links) {
+        const SortedPairs pairs(load.runtime, load.sets, [&](const LinkSink& links) {
             load.search({.sink = links});
             load.clock.end("search");
+        });
+        load.attempt.commit();
+        const auto to_sink = [&](std::size_t /*slot*/, std::span<const Pair> batch) {
+            if (!batch.empty()) (*target_.sink)(batch);
         };
-        const auto make_taker = [&] {
-            load.attempt.commit();
-            return sink.make_taker();
-        };
+        const auto idle = [](auto /*slot*/, auto /*batch*/) {};
         load.stats.pairs =
-            deliver_sorted(load.runtime, load.sets, search, {make_taker, sink.batch_pairs});
+            output_ ? write_sorted(pairs, load.records, options_, target_.columns, output_->own())
+                    : pairs.deliver(SortedPairs::kMostBatchPairs, idle, to_sink, idle);
         load.clock.end("deliver");
     }
 
@@ -100,48 +128,86 @@ private:
             load.stats.pairs = expander.finish();
         };
         const Sequences& records = held != nullptr ? held->sequences : load.records;
-        if (sorter_) {
-            target_.hold(records, options_, pairs,
-                         {*sorter_, held != nullptr ? nullptr : load.numbers});
+        const std::uint32_t* const numbers = held != nullptr ? nullptr : load.numbers;
+        if (sorter_ && output_) {
+            hold_lines(records, numbers, pairs, *sorter_);
+        } else if (sorter_) {
+            pairs([&, &sorter = *sorter_](std::span<const Pair> batch) {
+                for (const Sorter::Adder add = sorter.local(); const Pair& pair : batch)
+                    add(key_of_pair(pair, numbers));
+            });
+        } else if (output_) {
+            write_pairs(records, options_, target_.columns, output_->own(), pairs);
         } else {
-            target_.take(records, options_, pairs);
+            pairs(*target_.sink);
         }
         load.clock.end("search");
     }
 
+    // The lines are made before they are sorted, since only the load has their names.
+    void hold_lines(const Sequences& records, const std::uint32_t* numbers, const PairSource& pairs,
+                    Sorter& sorter) {
+        PerThread<PairLines> lines([&] { return PairLines(records, options_, target_.columns); });
+        PerThread<TextBuffer> texts(division_.work.memory());
+        pairs([&](std::span<const Pair> batch) {
+            const Sorter::Adder add = sorter.local();
+            for (TextBuffer& text = texts.local(); !batch.empty(); text.clear()) {
+                lines.local().add(batch, text, TextBuffer::kFlushBytes);
+                for (std::string_view rest = text.view(); !rest.empty(); batch = batch.subspan(1)) {
+                    const std::string_view line = rest.substr(0, rest.find('\n') + 1);
+                    add(key_of_pair(batch.front(), numbers), line);
+                    rest.remove_prefix(line.size());
+                }
+            }
+        });
+    }
+
+    // As SharedOutput::write_all.
+    std::uint64_t drain_to_sink(Sorter& sorter,
+                                const std::function<bool(const SortedEntry&)>& drops) const {
+        std::uint64_t delivered = 0;
+        std::vector<Pair> batch;
+        sorter.drain([&](std::span<SortedEntry> entries) {
+            for (const SortedEntry& entry : entries) {
+                if (!drops || !drops(entry)) batch.push_back(pair_of_key(entry.key));
+                if (batch.size() < SortedPairs::kMostBatchPairs && &entry != &entries.back())
+                    continue;
+                if (!counting_ && !batch.empty()) (*target_.sink)(batch);
+                delivered += batch.size();
+                batch.clear();
+            }
+        });
+        return sum_over(division_.work.ranks(), delivered);
+    }
+
     Division& division_;
     const PairOptions& options_;
-    PairTarget& target_;
+    PairTarget target_;
+    std::optional<SharedOutput> output_;
     bool counting_;
     bool provisional_ = false;  // whether a later load may have closer pairs
     std::optional<Sorter> sorter_;
 };
 
-// The source yields records. A division makes loads of them. The search of a load verifies its
-// candidates, and passes their links to the consumer.
-FileStats run_pairs(RecordSource& source, PairTarget& target, bool counting) {
-    return source.run([&](Division& division, Records& /*records*/) {
-        PairDelivery consumer(division, target, counting);
-        return division.run(consumer);
+FileStats run_pairs(RecordSource source, const PairTarget& target) {
+    return source.run([&](Records& records) {
+        Division division(records);
+        PairDelivery consumer(division, target);
+        return division.search(consumer);  // searches and verifies each load
     });
 }
 
 }  // namespace
 
 PairStats search(const Request& request, const PairSink* sink) {
-    RecordSource source(request);
-    return run_pairs(source, *pairs_to_sink(source.work, sink), sink == nullptr).search;
+    return run_pairs(RecordSource(request), {sink}).search;
 }
 
 FileStats search_files(const InputFiles& input, const PairOptions& options,
                        const PairColumns& columns, Output* output, const Tuning& tuning) {
-    const bool counting = output == nullptr;
-    RecordSource source(
-        input, options, tuning,
-        {.fields = {.names = !counting && columns.ids == Ids::name}, .batches = !options.unique});
-    const auto target = counting ? pairs_to_sink(source.work, nullptr)
-                                 : pairs_to_lines(source.work, columns, *output);
-    return run_pairs(source, *target, counting);
+    const Needs needs{.fields = {.names = output != nullptr && columns.ids == Ids::name},
+                      .batches = !options.unique};
+    return run_pairs({input, options, tuning, needs}, {nullptr, output, columns});
 }
 
 }  // namespace detail
@@ -157,9 +223,7 @@ PairStats count_pairs(const Sequences& sequences, const PairOptions& options) {
 PairStats write_pairs(const Sequences& sequences, const PairOptions& options,
                       const PairColumns& columns, Output& output) {
     const detail::Request request(sequences, options);
-    detail::RecordSource source(request);
-    return detail::run_pairs(source, *detail::pairs_to_lines(source.work, columns, output), false)
-        .search;
+    return detail::run_pairs(detail::RecordSource(request), {nullptr, &output, columns}).search;
 }
 
 FileStats write_file_pairs(const InputFiles& input, const PairOptions& options,

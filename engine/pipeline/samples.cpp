@@ -2,6 +2,7 @@
 #include <slidesort/samples.hpp>
 
 #include <algorithm>
+#include <map>
 
 #include "engine/pipeline/jobs.hpp"
 #include "engine/pipeline/sample_table.hpp"
@@ -14,27 +15,23 @@ namespace detail {
 namespace {
 
 // From a store's numbers for its samples to their rows or columns in the table.
-class Places {
-public:
+struct Places {
     Places(const Store& store, std::span<const std::string> names) {
         for (std::uint32_t i = 0; i < store.samples.size(); ++i) {
             const auto found = std::ranges::lower_bound(names, store.samples.text(i));
-            places_.push_back(static_cast<std::uint32_t>(found - names.begin()));
+            of.push_back(static_cast<std::uint32_t>(found - names.begin()));
         }
     }
-    SampleCount operator()(SampleCount count) const {
-        return {places_[count.sample], count.abundance};
-    }
+    SampleCount operator()(SampleCount own) const { return {of[own.sample], own.abundance}; }
 
-private:
-    std::vector<std::uint32_t> places_;
+    std::vector<std::uint32_t> of;
 };
 
 // Adds each link to the table once for each two samples of its sequences, however many copies those
 // have.
 class SampleTally final : public Consumer {
 public:
-    SampleTally(Division& division, Records& records)
+    SampleTally(Division& division, const Records& records)
         : rows(records.samples[0]),
           columns(records.samples[1]),
           table(division.work, rows.size(), columns.size(), !division.two_collections()),
@@ -49,8 +46,9 @@ public:
                 store->check_total_abundance(runtime_);
             }
         }
-        if (division.options.nearest)
-            partners_ = runtime_.shared_array<std::uint8_t>(division.records(), 0);
+        if (!division.options.nearest) return;
+        partner_bytes_.emplace(division.work, division.records(), division.items() != nullptr);
+        partners_ = runtime_.shared_array<std::uint8_t>(division.records(), 0);
     }
 
     void expect_many_loads() override {
@@ -73,7 +71,7 @@ public:
                 firsts.prefetch(link.first);
                 seconds.prefetch(link.second);
             }
-            const SampleTable::Adder cells = table.local();
+            const SampleTable::Adder cells(table);
             for (std::uint64_t& count = pairs.local(); const Link& link : links) {
                 count += load.pairs_of(link);
                 if (!partners_.empty()) add_partners(load, link);
@@ -92,18 +90,16 @@ public:
         load.clock.end("search");
     }
 
-    void join_loads(PairStats& /*stats*/) override {}
-
     // Completes the table. Returns the number of records that have several closest partners.
     std::uint64_t finish() {
         Ranks& ranks = division_.work.ranks();
         if (!division_.two_collections() && division_.options.shard.part == 1)
             division_.for_each_store([&](const Store& store) { add_records_to_themselves(store); });
         if (partners_.empty()) return 0;
-        share_array<std::uint8_t>(ranks, {partners_.data(), partners_.size()},
-                                  [](std::uint8_t a, std::uint8_t b) {
-                                      return std::min(static_cast<std::uint8_t>(a + b), kSeveral);
-                                  });
+        const auto sum = [](std::uint8_t a, std::uint8_t b) {
+            return std::min(static_cast<std::uint8_t>(a + b), kSeveral);
+        };
+        share_array<std::uint8_t>(ranks, {partners_.data(), partners_.size()}, sum);
         if (division_.items() == nullptr)
             return static_cast<std::uint64_t>(std::ranges::count(partners_, kSeveral));
         std::uint64_t tied = 0;
@@ -154,7 +150,7 @@ private:
         const bool skips = division_.options.model.unknown == Unknown::skip;
         const Places place_of(store, rows);
         runtime_.for_each(store.slabs().size(), [&](std::size_t p) {
-            const SampleTable::Adder cells = table.local();
+            const SampleTable::Adder cells(table);
             for (std::uint32_t i = 0; i < store.slabs()[p].count; ++i) {
                 const Record record{store.slabs()[p], i};
                 if (record.length() == 0 ||
@@ -171,29 +167,16 @@ private:
 
     Division& division_;
     Runtime& runtime_;
+    std::optional<Workspace::Aside> partner_bytes_;
     Buffer<std::uint8_t> partners_;  // with `nearest`, by record: none, one or several
 };
 
-// Writes the table's lines.
-class RowWriter {
-public:
-    RowWriter(std::span<const std::string> columns, Output& output) : output_(output) {
-        text_.add('#');
-        for (const std::string_view column : columns) text_.add('\t', column);
-        text_.add('\n');
-    }
-    void add(std::string_view row, std::span<const std::uint64_t> cells) {
-        text_.add(row);
-        for (const std::uint64_t cell : cells) text_.add('\t', cell);
-        text_.add('\n');
-        text_.flush_if_full(output_);
-    }
-    void finish() { text_.flush(output_); }
-
-private:
-    Output& output_;
-    TextBuffer text_{std::pmr::get_default_resource()};
-};
+template <class Cells>
+void add_row(std::string_view name, const Cells& cells, TextBuffer& text) {
+    text.add(name);
+    for (const auto& cell : cells) text.add('\t', cell);
+    text.add('\n');
+}
 
 }  // namespace
 
@@ -204,15 +187,19 @@ FileStats write_file_samples(const InputFiles& given, const PairOptions& options
     // A sequence's samples take 32 bytes, and its records' as much again.
     RecordSource source(input, options, tuning,
                         {.fields = {.notes = true}, .bytes_per_record = 64});
-    return source.run([&](Division& division, Records& records) {
+    return source.run([&](Records& records) {
+        Division division(records);
         SampleTally consumer(division, records);
-        const PairStats stats = division.run(consumer);
+        const PairStats stats = division.search(consumer);
         const SampleOverlap ties{.rows = {}, .columns = {}, .cells = {}, .tied = consumer.finish()};
-        RowWriter writer(consumer.columns, output);
-        consumer.table.for_each_row(
-            [&](std::size_t row, auto cells) { writer.add(consumer.rows[row], cells); });
-        if (source.work.ranks().rank() != 0) return stats;
-        writer.finish();
+        TextBuffer text(std::pmr::get_default_resource());
+        add_row("#", consumer.columns, text);
+        consumer.table.for_each_row([&](std::size_t row, auto cells) {
+            add_row(consumer.rows[row], cells, text);
+            text.flush_if_full(output);
+        });
+        if (records.work.ranks().rank() != 0) return stats;
+        text.flush(output);
         if (input.warn) std::ranges::for_each(ties.warnings(), input.warn);
         return stats;
     });
@@ -227,10 +214,11 @@ FileStats write_file_samples(const InputFiles& input, const PairOptions& options
 SampleOverlap overlap_samples(const Sequences& sequences, const PairOptions& options) {
     const detail::Request request(sequences, options);
     SampleOverlap overlap;
-    const auto job = [&](detail::Division& division, detail::Records& records) {
+    const auto job = [&](detail::Records& records) {
+        detail::Division division(records);
         detail::SampleTally consumer(division, records);
         consumer.table.require_cells_in_memory();
-        const PairStats stats = division.run(consumer);
+        const PairStats stats = division.search(consumer);
         overlap = {consumer.rows, consumer.columns, {}, {}, consumer.finish()};
         overlap.cells = consumer.table.take_cells();
         return stats;
@@ -251,10 +239,13 @@ void write_sample_overlap(const SampleOverlap& overlap, Output& output) {
     const std::size_t width = overlap.columns.size();
     if (overlap.cells.size() != overlap.rows.size() * width)
         throw OptionError("the samples' table needs a cell for each row and column");
-    detail::RowWriter writer(overlap.columns, output);
-    for (std::size_t row = 0; row < overlap.rows.size(); ++row)
-        writer.add(overlap.rows[row], std::span(overlap.cells).subspan(row * width, width));
-    writer.finish();
+    detail::TextBuffer text(std::pmr::get_default_resource());
+    detail::add_row("#", overlap.columns, text);
+    for (std::size_t i = 0; i < overlap.rows.size(); ++i) {
+        detail::add_row(overlap.rows[i], std::span(overlap.cells).subspan(i * width, width), text);
+        text.flush_if_full(output);
+    }
+    text.flush(output);
 }
 
 }  // namespace slidesort

@@ -27,41 +27,41 @@ public:
     RecordSource(const InputFiles& input, const PairOptions& options, const Tuning& tuning,
                  Needs needs);
 
-    // Calls job(division, records) for all records at once, or for each batch. It returns its
-    // statistics, and this returns their sum.
-    FileStats run(const std::function<PairStats(Division&, Records&)>& job);
-
-    Workspace work;
-    // Where the records of items lie in their files, on rank 0.
-    std::vector<Source> sources;
-    std::vector<Source> mate_sources;
+    // Calls job(records) for all records at once, or for each batch, and adds up its statistics.
+    FileStats run(const std::function<PairStats(Records&)>& job);
 
 private:
-    // A collection in memory, or else its items.
+    // A collection in memory, or else its items. If it was made of items, those are gone.
     struct Side {
-        std::optional<Sequences> held{};
-        std::optional<ItemList> items{};
-        std::vector<std::string> samples{};
+        [[nodiscard]] Volume items() const {
+            return read ? volume_of(read->list.items()) : Volume();
+        }
+
+        Sequences held{nullptr};
+        std::optional<ReadItems> read{};
     };
 
     void read_and_run();
     Side read(std::span<const std::filesystem::path> files, const ReadOptions& options);
-    void hold(Side& side, ItemKind kind);
+    const Sequences& hold(Side& side, ItemKind kind);
     [[nodiscard]] std::uint64_t bytes_to_hold(const Side& side) const;
     [[nodiscard]] bool is_small(const Side& side) const;
-    void run_on_batches(const Side& reference);
-    void run_on_held(const Side& first, const Side* second, std::uint64_t also_taken = 0);
-    void run_on_items(Side& first, std::optional<Side>& second);
-    void run_on(Records& records, const Side& first, const Side* second);
+    void run_on_batches(const Sequences& reference);
+    void run_on_held(const Sequences& first, const Sequences* second, std::uint64_t also_taken = 0);
+    void run_on_items(ReadItems& first);
+    void run_on(Records& records);
     void note(const Sequences& sequences);
     void warn(std::span<const Warning> warnings) const;
 
+    Workspace work_;
     const Request* request_ = nullptr;
     InputFiles input_;
     PairOptions options_;
     Tuning tuning_;
     Needs needs_;
-    std::function<PairStats(Division&, Records&)> job_;
+    std::function<PairStats(Records&)> job_;
+    Side first_;
+    Side second_;  // the reference, if there is one
     std::optional<Index> index_;
     RecordFacts facts_;  // of all items
     LeftOut left_out_;

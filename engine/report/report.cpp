@@ -11,7 +11,7 @@
 #include "engine/report/tree_drawing.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/labels.hpp"
-#include "engine/write/membership.hpp"
+#include "engine/write/cluster_writer.hpp"
 
 namespace slidesort {
 namespace detail {

@@ -12,7 +12,7 @@
 #include "engine/read/text/chunk_pipeline.hpp"
 #include "engine/read/text/text_file.hpp"
 #include "engine/runtime/text.hpp"
-#include "engine/write/membership.hpp"
+#include "engine/write/cluster_writer.hpp"
 #include "engine/write/output_file.hpp"
 #include "engine/write/text_buffer.hpp"
 
@@ -272,13 +272,6 @@ void copy_records(std::span<const Source> sources, std::span<const std::uint32_t
     runtime.run([&] { RecordCopier(runtime, representative, heading, output).write(sources); });
 }
 
-const Store& checked_store(const Sequences& sequences, const Clusters& clusters,
-                           const Execution& execution) {
-    Runtime runtime(execution);
-    runtime.run([&] { check_clusters(runtime, sequences.store(), clusters); });
-    return sequences.store();
-}
-
 }  // namespace
 
 void keep_records(std::span<const Source> sources, std::span<const Source> mate_sources,
@@ -318,14 +311,16 @@ void label_rows(std::span<const Source> sources, std::span<const std::uint32_t> 
 
 void write_kept(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
                 Output& output, Output* mates) {
-    const detail::Store& store = detail::checked_store(sequences, clusters, style.execution);
+    const detail::Store& store = sequences.store();
+    detail::check_clusters(style.execution, store, clusters);
     detail::keep_records(store.sources, store.mate_sources, clusters.representative,
                          style.execution, output, mates);
 }
 
 void write_labelled_table(const Sequences& sequences, const Clusters& clusters,
                           const ClusterStyle& style, Output& output) {
-    const detail::Store& store = detail::checked_store(sequences, clusters, style.execution);
+    const detail::Store& store = sequences.store();
+    detail::check_clusters(style.execution, store, clusters);
     detail::label_rows(store.sources, clusters.representative, style, output);
 }
 

@@ -4,8 +4,6 @@
 
 #include "engine/runtime/sort.hpp"
 #include "engine/write/cluster_writer.hpp"
-#include "engine/write/membership.hpp"
-#include "engine/write/ordered_text.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -64,70 +62,62 @@ std::vector<std::uint32_t> otu_columns(const Store& store, const Clusters& clust
 }  // namespace
 
 void write_totals(const ClusterText& job) {
-    Runtime& runtime = job.runtime;
-    const Store& store = job.sequences.store();
-    const Buffer<Cluster> all =
-        by_abundance(runtime, store, Membership(runtime, store, job.clusters).clusters);
-    const Labels letters(store, store.alphabet(), Ids::sequence);
-    const Values& groups = store.groups_as_written();
+    const Buffer<Cluster> all = by_abundance(
+        job.runtime, job.store, Membership(job.runtime, job.store, job.clusters).clusters);
+    const Labels letters = job.labels(Ids::sequence);
+    const Values& groups = job.store.groups_as_written();
     const std::size_t group_bytes = groups.empty() ? 0 : groups.text(0).size();
-    write_in_order(runtime, job.output, all.size(), letters.longest() + group_bytes + kNumberBytes,
-                   [&](std::size_t i, TextBuffer& text) {
-                       // A group's text is two cache misses away.
-                       constexpr std::size_t kAhead = 12;
-                       if (!groups.empty() && i + 2 * kAhead < all.size()) {
-                           groups.prefetch(groups.number(all[i + 2 * kAhead].representative));
-                           prefetch_padded(groups.of(all[i + kAhead].representative).data());
-                       }
-                       if (!groups.empty()) text.add(groups.of(all[i].representative), '\t');
-                       text.add(Label{letters, all[i].representative}, '\t', all[i].abundance,
-                                '\n');
-                   });
+    const std::size_t bytes = letters.longest() + group_bytes + kNumberBytes;
+    job.write(all.size(), bytes, [&](std::size_t i, TextBuffer& text) {
+        // A group's text is two cache misses away.
+        constexpr std::size_t kAhead = 12;
+        if (!groups.empty() && i + 2 * kAhead < all.size()) {
+            groups.prefetch(groups.number(all[i + 2 * kAhead].representative));
+            prefetch_padded(groups.of(all[i + kAhead].representative).data());
+        }
+        if (!groups.empty()) text.add(groups.of(all[i].representative), '\t');
+        text.add(Label{letters, all[i].representative}, '\t', all[i].abundance, '\n');
+    });
 }
 
 void write_otu_header(const ClusterText& job) {
-    const Store& store = job.sequences.store();
-    check_clusters(job.runtime, store, job.clusters);
+    check_clusters(job.runtime, job.store, job.clusters);
     TextBuffer header(job.runtime.memory());
     header.add("#OTU ID");
-    for (const std::uint32_t sample : otu_columns(store, job.clusters))
-        header.add('\t', store.samples.text(sample));
+    for (const std::uint32_t sample : otu_columns(job.store, job.clusters))
+        header.add('\t', job.store.samples.text(sample));
     header.add('\n');
     header.flush(job.output);
 }
 
 void write_otu_rows(const ClusterText& job) {
-    Runtime& runtime = job.runtime;
-    const Store& store = job.sequences.store();
-    const Membership membership(runtime, store, job.clusters);
+    const Membership membership(job.runtime, job.store, job.clusters);
     const std::span<const Cluster> all(membership.clusters.data(), membership.clusters.size());
-    const Buffer<Member> members = members_of(runtime, membership);
+    const Buffer<Member> members = members_of(job.runtime, membership);
     std::vector<std::uint32_t> starts(all.size());
     std::transform_exclusive_scan(all.begin(), all.end(), starts.begin(), 0U, std::plus(),
                                   [](const Cluster& cluster) { return cluster.records; });
-    const Buffer<Cluster> rows = by_abundance(runtime, store, {all, runtime.memory()});
+    const Buffer<Cluster> rows = by_abundance(job.runtime, job.store, {all, job.runtime.memory()});
     const std::vector<std::string> names =
         otu_names(job.sequences, {rows.data(), rows.size()}, job.style.ids);
 
-    const std::size_t own_records = store.size() - job.clusters.existing;
-    const std::vector<std::uint32_t> samples = otu_columns(store, job.clusters);
-    PerThread<std::vector<std::uint64_t>> cells{std::vector<std::uint64_t>(store.samples.size())};
-    write_in_order(runtime, job.output, rows.size(), 2 * samples.size() + 4 * kNumberBytes,
-                   [&](std::size_t i, TextBuffer& text) {
-                       std::vector<std::uint64_t>& own = cells.local();
-                       const std::uint32_t start =
-                           starts[membership.numbers[rows[i].representative]];
-                       for (const Member member : std::span(&members[start], rows[i].records)) {
-                           if (member.record >= own_records) continue;
-                           store.for_each_sample(member.record, [&](SampleCount count) {
-                               own[count.sample] += count.abundance;
-                           });
-                       }
-                       text.add(std::string_view(names[i]));
-                       for (const std::uint32_t sample : samples)
-                           text.add('\t', std::exchange(own[sample], 0));
-                       text.add('\n');
-                   });
+    const std::size_t own_records = job.store.size() - job.clusters.existing;
+    const std::vector<std::uint32_t> samples = otu_columns(job.store, job.clusters);
+    PerThread<std::vector<std::uint64_t>> cells{
+        std::vector<std::uint64_t>(job.store.samples.size())};
+    const std::size_t bytes = 2 * samples.size() + 4 * kNumberBytes;
+    job.write(rows.size(), bytes, [&](std::size_t i, TextBuffer& text) {
+        std::vector<std::uint64_t>& own = cells.local();
+        const std::uint32_t start = starts[membership.numbers[rows[i].representative]];
+        for (const Member member : std::span(&members[start], rows[i].records)) {
+            if (member.record >= own_records) continue;
+            job.store.for_each_sample(
+                member.record, [&](SampleCount count) { own[count.sample] += count.abundance; });
+        }
+        text.add(std::string_view(names[i]));
+        for (const std::uint32_t sample : samples) text.add('\t', std::exchange(own[sample], 0));
+        text.add('\n');
+    });
 }
 
 }  // namespace slidesort::detail

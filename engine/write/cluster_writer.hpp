@@ -7,10 +7,46 @@
 
 #include <slidesort/cluster_output.hpp>
 
-#include "engine/runtime/runtime.hpp"
+#include "engine/sequence/order.hpp"
+#include "engine/sequence/store.hpp"
 #include "engine/write/text_buffer.hpp"
 
 namespace slidesort::detail {
+
+// Clusters as the writers need them: checked, numbered, and with their sizes.
+
+// Throws OptionError unless these are clusters of this collection.
+void check_clusters(Runtime& runtime, const Store& store, const Clusters& clusters);
+void check_clusters(const Execution& execution, const Store& store, const Clusters& clusters);
+// The same, and unless the forest has the number of edges that spans every cluster.
+void require_forest(Runtime& runtime, const Store& store, const Clusters& clusters);
+
+struct Cluster {
+    std::uint32_t representative;
+    std::uint32_t records;
+    std::uint64_t abundance;
+};
+
+struct Membership {
+    Membership(Runtime& runtime, const Store& store, const Clusters& found);
+
+    Buffer<Cluster> clusters;       // in the order of their representatives
+    Buffer<std::uint32_t> numbers;  // by record: its index in `clusters`, or kLeftOut
+};
+
+struct Member {
+    std::uint32_t record;
+    std::uint32_t index;  // within its cluster
+};
+
+// All clustered records, sorted by cluster number and then by record.
+Buffer<Member> members_of(Runtime& runtime, const Membership& membership);
+
+// Ties go to the cluster whose representative's sequence comes first alphabetically.
+inline bool is_more_abundant(const Store& store, const Cluster& a, const Cluster& b) {
+    if (a.abundance != b.abundance) return a.abundance > b.abundance;
+    return spelled_before(store, a.representative, b.representative);
+}
 
 enum class Section : std::uint8_t {
     // A line for two records.
@@ -64,10 +100,17 @@ inline std::string later_otu_name(std::string_view name, std::uint64_t record) {
     return fmt::format("{}.{}", name, record + 1);
 }
 
-// The arguments of write_section(), for the sections that have files of their own.
+// The arguments of write_section().
 struct ClusterText {
+    [[nodiscard]] Labels labels(Ids ids) const { return {store, store.alphabet(), ids}; }
+    // As write_in_order().
+    void write(std::size_t count, std::size_t item_bytes, const ItemText& add) const {
+        write_in_order(runtime, output, count, item_bytes, add);
+    }
+
     Runtime& runtime;
     const Sequences& sequences;
+    const Store& store;
     const Clusters& clusters;
     const ClusterStyle& style;
     Output& output;
@@ -75,7 +118,7 @@ struct ClusterText {
 };
 void write_uc_members(const ClusterText& job);
 void write_uc_totals(const ClusterText& job);
-void write_dendrograms(const ClusterText& text);
+void write_dendrograms(const ClusterText& job);
 void write_totals(const ClusterText& job);
 void write_otu_header(const ClusterText& job);
 void write_otu_rows(const ClusterText& job);

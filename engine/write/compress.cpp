@@ -1,4 +1,4 @@
-#include "engine/write/compress.hpp"
+#include "engine/write/output_file.hpp"
 
 #include <fmt/format.h>
 #include <isa-l/igzip_lib.h>
@@ -89,11 +89,6 @@ std::string zstd_frame(std::string_view text) {
         throw Error(std::string("zstd compression failed: ") + ZSTD_getErrorName(size));
     packed.resize(size);
     return packed;
-}
-
-std::string_view packed(Packing packing, std::string_view text, std::string& room) {
-    if (packing == Packing::none || text.empty()) return text;
-    return room = packing == Packing::bgzf ? bgzf_blocks(text) : zstd_frame(text);
 }
 
 }  // namespace slidesort::detail

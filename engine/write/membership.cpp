@@ -1,4 +1,5 @@
-#include "engine/write/membership.hpp"
+// Clusters as the writers need them.
+#include "engine/write/cluster_writer.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -9,7 +10,6 @@
 
 #include "engine/runtime/prefix_sums.hpp"
 #include "engine/runtime/sort.hpp"
-#include "engine/sequence/order.hpp"
 
 namespace slidesort::detail {
 
@@ -69,7 +69,13 @@ void check_clusters(Runtime& runtime, const Store& store, const Clusters& cluste
         throw OptionError("these are not clusters of this collection");
 }
 
-void require_forest(Runtime& runtime, const Clusters& clusters) {
+void check_clusters(const Execution& execution, const Store& store, const Clusters& clusters) {
+    Runtime runtime(execution);
+    runtime.run([&] { check_clusters(runtime, store, clusters); });
+}
+
+void require_forest(Runtime& runtime, const Store& store, const Clusters& clusters) {
+    check_clusters(runtime, store, clusters);
     const auto left_out =
         count_in_parallel(runtime, clusters.representative.size(),
                           [&](std::size_t i) { return clusters.representative[i] == kLeftOut; });
@@ -112,31 +118,23 @@ Buffer<Member> members_of(Runtime& runtime, const Membership& membership) {
         std::uint32_t start;
         std::uint32_t used;
     };
-    Buffer<Member> members(count_in_parallel(runtime, membership.numbers.size(),
-                                             [&](std::size_t record) {
-                                                 return membership.numbers[record] != kLeftOut;
-                                             }),
+    const auto is_member = [&](std::size_t i) { return membership.numbers[i] != kLeftOut; };
+    Buffer<Member> members(count_in_parallel(runtime, membership.numbers.size(), is_member),
                            runtime.memory());
-    for_each_range(runtime, membership,
-                   [&](std::size_t first, std::size_t end, std::span<const std::uint32_t> records,
-                       std::uint32_t before) {
-                       std::vector<Cursor> cursors;
-                       cursors.reserve(end - first);
-                       for (std::size_t i = first; i < end; ++i)
-                           cursors.push_back(
-                               {std::exchange(before, before + membership.clusters[i].records), 0});
-                       for (const std::uint32_t record : records) {
-                           Cursor& cursor = cursors[membership.numbers[record] - first];
-                           members[cursor.start + cursor.used] = {record, cursor.used};
-                           ++cursor.used;
-                       }
-                   });
+    const auto place = [&](std::size_t first, std::size_t end,
+                           std::span<const std::uint32_t> records, std::uint32_t before) {
+        std::vector<Cursor> cursors;
+        cursors.reserve(end - first);
+        for (std::size_t i = first; i < end; ++i)
+            cursors.push_back({std::exchange(before, before + membership.clusters[i].records), 0});
+        for (const std::uint32_t record : records) {
+            Cursor& cursor = cursors[membership.numbers[record] - first];
+            members[cursor.start + cursor.used] = {record, cursor.used};
+            ++cursor.used;
+        }
+    };
+    for_each_range(runtime, membership, place);
     return members;
-}
-
-bool is_more_abundant(const Store& store, const Cluster& a, const Cluster& b) {
-    if (a.abundance != b.abundance) return a.abundance > b.abundance;
-    return spelled_before(store, a.representative, b.representative);
 }
 
 }  // namespace slidesort::detail

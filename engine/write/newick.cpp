@@ -5,8 +5,6 @@
 
 #include "engine/containers/union_find.hpp"
 #include "engine/write/cluster_writer.hpp"
-#include "engine/write/membership.hpp"
-#include "engine/write/ordered_text.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -14,15 +12,15 @@ namespace {
 // Nodes below the number of records are leaves; each later one is an edge of the forest.
 class Dendrograms {
 public:
-    Dendrograms(Runtime& runtime, const Store& store, const Clusters& clusters, Ids ids)
-        : clusters_(clusters),
-          records_(store.size()),
-          labels_(store, store.alphabet(), ids),
-          sets_(runtime, records_),
+    explicit Dendrograms(const ClusterText& job)
+        : clusters_(job.clusters),
+          records_(job.store.size()),
+          labels_(job.labels(job.style.ids)),
+          sets_(job.runtime, records_),
           subtree_roots_(records_),
-          scratch_(runtime.memory()) {
+          label_(job.runtime.memory()) {
         std::iota(subtree_roots_.begin(), subtree_roots_.end(), std::size_t{0});
-        for (const Pair& edge : clusters.forest) {
+        for (const Pair& edge : clusters_.forest) {
             const std::size_t node = records_ + children_.size();
             children_.push_back({subtree_root(edge.first), subtree_root(edge.second)});
             if (!sets_.join(edge.first, edge.second)) throw OptionError("the forest has a cycle");
@@ -30,13 +28,12 @@ public:
         }
     }
 
-    void write(Runtime& runtime, Output& output) {
-        constexpr std::size_t kBytesAroundLabel = 8;
-        write_in_order(runtime, output, records_, labels_.longest() + kBytesAroundLabel,
-                       [&](std::size_t i, TextBuffer& text) {
-                           if (clusters_.representative[i] == i)
-                               add_tree(subtree_root(clusters_.representative[i]), text);
-                       });
+    void write(const ClusterText& job) {
+        constexpr std::size_t kAroundLabel = 8;
+        job.write(records_, labels_.longest() + kAroundLabel, [&](std::size_t i, TextBuffer& text) {
+            if (clusters_.representative[i] == i)
+                add_tree(subtree_root(clusters_.representative[i]), text);
+        });
     }
 
 private:
@@ -45,12 +42,6 @@ private:
         std::size_t node;
         int parent_height;
         bool closing;
-    };
-    struct Scratch {
-        explicit Scratch(std::pmr::memory_resource* memory) : label(memory) {}
-
-        std::vector<Step> steps;
-        TextBuffer label;
     };
     static constexpr int kNoParent = -1;
 
@@ -68,7 +59,8 @@ private:
     }
 
     void add_tree(std::size_t root, TextBuffer& text) {
-        auto& [steps, label] = scratch_.local();
+        std::vector<Step>& steps = steps_.local();
+        TextBuffer& label = label_.local();
         bool first = true;  // whether the next node is its parent's first child
         for (steps.push_back({root, kNoParent, false}); !steps.empty();) {
             const Step step = steps.back();
@@ -98,20 +90,17 @@ private:
     std::uint32_t records_;
     Labels labels_;
     UnionFind sets_;
-    std::vector<std::size_t>
-        subtree_roots_;  // for each set of sets_, the node above all its records
+    std::vector<std::size_t> subtree_roots_;  // for each set, the node above all its records
     std::vector<std::array<std::size_t, 2>> children_;
-    PerThread<Scratch> scratch_;
+    PerThread<std::vector<Step>> steps_;
+    PerThread<TextBuffer> label_;
 };
 
 }  // namespace
 
-void write_dendrograms(const ClusterText& text) {
-    const Store& store = text.sequences.store();
-    check_clusters(text.runtime, store, text.clusters);
-    require_forest(text.runtime, text.clusters);
-    Dendrograms(text.runtime, store, text.clusters, text.style.ids)
-        .write(text.runtime, text.output);
+void write_dendrograms(const ClusterText& job) {
+    require_forest(job.runtime, job.store, job.clusters);
+    Dendrograms(job).write(job);
 }
 
 }  // namespace slidesort::detail

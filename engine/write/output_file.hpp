@@ -5,33 +5,37 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
-#include <memory>
 #include <mutex>
 #include <optional>
 #include <string>
 #include <string_view>
 
 #include "engine/runtime/descriptor.hpp"
-#include "engine/write/compress.hpp"
 
 namespace slidesort::detail {
+
+// Each piece of output is compressed by itself, so that threads can do it at once. Joined, the
+// pieces are a valid BGZF file, which is gzip in small members, or a zstd file of several frames.
+enum class Packing : std::uint8_t { none, bgzf, zstd };
+
+// What the file's suffix promises, in any case. Throws OptionError if it is another compression.
+Packing packing_of(const std::filesystem::path& path);
+
+// Ends a BGZF file: a block without text.
+std::string_view bgzf_end();
+std::string bgzf_blocks(std::string_view text);
+std::string zstd_frame(std::string_view text);
 
 // Where a shard's origin file is. It is hidden, so that a pattern for the shards misses it.
 inline std::filesystem::path origin_beside(const std::filesystem::path& file) {
     return file.parent_path() / ("." + file.filename().native() + ".origin");
 }
 
-// Sees a file's text, and describes it in that record.
-class OriginKeeper {
-public:
-    OriginKeeper() = default;
-    OriginKeeper(const OriginKeeper&) = delete;
-    OriginKeeper& operator=(const OriginKeeper&) = delete;
-    virtual ~OriginKeeper() = default;
-
+// Sees a file's text, and describes it in that origin file.
+struct OriginKeeper {
     // Whole lines, in any order, from several threads at once.
-    virtual void add(std::string_view lines) = 0;
-    [[nodiscard]] virtual std::string record() const = 0;
+    std::function<void(std::string_view lines)> add;
+    std::function<std::string()> record;
 };
 
 class OutputFile {
@@ -45,7 +49,7 @@ public:
     ~OutputFile();
 
     [[nodiscard]] Packing packing() const { return packing_; }
-    // As packed().
+    // The bytes that stand for the text: itself, or its compressed form, which `room` then holds.
     std::string_view encode(std::string_view text, std::string& room) const;
     // Gives the bytes the next place. A pipe or a device has no offsets, so they are written to it
     // at once, under a lock. Otherwise this returns where write_at() must put them.
@@ -57,7 +61,7 @@ public:
 
     // Whether the file appears on commit(), and so can have a record beside it.
     [[nodiscard]] bool is_regular() const { return !target_.empty(); }
-    void keep_origin(std::unique_ptr<OriginKeeper> keeper) { origin_ = std::move(keeper); }
+    void keep_origin(OriginKeeper keeper) { origin_ = std::move(keeper); }
 
     void commit();
     [[nodiscard]] const std::filesystem::path& temporary() const { return temporary_; }
@@ -79,7 +83,7 @@ private:
     std::atomic<std::uint64_t> size_ = 0;
     bool ended_ = false;  // whether the BGZF end block is written
     std::mutex write_mutex_;
-    std::unique_ptr<OriginKeeper> origin_;
+    std::optional<OriginKeeper> origin_;
 };
 
 }  // namespace slidesort::detail

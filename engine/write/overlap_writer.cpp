@@ -7,7 +7,7 @@
 #include "engine/align/cigar.hpp"
 #include "engine/overlap/overlap.hpp"
 #include "engine/runtime/text.hpp"
-#include "engine/write/ordered_text.hpp"
+#include "engine/write/text_buffer.hpp"
 
 namespace slidesort {
 namespace detail {

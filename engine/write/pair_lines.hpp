@@ -4,6 +4,7 @@
 
 #include <slidesort/output.hpp>
 
+#include "engine/pairs/deliver/sorted_pairs.hpp"
 #include "engine/pairs/request.hpp"
 #include "engine/pairs/verify/aligner.hpp"
 #include "engine/write/text_buffer.hpp"
@@ -51,8 +52,7 @@ public:
     }
 
     // Adds all lines, and writes the text whenever it is full.
-    template <class Target>
-    void add(std::span<const Pair> pairs, TextBuffer& text, Target& output) {
+    void add(std::span<const Pair> pairs, TextBuffer& text, Output& output) {
         while (!pairs.empty()) {
             pairs = add(pairs, text, TextBuffer::kFlushBytes);
             text.flush_if_full(output);
@@ -94,5 +94,9 @@ private:
     bool strands_;
     std::optional<Aligner> aligner_;
 };
+
+// Returns the number of lines.
+std::uint64_t write_sorted(const SortedPairs& pairs, const Sequences& records,
+                           const PairOptions& options, const PairColumns& columns, Output& output);
 
 }  // namespace slidesort::detail

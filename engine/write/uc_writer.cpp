@@ -1,8 +1,6 @@
 // As vsearch --uc: for each cluster an S line and its members' H lines, and then the C lines.
 #include "engine/cluster/likeness.hpp"
 #include "engine/write/cluster_writer.hpp"
-#include "engine/write/membership.hpp"
-#include "engine/write/ordered_text.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -45,14 +43,12 @@ void add_cluster(char kind, std::uint32_t number, std::uint64_t size, Label labe
 }  // namespace
 
 void write_uc_members(const ClusterText& job) {
-    Runtime& runtime = job.runtime;
-    const Store& store = job.sequences.store();
     const Clusters& clusters = job.clusters;
-    const Membership membership(runtime, store, clusters);
-    const Buffer<Member> members = members_of(runtime, membership);
-    const Labels labels(store, store.alphabet(), job.style.ids);
+    const Membership membership(job.runtime, job.store, clusters);
+    const Buffer<Member> members = members_of(job.runtime, membership);
+    const Labels labels = job.labels(job.style.ids);
     const bool measured = !clusters.likeness.empty();
-    PerThread<MemberAligner> aligners([&] { return MemberAligner(store); });
+    PerThread<MemberAligner> aligners([&] { return MemberAligner(job.store); });
     const auto add_hit = [&](std::uint32_t record, std::uint32_t representative, TextBuffer& text) {
         MemberAligner& aligner = aligners.local();
         const bool strand_unknown = !measured && clusters.both_strands;
@@ -64,33 +60,31 @@ void write_uc_members(const ClusterText& job) {
             alike = aligner.likeness(record, representative, false);
         const char strand = alike.reverse ? '-' : '+';
         text.add("H\t", job.clusters_before + membership.numbers[record], '\t',
-                 store[record].length(), fmt::format("\t{:.1f}\t", 100 * alike.identity),
-                 store.alphabet() == Alphabet::dna ? strand : '.', "\t0\t0\t");
+                 job.store[record].length(), fmt::format("\t{:.1f}\t", 100 * alike.identity),
+                 job.store.alphabet() == Alphabet::dna ? strand : '.', "\t0\t0\t");
         add_alignment(runs, text);
         text.add('\t', Label{labels, record}, '\t', Label{labels, representative}, '\n');
     };
-    write_in_order(runtime, job.output, members.size(), 2 * labels.longest() + store.longest(),
-                   [&](std::size_t i, TextBuffer& text) {
-                       const auto [record, index] = members[i];
-                       const std::uint32_t representative = clusters.representative[record];
-                       if (index == 0)
-                           add_cluster('S', job.clusters_before + membership.numbers[record],
-                                       store[representative].length(), {labels, representative},
-                                       text);
-                       if (record != representative) add_hit(record, representative, text);
-                   });
+    const std::size_t bytes = 2 * labels.longest() + job.store.longest();
+    job.write(members.size(), bytes, [&](std::size_t i, TextBuffer& text) {
+        const auto [record, index] = members[i];
+        const std::uint32_t representative = clusters.representative[record];
+        if (index == 0)
+            add_cluster('S', job.clusters_before + membership.numbers[record],
+                        job.store[representative].length(), {labels, representative}, text);
+        if (record != representative) add_hit(record, representative, text);
+    });
 }
 
 void write_uc_totals(const ClusterText& job) {
     constexpr std::size_t kOtherBytes = 48;
-    const Store& store = job.sequences.store();
-    const Buffer<Cluster> all = Membership(job.runtime, store, job.clusters).clusters;
-    const Labels labels(store, store.alphabet(), job.style.ids);
-    write_in_order(job.runtime, job.output, all.size(), labels.longest() + kOtherBytes,
-                   [&](std::size_t i, TextBuffer& text) {
-                       add_cluster('C', job.clusters_before + static_cast<std::uint32_t>(i),
-                                   all[i].abundance, {labels, all[i].representative}, text);
-                   });
+    const Buffer<Cluster> all = Membership(job.runtime, job.store, job.clusters).clusters;
+    const Labels labels = job.labels(job.style.ids);
+    const std::size_t bytes = labels.longest() + kOtherBytes;
+    job.write(all.size(), bytes, [&](std::size_t i, TextBuffer& text) {
+        add_cluster('C', job.clusters_before + static_cast<std::uint32_t>(i), all[i].abundance,
+                    {labels, all[i].representative}, text);
+    });
 }
 
 }  // namespace slidesort::detail

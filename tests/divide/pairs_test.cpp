@@ -90,6 +90,16 @@ TEST_CASE("the divided table of samples is that of the search in memory") {
     }
 }
 
+TEST_CASE("a caller who inspects the input gets all of it, also against a reference") {
+    Folder folder;
+    InputFiles input{{folder.write("in", "ACGTAC\nACGTAA\nTTTTTT\n")},
+                     folder.write("ref", "ACGTAC\n")};
+    std::vector<std::size_t> sizes;
+    input.inspect = [&](const Sequences& sequences) { sizes.push_back(sequences.size()); };
+    CHECK(count_file_pairs(input, {}).search.pairs == 2);
+    CHECK(sizes == std::vector<std::size_t>{3});
+}
+
 TEST_CASE("ranges of keys, and ranges within them, give the pairs of brute force") {
     for (unsigned seed = 0; seed < seeds(24); ++seed) {
         CAPTURE(seed);

@@ -1,5 +1,6 @@
 // A limit must not change how much work a job does, which equal results would not show.
 #include "engine/pipeline/jobs.hpp"
+#include "engine/pipeline/sample_table.hpp"
 #include "tests/support/case_in_files.hpp"
 
 namespace testing {
@@ -43,6 +44,18 @@ TEST_CASE("a table of samples that a caller would have to hold is refused under 
         Texts(2000, "ACGTAC"), 0, {.keep_samples = true, .sample_column = "s"}, {{"s", samples}});
     CHECK_THROWS_AS(overlap_samples(records, {.max_memory = 24 << 20, .execution = {.threads = 1}}),
                     TooLittleMemory);
+}
+
+TEST_CASE("the threads' copies of a table of samples come out of the limit") {
+    constexpr std::uint64_t kTableBytes = std::uint64_t{256} * 256 * sizeof(std::uint64_t);
+    const auto aside_under = [](std::uint64_t limit) {
+        detail::Workspace work({.threads = 16}, limit);
+        const detail::SampleTable table(work, 256, 256, true);
+        CHECK(work.aside() <= limit / 4);
+        return work.aside() / kTableBytes;
+    };
+    CHECK(aside_under(kGenerous) > 1);
+    CHECK(aside_under(24 << 20) == 1);
 }
 
 TEST_CASE("a search holds few of its links, however high its limit") {

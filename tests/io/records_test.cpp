@@ -5,7 +5,7 @@
 
 #include "engine/read/build/genes.hpp"
 #include "engine/read/text/cells.hpp"
-#include "engine/write/compress.hpp"
+#include "engine/write/output_file.hpp"
 #include "tests/support/decoding.hpp"
 #include "tests/support/formats.hpp"
 

@@ -1,6 +1,6 @@
 #include <doctest/doctest.h>
 
-#include "engine/write/compress.hpp"
+#include "engine/write/output_file.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/reading.hpp"
 #include "tests/support/shell.hpp"

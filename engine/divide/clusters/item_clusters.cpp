@@ -1,7 +1,7 @@
 #include "engine/divide/clusters/item_clusters.hpp"
 
 #include "engine/cluster/claims.hpp"
-#include "engine/divide/items/item_order.hpp"
+#include "engine/divide/items/item_store.hpp"
 #include "engine/runtime/prefix_sums.hpp"
 
 namespace slidesort::detail {
@@ -18,23 +18,13 @@ void store_relaxed(std::uint32_t& to, std::uint32_t value) {
 
 }  // namespace
 
-Company::Company(Runtime& runtime, const Buffer<std::uint32_t>& labels)
-    : bits_(runtime.shared_array<std::uint64_t>(labels.size() / 64 + 1, 0)) {
-    runtime.for_each_index(labels.size(), [&](std::size_t record) {
-        if (labels[record] == record || labels[record] == kLeftOut) return;
-        for (const std::size_t member : {record, std::size_t{labels[record]}})
-            std::atomic_ref(bits_[member / 64])
-                .fetch_or(std::uint64_t{1} << member % 64, std::memory_order_relaxed);
-    });
-}
-
-ItemClusters::ItemClusters(Division& division, const ClusterOptions& options)
+ItemClusters::ItemClusters(Division& division, const ClusterOptions& given)
     : work(division.work),
+      options(given),
       kind(division.items()->kind),
       records{Bins(work, 1)},
       forest(work),
       division_(division),
-      options_(options),
       is_first_rank_(work.ranks().rank() == 0),
       merged_(work) {
     work.require_room(bytes_of_arrays(division.records(), options.forest ? 2 : 1));
@@ -49,9 +39,9 @@ ItemClusters::ItemClusters(Division& division, const ClusterOptions& options)
 void ItemClusters::finish(const ValueBin<Link>& links) {
     arrays_.emplace(work, bytes_of_arrays(division_.records(), 1));
     work.drop_spare_memory();
-    if (options_.method != ClusterMethod::single) {
+    if (options.method != ClusterMethod::single) {
         by_rank(links);
-    } else if (options_.forest) {
+    } else if (options.forest) {
         ValueBin<Link> spanning(work);
         span(links, spanning);
         by_components(spanning);
@@ -143,7 +133,7 @@ void ItemClusters::by_rank(const ValueBin<Link>& links) {
 
     const Workspace::Aside of_claims(work, claim_bytes);
     work.drop_spare_memory();
-    Claims claims(runtime, options_, counts, division_.model().penalties().limit);
+    Claims claims(runtime, options, counts, division_.model().penalties().limit);
     Sorter arcs(work, alone(), {.firsts = counts.all, .whole_firsts = true});
     for_each_batch<Link>(work, links.fragments(), [&](std::span<const Link> some) {
         for (const Sorter::Adder add = arcs.local(); const Link& link : some) {

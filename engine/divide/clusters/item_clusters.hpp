@@ -7,6 +7,8 @@
 #include <slidesort/clusters.hpp>
 
 #include "engine/divide/division.hpp"
+#include "engine/divide/output/shared_output.hpp"
+#include "engine/write/cluster_writer.hpp"
 
 namespace slidesort::detail {
 
@@ -24,7 +26,16 @@ struct PlacedEdge {
 // Which records are in a cluster with others.
 class Company {
 public:
-    Company(Runtime& runtime, const Buffer<std::uint32_t>& labels);
+    Company(Runtime& runtime, const Buffer<std::uint32_t>& labels)
+        : bits_(runtime.shared_array<std::uint64_t>(labels.size() / 64 + 1, 0)) {
+        runtime.for_each_index(labels.size(), [&](std::size_t record) {
+            if (labels[record] == record || labels[record] == kLeftOut) return;
+            for (const std::size_t member : {record, std::size_t{labels[record]}})
+                std::atomic_ref(bits_[member / 64])
+                    .fetch_or(std::uint64_t{1} << member % 64, std::memory_order_relaxed);
+        });
+    }
+
     [[nodiscard]] bool has(std::uint32_t record) const {
         return (bits_[record / 64] >> record % 64 & 1) != 0;
     }
@@ -37,15 +48,16 @@ private:
 class ItemClusters {
 public:
     // Merges the division's copies. Throws TooLittleMemory.
-    ItemClusters(Division& division, const ClusterOptions& options);
+    ItemClusters(Division& division, const ClusterOptions& given);
 
     // For keep_needed_links().
     [[nodiscard]] const std::uint32_t* ids() const { return ids_.data(); }
     // Once the links of all loads are on rank 0.
     void finish(const ValueBin<Link>& links);
 
-    // These are of the records as they were read.
     Workspace& work;
+    const ClusterOptions& options;
+    // These are of the records as they were read.
     const ItemKind kind;
     ItemList records;
 
@@ -63,11 +75,44 @@ private:
     void hang_copies(Buffer<std::uint32_t>& parents) const;
 
     Division& division_;
-    const ClusterOptions& options_;
     bool is_first_rank_;
     ValueBin<Merged> merged_;
     std::optional<Workspace::Aside> arrays_;
     Buffer<std::uint32_t> ids_;
+};
+
+// For each section, brings the records that it needs together, in its order, and writes them.
+// Every rank makes the same calls.
+class ItemWriter {
+public:
+    ItemWriter(const ItemClusters& clusters, ClusterStyle style);
+
+    void write(Section section, Output& output);
+
+private:
+    // In item_lines.cpp.
+    using LabelVisit = std::function<void(const Item&, std::string_view label)>;
+    // Calls the result of visitor() for the items of a fragment, from several threads.
+    void for_each_label(Fragments items, const std::function<LabelVisit()>& visitor);
+    void write_member_lines(SharedOutput& output);
+    void write_forest(SharedOutput& output);
+
+    void write_members(Section section, SharedOutput& output);
+    void write_totals(Section section, SharedOutput& output);
+    Fragments totals();
+    Bins with_otu_names(Fragments rows);
+    // Writes a stretch of sorted entries, whose items are the records of `clusters`.
+    void write_load(Section section, std::span<const SortedEntry> entries, Clusters clusters,
+                    Output& output);
+
+    Workspace& work_;
+    const ItemClusters& clusters_;
+    Fragments records_;
+    ClusterStyle style_;
+    std::optional<Bins> totals_;
+    // Of the section: the representatives before this record.
+    std::uint32_t counted_records_ = 0;
+    std::uint32_t clusters_before_ = 0;
 };
 
 }  // namespace slidesort::detail

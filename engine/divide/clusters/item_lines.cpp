@@ -2,7 +2,7 @@
 // sorted to just after that label, and takes it along. So a cluster may have any size.
 #include <algorithm>
 
-#include "engine/divide/clusters/item_writer.hpp"
+#include "engine/divide/clusters/item_clusters.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -50,14 +50,14 @@ void ItemWriter::for_each_label(Fragments items, const std::function<LabelVisit(
     if (style_.ids != Ids::sequence) {
         for_all_items(work_, items, [&] {
             return [&, visit = visitor()](const Item& item) {
-                std::array<char, 16 + kernels::kPadding>
-                    digits;  // NOLINT(*-member-init): an output
-                const bool named = style_.ids == Ids::name && !item.name.empty();
-                visit(item, named
-                                ? item.name
-                                : std::string_view(digits.data(),
-                                                   fmt::format_to(digits.data(), FMT_COMPILE("{}"),
-                                                                  item.number + 1)));
+                std::array<char, 16 + kernels::kPadding> digits;  // NOLINT(*-member-init): output
+                if (style_.ids == Ids::name && !item.name.empty()) {
+                    visit(item, item.name);
+                } else {
+                    char* const end =
+                        fmt::format_to(digits.data(), FMT_COMPILE("{}"), item.number + 1);
+                    visit(item, {digits.data(), end});
+                }
             };
         });
         return;
@@ -121,21 +121,15 @@ void ItemWriter::write_forest(SharedOutput& output) {
     clusters_.forest.for_each([&](const PlacedEdge& own) {
         firsts.local()(key_of_line(own.edge.first, own.place), bytes_of<Pair>({&own.edge, 1}));
     });
-    join_labels(
-        work_, firsts, seconds,
-        [](std::string_view label, std::string_view edge, TextBuffer& text) {
-            text.add(edge, label);
-        },
-        [](const SortedEntry& line) {
-            return key_of_line(value_at<Pair>(line.start).second, line.key.third);
-        });
-    join_labels(
-        work_, seconds, lines,
-        [&](std::string_view label, std::string_view line, TextBuffer& text) {
-            add_edge_line(line.substr(sizeof(Pair)), label, value_at<Pair>(line), both_strands_,
-                          text);
-        },
-        key_of_place);
+    const auto add_first = [](auto label, auto edge, TextBuffer& text) { text.add(edge, label); };
+    join_labels(work_, firsts, seconds, add_first, [](const SortedEntry& line) {
+        return key_of_line(value_at<Pair>(line.start).second, line.key.third);
+    });
+    const bool strands = clusters_.options.model.both_strands;
+    const auto add_second = [&](std::string_view label, std::string_view line, TextBuffer& text) {
+        add_edge_line(line.substr(sizeof(Pair)), label, value_at<Pair>(line), strands, text);
+    };
+    join_labels(work_, seconds, lines, add_second, key_of_place);
     output.write_all(lines);
 }
 

@@ -1,10 +1,10 @@
 // The sections that are written a load at a time, by the same code as for records in memory.
-#include "engine/divide/clusters/item_writer.hpp"
+#include "engine/divide/clusters/item_clusters.hpp"
 
 #include <algorithm>
 #include <numeric>
 
-#include "engine/divide/items/item_order.hpp"
+#include "engine/divide/items/item_store.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -17,6 +17,11 @@ constexpr unsigned kLoadGrowth = 3;
 constexpr std::uint32_t kMemberEntry = 0;
 constexpr std::uint32_t kEdgeEntry = 1;
 
+bool lists_members(Section section) {
+    using enum Section;
+    return section == clstr || section == wcd || section == uc_members || section == newick;
+}
+
 template <class KeyOf>
 void add_items(Workspace& work, Fragments items, Sorter& sorter, const KeyOf& key_of) {
     for_all_items(work, items, [&] {
@@ -26,15 +31,16 @@ void add_items(Workspace& work, Fragments items, Sorter& sorter, const KeyOf& ke
     });
 }
 
-template <class IsItem>
-Sequences load_entries(Runtime& runtime, Workspace& work, const ItemKind& kind,
-                       std::span<const SortedEntry> entries, const IsItem& is_item) {
+// The entries of members have edges among them. Members are loaded without their notes.
+Sequences load_entries(Runtime& runtime, Workspace& work, ItemKind kind,
+                       std::span<const SortedEntry> entries, bool of_members) {
     Bins items(work, 1);
     BinWriter writer(work, items, 0);
     for (const SortedEntry& entry : entries) {
-        if (is_item(entry)) writer.add(0, entry.bytes());
+        if (!of_members || entry.key.second == kMemberEntry) writer.add(0, entry.bytes());
     }
     writer.flush();
+    kind.notes = kind.notes && !of_members;
     return load_items(runtime, work, kind, {items[0]});
 }
 
@@ -72,42 +78,41 @@ Clusters clusters_of(std::span<const SortedEntry> entries) {
 
 }  // namespace
 
-ItemWriter::ItemWriter(const ItemClusters& clusters, const ClusterStyle& style, bool both_strands)
+ItemWriter::ItemWriter(const ItemClusters& clusters, ClusterStyle style)
     : work_(clusters.work),
       clusters_(clusters),
       records_(clusters.records.items()),
-      style_(style),
-      both_strands_(both_strands) {
+      style_(std::move(style)) {
     style_.execution = work_.runtime().execution();
 }
 
 void ItemWriter::write(Section section, Output& output) {
     SharedOutput shared(work_, output);
     counted_records_ = clusters_before_ = 0;
-    switch (section) {
-        case Section::member_lines: write_member_lines(shared); break;
-        case Section::forest: write_forest(shared); break;
-        case Section::clstr:
-        case Section::wcd:
-        case Section::uc_members:
-        case Section::newick: write_members(section, shared); break;
-        case Section::representatives:
-        case Section::uc_totals:
-        case Section::starcode:
-        case Section::otu_rows: write_totals(section, shared); break;
-        case Section::otu_header:
-            if (work_.ranks().rank() == 0)
-                write_section(section, load_items(work_.runtime(), work_, clusters_.kind, {}), {},
-                              style_, output);
+    if (section == Section::member_lines) {
+        write_member_lines(shared);
+    } else if (section == Section::forest) {
+        write_forest(shared);
+    } else if (lists_members(section)) {
+        write_members(section, shared);
+    } else if (section != Section::otu_header) {
+        write_totals(section, shared);
+    } else if (work_.ranks().rank() == 0) {
+        write_section(section, load_items(work_.runtime(), work_, clusters_.kind, {}), {}, style_,
+                      output);
     }
 }
 
-void ItemWriter::write_load(Section section, const Sequences& load, Clusters clusters,
-                            Output& output) {
+void ItemWriter::write_load(Section section, std::span<const SortedEntry> entries,
+                            Clusters clusters, Output& output) {
+    Runtime runtime(style_.execution);
+    const Sequences load =
+        load_entries(runtime, work_, clusters_.kind, entries, lists_members(section));
+
     for (const std::uint32_t first = load.store().numbers[clusters.representative[0]];
          counted_records_ < first; ++counted_records_)
         clusters_before_ += clusters_.representative[counted_records_] == counted_records_ ? 1 : 0;
-    clusters.both_strands = both_strands_;
+    clusters.both_strands = clusters_.options.model.both_strands;
     ClusterStyle style = style_;
     if (section == Section::otu_rows) style.ids = Ids::name;
     write_section(section, load, clusters, style, output, clusters_before_);
@@ -128,15 +133,8 @@ void ItemWriter::write_members(Section section, SharedOutput& output) {
                            bytes_of<Pair>({&own.edge, 1}));
         });
     }
-    ItemKind kind = clusters_.kind;
-    kind.notes = false;
     const auto write = [&](std::span<SortedEntry> entries) {
-        Runtime runtime(style_.execution);
-        const auto is_member = [](const SortedEntry& entry) {
-            return entry.key.second == kMemberEntry;
-        };
-        write_load(section, load_entries(runtime, work_, kind, entries, is_member),
-                   clusters_of(entries), output.own());
+        write_load(section, entries, clusters_of(entries), output.own());
     };
     sorter.drain(write, [&] { output.end_turn(); });
 }
@@ -164,19 +162,12 @@ void ItemWriter::write_totals(Section section, SharedOutput& output) {
     const auto key_of = [&](const Item& item) {
         return by_abundance ? order.key(item) : SortKey{item.number};
     };
-    if (section == Section::otu_rows) {
-        add_items(work_, with_otu_names(totals())[0], sorter, key_of);
-    } else {
-        add_items(work_, totals(), sorter, key_of);
-    }
+    add_items(work_, section == Section::otu_rows ? with_otu_names(totals())[0] : totals(), sorter,
+              key_of);
     const auto write = [&](std::span<SortedEntry> entries) {
-        Runtime runtime(style_.execution);
         Clusters clusters{.representative = std::vector<std::uint32_t>(entries.size())};
         std::iota(clusters.representative.begin(), clusters.representative.end(), 0U);
-        write_load(
-            section,
-            load_entries(runtime, work_, clusters_.kind, entries, [](auto&) { return true; }),
-            std::move(clusters), output.own());
+        write_load(section, entries, std::move(clusters), output.own());
     };
     sorter.drain(write, [&] { output.end_turn(); });
 }

@@ -27,10 +27,9 @@ public:
     }
 
     void keep_claims(const ClusterOptions& options) {
-        const Ranking firsts = Ranking::by_abundance(load_.runtime, load_.sets.first);
+        const Ranking firsts(load_.runtime, load_.sets.first);
         std::optional<Ranking> own_seconds;
-        if (!load_.sets.same())
-            own_seconds.emplace(Ranking::by_abundance(load_.runtime, load_.sets.second));
+        if (!load_.sets.same()) own_seconds.emplace(load_.runtime, load_.sets.second);
         const Ranking& seconds = own_seconds ? *own_seconds : firsts;
         ClaimFilter filter(load_.runtime, options, vertices_);
         keep_if([&](const Link& link) {

@@ -9,7 +9,6 @@
 #include <set>
 
 #include "engine/divide/input/reading_memory.hpp"
-#include "engine/divide/input/shares.hpp"
 #include "engine/pairs/model/grouping.hpp"
 
 namespace slidesort::detail {

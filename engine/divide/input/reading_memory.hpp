@@ -30,7 +30,9 @@ public:
         const std::uint64_t most = work_.ranks().size() > 1
                                        ? kBatchBytesPerThread * work_.most_threads()
                                        : ReadLimits().batch_bytes;
-        return {.batch_bytes = std::min(most, work_.load_bytes() / kBatchesInLoad)};
+        // Reads and their mates each get a batch of that size.
+        const std::uint64_t files = options_.mates.empty() ? 1 : 2;
+        return {.batch_bytes = std::min(most, work_.load_bytes() / kBatchesInLoad / files)};
     }
 
     // Throws TooLittleMemory if `read` meets the limit.

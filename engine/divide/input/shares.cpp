@@ -1,4 +1,5 @@
-#include "engine/divide/input/shares.hpp"
+// Which rank reads what, and what the ranks tell each other afterwards.
+#include "engine/divide/input/item_reader.hpp"
 
 #include <algorithm>
 

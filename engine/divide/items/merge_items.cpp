@@ -1,6 +1,6 @@
 // Items that may merge have one hash, and so meet in one range. A range that does not fit in a load
 // is merged a slice at a time, and then the results are.
-#include "engine/divide/items/merge_items.hpp"
+#include "engine/divide/items/item_store.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -99,19 +99,17 @@ private:
         std::optional<SampleCounts> samples;
         if (store.wide)
             choice.summed_samples = &samples.emplace(summed_samples(runtime, store, heads));
-        runtime.for_slices(log != nullptr ? heads.size() : 0, Runtime::kIndicesPerTask,
-                           [&](std::size_t i, std::size_t end) {
-                               for (BinWriter& writer = log->local(); i < end; ++i) {
-                                   if (heads[i] == i) continue;
-                                   const std::uint32_t head =
-                                       heads[i] == kLeftOut ? kLeftOut : store.numbers[heads[i]];
-                                   writer.add_value(0, Merged{store.numbers[i], head});
-                               }
-                           });
-        make_items(work_, store, 0, choice,
-                   [&](std::size_t /*slab*/, std::uint32_t entries, std::string_view bytes) {
-                       merged.add(0, 0, entries, bytes);
-                   });
+        const auto note = [&](std::size_t i, std::size_t end) {
+            for (BinWriter& writer = log->local(); i < end; ++i) {
+                const std::uint32_t head =
+                    heads[i] == kLeftOut ? kLeftOut : store.numbers[heads[i]];
+                if (heads[i] != i) writer.add_value(0, Merged{store.numbers[i], head});
+            }
+        };
+        if (log != nullptr) runtime.for_slices(heads.size(), Runtime::kIndicesPerTask, note);
+        make_items(work_, store, 0, choice, [&](auto /*slab*/, auto entries, auto bytes) {
+            merged.add(0, 0, entries, bytes);
+        });
     }
 
     static Buffer<std::uint64_t> summed_weights(Runtime& runtime, const Store& store,

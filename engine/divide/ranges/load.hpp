@@ -4,6 +4,8 @@
 #include <atomic>
 #include <functional>
 
+#include <slidesort/counted_memory.hpp>
+
 #include "engine/divide/exchange/bins.hpp"
 #include "engine/pairs/model/link.hpp"
 #include "engine/runtime/phase_clock.hpp"
@@ -20,11 +22,28 @@ public:
 
     // Runs job(runtime). False if that met the budget before it had committed.
     bool run(Execution execution, const kernels::KernelSet& kernels,
-             const std::function<void(Runtime&)>& job);
+             const std::function<void(Runtime&)>& job) {
+        CountedMemory memory(memory_of(execution), budget_);
+        if (budget_ != 0) {
+            execution.memory = &memory;
+            execution.frugal = execution.frugal || risky;
+        }
+        try {
+            Runtime runtime(execution, kernels);
+            runtime.run([&] { job(runtime); });
+            return true;
+        } catch (const CountedMemory::OverLimit&) {
+            if (budget_ == 0) throw;
+            needed_ = 2 * memory.peak();
+            if (committed_) throw TooLittleMemory(work.limit_for(needed_));
+            return false;
+        }
+    }
+
     // To be called before anything is done that must not be done twice. From then on, to meet the
     // budget is TooLittleMemory.
     void commit() {
-        if (!committed_) committed_ = true;
+        if (!committed_) committed_ = true;  // threads that only read it share its cache line
     }
     // After a failure: a budget that may do.
     [[nodiscard]] std::uint64_t needed() const { return needed_; }
@@ -41,7 +60,24 @@ private:
 struct Load {
     // Passes on each link once, even if the load is searched again: a risky attempt keeps its links
     // in a file until its walk has ended. Commits.
-    void search_once(const LinkSink& sink) const;
+    void search_once(const LinkSink& sink) const {
+        if (!attempt.risky) {
+            search({.sink = [&](std::span<const Link> links) {
+                attempt.commit();
+                sink(links);
+            }});
+            attempt.commit();
+            return;
+        }
+        ValueBin<Link> held(attempt.work);
+        search({.sink = [&](std::span<const Link> links) {
+            for (BinWriter& writer = held.local(); const Link& link : links)
+                writer.add_value(0, link);
+        }});
+        attempt.commit();
+        held.close(alone());
+        for_each_batch<Link>(attempt.work, held.fragments(), sink);
+    }
 
     // How many pairs of the job's records a link stands for.
     [[nodiscard]] std::uint64_t pairs_of(const Link& link) const {
@@ -68,5 +104,7 @@ struct Load {
     // Walks the tree, and passes on the verified links that this load owns.
     std::function<void(LinkConsumer)> search;
 };
+
+using TakeLoad = std::function<void(const Load&)>;
 
 }  // namespace slidesort::detail

@@ -47,8 +47,7 @@ bool divides_by_group(const ItemKind& kind) {
 
 class RangeSearch {
 public:
-    RangeSearch(const RangeJob& job, PairStats& stats)
-        : job_(job), work_(job.work), stats_(stats) {}
+    explicit RangeSearch(const RangeJob& job) : job_(job), work_(job.work) {}
 
     void run(const Sides& sides) {
         Ranks& ranks = work_.ranks();
@@ -95,12 +94,8 @@ private:
         if (shared) {
             replicate(sides);
         } else {
-            in_tiles(sides, share);
+            search_in_tiles(job_, sides, {.ranges = ranges_, .share = share});
         }
-    }
-
-    void in_tiles(const Sides& sides, double share) {
-        search_in_tiles(job_, sides, {.ranges = ranges_, .share = share}, stats_);
     }
 
     // In tiles an item is loaded once for each tile, and a load holds two.
@@ -119,12 +114,11 @@ private:
                 writer.add(writer.range_of(hash_of_group(job_.kind, item.group)), item.bytes);
             });
         };
-        for (const Pass pass :
-             plan_passes(work_, ranks, loads(all, planned_bytes(ranks)), passes_for(1))) {
-            for_each_range(ranks, sides, pass, route,
-                           [&](std::uint32_t /*range*/, const Sides& own) {
-                               search(alone(), own, share * ranks.size() / pass.ranges, false);
-                           });
+        const double ranges = loads(all, planned_bytes(ranks));
+        for (const Pass pass : plan_passes(work_, ranks, ranges, passes_for(1))) {
+            for_each_range(ranks, sides, pass, route, [&](auto /*range*/, const Sides& own) {
+                search(alone(), own, share * ranks.size() / pass.ranges, false);
+            });
         }
     }
 
@@ -132,31 +126,28 @@ private:
                         double share) {
         const std::vector<double>& copies = division.copies();
         const double all_copies = std::reduce(copies.begin(), copies.end());
+        const double most_kept = kMostKeptShare * static_cast<double>(all.entries);
         bool keys_first = true;
         for (std::uint32_t block = 0; block < copies.size(); ++block) {
             KeyRouting routing(work_, division, block, sides);
             const double followed = keys_first ? routing.send_keys_first(ranks) : 1;
             keys_first = followed < kMostFollowedShare;
             const Workspace::Aside marks(work_, routing.bytes());
-            const Route route = [&](Fragments run, PassWriter& writer) {
-                routing.route(run, writer);
-            };
+            const Route route = std::bind_front(&KeyRouting::route, &routing);
             const double sent = followed * copies[block];
-            for (const Pass pass : plan_passes(
-                     work_, ranks, sent * loads(all, planned_bytes(ranks)), passes_for(sent))) {
+            const double ranges = sent * loads(all, planned_bytes(ranks));
+            for (const Pass pass : plan_passes(work_, ranks, ranges, passes_for(sent))) {
                 const double of_range =
                     share * copies[block] / all_copies * ranks.size() / pass.ranges;
-                for_each_range(
-                    ranks, sides, pass, route, [&](std::uint32_t range, const Sides& own) {
-                        ranges_.push_back({&division.blocks(), block, range, pass.ranges});
-                        if (static_cast<double>(volume_over(alone(), own).entries) <
-                            kMostKeptShare * static_cast<double>(all.entries)) {
-                            search(alone(), own, of_range, false);
-                        } else {
-                            in_tiles(own, of_range);
-                        }
-                        ranges_.pop_back();
-                    });
+                for_each_range(ranks, sides, pass, route, [&](auto range, const Sides& own) {
+                    ranges_.push_back({&division.blocks(), block, range, pass.ranges});
+                    if (static_cast<double>(volume_over(alone(), own).entries) < most_kept) {
+                        search(alone(), own, of_range, false);
+                    } else {
+                        search_in_tiles(job_, own, {.ranges = ranges_, .share = of_range});
+                    }
+                    ranges_.pop_back();
+                });
             }
         }
     }
@@ -215,22 +206,19 @@ private:
         const Shard own{ranks.rank() + 1, ranks.size()};
         job_.during([&] {
             search_in_tiles(job_, all,
-                            {.shard = work_.limited() ? Shard() : own, .share = job_.share}, stats_,
+                            {.shard = work_.limited() ? Shard() : own, .share = job_.share},
                             work_.limited() ? own : Shard());
         });
     }
 
     const RangeJob& job_;
     Workspace& work_;
-    PairStats& stats_;
     double all_bytes_ = 0;            // that one load of all items would take
     std::vector<BlockRange> ranges_;  // that the items at hand were chosen for
 };
 
 }  // namespace
 
-void search_ranges(const RangeJob& job, const Sides& sides, PairStats& stats) {
-    RangeSearch(job, stats).run(sides);
-}
+void search_ranges(const RangeJob& job, const Sides& sides) { RangeSearch(job).run(sides); }
 
 }  // namespace slidesort::detail

@@ -13,15 +13,16 @@ struct RangeJob {
     const Model& model;
     const ItemKind& kind;
     const Tuning& tuning;
-    bool weighted;  // as in Load
-    double share;   // of the whole job, for the progress meter
-    std::function<void(const Load&)> take;
+    PairStats& stats;  // each rank adds its own counts
+    bool weighted;     // as in Load
+    double share;      // of the whole job, for the progress meter
+    TakeLoad take;
     // Runs each stretch of the search in which the ranks exchange nothing. Every rank calls it.
     std::function<void(const std::function<void()>&)> during;
 };
 
-// Every rank calls this with its own items, and adds its own counts.
-void search_ranges(const RangeJob& job, const Sides& sides, PairStats& stats);
+// Every rank calls this with its own items.
+void search_ranges(const RangeJob& job, const Sides& sides);
 
 // The pairs that a search of some items is to find.
 struct Scope {
@@ -37,7 +38,6 @@ double load_bytes_of(const RangeJob& job, Volume volume);
 
 // Searches the items in one load, or else cuts them into tiles and loads each pair of tiles. Of
 // those pairs, it takes its turns.
-void search_in_tiles(const RangeJob& job, const Sides& sides, const Scope& scope, PairStats& stats,
-                     Shard turns = {});
+void search_in_tiles(const RangeJob& job, const Sides& sides, const Scope& scope, Shard turns = {});
 
 }  // namespace slidesort::detail

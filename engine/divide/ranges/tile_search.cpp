@@ -39,7 +39,8 @@ void take_load(const RangeJob& job, Runtime& runtime, Attempt& attempt, const Si
     const auto search = [&](LinkConsumer consumer) {
         consumer.shard = second ? Shard() : scope.shard;
         consumer.range = scope.ranges.empty() ? nullptr : &scope.ranges.back();
-        // The walk itself sees to the last range. A consumer that only joins takes any link.
+        // The walk finds only the last range's pairs, and those of outer ranges are picked here. A
+        // consumer that only joins sequences needs no picking, since a link may come twice to it.
         const auto outer = scope.ranges.first(std::max<std::size_t>(scope.ranges.size(), 1) - 1);
         const auto is_own = [&](const Link& link) {
             return std::ranges::all_of(outer, [&](const BlockRange& range) {
@@ -60,62 +61,48 @@ void take_load(const RangeJob& job, Runtime& runtime, Attempt& attempt, const Si
               job.weighted && records.store().has_counts(), stats, clock, search});
 }
 
-class TileSearch {
-public:
-    TileSearch(const RangeJob& job, const Scope& scope, PairStats& stats)
-        : job_(job), scope_(scope), stats_(stats) {}
+// False if the items do not fit in the attempt's budget.
+bool try_load(const RangeJob& job, Attempt& attempt, const Sides& sides, const Scope& scope) {
+    Execution execution = job.work.runtime().execution();
+    execution.progress = job.work.progress_of(scope.share);
+    PairStats stats;
+    const auto take = [&](Runtime& own) { take_load(job, own, attempt, sides, scope, stats); };
+    if (!attempt.run(execution, job.work.runtime().kernels(), take)) return false;
+    stats.phases.clear();
+    job.stats += stats;
+    return true;
+}
 
-    void cover(const Sides& sides, double share) {
-        if (sides.first.empty() || (sides.second && sides.second->empty()) ||
-            try_load(sides, share)) {
-            job_.work.advance(share);
-            return;
-        }
-        const Fragments second = sides.second.value_or(Fragments());
-        if (std::max(sides.first.size(), second.size()) == 1 || scope_.shard.parts > 1)
-            throw TooLittleMemory(job_.work.limit_for(needed_));
-        if (second.size() > sides.first.size()) {
-            for (const Fragments half : halves(second)) cover({sides.first, half}, share / 2);
-            return;
-        }
-        const auto both = halves(sides.first);
-        for (const Fragments half : both)
-            cover({half, sides.second}, share / (sides.second ? 2 : 4));
-        if (!sides.second) cover({both[1], both[0]}, share / 2);
+// Halves the longer side until each load fits.
+void cover(const RangeJob& job, const Sides& sides, const Scope& scope) {
+    // The estimate is on the safe side, and a failure costs less than tiles would.
+    constexpr double kMostOverEstimate = 1.25;
+    Workspace& work = job.work;
+    const Fragments second = sides.second.value_or(Fragments());
+    const Volume volume = volume_of(sides.first) + volume_of(second);
+    const bool divisible =
+        std::max(sides.first.size(), second.size()) > 1 && scope.shard.parts == 1;
+    const bool may_fit =
+        volume.entries <= job.tuning.most_records_in_load &&
+        load_bytes_of(job, volume) <= kMostOverEstimate * static_cast<double>(work.load_bytes());
+    Attempt attempt(work, work.limited() ? work.load_bytes() : 0, true);
+    if (sides.first.empty() || (sides.second && second.empty()) ||
+        ((may_fit || !divisible) && try_load(job, attempt, sides, scope))) {
+        work.advance(scope.share);
+        return;
     }
-
-private:
-    // False if that met the limit.
-    bool try_load(const Sides& sides, double share) {
-        // The estimate is on the safe side, and a failure costs less than tiles would.
-        constexpr double kMostOverEstimate = 1.25;
-        Workspace& work = job_.work;
-        const Fragments second = sides.second.value_or(Fragments());
-        const Volume volume = volume_of(sides.first) + volume_of(second);
-        if (std::max(sides.first.size(), second.size()) > 1 && scope_.shard.parts == 1 &&
-            (volume.entries > job_.tuning.most_records_in_load ||
-             load_bytes_of(job_, volume) >
-                 kMostOverEstimate * static_cast<double>(work.load_bytes())))
-            return false;
-
-        Execution execution = work.runtime().execution();
-        execution.progress = work.progress_of(share);
-        Attempt attempt(work, work.limited() ? work.load_bytes() : 0, true);
-        PairStats stats;
-        const bool done = attempt.run(execution, work.runtime().kernels(), [&](Runtime& runtime) {
-            take_load(job_, runtime, attempt, sides, scope_, stats);
-        });
-        stats.phases.clear();
-        if (done) stats_ += stats;
-        needed_ = attempt.needed();
-        return done;
+    if (!divisible) throw TooLittleMemory(work.limit_for(attempt.needed()));
+    const Scope of_half{scope.ranges, scope.shard, scope.share / 2};
+    if (second.size() > sides.first.size()) {
+        for (const Fragments half : halves(second)) cover(job, {sides.first, half}, of_half);
+        return;
     }
-
-    const RangeJob& job_;
-    const Scope& scope_;
-    PairStats& stats_;
-    std::uint64_t needed_ = 0;
-};
+    const auto both = halves(sides.first);
+    const Scope of_quarter{scope.ranges, scope.shard, scope.share / 4};
+    for (const Fragments half : both)
+        cover(job, {half, sides.second}, sides.second ? of_half : of_quarter);
+    if (!sides.second) cover(job, {both[1], both[0]}, of_half);
+}
 
 }  // namespace
 
@@ -125,9 +112,7 @@ double load_bytes_of(const RangeJob& job, Volume volume) {
            kLoadBytesPerRecord * static_cast<double>(volume.entries);
 }
 
-void search_in_tiles(const RangeJob& job, const Sides& sides, const Scope& scope, PairStats& stats,
-                     Shard turns) {
-    TileSearch search(job, scope, stats);
+void search_in_tiles(const RangeJob& job, const Sides& sides, const Scope& scope, Shard turns) {
     // Enough pairs of tiles that the turns even out.
     constexpr double kPairsPerTurn = 4;
     const std::size_t tiles =
@@ -143,9 +128,9 @@ void search_in_tiles(const RangeJob& job, const Sides& sides, const Scope& scope
         for (std::size_t earlier = 0; earlier < i && !sides.second; ++earlier)
             all.push_back({tile(i), tile(earlier)});
     }
+    const double share = scope.share * turns.parts / static_cast<double>(all.size());
     for (std::uint32_t i = 0; i < all.size(); ++i) {
-        if (owns(turns, i))
-            search.cover(all[i], scope.share * turns.parts / static_cast<double>(all.size()));
+        if (owns(turns, i)) cover(job, all[i], {scope.ranges, scope.shard, share});
     }
 }
 

@@ -173,8 +173,8 @@ TEST_CASE("an index gives the pairs of brute force, under every model") {
         if (options.model.unknown == Unknown::wildcard || options.model.metric == Metric::tcrdist)
             continue;
         indexed_candidates += stats.candidates;
-        // Under a memory limit, a search makes no index of its own.
-        sample.options.max_memory = std::uint64_t{1} << 30;
+        // A frugal search makes no index of its own.
+        sample.options.execution.frugal = true;
         plain_candidates += sample.with_collections(count_pairs).candidates;
     }
     CHECK(2 * indexed_candidates < plain_candidates);

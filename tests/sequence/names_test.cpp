@@ -1,7 +1,5 @@
 #include <doctest/doctest.h>
 
-#include <slidesort/counted_memory.hpp>
-
 #include "engine/sequence/store.hpp"
 #include "tests/support/reading.hpp"
 #include "tests/support/search.hpp"
@@ -43,9 +41,8 @@ TEST_CASE("an instrument's name takes a few bytes, and none if names are not kep
         text += fmt::format(">A00123:45:HXXXXDSXX:1:1101:{}:{}/1\nACGT\n", i * 7919 % 30'000, i);
     Folder folder;
     const fs::path file = folder.write("input", text);
-    // Without a limit, so few names would be stored whole.
-    CountedMemory memory(std::pmr::get_default_resource(), 1 << 30);
-    const Sequences named = read_sequences(file, {.execution = {.memory = &memory}});
+    // Otherwise so few names would be stored whole.
+    const Sequences named = read_sequences(file, {.execution = {.frugal = true}});
     CHECK(named.name(2999) == "A00123:45:HXXXXDSXX:1:1101:19081:2999/1");
     for (const detail::Slab& slab : named.store().slabs())
         CHECK(slab.names.own_text(0).size() <= 5);

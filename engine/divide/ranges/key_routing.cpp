@@ -19,13 +19,13 @@ constexpr std::uint64_t kLoadsPerMarks = 4;
 // A pass of keys takes at most this share of the bytes of their items.
 constexpr double kKeyBytesOfPass = 0.8;
 
-// A range notes its keys in a table of bytes. More slots take fewer keys for met that are not.
-constexpr std::uint64_t kSlotsPerKey = 8;
+// A range notes its keys in a hash table. A larger one takes fewer keys for met that are not.
+constexpr std::uint64_t kTableBytesPerKey = 8;
 // A table for so many keys stays in the cache, but many such tables would take many passes.
 constexpr double kCachedKeys = 1 << 17;
 enum Seen : std::uint8_t { kLeft = 1, kLeftAgain = 2, kRightOnly = 4 };
 
-std::uint64_t most_slots(const Workspace& work) {
+std::uint64_t most_table_bytes(const Workspace& work) {
     return std::min(work.load_bytes() / 2 / work.most_threads(), std::uint64_t{1} << 31);
 }
 
@@ -110,12 +110,12 @@ void KeyRouting::mark(std::uint32_t tag) {
 std::uint64_t KeyRouting::answer(Ranks& ranks, std::array<Fragments, 2> keys, BinWriters& answers) {
     const std::uint64_t count = volume_of(keys[0]).entries + volume_of(keys[1]).entries;
     if (count == 0) return 0;
-    const std::uint64_t slots = std::min(kSlotsPerKey * count, most_slots(work_));
-    Buffer<std::uint8_t> table(slots, work_.memory());
-    std::fill_n(table.data(), slots, 0);
+    const std::uint64_t size = std::min(kTableBytesPerKey * count, most_table_bytes(work_));
+    Buffer<std::uint8_t> table(size, work_.memory());
+    std::fill_n(table.data(), size, 0);
     // A byte has two slots. Returns the byte of a key, and the shift of its slot there.
-    const auto slot_of = [slots, table = table.data()](SentKey sent) {
-        const std::uint64_t half = hash_of(sent.key | 1) * slots >> 31;
+    const auto slot_of = [size, table = table.data()](SentKey sent) {
+        const std::uint64_t half = hash_of(sent.key | 1) * size >> 31;
         return std::pair(table + half / 2, static_cast<unsigned>(half % 2 * 4));
     };
     FragmentReader read(work_);
@@ -163,8 +163,9 @@ double KeyRouting::send_keys_first(Ranks& ranks) {
 
     const Volume all = volume_over(ranks, sides_[0]) + volume_over(ranks, sides_[1]);
     const double keys = division_.copies()[block_] * static_cast<double>(all.entries);
-    const double in_table = std::min(std::max(kCachedKeys, keys / (work_.most_bins() - 1)),
-                                     static_cast<double>(most_slots(work_)) / kSlotsPerKey);
+    const double in_table =
+        std::min(std::max(kCachedKeys, keys / (work_.most_bins() - 1)),
+                 static_cast<double>(most_table_bytes(work_)) / kTableBytesPerKey);
     // Keys that go to a file take no memory.
     const double passes = work_.limited() ? 1
                                           : keys * sizeof(SentKey) /

@@ -91,7 +91,13 @@ void RecordSource::read_and_run() {
     const Sequences& first = hold(first_, {stats_.alphabet});
     const Sequences* const second = against ? &hold(second_, {stats_.alphabet}) : nullptr;
     if (input_.inspect) input_.inspect(first);
-    run_on_held(first, second);
+    try {
+        run_on_held(first, second);
+    } catch (const TooLittleMemory& error) {
+        // The step that failed knows nothing of those after it.
+        throw TooLittleMemory(
+            std::max(error.needed(), taken_ + needs_.bytes_per_record * first.size()));
+    }
 }
 
 RecordSource::Side RecordSource::read(std::span<const std::filesystem::path> files,

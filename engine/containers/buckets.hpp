@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cstdint>
+#include <functional>
 #include <numeric>
 #include <span>
 #include <vector>
@@ -24,10 +25,6 @@ class Buckets {
     };
     using Item = std::conditional_t<kOwnKey, T, Keyed>;
 
-    struct Ignore {
-        void operator()(std::uint32_t /*key*/) const {}
-    };
-
 public:
     // Takes one thread's values.
     class Writer {
@@ -38,25 +35,16 @@ public:
               shift_(shift),
               fresh_(runtime->memory()) {}
 
-        void add(const T& value)
-            requires kOwnKey
-        {
-            add_item(value);
-        }
-        void add(std::uint32_t key, const T& value)
-            requires(!kOwnKey)
-        {
-            add_item({key, value});
-        }
-
-    private:
-        friend Buckets;
-
-        void add_item(const Item& item) {
+        // With a `Key`, the item is the value itself.
+        void add(const Item& item) {
             fresh_.push_back(item);
             if (fresh_.size() == slice_size(kMostPartitions)) [[unlikely]]
                 close_slice();
         }
+        void add(std::uint32_t key, const T& value) { add(Keyed{key, value}); }
+
+    private:
+        friend Buckets;
 
         void close_slice() {
             slices_.emplace_back(runtime_.arena(), runtime_.memory(), partitions_, fresh_.span(),
@@ -81,7 +69,7 @@ public:
     // produce(writers) adds values to writers.local(), from any threads. A value goes to bucket
     // key >> shift, where those of one thread keep their order. note(key) is called for each value,
     // and for the keys of one partition from one thread.
-    template <class Produce, class Note = Ignore>
+    template <class Produce, class Note = std::identity>
     Buckets(Runtime& runtime, std::size_t buckets, const Produce& produce, unsigned shift = 0,
             const Note& note = {})
         : starts_(runtime.shared_array<std::uint64_t>(buckets + 1)) {
@@ -115,7 +103,7 @@ public:
             for (const OwnedSlice<Item>& slice : slices) {
                 for (const Item& item : slice.run(p)) {
                     values_[cursor(item)++] = value_of(item);
-                    note(key_of(item));
+                    static_cast<void>(note(key_of(item)));
                 }
             }
         });

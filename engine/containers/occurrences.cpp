@@ -61,10 +61,6 @@ std::span<Slice<T>> OccurrenceList::make_slices(Arena& arena) const {
     return slices;
 }
 
-void OccurrenceList::fill(Runtime& runtime, const KeySource& source) {
-    runtime.for_each(slices(), [&](std::size_t slice) { fill_slice(runtime, source, slice); });
-}
-
 void OccurrenceList::fill_slice(Runtime& runtime, const KeySource& source, std::size_t slice) {
     Arena& arena = runtime.arena();
     const Arena::Scope scope(arena);

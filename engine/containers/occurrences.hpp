@@ -98,7 +98,9 @@ public:
     OccurrenceList() = default;
     OccurrenceList(Arena& arena, std::size_t count, unsigned bits, KeyShare& share);
 
-    void fill(Runtime& runtime, const KeySource& source);
+    void fill(Runtime& runtime, const KeySource& source) {
+        runtime.for_each(slices(), [&](std::size_t slice) { fill_slice(runtime, source, slice); });
+    }
     // The same, a task's worth at a time.
     [[nodiscard]] std::size_t slices() const { return plain_.size() + packed_.size(); }
     void fill_slice(Runtime& runtime, const KeySource& source, std::size_t slice);

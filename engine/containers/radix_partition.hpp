@@ -65,28 +65,25 @@ struct Slice {
 
 // A slice with memory of its own, for lists whose length is not known beforehand.
 template <class T>
-class OwnedSlice {
+class OwnedSlice : Slice<T> {
 public:
+    using Slice<T>::run;
+
     OwnedSlice() = default;
     template <class PartitionOf>
     OwnedSlice(Arena& scratch, std::pmr::memory_resource* memory, std::size_t partitions,
-               std::span<const T> items, PartitionOf partition_of)
-        : items_(items.size(), memory),
-          starts_(partitions + 1, memory),
-          slice_{items_.data(), starts_.data()} {
-        slice_.fill(
-            scratch, partitions, items.size(), [items](std::size_t i) { return items[i]; },
+               std::span<const T> given, PartitionOf partition_of)
+        : items_(given.size(), memory), starts_(partitions + 1, memory) {
+        this->items = items_.data();
+        this->starts = starts_.data();
+        this->fill(
+            scratch, partitions, given.size(), [given](std::size_t i) { return given[i]; },
             partition_of);
-    }
-
-    [[nodiscard]] std::span<const T> run(std::size_t partition) const {
-        return slice_.run(partition);
     }
 
 private:
     Buffer<T> items_;
     Buffer<std::uint32_t> starts_;
-    Slice<T> slice_;
 };
 
 // Starts to fetch the runs of a partition, and returns its size.

@@ -94,8 +94,7 @@ Origin Origin::of(const Sequences& sequences, const PairOptions& options, ShardK
                   .ids = std::array{"name", "number", "sequence"}.at(static_cast<std::size_t>(ids)),
                   .model = options_of(options.model, request.first, request.alphabet),
                   .distance = request.model.penalties().limit,
-
-                  .without_statuses = request.first.left_out.has(Reason::status)};
+                  .without_statuses = request.first.left_out.by_reason().contains("status")};
     if (options.model.error_rate) origin.error_rate = std::llround(*options.model.error_rate * 1e9);
     Runtime runtime(options.execution);
     runtime.run([&] { origin.input = fingerprint_of(runtime, request.first, ids == Ids::name); });
@@ -120,7 +119,6 @@ std::optional<Origin> Origin::beside(const std::filesystem::path& shard) {
         .ids = fields.text("ids"),
         .model = fields.text("model"),
         .distance = fields.number<unsigned>("distance"),
-
         .content = {fields.number<std::uint64_t>("lines"), fields.number<std::uint64_t>("sum", 16)},
         .without_statuses = fields.has("statuses")};
     if (fields.text("billionths") != "none")

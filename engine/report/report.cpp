@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <functional>
 
 #include <slidesort/cluster_output.hpp>
 
@@ -65,10 +66,7 @@ public:
           clusters_(clusters),
           style_(style),
           membership_(runtime, store_, clusters),
-          largest_(std::min(kTableRows, membership_.clusters.size())) {
-        std::ranges::partial_sort_copy(
-            membership_.clusters, largest_,
-            [&](const Cluster& a, const Cluster& b) { return is_more_abundant(store_, a, b); });
+          largest_(most_abundant(membership_.clusters, kTableRows)) {
         for (const Cluster& cluster : membership_.clusters) abundance_ += cluster.abundance;
     }
 
@@ -80,6 +78,14 @@ public:
     }
 
 private:
+    [[nodiscard]] std::vector<Cluster> most_abundant(std::span<const Cluster> all,
+                                                     std::size_t count) const {
+        std::vector<Cluster> chosen(std::min(count, all.size()));
+        std::ranges::partial_sort_copy(all, chosen,
+                                       std::bind_front(is_more_abundant, std::cref(store_)));
+        return chosen;
+    }
+
     [[nodiscard]] std::string name(std::uint32_t record) const {
         return excerpt(label_of(sequences_, record, style_.ids));
     }
@@ -186,11 +192,7 @@ private:
         for (std::size_t i = 0; i < branching.size(); ++i) {
             if (branching[i]) all.push_back(membership_.clusters[i]);
         }
-        std::vector<Cluster> chosen(std::min(kTrees, all.size()));
-        std::ranges::partial_sort_copy(all, chosen, [&](const Cluster& a, const Cluster& b) {
-            return is_more_abundant(store_, a, b);
-        });
-        return chosen;
+        return most_abundant(all, kTrees);
     }
 
     [[nodiscard]] std::string trees(Runtime& runtime) const {

@@ -99,17 +99,15 @@ private:
         } else {
             release(spare.front());
             spare.front() = Block(std::max(bytes, kLeastBlock), memory_);
-            place({spare.front().data(), spare.front().size()});
-            poison(spare.front().data(), spare.front().size());
+            const std::span fresh(spare.front().data(), spare.front().size());
+            // A large block is made for one list, which the tasks of all threads fill and read.
+            if (numa_ != nullptr)
+                fresh.size() >= Numa::kLeastSpread ? numa_->spread(fresh)
+                                                   : numa_->keep_local(fresh);
+            poison(fresh.data(), fresh.size());
         }
         ++blocks_in_use_;
         used_ = 0;
-    }
-
-    // A large block is made for one list, which the tasks of all threads fill and read.
-    void place(std::span<std::byte> block) const {
-        if (numa_ == nullptr) return;
-        block.size() >= Numa::kLeastSpread ? numa_->spread(block) : numa_->keep_local(block);
     }
 
     // The memory resource may hand the bytes to someone else without telling ASan.

@@ -81,6 +81,7 @@ public:
     }
     // Within the room that was made.
     void resize(std::size_t size) { size_ = size; }
+    void end_at(const T* end) { size_ = static_cast<std::size_t>(end - data()); }
     void clear() { size_ = 0; }
 
     void push_back(T value) {

@@ -55,10 +55,6 @@ LeftOut& LeftOut::operator+=(const LeftOut& later) {
     return *this;
 }
 
-bool LeftOut::has(Reason reason) const {
-    return std::ranges::count(tallies_, reason, &LeftOutTally::reason) > 0;
-}
-
 std::map<std::string, std::uint64_t> LeftOut::by_reason() const {
     std::map<std::string, std::uint64_t> counts;
     for (const LeftOutTally& tally : tallies_)

@@ -44,7 +44,6 @@ public:
     LeftOut& operator+=(const LeftOut& later);
 
     [[nodiscard]] std::span<const LeftOutTally> tallies() const { return tallies_; }
-    [[nodiscard]] bool has(Reason reason) const;
     [[nodiscard]] std::map<std::string, std::uint64_t> by_reason() const;
 
     // One for each reason, in an input of so many records.

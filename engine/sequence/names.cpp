@@ -57,8 +57,7 @@ void NameColumn::spell_out(std::uint32_t count, TightMemory& memory) {
     for (std::uint32_t i = 0; i < count; ++i)
         starts[i + 1] =
             static_cast<std::uint32_t>(write(own_text(i), &text[starts[i]]) - text.data());
-    own_ = {Extents::of(starts, memory), memory.copy<char>({text.data(), starts.back()})};
-    shared_ = {};
+    *this = whole({text.data(), starts.back()}, starts, memory);
 }
 
 template <class MiddleOf>

@@ -52,10 +52,6 @@ std::strong_ordering compare_words(const LetterWords& a, const LetterWords& b) {
     return place_at(a, bit) <=> place_at(b, bit);
 }
 
-bool alphabetically_before(Record a, Record b, Alphabet alphabet) {
-    return std::is_lt(compare_letters({a, 0, a.length()}, {b, 0, b.length()}, alphabet));
-}
-
 bool have_same_letters(Record a, Record b, Alphabet alphabet) {
     return std::is_eq(compare_letters({a, 0, a.length()}, {b, 0, b.length()}, alphabet));
 }
@@ -101,8 +97,9 @@ Buffer<std::uint32_t> ids_in_rank_order(
 }
 
 bool record_before(const Store& store, std::uint32_t a, std::uint32_t b) {
-    return a < b ? !alphabetically_before(store[b], store[a], store.alphabet())
-                 : alphabetically_before(store[a], store[b], store.alphabet());
+    const auto whole = [](Record record) { return Letters{record, 0, record.length()}; };
+    const auto order = compare_letters(whole(store[a]), whole(store[b]), store.alphabet());
+    return std::is_eq(order) ? a < b : std::is_lt(order);
 }
 
 }  // namespace slidesort::detail

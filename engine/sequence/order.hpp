@@ -31,11 +31,10 @@ std::strong_ordering compare_runs(std::uint32_t a_length, const WordsOfA& a_word
     return a_length <=> b_length;
 }
 
-// These take records of one store.
-bool alphabetically_before(Record a, Record b, Alphabet alphabet);
+// Of records of one store.
 bool have_same_letters(Record a, Record b, Alphabet alphabet);
 
-// The same part by part, and then by the records' groups.
+// Alphabetical order part by part, and then by the records' groups.
 bool spelled_before(const Store& store, std::uint32_t a, std::uint32_t b);
 
 // A number that sorts as the record's first 12 letters do, or the first `most` if they are fewer.

@@ -89,11 +89,9 @@ void unpack_row(Record record, const RowFormat& reading, std::uint8_t* row) {
 }
 
 void decode(Record record, Alphabet alphabet, char* text) {
-    for_each_word(record, alphabet,
-                  [=](const LetterWords& words, std::uint32_t at, std::uint32_t count) {
-                      spell_words(words, count, text + at,
-                                  [](std::uint64_t code) { return kLetterOf[code]; });
-                  });
+    for_each_word(record, alphabet, [=](const LetterWords& words, auto at, auto count) {
+        spell_words(words, count, text + at, [](std::uint64_t code) { return kLetterOf[code]; });
+    });
 }
 
 void decode_codes(const LetterWords& words, std::uint32_t count, char* codes) {
@@ -101,10 +99,9 @@ void decode_codes(const LetterWords& words, std::uint32_t count, char* codes) {
 }
 
 void decode_codes(Record record, Alphabet alphabet, char* codes) {
-    for_each_word(record, alphabet,
-                  [=](const LetterWords& words, std::uint32_t at, std::uint32_t count) {
-                      decode_codes(words, count, codes + at);
-                  });
+    for_each_word(record, alphabet, [=](const LetterWords& words, auto at, auto count) {
+        decode_codes(words, count, codes + at);
+    });
 }
 
 std::uint32_t count_blanks(Record record, Alphabet alphabet) {

@@ -26,7 +26,7 @@ public:
     }
     // For text that is checked byte by byte: write up to `count` here, then say where it ends.
     char* room(std::size_t count) { return text_.room(count); }
-    void end_at(const char* end) { text_.resize(static_cast<std::size_t>(end - text_.data())); }
+    void end_at(const char* end) { text_.end_at(end); }
     void close() { starts_.push_back(static_cast<std::uint32_t>(text_.size())); }
 
     [[nodiscard]] std::string_view open() const {

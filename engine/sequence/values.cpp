@@ -201,11 +201,8 @@ Values Values::changed(Runtime& runtime,
     Values result(runtime, size(), [&](std::uint32_t number) { return change(text(number)); });
     if (result.size() < 2) return result;
     auto numbers = runtime.shared_array<std::uint32_t>(numbers_.size());
-    runtime.for_slices(numbers.size(), Runtime::kIndicesPerTask,
-                       [&](std::size_t begin, std::size_t end) {
-                           for (std::size_t i = begin; i < end; ++i)
-                               numbers[i] = result.numbers_[numbers_[i]];
-                       });
+    runtime.for_each_index(numbers.size(),
+                           [&](std::size_t i) { numbers[i] = result.numbers_[numbers_[i]]; });
     result.numbers_ = std::move(numbers);
     return result;
 }

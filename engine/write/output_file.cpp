@@ -142,12 +142,13 @@ std::optional<std::uint64_t> OutputFile::place(std::string_view bytes) {
     const std::uint64_t offset = size_.fetch_add(bytes.size());
     if (!target_.empty()) return offset;
     const std::lock_guard lock(write_mutex_);
-    divert_ ? divert_(bytes) : put(std::nullopt, bytes);
+    if (divert_) divert_(bytes);
+    if (!divert_ && !descriptor_.write(bytes)) fail("cannot write");
     return std::nullopt;
 }
 
 void OutputFile::write_at(std::uint64_t offset, std::string_view bytes) const {
-    put(offset, bytes);
+    if (!descriptor_.write(bytes, offset)) fail("cannot write");
     // The disk starts on each full stretch now, or the final sync would wait for the whole file.
     constexpr off_t kStretch = off_t{4} << 20;
     const off_t first = static_cast<off_t>(offset) / kStretch * kStretch;
@@ -243,10 +244,6 @@ void OutputFile::open(const fs::path& path) {
         temporary_ = name;
     }
     if (exists) copy_access(target_, descriptor_.get());
-}
-
-void OutputFile::put(std::optional<std::uint64_t> offset, std::string_view bytes) const {
-    if (!descriptor_.write(bytes, offset)) fail("cannot write");
 }
 
 }  // namespace detail

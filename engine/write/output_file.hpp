@@ -68,7 +68,6 @@ public:
 
 private:
     void open(const std::filesystem::path& path);
-    void put(std::optional<std::uint64_t> offset, std::string_view bytes) const;
     void publish();
     void renew_origin() const;
     [[noreturn]] void fail(std::string_view what) const;

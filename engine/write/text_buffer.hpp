@@ -25,27 +25,22 @@ struct Label {
     std::uint32_t record;
 };
 
-class TextBuffer {
+class TextBuffer : public GrowingBuffer<char> {
 public:
-    explicit TextBuffer(std::pmr::memory_resource* memory) : text_(memory) {}
+    using GrowingBuffer::GrowingBuffer;
 
     // Appends text, characters, whole numbers and labels.
     template <class... Pieces>
     void add(const Pieces&... pieces) {
-        char* end = text_.room((most_bytes(pieces) + ...));
+        char* end = room((most_bytes(pieces) + ...));
         ((end = write(pieces, end)), ...);
         end_at(end);
     }
 
-    // For text that is made in place: write up to `count` bytes here, then say where it ends.
-    char* room(std::size_t count) { return text_.room(count); }
-    void end_at(const char* end) { text_.resize(static_cast<std::size_t>(end - text_.data())); }
-
-    [[nodiscard]] std::string_view view() const { return {text_.data(), text_.size()}; }
-    void clear() { text_.clear(); }
+    [[nodiscard]] std::string_view view() const { return {data(), size()}; }
 
     void flush_if_full(Output& output) {
-        if (text_.size() >= kFlushBytes) flush(output);
+        if (size() >= kFlushBytes) flush(output);
     }
     void flush(Output& output) {
         output.write(view());
@@ -78,8 +73,6 @@ private:
     static char* write(Label label, char* out) {
         return label.labels.write(label.record, label.labels.look_up(label.record), out);
     }
-
-    GrowingBuffer<char> text_;
 };
 
 // One of many pieces of text on its way to an output. Only take_place() must be called in their

@@ -203,19 +203,16 @@ std::size_t RecordBuilder::add_start_of_line(std::string_view kept, std::string_
 }
 
 void RecordBuilder::add_spaced_sequence(std::string_view text) {
-    const auto is_number = [](std::string_view word) {
-        return word.find_first_not_of(kDigits) == std::string_view::npos;
-    };
     const std::size_t first_blank = std::min(text.find(' '), text.find('\t'));
     if (first_blank == std::string_view::npos) {
         add_sequence(text);
         return;
     }
     const std::size_t last_blank = text.find_last_of(" \t");
-    if (is_number(text.substr(0, first_blank))) {
+    if (consists_of(text.substr(0, first_blank), kDigits)) {
         text.remove_prefix(first_blank);
         if (slab.letters.open() == "ORIGIN") slab.letters.drop_open();
-    } else if (is_number(text.substr(last_blank + 1))) {
+    } else if (consists_of(text.substr(last_blank + 1), kDigits)) {
         text = text.substr(0, last_blank);
     }
     while (!text.empty()) {

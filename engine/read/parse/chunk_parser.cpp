@@ -44,7 +44,7 @@ std::optional<std::size_t> ChunkParser::guess_start(const Chunk& chunk) const {
 }
 
 void ChunkParser::read_lines(const Chunk& chunk, std::size_t first, std::size_t last) {
-    if (first < last && lines_.partial_bytes() > 0) check_line_size(chunk.segment(first));
+    if (first < last && !lines_.partial().empty()) check_line_size(chunk.segment(first));
     std::visit(
         [&](auto& parser) {
             lines_.split(chunk, first, last, [&](const TextLine& line) {
@@ -65,7 +65,7 @@ void ChunkParser::read_rest(const Chunk& chunk, std::size_t first) {
 }
 
 void ChunkParser::check_line_size(std::string_view continuation) {
-    if (lines_.partial_bytes() + continuation.size() <= kMaxLineBytes) return;
+    if (lines_.partial().size() + continuation.size() <= kMaxLineBytes) return;
     const std::uint64_t line = records.line + 1;
     // Such a line is usually over the limit on a header or a record too, which is the better error.
     read_partial_line();
@@ -81,12 +81,12 @@ void ChunkParser::read_partial_line() {
 }
 
 bool ChunkParser::between_records() const {
-    return lines_.partial_bytes() == 0 && !records.lacks_mate() &&
+    return lines_.partial().empty() && !records.lacks_mate() &&
            std::visit([](const auto& parser) { return parser.between_records(); }, format_parser_);
 }
 
 void ChunkParser::finish() {
-    if (lines_.partial_bytes() > 0) read_partial_line();
+    if (!lines_.partial().empty()) read_partial_line();
     std::visit([&](auto& parser) { parser.finish(records); }, format_parser_);
     if (records.lacks_mate()) records.fail("the file ends before the last read's mate");
 }

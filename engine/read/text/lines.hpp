@@ -116,7 +116,6 @@ public:
         partial_.append(chunk.rest().substr(taken));
     }
     [[nodiscard]] std::string_view partial() const { return {partial_.data(), partial_.size()}; }
-    [[nodiscard]] std::size_t partial_bytes() const { return partial_.size(); }
 
     // Visits the kept text as a whole line, also if it is empty.
     template <class Visit>

@@ -1,6 +1,7 @@
 // Occurrence lists: items with a 32-bit key each, in a radix partition by the top bits of the key.
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <cstring>
 #include <functional>
@@ -79,9 +80,37 @@ private:
     std::unique_ptr<PerThread<Arena>> arenas_;  // null for the whole range, whose size is known
 };
 
+// A partition and its table should stay in the second-level cache.
+inline constexpr std::size_t kPartitionItems = 8192;
+// A smaller partition would not be worth a task.
+inline constexpr std::size_t kLeastPartitionItems = 1024;
+// Partitions differ in their work, so that each thread needs several.
+inline constexpr std::size_t kLeastPartitionsPerThread = 8;
+// More partitions make the slices outgrow the cache. Many threads get more all the same, since each
+// holds a table for one partition, and together those would outgrow the cache that they share.
+inline constexpr std::size_t kMostPartitions = 4096;
+inline constexpr std::size_t kMostPartitionsPerThread = 256;
+inline constexpr unsigned kMostBits = 15;
+
+inline unsigned bits_of(std::size_t value) { return static_cast<unsigned>(std::bit_width(value)); }
+
+// Runs get shorter if the threads would otherwise have fewer than two slices each.
+inline std::size_t slice_for_threads(std::size_t count, std::size_t partitions, unsigned threads) {
+    return std::clamp(std::bit_floor(count / 2 / threads), slice_size(partitions / 4),
+                      slice_size(partitions));
+}
+
 // How many top bits of the key split `count` items into partitions that fit the cache, and that are
 // enough tasks for so many threads.
-unsigned partition_bits(std::size_t count, unsigned threads);
+inline unsigned partition_bits(std::size_t count, unsigned threads) {
+    const unsigned for_threads = threads < 2
+                                     ? 0
+                                     : std::min(bits_of(kLeastPartitionsPerThread * threads - 1),
+                                                bits_of(count / kLeastPartitionItems / 2));
+    return std::min({std::max(bits_of(count / kPartitionItems), for_threads),
+                     bits_of(std::max(kMostPartitions, kMostPartitionsPerThread * threads) - 1),
+                     kMostBits});
+}
 
 // For a partition by so many top bits.
 struct PartitionOfKey {
@@ -96,19 +125,63 @@ struct PartitionOfKey {
 class OccurrenceList {
 public:
     OccurrenceList() = default;
-    OccurrenceList(Arena& arena, std::size_t count, unsigned bits, KeyShare& share);
+
+    OccurrenceList(Arena& arena, std::size_t count, unsigned bits, KeyShare& share)
+        : share_(&share),
+          count_(count),
+          bits_(bits),
+          partitions_(std::size_t{1} << bits),
+          slice_(slice_for_threads(count, partitions_, share.threads())) {
+        SLIDESORT_ASSERT(std::has_single_bit(slice_));
+        if (32 - bits + bits_of(slice_ - 1) <= 8 * sizeof(Packed)) {
+            packed_ = make_slices<Packed>(arena);
+        } else {
+            plain_ = make_slices<Occurrence>(arena);
+        }
+    }
 
     void fill(Runtime& runtime, const KeySource& source) {
         runtime.for_each(slices(), [&](std::size_t slice) { fill_slice(runtime, source, slice); });
     }
     // The same, a task's worth at a time.
     [[nodiscard]] std::size_t slices() const { return plain_.size() + packed_.size(); }
-    void fill_slice(Runtime& runtime, const KeySource& source, std::size_t slice);
+
+    void fill_slice(Runtime& runtime, const KeySource& source, std::size_t slice) {
+        Arena& arena = runtime.arena();
+        const Arena::Scope scope(arena);
+        const std::size_t begin = slice * slice_;
+        const auto keys = arena.take_padded<std::uint32_t>(std::min(slice_, count_ - begin));
+        source(begin, keys);
+        if (packed_.empty()) {
+            sort_into(runtime, plain_[slice], begin, keys, std::identity());
+            return;
+        }
+        sort_into(runtime, packed_[slice], begin, keys,
+                  [begin, low_bits = 32 - bits_](Occurrence occurrence) {
+                      const std::uint64_t word = (occurrence.index - begin) << low_bits |
+                                                 (occurrence.key & ((1U << low_bits) - 1));
+                      return Packed{static_cast<std::uint32_t>(word),
+                                    static_cast<std::uint8_t>(word >> 32)};
+                  });
+    }
 
     // The number of occurrences in the partitions before this one.
-    [[nodiscard]] std::size_t start_of(std::size_t number) const;
+    [[nodiscard]] std::size_t start_of(std::size_t number) const {
+        std::size_t start = 0;
+        for (const Slice<Occurrence>& slice : plain_) start += slice.starts[number];
+        for (const Slice<Packed>& slice : packed_) start += slice.starts[number];
+        return start;
+    }
+
     // The occurrences of one partition, in order of index.
-    [[nodiscard]] std::span<const Occurrence> partition(Arena& arena, std::size_t number) const;
+    [[nodiscard]] std::span<const Occurrence> partition(Arena& arena, std::size_t number) const {
+        if (packed_.empty()) return gather_partition<Occurrence>(arena, plain_, number);
+        const auto all = arena.take<Occurrence>(prefetch_partition(packed_, number));
+        for_each_in(number,
+                    [out = all.data()](Occurrence occurrence) mutable { *out++ = occurrence; });
+        return all;
+    }
+
     // The same, without a copy.
     template <class Visit>
     void for_each_in(std::size_t number, Visit visit) const {
@@ -142,10 +215,38 @@ private:
     };
 
     template <class T>
-    std::span<Slice<T>> make_slices(Arena& arena) const;
+    std::span<Slice<T>> make_slices(Arena& arena) const {
+        const auto slices = arena.take<Slice<T>>((count_ + slice_ - 1) / slice_);
+        const auto starts = arena.take<std::uint32_t>(slices.size() * (partitions_ + 1));
+        T* const all = share_->range().whole() ? arena.take_padded<T>(count_).data() : nullptr;
+        for (std::size_t i = 0; i < slices.size(); ++i)
+            slices[i] = {all != nullptr ? all + i * slice_ : nullptr,
+                         &starts[i * (partitions_ + 1)]};
+        return slices;
+    }
+
     template <class T, class Stored>
     void sort_into(Runtime& runtime, Slice<T>& slice, std::size_t begin,
-                   std::span<const std::uint32_t> keys, Stored stored);
+                   std::span<const std::uint32_t> keys, Stored stored) {
+        Arena& arena = runtime.arena();
+        const auto given = [keys, begin](std::size_t i) {
+            return Occurrence{keys[i], static_cast<std::uint32_t>(begin + i)};
+        };
+        const KeyRange range = share_->range();
+        if (range.whole()) {
+            slice.fill(arena, partitions_, keys.size(), given, PartitionOfKey{bits_}, stored);
+            return;
+        }
+        const auto places = arena.take<std::uint32_t>(keys.size());
+        const std::size_t count = runtime.kernels().keys_between(
+            keys.data(), keys.size(), range.first(), range.last(), places.data());
+        slice.items = share_->arena().take_padded<T>(count).data();
+        const auto inside = [given, places, range](std::size_t i) {
+            const auto [key, index] = given(places[i]);
+            return Occurrence{range.stored(key), index};
+        };
+        slice.fill(arena, partitions_, count, inside, PartitionOfKey{bits_}, stored);
+    }
 
     KeyShare* share_ = nullptr;
     // One of these is empty.

@@ -9,7 +9,7 @@
 
 #include "engine/containers/buckets.hpp"
 #include "engine/overlap/seeds.hpp"
-#include "engine/sequence/oriented_id.hpp"
+#include "engine/sequence/strands.hpp"
 
 namespace slidesort::detail {
 

@@ -1,12 +1,15 @@
 #include "engine/runtime/text.hpp"
 
 #include <fmt/format.h>
+#include <iconv.h>
 
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <charconv>
 #include <cmath>
+
+#include <slidesort/error.hpp>
 
 namespace slidesort::detail {
 namespace {
@@ -127,6 +130,31 @@ std::string printable(std::string_view text) {
 std::string in_quotes(std::string_view text) {
     return fmt::format("'{}{}'", printable(text.substr(0, kMaxQuotedBytes)),
                        text.size() > kMaxQuotedBytes ? "..." : "");
+}
+
+std::string_view Transcoder::append(std::string_view text, std::string& to) {
+    if (!converter_) {
+        iconv_t opened = iconv_open("UTF-8", encoding_);
+        if (std::bit_cast<std::intptr_t>(opened) == -1)
+            throw Error(std::string("this system's iconv cannot read ") + encoding_);
+        converter_.reset(opened, iconv_close);
+    }
+    // No byte of the input makes more than three.
+    std::size_t room = 3 * text.size();
+    std::size_t left = text.size();
+    to.resize(to.size() + room);
+    char* in = const_cast<char*>(text.data());
+    char* out = to.data() + to.size() - room;
+    iconv(converter_.get(), &in, &left, &out, &room);
+    to.resize(to.size() - room);
+    return text.substr(text.size() - left);
+}
+
+std::string Transcoder::as_utf8(std::string_view name) {
+    if (is_utf8(name)) return std::string(name);
+    std::string text;
+    for (; !(name = append(name, text)).empty(); name.remove_prefix(1)) text += {'\xC2', name[0]};
+    return text;
 }
 
 }  // namespace slidesort::detail

@@ -1,9 +1,12 @@
 // Runs parallel loops one task at a time, to measure how long they would take on unlimited threads.
 #pragma once
 
+#include <algorithm>
+#include <chrono>
 #include <cstddef>
 #include <functional>
 #include <initializer_list>
+#include <utility>
 #include <vector>
 
 namespace slidesort::detail {
@@ -25,20 +28,72 @@ struct Stage {
     std::function<void(std::size_t slot)> work;
 };
 
-double steady_seconds();
+inline double steady_seconds() {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch())
+        .count();
+}
 
 class Tracer {
 public:
     explicit Tracer(std::function<double()> clock = steady_seconds) : clock_(std::move(clock)) {}
 
-    void run(const std::function<void()>& job, WorkTrace& trace);
-    void for_each(std::size_t count, const std::function<void(std::size_t)>& body);
+    void run(const std::function<void()>& job, WorkTrace& trace) {
+        trace_ = &trace;
+        trace.work_seconds = trace.last_run_seconds = path_ = 0;
+        steps_ = 0;
+        step_began_ = clock_();
+        job();
+        end_step();
+        trace.critical_seconds = path_;
+    }
+
+    void for_each(std::size_t count, const std::function<void(std::size_t)>& body) {
+        end_step();
+        const double begin = path_;
+        double end = begin;
+        for (std::size_t i = 0; i < count; ++i) {
+            path_ = begin;
+            body(i);
+            end_step();
+            end = std::max(end, path_);
+        }
+        path_ = end;
+    }
+
+    // A stage that is in order waits for its own previous item, as well as for the stage before it.
     void pipeline(const std::function<bool(std::size_t)>& start,
-                  std::initializer_list<Stage> stages);
+                  std::initializer_list<Stage> stages) {
+        double end = path_;
+        std::vector<double> free_from(stages.size(), end);
+        while (start(0)) {
+            end_step();
+            const double next_start = path_;
+            auto free = free_from.begin();
+            for (const Stage& stage : stages) {
+                if (stage.in_order) path_ = std::max(path_, *free);
+                stage.work(0);
+                end_step();
+                *free++ = path_;
+            }
+            end = std::max(end, std::exchange(path_, next_start));
+        }
+        end_step();
+        path_ = std::max(end, path_);
+    }
 
 private:
     // Ends a step, and adds its time to the work and to the path that led to it.
-    void end_step();
+    void end_step() {
+        std::vector<double>& steps = trace_->step_seconds;
+        const double seconds = clock_() - step_began_;
+        if (steps_ == steps.size()) steps.push_back(seconds);
+        double& least = steps[steps_++];
+        least = std::min(least, seconds);
+        trace_->work_seconds += least;
+        trace_->last_run_seconds += seconds;
+        path_ += least;
+        step_began_ = clock_();
+    }
 
     std::function<double()> clock_;
     WorkTrace* trace_ = nullptr;

@@ -8,8 +8,8 @@
 #include <span>
 #include <vector>
 
-#include "engine/containers/small_map.hpp"
-#include "engine/sequence/oriented_id.hpp"
+#include "engine/containers/hash.hpp"
+#include "engine/sequence/strands.hpp"
 
 namespace slidesort::detail {
 

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <span>
 
-#include "engine/containers/small_map.hpp"
+#include "engine/containers/hash.hpp"
 #include "engine/sequence/strands.hpp"
 
 namespace slidesort::detail {

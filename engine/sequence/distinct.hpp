@@ -179,7 +179,6 @@ private:
     void unpack_slab(Arena& arena, const Slab& slab, std::span<const Tally> tallies);
     void add_reversed_rows(Runtime& runtime);
 
-    // In distinct_copies.cpp.
     void merge_copies(Runtime& runtime);
     void mix_in_tags(std::size_t first_id, std::span<std::uint32_t> keys) const;
     std::uint32_t key_of_record(Runtime& runtime, std::uint32_t id) const;

@@ -16,7 +16,6 @@
 #include "engine/runtime/buffer.hpp"
 #include "engine/sequence/cuts.hpp"
 #include "engine/sequence/left_out.hpp"
-#include "engine/sequence/names.hpp"
 #include "engine/sequence/sample_counts.hpp"
 #include "engine/sequence/source.hpp"
 #include "engine/sequence/text_column.hpp"

@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include "engine/containers/hash_index.hpp"
-#include "engine/containers/small_map.hpp"
+#include "engine/containers/buckets.hpp"
+#include "engine/containers/hash.hpp"
 #include "tests/support/search.hpp"
 
 namespace testing {

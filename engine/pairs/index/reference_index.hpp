@@ -7,7 +7,7 @@
 
 #include <slidesort/error.hpp>
 
-#include "engine/containers/hash_index.hpp"
+#include "engine/containers/buckets.hpp"
 #include "engine/containers/key_table.hpp"
 #include "engine/pairs/model/model.hpp"
 #include "engine/pairs/model/node.hpp"

@@ -1,7 +1,7 @@
 #include <mutex>
 
-#include "engine/containers/hash_index.hpp"
-#include "engine/containers/small_map.hpp"
+#include "engine/containers/buckets.hpp"
+#include "engine/containers/hash.hpp"
 #include "engine/pairs/scan/scan.hpp"
 #include "engine/pairs/verify/verifier.hpp"
 #include "engine/runtime/atomics.hpp"

@@ -11,7 +11,7 @@
 #include "engine/read/detect/read_options.hpp"
 #include "engine/read/text/cell_kinds.hpp"
 #include "engine/read/text/diagnostics.hpp"
-#include "engine/runtime/transcoder.hpp"
+#include "engine/runtime/text.hpp"
 #include "engine/sequence/header_fields.hpp"
 #include "engine/sequence/slab_builder.hpp"
 

@@ -2,23 +2,56 @@
 // that each needs from the one before.
 #pragma once
 
+#include <isa-l/crc.h>
+
+#include <algorithm>
 #include <array>
+#include <bit>
 #include <cstdint>
+#include <cstring>
 #include <span>
+#include <string>
 #include <string_view>
 
 #include "engine/read/decompress/decoder.hpp"
 
 namespace slidesort::detail {
 
+// The product of two polynomials, modulo gzip's. The highest bit is the coefficient of x^0.
+constexpr std::uint32_t crc_product(std::uint32_t a, std::uint32_t b) {
+    constexpr std::uint32_t kPolynomial = 0xEDB88320;
+    std::uint32_t product = 0;
+    for (; a != 0; a <<= 1) {
+        product ^= b & (0U - (a >> 31));
+        b = b >> 1 ^ (kPolynomial & (0U - (b & 1)));
+    }
+    return product;
+}
+
+// Entry i moves a CRC past 2^i bytes: it is x^(8 * 2^i).
+inline constexpr auto kCrcShifts = [] {
+    std::array<std::uint32_t, 64> shifts{std::uint32_t{1} << (31 - 8)};
+    for (std::size_t i = 1; i < shifts.size(); ++i)
+        shifts[i] = crc_product(shifts[i - 1], shifts[i - 1]);
+    return shifts;
+}();
+
 // gzip's CRC-32 and size of a text. Those of its slices can be taken in parallel, and joined.
 class Checksum {
 public:
     Checksum() = default;
-    explicit Checksum(std::span<const char> text);
+    explicit Checksum(std::span<const char> text)
+        : crc_(
+              crc32_gzip_refl(0, reinterpret_cast<const unsigned char*>(text.data()), text.size())),
+          size_(text.size()) {}
 
     // Becomes the checksum of both texts. That takes a microsecond, unless this text is empty.
-    void append(const Checksum& next);
+    void append(const Checksum& next) {
+        for (std::uint64_t bytes = next.size_; bytes != 0 && crc_ != 0; bytes &= bytes - 1)
+            crc_ = crc_product(crc_, kCrcShifts[static_cast<std::size_t>(std::countr_zero(bytes))]);
+        crc_ ^= next.crc_;
+        size_ += next.size_;
+    }
 
     [[nodiscard]] Trailer trailer() const { return {crc_, static_cast<std::uint32_t>(size_)}; }
 
@@ -36,19 +69,58 @@ private:
 //     window position p     first: p % 256     second: first + 1 + p / 256
 //
 // pugz and rapidgzip track such bytes in a decoder of their own. Two runs of ISA-L need none.
-std::string_view made_up_window(bool second);
+inline std::string_view made_up_window(bool second) {
+    static const std::string both = [] {
+        std::string text(2 * kWindowBytes, '\0');
+        for (std::size_t p = 0; p < kWindowBytes; ++p) {
+            text[p] = static_cast<char>(p);
+            text[kWindowBytes + p] = static_cast<char>(p + 1 + p / 256);
+        }
+        return text;
+    }();
+    return std::string_view(both).substr(second ? kWindowBytes : 0, kWindowBytes);
+}
 
 // The true text before some point.
 class Window {
 public:
-    Window();
+    Window() {
+        for (std::size_t i = 0; i < kLiterals; ++i) table_[i] = static_cast<char>(i);
+    }
 
     [[nodiscard]] std::string_view text() const { return {&table_[kLiterals], kWindowBytes}; }
 
     // Turns the first decoding into the true text, as far as the second one reaches.
-    void resolve(std::span<char> first, std::span<const char> second) const;
+    void resolve(std::span<char> first, std::span<const char> second) const {
+        // Most runs of this length are all literals or have none.
+        constexpr std::size_t kRun = 32;
+        const auto resolve_run = [&](std::size_t at, std::size_t count) {
+            std::array<std::uint16_t, kRun> places;
+            for (std::size_t i = 0; i < count; ++i) {
+                const auto value = static_cast<std::uint8_t>(first[at + i]);
+                // The bound matters only if the file has changed between the two decodings.
+                const auto difference = std::min<std::uint8_t>(
+                    static_cast<std::uint8_t>(second[at + i] - first[at + i]), kWindowBytes / 256);
+                places[i] = static_cast<std::uint16_t>(difference << 8 | value);
+            }
+            char* const out = &first[at];
+            for (std::size_t i = 0; i < count; ++i) out[i] = table_[places[i]];
+        };
+        std::size_t at = 0;
+        for (; at + kRun <= second.size(); at += kRun) {
+            if (std::memcmp(&first[at], &second[at], kRun) != 0) resolve_run(at, kRun);
+        }
+        if (at < second.size()) resolve_run(at, second.size() - at);
+    }
+
     // Becomes the window that follows `before` and then a text, whose decodings are as above.
-    void follow(const Window& before, std::span<const char> first, std::span<const char> second);
+    void follow(const Window& before, std::span<const char> first, std::span<const char> second) {
+        const std::size_t fresh = std::min(first.size(), kWindowBytes);
+        const std::span tail = std::span(table_).last(fresh);
+        std::ranges::copy(before.text().substr(fresh), &table_[kLiterals]);
+        std::ranges::copy(first.last(fresh), tail.begin());
+        before.resolve(tail, second.subspan(std::min(first.size() - fresh, second.size())));
+    }
 
 private:
     static constexpr std::size_t kLiterals = 256;

@@ -1,12 +1,73 @@
 // The options of a read, checked, and as they apply to each file.
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include <slidesort/error.hpp>
 #include <slidesort/sequences.hpp>
+
+#include "engine/runtime/text.hpp"
+#include "engine/sequence/letters.hpp"
 
 namespace slidesort::detail {
 
 // Throws OptionError for options that are out of range or contradict each other.
-void check_options(const ReadOptions& options);
+inline void check_options(const ReadOptions& options) {
+    const auto refuse_if = [](bool wrong, const char* cause) {
+        if (wrong) throw OptionError(cause);
+    };
+    const bool table = !options.column.empty();
+    const bool paired = !options.mates.empty() || options.interleaved;
+    refuse_if(!table && !options.count_column.empty(), "a count column needs a sequence column");
+    refuse_if(!table && options.against_column.empty() &&
+                  !(options.id_column.empty() && options.against_id_column.empty()),
+              "a column of names needs a sequence column");
+    refuse_if(!table && !(options.group_by.empty() && options.sample_column.empty()),
+              "groups and a sample column need a table, with its sequence column");
+    refuse_if((!table && !options.more_columns.empty()) ||
+                  (options.against_column.empty() && !options.more_against_columns.empty()),
+              "the columns of further parts need that of the first");
+    const auto unnamed = [](const GroupColumn& column) { return column.name.empty(); };
+    const auto lacks_name = [](const auto& names) { return std::ranges::count(names, "") > 0; };
+    refuse_if(std::ranges::any_of(options.group_by, unnamed) || lacks_name(options.more_columns) ||
+                  lacks_name(options.against_group_by) || lacks_name(options.more_against_columns),
+              "a column's name is empty");
+    refuse_if(!options.against_group_by.empty() &&
+                  options.against_group_by.size() != options.group_by.size(),
+              "the reference's group columns must be as many as the input's");
+    refuse_if(paired && (table || options.wide),
+              "mates are files of reads; in a table, give each part's column");
+    refuse_if(options.interleaved && !options.mates.empty(),
+              "interleaved reads have their mates in the same file");
+    refuse_if(options.aligned && (paired || !options.more_columns.empty() ||
+                                  !options.more_against_columns.empty()),
+              "a record of an alignment has one part, so no mate or further column");
+    refuse_if(options.abundance != Abundance::automatic && !options.count_column.empty(),
+              "a count column needs the automatic abundance");
+    refuse_if(options.wide &&
+                  (options.abundance != Abundance::automatic || !options.count_column.empty()),
+              "a wide table has its own counts");
+    refuse_if(options.wide && !table && (options.keep_records || options.header_line == 0U),
+              "sequences that are column names need a header, and have no rows to keep or label");
+    refuse_if(std::ranges::count(std::array{options.wide, !options.sample_column.empty(),
+                                            !options.sample_sheet.empty(),
+                                            options.sample_from != SampleFrom::automatic},
+                                 true) > 1,
+              "samples come from just one of a wide table, a sample column, a sample sheet and "
+              "--sample-from");
+    const char delimiter = options.delimiter.value_or('\t');
+    refuse_if(delimiter != '\t' && (delimiter < ' ' || delimiter > '~' || delimiter == '"' ||
+                                    is_letter(delimiter) || is_digit(delimiter)),
+              "a delimiter is a tab, a space or a punctuation mark other than the quote");
+    const double most = options.max_unknown.value_or(0);
+    refuse_if(std::isnan(most) || most < 0 || most > 1,
+              "the share of unknown letters must be from 0 to 1");
+    const auto [first, last] = options.region;
+    refuse_if(first == 0 || last == 0, "a region counts letters from 1, or from -1 at the end");
+    refuse_if((first > 0) == (last > 0) && first > last, "a region must not end before it begins");
+}
 
 // The options as they apply to one file. `against_files` is 1 for a reference, and otherwise 0.
 struct FileOptions : ReadOptions {
@@ -16,8 +77,35 @@ struct FileOptions : ReadOptions {
 };
 
 // For file `index` of `count`.
-FileOptions options_for_file(const ReadOptions& all, std::size_t index, std::size_t count);
+inline FileOptions options_for_file(const ReadOptions& all, std::size_t index, std::size_t count) {
+    FileOptions options{all};
+    options.against_files = count - index <= all.against_files ? 1 : 0;
+    // If only the reference is a table, the separator and header line are its own.
+    const bool of_reference = all.column.empty() && !all.wide && !all.against_column.empty();
+    if (options.against_files == 0 && of_reference) {
+        options.delimiter.reset();
+        options.header_line.reset();
+    }
+    if (options.against_files == 0) return options;
+    options.borrows_shape = !of_reference && (all.delimiter || all.header_line);
+    options.interleaved = options.wide = false;
+    options.region = {};
+    options.keep_records = false;
+    options.column_optional = options.against_column.empty() && options.group_by.empty() &&
+                              options.against_id_column.empty();
+    if (!options.against_column.empty()) {
+        options.column = options.against_column;
+        options.more_columns = options.more_against_columns;
+    }
+    if (!options.against_id_column.empty()) options.id_column = options.against_id_column;
+    for (std::size_t i = 0; i < options.against_group_by.size(); ++i)
+        options.group_by[i].name = options.against_group_by[i];
+    return options;
+}
 
-bool wants_samples(const ReadOptions& options);
+inline bool wants_samples(const ReadOptions& options) {
+    return options.keep_samples || !options.sample_column.empty() ||
+           !options.sample_sheet.empty() || options.sample_from != SampleFrom::automatic;
+}
 
 }  // namespace slidesort::detail

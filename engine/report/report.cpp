@@ -40,7 +40,7 @@ constexpr std::string_view kHead = R"(<!DOCTYPE html>
 <style>
 body { font: 14px/1.4 sans-serif; color: #222; background: white; max-width: 1140px;
   margin: 24px auto; padding: 0 16px }
-h1 { font-size: 22px; overflow-wrap: anywhere } h2 { font-size: 16px; margin-representative: 28px }
+h1 { font-size: 22px; overflow-wrap: anywhere } h2 { font-size: 16px; margin-top: 28px }
 dl, .row { display: flex; flex-wrap: wrap } dl { gap: 8px 40px }
 dt, figcaption, .note { color: #555 } dd { margin: 0; font-size: 22px }
 .scroll { overflow-x: auto } table { border-collapse: collapse; width: 100% }

@@ -12,6 +12,13 @@ namespace slidesort {
 namespace detail {
 namespace {
 
+// Among fewer sequences, the trial for density would cost too much beside the search. Spheres gain
+// the most from it.
+constexpr std::size_t kLeastDense = 4096;
+constexpr std::size_t kLeastDenseSpheres = 257;
+// A cluster that is taken over a step at a time could otherwise take a search for each step.
+constexpr unsigned kMostSplits = 6;
+
 // The forest over ids as one over records, in which copies hang on their first record.
 std::vector<Pair> record_forest(Runtime& runtime, const Distinct& distinct, const Forest& forest) {
     const PrefixSums copies_before(
@@ -60,20 +67,57 @@ public:
     }
 
 private:
-    void search(const LinkSink& sink, UnionFind* joined = nullptr) {
+    // Calls find(sink) to pass the links on, unless the caller has given the pairs.
+    void search(const LinkSink& sink, const std::function<void(const LinkSink&)>& find) {
         PerThread<std::uint64_t> found;
-        const auto count_and_pass = [&](std::span<const Link> links) {
+        const LinkSink count_and_pass = [&](std::span<const Link> links) {
             found.local() += links.size();
             sink(links);
         };
-        if (options_.pairs) {
-            take_links(count_and_pass);
-        } else if (options_.method != ClusterMethod::sphere || options_.forest ||
-                   !search_from_centres(load_, ranking_, count_and_pass)) {
-            load_.search({.sink = count_and_pass, .copies = false, .joined = joined});
-        }
+        options_.pairs ? take_links(count_and_pass) : find(count_and_pass);
         load_.stats.pairs = found.combine(std::plus());
+        load_.stats.passes = options_.pairs ? 0 : 1;
         load_.clock.end("search");
+    }
+
+    void search_all(const LinkSink& sink, UnionFind* joined = nullptr) const {
+        load_.search({.sink = sink, .copies = false, .joined = joined});
+    }
+
+    // A long alignment's search meets every pair anyway.
+    [[nodiscard]] bool takes_dense_route() const {
+        if (options_.shard.parts > 1) return false;
+        if (options_.method == ClusterMethod::sphere) return is_dense(load_, kLeastDenseSpheres);
+        return !distinct_.store().patched() && is_dense(load_, kLeastDense);
+    }
+
+    // Pairs are left out within sets that are likely to end in one cluster. Where a set does not,
+    // they are searched after all.
+    void search_directions(RankedClustering& claims, const LinkSink& sink) const {
+        const auto labels_so_far = [&] {
+            claims.close(false);
+            claims.assign(max_distance());
+            return claims.take_labels();
+        };
+        search_from_hubs(load_, ranking_, sink);
+        Buffer<std::uint32_t> sets = labels_so_far();
+        UnionFind joined(runtime_, distinct_.id_bound());
+        distinct_.for_each_id(runtime_, [&](std::uint32_t id) { joined.join(id, sets[id]); });
+        const auto join_single_reads = [&](std::span<const Link> links) {
+            sink(links);
+            for (const Link& link : links) {
+                if (std::min(ranking_.weight(link.first), ranking_.weight(link.second)) <= 1)
+                    joined.join(link.first, link.second);
+            }
+        };
+        search_between_sets(load_, joined, join_single_reads);
+        sets = std::move(joined).take_roots(runtime_);
+        for (unsigned round = 0; round < kMostSplits; ++round) {
+            Buffer<std::uint32_t> labels = labels_so_far();
+            if (!search_split_sets(load_, sets, labels, sink)) return;
+            sets = std::move(labels);
+        }
+        search_all(sink);
     }
 
     // From the caller's pairs. A pair of copies gives no link, nor does a record that is left out.
@@ -129,13 +173,29 @@ private:
         const auto join = [&](std::span<const Link> links) {
             for (const Link& link : links) sets.join(link.first, link.second);
         };
-        search(join, &sets);
+        search(join, [&](const LinkSink& sink) {
+            if (takes_dense_route()) {
+                search_from_hubs(load_, ranking_, sink);
+                search_between_sets(load_, sets, sink);
+            } else {
+                search_all(sink, &sets);
+            }
+        });
         label_with([&](std::uint32_t id) { return sets.find(id); });
     }
 
     void by_forest() {
         Forest forest(runtime_, distinct_.id_bound(), max_distance());
-        search([&](std::span<const Link> links) { forest.add(links); });
+        search([&](std::span<const Link> links) { forest.add(links); },
+               [&](const LinkSink& sink) {
+                   // Beside sets that it may leave out, a search with wildcards need not give the
+                   // least distance.
+                   if (options_.model.unknown != Unknown::wildcard && takes_dense_route()) {
+                       search_for_forest(load_, options_.model, forest, sink);
+                   } else {
+                       search_all(sink);
+                   }
+               });
         label_with([&](std::uint32_t id) { return forest.root(id); });
         clusters_.forest = record_forest(runtime_, distinct_, forest);
         clusters_.count_by_distance = counts_from_forest(clusters_, max_distance());
@@ -143,8 +203,20 @@ private:
 
     void by_rank() {
         RankedClustering claims(runtime_, distinct_, ranking_, options_, max_distance());
-        search([&](std::span<const Link> links) { claims.add(links); });
-        claims.close();
+        const auto find = [&](const LinkSink& sink) {
+            // The clusters at every distance need all links.
+            if (options_.forest || !takes_dense_route()) {
+                search_all(sink);
+            } else if (options_.method == ClusterMethod::sphere) {
+                search_from_centres(load_, ranking_, options_.model, sink);
+            } else if (options_.method == ClusterMethod::message_passing) {
+                search_closest_parents(load_, ranking_, options_, sink);
+            } else {
+                search_directions(claims, sink);
+            }
+        };
+        search([&](std::span<const Link> links) { claims.add(links); }, find);
+        claims.close(true);
         if (options_.forest) {
             std::vector<std::uint64_t>& counts = clusters_.count_by_distance;
             for (unsigned distance = 0; distance <= max_distance(); ++distance) {

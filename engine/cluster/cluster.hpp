@@ -5,6 +5,7 @@
 
 #include <slidesort/clusters.hpp>
 
+#include "engine/cluster/forest.hpp"
 #include "engine/cluster/ranking.hpp"
 #include "engine/pairs/model/link.hpp"
 #include "engine/pairs/model/model.hpp"
@@ -29,8 +30,31 @@ Clusters cluster_load(const ClusterLoad& load, const ClusterOptions& options);
 // For single link: the trees that remain when the forest is cut above each distance.
 std::vector<std::uint64_t> counts_from_forest(const Clusters& clusters, unsigned max_distance);
 
-// The sphere method needs only the links of its centres. This passes on all those, and some others.
-// False, with nothing passed on, if the sequences have too few neighbours for that to pay.
-bool search_from_centres(const ClusterLoad& load, const Ranking& ranking, const LinkSink& sink);
+// Whether there are so many sequences, with so many neighbours that the searches below pay.
+bool is_dense(const ClusterLoad& load, std::size_t least_sequences);
+
+// Passes on all links of the centres of the sphere method, and some others.
+void search_from_centres(const ClusterLoad& load, const Ranking& ranking,
+                         const DistanceModel& model, const LinkSink& sink);
+
+// Passes on some links, perhaps twice, that are likely to connect most of each family.
+void search_from_hubs(const ClusterLoad& load, const Ranking& ranking, const LinkSink& sink);
+// Passes on the links between different sets, and some others. The sink may join sets.
+void search_between_sets(const ClusterLoad& load, UnionFind& joined, const LinkSink& sink);
+
+// Passes on the links of the minimum spanning forest, and some others. The sink adds them to
+// `forest`.
+void search_for_forest(const ClusterLoad& load, const DistanceModel& model, const Forest& forest,
+                       const LinkSink& sink);
+
+// For message passing: the links of each sequence to the closest that may claim it, and some
+// others.
+void search_closest_parents(const ClusterLoad& load, const Ranking& ranking,
+                            const ClusterOptions& options, const LinkSink& sink);
+
+// Passes on the links within a set whose ends have different labels, and some others. Both arrays
+// name a member for each id. False if every set has one label.
+bool search_split_sets(const ClusterLoad& load, const Buffer<std::uint32_t>& sets,
+                       const Buffer<std::uint32_t>& labels, const LinkSink& sink);
 
 }  // namespace slidesort::detail

@@ -48,9 +48,9 @@ public:
         }
     }
 
-    // Ends the adding.
-    void close() {
-        filter_.reset();
+    // Ranks the links so far. Unless `for_good`, more may be added once the labels are taken.
+    void close(bool for_good) {
+        if (for_good) filter_.reset();
         ids_ = ranking_.sorted(runtime_, {linked_.data(), linked_.size()});
         ranks_ = {linked_.size(), runtime_.memory()};
         runtime_.for_each_index(ids_.size(), [&](std::size_t rank) {
@@ -73,7 +73,7 @@ public:
                 }
             });
         });
-        kept_.clear();
+        if (for_good) kept_.clear();
     }
 
     // Runs the method on the links up to this distance, and returns the number of clusters.
@@ -91,7 +91,8 @@ public:
         return clusters;
     }
 
-    // After assign(), and last: for each id, that of the sequence that represents its cluster.
+    // After assign(), and last before another close(): for each id, that of the sequence that
+    // represents its cluster.
     [[nodiscard]] Buffer<std::uint32_t> take_labels() {
         Buffer<std::uint32_t> by_id = std::move(ranks_);
         runtime_.for_each_index(

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 
 #include "engine/runtime/atomics.hpp"
 #include "engine/runtime/runtime.hpp"
@@ -21,6 +22,8 @@ public:
         runtime.for_each_index(size,
                                [&](std::size_t i) { parents_[i] = static_cast<std::uint32_t>(i); });
     }
+
+    [[nodiscard]] std::size_t size() const { return parents_.size(); }
 
     // Once all joining has ended, the root of a set is the same on every run.
     std::uint32_t find(std::uint32_t item) {
@@ -62,6 +65,34 @@ public:
 
 private:
     Buffer<std::uint32_t> parents_;
+};
+
+// Sets of items that each stand for an item of other sets, and follow those. They may lack joins.
+class MirroredSets : public UnionFind {
+public:
+    using Original = std::function<std::uint32_t(std::uint32_t item)>;
+
+    MirroredSets(Runtime& runtime, std::size_t size, UnionFind& sets, Original original)
+        : UnionFind(runtime, size), sets_(sets), original_(std::move(original)) {
+        constexpr std::uint32_t kNoMember = ~0U;
+        auto members = runtime.shared_array<std::uint32_t>(sets.size(), kNoMember);
+        runtime.for_each_index(size, [&](std::size_t i) {
+            const auto item = static_cast<std::uint32_t>(i);
+            std::uint32_t member = kNoMember;
+            if (!std::atomic_ref(members[sets.find(original_(item))])
+                     .compare_exchange_strong(member, item))
+                join(item, member);
+        });
+    }
+
+    // Joins two items if their originals are joined by now.
+    void follow(std::uint32_t a, std::uint32_t b) {
+        if (sets_.connected(original_(a), original_(b))) join(a, b);
+    }
+
+private:
+    UnionFind& sets_;
+    Original original_;
 };
 
 }  // namespace slidesort::detail

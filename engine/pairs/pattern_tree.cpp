@@ -111,4 +111,32 @@ void walk_pattern_tree(Runtime& runtime, LinkSets sets, const Model& model, cons
     ++stats.passes;
 }
 
+void walk_subsets(Runtime& runtime, Subset first, const std::optional<Subset>& second,
+                  const Model& model, const Tuning& tuning, LinkConsumer consumer,
+                  PairStats& stats) {
+    const std::span<const std::uint32_t> second_ids = second ? second->ids : first.ids;
+    if (first.ids.empty() || second_ids.empty()) return;
+    const Distinct firsts(runtime, first.all, first.ids);
+    std::optional<Distinct> seconds;
+    if (second) seconds.emplace(runtime, second->all, second_ids);
+    std::optional<MirroredSets> joined;
+    if (consumer.joined != nullptr && !second) {
+        joined.emplace(runtime, first.ids.size(), *consumer.joined,
+                       [&](std::uint32_t id) { return first.ids[id]; });
+    }
+    consumer.joined = joined ? &*joined : nullptr;
+    consumer.sink = [&, sink = consumer.sink](std::span<const Link> found) {
+        std::vector<Link> links(found.begin(), found.end());
+        for (Link& link : links)
+            link = {first.ids[link.first], second_ids[link.second], link.distance, link.reverse};
+        sink(links);
+        for (std::size_t i = 0; joined && i < found.size(); ++i)
+            joined->follow(found[i].first, found[i].second);
+    };
+    consumer.copies = false;
+    walk_pattern_tree(runtime, {firsts, seconds ? *seconds : firsts}, model, tuning, consumer,
+                      stats);
+    --stats.passes;  // it is over no further load
+}
+
 }  // namespace slidesort::detail

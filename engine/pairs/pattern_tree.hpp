@@ -19,9 +19,26 @@ void walk_pattern_tree(Runtime& runtime, LinkSets sets, const Model& model, cons
                        const LinkConsumer& consumer, PairStats& stats,
                        const ReferenceIndex* index = nullptr);
 
+// Those of a set's sequences that have these ids, which ascend.
+struct Subset {
+    const Distinct& all;
+    std::span<const std::uint32_t> ids;
+};
+// The same search between two subsets, or within the first. The consumer has the ids of the whole
+// sets, and gets no copies.
+void walk_subsets(Runtime& runtime, Subset first, const std::optional<Subset>& second,
+                  const Model& model, const Tuning& tuning, LinkConsumer consumer,
+                  PairStats& stats);
+
 // Two of its routes. The first searches the roots that the metric lists.
 void walk_roots(SearchJob& job, const ReferenceIndex* index);
 // The same with a row for each way to spell a sequence's wildcards, in spellings.cpp.
 void walk_spellings(SearchJob& job, const ReferenceIndex* index);
+
+// By set, in ascending order: the ids of the sequences that have too many wildcards to spell out.
+using Unspelled = std::array<std::vector<std::uint32_t>, 2>;
+// If that pays, takes out those that have only a few, and finds all their links except those with
+// the ones that are left.
+void search_few_wildcards(SearchJob& job, Unspelled& unspelled);
 
 }  // namespace slidesort::detail

@@ -50,7 +50,7 @@ public:
 
     // 0 if they are too many, or if one of its letters stands for no known letter.
     std::uint32_t operator[](std::size_t id) const { return counts_[id]; }
-    [[nodiscard]] std::span<const std::uint32_t> unspelled() const { return unspelled_; }
+    [[nodiscard]] const std::vector<std::uint32_t>& unspelled() const { return unspelled_; }
     // Whether any sequence has an unknown letter.
     [[nodiscard]] bool any() const { return any_; }
 
@@ -170,7 +170,10 @@ public:
         } else {
             walk_own_shard();
         }
-        search_letters(job_, first_counts_.unspelled(), seconds.unspelled());
+        Unspelled unspelled{first_counts_.unspelled()};
+        if (second_counts_) unspelled[1] = second_counts_->unspelled();
+        search_few_wildcards(job_, unspelled);
+        search_letters(job_, unspelled[0], unspelled[job_.sets.same() ? 0 : 1]);
     }
 
 private:
@@ -199,16 +202,17 @@ private:
     }
 
     void between(const SpelledSet& firsts, const SpelledSet& seconds, Shard shard) const {
-        // The consumer's sets are of sequences, so the rows get their own. These may lack joins,
-        // such as between the spellings of one sequence, which only leaves more pairs to verify.
-        std::optional<UnionFind> joined;
-        if (job_.consumer.joined != nullptr && &firsts == &seconds)
-            joined.emplace(job_.runtime, firsts.rows().id_bound());
+        // The consumer's sets are of sequences, so the rows get their own.
+        std::optional<MirroredSets> joined;
+        if (job_.consumer.joined != nullptr && &firsts == &seconds) {
+            joined.emplace(job_.runtime, firsts.rows().id_bound(), *job_.consumer.joined,
+                           [&](std::uint32_t id) { return firsts.owner(id).first; });
+        }
         const auto search = [&](Buckets<Link>::Writers& writers) {
             const auto take = [&](std::span<const Link> found) {
-                for (std::size_t i = 0; joined && i < found.size(); ++i)
-                    joined->join(found[i].first, found[i].second);
                 pass_on_or_hold(firsts, seconds, found, joined ? nullptr : &writers.local());
+                for (std::size_t i = 0; joined && i < found.size(); ++i)
+                    joined->follow(found[i].first, found[i].second);
             };
             const bool main_walk = !job_.sets.same() || &firsts == &seconds;
             const LinkConsumer consumer{take, false, joined ? &*joined : nullptr, shard,
@@ -223,7 +227,7 @@ private:
     }
 
     // The links of spellings are held, since only the best of a pair counts. Without `held`, the
-    // consumer only joins sequences, and takes them all.
+    // consumer has no use for distances, and takes them all.
     void pass_on_or_hold(const SpelledSet& firsts, const SpelledSet& seconds,
                          std::span<const Link> found, Buckets<Link>::Writer* held) const {
         const bool same = job_.sets.same();

@@ -162,6 +162,22 @@ FileStats cluster_files(const InputFiles& input, const ClusterOptions& given,
     return stats;
 }
 
+Clusters find_clusters(const Sequences& sequences, const ClusterOptions& options,
+                       const Tuning& tuning) {
+    check_options(options, sequences.store().aligned);
+    const Request request(sequences, search_of(options), tuning);
+    Clusters clusters;
+    const auto job = [&](Records& records) {
+        Division division(records);
+        LinkClustering consumer(division, options);
+        const PairStats stats = division.search(consumer);
+        clusters = std::move(consumer.clusters);
+        return stats;
+    };
+    clusters.stats = RecordSource(request).run(job).search;
+    return clusters;
+}
+
 }  // namespace detail
 
 ReadOptions read_options_for(const ClusterOutputs& outputs, ReadOptions options) {
@@ -182,18 +198,7 @@ bool write_cluster_outputs(const Sequences& sequences, const Clusters& clusters,
 }
 
 Clusters find_clusters(const Sequences& sequences, const ClusterOptions& options) {
-    check_options(options, sequences.store().aligned);
-    const detail::Request request(sequences, detail::search_of(options));
-    Clusters clusters;
-    const auto job = [&](detail::Records& records) {
-        detail::Division division(records);
-        detail::LinkClustering consumer(division, options);
-        const PairStats stats = division.search(consumer);
-        clusters = std::move(consumer.clusters);
-        return stats;
-    };
-    clusters.stats = detail::RecordSource(request).run(job).search;
-    return clusters;
+    return detail::find_clusters(sequences, options, {});
 }
 
 FileStats cluster_files(const InputFiles& input, const ClusterOptions& options,

@@ -14,6 +14,8 @@ FileStats search_files(const InputFiles& input, const PairOptions& options,
                        const PairColumns& columns, Output* output, const Tuning& tuning);
 FileStats write_file_samples(const InputFiles& given, const PairOptions& options, Output& output,
                              const Tuning& tuning);
+Clusters find_clusters(const Sequences& sequences, const ClusterOptions& options,
+                       const Tuning& tuning);
 FileStats cluster_files(const InputFiles& input, const ClusterOptions& given,
                         const ClusterOutputs& outputs, Clusters* result, const Tuning& tuning);
 

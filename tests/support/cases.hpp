@@ -65,6 +65,7 @@ inline void randomise_model(Random& random, SearchCase& sample) {
     model.unknown =
         random.pick({Unknown::literal, Unknown::mismatch, Unknown::skip, Unknown::wildcard});
     sample.tuning.most_spellings = random.pick({0U, 4U, 64U});
+    if (sample.texts.size() % 2 == 0) sample.tuning.least_widened = 0;
     sample.as_in_paper = sample.as_in_paper && model.unknown != Unknown::wildcard;
     model.both_strands = sample.alphabet == Alphabet::dna && random.one_in(2);
     for (std::string& text : sample.texts) {

@@ -30,7 +30,8 @@ struct LinkConsumer {
     LinkSink sink;
     // Whether a sequence with several records is linked with itself.
     bool copies = true;
-    // If set, sequences that are connected in it need no link.
+    // If set, sequences that are connected in it need no link, and no link needs its least
+    // distance.
     UnionFind* joined = nullptr;
     // Within one collection only.
     Shard shard{};

@@ -164,12 +164,20 @@ struct Chain {
     unsigned length;
 };
 
+// The letters of the left rows in which those of a node differ, if the others are much the same.
+struct RowWindow {
+    std::uint32_t begin = 0;
+    std::uint32_t letters = 0;  // 0 if the node has no such window
+    double cost_share = 1;      // to compare a pair there, against comparing all its letters
+};
+
 // A node owns the pairs of its lists that satisfy all its probes.
 struct Node {
     RowList left;
     RowList right;
     const Chain* chain;  // null at the root
     std::span<const kernels::Probe> probes;
+    RowWindow window{};
 
     [[nodiscard]] bool same_rows() const { return left.rows.data == right.rows.data; }
     [[nodiscard]] unsigned depth() const { return chain == nullptr ? 0 : chain->length; }

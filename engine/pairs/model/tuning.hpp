@@ -18,6 +18,12 @@ struct Tuning {
     float least_round_saving = 2;
     // The most rows that may spell out one sequence's wildcards. 0 leaves that to the data.
     unsigned most_spellings = 0;
+    // From this many on, unspelled sequences may be searched at a wider distance. At 0 they always
+    // are.
+    unsigned least_widened = 512;
+    // If not 0, `cluster` takes its sequences for dense, starts with rounds of this size,
+    // and takes a set of this size for large.
+    unsigned dense_round = 0;
     // Tests lower this, so that a few records are divided as under a memory limit.
     unsigned most_records_in_load = ~0U;
     // Scales the cost of dividing records by their keys, against that of loading them in tiles.

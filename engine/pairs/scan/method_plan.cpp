@@ -117,11 +117,11 @@ RootPlan plan_columns(Runtime& runtime, std::span<const Root> roots, const Tunin
     const FieldShape shape(runtime, roots);
     if (shape.errors() == 0) return {roots};
     const Planner planner(runtime.kernels(), largest, {});
-    const auto splitting = [&](double meeting) {
+    const auto splitting = [&](double meeting, RowWindow window) {
         double cost = 0;
         for (const Root& root : roots) {
             const bool between = root.left.sequences != root.right.sequences;
-            cost += planner.root_cost(root, meeting, between && has_few_queries(root));
+            cost += planner.root_cost(root, meeting, window, between && has_few_queries(root));
         }
         return cost;
     };
@@ -137,11 +137,11 @@ RootPlan plan_columns(Runtime& runtime, std::span<const Root> roots, const Tunin
     const auto anchors_beat = [&](double cost) {
         return anchors >= 0 && anchors * kLeastAnchorGain * tuning.anchor_cost_factor <= cost;
     };
-    if (const double most = splitting(1); fields > most && !anchors_beat(most)) return {roots};
+    if (const double most = splitting(1, {}); fields > most && !anchors_beat(most)) return {roots};
 
-    const double meeting =
-        std::min(planner.first_split(runtime.arena(), node_of(largest)).meeting, 1.0);
-    const double tree = splitting(meeting);
+    const Planner::FirstSplit split = planner.first_split(runtime.arena(), node_of(largest));
+    const double meeting = std::min(split.meeting, 1.0);
+    const double tree = splitting(meeting, split.window);
     if (fields <= tree) {
         const std::array<double, 3> passing = passing_shares(runtime, shape, largest);
         const auto stage_cost = [&](std::size_t i) {
@@ -166,8 +166,10 @@ RootPlan plan_columns(Runtime& runtime, std::span<const Root> roots, const Tunin
         }
     }
     const double cost = std::min(fields, tree);
+    // Outside a window, all rows would have the same anchors.
     return {roots, fields <= tree, cost,
-            anchors_beat(cost) && meeting * tuning.anchor_cost_factor < kMostAnchoredMeeting};
+            anchors_beat(cost) && split.window.letters == 0 &&
+                meeting * tuning.anchor_cost_factor < kMostAnchoredMeeting};
 }
 
 // Joins neighbouring plans that have the flag and can share a search. Those that search(plan) takes

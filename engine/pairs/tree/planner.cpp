@@ -1,6 +1,7 @@
 #include "engine/pairs/tree/planner.hpp"
 
 #include <cmath>
+#include <ranges>
 
 namespace slidesort::detail {
 namespace {
@@ -38,8 +39,12 @@ constexpr double kOperationsPerPair = 6;
 // A block that is sought at n offsets gets this share of log2(n) further bits.
 constexpr float kBitsPerOffsetDoubling = 0.5F;
 
-double cost_per_pair(const kernels::KernelSet& kernels, const Root& root) {
-    const kernels::Rows left{nullptr, root.left_length(), root.left_rows().planes};
+// A window must hold this share of the rows' information, and so many bits for each edit and one.
+constexpr float kWindowShare = 0.8F;
+constexpr float kWindowBitsPerEdit = 3;
+
+double cost_per_pair(const kernels::KernelSet& kernels, const Root& root, std::uint32_t letters) {
+    const kernels::Rows left{nullptr, letters, root.left_rows().planes};
     const bool whole_words = left.length > 32 || kernels.vector_bytes == 8;
     const auto bytes = static_cast<double>(whole_words ? 8 * ((left.length + std::size_t{63}) / 64)
                                                        : kernels::plane_bytes(left.length));
@@ -58,7 +63,7 @@ Planner::Planner(const kernels::KernelSet& kernels, const Root& root, const Tuni
       root_(root),
       tuning_(tuning),
       ordered_(root.ordered()),
-      pair_cost_(cost_per_pair(kernels, root)) {
+      pair_cost_(cost_per_pair(kernels, root, root.left_length())) {
     for (std::uint32_t errors = 0, total = 0; errors <= root.band.errors; ++errors) {
         chains_.push_back(total += offsets_for(root, errors).count());
     }
@@ -73,19 +78,21 @@ Planner::Planner(const kernels::KernelSet& kernels, const Root& root, const Tuni
     }
 }
 
-std::span<const Block> Planner::plan(Arena& arena, const Node& node) const {
-    if (!worth_planning(node.left.count, node.right.count)) return {};
+std::span<const Block> Planner::plan(Arena& arena, Node& node) const {
+    if (!worth_planning(node.left.count, node.right.count, node.window)) return {};
     if (tuning_.chain_length > 0) return forced_blocks(arena, node);
     if (node.depth() == kMaxDepth) return {};
 
-    const double leaf_cost = sieve_cost(node.left.count, node.right.count);
     const auto storage = arena.take<Block>(root_.band.errors + 1);
     const Arena::Scope scope(arena);
     const auto choices = regions(arena, node);
-    if (choices.empty() || split_cost(node, choices.back().errors) * kRequiredGain > leaf_cost)
+    if (choices.empty() ||
+        split_cost(node, choices.back().errors) * kRequiredGain > sieve_cost(node))
         return {};
 
     const DrawnRows drawn(kernels_, arena, node, std::min(node.left.rows.length, kPlannedLetters));
+    node.window = window_of(drawn);
+    const double leaf_cost = sieve_cost(node);
     const Region region = std::ranges::min(
         choices, {}, [&](Region choice) { return expected_cost(node, drawn, choice); });
     const auto blocks = storage.first(region.errors + 1);
@@ -107,6 +114,23 @@ std::span<const Block> Planner::plan(Arena& arena, const Node& node) const {
     return blocks;
 }
 
+// The narrowest that fills a lane.
+RowWindow Planner::window_of(const DrawnRows& drawn) const {
+    const float wanted = std::max(kWindowShare * drawn.independent_bits(0, drawn.positions()),
+                                  kWindowBitsPerEdit * static_cast<float>(root_.band.errors + 1));
+    for (const std::uint32_t letters : {32U, 64U}) {
+        if (root_.view != nullptr || letters >= drawn.positions()) break;
+        const auto bits_from = [&](std::uint32_t at) {
+            return drawn.independent_bits(at, at + letters);
+        };
+        const std::uint32_t begin =
+            std::ranges::max(std::views::iota(0U, drawn.positions() - letters + 1), {}, bits_from);
+        const double share = cost_per_pair(kernels_, root_, letters) / pair_cost_;
+        if (share < 1 && bits_from(begin) >= wanted) return {begin, letters, share};
+    }
+    return {};
+}
+
 Planner::FirstSplit Planner::first_split(Arena& arena, const Node& root) const {
     const std::uint32_t letters = std::min(root.left.rows.length, kPlannedLetters);
     if (letters <= root_.band.errors) return {};
@@ -115,12 +139,12 @@ Planner::FirstSplit Planner::first_split(Arena& arena, const Node& root) const {
     const DrawnRows drawn(kernels_, arena, root, letters);
     if (!best_cut(drawn, {0, root_.band.errors}, 1, blocks)) return {};
     const double meeting = meeting_share(drawn, blocks);
-    return {meeting * kRequiredGain > 1 ? std::vector<Block>() : blocks, meeting};
+    return {meeting * kRequiredGain > 1 ? std::vector<Block>() : blocks, meeting, window_of(drawn)};
 }
 
 // Each further step of a chain keys a row once for each block. It tells rows apart about half as
 // well as the first, since those that have met are alike.
-double Planner::root_cost(const Root& like, double meeting, bool indexed) const {
+double Planner::root_cost(const Root& like, double meeting, RowWindow window, bool indexed) const {
     const double left = like.left.count();
     const double right = like.right.count();
     const double blocks = root_.band.errors + 1.0;
@@ -131,7 +155,8 @@ double Planner::root_cost(const Root& like, double meeting, bool indexed) const 
     // The drawn rows seldom hold a close pair, yet most data have one for every few rows.
     if (like.left.length() == like.right.length())
         split += std::min(left, right) * blocks * pair_cost_ * kClosePairFactor;
-    double best = left * right * (like.ordered() ? 0.5 : 1) * pair_cost_ * kMetPairFactor;
+    double best =
+        left * right * (like.ordered() ? 0.5 : 1) * pair_cost_ * window.cost_share * kMetPairFactor;
     double leaves = best * meeting;
     for (unsigned depth = 0; depth < kMaxDepth && split < best; ++depth) {
         best = std::min(best, split + leaves);
@@ -173,7 +198,7 @@ std::span<const Block> Planner::forced_blocks(Arena& arena, const Node& node) co
 
 Planner::Forecast Planner::forecast(Arena& arena) const {
     const Node node = node_of(root_);
-    const double leaf = sieve_cost(node.left.count, node.right.count);
+    const double leaf = sieve_cost(node);
     const std::uint32_t letters = std::min(node.left.rows.length, kPlannedLetters);
     if (leaf < kPlanCost) return {leaf, leaf};
     const Arena::Scope scope(arena);
@@ -263,8 +288,8 @@ double Planner::split_cost(const Node& node, std::uint32_t errors) const {
 double Planner::expected_cost(const Node& node, const DrawnRows& drawn, Region region) const {
     const double bits =
         drawn.independent_bits(region.begin, drawn.positions()) / (region.errors + 1.0);
-    return split_cost(node, region.errors) + sieve_cost(node.left.count, node.right.count) *
-                                                 chains_[region.errors] * std::exp2(-bits);
+    return split_cost(node, region.errors) +
+           sieve_cost(node) * chains_[region.errors] * std::exp2(-bits);
 }
 
 // Gives each block `bits`, and more if it is sought at several offsets. False if they do not fit.

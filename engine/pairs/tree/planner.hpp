@@ -56,27 +56,36 @@ public:
         return static_cast<double>(left) * (ordered_ ? (right - 1) * 0.5 : right);
     }
     // The time, in nanoseconds, to sieve all pairs of two lists.
-    [[nodiscard]] double sieve_cost(std::uint32_t left, std::uint32_t right) const {
-        return pairs(left, right) * pair_cost_;
+    [[nodiscard]] double sieve_cost(std::uint32_t left, std::uint32_t right,
+                                    RowWindow window) const {
+        return pairs(left, right) * pair_cost_ * window.cost_share;
+    }
+    [[nodiscard]] double sieve_cost(const Node& node) const {
+        return sieve_cost(node.left.count, node.right.count, node.window);
     }
 
     // False for lists that are certainly a leaf.
-    [[nodiscard]] bool worth_planning(std::uint32_t left, std::uint32_t right) const {
-        return sieve_cost(left, right) > least_fixed_cost_ + least_row_cost_ * (left + right);
+    [[nodiscard]] bool worth_planning(std::uint32_t left, std::uint32_t right,
+                                      RowWindow window) const {
+        return sieve_cost(left, right, window) >
+               least_fixed_cost_ + least_row_cost_ * (left + right);
     }
 
-    // The blocks to split a node by, in the arena; none for a leaf.
-    [[nodiscard]] std::span<const Block> plan(Arena& arena, const Node& node) const;
+    // The blocks to split a node by, in the arena; none for a leaf. It may change the node's
+    // window.
+    [[nodiscard]] std::span<const Block> plan(Arena& arena, Node& node) const;
     // A split of the root that does not depend on its size, as an index or a range needs it.
     struct FirstSplit {
         std::vector<Block> blocks;  // none unless they are selective
         double meeting = 1;         // how often a pair meets in their children, on average
+        RowWindow window{};
     };
     [[nodiscard]] FirstSplit first_split(Arena& arena, const Node& root) const;
 
     // The time in nanoseconds for a root like this one, whose pairs meet so often. If `indexed`,
     // its larger side has an index.
-    [[nodiscard]] double root_cost(const Root& like, double meeting, bool indexed) const;
+    [[nodiscard]] double root_cost(const Root& like, double meeting, RowWindow window,
+                                   bool indexed) const;
 
     // The time in nanoseconds for the whole root, if its rows were unrelated.
     struct Forecast {
@@ -93,6 +102,7 @@ private:
     };
 
     [[nodiscard]] std::span<const Block> forced_blocks(Arena& arena, const Node& node) const;
+    [[nodiscard]] RowWindow window_of(const DrawnRows& drawn) const;
     [[nodiscard]] std::span<const Region> regions(Arena& arena, const Node& node) const;
     [[nodiscard]] double grid_cost(std::span<const double> children, bool forced) const;
     [[nodiscard]] std::vector<double> forced_children(const DrawnRows& drawn) const;

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "engine/pairs/model/node.hpp"
+#include "engine/pairs/tree/window.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -19,6 +20,8 @@ constexpr double kParallelCost = 4 * kTaskCost;
 // and of at least so many, which fill the widest vector.
 constexpr std::uint32_t kMostTileRows = 1024;
 constexpr std::uint32_t kLeastTileRows = 32;
+// Whether most pairs of a node lie in one set is judged from so many rows a side.
+constexpr std::size_t kDrawnSets = 8;
 
 RowList with_ids(Arena& arena, RowList side) {
     if (side.ids != nullptr) return side;
@@ -30,10 +33,10 @@ RowList with_ids(Arena& arena, RowList side) {
 
 }  // namespace
 
-void Walk::visit(const Node& node, double share) {
-    if (node.chain != nullptr && all_connected(node)) return;
+void Walk::visit(Node node, double share) {
     Worker& worker = job_.workers.local();
     const Arena::Scope scope(worker.arena);
+    if (job_.consumer.joined != nullptr && visit_unjoined(worker.arena, node, share)) return;
     const std::span<const Block> blocks = planner_.plan(worker.arena, node);
     blocks.empty() ? sieve_in_tiles(worker, node, share) : split(node, blocks, share);
 }
@@ -43,12 +46,10 @@ void Walk::split(const Node& node, std::span<const Block> blocks, double share, 
     SLIDESORT_ASSERT(is_known_region(root_, node, blocks.front()));
     worker().count_split(node.depth() + 1);
     const std::size_t rows = std::size_t{node.left.count} + node.right.count;
-    runtime_.for_each(
-        blocks.size(), rows < kManyRows && worth_tasks(node.left.count, node.right.count),
-        [&](std::size_t i) {
-            split_by_block(node, Chain{node.chain, blocks.first(i + 1), node.depth() + 1},
-                           share / static_cast<double>(blocks.size()), range);
-        });
+    runtime_.for_each(blocks.size(), rows < kManyRows && worth_tasks(node), [&](std::size_t i) {
+        split_by_block(node, Chain{node.chain, blocks.first(i + 1), node.depth() + 1},
+                       share / static_cast<double>(blocks.size()), range);
+    });
 }
 
 void Walk::split_range(const Node& root, std::span<const Block> passed, KeyRange range,
@@ -79,21 +80,54 @@ unsigned Walk::threads_for(const Node& node) const {
         std::lround(runtime_.threads() * static_cast<double>(rows) / job_.all_rows));
 }
 
-bool Walk::worth_tasks(std::uint32_t left, std::uint32_t right) const {
-    return planner_.sieve_cost(left, right) > kParallelCost;
-}
+bool Walk::worth_tasks(const Node& node) const { return planner_.sieve_cost(node) > kParallelCost; }
 
-// Whether all rows of the node are in one cluster already, so that the consumer needs no link from
-// it. In most nodes the first few rows show that they are not.
-bool Walk::all_connected(const Node& node) const {
-    UnionFind* const joined = job_.consumer.joined;
-    if (joined == nullptr) return false;
-    const std::uint32_t set = joined->find(root_.left.id_of(node.left.ids[0]));
-    const auto inside = [&](const RowList& side, ClassRef rows) {
-        return std::all_of(side.ids, side.ids + side.count,
-                           [&](std::uint32_t row) { return joined->find(rows.id_of(row)) == set; });
+// If most pairs of the node lie in one of the consumer's sets, visits the others as two nodes, and
+// returns true.
+bool Walk::visit_unjoined(Arena& arena, const Node& node, double share) {
+    if (node.left.count == 0 || node.right.count == 0) return false;
+    UnionFind& joined = *job_.consumer.joined;
+    using Drawn = std::array<std::uint32_t, kDrawnSets>;
+    const auto draw = [&](const RowList& side, ClassRef rows) {
+        Drawn sets{};
+        for (std::size_t i = 0; i < sets.size(); ++i)
+            sets[i] = joined.find(rows.id_of(side.row(i * side.count / sets.size())));
+        return sets;
     };
-    return inside(node.left, root_.left) && inside(node.right, root_.right);
+    const Drawn lefts = draw(node.left, root_.left);
+    const Drawn rights = draw(node.right, root_.right);
+    const auto pairs_in = [&](std::uint32_t one) {
+        return static_cast<std::size_t>(std::ranges::count(lefts, one) *
+                                        std::ranges::count(rights, one));
+    };
+    const std::uint32_t set = std::ranges::max(lefts, {}, pairs_in);
+    if (2 * pairs_in(set) < kDrawnSets * kDrawnSets) return false;
+    // Other threads may be joining. Rows that were each once in this set are connected all the
+    // same.
+    const auto rows_of = [&](const RowList& side, ClassRef rows) {
+        const auto indices = arena.take_padded<std::uint32_t>(side.count);
+        const auto outside = arena.take_padded<std::uint32_t>(side.count);
+        std::array<std::size_t, 2> counts{};
+        for (std::uint32_t i = 0; i < side.count; ++i) {
+            const bool inside = joined.find(rows.id_of(side.row(i))) == set;
+            (inside ? indices : outside)[counts[inside ? 0 : 1]++] = i;
+        }
+        return std::pair(indices.first(counts[0]), outside.first(counts[1]));
+    };
+    const auto [left_inside, left_outside] = rows_of(node.left, root_.left);
+    const auto [right_inside, right_outside] =
+        node.same_rows() ? std::pair(left_inside, left_outside) : rows_of(node.right, root_.right);
+    if (left_inside.empty() || right_inside.empty()) return false;
+    if (!left_outside.empty()) {
+        visit({gather(arena, node.left, left_outside), node.right, node.chain, node.probes}, 0);
+    }
+    if (!right_outside.empty()) {
+        visit({gather(arena, node.left, left_inside), gather(arena, node.right, right_outside),
+               node.chain, node.probes},
+              0);
+    }
+    if (share > 0) runtime_.advance(share);
+    return true;
 }
 
 // Grows the chain by its last block.
@@ -158,7 +192,7 @@ void Walk::split_by_keys(const Node& node, Offsets offsets, const KeysOf& keys_o
             const RowList left_side = gather(worker.arena, node.left, found.left);
             const RowList right_side =
                 is_left_list(offset) ? left_side : gather(worker.arena, node.right, found.right);
-            Node children{left_side, right_side, chain, {}};
+            Node children{left_side, right_side, chain, {}, node.window};
             if (chain != nullptr) children.probes = probes_for(worker.arena, node, *chain, offset);
             descend(worker, children, found.bunches);
         }
@@ -195,9 +229,9 @@ void Walk::descend(Worker& worker, const Node& all, std::span<Bunch> bunches) {
     for (const Bunch bunch : bunches) {
         const std::uint32_t left = bunch.left_end - bunch.left_begin;
         const std::uint32_t right = bunch.right_end - bunch.right_begin;
-        if (planner_.worth_planning(left, right)) {
+        if (planner_.worth_planning(left, right, all.window)) {
             large[large_count++] = bunch;
-            large_cost += planner_.sieve_cost(left, right);
+            large_cost += planner_.sieve_cost(left, right, all.window);
         } else {
             bunches[small_count++] = bunch;
             worker.candidates += planner_.pairs(left, right);
@@ -206,7 +240,8 @@ void Walk::descend(Worker& worker, const Node& all, std::span<Bunch> bunches) {
     sieve(worker, all, bunches.first(small_count));
     runtime_.for_each(large_count, large_cost > kParallelCost, [&](std::size_t i) {
         visit({all.left.slice(large[i].left_begin, large[i].left_end),
-               all.right.slice(large[i].right_begin, large[i].right_end), all.chain, all.probes},
+               all.right.slice(large[i].right_begin, large[i].right_end), all.chain, all.probes,
+               all.window},
               0);
     });
 }
@@ -214,21 +249,34 @@ void Walk::descend(Worker& worker, const Node& all, std::span<Bunch> bunches) {
 void Walk::sieve_in_tiles(Worker& worker, Node node, double share) {
     node.left = with_ids(worker.arena, node.left);
     node.right = with_ids(worker.arena, node.right);
-    worker.candidates += planner_.pairs(node.left.count, node.right.count);
     std::uint32_t edge = kMostTileRows;
-    while (edge > kLeastTileRows && planner_.sieve_cost(edge, edge) > 2 * kTaskCost) edge /= 2;
+    while (edge > kLeastTileRows && planner_.sieve_cost(edge, edge, node.window) > 2 * kTaskCost)
+        edge /= 2;
     const std::size_t across = (node.right.count + std::size_t{edge} - 1) / edge;
     const std::size_t tiles = (node.left.count + std::size_t{edge} - 1) / edge * across;
-    runtime_.for_each(tiles, worth_tasks(node.left.count, node.right.count), [&](std::size_t tile) {
+    runtime_.for_each(tiles, worth_tasks(node), [&](std::size_t tile) {
         const auto left = static_cast<std::uint32_t>(tile / across * edge);
         const auto right = static_cast<std::uint32_t>(tile % across * edge);
         const Bunch bunch{left, left + std::min(edge, node.left.count - left), right,
                           right + std::min(edge, node.right.count - right)};
-        if (!root_.ordered() || node.left.ids[left] < node.right.ids[bunch.right_end - 1]) {
-            sieve(job_.workers.local(), node, {&bunch, 1});
-        }
+        if (!root_.ordered() || node.left.ids[left] < node.right.ids[bunch.right_end - 1])
+            sieve_tile(node, bunch, tiles > 1);
         if (share > 0) runtime_.advance(share / static_cast<double>(tiles));
     });
+}
+
+// Earlier tiles of the same leaf may have joined most rows of this one.
+void Walk::sieve_tile(const Node& leaf, Bunch tile, bool one_of_many) {
+    Worker& worker = job_.workers.local();
+    const Arena::Scope scope(worker.arena);
+    const Node node{leaf.left.slice(tile.left_begin, tile.left_end),
+                    leaf.right.slice(tile.right_begin, tile.right_end), leaf.chain, leaf.probes};
+    if (one_of_many && job_.consumer.joined != nullptr && visit_unjoined(worker.arena, node, 0))
+        return;
+    worker.candidates += node.left.ids[node.left.count - 1] < node.right.ids[0]
+                             ? static_cast<double>(node.left.count) * node.right.count
+                             : planner_.pairs(node.left.count, node.right.count);
+    sieve(worker, leaf, {&tile, 1});
 }
 
 void Walk::sieve(Worker& worker, const Node& node, std::span<const Bunch> bunches) {
@@ -237,17 +285,18 @@ void Walk::sieve(Worker& worker, const Node& node, std::span<const Bunch> bunche
         return std::is_sorted(node.left.ids + bunch.left_begin, node.left.ids + bunch.left_end) &&
                std::is_sorted(node.right.ids + bunch.right_begin, node.right.ids + bunch.right_end);
     }));
-    const kernels::Leaves leaves{.left = node.left.rows,
-                                 .right = node.right.rows,
-                                 .left_ids = node.left.ids,
-                                 .right_ids = node.right.ids,
-                                 .bunches = bunches.data(),
-                                 .bunch_count = bunches.size(),
-                                 .probes = node.probes.data(),
-                                 .probe_count = node.probes.size(),
-                                 .band = root_.band,
-                                 .ordered = root_.ordered()};
+    kernels::Leaves leaves{.left = node.left.rows,
+                           .right = node.right.rows,
+                           .left_ids = node.left.ids,
+                           .right_ids = node.right.ids,
+                           .bunches = bunches.data(),
+                           .bunch_count = bunches.size(),
+                           .probes = node.probes.data(),
+                           .probe_count = node.probes.size(),
+                           .band = root_.band,
+                           .ordered = root_.ordered()};
     const Arena::Scope scope(worker.arena);
+    if (node.window.letters > 0) keep_close_in_window(runtime_, root_, node.window, leaves);
     const auto scratch = worker.arena.take<std::byte>(runtime_.kernels().sieve_scratch(leaves));
     runtime_.kernels().sieve(leaves, scratch.data(), worker.verifier.buffer_for(root_));
 }

@@ -23,7 +23,7 @@ public:
 
     // Splits the node, or sieves it as a leaf. `share` is its share of the whole search, for the
     // progress meter.
-    void visit(const Node& node, double share);
+    void visit(Node node, double share);
     // Splits the node by these blocks, and visits the children whose keys are in the range.
     void split(const Node& node, std::span<const Block> blocks, double share, KeyRange range = {});
     // Visits the children of the last of these blocks, of a root whose rows were chosen for their
@@ -42,9 +42,9 @@ public:
 
 private:
     [[nodiscard]] unsigned threads_for(const Node& node) const;
-    [[nodiscard]] bool worth_tasks(std::uint32_t left, std::uint32_t right) const;
-    [[nodiscard]] bool all_connected(const Node& node) const;
+    [[nodiscard]] bool worth_tasks(const Node& node) const;
 
+    bool visit_unjoined(Arena& arena, const Node& node, double share);
     void split_by_block(const Node& node, const Chain& chain, double share, KeyRange range);
     template <class KeysOf>
     void split_by_keys(const Node& node, Offsets offsets, const KeysOf& keys_of, const Chain* chain,
@@ -52,6 +52,7 @@ private:
     std::span<const kernels::Probe> probes_for(Arena& arena, const Node& node, const Chain& chain,
                                                std::int32_t offset) const;
     void sieve_in_tiles(Worker& worker, Node node, double share);
+    void sieve_tile(const Node& leaf, kernels::Bunch tile, bool one_of_many);
     void sieve(Worker& worker, const Node& node, std::span<const kernels::Bunch> bunches);
 
     SearchJob& job_;

@@ -13,6 +13,11 @@ constexpr std::size_t kLetterBatch = 32;
 // Under Unknown::mismatch, unknown letters become one of these on each side, and so match nothing.
 constexpr std::uint8_t kUnknownLeft = code_of('?');
 constexpr std::uint8_t kUnknownRight = kNoLetter;
+// Nanoseconds, roughly.
+constexpr double kAlignerCost = 200;
+constexpr double kAlignerLetterCost = 3;
+constexpr double kAlignerCellCost = 6;
+constexpr double kGotohCellCost = 1.5;  // for a vector
 
 // Without a branch, since the answers come at random.
 template <class Test>
@@ -68,14 +73,35 @@ kernels::CandidateBuffer& Verifier::buffer_for(const Root& root, bool sieved) {
 }
 
 void Verifier::add(std::uint32_t first, std::uint32_t second, bool reverse) {
-    add(first, second, reverse, [&] {
-        const std::uint32_t longer =
-            std::max(sets_.first.record(first).length(), sets_.second.record(second).length());
-        const std::uint32_t own =
-            align(sets_, first, second, model_.penalties(longer).limit, reverse);
-        if (own == kRejected || !model_.both_strands()) return own;
-        return on_better_strand(own, align(sets_, first, second, own, !reverse), reverse);
-    });
+    add(first, second, reverse, [&] { return measure_records(sets_, first, second, reverse); });
+}
+
+std::uint32_t Verifier::measure_records(LinkSets sides, std::uint32_t a, std::uint32_t b,
+                                        bool reverse) {
+    const std::uint32_t longer =
+        std::max(sides.first.record(a).length(), sides.second.record(b).length());
+    const std::uint32_t own = align(sides, a, b, model_.penalties(longer).limit, reverse);
+    if (own == kRejected || !model_.both_strands()) return own;
+    return on_better_strand(own, align(sides, a, b, own, !reverse), reverse);
+}
+
+// Gotoh's kernel fills the whole band, for a vector of pairs at once. A wavefront's time goes by
+// the square of one pair's cost, which its edits bound.
+bool Verifier::wavefronts_beat_gotoh(Candidates pairs) const {
+    const kernels::Penalties penalties = model_.penalties(root_->right.length());
+    const double length = root_->left.length();
+    double wavefronts = 0;
+    for (const Candidate& pair : pairs) {
+        const double cost = std::min(
+            penalties.limit, pair.distance * std::max(penalties.mismatch,
+                                                      penalties.gap_open + penalties.gap_extend));
+        wavefronts += kAlignerCost + kAlignerLetterCost * length +
+                      kAlignerCellCost * cost * cost / penalties.gap_extend;
+    }
+    const std::size_t lanes = runtime_.kernels().vector_bytes / sizeof(std::uint16_t);
+    const std::size_t vectors = (pairs.size() + lanes - 1) / lanes;
+    return wavefronts <
+           static_cast<double>(vectors) * kGotohCellCost * length * root_->band.diagonals();
 }
 
 Verifier::Candidates Verifier::drop_unwanted(Candidates pairs) const {
@@ -210,6 +236,16 @@ Verifier::Candidates Verifier::measure(Candidates pairs) {
             pairs, [errors = root.band.errors](Candidate pair) { return pair.distance <= errors; });
     }
 
+    const bool affine = !model_.uniform() && root.band.diagonals() > 1;
+    if (affine && wavefronts_beat_gotoh(pairs)) {
+        for (Candidate& pair : pairs) {
+            pair.distance =
+                measure_records({*root.left.sequences, *root.right.sequences},
+                                left_first + pair.left, right_first + pair.right, root.reversed);
+        }
+        return pairs;
+    }
+
     std::size_t exact_rows = pairs.size();
     if (root.left.sequences->any_inexact() || root.right.sequences->any_inexact()) {
         exact_rows -= std::ranges::partition(pairs, [&](const Candidate& pair) {
@@ -218,7 +254,7 @@ Verifier::Candidates Verifier::measure(Candidates pairs) {
                       }).size();
         measure_letters(root.reversed, pairs.subspan(exact_rows));
     }
-    if (!model_.uniform() && root.band.diagonals() > 1) {
+    if (affine) {
         measure_rows(left, right, pairs.first(exact_rows));
     } else if (const std::uint32_t cost = model_.penalties().mismatch; cost > 1) {
         for (Candidate& pair : pairs.first(exact_rows)) pair.distance *= cost;

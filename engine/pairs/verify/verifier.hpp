@@ -62,6 +62,8 @@ private:
     }
     [[nodiscard]] Candidates drop_unwanted(Candidates pairs) const;
     Candidates measure(Candidates pairs);
+    [[nodiscard]] bool wavefronts_beat_gotoh(Candidates pairs) const;
+    std::uint32_t measure_records(LinkSets sides, std::uint32_t a, std::uint32_t b, bool reverse);
     void measure_rows(kernels::Rows left, kernels::Rows right, Candidates pairs) const;
     void measure_letters(bool reversed, Candidates pairs) const;
     void drop_worse_strand(Candidates pairs, std::size_t exact_rows) const;

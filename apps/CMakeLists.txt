@@ -44,7 +44,8 @@ if(NOT CMAKE_CROSSCOMPILING)
 endif()
 
 add_executable(slidesort-bench
-  slidesort-bench/brute_force.cpp slidesort-bench/grid.cpp slidesort-bench/heat_map.cpp
+  slidesort-bench/brute_force.cpp slidesort-bench/cell_timer.cpp slidesort-bench/grid.cpp
+  slidesort-bench/heat_map.cpp slidesort-bench/kinds.cpp
   slidesort-bench/jobs.cpp slidesort-bench/main.cpp slidesort-bench/measure.cpp
   slidesort-bench/paper.cpp slidesort-bench/simulators.cpp slidesort-bench/sweeps.cpp
   slidesort-bench/work.cpp slidesort-bench/workload.cpp)

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import divided
+import hard_data
 import many_cores
 from processes import (
     RESULT_KEYS,
@@ -234,6 +235,7 @@ EXPERIMENTS: dict[str, Callable[[Bench, float], str]] = {
     "rows": rows,
     "models": models,
     "skew": skew,
+    "hard": hard_data.hard_data,
     "growth": partial(growth, 3),
     "growth-5": partial(growth, 5),
     "compressed": many_cores.compressed,

@@ -256,6 +256,66 @@ def umi_rows(groups: int, in_one_group: float) -> Iterator[str]:
         yield f"{barcode}\tENSG{(7 * cell + 50 * gene) % 20_000:011}\t{umi}\n"
 
 
+def with_poly_g(reads: Iterable[str]) -> Iterator[str]:
+    """A tenth turn into poly-G within 30 bases, as on two-colour instruments."""
+    rng = random.Random(4)
+    for read in reads:
+        if rng.random() < 0.1:
+            yield mutate(rng, read[: rng.randrange(30)] + "G" * 170, 0.02, 0.1)[:150]
+        else:
+            yield read
+
+
+def adapter_dimers() -> Iterator[str]:
+    """One dense family: the same 150 bases with 1% errors."""
+    rng = random.Random(1)
+    adapter = "AGATCGGAAGAGCACACGTCTGAACTCCAGTCACATCACGATCTCGTATGCCGTCTTCTGCTTG"
+    while True:
+        yield mutate(rng, adapter + "A" * 10 + "G" * 100, 0.01, 0.1)[:150]
+
+
+def flanked_barcodes() -> Iterator[str]:
+    """20 random bases between the same two flanks of 60, with 0.5% errors."""
+    rng = random.Random(1)
+
+    def letters(length: int) -> str:
+        return rng.randbytes(length).translate(b"ACGT" * 64).decode()
+
+    left, right = letters(60), letters(60)
+    while True:
+        yield mutate(rng, left + letters(20) + right, 0.005, 0.1)
+
+
+def with_three_n(reads: Iterable[str]) -> Iterator[str]:
+    rng = random.Random(5)
+    for read in reads:
+        places = rng.sample(range(len(read)), 3)
+        yield "".join("N" if at in places else letter for at, letter in enumerate(read))
+
+
+def gapped_scaffolds(count: int) -> Iterator[str]:
+    """Copies of 200 kb, each with 30 kb of N in another place."""
+    source = random_genome(200_000)
+    for i in range(count):
+        at = i * 170_000 // count
+        yield source[:at] + "N" * 30_000 + source[at + 30_000 :]
+
+
+def hifi_reads(source: str) -> Iterator[str]:
+    """8 to 14 kb with 0.2% errors, most of them indels. 550 letters of source a read give 20x."""
+    rng = random.Random(1)
+    while True:
+        yield mutate(rng, fragment(rng, source, rng.randint(8000, 14_000)), 0.002, 0.8)
+
+
+def long_copies() -> Iterator[str]:
+    """Two million bases, each time with about 150 errors."""
+    rng = random.Random(1)
+    source = random_genome(2_000_000)
+    while True:
+        yield mutate(rng, source, 0.000075, 0.4)
+
+
 # name: (default number of records, maker given that number)
 WORKLOADS: dict[str, tuple[int | None, Callable[[int], Iterable[str]]]] = {
     "reads51": (1_000_000, lambda n: short_reads(genome(), 51)),
@@ -305,6 +365,14 @@ WORKLOADS: dict[str, tuple[int | None, Callable[[int], Iterable[str]]]] = {
         lambda n: skewed(lambda r, a, b: bases(r, r.randint(15, 45)) + a + "A" * 55),
     ),
     "identical100": (200_000, lambda n: skewed(lambda r, a, b: 2 * (a + b))),
+    "poly_g150": (20_000, lambda n: with_poly_g(short_reads(random_genome(15 * n), 150))),
+    "dimer150": (200_000, lambda n: adapter_dimers()),
+    "flanked140": (1_000_000, lambda n: flanked_barcodes()),
+    "reads100": (200_000, lambda n: short_reads(random_genome(20 * n), 100)),
+    "three_n100": (200_000, lambda n: with_three_n(short_reads(random_genome(10 * n), 100))),
+    "gapped200k": (2, gapped_scaffolds),
+    "hifi11k": (4_000, lambda n: hifi_reads(genome()[: 550 * n])),
+    "long2m": (2, lambda n: long_copies()),
     "one_n100": (200_000, lambda n: skewed(lambda r, a, b: with_n(r, bases(r, 100)))),
 }
 

@@ -22,7 +22,7 @@ struct Report {
 Report run_sweeps(Settings settings, Output& table);
 
 // A heat map of time over length and distance, for each alphabet, with equal and with mixed
-// lengths.
+// lengths. Then one of jobs and kinds of reads.
 Report run_grid(const Settings& settings, Output& table);
 
 // Figures 7 and 8 of Shimizu and Tsuda (2011): time and candidates against the pattern size.

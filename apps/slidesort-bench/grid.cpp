@@ -1,16 +1,13 @@
 // Times the search over lengths, distances and alphabets, and names the steps that cost too much.
 #include <fmt/format.h>
 
-#include <chrono>
-#include <condition_variable>
 #include <map>
 #include <random>
-#include <thread>
 
 #include <slidesort/slidesort.hpp>
 
 #include "apps/slidesort-bench/experiments.hpp"
-#include "apps/slidesort-bench/heat_map.hpp"
+#include "apps/slidesort-bench/grid.hpp"
 #include "apps/support/threads.hpp"
 
 namespace slidesort::bench {
@@ -21,9 +18,6 @@ constexpr std::array kGridDistances = {1U,  2U,  3U,  4U,   5U,   6U,   8U,   12
                                        25U, 40U, 62U, 100U, 160U, 250U, 400U, 625U, 1000U};
 constexpr unsigned kGridRecords = 10'000;
 constexpr unsigned kFamilySize = 4;
-// A cell may take this part of the whole time, and its runs are repeated to fill that part.
-constexpr double kCellLimit = 1.0 / 15;
-constexpr double kCellRepeats = 1.0 / 1000;
 // A step is a cliff if its time grows this many times more than its work.
 constexpr double kCliff = 4;
 
@@ -80,43 +74,20 @@ double chance_candidates(Kind kind, unsigned length, unsigned distance, double r
                     1.0);
 }
 
-struct Cell {
+struct Cell : CellTime {
     unsigned length;
     unsigned distance;
-    double seconds;
-    bool stopped = false;
-    PairStats stats{};
     double work = 0;  // records, results and candidates by chance
 };
-
-// Nothing if it took longer than the limit.
-std::optional<PairStats> count_within(const Sequences& sequences, PairOptions options,
-                                      double limit) {
-    std::stop_source stop;
-    options.execution.stop = stop.get_token();
-    const std::jthread timer([&](const std::stop_token& done) {
-        std::mutex mutex;
-        std::unique_lock lock(mutex);
-        std::condition_variable_any().wait_for(lock, done, std::chrono::duration<double>(limit),
-                                               [] { return false; });
-        stop.request_stop();
-    });
-    try {
-        return count_pairs(sequences, options);
-    } catch (const Cancelled&) {
-        return std::nullopt;
-    }
-}
 
 class Grid {
 public:
     Grid(const Settings& settings, Output& table)
         : table_(table),
           records_(settings.sizes.empty() ? kGridRecords : settings.sizes.front()),
-          threads_(settings.threads.empty() ? available_threads() : settings.threads.front()),
-          limit_(threads_),
-          seconds_(std::max(settings.seconds, 1U)),
-          kernel_set_(settings.kernel_sets.empty() ? "" : settings.kernel_sets.front()),
+          job_(settings.job),
+          timer_(settings),
+          limit_(timer_.threads()),
           distances_(settings.distances) {
         if (distances_.empty()) distances_.assign(kGridDistances.begin(), kGridDistances.end());
         std::ranges::sort(distances_);
@@ -128,20 +99,29 @@ public:
     Report run() {
         std::vector<HeatMap> maps;
         for (const Alphabet alphabet : {Alphabet::dna, Alphabet::protein}) {
-            for (const bool mixed : {false, true}) maps.push_back(sweep({alphabet, mixed}));
+            for (const bool mixed : {false, true}) {
+                if (job_ == Job::pairs) maps.push_back(sweep({alphabet, mixed}));
+            }
         }
+        std::vector<cli::JsonObject> kinds;
+        maps.push_back(sweep_kinds(job_, records_, timer_, table_, kinds));
         Report report{
             fmt::format("Microseconds for each record and result, among {} records on {} threads. "
                         "Cliffs have a frame.",
-                        records_, threads_)};
-        report.json.add("records", records_).add("threads", threads_).add("cells", json_);
-        report.svg = heat_maps_svg(report.title, lengths_, distances_, maps);
+                        records_, timer_.threads())};
+        report.json.add("records", records_)
+            .add("threads", timer_.threads())
+            .add("cells", json_)
+            .add("kinds", kinds);
+        report.svg = heat_maps_svg(report.title, maps);
         return report;
     }
 
 private:
     HeatMap sweep(Kind kind) {
-        HeatMap map{kind.name()};
+        HeatMap map{kind.name(), "length \\ d"};
+        for (const unsigned length : lengths_) map.rows.push_back(fmt::to_string(length));
+        for (const unsigned distance : distances_) map.columns.push_back(fmt::to_string(distance));
         table_.write(fmt::format("\n{}\n{:>8}{:>6}{:>10}{:>12}{:>14}{:>12}\n", map.title, "length",
                                  "d", "seconds", "pairs", "candidates", "verified"));
         std::map<std::pair<std::size_t, std::size_t>, Cell> cells;
@@ -171,20 +151,12 @@ private:
     }
 
     [[nodiscard]] Cell time(Kind kind, unsigned length, unsigned distance) const {
-        using Clock = std::chrono::steady_clock;
         const Sequences sequences = make_families(kind, length, distance, records_);
-        Cell cell{length, distance, seconds_ * kCellLimit, true};
-        for (double spent = 0; spent < seconds_ * kCellRepeats;) {
-            const Clock::time_point start = Clock::now();
-            const std::optional<PairStats> stats =
-                count_within(sequences,
-                             {.max_distance = distance,
-                              .execution = {.threads = threads_, .kernel_set = kernel_set_}},
-                             seconds_ * kCellLimit);
-            const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
-            spent += seconds;
-            if (stats) cell = {length, distance, std::min(cell.seconds, seconds), false, *stats};
-        }
+        Cell cell{timer_.time([&](const Execution& execution) {
+                      return count_pairs(sequences,
+                                         {.max_distance = distance, .execution = execution});
+                  }),
+                  length, distance};
         cell.work = static_cast<double>(records_ + cell.stats.pairs) +
                     chance_candidates(kind, length, distance, records_);
         return cell;
@@ -212,10 +184,9 @@ private:
 
     Output& table_;
     unsigned records_;
-    unsigned threads_;
+    Job job_;
+    CellTimer timer_;
     cli::ThreadLimit limit_;
-    double seconds_;
-    std::string kernel_set_;
     std::vector<unsigned> distances_;
     std::vector<unsigned> lengths_;
     std::vector<cli::JsonObject> json_;

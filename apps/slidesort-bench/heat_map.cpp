@@ -48,39 +48,39 @@ std::string draw_cell(const HeatCell& cell) {
         cell.stopped ? "stop" : fmt::format("{:.{}f}", microseconds, decimals));
 }
 
-std::string draw_map(const HeatMap& map, std::span<const unsigned> rows,
-                     std::span<const unsigned> columns) {
+std::string draw_map(const HeatMap& map) {
+    const auto& [title, axes, rows, columns, cells] = map;
     std::string svg = fmt::format(
         "<text x='10' y='22' text-anchor='start' font-weight='bold'>{}</text>\n"
-        "<text x='{}' y='42' text-anchor='end'>length \\ d</text>\n",
-        map.title, kLeftMargin - 6);
+        "<text x='{}' y='42' text-anchor='end'>{}</text>\n",
+        title, kLeftMargin - 6, axes);
     for (std::size_t i = 0; i < columns.size(); ++i)
         svg += fmt::format("<text x='{}' y='42'>{}</text>\n",
                            kLeftMargin + i * kCellWidth + kCellWidth / 2, columns[i]);
     for (std::size_t i = 0; i < rows.size(); ++i)
         svg += fmt::format("<text x='{}' y='{}' text-anchor='end'>{}</text>\n", kLeftMargin - 6,
                            kMapHeading + i * kCellHeight + 14, rows[i]);
-    for (const HeatCell& cell : map.cells) svg += draw_cell(cell);
+    for (const HeatCell& cell : cells) svg += draw_cell(cell);
     return svg;
 }
 
 }  // namespace
 
-std::string heat_maps_svg(std::string_view title, std::span<const unsigned> rows,
-                          std::span<const unsigned> columns, std::span<const HeatMap> maps) {
-    constexpr std::size_t kLeastColumns = 14;  // which leave room for the title
-    const std::size_t height = kMapHeading + rows.size() * kCellHeight;
-    std::string svg = fmt::format(
+std::string heat_maps_svg(std::string_view title, std::span<const HeatMap> maps) {
+    std::size_t columns = 14;  // at least, which leaves room for the title
+    std::size_t top = kPageHeading;
+    std::string drawn;
+    for (const HeatMap& map : maps) {
+        drawn += fmt::format("<g transform='translate(0 {})'>\n{}</g>\n", top, draw_map(map));
+        top += kMapHeading + map.rows.size() * kCellHeight;
+        columns = std::max(columns, map.columns.size());
+    }
+    return fmt::format(
         "<svg xmlns='http://www.w3.org/2000/svg' width='{0}' height='{1}' viewBox='0 0 {0} {1}' "
         "font-family='sans-serif' font-size='11' text-anchor='middle'>\n"
         "<rect width='100%' height='100%' fill='white'/>\n"
-        "<text x='10' y='22' text-anchor='start' font-size='14'>{2}</text>\n",
-        kLeftMargin + std::max(columns.size(), kLeastColumns) * kCellWidth + 10,
-        kPageHeading + maps.size() * height + 10, title);
-    for (std::size_t i = 0; i < maps.size(); ++i)
-        svg += fmt::format("<g transform='translate(0 {})'>\n{}</g>\n", kPageHeading + i * height,
-                           draw_map(maps[i], rows, columns));
-    return svg + "</svg>\n";
+        "<text x='10' y='22' text-anchor='start' font-size='14'>{2}</text>\n{3}</svg>\n",
+        kLeftMargin + columns * kCellWidth + 10, top + 10, title, drawn);
 }
 
 }  // namespace slidesort::bench

@@ -18,11 +18,13 @@ struct HeatCell {
 
 struct HeatMap {
     std::string title;
+    std::string axes;  // what the rows and the columns are
+    std::vector<std::string> rows{};
+    std::vector<std::string> columns{};
     std::vector<HeatCell> cells{};
 };
 
-// The rows are lengths, and the columns distances. No text is escaped.
-std::string heat_maps_svg(std::string_view title, std::span<const unsigned> rows,
-                          std::span<const unsigned> columns, std::span<const HeatMap> maps);
+// No text is escaped.
+std::string heat_maps_svg(std::string_view title, std::span<const HeatMap> maps);
 
 }  // namespace slidesort::bench

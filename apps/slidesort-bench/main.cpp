@@ -74,7 +74,8 @@ void add_options(CLI::App& app, Settings& settings) {
         app.add_flag("--paper", settings.paper,
                      "Run the SlideSort paper's experiments on pattern size instead")
             ->excludes(check);
-    app.add_flag("--grid", settings.grid, "Draw heat maps of time over length and distance instead")
+    app.add_flag("--grid", settings.grid,
+                 "Draw heat maps of time over length, distance and kinds of reads instead")
         ->excludes(check, paper, "FILE", "--sweep", "--chain");
     cli::add_input_options(app, settings.read);
     app.add_option("--json", settings.json, "Default: " + settings.json)->type_name("FILE");
@@ -107,8 +108,11 @@ int run(int argc, char** argv) {
              .empty();
     if (settings.reads_with_options && settings.file.empty())
         throw OptionError("the options of the input need a FILE");
-    if (settings.job != Job::pairs && (settings.check || settings.paper || settings.grid))
-        throw OptionError("--check, --grid and --paper are for --job pairs");
+    if (settings.job != Job::pairs && (settings.check || settings.paper))
+        throw OptionError("--check and --paper are for --job pairs");
+    if (settings.grid && settings.job != Job::pairs &&
+        (settings.length != 0 || !settings.distances.empty()))
+        throw OptionError("with --grid, --length and -d are for --job pairs");
     if (!takes_distance(settings.job) && !(settings.distances.empty() && settings.chains.empty()))
         throw OptionError("-d and -k are for --job pairs and cluster");
     if (settings.model != Model::edit &&

@@ -49,15 +49,27 @@ TEST_CASE_FIXTURE(Shell, "the traced command gets further options, and leaves no
 TEST_CASE_FIXTURE(Shell, "the grid has a cell for each distance up to a quarter of each length") {
     CHECK(holds(output("slidesort-bench --grid -n 40 --length 25 -d 2,4,7 --seconds 20"),
                 "protein, mixed lengths"));
-    // Most of the 10 families of 4 have all their 6 pairs. The page has one rectangle more.
+    // Most of the 10 families of 4 have all their 6 pairs. The page has one rectangle more, and
+    // one for each of 7 kinds of reads and 10 jobs.
     CHECK(output("python3 -c \"\n"
                  "import json, xml.dom.minidom as xml\n"
                  "cells = json.load(open('slidesort-bench.json'))['cells']\n"
                  "print(len(cells), sorted({(c['length'], c['distance']) for c in cells}), "
                  "min(c['pairs'] for c in cells) > 30, "
                  "len(xml.parse('slidesort-bench.svg').getElementsByTagName('rect')))\"") ==
-          "12 [(12, 2), (25, 2), (25, 4)] True 13\n");
-    check_fails("slidesort-bench --grid --job nr", 2, "--job pairs");
+          "12 [(12, 2), (25, 2), (25, 4)] True 83\n");
+    check_fails("slidesort-bench --grid --job nr -d 2", 2, "--job pairs");
+}
+
+TEST_CASE_FIXTURE(Shell, "the grid of one job has its cell for each kind of reads") {
+    CHECK(holds(output("slidesort-bench --grid -n 40 --job overlap --seconds 20"), "poly-G tails"));
+    // Reads of one family all overlap each other, and plain ones only their neighbours.
+    CHECK(output("python3 -c \"\n"
+                 "import json\n"
+                 "all = json.load(open('slidesort-bench.json'))\n"
+                 "of = {c['reads']: c.get('results', 1e9) for c in all['kinds']}\n"
+                 "print(all['cells'], len(of), {c['job'] for c in all['kinds']}, "
+                 "0 < 2 * of['plain'] < of['one family'])\"") == "[] 7 {'overlap'} True\n");
 }
 
 TEST_CASE_FIXTURE(Shell, "the benchmark of each model finds the pairs of its command") {

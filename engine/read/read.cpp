@@ -146,7 +146,8 @@ void read_files(std::span<const std::filesystem::path> files, const ReadOptions&
 
 void read_batches(std::span<const std::filesystem::path> files, const ReadOptions& options,
                   const std::function<void(const Sequences&)>& consume) {
-    options.keep_records ? consume(read_sequences(files, options)) : detail::read_files(files, options, {}, consume);
+    options.keep_records ? consume(read_sequences(files, options))
+                         : detail::read_files(files, options, {}, consume);
 }
 
 Sequences read_sequences(std::span<const std::filesystem::path> files, const ReadOptions& options) {

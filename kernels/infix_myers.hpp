@@ -3,7 +3,8 @@
 //
 // The query is the same in all lanes, so the targets' letters are compared with every code once,
 // and a column only has to look up its own. The least cost in a column never falls, so the lanes
-// give up once it is above the limit in all of them.
+// give up once it is above the limit in all of them. Of a wide band, only the words are computed
+// that can be within the limit before the next check.
 #pragma once
 
 #include "kernels/match_masks.hpp"
@@ -57,6 +58,7 @@ public:
           bands_(bands),
           count_(count),
           words_(words),
+          end_word_(words),
           room_(reinterpret_cast<Masks*>(static_cast<Word*>(scratch) + words)),
           state_(static_cast<Word*>(scratch)) {}
 
@@ -65,7 +67,8 @@ public:
         const uint32_t length = bands_[0].ends.left_length;
         // No lane can be over the limit in fewer columns than that, and unrelated letters take
         // more.
-        uint32_t next_check = search_.limit + search_.limit / 4 + kLeastCheckStep;
+        const bool fitted = Words == 0 && search_.limit >= kLeastFittedLimit;
+        uint32_t next_check = search_.limit / 4 + kLeastCheckStep + (fitted ? 0 : search_.limit);
         Letters letters(search_, bands_, count_);
         Masks* masks = room_;
         for (size_t w = 0; w < words(); ++w) letters.next(masks[w]);
@@ -79,11 +82,12 @@ public:
             const uint32_t end = smaller(length, first + kBits<T>);
             for (uint32_t column = first; column < end;) {
                 const uint32_t stop = smaller(end, next_check);
-                advance(masks, search_.query + first, column - first, stop - first);
+                advance(masks + first_word(), search_.query + first, column - first, stop - first);
                 column = stop;
                 if (column < next_check) continue;
-                if (!any_lane_within_limit()) return;
                 next_check += kLeastCheckStep + search_.limit / 16;
+                if (fitted ? !fit_words(smaller(next_check, length)) : !any_lane_within_limit())
+                    return;
             }
         }
         for (size_t lane = first_live_; lane < count_; ++lane)
@@ -93,8 +97,13 @@ public:
 private:
     // A check costs about as much as three columns.
     static constexpr uint32_t kLeastCheckStep = 8;
+    // With fewer edits, the checks are too frequent to look at every lane.
+    static constexpr uint32_t kLeastFittedLimit = 96;
 
     [[nodiscard]] size_t words() const { return Words != 0 ? Words : words_; }
+    // The words that are computed, which are those of state_.
+    [[nodiscard]] size_t first_word() const { return Words != 0 ? 0 : first_word_; }
+    [[nodiscard]] size_t live_words() const { return Words != 0 ? Words : end_word_ - first_word_; }
 
     static uint64_t lane_of(const V& vector, size_t lane) {
         return load<T>(reinterpret_cast<const uint8_t*>(&vector) +
@@ -109,8 +118,8 @@ private:
             const auto first = static_cast<int64_t>(64 * w);
             for (size_t lane = 0; lane < count_; ++lane) {
                 const BandEnds& ends = bands_[lane].ends;
-                rising[lane_of_band<T>(lane)] =
-                    static_cast<T>(search_.target_in_query ? ~first_bits(-ends.low - first) : 0);
+                rising[lane_of_band<T>(lane)] = static_cast<T>(
+                    bands_[lane].target_in_query ? ~first_bits(-ends.low - first) : 0);
                 inside[lane_of_band<T>(lane)] = static_cast<T>(first_bits(ends.diagonals - first));
                 bands_[lane].edits = search_.limit + 1;
             }
@@ -123,7 +132,7 @@ private:
         Word local[Words + 1];
         Word* const state = Words != 0 ? local : state_;
         for (size_t w = 0; w != Words; ++w) local[w] = state_[w];
-        const size_t size = words();
+        const size_t size = live_words();
         const V zero = splat<T>(0);
         V score = score_;
         for (uint32_t step = begin; step < end; ++step) {
@@ -157,28 +166,87 @@ private:
         for (size_t w = 0; w != Words; ++w) state_[w] = local[w];
     }
 
-    // May be true for a cost a little above the limit.
+    // Calls stop(w) for the words of a lane that have a cost of at most `ceiling`, or a little
+    // more, until that is true. Returns the cost after the words that it has passed.
+    template <class Stop>
+    int64_t scan_words(size_t lane, int64_t ceiling, const Stop& stop) const {
+        auto excess = static_cast<int64_t>(lane_of(score_, lane)) - ceiling;
+        for (size_t w = 0; w < live_words(); ++w) {
+            const uint64_t vp = lane_of(state_[w].vp, lane);
+            const uint64_t vn = lane_of(state_[w].vn, lane);
+            const int falls = __builtin_popcountll(vn);
+            if ((excess <= 0 || (excess <= falls && may_fall_by(vp, vn, excess))) && stop(w)) break;
+            excess += __builtin_popcountll(vp) - falls;
+        }
+        return excess + ceiling;
+    }
+
     bool any_lane_within_limit() {
         for (; first_live_ < count_; ++first_live_) {
-            auto excess = static_cast<int64_t>(lane_of(score_, first_live_)) - search_.limit;
-            for (size_t w = 0; w < words(); ++w) {
-                const uint64_t vp = lane_of(state_[w].vp, first_live_);
-                const uint64_t vn = lane_of(state_[w].vn, first_live_);
-                const int falls = __builtin_popcountll(vn);
-                if (excess <= 0 || (excess <= falls && may_fall_by(vp, vn, excess))) return true;
-                excess += __builtin_popcountll(vp) - falls;
-            }
+            bool within = false;
+            scan_words(first_live_, search_.limit, [&](size_t) { return within = true; });
+            if (within) return true;
         }
         return false;
     }
 
+    // Chooses the words to compute up to a column. False if no lane needs any. The cost on a
+    // diagonal never falls, and past the edges it rises by one for each diagonal.
+    bool fit_words(uint32_t column) {
+        auto first = static_cast<int64_t>(words_);
+        int64_t last = -1;
+        const auto need = [&](int64_t w) {
+            first = smaller(first, w + static_cast<int64_t>(first_word_));
+            last = -smaller(-last, -w - static_cast<int64_t>(first_word_));
+            return false;
+        };
+        for (size_t lane = 0; lane < count_; ++lane) {
+            const uint32_t* const ahead = bands_[lane].edits_ahead;
+            const int64_t ceiling =
+                int64_t{search_.limit} - (ahead != nullptr ? ahead[(column + 63) / 64] : 0);
+            const int64_t below = ceiling - static_cast<int64_t>(lane_of(score_, lane));
+            const int64_t above = ceiling - scan_words(lane, ceiling, [&](size_t w) {
+                                      return need(static_cast<int64_t>(w));
+                                  });
+            if (below > 0) need(-1 - (below - 1) / 64);
+            if (above >= 0) need(static_cast<int64_t>(live_words()) + above / 64);
+        }
+        if (last < first) return false;
+        move_edges(static_cast<size_t>(first < 0 ? 0 : first),
+                   smaller(static_cast<size_t>(last) + 1, words_));
+        return true;
+    }
+
+    void move_edges(size_t first, size_t end) {
+        const V none = splat<T>(0);
+        for (; first_word_ > first; --first_word_) {
+            --state_;
+            state_->vp = none;
+            state_->vn = ~none;
+            score_ = score_ + splat<T>(kBits<T>);
+        }
+        for (; end_word_ < end; ++end_word_) {
+            state_[live_words()].vp = ~none;
+            state_[live_words()].vn = none;
+        }
+        end_word_ = end;
+        T rises[V::size] = {};
+        for (; first_word_ < first; ++first_word_, ++state_) {
+            for (size_t lane = 0; lane < count_; ++lane)
+                rises[lane_of_band<T>(lane)] +=
+                    static_cast<T>(__builtin_popcountll(lane_of(state_->vp, lane)) -
+                                   __builtin_popcountll(lane_of(state_->vn, lane)));
+        }
+        score_ = score_ + V::load_unaligned(rises);
+    }
+
     // The query may end anywhere in the target. A whole target ends on diagonal 0 or above.
     [[nodiscard]] uint32_t least_cost(size_t lane) const {
-        const BandEnds& ends = bands_[lane].ends;
-        const int64_t first = search_.target_in_query ? -ends.low : 0;
+        const int64_t zero = -bands_[lane].ends.low - static_cast<int64_t>(64 * first_word());
+        const int64_t first = bands_[lane].target_in_query && zero > 0 ? zero : 0;
         auto cost = static_cast<int64_t>(lane_of(score_, lane));
         int64_t least = first == 0 ? cost : search_.limit + 1;
-        for (size_t w = 0; w < words(); ++w) {
+        for (size_t w = 0; w < live_words(); ++w) {
             const uint64_t vp = lane_of(state_[w].vp, lane);
             const uint64_t vn = lane_of(state_[w].vn, lane);
             // Bit b leads to the diagonal after b. The least cost is at `first`, or after a fall.
@@ -201,6 +269,8 @@ private:
     InfixBand* bands_;
     size_t count_;
     size_t words_;
+    size_t first_word_ = 0;
+    size_t end_word_;
     Masks* room_;
     Word* state_;
     size_t first_live_ = 0;  // the lanes before it are over the limit

@@ -23,9 +23,9 @@ class TargetLetters {
     using Wide = Lanes<uint64_t>;
     static constexpr size_t kSublanes = 64 / kBits<T>;
     static constexpr size_t kPlanes = Codes == kLowCodes ? kLowPlanes : kAllPlanes;
-    // After the planes: the letters that one of the codes can match, and those outside the target.
+    // After the planes: the letters that one of the codes can match, and those that match any code.
     static constexpr size_t kMatchable = kPlanes;
-    static constexpr size_t kOutside = kPlanes + 1;
+    static constexpr size_t kFree = kPlanes + 1;
 
 public:
     TargetLetters(const InfixSearch& search, const InfixBand* bands, size_t count)
@@ -37,10 +37,10 @@ public:
         const size_t sublane = offset_ / kBits<T> % kSublanes;
         if (sublane == 0) fetch();
         offset_ += kBits<T>;
-        V row[kOutside + 1];
-        for (size_t i = 0; i <= kOutside; ++i)
+        V row[kFree + 1];
+        for (size_t i = 0; i <= kFree; ++i)
             std::memcpy(static_cast<void*>(&row[i]), &rows_[i][sublane], sizeof(V));
-        const V free = search_.target_in_query ? row[kOutside] : splat<T>(0);
+        const V free = row[kFree];
         const auto pair = [&](size_t p, uint32_t code) __attribute__((always_inline)) {
             return ((code & 1) != 0 ? row[p] : ~row[p]) &
                    ((code & 2) != 0 ? row[p + 1] : ~row[p + 1]);
@@ -82,13 +82,16 @@ private:
         const auto letters = LaneLetters<Stored>::template fetch<true>(
             search_.letters, bands_ + first, count_ - first, static_cast<int64_t>(offset_));
         Wide matchable = letters.real & ~letters.before;
-        rows_[kOutside][sublane] = ~matchable;
+        rows_[kFree][sublane] = ~matchable & make_lanes([&](size_t lane) {
+            return 0 -
+                   static_cast<uint64_t>(bands_[smaller(first + lane, count_ - 1)].target_in_query);
+        });
         for (size_t p = 0; p < kPlanes; ++p) rows_[p][sublane] = letters.plane[p];
         for (size_t p = kPlanes; p < Stored; ++p) matchable = matchable & ~letters.plane[p];
         rows_[kMatchable][sublane] = matchable;
     }
 
-    Wide rows_[kOutside + 1][kSublanes];
+    Wide rows_[kFree + 1][kSublanes];
     const InfixSearch& search_;
     const InfixBand* bands_;
     size_t count_;

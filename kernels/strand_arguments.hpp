@@ -32,8 +32,14 @@ struct SemiGlobalBand {
 };
 
 struct InfixBand {
-    BandEnds ends;        // the query is on the left, and its position is not used
+    BandEnds ends;  // the query is on the left, and its position is not used
+    // The target is the inner one instead. It is then as long as the query, and the band holds
+    // diagonal 0.
+    bool target_in_query;
     std::uint32_t edits;  // the result, which is limit + 1 for any more than the limit
+    // Null, or for each multiple of 64 to past the query's end: the fewest edits that an alignment
+    // has from that query letter on. They never rise.
+    const std::uint32_t* edits_ahead = nullptr;
 };
 
 // One query against several targets, for the fewest edits that turn the query into a substring of
@@ -45,9 +51,6 @@ struct InfixSearch {
     const std::uint8_t* query;
     bool only_bases;  // if set, so does every code but those of A, C, G and T
     std::uint32_t limit;
-    // The target is the inner one instead. It is then as long as the query, and the band holds
-    // diagonal 0.
-    bool target_in_query;
     InfixBand* bands;
     std::size_t count;
 };

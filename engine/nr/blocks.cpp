@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "engine/nr/candidates.hpp"
+#include "engine/nr/nr.hpp"
 #include "engine/seed/placement.hpp"
 
 namespace slidesort::detail {
@@ -22,6 +22,13 @@ constexpr double kBinSlack = 1.5;
 constexpr std::size_t kFewRanges = 8;
 // Nanoseconds that are not worth a decision.
 constexpr double kSmallCost = 1000;
+// Only a list that is this many times as long as by chance is looked at for runs.
+constexpr double kCrowded = 16;
+// The hits in runs grow with the square of their length. For their memory, no more are counted.
+constexpr std::size_t kMostRunHits = std::size_t{1} << 18;
+// Counting them narrows the bands but rules out few targets, so it must be this much cheaper than
+// aligning.
+constexpr double kRunCountingSaving = 4;
 
 std::size_t hits_of(std::span<const SeedHits> blocks) {
     std::size_t hits = 0;
@@ -40,39 +47,74 @@ std::size_t usual_hits(std::span<const SeedHits> blocks) {
 // If the target is the inner one, up to k letters at the query's two ends hang over it. Returns
 // the most blocks that those can touch.
 std::uint32_t overhanging(const Query& query, std::span<const SeedHits> blocks) {
-    const auto near_an_end = std::ranges::count_if(blocks, [&](const SeedHits& block) {
-        return block.begin < query.limit ||
-               block.begin + query.width + query.context.letters + query.limit > query.length;
-    });
-    return std::min(static_cast<std::uint32_t>(near_an_end),
-                    (query.limit + query.context.letters + 2 * (query.width - 1)) / query.width);
+    const std::int64_t last_whole =
+        std::int64_t{query.length} - query.width - query.context.letters;
+    std::int64_t head = query.length;
+    std::int64_t tail = query.length;
+    std::uint32_t near_an_end = 0;
+    for (const SeedHits& block : blocks) {
+        head = std::min<std::int64_t>(head, block.begin);
+        tail = std::min(tail, last_whole - block.begin);
+        near_an_end += block.begin < query.limit || last_whole - block.begin < query.limit ? 1 : 0;
+    }
+    return std::min(near_an_end, overhung_blocks(query.limit, query.width, head, tail));
+}
+
+// The letters that blocks are cut from. Where most targets may be the inner one, few blocks must
+// hit. The last one then needs its context.
+std::uint32_t usable_letters(const Candidates& candidates) {
+    const Query& query = candidates.query();
+    const bool few_hits = 2 * candidates.size(Inner::target).targets > candidates.size().targets &&
+                          query.length >= (query.limit + 2) * query.width + query.context.letters;
+    return query.length - (few_hits ? query.context.letters : 0);
 }
 
 // Blocks that do not overlap, spread out so that one repeat holds few of them.
 std::span<SeedHits> look_up_blocks(Candidates& candidates, std::uint32_t count) {
     const Query& query = candidates.query();
     const auto begins = candidates.arena().take<std::uint32_t>(count);
-    place_side_by_side(query.length / count, begins);
-    const std::uint32_t margin = (query.length - begins.back() - query.width) / 2;
+    const std::uint32_t usable = usable_letters(candidates);
+    place_side_by_side(usable / count, begins);
+    const std::uint32_t margin = (usable - begins.back() - query.width) / 2;
     for (std::uint32_t& begin : begins) begin += margin;
     SLIDESORT_ASSERT(
         is_valid_placement(query.width, begins, [&](std::size_t) { return query.length; }));
     return candidates.look_up(begins);
 }
 
+// The targets that have any of more than `spoilt` of the seeds. Those after the `plain` ones are in
+// runs. They are taken first, since many of them share one list.
+std::span<std::uint32_t> holders_of_any(const Candidates& candidates, std::span<SeedHits> seeds,
+                                        std::size_t plain, std::size_t spoilt) {
+    SLIDESORT_ASSERT(spoilt < seeds.size());
+    const auto in_runs = seeds.subspan(plain);
+    const auto longest_first = [](const SeedHits& seed) {
+        return std::pair(~seed.count, seed.first);
+    };
+    if (!std::ranges::is_sorted(in_runs, {}, longest_first))
+        std::ranges::sort(in_runs, {}, longest_first);
+    const std::size_t from_runs = std::min(in_runs.size(), spoilt + 1);
+    const auto lists = candidates.arena().take<SeedHits>(spoilt + 1);
+    auto end =
+        std::ranges::unique_copy(in_runs.first(from_runs), lists.begin(), {}, &SeedHits::first).out;
+    const auto rarest = seeds.first(spoilt + 1 - from_runs);
+    std::ranges::nth_element(seeds.first(plain), rarest.end(), {}, &SeedHits::count);
+    end = std::ranges::copy(rarest, end).out;
+    return candidates.holders({lists.begin(), end});
+}
+
 class BlockFilter final : public Filter {
 public:
-    BlockFilter(const CostModel& model, bool always_all_kmers)
-        : model_(model), always_all_kmers_(always_all_kmers) {}
+    BlockFilter(const CostModel& model, const NrTuning& tuning) : model_(model), tuning_(tuning) {}
 
     [[nodiscard]] bool lossless() const override { return true; }
 
     void select(Candidates& candidates) const override {
         const Query& query = candidates.query();
-        const std::uint32_t room =
-            query.width == 0
-                ? 0
-                : std::min(query.length / query.width, query.limit + DiagonalCounter::kMostHits);
+        const std::uint32_t room = query.width == 0
+                                       ? 0
+                                       : std::min(usable_letters(candidates) / query.width,
+                                                  query.limit + DiagonalCounter::kMostHits);
         if (room <= query.limit || !select_by_blocks(candidates, room)) {
             candidates.add_all(Inner::query);
             candidates.add_all(Inner::target);
@@ -86,10 +128,21 @@ private:
         const SearchSize size = candidates.size();
         std::span<SeedHits> all =
             look_up_blocks(candidates, std::min(room, limit + wanted_hits(limit)));
+        bool complete = all.size() == room;
+        std::size_t plain = put_runs_last(candidates, all);
         // Each block in a repeat needs another in its place.
-        if (all.size() < room &&
-            is_repeat(std::ranges::max(all, {}, &SeedHits::count).count, usual_hits(all)))
+        if (!complete &&
+            (plain < all.size() ||
+             is_repeat(std::ranges::max(all, {}, &SeedHits::count).count, usual_hits(all)))) {
             all = look_up_blocks(candidates, room);
+            plain = put_runs_last(candidates, all);
+            complete = true;
+        }
+        if (plain > limit) {
+            all = all.first(plain);
+        } else if (select_by_runs(candidates, all, plain)) {
+            return true;
+        }
         std::span<SeedHits> blocks = rarest(all, candidates);
         const std::uint32_t width = candidates.query().width;
         if (model_.counting_cost(width, static_cast<double>(hits_of(blocks)), 0) * size.letters /
@@ -105,10 +158,15 @@ private:
         std::span<DiagonalRange> ranges = count();
         // Many relatives pass where few blocks are asked for. All blocks tell the close ones apart.
         if (ranges.size() > kFewRanges && blocks.size() < room) {
-            if (all.size() < room) all = look_up_blocks(candidates, room);
-            if (model_.counting_cost(width, static_cast<double>(hits_of(all)),
-                                     static_cast<double>(hits_of(all))) <
-                static_cast<double>(ranges.size()) * CostModel::related_cost(size)) {
+            if (!complete) {
+                all = look_up_blocks(candidates, room);
+                plain = put_runs_last(candidates, all);
+            }
+            all = all.first(plain);
+            const auto hits = static_cast<double>(hits_of(all));
+            if (plain > blocks.size() &&
+                model_.counting_cost(width, hits, hits) <
+                    static_cast<double>(ranges.size()) * CostModel::related_cost(size)) {
                 blocks = all;
                 ranges = count();
             }
@@ -123,7 +181,7 @@ private:
                                              static_cast<std::uint32_t>(blocks.size() - spoilt)));
         } else if (model_.all_kmers_cost(size, width, candidates.segment_letters()) <
                        model_.search_cost(candidates.size(Inner::target), 0) ||
-                   always_all_kmers_) {
+                   tuning_.always_all_kmers) {
             select_inner_targets(candidates);
         } else {
             candidates.add_all(Inner::target);
@@ -131,16 +189,60 @@ private:
         return true;
     }
 
+    // Returns how many of the seeds are not in runs.
+    std::size_t put_runs_last(const Candidates& candidates, std::span<SeedHits> seeds) const {
+        const double crowded =
+            tuning_.always_runs
+                ? 0
+                : kCrowded * model_.chance(candidates.query().width) * candidates.segment_letters();
+        const auto few =
+            static_cast<std::size_t>(std::max<double>(crowded, Candidates::kFewEntries));
+        const auto in_runs = std::ranges::partition(seeds, [&](const SeedHits& seed) {
+            return seed.count <= few || !candidates.is_in_runs(seed);
+        });
+        return seeds.size() - in_runs.size();
+    }
+
+    // For a query with too few `plain` blocks outside runs. False if counting the hits is better.
+    bool select_by_runs(Candidates& candidates, std::span<SeedHits> blocks,
+                        std::size_t plain) const {
+        const Query& query = candidates.query();
+        const bool equal = candidates.size(Inner::target).targets > 0;
+        const std::size_t spoilt = query.limit + (equal ? overhanging(query, blocks) : 0);
+        const bool both = spoilt < blocks.size();
+        const std::size_t hits = hits_of(blocks.subspan(plain));
+        const auto holders = holders_of_any(candidates, blocks, plain, both ? spoilt : query.limit);
+        if (hits <= kMostRunHits && !tuning_.always_runs &&
+            kRunCountingSaving * model_.counting_cost(query.width, static_cast<double>(hits),
+                                                      static_cast<double>(hits)) <
+                model_.search_cost(candidates.size_of(holders), 0))
+            return false;
+        candidates.add_holders(Inner::query, holders);
+        if (both) {
+            candidates.add_holders(Inner::target, holders);
+        } else if (equal) {
+            select_inner_targets(candidates);
+        }
+        return true;
+    }
+
     // By the target's blocks, which may lie anywhere in the query. There are `width` ways to cut it
     // into blocks, and the edits spoil at most `limit` in each.
-    static void select_inner_targets(Candidates& candidates) {
+    void select_inner_targets(Candidates& candidates) const {
         const Query& query = candidates.query();
         const auto begins = candidates.arena().take<std::uint32_t>(query.hashes.size());
         std::iota(begins.begin(), begins.end(), 0U);
-        SLIDESORT_ASSERT(begins.size() > std::size_t{query.limit} * query.width);
+        const std::size_t spoilt = std::size_t{query.limit} * query.width;
+        SLIDESORT_ASSERT(begins.size() > spoilt);
         // The target may end that much sooner than the query.
-        candidates.count(candidates.look_up(begins, query.limit), query.limit);
-        const auto least = static_cast<std::uint32_t>(begins.size()) - query.limit * query.width;
+        const auto kmers = candidates.look_up(begins, query.limit);
+        const std::size_t plain = put_runs_last(candidates, kmers);
+        if (plain <= spoilt) {
+            candidates.add_holders(Inner::target, holders_of_any(candidates, kmers, plain, spoilt));
+            return;
+        }
+        candidates.count(kmers.first(plain), query.limit);
+        const auto least = static_cast<std::uint32_t>(plain - spoilt);
         candidates.add(
             Inner::target,
             candidates.ranges(Inner::target, std::min(least, DiagonalCounter::kMostHits)));
@@ -149,16 +251,21 @@ private:
     // Drops the commonest blocks, as long as the rest still select. Those in repeats go in any
     // case.
     std::span<SeedHits> rarest(std::span<SeedHits> blocks, const Candidates& candidates) const {
-        const std::size_t hits = hits_of(blocks);
-        if (hits < kFewHitsPerBlock * blocks.size()) return blocks;
+        std::size_t rest = hits_of(blocks);
+        if (rest < kFewHitsPerBlock * blocks.size()) return blocks;
         const Query& query = candidates.query();
         const double windows = candidates.segment_letters() / (query.limit + 1.0);
         const std::size_t lost =
             candidates.size(Inner::target).targets > 0 ? overhanging(query, blocks) : 0;
         const std::size_t usual = usual_hits(blocks);
+        if (const std::size_t ample = query.limit + 2 * wanted_hits(query.limit);
+            blocks.size() > ample) {
+            std::ranges::nth_element(blocks, blocks.first(ample).end(), {}, &SeedHits::count);
+            blocks = blocks.first(ample);
+            rest = hits_of(blocks);
+        }
         std::ranges::make_heap(blocks, {}, &SeedHits::count);
-        for (std::size_t rest = hits; blocks.size() > query.limit + 1;
-             blocks = blocks.first(blocks.size() - 1)) {
+        for (; blocks.size() > query.limit + 1; blocks = blocks.first(blocks.size() - 1)) {
             const std::size_t commonest = blocks.front().count;
             rest -= commonest;
             // The hits that a window needs to stand out from chance.
@@ -176,13 +283,13 @@ private:
     }
 
     const CostModel& model_;
-    bool always_all_kmers_;
+    NrTuning tuning_;
 };
 
 }  // namespace
 
-std::unique_ptr<Filter> make_block_filter(const CostModel& model, bool always_all_kmers) {
-    return std::make_unique<BlockFilter>(model, always_all_kmers);
+std::unique_ptr<Filter> make_block_filter(const CostModel& model, const NrTuning& tuning) {
+    return std::make_unique<BlockFilter>(model, tuning);
 }
 
 }  // namespace slidesort::detail

@@ -23,10 +23,6 @@ bool Candidates::start(const Query& query, const Segment& segment) {
     return first_ < end_;
 }
 
-void Candidates::clear() {
-    for (std::vector<Band>& bands : bands_) bands.clear();
-}
-
 SearchSize Candidates::size(Inner inner) const {
     const std::size_t first = first_target(inner);
     return {query_.length, query_.limit, static_cast<double>(end_ - first),
@@ -56,6 +52,56 @@ std::span<SeedHits> Candidates::look_up(std::span<const std::uint32_t> begins,
     return seeds;
 }
 
+// A list is in order of position, and no target is shorter than the query. So where each relative
+// has the k-mer once, a stretch of entries is several times as long as the query.
+bool Candidates::is_in_runs(const SeedHits& seed) const {
+    constexpr std::uint32_t kStretch = 4;
+    static_assert(kStretch <= kFewEntries / 4);
+    if (seed.count <= kFewEntries) return false;
+    const KmerTable& table = segment_->table;
+    return std::ranges::any_of(std::array{1U, 2U, 3U}, [&](std::uint32_t quarter) {
+        const std::uint32_t at = seed.first + seed.count / 4 * quarter;
+        return table.position(at + kStretch) - table.position(at) < query_.length;
+    });
+}
+
+std::span<std::uint32_t> Candidates::holders(std::span<const SeedHits> seeds) const {
+    const KmerTable& table = segment_->table;
+    const std::uint32_t* const starts = segment_->starts.data();
+    const auto seen = arena().take_zeroed<bool>(end_);
+    const auto found = arena().take<std::uint32_t>(end_);
+    std::size_t count = 0;
+    for (const SeedHits& seed : seeds) {
+        const std::size_t end = seed.first + seed.count;
+        for (std::size_t at = seed.first; at < end && count < end_;) {
+            const std::uint32_t position = table.position(at);
+            if (position >= starts[end_]) break;
+            const std::size_t target = segment_->target_at(position);
+            if (!std::exchange(seen[target], true))
+                found[count++] = static_cast<std::uint32_t>(target);
+            // On to the next target, by steps that grow and then shrink.
+            const auto passed = [&](std::size_t step) {
+                return at + step < end && table.position(at + step) < starts[target + 1];
+            };
+            std::size_t step = 1;
+            for (; passed(step); step *= 2) at += step;
+            for (step /= 2; step > 0; step /= 2) at += passed(step) ? step : 0;
+            ++at;
+        }
+    }
+    const auto unwanted = std::ranges::remove_if(found.first(count), [&](std::uint32_t target) {
+        return target < first_ || segment_->is_dropped(target);
+    });
+    return found.first(count - unwanted.size());
+}
+
+SearchSize Candidates::size_of(std::span<const std::uint32_t> holders) const {
+    std::uint32_t letters = 0;
+    for (const std::uint32_t target : holders) letters += segment_->length(target);
+    return {query_.length, query_.limit, static_cast<double>(holders.size()),
+            static_cast<double>(letters)};
+}
+
 void Candidates::count(std::span<const SeedHits> seeds, std::uint32_t spread) {
     hits += counter_.load({segment_->table.entries(), seeds.data(), seeds.size(),
                            segment_->starts[first_], segment_->starts[end_], query_.length},
@@ -70,42 +116,45 @@ std::span<DiagonalRange> Candidates::ranges(Inner inner, std::uint32_t least, bo
 
 // An alignment within k edits stays on the diagonals from -k to the difference in length plus k.
 void Candidates::add(Inner inner, std::span<const DiagonalRange> ranges) {
+    if (inner == Inner::target && query_.limit == 0) return;
     const auto limit = static_cast<std::int32_t>(query_.limit);
     const auto length = static_cast<std::int32_t>(query_.length);
     const std::uint32_t* const starts = segment_->starts.data();
-    std::vector<Band>& bands = bands_[static_cast<std::size_t>(inner)];
-    std::size_t first = first_target(inner);
+    const std::size_t first = first_target(inner);
     for (const DiagonalRange range : ranges) {
-        const auto ends_too_soon = [&](std::uint32_t end) {
-            return static_cast<std::int32_t>(end) - length + limit < range.low;
-        };
-        // The next target is often near, so the steps grow before they shrink.
-        const auto passed = [&](std::size_t step) {
-            return first + step <= end_ && ends_too_soon(starts[first + step]);
-        };
-        std::size_t step = 1;
-        for (; passed(step); step *= 2) first += step;
-        for (step /= 2; step > 0; step /= 2) first += passed(step) ? step : 0;
-        for (std::size_t i = first; i < end_; ++i) {
+        // The targets that end before this letter end too soon.
+        const auto last_letter =
+            static_cast<std::uint32_t>(std::max(range.low + length - limit - 1, 0));
+        if (last_letter >= starts[end_]) break;
+        for (std::size_t i = std::max(first, segment_->target_at(last_letter)); i < end_; ++i) {
             const auto start = static_cast<std::int32_t>(starts[i]);
             if (start - limit > range.high) break;
             if (segment_->is_dropped(i)) continue;
             const std::int32_t last =
                 static_cast<std::int32_t>(starts[i + 1]) - start - length + limit;
             const Band band = inner == Inner::target
-                                  ? Band{segment_->ranks[i], -limit, limit}
+                                  ? Band{segment_->ranks[i], -limit, limit, inner}
                                   : Band{segment_->ranks[i], std::max(range.low - start, -limit),
-                                         std::min(range.high - start, last)};
-            if (inner == Inner::query || bands.empty() || bands.back().rank != band.rank)
-                bands.push_back(band);
+                                         std::min(range.high - start, last), inner};
+            if (inner == Inner::query || bands_.empty() || bands_.back().rank != band.rank ||
+                bands_.back().inner != inner)
+                bands_.push_back(band);
         }
     }
 }
 
-void Candidates::add_target(const Query& query, std::uint32_t rank) {
+void Candidates::add_target(const Query& query, std::uint32_t rank, Inner inner) {
     const auto limit = static_cast<std::int32_t>(query.limit);
-    bands_[0].push_back(
-        {rank, -limit, static_cast<std::int32_t>(ranked_.length(rank) - query.length) + limit});
+    bands_.push_back({rank, -limit,
+                      static_cast<std::int32_t>(ranked_.length(rank) - query.length) + limit,
+                      inner});
+}
+
+void Candidates::add_holders(Inner inner, std::span<const std::uint32_t> holders) {
+    if (inner == Inner::target && query_.limit == 0) return;
+    for (const std::uint32_t target : holders) {
+        if (target >= first_target(inner)) add_target(query_, segment_->ranks[target], inner);
+    }
 }
 
 void Candidates::add_all(Inner inner) {

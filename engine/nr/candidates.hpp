@@ -25,7 +25,7 @@ struct Query {
     std::span<const std::uint16_t> contexts{};  // of its k-mers
 };
 
-// One per thread.
+// One per thread, and made on that thread.
 class Candidates {
 public:
     // Query letter i may align with the target's letter i + q, for q from low to high.
@@ -33,17 +33,20 @@ public:
         std::uint32_t rank;
         std::int32_t low;
         std::int32_t high;
+        Inner inner;
     };
 
+    // A list of so many is never taken for one of runs.
+    static constexpr std::uint32_t kFewEntries = 32;
+
     Candidates(Runtime& runtime, const Ranked& ranked)
-        : runtime_(runtime), ranked_(ranked), counter_(runtime) {}
+        : arena_(runtime.arena()), ranked_(ranked), counter_(runtime) {}
 
     // False if no target of the segment may represent the query. The bands so far are kept.
     bool start(const Query& query, const Segment& segment);
-    void clear();
 
     [[nodiscard]] const Query& query() const { return query_; }
-    [[nodiscard]] Arena& arena() const { return runtime_.arena(); }
+    [[nodiscard]] Arena& arena() const { return arena_; }
     // The targets that may represent the query, or those of them that may be the inner one.
     [[nodiscard]] SearchSize size(Inner inner = Inner::query) const;
 
@@ -53,6 +56,11 @@ public:
     // query's last `unused` letters.
     [[nodiscard]] std::span<SeedHits> look_up(std::span<const std::uint32_t> begins,
                                               std::uint32_t unused = 0) const;
+    // Whether the k-mer comes again and again within a target, as in a run or a tandem repeat.
+    [[nodiscard]] bool is_in_runs(const SeedHits& seed) const;
+    // The targets that have an entry in any of these lists, in the arena.
+    [[nodiscard]] std::span<std::uint32_t> holders(std::span<const SeedHits> seeds) const;
+    [[nodiscard]] SearchSize size_of(std::span<const std::uint32_t> holders) const;
     // The next two are as load() and ranges() of DiagonalCounter.
     void count(std::span<const SeedHits> seeds, std::uint32_t spread);
     std::span<DiagonalRange> ranges(Inner inner, std::uint32_t least, bool exact = false);
@@ -61,12 +69,11 @@ public:
     // The ranges are in order.
     void add(Inner inner, std::span<const DiagonalRange> ranges);
     void add_all(Inner inner);
+    void add_holders(Inner inner, std::span<const std::uint32_t> holders);
     // Selects all diagonals of a target that may represent the query.
-    void add_target(const Query& query, std::uint32_t rank);
+    void add_target(const Query& query, std::uint32_t rank, Inner inner = Inner::query);
 
-    [[nodiscard]] std::span<Band> bands(Inner inner) {
-        return bands_[static_cast<std::size_t>(inner)];
-    }
+    [[nodiscard]] std::vector<Band>& bands() { return bands_; }
 
     std::uint64_t hits = 0;
 
@@ -75,7 +82,7 @@ private:
         return inner == Inner::query ? first_ : first_equal_;
     }
 
-    Runtime& runtime_;
+    Arena& arena_;
     const Ranked& ranked_;
     DiagonalCounter counter_;
     Query query_{};
@@ -84,7 +91,7 @@ private:
     std::size_t first_ = 0;
     std::size_t first_equal_ = 0;
     std::size_t end_ = 0;
-    std::array<std::vector<Band>, 2> bands_;
+    std::vector<Band> bands_;
 };
 
 }  // namespace slidesort::detail

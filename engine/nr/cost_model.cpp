@@ -84,6 +84,8 @@ CostModel::CostModel(const Store& store, bool always_contexts)
     }
     // Above a half, the drawn letters are of repeats that say little about the rest.
     equal_ = std::min(squares / (all * all), 0.5);
+    // Fitted to random sequences: 0.49 for four equally common letters, and 0.83 for twenty.
+    unrelated_error_rate_ = 1 - 1.31 * std::pow(equal_, 0.68);
     for (std::uint32_t width = 0; width <= kWidestSeed; ++width)
         chances_[width] = std::pow(equal_ * kRepetition, width) / kRepetition;
     // Of n letters, n - 1 must agree, in one of 3n - 2 ways.
@@ -101,9 +103,6 @@ ContextShape CostModel::context_shape(std::uint32_t width) const {
     const std::uint32_t letter_bits = dna_ ? 2 : residue_bits;
     return {std::min(width, 16 / letter_bits), letter_bits};
 }
-
-// Fitted to random sequences: 0.49 for four equally common letters, and 0.83 for twenty.
-double CostModel::unrelated_error_rate() const { return 1 - 1.31 * std::pow(equal_, 0.68); }
 
 double CostModel::index_cost(double letters) { return letters * kIndexCost; }
 
@@ -146,7 +145,8 @@ double CostModel::search_cost(const SearchSize& size, std::uint32_t width) const
     if (size.targets < 1) return 0;
     if (width == 0 || size.length / width <= size.errors) {
         const double longer = std::max(size.letters / size.targets - size.length, 0.0);
-        return size.targets * alignment_cost(size, longer + 2 * size.errors + 1);
+        return size.targets * alignment_cost(size, longer + 2 * size.errors + 1) +
+               inner_targets_cost(size, width);
     }
     const std::uint32_t blocks =
         std::min(size.length / width, size.errors + wanted_hits(size.errors));
@@ -154,7 +154,24 @@ double CostModel::search_cost(const SearchSize& size, std::uint32_t width) const
     const double hits = entries * context_chance(width);
     // A context and its entry lie apart.
     return blocks * kLookUpCost * (context_chance(width) == 1 ? 1 : 2) +
-           counting_cost(width, entries, hits) + passing_cost(size, hits, blocks - size.errors);
+           counting_cost(width, entries, hits) + passing_cost(size, hits, blocks - size.errors) +
+           inner_targets_cost(size, width);
+}
+
+// It is small if the query has blocks to spare for the letters that may hang over.
+double CostModel::inner_targets_cost(const SearchSize& size, std::uint32_t width) const {
+    if (size.equal < 1 || size.errors == 0) return 0;
+    const double aligning = size.equal * alignment_cost(size, 2 * size.errors + 1);
+    if (width == 0 || size.length / width <= size.errors) return aligning;
+    const std::uint32_t usable = size.length - context_shape(width).letters;
+    const std::uint32_t blocks = std::min(usable / width, size.errors + wanted_hits(size.errors));
+    const std::uint32_t spare = usable - blocks * width;
+    const std::uint32_t spoilt =
+        size.errors + overhung_blocks(size.errors, width, spare / 2, spare - spare / 2);
+    if (blocks <= spoilt) return std::min(aligning, all_kmers_cost(size, width, size.letters));
+    const double letters = size.equal * size.length;
+    return passing_cost({size.length, size.errors, size.equal, letters},
+                        blocks * chance(width) * context_chance(width) * letters, blocks - spoilt);
 }
 
 std::uint32_t CostModel::best_width(const SearchSize& size) const {

@@ -41,8 +41,7 @@ public:
     }
 
     [[nodiscard]] double search_seconds(std::optional<std::uint32_t> width = {}) const {
-        const TotalCost cost = total_cost(model_, lengths_, error_rate_, width);
-        return 1e-9 * strands_ * (cost.inner_queries + cost.inner_targets);
+        return 1e-9 * strands_ * total_cost(model_, lengths_, error_rate_, width).all;
     }
     [[nodiscard]] double index_seconds() const { return 1e-9 * CostModel::index_cost(letters_); }
 

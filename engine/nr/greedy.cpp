@@ -17,6 +17,10 @@ constexpr std::uint64_t kBatchesOfSmallInput = 5;
 constexpr std::uint64_t kFirstBatchLetters = 16384;
 constexpr std::uint64_t kSmallBatchLetters = 131072;
 constexpr std::uint64_t kLargeBatchLetters = 1'500'000;
+// Where the index is swept, one batch is all that it holds. A smaller batch then saves memory. But
+// each sweep has a cost for each sequence, so many short sequences need larger batches.
+constexpr std::uint64_t kSweptBatchLetters = 1'100'000;
+constexpr std::uint64_t kSweptLettersPerSequence = 20;
 // A sequence with more matches in its batch is of a large family. The batch then ends before it, so
 // that the rest of the family is compared with its representatives alone.
 constexpr std::size_t kMostPeers = 32;
@@ -24,14 +28,16 @@ constexpr std::size_t kMostPeers = 32;
 constexpr std::uint32_t kCapGrowth = 6;
 // A task searches about so many letters.
 constexpr std::size_t kLettersPerTask = 2048;
+// The index is swept once it has this share of the letters of the largest batch.
+constexpr double kSweptShare = 0.5;
 
-std::uint64_t next_batch_letters(std::uint64_t last, std::uint64_t input, bool redundant) {
-    if (redundant)
-        return std::min(2 * last, std::max(input / kRedundantBatches, kSmallBatchLetters));
-    return std::min(
-        kFastGrowth * last,
-        std::max(input / kBatchesOfLargeInput,
-                 std::clamp(input / kBatchesOfSmallInput, kSmallBatchLetters, kLargeBatchLetters)));
+std::uint64_t largest_batch_letters(const Ranked& ranked, bool swept) {
+    const std::uint64_t input = ranked.strands().letters();
+    const std::uint64_t large =
+        swept ? std::max(kSweptBatchLetters, kSweptLettersPerSequence * ranked.size())
+              : kLargeBatchLetters;
+    return std::max(input / kBatchesOfLargeInput,
+                    std::clamp(input / kBatchesOfSmallInput, kSmallBatchLetters, large));
 }
 
 // Sequences are decided a batch at a time. They are searched in parallel, among the representatives
@@ -44,7 +50,12 @@ public:
           ranked_(ranked),
           levels_(levels),
           tuning_(tuning),
-          matchers_([this] { return Matcher(runtime_, ranked_); }),
+          lossless_(levels.back()->representatives().filter().lossless()),
+          may_sweep_(lossless_ && levels.size() == 1),
+          largest_batch_letters_(largest_batch_letters(ranked, may_sweep_)),
+          runs_(runtime, ranked, tuning.first_cap),
+          matchers_([this] { return Matcher(runtime_, ranked_, runs_, tuning_); }),
+          swept_(ranked.size(), runtime.memory()),
           best_(ranked.size(), runtime.memory()) {}
 
     std::pmr::vector<NrMatch> run(PairStats& stats) {
@@ -60,16 +71,17 @@ public:
         }
         std::uint64_t wanted = kFirstBatchLetters;
         for (std::span<const std::uint32_t> rest = ranks; !rest.empty();) {
-            std::size_t count = 0;
-            for (std::uint64_t letters = 0;
-                 count < std::min(rest.size(), tuning_.largest_batch) && letters < wanted;)
-                letters += ranked_.length(rest[count++]);
+            const std::size_t count = first_batch(rest, wanted).size();
             const auto [decided, representatives] = decide(rest.first(count), count < rest.size());
-            wanted = decided == count ? next_batch_letters(wanted, ranked_.strands().letters(),
-                                                           3 * representatives < decided)
+            const bool redundant = 3 * representatives < decided;
+            wanted = decided == count ? next_batch_letters(wanted, redundant)
                                       : decided * ranked_.length(rest.front());
             runtime_.advance(static_cast<double>(decided) / static_cast<double>(ranks.size()));
             rest = rest.subspan(decided);
+            if (worth_sweeping(rest, redundant)) {
+                sweep(rest);
+                levels_.back()->forget_representatives(first_batch(rest, wanted));
+            }
         }
         settle_copies();
         for (const Matcher& matcher : matchers_) {
@@ -97,6 +109,61 @@ private:
         NrMatch old{};                 // the best among the representatives of earlier batches
         std::vector<NrMatch> peers{};  // its matches in this batch
     };
+
+    [[nodiscard]] std::uint64_t next_batch_letters(std::uint64_t last, bool redundant) const {
+        if (!redundant) return std::min(kFastGrowth * last, largest_batch_letters_);
+        return std::min(2 * last, std::max(ranked_.strands().letters() / kRedundantBatches,
+                                           kSmallBatchLetters));
+    }
+
+    [[nodiscard]] std::span<const std::uint32_t> first_batch(std::span<const std::uint32_t> ranks,
+                                                             std::uint64_t wanted) const {
+        std::size_t count = 0;
+        for (std::uint64_t letters = 0;
+             count < std::min(ranks.size(), tuning_.largest_batch) && letters < wanted;)
+            letters += ranked_.length(ranks[count++]);
+        return ranks.first(count);
+    }
+
+    // A sweep searches within the whole limit. So it is not for sequences that might first find a
+    // close representative with less work.
+    [[nodiscard]] bool worth_sweeping(std::span<const std::uint32_t> rest, bool redundant) const {
+        if (rest.empty() || !may_sweep_) return false;
+        const bool capped =
+            limit_of(rest.front(), {0, tuning_.first_cap}) < ranked_.errors(rest.front());
+        const auto enough =
+            static_cast<double>(std::max(largest_batch_letters_, kSweptBatchLetters));
+        return tuning_.always_sweep ||
+               (!redundant && !capped &&
+                levels_.back()->representatives().letters() >= kSweptShare * enough);
+    }
+
+    // Searches all later sequences among the representatives in the index, which can then forget
+    // them. So only a small index is held at a time, and it stays in the cache.
+    void sweep(std::span<const std::uint32_t> rest) {
+        Level& level = *levels_.back();
+        while (!rest.empty()) {
+            const auto ranks = first_batch(rest, largest_batch_letters_);
+            rest = rest.subspan(ranks.size());
+            level.prepare_for(ranks);
+            const std::size_t slice = kLettersPerTask / ranked_.length(ranks.front()) + 1;
+            runtime_.for_slices(ranks.size(), slice, [&](std::size_t begin, std::size_t end) {
+                Matcher& matcher = matchers_.local();
+                for (std::size_t i = begin; i < end; ++i) {
+                    const std::size_t last = ranks.size() - 1;
+                    ranked_.prefetch(ranks[std::min(i + 1, last)], ranks[std::min(i + 2, last)]);
+                    improve(swept_[ranks[i]], ranks[i], ranked_.errors(ranks[i]), level, matcher);
+                }
+            });
+        }
+    }
+
+    static void improve(NrMatch& best, std::uint32_t rank, std::uint32_t limit, const Level& level,
+                        Matcher& matcher) {
+        std::vector<NrMatch> matches;
+        matcher.search(rank, std::min(limit, best.edits), level.representatives(), true, matches);
+        for (const NrMatch& match : matches) best = std::min(best, match);
+    }
 
     [[nodiscard]] std::uint32_t limit_of(std::uint32_t rank, const Step& step) const {
         const std::uint32_t limit = levels_[step.level]->limit(ranked_.length(rank));
@@ -131,23 +198,29 @@ private:
 
     void search_representatives(std::span<const std::size_t> which) {
         for_each_pending(which, [&](Pending& pending, std::uint32_t limit, Matcher& matcher) {
-            std::vector<NrMatch> matches;
-            matcher.search(pending.rank, limit,
-                           levels_[steps_[pending.step].level]->representatives(), true, matches);
-            for (const NrMatch& match : matches) pending.old = std::min(pending.old, match);
+            improve(pending.old, pending.rank, limit, *levels_[steps_[pending.step].level],
+                    matcher);
         });
+    }
+
+    // The sequences of the batch that may yet become representatives.
+    [[nodiscard]] std::vector<std::uint32_t> unmatched() const {
+        std::vector<std::uint32_t> ranks;
+        for (const Pending& pending : std::span(batch_).first(batch_end_)) {
+            if (!pending.old.found()) ranks.push_back(pending.rank);
+        }
+        return ranks;
     }
 
     void search_peers(std::span<const std::size_t> which) {
         for (const std::size_t i : which) {
             const std::size_t level = steps_[batch_[i].step].level;
-            if (peers_[level]) continue;
-            std::vector<std::uint32_t> unmatched;
-            for (const Pending& pending : std::span(batch_).first(batch_end_)) {
-                if (!pending.old.found()) unmatched.push_back(pending.rank);
-            }
-            peers_[level] = levels_[level]->index_of(unmatched);
+            if (!peers_[level]) peers_[level] = levels_[level]->index_of(unmatched());
         }
+        // A level has several steps for long sequences. Some of its peers have become members
+        // since.
+        if (lossless_ && steps_.size() > levels_.size() && peers_.front())
+            peers_.front()->keep_only(unmatched());
         for_each_pending(which, [&](Pending& pending, std::uint32_t limit, Matcher& matcher) {
             const std::size_t known = pending.peers.size();
             matcher.search(pending.rank, limit, *peers_[steps_[pending.step].level], false,
@@ -179,7 +252,8 @@ private:
     // Decides the first of them, or all. `more` says that other sequences follow.
     Decided decide(std::span<const std::uint32_t> ranks, bool more) {
         batch_.clear();
-        for (const std::uint32_t rank : ranks) batch_.push_back({rank});
+        for (const std::uint32_t rank : ranks)
+            batch_.push_back({.rank = rank, .old = swept_[rank]});
         batch_end_ = batch_.size();
         plan_steps(ranked_.length(ranks.front()));
         for (const auto& level : levels_) level->prepare_for(ranks);
@@ -214,8 +288,13 @@ private:
     const Ranked& ranked_;
     std::span<const std::unique_ptr<Level>> levels_;
     NrTuning tuning_;
+    bool lossless_;
+    bool may_sweep_;
+    std::uint64_t largest_batch_letters_;
+    RunBound runs_;
     PerThread<Matcher> matchers_;
-    std::pmr::vector<NrMatch> best_;  // by rank
+    std::pmr::vector<NrMatch> swept_;  // by rank: the best among the forgotten representatives
+    std::pmr::vector<NrMatch> best_;   // by rank
 
     std::vector<Step> steps_;
     std::vector<Pending> batch_;

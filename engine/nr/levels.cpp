@@ -18,17 +18,6 @@ constexpr double kMostDroppedLetters = 8e6;
 constexpr std::size_t kTrials = 8;
 constexpr std::size_t kTrialsOfAll = 64;
 
-// For so many targets of the query's length. It is small if the query has blocks to spare for the
-// letters that may hang over.
-double inner_targets_cost(const CostModel& model, const SearchSize& size, std::uint32_t width,
-                          double targets) {
-    const double aligning =
-        model.search_cost({size.length, size.errors, targets, targets * size.length}, 0);
-    if (width == 0 || size.length / width <= size.errors) return aligning;
-    const bool spare = size.length / width > size.errors + size.errors / width + 2;
-    return spare ? 0 : std::min(aligning, model.all_kmers_cost(size, width, size.letters));
-}
-
 // One query in so many is looked up, and at most so many.
 constexpr std::size_t kQueriesPerTrial = 128;
 constexpr std::size_t kMostTrials = 256;
@@ -117,7 +106,9 @@ std::unique_ptr<TargetIndex> Level::index_of(std::span<const std::uint32_t> rank
 bool Level::worth_keeping(const TargetIndex& batch, std::span<const std::uint32_t> ranks,
                           double letters) const {
     if (!filter_->lossless() || letters < kLeastKeptShare * batch.letters()) return false;
-    if (index_.letters() + batch.letters() - letters_ - letters > kMostDroppedLetters) return false;
+    if (index_.letters() + forgotten_letters_ + batch.letters() - letters_ - letters >
+        kMostDroppedLetters)
+        return false;
     const std::uint32_t later = ranked_.size() - ranks.back() - 1;
     const std::uint32_t length = ranked_.length(ranks.back() + later / 2);
     const double whole = model_.search_cost(
@@ -142,7 +133,22 @@ void Level::add_representatives(std::span<const std::uint32_t> ranks,
 // The best width grows with the representatives, and falls as the sequences get shorter. The index
 // is made again once the width at hand has lost as much time as that takes.
 void Level::prepare_for(std::span<const std::uint32_t> batch) {
-    if (fixed_width_) return;
+    if (fixed_width_ || (forgotten_letters_ > 0 && index_.segments().empty())) return;
+    const auto [width, saving] = best_width(batch);
+    const double held = letters_ - forgotten_letters_;
+    time_lost_ = std::max(time_lost_ + saving * (letters_ > 0 ? held / letters_ : 1), 0.0);
+    if (width == index_.width() || time_lost_ < CostModel::index_cost(held)) return;
+    index_.set_width(width);
+    time_lost_ = 0;
+}
+
+void Level::forget_representatives(std::span<const std::uint32_t> batch) {
+    index_.clear(fixed_width_ ? index_.width() : best_width(batch).width);
+    forgotten_letters_ = letters_;
+    time_lost_ = 0;
+}
+
+Level::WidthChoice Level::best_width(std::span<const std::uint32_t> batch) const {
     const auto count = static_cast<double>(batch.size());
     const double batch_letters = count * ranked_.length(batch[batch.size() / 2]);
     // Early on, it is chosen for the size that the index may soon have.
@@ -150,16 +156,21 @@ void Level::prepare_for(std::span<const std::uint32_t> batch) {
         static_cast<double>(ranked_.strands().letters()) / 6 / (letters_ + batch_letters / 2), 1.0);
     const auto size_at = [&](std::size_t i) {
         const std::uint32_t length = ranked_.length(batch[i]);
-        return SearchSize{length, limit(length), growth * (targets_ + count / 2),
-                          growth * (letters_ + batch_letters / 2)};
+        const double targets = growth * (targets_ + count / 2);
+        // Sequences of its length are taken to be representatives as often as all are.
+        const double equal = ranked_.equally_long_before(batch[i]);
+        return SearchSize{length, limit(length), targets, growth * (letters_ + batch_letters / 2),
+                          targets * equal / (batch[i] + 1)};
     };
     const RepeatTrial repeats(runtime_, ranked_, index_, batch, error_rate_);
+    const double repeat_scale =
+        std::max(letters_ / std::max(letters_ - forgotten_letters_, 1.0), 1.0);
     const auto cost_with = [&](std::uint32_t width) {
         double cost = 0;
         for (std::size_t i = 0; i < kTrials; ++i)
             cost += model_.search_cost(size_at((batch.size() - 1) * i / (kTrials - 1)), width);
         return cost / growth * count / kTrials * (ranked_.both_strands() ? 2 : 1) +
-               repeats.cost(width);
+               repeats.cost(width) * repeat_scale;
     };
     std::uint32_t best = std::ranges::min({model_.best_width(size_at(batch.size() / 2)),
                                            model_.best_width(size_at(batch.size() - 1))},
@@ -167,10 +178,7 @@ void Level::prepare_for(std::span<const std::uint32_t> batch) {
     // Narrower blocks pay only by avoiding repeats.
     for (std::uint32_t width = best; width > 1 && repeats.cost(width) > 0; --width)
         best = std::ranges::min({best, width - 1}, {}, cost_with);
-    time_lost_ = std::max(time_lost_ + cost_with(index_.width()) - cost_with(best), 0.0);
-    if (best == index_.width() || time_lost_ < CostModel::index_cost(letters_)) return;
-    index_.set_width(best);
-    time_lost_ = 0;
+    return {best, cost_with(index_.width()) - cost_with(best)};
 }
 
 TotalCost total_cost(const CostModel& model, std::span<const std::uint32_t> lengths,
@@ -180,15 +188,17 @@ TotalCost total_cost(const CostModel& model, std::span<const std::uint32_t> leng
     TotalCost cost;
     for (std::size_t i = 0; i < lengths.size(); letters += lengths[i++]) {
         if (i % step != step / 2) continue;
-        const SearchSize size{lengths[i], error_rate.floor_of(lengths[i]), static_cast<double>(i),
-                              letters};
-        const std::uint32_t chosen = width ? *width : model.best_width(size);
         const auto equal = static_cast<double>(
             lengths.first(i).end() -
             std::ranges::lower_bound(lengths.first(i), lengths[i], std::greater()));
-        cost.inner_queries += static_cast<double>(step) * model.search_cost(size, chosen);
-        cost.inner_targets +=
-            static_cast<double>(step) * inner_targets_cost(model, size, chosen, equal);
+        const auto cost_with = [&](double equal_targets) {
+            const SearchSize size{lengths[i], error_rate.floor_of(lengths[i]),
+                                  static_cast<double>(i), letters, equal_targets};
+            return static_cast<double>(step) *
+                   model.search_cost(size, width ? *width : model.best_width(size));
+        };
+        cost.inner_queries += cost_with(0);
+        cost.all += cost_with(equal);
     }
     return cost;
 }
@@ -214,13 +224,13 @@ std::vector<std::unique_ptr<Level>> make_levels(Runtime& runtime, const Ranked& 
         return total_cost(model, lengths, error_rate(identity)).inner_queries +
                CostModel::index_cost(static_cast<double>(ranked.strands().letters()));
     };
-    add(options.identity, make_block_filter(model, tuning.always_all_kmers));
+    add(options.identity, make_block_filter(model, tuning));
     double next_cost = cost_at(options.identity);
     for (const double identity : kEarlierIdentities) {
         if (identity <= options.identity) continue;
         const double cost = cost_at(identity);
         if (!tuning.every_level && cost * kLeastSaving > next_cost) continue;
-        add(identity, make_block_filter(model, tuning.always_all_kmers));
+        add(identity, make_block_filter(model, tuning));
         next_cost = cost;
     }
     return levels;

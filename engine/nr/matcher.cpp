@@ -1,3 +1,4 @@
+#include <numeric>
 #include <ranges>
 
 #include "engine/nr/nr.hpp"
@@ -10,6 +11,9 @@ namespace {
 constexpr std::size_t kBandsToAlign = 64;
 // After so many searches in a row without a match, recent targets are not tried.
 constexpr unsigned kMostMisses = 3;
+// The middles of bands are tried first from this multiple of the first cap on.
+constexpr std::uint32_t kMiddleFactor = 4;
+constexpr std::int32_t kHalfWord = kWordLetters / 2;
 
 // A vector takes as long as its widest band, so bands are sorted by the lanes that they need: 16
 // bits, 32 bits, or a number of 64-bit words.
@@ -22,16 +26,17 @@ std::int32_t widest_first(const Candidates::Band& band) {
 
 void Matcher::search(std::uint32_t rank, std::uint32_t limit, const TargetIndex& index,
                      bool only_best, std::vector<NrMatch>& matches) {
-    Arena& arena = runtime_.arena();
+    Arena& arena = candidates_.arena();
     const std::size_t known = matches.size();
+    const bool lossless = index.filter().lossless();
     for (const bool reverse : {false, true}) {
         if (index.segments().empty() || (reverse && !ranked_.both_strands())) break;
         const Arena::Scope scope(arena);
         Query query = make_query({rank, reverse}, limit, index);
         QueryCodes codes;
-        if (only_best && !reverse && index.filter().lossless()) {
+        if (only_best && !reverse && lossless) {
             add_recent_targets(query);
-            align_selected(query, codes, only_best, matches);
+            align_selected(query, codes, only_best, lossless, matches);
         }
         // The latest targets are closest in length, and so the likeliest to lower the limit.
         for (const Segment& segment : std::views::reverse(index.segments())) {
@@ -39,11 +44,10 @@ void Matcher::search(std::uint32_t rank, std::uint32_t limit, const TargetIndex&
                 const Arena::Scope segment_scope(arena);
                 index.filter().select(candidates_);
             }
-            if (!index.filter().lossless() ||
-                candidates_.bands(Inner::query).size() >= kBandsToAlign)
-                align_selected(query, codes, only_best, matches);
+            if (!lossless || candidates_.bands().size() >= kBandsToAlign)
+                align_selected(query, codes, only_best, lossless, matches);
         }
-        align_selected(query, codes, only_best, matches);
+        align_selected(query, codes, only_best, lossless, matches);
         limit = query.limit;
     }
     if (!only_best) return;
@@ -54,7 +58,7 @@ void Matcher::search(std::uint32_t rank, std::uint32_t limit, const TargetIndex&
 }
 
 Query Matcher::make_query(OrientedId ranked, std::uint32_t limit, const TargetIndex& index) {
-    Arena& arena = runtime_.arena();
+    Arena& arena = candidates_.arena();
     Query query{ranked, ranked_.length(ranked.id()), limit, index.width(), {}, index.context()};
     if (query.width > 0) query.hashes = ranked_.hashes(arena, ranked, query.width);
     if (query.context.letters > 0) {
@@ -65,18 +69,73 @@ Query Matcher::make_query(OrientedId ranked, std::uint32_t limit, const TargetIn
     return query;
 }
 
-void Matcher::align_selected(Query& query, QueryCodes& codes, bool only_best,
+void Matcher::align_selected(Query& query, QueryCodes& codes, bool only_best, bool lossless,
                              std::vector<NrMatch>& matches) {
-    if (candidates_.bands(Inner::query).empty() && candidates_.bands(Inner::target).empty()) return;
-    if (codes.codes == nullptr) codes = ranked_.codes(runtime_.arena(), query.ranked);
-    for (const Inner inner : {Inner::query, Inner::target}) {
-        const std::size_t before = matches.size();
-        if (inner == Inner::query || query.limit > 0) align(query, codes, inner, matches);
-        for (const NrMatch& match : std::span(matches).subspan(before)) {
-            if (only_best) query.limit = std::min(query.limit, match.edits);
-        }
+    std::vector<Candidates::Band>& bands = candidates_.bands();
+    const bool costly = lossless && query.limit >= many_edits_;
+    if (costly) drop_hopeless(query);
+    if (bands.empty()) return;
+    if (codes.codes == nullptr) codes = ranked_.codes(candidates_.arena(), query.ranked);
+    if (costly && only_best && query.limit >= kMiddleFactor * many_edits_) {
+        try_middles(query, codes);
+        drop_hopeless(query);
     }
-    candidates_.clear();
+    const std::size_t before = matches.size();
+    align(query, codes, bands, costly && !runs_.empty(), matches);
+    for (const NrMatch& match : std::span(matches).subspan(before)) {
+        if (only_best) query.limit = std::min(query.limit, match.edits);
+    }
+    bands.clear();
+}
+
+// The limit may have fallen since the bands were selected.
+void Matcher::drop_hopeless(const Query& query) {
+    const auto limit = static_cast<std::int32_t>(query.limit);
+    for (Candidates::Band& band : candidates_.bands()) {
+        band.low = std::max(band.low, -limit);
+        band.high = std::min(
+            band.high, static_cast<std::int32_t>(ranked_.length(band.rank) - query.length) + limit);
+    }
+    std::erase_if(candidates_.bands(), [&](const Candidates::Band& band) {
+        return band.low > band.high || least_edits(query, band) > query.limit;
+    });
+}
+
+std::uint32_t Matcher::least_edits(const Query& query, const Candidates::Band& band,
+                                   std::span<std::uint32_t> ahead) const {
+    const OrientedId target = OrientedId::forward(band.rank);
+    return band.inner == Inner::query
+               ? runs_.least_edits(query.ranked, target, band.low, band.high, ahead)
+               : runs_.least_edits(target, query.ranked, -band.high, -band.low, ahead);
+}
+
+// As in an InfixBand, in the arena. The bound is by letters of the inner one, and a target may be
+// ahead of the query by the band's last diagonal.
+const std::uint32_t* Matcher::edits_ahead(const Query& query, const Candidates::Band& band) {
+    const auto words = [](std::uint32_t letters) {
+        return (letters + kWordLetters - 1) / kWordLetters;
+    };
+    const std::uint32_t lead =
+        band.inner == Inner::target ? words(static_cast<std::uint32_t>(band.high)) : 0;
+    const auto ahead =
+        candidates_.arena().take_zeroed<std::uint32_t>(words(query.length) + 1 + lead);
+    least_edits(query, band, ahead);
+    return ahead.data() + lead;
+}
+
+// An alignment mostly stays near the middle of its band. One that is found there lowers the limit,
+// at the cost of one word.
+void Matcher::try_middles(Query& query, QueryCodes codes) {
+    std::vector<Candidates::Band> middles;
+    for (const auto [rank, low, high, inner] : candidates_.bands()) {
+        const std::int32_t middle = std::midpoint(low, high);
+        if (inner == Inner::query)
+            middles.push_back({rank, std::max(low, middle - kHalfWord),
+                               std::min(high, middle + kHalfWord - 1), inner});
+    }
+    std::vector<NrMatch> matches;
+    align(query, codes, middles, false, matches);
+    for (const NrMatch& match : matches) query.limit = std::min(query.limit, match.edits);
 }
 
 // In a large family, a sequence is often close to the representative of one just before it. That
@@ -97,32 +156,32 @@ void Matcher::remember(std::uint32_t target) {
     if (recent_.size() > kRecentTargets) recent_.pop_back();
 }
 
-void Matcher::align(const Query& query, QueryCodes codes, Inner inner,
-                    std::vector<NrMatch>& matches) {
-    const std::span<Candidates::Band> selected = candidates_.bands(inner);
+void Matcher::align(const Query& query, QueryCodes codes, std::span<Candidates::Band> selected,
+                    bool bounded, std::vector<NrMatch>& matches) {
     if (selected.empty()) return;
     aligned_ += selected.size();
 
     if (!std::ranges::is_sorted(selected, {}, widest_first))
         std::ranges::sort(selected, {}, widest_first);
 
-    Arena& arena = runtime_.arena();
+    Arena& arena = candidates_.arena();
     const Arena::Scope scope(arena);
     const auto bands = arena.take<kernels::InfixBand>(selected.size());
     const std::uint64_t start = ranked_.start(query.ranked);
     for (std::size_t i = 0; i < bands.size(); ++i) {
-        const auto [target, low, high] = selected[i];
+        const auto [target, low, high, inner] = selected[i];
         SLIDESORT_ASSERT(low <= high && ranked_.length(target) >= query.length);
         bands[i].ends = {start,        ranked_.start(OrientedId::forward(target)),
                          query.length, ranked_.length(target),
                          low,          static_cast<std::uint32_t>(high - low + 1)};
+        bands[i].target_in_query = inner == Inner::target;
+        bands[i].edits_ahead = bounded ? edits_ahead(query, selected[i]) : nullptr;
         ranked_.strands().prefetch(bands[i].ends.right + std::max(low, 0));
     }
     const kernels::KernelSet& kernels = runtime_.kernels();
-    kernels.infix_myers(
-        {ranked_.strands().words(), ranked_.strands().planes(), codes.codes, codes.only_bases,
-         query.limit, inner == Inner::target, bands.data(), bands.size()},
-        arena.take<std::byte>(kernels.infix_scratch(bands[0].ends.words())).data());
+    kernels.infix_myers({ranked_.strands().words(), ranked_.strands().planes(), codes.codes,
+                         codes.only_bases, query.limit, bands.data(), bands.size()},
+                        arena.take<std::byte>(kernels.infix_scratch(bands[0].ends.words())).data());
     for (std::size_t i = 0; i < bands.size(); ++i) {
         if (bands[i].edits <= query.limit)
             matches.push_back({bands[i].edits, {selected[i].rank, query.ranked.reverse()}});

@@ -10,6 +10,7 @@
 #include <slidesort/nr.hpp>
 
 #include "engine/nr/candidates.hpp"
+#include "engine/nr/run_bound.hpp"
 #include "engine/nr/target_index.hpp"
 
 namespace slidesort::detail {
@@ -34,8 +35,15 @@ public:
     // `batch` is null, or comes from index_of() and has them all.
     void add_representatives(std::span<const std::uint32_t> ranks,
                              std::unique_ptr<TargetIndex> batch = nullptr);
+    // Empties the index, and takes the width that suits the batch that comes next.
+    void forget_representatives(std::span<const std::uint32_t> batch);
 
 private:
+    struct WidthChoice {
+        std::uint32_t width;
+        double saving;  // in nanoseconds, over the width at hand
+    };
+    [[nodiscard]] WidthChoice best_width(std::span<const std::uint32_t> batch) const;
     [[nodiscard]] bool worth_keeping(const TargetIndex& batch, std::span<const std::uint32_t> ranks,
                                      double letters) const;
 
@@ -46,8 +54,10 @@ private:
     std::unique_ptr<Filter> filter_;
     bool fixed_width_;
     TargetIndex index_;
+    // Of all representatives so far, and of those that the index has forgotten.
     double targets_ = 0;
     double letters_ = 0;
+    double forgotten_letters_ = 0;
     double time_lost_ = 0;  // to a width that is not the best
 };
 
@@ -56,8 +66,11 @@ struct NrTuning {
     std::size_t largest_batch = ~std::size_t{0};  // 1 is the serial algorithm
     std::optional<std::uint32_t> width{};         // of the blocks
     bool every_level = false;
-    std::uint32_t first_cap = 128;  // the first limit for a long sequence
+    std::uint32_t first_cap =
+        128;  // the first limit for a long sequence, and the least for a RunBound
     bool always_contexts = false;
+    bool always_runs = false;       // look for runs in short lists too, and never count their hits
+    bool always_sweep = false;      // after every batch
     bool always_all_kmers = false;  // for targets as long as the query, where its blocks do not do
 };
 
@@ -69,8 +82,8 @@ std::vector<std::unique_ptr<Level>> make_levels(Runtime& runtime, const Ranked& 
 // The time in nanoseconds to search each of these sequences, on one strand, among all those before
 // it. They are in order of falling length.
 struct TotalCost {
-    double inner_queries = 0;
-    double inner_targets = 0;  // which have the query's length
+    double inner_queries = 0;  // if no target had the query's length
+    double all = 0;
 };
 TotalCost total_cost(const CostModel& model, std::span<const std::uint32_t> lengths,
                      Fraction error_rate, std::optional<std::uint32_t> width = {});
@@ -89,8 +102,12 @@ struct NrMatch {
 // Finds the targets that a sequence matches. One per thread.
 class Matcher {
 public:
-    Matcher(Runtime& runtime, const Ranked& ranked)
-        : runtime_(runtime), ranked_(ranked), candidates_(runtime, ranked) {}
+    Matcher(Runtime& runtime, const Ranked& ranked, const RunBound& runs, const NrTuning& tuning)
+        : runtime_(runtime),
+          ranked_(ranked),
+          runs_(runs),
+          many_edits_(tuning.first_cap),
+          candidates_(runtime, ranked) {}
 
     // Appends the matches within `limit` edits, of the targets that may represent this sequence. A
     // target may come more than once. If `only_best`, the index is that of the representatives, and
@@ -105,14 +122,23 @@ private:
     Query make_query(OrientedId ranked, std::uint32_t limit, const TargetIndex& index);
     // Lowers the query's limit to its best match if `only_best`. The codes are made when first
     // needed.
-    void align_selected(Query& query, QueryCodes& codes, bool only_best,
+    void align_selected(Query& query, QueryCodes& codes, bool only_best, bool lossless,
                         std::vector<NrMatch>& matches);
+    void drop_hopeless(const Query& query);
+    std::uint32_t least_edits(const Query& query, const Candidates::Band& band,
+                              std::span<std::uint32_t> ahead = {}) const;
+    const std::uint32_t* edits_ahead(const Query& query, const Candidates::Band& band);
+    void try_middles(Query& query, QueryCodes codes);
     void add_recent_targets(const Query& query);
     void remember(std::uint32_t target);
-    void align(const Query& query, QueryCodes codes, Inner inner, std::vector<NrMatch>& matches);
+    // If `bounded`, only the alignments that stay in their bands must be found.
+    void align(const Query& query, QueryCodes codes, std::span<Candidates::Band> selected,
+               bool bounded, std::vector<NrMatch>& matches);
 
     Runtime& runtime_;
     const Ranked& ranked_;
+    const RunBound& runs_;
+    std::uint32_t many_edits_;  // from this limit on, an alignment is worth some work to avoid
     Candidates candidates_;
     std::uint64_t aligned_ = 0;
     // The representatives that were matched last, the latest first. They fill one vector.

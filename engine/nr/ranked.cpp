@@ -108,14 +108,21 @@ void Ranked::contexts(Arena& arena, OrientedId ranked, std::uint32_t first,
         letters(arena, start(ranked) + first,
                 std::min<std::size_t>(out.size() + 16 / letter_bits, size - std::min(first, size)));
     const std::uint32_t mask = (1U << letter_bits) - 1;
-    std::uint32_t context = 0;
-    std::size_t i = std::max(codes.size(), out.size());
-    for (; i > codes.size(); --i) out[i - 1] = 0;
-    for (; i > out.size(); --i) context = context << letter_bits | (codes[i - 1] & mask);
-    for (; i > 0; --i) {
-        context = context << letter_bits | (codes[i - 1] & mask);
-        out[i - 1] = static_cast<std::uint16_t>(context);
+    // Each pass doubles the letters of a context. The compiler turns it into vector code.
+    constexpr std::uint32_t kBits = 16;
+    const std::size_t count = out.size() + kBits;
+    auto from = arena.take_zeroed<std::uint16_t>(count);
+    auto to = arena.take_zeroed<std::uint16_t>(count);
+    std::ranges::transform(codes, from.begin(), [mask](std::uint8_t code) {
+        return static_cast<std::uint16_t>(code & mask);
+    });
+    for (std::uint32_t held = 1; held * letter_bits < kBits; held *= 2) {
+        const auto factor = static_cast<std::uint16_t>(1U << held * letter_bits);
+        for (std::size_t i = 0; i < count - held; ++i)
+            to[i] = static_cast<std::uint16_t>(from[i] + from[i + held] * factor);
+        std::swap(from, to);
     }
+    std::ranges::copy(from.first(out.size()), out.begin());
 }
 
 QueryCodes Ranked::codes(Arena& arena, OrientedId ranked) const {
@@ -124,7 +131,7 @@ QueryCodes Ranked::codes(Arena& arena, OrientedId ranked) const {
     for (const std::uint8_t code : out) planes |= code;
     if (matching_codes_ != ~0U)
         std::ranges::replace_if(
-            out, [&](std::uint8_t code) { return (matching_codes_ >> code & 1) == 0; }, UINT8_MAX);
+            out, [&](std::uint8_t code) { return !matches_itself(code); }, UINT8_MAX);
     return {out.data(), planes >> kernels::kLowPlanes == 0};
 }
 

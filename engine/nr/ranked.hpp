@@ -36,6 +36,12 @@ public:
     [[nodiscard]] std::uint32_t record(std::uint32_t rank) const { return records_[rank]; }
     // Without a final '*', and 0 for a record that is left out.
     [[nodiscard]] std::uint32_t length(std::uint32_t rank) const { return lengths_[rank]; }
+    // How many sequences before it have its length, apart from the existing set.
+    [[nodiscard]] std::uint32_t equally_long_before(std::uint32_t rank) const {
+        const std::uint32_t* const own = lengths_.data() + rank;
+        return static_cast<std::uint32_t>(
+            own - std::lower_bound(lengths_.data() + existing_, own, *own, std::greater()));
+    }
     [[nodiscard]] bool left_out(std::uint32_t rank) const {
         return strands_.record_length(records_[rank]) == 0;
     }
@@ -49,9 +55,22 @@ public:
         return length >= min_coverage_.ceil_of(of);
     }
 
+    [[nodiscard]] bool matches_itself(std::uint8_t code) const {
+        return (matching_codes_ >> code & 1) != 0;
+    }
+
     // The position of its first letter in strands().
     [[nodiscard]] std::uint64_t start(OrientedId ranked) const {
         return strands_.start(strand(ranked)) + skipped(ranked);
+    }
+    // Fetches the letters of the first sequence, and where those of the second are.
+    void prefetch(std::uint32_t next, std::uint32_t later) const {
+        constexpr std::uint32_t kStep = 96;  // letters of five planes in a cache line
+        constexpr std::uint32_t kMost = 8 * kStep;
+        strands_.prefetch_place(strand(OrientedId::forward(later)));
+        const std::uint64_t first = start(OrientedId::forward(next));
+        for (std::uint32_t at = 0; at < std::min(length(next), kMost) + kStep; at += kStep)
+            strands_.prefetch(first + std::min(at, length(next)));
     }
     // The hash of the k-mer at each position, in the arena; or of those from `first` on, at most
     // `most`.

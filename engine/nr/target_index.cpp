@@ -101,13 +101,19 @@ std::vector<std::uint32_t> TargetIndex::remove_segments(std::size_t first) {
 
 void TargetIndex::take_over(TargetIndex& superset, std::span<const std::uint32_t> ranks) {
     SLIDESORT_ASSERT(superset.width_ == width_);
-    for (Segment& segment : std::exchange(superset.segments_, {})) {
+    superset.keep_only(ranks);
+    for (Segment& segment : std::exchange(superset.segments_, {}))
+        segments_.push_back(std::move(segment));
+}
+
+void TargetIndex::keep_only(std::span<const std::uint32_t> ranks) {
+    for (Segment& segment : segments_) {
+        segment.dropped.clear();
         for (const std::uint32_t rank : segment.ranks) {
             const bool kept = !ranks.empty() && ranks.front() == rank;
             segment.dropped.push_back(!kept);
             if (kept) ranks = ranks.subspan(1);
         }
-        segments_.push_back(std::move(segment));
     }
     SLIDESORT_ASSERT(ranks.empty());
 }
@@ -122,6 +128,8 @@ void TargetIndex::add_segments(std::span<const std::uint32_t> ranks) {
              ranks = ranks.subspan(1)) {
             segment.ranks.push_back(ranks.front());
             segment.starts.push_back(segment.letters() + ranked_.length(ranks.front()));
+            segment.signposts.resize((segment.letters() - 1) / Segment::kSignpostLetters + 1,
+                                     static_cast<std::uint32_t>(segment.ranks.size() - 1));
         }
         if (width_ > 0)
             filter_.indexed(segment.ranks.front()) ? index_chosen(segment) : index_all(segment);

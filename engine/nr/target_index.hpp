@@ -14,6 +14,7 @@
 namespace slidesort::detail {
 
 class Candidates;
+struct NrTuning;
 
 // Which targets a query is aligned with, and on which diagonals.
 class Filter {
@@ -38,8 +39,8 @@ public:
     virtual void select(Candidates& candidates) const = 0;
 };
 
-// Loses no match. `always_all_kmers` is as in NrTuning.
-std::unique_ptr<Filter> make_block_filter(const CostModel& model, bool always_all_kmers);
+// Loses no match.
+std::unique_ptr<Filter> make_block_filter(const CostModel& model, const NrTuning& tuning);
 std::unique_ptr<Filter> make_kmer_filter(const Ranked& ranked, const CostModel& model);
 // Throws OptionError for a chunk, quantum and iterations that do not fit.
 std::unique_ptr<Filter> make_spex(Runtime& runtime, const Ranked& ranked, const NrOptions& options);
@@ -51,7 +52,16 @@ struct Segment {
     KmerTable table{};
     // Empty, or by target: whether it is still in the table, but no longer a target.
     std::vector<bool> dropped{};
+    // For each multiple of kSignpostLetters in the text: the target that it lies in.
+    static constexpr std::uint32_t kSignpostLetters = 128;
+    std::vector<std::uint32_t> signposts{};
 
+    [[nodiscard]] std::size_t target_at(std::uint32_t position) const {
+        std::size_t target = signposts[position / kSignpostLetters];
+        target += starts[target + 1] <= position ? 1 : 0;  // the usual step, without a branch
+        while (starts[target + 1] <= position) ++target;
+        return target;
+    }
     [[nodiscard]] std::uint32_t letters() const { return starts.back(); }
     [[nodiscard]] bool is_dropped(std::size_t target) const {
         return !dropped.empty() && dropped[target];
@@ -71,7 +81,13 @@ public:
     // They come after all that are there, and are either all of the existing set or none of it.
     // If they need no merging, they are taken over from `superset`, which is null or has them all.
     void append(std::span<const std::uint32_t> ranks, TargetIndex* superset = nullptr);
+    // Drops all other targets. These are in order.
+    void keep_only(std::span<const std::uint32_t> ranks);
     void set_width(std::uint32_t width);
+    void clear(std::uint32_t width) {
+        segments_.clear();
+        width_ = width;
+    }
 
     [[nodiscard]] const Filter& filter() const { return filter_; }
     [[nodiscard]] std::uint32_t width() const { return width_; }

@@ -33,6 +33,11 @@ public:
                 letter_bits_};
     }
 
+    // The entries of a list are in order of position.
+    [[nodiscard]] std::uint32_t position(std::size_t entry) const {
+        return entries_[entry] >> check_bits_;
+    }
+
     void prefetch(std::uint32_t hash) const { __builtin_prefetch(&starts_[hash >> shift_]); }
     // For the k-mer that begins at this letter of a query.
     [[nodiscard]] kernels::SeedHits find(std::uint32_t hash, std::uint32_t begin) const {

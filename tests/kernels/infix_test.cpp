@@ -39,6 +39,16 @@ std::vector<std::uint8_t> codes_of(const std::string& query, std::string_view kn
     return codes;
 }
 
+// As in an InfixBand: the edits that the rest of the query has with any stretch of the target.
+std::vector<std::uint32_t> edits_ahead(std::string_view query, std::string_view target,
+                                       std::string_view known) {
+    std::vector<std::uint32_t> ahead;
+    for (std::size_t at = 0; at < query.size(); at += 64)
+        ahead.push_back(reference::infix_edits(query.substr(at), target, known));
+    ahead.push_back(0);
+    return ahead;
+}
+
 void check_each_set(const slidesort::kernels::InfixSearch& search,
                     const std::vector<InfixBand>& bands, const std::vector<unsigned>& wanted) {
     const auto words = [](const InfixBand& band) { return band.ends.words(); };
@@ -62,9 +72,10 @@ TEST_CASE("infix distances are those of the dynamic program on the band, up to t
             planes == 2 ? kBases : random.pick<std::string_view>({kAminoAcids, "ACGTN"});
         const std::string_view known =
             random.one_in(3) ? letters.substr(0, letters.size() - 1) : "";
-        const bool target_in_query = random.one_in(2);
+        const bool long_query = seed % 5 == 0;
         const std::string query =
-            random.text(random.between(1, random.pick<unsigned>({20, 130, 300})),
+            random.text(long_query ? random.between(400, 700)
+                                   : random.between(1, random.pick<unsigned>({20, 130, 300})),
                         letters == "ACGTN" && random.one_in(2) ? kBases : letters);
         const unsigned limit = random.below(query.size() / 2 + 1);
 
@@ -73,10 +84,12 @@ TEST_CASE("infix distances are those of the dynamic program on the band, up to t
         const bool only_bases =
             std::ranges::none_of(codes, [](std::uint8_t code) { return code >= 4 && code < 32; });
         // Narrow bands have lanes of their own, if there are enough of them.
-        const unsigned reach = random.pick({8U, 9U, 16U, 17U, limit + 20});
+        const unsigned reach =
+            long_query ? limit + 20 : random.pick({8U, 9U, 16U, 17U, limit + 20});
         std::vector<InfixBand> bands;
         std::vector<unsigned> wanted;
         for (unsigned n = random.between(1, reach < 20 ? 40 : 11); n > 0; --n) {
+            const bool target_in_query = random.one_in(2);
             const unsigned offset = random.below(target_in_query ? limit / 2 + 1 : 200);
             const std::string target =
                 target_for(random, query, limit, letters, offset, target_in_query);
@@ -87,6 +100,7 @@ TEST_CASE("infix distances are those of the dynamic program on the band, up to t
                 {{0, append_planes(target, planes, words), static_cast<std::uint32_t>(query.size()),
                   static_cast<std::uint32_t>(target.size()), low,
                   static_cast<std::uint32_t>(high - low + 1)},
+                 target_in_query,
                  0});
             const int edits = target_in_query
                                   ? reference::infix_edits(target, query, known, -high, -low)
@@ -95,11 +109,37 @@ TEST_CASE("infix distances are those of the dynamic program on the band, up to t
             within += wanted.back() <= limit ? 1 : 0;
         }
         words.resize(words.size() + 2 * planes);
-        check_each_set({words.data(), planes, codes.data(), only_bases, limit, target_in_query,
-                        bands.data(), bands.size()},
-                       bands, wanted);
+        check_each_set(
+            {words.data(), planes, codes.data(), only_bases, limit, bands.data(), bands.size()},
+            bands, wanted);
     }
     CHECK(within > 100);
+}
+
+TEST_CASE("a wide band that is narrowed by the edits ahead still follows long gaps") {
+    for (unsigned seed = 0; seed < 40; ++seed) {
+        INFO("seed ", seed);
+        Random random(seed);
+        std::string target = random.text(random.between(500, 700), kBases);
+        std::string query = random.edited(target, random.below(20), kBases);
+        for (std::string* text : {&query, &target, &target})
+            text->insert(random.between(150, 450), random.between(50, 130),
+                         text == &query ? 'N' : 'X');
+        const auto edits = static_cast<unsigned>(reference::infix_edits(query, target));
+        const unsigned limit = edits - 1 + random.below(4);
+        std::vector<std::uint64_t> words(5);
+        const std::vector<std::uint32_t> ahead = edits_ahead(query, target, "");
+        std::vector<InfixBand> bands = {
+            {{0, append_planes(target, 5, words), static_cast<std::uint32_t>(query.size()),
+              static_cast<std::uint32_t>(target.size()), -static_cast<int>(limit), 2 * limit + 300},
+             false,
+             0,
+             ahead.data()}};
+        words.resize(words.size() + 10);
+        const std::vector<std::uint8_t> codes = codes_of(query, "");
+        check_each_set({words.data(), 5, codes.data(), false, limit, bands.data(), 1}, bands,
+                       {edits});
+    }
 }
 
 TEST_CASE("full windows are those whose bins add up to enough") {

@@ -1,5 +1,7 @@
 #include "engine/nr/nr.hpp"
 
+#include <slidesort/counted_memory.hpp>
+
 #include "tests/reference/nr.hpp"
 #include "tests/support/cases.hpp"
 
@@ -20,14 +22,27 @@ std::vector<Membership> memberships(const Clusters& clusters, const Redundancy& 
     return all;
 }
 
+// Overwrites so many letters, at any place.
+std::string with_repeat(Random& random, std::string text, std::string_view unit,
+                        std::size_t letters) {
+    const std::size_t first = random.below(text.size() - letters + 1);
+    for (std::size_t i = 0; i < letters; ++i) text[first + i] = unit[i % unit.size()];
+    return text;
+}
+
 Texts redundant(Random& random, bool dna, unsigned longest, unsigned percent) {
     const std::string_view letters = dna ? kBases : kAminoAcids;
+    const bool repetitive = random.one_in(3);
+    const std::initializer_list<std::string> units = {dna ? "N" : "X",
+                                                      random.text(random.between(1, 6), letters)};
     Texts texts;
     while (texts.size() < 24) {
         std::string text = random.text(random.between(1, longest), letters);
         if (random.one_in(3))
             text.insert(random.below(text.size()), random.below(longest / 3 + 1), 'A');
         if (!texts.empty() && !random.one_in(4)) text = texts[random.below(texts.size())];
+        if (repetitive && !text.ends_with('*'))
+            text = with_repeat(random, text, random.pick(units), random.below(text.size() + 1));
         if (random.one_in(3)) text = text.substr(random.below(text.size() / 3 + 1));
         text = random.edited(text, random.below(text.size() * (100 - percent) / 100 + 3), letters);
         // Shifted, at the same length.
@@ -73,6 +88,8 @@ detail::NrTuning random_tuning(Random& random) {
             .every_level = random.one_in(2),
             .first_cap = random.pick({1U, 128U}),
             .always_contexts = random.one_in(2),
+            .always_runs = random.one_in(2),
+            .always_sweep = random.one_in(2),
             .always_all_kmers = random.one_in(2)};
 }
 
@@ -96,6 +113,84 @@ TEST_CASE("the default filter gives the greedy pass over all pairs, under every 
         }
     }
     CHECK(members > 300);
+}
+
+// Copies of one sequence, each with a few edits and a few runs. Half of the sets have one length.
+Texts gapped(Random& random, bool dna, unsigned count, unsigned length) {
+    const std::string_view letters = dna ? kBases : kAminoAcids;
+    const std::string source = random.text(length, letters);
+    const std::initializer_list<std::string> units = {dna ? "N" : "X", dna ? "N" : "X", "A"};
+    const bool one_length = random.one_in(2);
+    Texts texts;
+    while (texts.size() < count) {
+        std::string text = source.substr(random.one_in(2) ? random.below(length / 8) : 0);
+        for (unsigned runs = random.below(4); runs > 0; --runs)
+            text = with_repeat(random, text, random.pick(units), random.below(length / 4));
+        if (random.one_in(3))
+            text.insert(random.below(text.size()), random.below(length / 5),
+                        units.begin()->front());
+        text = random.edited(text, random.below(length / 30), letters);
+        if (one_length) text = (text + random.text(length, letters)).substr(0, length);
+        texts.push_back(dna && random.one_in(4) ? reference::reverse_complement(text) : text);
+    }
+    return texts;
+}
+
+TEST_CASE("long sequences with runs give the greedy pass over all pairs") {
+    std::uint64_t members = 0;
+    for (unsigned seed = 0; seed < seeds(40); ++seed) {
+        INFO("seed ", seed);
+        Random random(seed);
+        const bool dna = !random.one_in(3);
+        const Texts texts = gapped(random, dna, 5, random.between(600, 1100));
+        NrOptions options{.identity = random.between(60, 90) / 100.0,
+                          .existing = random.below(3),
+                          .unknown = random.one_in(3) ? Unknown::mismatch : Unknown::literal};
+        const Sequences sequences = sequences_of(texts, dna ? Alphabet::dna : Alphabet::protein);
+        const Redundancy naive(texts, options, dna);
+        const std::vector<Membership> wanted = naive.greedy();
+        for (const std::string& set : kernel_sets()) {
+            options.execution.kernel_set = set;
+            const Clusters clusters =
+                detail::remove_redundancy(sequences, options, random_tuning(random));
+            REQUIRE(memberships(clusters, naive) == wanted);
+            members += clusters.stats.pairs;
+        }
+    }
+    CHECK(members > 20);
+}
+
+TEST_CASE("the bound from runs is never above the edits, from any word on") {
+    std::uint64_t bounded = 0;
+    for (unsigned seed = 0; seed < seeds(60); ++seed) {
+        INFO("seed ", seed);
+        Random random(seed);
+        const Texts texts = gapped(random, true, 2, random.between(500, 900));
+        const Sequences sequences = sequences_of(texts, Alphabet::dna);
+        const NrOptions options{.unknown = random.pick({Unknown::literal, Unknown::mismatch})};
+        detail::Runtime runtime(options.execution);
+        runtime.run([&] {
+            const detail::Ranked ranked(runtime, sequences.store(), options);
+            const detail::RunBound bound(runtime, ranked, 1);
+            const std::string& inner = texts[ranked.record(1)];
+            const std::string& outer = texts[ranked.record(0)];
+            const std::string_view known = options.unknown == Unknown::mismatch ? kBases : "";
+            // A band of so many diagonals holds every alignment with so many edits.
+            const int edits = reference::infix_edits(inner, outer, known);
+            const int high = static_cast<int>(outer.size() - inner.size()) + edits;
+            std::vector<std::uint32_t> ahead((inner.size() + 63) / 64 + 1);
+            const std::uint32_t least =
+                bound.least_edits(detail::OrientedId::forward(1), detail::OrientedId::forward(0),
+                                  -edits, high, ahead);
+            REQUIRE(std::cmp_less_equal(least, edits));
+            bounded += least > 0 ? 1 : 0;
+            for (std::size_t word = 0; 64 * word < inner.size(); word += 3)
+                REQUIRE(static_cast<int>(ahead[word]) +
+                            reference::infix_edits(inner.substr(0, 64 * word), outer, known) <=
+                        edits);
+        });
+    }
+    CHECK(bounded > 10);
 }
 
 TEST_CASE("a lossy filter reports no false match, and the same under every kernel set") {
@@ -255,6 +350,71 @@ TEST_CASE("short reads of one length are not aligned all against all") {
     Texts texts;
     while (texts.size() < 10'000) texts.push_back(random.text(51, kBases));
     CHECK(remove_redundancy(sequences_of(texts), {}).stats.verified < 200 * texts.size());
+}
+
+struct Measured {
+    Clusters clusters;
+    std::size_t megabytes;
+};
+
+Measured measured(const Texts& texts, double identity) {
+    CountedMemory memory(std::pmr::get_default_resource());
+    NrOptions options{.identity = identity, .execution = {.threads = 2}};
+    options.execution.memory = &memory;
+    Clusters clusters = remove_redundancy(sequences_of(texts), options);
+    return {std::move(clusters), memory.peak() >> 20};
+}
+
+TEST_CASE("the hits and the memory do not grow with the square of a run") {
+    for (const std::string_view unit : {"N", "A", "AC", "TTAGGG"}) {
+        INFO(std::string(unit));
+        Random random(1);
+        const std::string source = random.text(30'000, kBases);
+        const std::string run = with_repeat(random, source.substr(0, 9000), unit, 9000);
+        const auto [clusters, megabytes] = measured(
+            {run + source.substr(9000), source.substr(0, 10'500) + run + source.substr(19'500)},
+            0.9);
+        CHECK(clusters.count == 2);
+        CHECK(clusters.stats.candidates < 10 * source.size());
+        CHECK(megabytes < 12);
+        if (unit == "N") CHECK(clusters.stats.verified == 0);
+    }
+}
+
+TEST_CASE("reads that turn into a repeat are aligned only with each other") {
+    for (const std::string_view unit : {"G", "AC", "TTAGGG"}) {
+        INFO(std::string(unit));
+        Random random(1);
+        constexpr std::size_t kRepetitive = 300;
+        Texts texts;
+        while (texts.size() < 10 * kRepetitive) texts.push_back(random.text(150, kBases));
+        for (std::string& text : std::span(texts).first(kRepetitive)) {
+            text = text.substr(0, random.between(15, 30)) + with_repeat(random, text, unit, 150);
+            text = random.edited(text, 3, kBases).substr(0, 150);
+        }
+        const PairStats stats =
+            detail::remove_redundancy(sequences_of(texts), {.identity = 0.95}, {.width = 10}).stats;
+        CHECK(stats.candidates < 10 * kRepetitive * kRepetitive);
+        CHECK(stats.verified < 2 * kRepetitive * kRepetitive);
+    }
+}
+
+TEST_CASE("reads of one length are found by their blocks, also as the outer one") {
+    Random random(1);
+    Texts texts;
+    while (texts.size() < 20'000) texts.push_back(random.text(100, kBases));
+    // Looking up all k-mers would take several times as many.
+    CHECK(measured(texts, 0.9).clusters.stats.candidates < 200 * texts.size());
+}
+
+TEST_CASE("the index of a large set of representatives is not held all at once") {
+    if (SLIDESORT_SANITIZED != 0) return;
+    Random random(1);
+    Texts texts;
+    while (texts.size() < 24'000)
+        texts.push_back(random.text(random.between(200, 500), kAminoAcids));
+    // The whole index would take 40 MB.
+    CHECK(measured(texts, 0.9).megabytes < 32);
 }
 
 TEST_CASE("blocks become narrower where that leaves room to avoid a shared repeat") {

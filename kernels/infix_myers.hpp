@@ -67,8 +67,10 @@ public:
         const uint32_t length = bands_[0].ends.left_length;
         // No lane can be over the limit in fewer columns than that, and unrelated letters take
         // more.
-        const bool fitted = Words == 0 && search_.limit >= kLeastFittedLimit;
-        uint32_t next_check = search_.limit / 4 + kLeastCheckStep + (fitted ? 0 : search_.limit);
+        uint32_t next_check = search_.limit + search_.limit / 4 + kLeastCheckStep;
+        const bool foreseen = Words == 0 && bands_[0].edits_ahead != nullptr;
+        if (foreseen) next_check -= search_.limit;
+        const bool fitted = foreseen || (Words == 0 && search_.limit >= kLeastFittedLimit);
         Letters letters(search_, bands_, count_);
         Masks* masks = room_;
         for (size_t w = 0; w < words(); ++w) letters.next(masks[w]);
@@ -98,7 +100,7 @@ private:
     // A check costs about as much as three columns.
     static constexpr uint32_t kLeastCheckStep = 8;
     // With fewer edits, the checks are too frequent to look at every lane.
-    static constexpr uint32_t kLeastFittedLimit = 96;
+    static constexpr uint32_t kLeastFittedLimit = 320;
 
     [[nodiscard]] size_t words() const { return Words != 0 ? Words : words_; }
     // The words that are computed, which are those of state_.

@@ -11,7 +11,7 @@ namespace slidesort::detail {
 namespace {
 
 // With fewer hits than this for each block, choosing among them costs more than it saves.
-constexpr std::size_t kFewHitsPerBlock = 8;
+constexpr std::size_t kFewHitsPerBlock = 24;
 // Real sequences share short motifs, so at least this many hits are asked for if they are cheap.
 constexpr std::uint32_t kLeastHits = 5;
 // And so many standard deviations more than chance gives.
@@ -254,10 +254,13 @@ private:
         std::size_t rest = hits_of(blocks);
         if (rest < kFewHitsPerBlock * blocks.size()) return blocks;
         const Query& query = candidates.query();
+        const std::size_t usual = usual_hits(blocks);
+        if (blocks.size() <= query.limit + kLeastHits &&
+            !is_repeat(std::ranges::max(blocks, {}, &SeedHits::count).count, usual))
+            return blocks;
         const double windows = candidates.segment_letters() / (query.limit + 1.0);
         const std::size_t lost =
             candidates.size(Inner::target).targets > 0 ? overhanging(query, blocks) : 0;
-        const std::size_t usual = usual_hits(blocks);
         if (const std::size_t ample = query.limit + 2 * wanted_hits(query.limit);
             blocks.size() > ample) {
             std::ranges::nth_element(blocks, blocks.first(ample).end(), {}, &SeedHits::count);

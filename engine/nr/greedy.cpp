@@ -18,7 +18,8 @@ constexpr std::uint64_t kFirstBatchLetters = 16384;
 constexpr std::uint64_t kSmallBatchLetters = 131072;
 constexpr std::uint64_t kLargeBatchLetters = 1'500'000;
 // Where the index is swept, one batch is all that it holds. A smaller batch then saves memory. But
-// each sweep has a cost for each sequence, so many short sequences need larger batches.
+// each sweep has a cost for each sequence and each block. So batches are larger for many short
+// sequences, and grow with the error rate above a tenth.
 constexpr std::uint64_t kSweptBatchLetters = 1'100'000;
 constexpr std::uint64_t kSweptLettersPerSequence = 20;
 // A sequence with more matches in its batch is of a large family. The batch then ends before it, so
@@ -31,11 +32,12 @@ constexpr std::size_t kLettersPerTask = 2048;
 // The index is swept once it has this share of the letters of the largest batch.
 constexpr double kSweptShare = 0.5;
 
-std::uint64_t largest_batch_letters(const Ranked& ranked, bool swept) {
-    const std::uint64_t input = ranked.strands().letters();
-    const std::uint64_t large =
-        swept ? std::max(kSweptBatchLetters, kSweptLettersPerSequence * ranked.size())
-              : kLargeBatchLetters;
+std::uint64_t swept_batch_letters(const Ranked& ranked, const Level& level) {
+    return std::max<std::uint64_t>({kSweptBatchLetters, level.limit(10 * kSweptBatchLetters),
+                                    kSweptLettersPerSequence * ranked.size()});
+}
+
+std::uint64_t largest_batch_letters(std::uint64_t input, std::uint64_t large) {
     return std::max(input / kBatchesOfLargeInput,
                     std::clamp(input / kBatchesOfSmallInput, kSmallBatchLetters, large));
 }
@@ -52,7 +54,9 @@ public:
           tuning_(tuning),
           lossless_(levels.back()->representatives().filter().lossless()),
           may_sweep_(lossless_ && levels.size() == 1),
-          largest_batch_letters_(largest_batch_letters(ranked, may_sweep_)),
+          largest_batch_letters_(largest_batch_letters(
+              ranked.strands().letters(),
+              may_sweep_ ? swept_batch_letters(ranked, *levels.back()) : kLargeBatchLetters)),
           runs_(runtime, ranked, tuning.first_cap),
           matchers_([this] { return Matcher(runtime_, ranked_, runs_, tuning_); }),
           swept_(ranked.size(), runtime.memory()),
@@ -131,10 +135,10 @@ private:
         if (rest.empty() || !may_sweep_) return false;
         const bool capped =
             limit_of(rest.front(), {0, tuning_.first_cap}) < ranked_.errors(rest.front());
-        const auto enough =
-            static_cast<double>(std::max(largest_batch_letters_, kSweptBatchLetters));
+        // A small input has smaller batches, and needs no sweep.
+        const auto enough = static_cast<double>(largest_batch_letters_);
         return tuning_.always_sweep ||
-               (!redundant && !capped &&
+               (!redundant && !capped && largest_batch_letters_ >= kSweptBatchLetters &&
                 levels_.back()->representatives().letters() >= kSweptShare * enough);
     }
 

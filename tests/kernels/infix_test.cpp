@@ -15,6 +15,13 @@ namespace {
 
 using slidesort::kernels::InfixBand;
 
+// A long one allows so many edits that its bands are narrowed on the way.
+std::string query_for(Random& random, bool is_long, std::string_view letters) {
+    return random.text(is_long ? random.between(800, 1100)
+                               : random.between(1, random.pick<unsigned>({20, 130, 300})),
+                       letters == "ACGTN" && random.one_in(2) ? kBases : letters);
+}
+
 // A relative of the query, which may start `offset` letters in or lack its start.
 std::string target_for(Random& random, const std::string& query, unsigned limit,
                        std::string_view letters, unsigned offset, bool same_length) {
@@ -72,12 +79,10 @@ TEST_CASE("infix distances are those of the dynamic program on the band, up to t
             planes == 2 ? kBases : random.pick<std::string_view>({kAminoAcids, "ACGTN"});
         const std::string_view known =
             random.one_in(3) ? letters.substr(0, letters.size() - 1) : "";
-        const bool long_query = seed % 5 == 0;
-        const std::string query =
-            random.text(long_query ? random.between(400, 700)
-                                   : random.between(1, random.pick<unsigned>({20, 130, 300})),
-                        letters == "ACGTN" && random.one_in(2) ? kBases : letters);
-        const unsigned limit = random.below(query.size() / 2 + 1);
+        const std::string query = query_for(random, seed % 9 == 0, letters);
+        const bool long_query = query.size() > 300;
+        const unsigned limit =
+            long_query ? random.between(320, 360) : random.below(query.size() / 2 + 1);
 
         std::vector<std::uint64_t> words(planes);
         const std::vector<std::uint8_t> codes = codes_of(query, known);

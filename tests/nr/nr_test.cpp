@@ -30,9 +30,15 @@ std::string with_repeat(Random& random, std::string text, std::string_view unit,
     return text;
 }
 
+std::string turned_or_ended(Random& random, std::string text, bool dna) {
+    if (dna && random.one_in(3)) text = reference::reverse_complement(text);
+    if (random.one_in(8)) text += dna ? 'N' : '*';
+    return text;
+}
+
 Texts redundant(Random& random, bool dna, unsigned longest, unsigned percent) {
     const std::string_view letters = dna ? kBases : kAminoAcids;
-    const bool repetitive = random.one_in(3);
+    const unsigned repetitive = random.pick({0U, 0U, 1U});
     const std::initializer_list<std::string> units = {dna ? "N" : "X",
                                                       random.text(random.between(1, 6), letters)};
     Texts texts;
@@ -41,8 +47,8 @@ Texts redundant(Random& random, bool dna, unsigned longest, unsigned percent) {
         if (random.one_in(3))
             text.insert(random.below(text.size()), random.below(longest / 3 + 1), 'A');
         if (!texts.empty() && !random.one_in(4)) text = texts[random.below(texts.size())];
-        if (repetitive && !text.ends_with('*'))
-            text = with_repeat(random, text, random.pick(units), random.below(text.size() + 1));
+        text = with_repeat(random, text, random.pick(units),
+                           random.below(text.size() * repetitive + 1));
         if (random.one_in(3)) text = text.substr(random.below(text.size() / 3 + 1));
         text = random.edited(text, random.below(text.size() * (100 - percent) / 100 + 3), letters);
         // Shifted, at the same length.
@@ -53,10 +59,7 @@ Texts redundant(Random& random, bool dna, unsigned longest, unsigned percent) {
             text = random.relative(text, 0, texts.back().size(), letters);
         if (random.one_in(8)) text = random.edited(text, 3, dna ? "N" : "X");
         if (!texts.empty() && random.one_in(10)) text = texts.back();
-        if (dna && !text.ends_with('*') && random.one_in(3))
-            text = reference::reverse_complement(text);
-        if (random.one_in(8)) text += dna ? 'N' : '*';
-        texts.push_back(text);
+        texts.push_back(turned_or_ended(random, text, dna));
     }
     return texts;
 }
@@ -130,7 +133,7 @@ Texts gapped(Random& random, bool dna, unsigned count, unsigned length) {
             text.insert(random.below(text.size()), random.below(length / 5),
                         units.begin()->front());
         text = random.edited(text, random.below(length / 30), letters);
-        if (one_length) text = (text + random.text(length, letters)).substr(0, length);
+        if (one_length) text.append(random.text(length, letters)).resize(length);
         texts.push_back(dna && random.one_in(4) ? reference::reverse_complement(text) : text);
     }
     return texts;

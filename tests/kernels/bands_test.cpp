@@ -55,9 +55,10 @@ TEST_CASE("exits lie between the exact and the banded costs") {
         std::vector<std::uint64_t> words(planes);
         std::vector<std::pair<std::string, std::string>> texts;
         std::vector<SemiGlobalBand> bands;
-        std::vector<std::array<std::uint64_t, 7>> costs(random.between(1, 40));
+        std::vector<std::array<std::uint64_t, 7>> costs(
+            random.between(1, seed % 3 == 0 ? 150 : 40));
         // Lanes of each width, and bands of several words.
-        const unsigned widest = std::array{16U, 32U, 64U, 192U}[seed / 2 % 4];
+        const unsigned widest = std::array{16U, 32U, 64U, 128U, 192U}[seed / 2 % 5];
         for (auto& room : costs) {
             const std::string left = random.text(random.between(1, 140), letters);
             const unsigned offset = random.below(100);

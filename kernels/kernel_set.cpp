@@ -15,6 +15,7 @@
 #include "kernels/myers.hpp"
 #include "kernels/semi_global_myers.hpp"
 #include "kernels/sieve.hpp"
+#include "kernels/skim.hpp"
 #include "kernels/text.hpp"
 
 namespace slidesort::kernels {
@@ -43,6 +44,7 @@ const KernelSet SLIDESORT_SET_SYMBOL = {
     .gotoh_scratch = gotoh_scratch,
     .semi_global_myers = semi_global_myers,
     .band_scratch = band_scratch,
+    .skim_front = skim_front,
     .infix_myers = infix_myers,
     .infix_scratch = infix_scratch,
     .match_contexts = match_contexts,

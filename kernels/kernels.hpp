@@ -73,6 +73,9 @@ struct KernelSet {
     void (*semi_global_myers)(const std::uint64_t* letters, std::uint32_t planes,
                               SemiGlobalBand* bands, std::size_t count, void* scratch);
     std::size_t (*band_scratch)(std::uint32_t words);
+    // Adds to each reach the equal letters that follow it, if one word of each sequence shows a
+    // mismatch before the end. Returns a bit for each of the others that is not negative.
+    std::uint64_t (*skim_front)(const SkimmedFront& front);
     void (*infix_myers)(const InfixSearch& search, void* scratch);
     std::size_t (*infix_scratch)(std::uint32_t words);
 

@@ -31,6 +31,21 @@ struct SemiGlobalBand {
     std::uint64_t* costs;
 };
 
+// Up to 64 neighbouring diagonals of two sequences, which are laid out as for BandEnds.
+struct SkimmedFront {
+    static constexpr std::size_t kPadding = 8;
+
+    const std::uint64_t* letters;
+    std::uint32_t planes;
+    std::uint64_t left;   // the position of the first left letter
+    std::uint64_t right;  // of the right letter that it meets on the first diagonal
+    std::int64_t end;     // every diagonal has at least so many left letters
+    // The left letters that each has used, or a negative value in two's complement. kPadding
+    // negative values follow.
+    std::uint64_t* reaches;
+    std::size_t count;
+};
+
 struct InfixBand {
     BandEnds ends;  // the query is on the left, and its position is not used
     // The target is the inner one instead. It is then as long as the query, and the band holds

@@ -1,14 +1,19 @@
 #include "engine/align/wavefront.hpp"
 
 #include <bit>
+#include <span>
+#include <type_traits>
+#include <utility>
 
 #include "engine/runtime/assert.hpp"
 
 namespace slidesort::detail {
 namespace {
 
-constexpr std::int32_t kUnreached = -(1 << 30);
 static_assert(kMaxLetters <= 1 << 28, "sums of lengths, costs and diagonals stay within 31 bits");
+constexpr std::int32_t kLongestGap = 2 * kMaxLetters;
+// In a narrower front, too many runs are long for skimming to pay.
+constexpr std::size_t kLeastSkimmed = 16;
 
 // The query letter at which a diagonal leaves the matrix.
 template <class Letters>
@@ -17,7 +22,7 @@ std::int32_t end_of(const Letters& letters, std::int32_t diagonal) {
 }
 
 std::int32_t unless_past(std::int32_t end, std::int32_t reach) {
-    return reach <= end ? reach : kUnreached;
+    return reach <= end ? reach : Wavefront::kUnreached;
 }
 
 }  // namespace
@@ -70,6 +75,47 @@ void Wavefront::fill_front(const Letters& given, std::int32_t cost, Front& front
     }
 }
 
+// The same for the edit distance, where all three neighbours are in the last front.
+template <class Letters>
+void Wavefront::fill_edit_front(const Letters& given, std::int32_t cost, Front& front) {
+    struct Start {
+        Reaches last;
+        std::int32_t lower;
+        std::int32_t same;
+
+        std::int32_t operator()(std::int32_t q) {
+            const std::int32_t higher = last[q + 1];
+            const std::int32_t at = std::max(lower, std::max(same, higher) + 1);
+            lower = std::exchange(same, higher);
+            return at;
+        }
+    };
+    const Letters letters = given;
+    if (front.cells.size() < front.diagonals) front.cells.resize(front.diagonals);
+    const auto cells = std::span(front.cells).first(front.diagonals);
+    const Reaches last = reaches(cost - 1, State::any);
+    const auto finish = [&](std::int32_t q, std::int32_t& at) {
+        const std::int32_t end = end_of(letters, q);
+        if (at > end) [[unlikely]]
+            at = std::max({unless_past(end, last[q - 1]), unless_past(end, last[q] + 1),
+                           unless_past(end, last[q + 1] + 1)});
+        if (at >= 0) at += letters.equal_run(at, at + q, end - at);
+    };
+    std::int32_t q = front.low;
+    Start start{last, last[q - 1], last[q]};
+    if constexpr (std::is_same_v<Letters, StrandPair>) {
+        if (letters.skimmer != nullptr && cells.size() >= kLeastSkimmed) {
+            letters.skim(cells, q, start, finish);
+            return;
+        }
+    }
+    for (std::int32_t& cell : cells) {
+        std::int32_t at = start(q);
+        finish(q++, at);
+        cell = at;
+    }
+}
+
 template <class Letters>
 std::optional<Wavefront::Result> Wavefront::advance(const Letters& letters, Ends ends,
                                                     std::int32_t limit) {
@@ -88,15 +134,31 @@ std::optional<Wavefront::Result> Wavefront::advance(const Letters& letters, Ends
         const std::size_t slot = static_cast<std::uint32_t>(cost) & ring_mask_;
         if (slot == fronts_.size()) fronts_.emplace_back();
         Front& front = fronts_[slot];
-        front.low = low;
-        front.diagonals = static_cast<std::uint32_t>(high - low + 1);
-        costs_.gap_open > 0 ? fill_front<true>(letters, cost, front)
-                            : fill_front<false>(letters, cost, front);
-        for (std::int32_t q = std::min(high, corner);
-             q >= (ends.free_end ? low : std::max(low, corner)); --q) {
-            if (front.cells[static_cast<std::size_t>(q - low)] == letters.query_length)
-                return Result{cost, letters.query_length + q};
-        }
+        // From further diagonals, the gap to an end would exceed the limit.
+        const std::int32_t gap =
+            std::min(costs_.gap_extend == 1 ? limit - cost : (limit - cost) / costs_.gap_extend,
+                     kLongestGap);
+        front.low = ends.free_end ? low : std::max(low, corner - gap);
+        const std::int32_t last = std::min(high, corner + gap);
+        front.diagonals = static_cast<std::uint32_t>(std::max(last - front.low + 1, 0));
+        if (costs_.gap_open > 0)
+            fill_front<true>(letters, cost, front);
+        else if (cost > 0 && costs_.mismatch == 1 && costs_.gap_extend == 1)
+            fill_edit_front(letters, cost, front);
+        else
+            fill_front<false>(letters, cost, front);
+        const std::int32_t last_end = std::min(high, corner);
+        if (last_end < front.low) continue;
+        // Seldom has any reached the end, and a maximum is vectorised where a search is not.
+        const auto cells =
+            std::span(front.cells).first(static_cast<std::size_t>(last_end - front.low) + 1);
+        const auto ended = ends.free_end ? cells : cells.last(last_end == corner ? 1 : 0);
+        std::int32_t furthest = kUnreached;
+        for (const std::int32_t cell : ended) furthest = std::max(furthest, cell);
+        if (furthest != letters.query_length) continue;
+        const auto after =
+            std::ranges::find(ended.rbegin(), ended.rend(), furthest) - ended.rbegin();
+        return Result{cost, furthest + last_end - static_cast<std::int32_t>(after)};
     }
     return std::nullopt;
 }

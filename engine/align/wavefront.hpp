@@ -23,6 +23,7 @@ public:
     };
     static constexpr Costs kEditCosts{1, 0, 1};
     static constexpr Costs kHammingCosts{1, 1 << 29, 1};
+    static constexpr std::int32_t kUnreached = -(1 << 30);
 
     // The whole query is aligned. By default, so is the whole target.
     struct Ends {
@@ -68,6 +69,8 @@ private:
     std::optional<Result> advance(const Letters& letters, Ends ends, std::int32_t limit);
     template <bool Affine, class Letters>
     void fill_front(const Letters& given, std::int32_t cost, Front& front);
+    template <class Letters>
+    void fill_edit_front(const Letters& given, std::int32_t cost, Front& front);
     template <class Letters>
     void trace_back(const Letters& letters, Result result, Cigar& cigar) const;
 

@@ -62,6 +62,39 @@ TEST_CASE("the wavefront has the cost of the dynamic program, under all costs an
     }
 }
 
+TEST_CASE("neither the limit nor skimming changes an alignment") {
+    for (unsigned seed = 0; seed < 200; ++seed) {
+        INFO("seed ", seed);
+        Random random(seed);
+        const auto letters = random.pick<std::string_view>({"AC", kBases, "ACGTN"});
+        const std::string query = random.text(random.between(1, 500), letters);
+        const std::string target = random.edited(query, random.below(60), letters) + "A";
+        const Wavefront::Ends ends{.free_end = random.one_in(2)};
+        Wavefront wavefront(seed % 4 == 0 ? Wavefront::Costs{3, 2, 2} : Wavefront::kEditCosts);
+        const auto aligned = [&](const auto& pair, int limit) {
+            detail::Cigar cigar;
+            std::pair<Wavefront::Result, std::string> made;
+            made.first = wavefront.align(pair, ends, limit, cigar).value_or(Wavefront::Result{});
+            cigar.write(made.second);
+            return made;
+        };
+        const auto wanted = aligned(detail::TextPair(query, target), 1 << 20);
+        const Sequences both = sequences_of({query, target});
+        for (const std::string& set : kernel_sets()) {
+            const Execution execution{.threads = 1, .kernel_set = set};
+            detail::Runtime runtime(execution);
+            const detail::Strands strands(runtime, both.store());
+            const detail::StrandPair pair{strands,
+                                          strands.start({0, false}),
+                                          strands.start({1, false}),
+                                          static_cast<int>(query.size()),
+                                          static_cast<int>(target.size()),
+                                          &runtime.kernels()};
+            REQUIRE(aligned(pair, wanted.first.cost) == wanted);
+        }
+    }
+}
+
 TEST_CASE("a CIGAR is parsed into its runs, and other text is refused") {
     CHECK(parse_cigar("12=1X300D") == std::vector<CigarRun>{{12, '='}, {1, 'X'}, {300, 'D'}});
     CHECK(parse_cigar("").empty());

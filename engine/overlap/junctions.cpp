@@ -43,9 +43,10 @@ Stretch stretch_of(const Strands& strands, OrientedId strand, std::uint32_t begi
 class Junctions {
 public:
     // Unless `cigars`, the overlaps have none.
-    Junctions(const Strands& strands, const OverlapOptions& options, bool cigars,
-              const OneSidedOverlaps& matches)
-        : strands_(strands),
+    Junctions(const kernels::KernelSet& kernels, const Strands& strands,
+              const OverlapOptions& options, bool cigars, const OneSidedOverlaps& matches)
+        : kernels_(kernels),
+          strands_(strands),
           options_(options),
           with_cigars_(cigars),
           matches_(matches),
@@ -117,10 +118,12 @@ private:
         const std::uint32_t query_begin = match.contained ? 0 : query_length - match.extent;
         const std::uint32_t target_begin = match.contained ? match.extent : 0;
         const StrandPair letters{
-            strands_, strands_.start(match.query) + query_begin,
+            strands_,
+            strands_.start(match.query) + query_begin,
             strands_.start(match.target) + target_begin,
             static_cast<std::int32_t>(query_length - query_begin),
-            static_cast<std::int32_t>(strands_.length(match.target) - target_begin)};
+            static_cast<std::int32_t>(strands_.length(match.target) - target_begin),
+            &kernels_};
         const auto aligned = wavefront_.align(letters, {.free_end = true},
                                               static_cast<std::int32_t>(match.errors), cigar_);
         if (!aligned) throw std::logic_error("an overlap has no alignment");
@@ -140,6 +143,7 @@ private:
              {}});
     }
 
+    const kernels::KernelSet& kernels_;
     const Strands& strands_;
     const OverlapOptions& options_;
     bool with_cigars_;
@@ -158,7 +162,8 @@ private:
 void align_junctions(Runtime& runtime, const Strands& strands, const OverlapOptions& options,
                      bool cigars, const OneSidedOverlaps& matches, const DeliverOverlaps& deliver,
                      PairStats& stats) {
-    PerThread<Junctions> junctions([&] { return Junctions(strands, options, cigars, matches); });
+    PerThread<Junctions> junctions(
+        [&] { return Junctions(runtime.kernels(), strands, options, cigars, matches); });
     deliver(runtime, [&](std::uint32_t record) { return junctions.local().of(record); });
     for (const Junctions& own : junctions) stats.pairs += own.found;
 }

@@ -30,7 +30,7 @@ PairStats search_overlaps(const Sequences& reads, const OverlapOptions& options,
         std::vector<SeedTable> tables = index_seeds(runtime, strands, budget, options, tuning);
         clock.end("index");
         const OneSidedOverlaps matches =
-            find_matches(runtime, strands, budget, options, std::move(tables), stats);
+            find_matches(runtime, strands, budget, options, tuning, std::move(tables), stats);
         clock.end("search");
         align_junctions(runtime, strands, options, cigars, matches, deliver, stats);
         clock.end("align");

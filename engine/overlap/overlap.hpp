@@ -71,8 +71,8 @@ PairStats search_overlaps(const Sequences& reads, const OverlapOptions& options,
 // Its steps after index_seeds(): every strand is scanned for the seeds, and the best match of each
 // junction is aligned.
 OneSidedOverlaps find_matches(Runtime& runtime, const Strands& strands, const ErrorBudget& budget,
-                              const OverlapOptions& options, std::vector<SeedTable> tables,
-                              PairStats& stats);
+                              const OverlapOptions& options, const SeedTuning& tuning,
+                              std::vector<SeedTable> tables, PairStats& stats);
 void align_junctions(Runtime& runtime, const Strands& strands, const OverlapOptions& options,
                      bool cigars, const OneSidedOverlaps& matches, const DeliverOverlaps& deliver,
                      PairStats& stats);

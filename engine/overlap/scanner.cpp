@@ -8,6 +8,8 @@
 #include <span>
 #include <vector>
 
+#include "engine/overlap/best_matches.hpp"
+#include "engine/overlap/extension.hpp"
 #include "engine/overlap/overlap.hpp"
 #include "engine/overlap/read_shard.hpp"
 #include "engine/runtime/assert.hpp"
@@ -24,6 +26,8 @@ constexpr std::size_t kFollowedPerStart = 16;
 
 // Enough bands to find others of like size for the lanes of a vector, few enough for the cache.
 constexpr std::size_t kBandsPerBatch = 1024;
+// A target with more hits than this gets bands alone, which need no list of the hits.
+constexpr std::size_t kMostListedHits = 1 << 20;
 
 // Runs semi-global Myers on the bands. A vector takes as long as its largest band, so the
 // kernel gets them roughly in order of lane width and words, then of columns.
@@ -61,6 +65,60 @@ void sweep_bands(Runtime& runtime, const Strands& strands,
         arena.take<std::byte>(runtime.kernels().band_scratch(words)).data());
 }
 
+// The ones of the first word less those of the second, modulo 2^32. Outside the kernels,
+// std::popcount would be a call for each word.
+constexpr std::uint32_t rise(std::uint64_t rises, std::uint64_t falls) {
+    constexpr std::uint64_t kAll = ~std::uint64_t{0};
+    const auto by_nibble = [](std::uint64_t bits) {
+        const std::uint64_t pairs = bits - (bits >> 1 & kAll / 3);
+        return (pairs & kAll / 5) + (pairs >> 2 & kAll / 5);
+    };
+    const std::uint64_t nibbles = by_nibble(rises) + by_nibble(~falls);
+    const std::uint64_t bytes = (nibbles & kAll / 17) + (nibbles >> 4 & kAll / 17);
+    return static_cast<std::uint32_t>(bytes * (kAll / 255) >> 56) - 64;
+}
+
+// The steps of a band's costs from `first` to `last`, within one word. Bit k is the step from
+// diagonal low + k to the next.
+struct CostSteps {
+    std::int64_t low;
+    std::int64_t first;
+    std::uint32_t first_cost;
+    std::uint64_t all;
+    std::uint64_t rises;
+    std::uint64_t falls;
+
+    // Calls offer(diagonal, cost) for the diagonal after each of these steps.
+    template <class Offer>
+    void after_each(std::uint64_t steps, const Offer& offer) const {
+        for (; steps != 0; steps &= steps - 1) {
+            const std::uint64_t taken = steps ^ (steps - 1);
+            offer(low + std::countr_zero(steps) + 1,
+                  first_cost + rise(rises & taken, falls & taken));
+        }
+    }
+};
+
+template <class Body>
+void for_each_word(const kernels::SemiGlobalBand& band, std::int64_t first, std::int64_t last,
+                   const Body& body) {
+    first = std::max<std::int64_t>(first, band.ends.low);
+    last = std::min(last, std::int64_t{band.ends.low} + band.ends.diagonals - 1);
+    auto cost = static_cast<std::uint32_t>(band.costs[0]);
+    const std::uint64_t* steps = band.costs + 1;
+    for (std::int64_t low = band.ends.low; first <= last; low += 64, steps += 2) {
+        if (first < low + 64) {
+            const std::uint64_t before = first_bits(first - low);
+            const std::uint64_t all = first_bits(last - low) & ~before;
+            const std::uint32_t first_cost =
+                before == 0 ? cost : cost + rise(steps[0] & before, steps[1] & before);
+            body(CostSteps{low, first, first_cost, all, steps[0] & all, steps[1] & all});
+            first = low + 64;
+        }
+        if (first <= last) cost += rise(steps[0], steps[1]);
+    }
+}
+
 // One per thread. Its queries and targets are read backwards, as in seeds.hpp, and flipped back
 // in the overlaps that it reports.
 class Scanner {
@@ -68,121 +126,164 @@ public:
     using Run = DiagonalRun;
 
     Scanner(Runtime& runtime, const Strands& strands, const ErrorBudget& budget,
-            const OverlapOptions& options, OneSidedOverlaps::Writers& matches)
+            const OverlapOptions& options, const SeedTuning& tuning,
+            OneSidedOverlaps::Writers& matches)
         : runtime_(runtime),
           strands_(strands),
           budget_(budget),
           options_(options),
+          tuning_(tuning),
           matches_(matches.local()),
-          shard_(options.shard) {}
+          shard_(options.shard),
+          extension_(runtime.kernels(), strands, budget, options.pick) {}
 
     // Returns the runs of its hits, which are valid until the next call.
     std::span<const DiagonalRun> scan(std::span<const SeedTable> tables, OrientedId target) {
         // At half a batch, so that the runs of the last target seldom spill into a second.
-        if (runs_.all().size() >= kBandsPerBatch / 2) flush();
+        if (waiting_.size() >= kBandsPerBatch / 2) flush();
         if (strands_.length(target) == 0) return {};
-        const std::size_t before = runs_.all().size();
-        runs_.start(target);
-        for (const SeedTable& table : tables) hits += table.scan(runtime_, strands_, target, runs_);
-        return runs_.all().subspan(before);
+        const bool extended =
+            options_.metric == Metric::edit && strands_.length(target) >= tuning_.shortest_extended;
+        hits_.runs.start(target);
+        hits_.listed.clear();
+        hits_.most_listed = extended ? kMostListedHits : 0;
+        for (const SeedTable& table : tables) table.scan(runtime_, strands_, target, hits_);
+        if (hits_.listed.size() < hits_.most_listed)
+            extend_hits();
+        else
+            std::ranges::copy_if(hits_.runs.all(), std::back_inserter(waiting_),
+                                 [&](const Run& run) { return owns(run); });
+        return hits_.runs.all();
     }
 
-    // Verifies the hits of the scans so far.
+    // Verifies the runs that are still waiting.
     void flush() {
-        if (!shard_.whole())
-            runs_.keep(
-                [&](const Run& run) { return shard_.owns(run.query.id(), run.target.id()); });
-        bands += runs_.all().size();
+        bands += waiting_.size();
         if (options_.metric == Metric::hamming) {
-            for (const Run& run : runs_.all()) verify_without_gaps(run);
+            for (const Run& run : waiting_) verify_without_gaps(run);
         } else {
-            const std::span<const Run> all = runs_.all();
+            const std::span<const Run> all = waiting_;
             for (std::size_t at = 0; at < all.size(); at += kBandsPerBatch)
                 verify_with_gaps(all.subspan(at, std::min(all.size() - at, kBandsPerBatch)));
         }
-        runs_.clear();
+        waiting_.clear();
     }
 
-    std::uint64_t hits = 0;
+    [[nodiscard]] std::uint64_t hits() const { return hits_.count; }
+
     std::uint64_t bands = 0;
 
 private:
+    [[nodiscard]] bool owns(const Run& run) const {
+        return shard_.whole() || shard_.owns(run.query.id(), run.target.id());
+    }
+
+    // The runs that an extension does not settle wait for their bands.
+    void extend_hits() {
+        const std::span<const Run> runs = hits_.runs.all();
+        Arena& arena = runtime_.arena();
+        const Arena::Scope scope(arena);
+        const auto starts = arena.take<std::uint32_t>(runs.size() + 2);
+        std::ranges::fill(starts, 0);
+        for (const SeedHit& hit : hits_.listed) ++starts[hit.run + 2];
+        std::partial_sum(starts.begin(), starts.end(), starts.begin());
+        const auto by_run = arena.take<SeedHit>(hits_.listed.size());
+        for (const SeedHit& hit : hits_.listed) by_run[starts[hit.run + 1]++] = hit;
+        for (std::size_t i = 0; i < runs.size(); ++i) {
+            const Run& run = runs[i];
+            if (!owns(run)) continue;
+            const auto own = by_run.subspan(starts[i], starts[i + 1] - starts[i]);
+            if (!std::ranges::is_sorted(own, {}, &SeedHit::number))
+                std::ranges::sort(own, {}, &SeedHit::number);
+            const kernels::BandEnds band = band_of(run);
+            const auto most_cells = static_cast<std::uint64_t>(
+                tuning_.cells_per_word * static_cast<float>(band.words() * band.columns()));
+            BestMatches best(strands_, budget_, options_, run);
+            if (extension_.settle(run, own, most_cells, best))
+                report(run, best);
+            else
+                waiting_.push_back(run);
+        }
+    }
+
+    // An alignment starts on diagonal 0 or above, and strays from there and from its seed's
+    // diagonal by at most one for each error.
+    [[nodiscard]] kernels::BandEnds band_of(const Run& run) const {
+        const std::uint32_t query_length = strands_.length(run.query);
+        const std::uint32_t target_length = strands_.length(run.target);
+        const auto margin = [&](std::int32_t diagonal) {
+            return static_cast<std::int32_t>(std::min(
+                budget_.errors(query_length), budget_.errors_covering(target_length - diagonal)));
+        };
+        const std::int32_t low = std::min(run.low, std::max(run.low, 0) - margin(run.low));
+        return {strands_.start(run.query),
+                strands_.start(run.target),
+                query_length,
+                target_length,
+                low,
+                static_cast<std::uint32_t>(run.high + margin(run.high) - low + 1)};
+    }
+
     void verify_with_gaps(std::span<const Run> runs) {
         Arena& arena = runtime_.arena();
         const Arena::Scope scope(arena);
         const auto all = arena.take<kernels::SemiGlobalBand>(runs.size());
         std::size_t words = 0;
         for (std::size_t i = 0; i < runs.size(); ++i) {
-            const Run& run = runs[i];
-            const std::uint32_t query_length = strands_.length(run.query);
-            const std::uint32_t target_length = strands_.length(run.target);
-            // An alignment leaves its seed's diagonal by at most one for each error.
-            const std::uint32_t margin = std::min(budget_.errors(query_length),
-                                                  budget_.errors_covering(target_length - run.low));
-            const kernels::BandEnds ends{strands_.start(run.query),
-                                         strands_.start(run.target),
-                                         query_length,
-                                         target_length,
-                                         run.low - static_cast<std::int32_t>(margin),
-                                         run.high - run.low + 2 * margin + 1};
-            SLIDESORT_ASSERT(ends.low <= run.low &&
-                             run.high < std::int64_t{ends.low} + ends.diagonals);
-            all[i] = {ends, nullptr};
-            words += 2 * ends.words() + 1;
+            all[i] = {band_of(runs[i]), nullptr};
+            words += 2 * all[i].ends.words() + 1;
         }
         std::uint64_t* costs = arena.take<std::uint64_t>(words).data();
         for (kernels::SemiGlobalBand& band : all)
             band.costs = std::exchange(costs, costs + 2 * band.ends.words() + 1);
         sweep_bands(runtime_, strands_, all);
-
-        for (std::size_t i = 0; i < runs.size(); ++i) {
-            const kernels::SemiGlobalBand& band = all[i];
-            Run run{runs[i].query, runs[i].target, band.ends.low,
-                    runs[i].high + (runs[i].low - band.ends.low)};
-            // The kernel gives the first diagonal's cost, and the rise or fall from each to the
-            // next.
-            std::uint64_t cost = band.costs[0];
-            std::uint64_t passed = 0;
-            if (band.ends.words() == 1) passed = skip_slopes(band, run, cost);
-            choose(run, [&](std::uint32_t /*letters*/, std::int64_t diagonal) {
-                for (; passed < static_cast<std::uint64_t>(diagonal - band.ends.low); ++passed) {
-                    const std::uint64_t* deltas = band.costs + 1 + passed / 64 * 2;
-                    cost += (deltas[0] >> passed % 64 & 1) - (deltas[1] >> passed % 64 & 1);
-                }
-                return static_cast<std::uint32_t>(cost);
-            });
-        }
+        for (std::size_t i = 0; i < runs.size(); ++i) choose(runs[i], all[i]);
     }
 
-    // The costs of a band mostly form a V. Narrows the run to its bottom, and returns how many
-    // diagonals `cost` has then passed. A diagonal after a rise loses to the one before it, which
-    // has a letter more and an error less. Under Pick::best, one before a fall loses to the next.
-    std::uint32_t skip_slopes(const kernels::SemiGlobalBand& band, Run& run,
-                              std::uint64_t& cost) const {
-        const std::int64_t target_length = band.ends.right_length;
-        const std::int64_t whole = target_length - band.ends.left_length;
-        const std::int64_t last =
-            std::min<std::int64_t>(run.high, target_length - options_.min_overlap);
-        if (last <= run.low) return 0;
-        const auto steps = static_cast<std::uint32_t>(last - run.low);
-        const auto unrisen =
-            static_cast<std::int32_t>(std::bit_width(~band.costs[1] & first_bits(steps)));
-        // The first diagonal of an overlap has none before it.
-        run.high = static_cast<std::int32_t>(
-            std::min(std::max<std::int64_t>(run.low + unrisen, whole), last));
-        if (options_.pick != Pick::best || whole >= run.low) return 0;
-        const std::uint32_t falls =
-            std::min<std::uint32_t>(std::countr_one(band.costs[2]), unrisen);
-        run.low += static_cast<std::int32_t>(falls);
-        cost -= falls;
-        return falls;
+    // Most diagonals lose to a neighbour. An overlap loses to the one before it, which has a letter
+    // more, unless the cost falls. Under Pick::best it loses to the next if the cost falls again.
+    // A containment loses to the one before it after a rise, and to the next unless the cost rises.
+    void choose(const Run& run, const kernels::SemiGlobalBand& band) {
+        BestMatches best(strands_, budget_, options_, run);
+        const auto overlap = [&](std::int64_t exit, std::uint32_t cost) {
+            best.offer_overlap(exit, cost);
+        };
+        const auto containment = [&](std::int64_t exit, std::uint32_t cost) {
+            best.offer_containment(exit, cost);
+        };
+        for_each_word(band, best.whole(), best.last(), [&](const CostSteps& word) {
+            const std::uint64_t passed = options_.pick == Pick::best ? word.falls : 0;
+            const std::uint64_t bottoms = word.falls & ~(passed >> 1);
+            // In a repeat there are many. None beats the first diagonal with all falls taken off.
+            if ((bottoms & (bottoms - 1)) != 0 &&
+                !best.would_keep(word.first,
+                                 word.first_cost - std::min(word.first_cost, rise(word.falls, 0))))
+                return;
+            if ((passed & ~(word.all << 1)) == 0) overlap(word.first, word.first_cost);
+            word.after_each(bottoms, overlap);
+        });
+        if (best.may_be_contained())
+            for_each_word(band, -std::int64_t{band.ends.left_length}, best.whole(),
+                          [&](const CostSteps& word) {
+                              const std::uint64_t others = word.all & ~word.rises;
+                              containment(word.first, word.first_cost);
+                              word.after_each(others & ~(others >> 1), containment);
+                          });
+        report(run, best);
     }
 
     void verify_without_gaps(const Run& run) {
-        choose(run, [&](std::uint32_t letters, std::int64_t diagonal) {
-            return diagonal < 0 ? kMaxLetters
-                                : mismatches(run, diagonal, letters, budget_.errors(letters));
-        });
+        BestMatches best(strands_, budget_, options_, run);
+        for (auto diagonal =
+                 std::max<std::int64_t>({run.low, best.may_be_contained() ? 0 : best.whole(), 0});
+             diagonal <= std::min<std::int64_t>(run.high, best.last()); ++diagonal) {
+            const std::uint32_t letters = best.query_letters(diagonal);
+            const std::uint32_t errors =
+                mismatches(run, diagonal, letters, budget_.errors(letters));
+            if (diagonal >= best.whole()) best.offer_overlap(diagonal, errors);
+            if (diagonal <= best.whole()) best.offer_containment(diagonal, errors);
+        }
+        report(run, best);
     }
 
     // Stops soon after the limit.
@@ -204,51 +305,26 @@ private:
                mismatches(run, diagonal, match.extent, match.errors) <= match.errors;
     }
 
-    // Keeps the best overlap and the best containment among a run's diagonals. cost(query letters,
-    // diagonal) is asked in order of diagonal.
-    template <class Cost>
-    void choose(const Run& run, Cost cost) {
-        const std::int64_t query_length = strands_.length(run.query);
-        const std::int64_t target_length = strands_.length(run.target);
-        // Containment is the same on both strands, so only the forward read is tried.
-        const bool may_be_contained = options_.contained && run.query.reverse();
-        const std::int64_t whole =
-            target_length - query_length;  // the last diagonal with all the query
-        const Pick pick = options_.pick;
-        std::int64_t overlap = kNoScore;
-        std::int64_t containment = kNoScore;
-        const std::int64_t last =
-            std::min<std::int64_t>(run.high, target_length - options_.min_overlap);
-        for (std::int64_t diagonal =
-                 std::max<std::int64_t>(run.low, may_be_contained ? -query_length : whole);
-             diagonal <= last; ++diagonal) {
-            const auto letters =
-                static_cast<std::uint32_t>(std::min(target_length - diagonal, query_length));
-            const std::uint32_t errors = cost(letters, diagonal);
-            const bool within = errors <= budget_.errors(letters);
-            const std::int64_t score = overlap_score(pick, letters, errors);
-            overlap = std::max(overlap, within && diagonal >= whole ? score : kNoScore);
-            if (diagonal <= whole && within && may_be_contained)
-                containment = std::max(
-                    containment,
-                    containment_score(static_cast<std::uint32_t>(whole - diagonal), errors));
-        }
+    void report(const Run& run, const BestMatches& best) {
         const auto add = [&](std::int64_t score, bool contained) {
             const OneSidedOverlap match = OneSidedOverlap::of_score(
-                run.query.flipped(), run.target.flipped(), pick, score, contained);
+                run.query.flipped(), run.target.flipped(), options_.pick, score, contained);
             if (contained || !has_better_mirror(run, match)) matches_.add(match);
         };
-        if (overlap != kNoScore) add(overlap, false);
-        if (containment != kNoScore) add(containment, true);
+        if (best.overlap != kNoScore) add(best.overlap, false);
+        if (best.containment != kNoScore) add(best.containment, true);
     }
 
     Runtime& runtime_;
     const Strands& strands_;
     const ErrorBudget& budget_;
     const OverlapOptions& options_;
+    const SeedTuning& tuning_;
     OneSidedOverlaps::Writer& matches_;
     ReadShard shard_;
-    DiagonalRuns runs_;
+    ScanHits hits_;  // on the last target
+    Extension extension_;
+    std::vector<Run> waiting_;
 };
 
 // Each strand is scanned once, by the task that claims it. A task follows its hits from read to
@@ -295,11 +371,11 @@ private:
 }  // namespace
 
 OneSidedOverlaps find_matches(Runtime& runtime, const Strands& strands, const ErrorBudget& budget,
-                              const OverlapOptions& options, std::vector<SeedTable> tables,
-                              PairStats& stats) {
+                              const OverlapOptions& options, const SeedTuning& tuning,
+                              std::vector<SeedTable> tables, PairStats& stats) {
     const auto scan_all = [&](OneSidedOverlaps::Writers& matches) {
         PerThread<Scanner> scanners(
-            [&] { return Scanner(runtime, strands, budget, options, matches); });
+            [&] { return Scanner(runtime, strands, budget, options, tuning, matches); });
         const std::size_t slice = kLettersPerTask / (strands.longest() + 1) + 1;
         Targets targets(runtime, strands, options.both_strands);
         runtime.for_slices(strands.size(), slice / kFollowedPerStart + 1,
@@ -310,7 +386,7 @@ OneSidedOverlaps find_matches(Runtime& runtime, const Strands& strands, const Er
                            });
         for_each_local(runtime, scanners, [](Scanner& scanner) { scanner.flush(); });
         for (const Scanner& scanner : scanners) {
-            stats.candidates += scanner.hits;
+            stats.candidates += scanner.hits();
             stats.verified += scanner.bands;
         }
         for (const SeedTable& table : tables) table.discard();

@@ -43,22 +43,25 @@ public:
         }
     }
 
-    // Places the strand's seeds so that none holds a frequent k-mer. False if a seed would then
-    // miss its deadline.
+    // Places the strand's seeds so that none holds a frequent k-mer. `pitch` is as in
+    // SeedTable::Kind. False if a seed would then miss its deadline.
     bool place_around(const Strands& strands, OrientedId strand, const LengthRange& range,
-                      std::uint32_t width, std::span<std::uint32_t> begins) const {
+                      std::uint32_t width, std::uint32_t pitch,
+                      std::span<std::uint32_t> begins) const {
         const std::uint64_t start = strands.start(strand);
         // The last frequent k-mer in a seed rules out every seed that starts up to there.
         const auto rejected = [&](std::uint32_t at) {
             const std::uint64_t low = strands.bits(start + at, 0);
             const std::uint64_t high = strands.bits(start + at, 1);
+            if (const std::uint64_t marks = marked_kmers(low, high); pitch > 0 && marks % 2 == 0)
+                return std::min<std::uint32_t>(std::countr_zero(marks), 64 - kLetters);
             std::uint32_t skip = width - kLetters + 1;
             while (skip > 0 && frequent_[short_kmer(low >> (skip - 1), high >> (skip - 1))] == 0)
                 --skip;
             return skip;
         };
         return place_seeds(
-            width, begins, [&](std::size_t i) { return range.deadlines[i]; }, rejected);
+            width, begins, [&](std::size_t i) { return range.deadlines[i]; }, rejected, pitch);
     }
 
 private:
@@ -72,12 +75,25 @@ private:
 
 // widths_ holds the width at which a strand's seeds avoid the frequent k-mers, or one of these.
 constexpr std::uint8_t kSideBySide = 0;
+constexpr std::uint8_t kMarked = 0xFE;  // they do so at the range's width, and are marked too
 constexpr std::uint8_t kNoSeeds = 0xFF;
 // Narrower seeds leave more room to step around. Few widths are tried, since each has a table.
 constexpr std::array<std::uint32_t, 2> kNarrowerWidths = {11, FrequentKmers::kLetters};
-static_assert(kWidestOverlapSeed < kNoSeeds);
+static_assert(kWidestOverlapSeed < kMarked);
 // Placing the seeds of a strand takes well under a microsecond, so a task needs many strands.
 constexpr std::size_t kStrandsPerTask = 1024;
+
+// The widest pitch at which nearly every strand can have marked seeds, or 0 if many could not: the
+// scan would then have to look up every k-mer all the same.
+std::uint16_t pitch_of(const LengthRange& range) {
+    constexpr std::int64_t kLettersToMark = 16;  // twice the mean
+    constexpr std::int64_t kSpareLetters = 128;
+    // Further apart, seeds would more often have errors before them.
+    std::int64_t pitch = 128;
+    for (std::int64_t i = 0; const std::int64_t deadline : range.deadlines)
+        pitch = std::min(pitch, (deadline - kSpareLetters) / ++i);
+    return pitch < range.width + kLettersToMark ? 0 : static_cast<std::uint16_t>(pitch);
+}
 
 class SeedPlan {
 public:
@@ -124,13 +140,6 @@ public:
     std::vector<SeedTable> tables;
 
 private:
-    struct TableKind {
-        std::uint32_t width;
-        bool anywhere;  // as in SeedTable
-
-        friend auto operator<=>(const TableKind&, const TableKind&) = default;
-    };
-
     // With a width of 0, one empty seed matches everywhere.
     [[nodiscard]] std::uint32_t seeds(const LengthRange& range, OrientedId strand) const {
         return range.width == 0
@@ -138,11 +147,13 @@ private:
                    : budget_.errors(std::min(strands_.length(strand), range.longest)) + 1;
     }
 
-    [[nodiscard]] TableKind kind_of(const LengthRange& range, OrientedId strand) const {
+    [[nodiscard]] SeedTable::Kind kind_of(const LengthRange& range, OrientedId strand) const {
         const bool may_be_contained =
             options_.contained && strand.reverse() && strands_.length(strand) <= range.longest;
-        return {widths_[strand.index()] == kSideBySide ? range.width : widths_[strand.index()],
-                may_be_contained || range.longest == strands_.longest()};
+        const std::uint8_t width = widths_[strand.index()];
+        return {width == kSideBySide || width == kMarked ? range.width : width,
+                may_be_contained || range.longest == strands_.longest(),
+                width == kMarked ? pitch_ : std::uint16_t{0}};
     }
 
     [[nodiscard]] std::size_t strands_with(std::uint32_t width) const {
@@ -171,46 +182,50 @@ private:
                 pending[index] && strands_.length(OrientedId::from_index(index)) >= range.shortest
                     ? kSideBySide
                     : kNoSeeds;
-        const auto try_width = [&](std::uint32_t width) {
+        const auto try_width = [&](std::uint32_t width, std::uint32_t pitch) {
             if (width > range.width || width < FrequentKmers::kLetters) return;
             for_each_strand(range, [&](OrientedId strand, std::span<std::uint32_t> begins) {
                 if (widths_[strand.index()] == kSideBySide &&
-                    frequent_.place_around(strands_, strand, range, width, begins))
-                    widths_[strand.index()] = static_cast<std::uint8_t>(width);
+                    frequent_.place_around(strands_, strand, range, width, pitch, begins))
+                    widths_[strand.index()] =
+                        pitch > 0 ? kMarked : static_cast<std::uint8_t>(width);
             });
             if (width < range.width && strands_with(width) < tuning_.least_reads)
                 std::ranges::replace(widths_, width, kSideBySide);
         };
-        try_width(range.width);
-        std::ranges::for_each(narrower, try_width);
+        pitch_ = pitch_of(range);
+        if (pitch_ > 0) try_width(range.width, pitch_);
+        try_width(range.width, 0);
+        for (const std::uint32_t width : narrower) try_width(width, 0);
     }
 
-    void place(const LengthRange& range, OrientedId strand, std::span<std::uint32_t> begins) const {
-        const std::uint32_t width = widths_[strand.index()];
-        if (width == kSideBySide) {
+    void place(const LengthRange& range, SeedTable::Kind kind, OrientedId strand,
+               std::span<std::uint32_t> begins) const {
+        if (widths_[strand.index()] == kSideBySide) {
             place_side_by_side(range.width, begins);
             SLIDESORT_ASSERT(is_valid_placement(range.width, begins,
                                                 [&](std::size_t i) { return range.deadlines[i]; }));
         } else {
-            const bool placed = frequent_.place_around(strands_, strand, range, width, begins);
+            const bool placed =
+                frequent_.place_around(strands_, strand, range, kind.width, kind.pitch, begins);
             SLIDESORT_ASSERT(placed);
         }
     }
 
     void add_tables(const LengthRange& range) {
-        std::map<TableKind, std::size_t> counts;
+        std::map<SeedTable::Kind, std::size_t> counts;
         for (std::uint32_t index = 0; index < strands_.size(); ++index) {
             const OrientedId strand = OrientedId::from_index(index);
             if (widths_[strand.index()] != kNoSeeds)
                 counts[kind_of(range, strand)] += seeds(range, strand);
         }
         for (const auto& count : counts) {
-            const TableKind kind = count.first;
-            tables.emplace_back(budget_, range, kind.width, kind.anywhere)
+            const SeedTable::Kind kind = count.first;
+            tables.emplace_back(budget_, range, kind)
                 .fill(runtime_, strands_, count.second, [&](const SeedTable::Add& take) {
                     for_each_strand(range, [&](OrientedId strand, std::span<std::uint32_t> begins) {
                         if (kind_of(range, strand) != kind) return;
-                        place(range, strand, begins);
+                        place(range, kind, strand, begins);
                         SLIDESORT_ASSERT(begins.back() + kind.width <= strands_.length(strand));
                         take(strand, begins);
                     });
@@ -225,6 +240,7 @@ private:
     const SeedTuning& tuning_;
     FrequentKmers frequent_;
     std::pmr::vector<std::uint8_t> widths_;  // by OrientedId::index()
+    std::uint16_t pitch_ = 0;                // of the strands that are kMarked
 };
 
 }  // namespace

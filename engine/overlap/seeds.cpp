@@ -11,10 +11,16 @@ using kernels::kSeedContextLetters;
 constexpr std::uint32_t kKmersPerWord = 64 - kWidestOverlapSeed - kSeedContextLetters;
 // The k-mers that are looked up together, so that their cache misses overlap.
 constexpr std::uint32_t kKmersPerLookUp = 7 * kKmersPerWord;
+// They lie within so many letters, since a probe has 16 bits for its place.
+constexpr std::uint32_t kLettersPerLookUp = 1U << 15;
+
+// A k-mer is a repeat if a target has it this often, each time within so many letters of the last.
+constexpr std::uint16_t kLeastCopies = 4;
+constexpr std::uint32_t kLongestPeriod = 64;
+// In a smaller bucket, testing each copy's context costs less than the bands that it saves.
+constexpr std::uint32_t kLeastRepeatSeeds = 16;
 
 constexpr std::uint32_t kLastNumber = (1U << SeedTable::kNumberBits) - 1;
-// Hits within a cell of 2^8 diagonals share a band. Larger cells make fewer bands, but wider ones.
-constexpr unsigned kCellBits = 8;
 // More letters than any target has.
 constexpr std::int64_t kNever = std::int64_t{1} << 40;
 
@@ -23,10 +29,10 @@ std::uint32_t check_bits(std::uint32_t hash) { return (hash ^ hash >> 2 ^ hash >
 
 }  // namespace
 
-SeedTable::SeedTable(const ErrorBudget& budget, const LengthRange& range, std::uint32_t width,
-                     bool anywhere)
-    : width_(width),
-      reach_(anywhere ? ~0U : range.longest + budget.errors(range.longest)),
+SeedTable::SeedTable(const ErrorBudget& budget, const LengthRange& range, Kind kind)
+    : width_(kind.width),
+      pitch_(kind.pitch),
+      reach_(kind.anywhere ? ~0U : range.longest + budget.errors(range.longest)),
       least_letters_(kLastNumber + 2, kNever) {
     for (std::uint32_t e = 0; e < std::min(range.deadlines.size(), least_letters_.size()); ++e) {
         const std::uint32_t length = range.deadlines[e];
@@ -76,29 +82,42 @@ void SeedTable::fill(Runtime& runtime, const Strands& strands, std::size_t count
     });
 }
 
-// Keeps the k-mers whose buckets have seeds.
+// Takes k-mers from `next` on, and keeps those whose buckets have seeds.
 std::span<kernels::SeedProbe> SeedTable::look_up(const Strands& strands, OrientedId target,
-                                                 std::uint32_t first,
-                                                 std::span<kernels::SeedProbe> probes) const {
-    const std::uint32_t after_first = strands.length(target) - first - width_;
-    const auto count = static_cast<std::uint32_t>(probes.size());
-    for (std::uint32_t at = 0; at < count; at += kKmersPerWord) {
-        std::uint64_t low = strands.bits(strands.start(target) + first + at, 0);
-        std::uint64_t high = strands.bits(strands.start(target) + first + at, 1);
+                                                 std::uint32_t& next,
+                                                 std::span<kernels::SeedProbe> room) const {
+    const std::uint32_t after_first = strands.length(target) - next - width_;
+    const std::uint64_t start = strands.start(target) + next;
+    std::size_t count = 0;
+    std::uint32_t at = 0;
+    for (; at <= std::min(after_first, kLettersPerLookUp) && count + kKmersPerWord <= room.size();
+         at += kKmersPerWord) {
+        std::uint64_t low = strands.bits(start + at, 0);
+        std::uint64_t high = strands.bits(start + at, 1);
         std::uint64_t real = first_bits(after_first - at);
-        for (std::uint32_t i = at; i < std::min(at + kKmersPerWord, count);
-             ++i, low >>= 1, high >>= 1, real >>= 1) {
-            const std::uint32_t key = hash(low, high);
+        const std::uint32_t kmers = std::min(kKmersPerWord, after_first - at + 1);
+        const auto add = [&](std::uint32_t place, unsigned skipped) {
+            const std::uint32_t key = hash(low >> skipped, high >> skipped);
             seeds_.prefetch(key >> shift_);
-            probes[i] = {key >> shift_,
-                         0,
-                         check_bits(key),
-                         static_cast<std::uint16_t>(low >> width_),
-                         static_cast<std::uint16_t>(high >> width_),
-                         static_cast<std::uint16_t>(real),
-                         static_cast<std::uint16_t>(i)};
+            room[count++] = {key >> shift_,
+                             0,
+                             check_bits(key),
+                             static_cast<std::uint16_t>(low >> skipped >> width_),
+                             static_cast<std::uint16_t>(high >> skipped >> width_),
+                             static_cast<std::uint16_t>(real >> skipped),
+                             static_cast<std::uint16_t>(place + skipped)};
+        };
+        if (pitch_ > 0) {
+            for (std::uint64_t marks = marked_kmers(low, high) & first_bits(kmers); marks != 0;
+                 marks &= marks - 1)
+                add(at, static_cast<unsigned>(std::countr_zero(marks)));
+        } else {
+            for (std::uint32_t i = at; i < at + kmers; ++i, low >>= 1, high >>= 1, real >>= 1)
+                add(i, 0);
         }
     }
+    next += at;
+    const std::span<kernels::SeedProbe> probes = room.first(count);
     std::size_t kept = 0;
     for (kernels::SeedProbe probe : probes) {
         const std::span<const Seed> bucket = seeds_[probe.first];
@@ -110,11 +129,100 @@ std::span<kernels::SeedProbe> SeedTable::look_up(const Strands& strands, Oriente
     return probes.first(kept);
 }
 
+[[gnu::flatten, gnu::always_inline]] inline void SeedTable::add_hit(Seed seed, std::int32_t low,
+                                                                    std::int32_t high,
+                                                                    ScanHits& hits) const {
+    const std::uint32_t run = hits.runs.add(seed.query, low, high);
+    ++hits.count;
+    if (hits.listed.size() < hits.most_listed)
+        hits.listed.push_back({run, low, high, seed.begin, static_cast<std::uint8_t>(seed.number),
+                               static_cast<std::uint8_t>(width_), pitch_});
+}
+
+// As add_hits(), for a k-mer that may be at any place from `first` to `last`, with any context.
+void SeedTable::add_repeat(const Strands& strands, OrientedId target,
+                           const kernels::SeedProbe& probe, std::uint32_t first, std::uint32_t last,
+                           ScanHits& hits) const {
+    const std::int64_t length = strands.length(target);
+    const std::int64_t earliest = length - reach_;
+    const std::int64_t* const least_letters = least_letters_.data();
+    const std::uint32_t* context = contexts_.data() + probe.first;
+    // The hits of one query come together. Unless they are listed, those that meet are added as
+    // one.
+    const bool joined = hits.most_listed == 0;
+    Seed held{};
+    std::int64_t held_low = kNever;
+    std::int64_t held_high = 0;
+    const auto add_held = [&]() __attribute__((always_inline)) {
+        if (held_low != kNever && held.query.id() != target.id())
+            add_hit(held, static_cast<std::int32_t>(held_low), static_cast<std::int32_t>(held_high),
+                    hits);
+    };
+    for (const Seed seed : seeds_.all().subspan(probe.first, probe.count)) {
+        const bool same_kmer = *context++ >> 3 * kSeedContextLetters == probe.check;
+        const std::int64_t begin = seed.begin;
+        const std::int64_t overhang = seed.number == kLastNumber ? begin : seed.number;
+        const std::int64_t low = std::max({first - begin, earliest, -overhang});
+        const std::int64_t high = std::min(last - begin, length - least_letters[seed.number]);
+        if (low > high || !same_kmer) continue;
+        if (joined && seed.query == held.query && high + kLongestPeriod >= held_low) {
+            held_low = std::min(held_low, low);
+            held_high = std::max(held_high, high);
+        } else {
+            add_held();
+            held = seed;
+            held_low = low;
+            held_high = high;
+        }
+    }
+    add_held();
+}
+
+// In a run of one letter or a short repeat, every copy of a k-mer would hit every seed. One hit
+// stands for all copies instead. Returns the other probes.
+std::span<kernels::SeedProbe> SeedTable::add_repeats(const Strands& strands, OrientedId target,
+                                                     std::uint32_t first,
+                                                     std::span<kernels::SeedProbe> probes,
+                                                     ScanHits& hits) const {
+    const auto crowded = [](const kernels::SeedProbe& of) { return of.count >= kLeastRepeatSeeds; };
+    if (std::ranges::count_if(probes, crowded) < kLeastCopies) return probes;
+    struct Copy {
+        std::uint16_t leader;  // the first copy, which alone has the other fields
+        std::uint16_t copies;
+        std::uint16_t last_place;
+    };
+    std::array<Copy, kKmersPerLookUp> copies;
+    // By a hash of the bucket. Two k-mers in one slot only cut each other's copies into more parts.
+    std::array<std::uint16_t, 256> leaders{};
+    const auto count = static_cast<std::uint16_t>(probes.size());
+    for (std::uint16_t i = 0; i < count; ++i) {
+        const kernels::SeedProbe& probe = probes[i];
+        copies[i] = {i, 0, probe.place};
+        if (!crowded(probe)) continue;
+        std::uint16_t& leader = leaders[hash_of(probe.first) >> 24];
+        if (probes[leader].first != probe.first || probes[leader].check != probe.check ||
+            probe.place > copies[leader].last_place + kLongestPeriod)
+            leader = i;
+        copies[i].leader = leader;
+        ++copies[leader].copies;
+        copies[leader].last_place = probe.place;
+    }
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < probes.size(); ++i) {
+        if (copies[copies[i].leader].copies < kLeastCopies)
+            probes[kept++] = probes[i];
+        else if (copies[i].leader == i)
+            add_repeat(strands, target, probes[i], first + probes[i].place,
+                       first + copies[i].last_place, hits);
+    }
+    return probes.first(kept);
+}
+
 // A hit counts if its context has at most one error, and the target is long enough for an overlap
 // that allows the errors before the seed and in the context.
-std::uint64_t SeedTable::add_hits(Runtime& runtime, const Strands& strands, OrientedId target,
-                                  std::uint32_t first, std::span<const kernels::SeedProbe> probes,
-                                  std::size_t room, DiagonalRuns& runs) const {
+void SeedTable::add_hits(Runtime& runtime, const Strands& strands, OrientedId target,
+                         std::uint32_t first, std::span<const kernels::SeedProbe> probes,
+                         std::size_t room, ScanHits& hits) const {
     Arena& arena = runtime.arena();
     const Arena::Scope scope(arena);
     std::uint32_t* const hit_probes = arena.take_padded<std::uint32_t>(room).data();
@@ -125,8 +233,9 @@ std::uint64_t SeedTable::add_hits(Runtime& runtime, const Strands& strands, Orie
     const std::int64_t length = strands.length(target);
     for (std::size_t i = 0; i < count; ++i)
         __builtin_prefetch(seeds + probes[hit_probes[i]].first + hit_seeds[i] / 2);
-    // Without a branch, this leaves the queries and diagonals of the hits that count.
-    std::size_t hits = 0;
+    // Without a branch, this leaves the seeds and diagonals of the hits that count.
+    Seed* const kept_seeds = arena.take<Seed>(count).data();
+    std::size_t kept = 0;
     for (std::size_t i = 0; i < count; ++i) {
         const kernels::SeedProbe& probe = probes[hit_probes[i]];
         const Seed seed = seeds[probe.first + hit_seeds[i] / 2];
@@ -139,36 +248,34 @@ std::uint64_t SeedTable::add_hits(Runtime& runtime, const Strands& strands, Orie
             letters<least_letters_[seed.number + errors] - errors, letters> reach_,
             seed.query.id() == target.id(),
             std::min<std::int32_t>(-diagonal, kLastNumber) > seed.number};
-        hit_probes[hits] = seed.query.index();
-        hit_seeds[hits] = static_cast<std::uint32_t>(diagonal);
-        hits += std::bit_cast<std::uint32_t>(faults) == 0 ? 1 : 0;
+        kept_seeds[kept] = seed;
+        hit_seeds[kept] = static_cast<std::uint32_t>(diagonal);
+        kept += std::bit_cast<std::uint32_t>(faults) == 0 ? 1 : 0;
     }
-    for (std::size_t i = 0; i < hits; ++i)
-        runs.add(OrientedId::from_index(hit_probes[i]), static_cast<std::int32_t>(hit_seeds[i]),
-                 kCellBits);
-    return hits;
+    for (std::size_t i = 0; i < kept; ++i) {
+        const auto diagonal = static_cast<std::int32_t>(hit_seeds[i]);
+        add_hit(kept_seeds[i], diagonal, diagonal, hits);
+    }
 }
 
-std::uint64_t SeedTable::scan(Runtime& runtime, const Strands& strands, OrientedId target,
-                              DiagonalRuns& runs) const {
+void SeedTable::scan(Runtime& runtime, const Strands& strands, OrientedId target,
+                     ScanHits& hits) const {
     // Probes are taken together until their buckets have this many seeds, each a possible hit.
     constexpr std::size_t kMostSeeds = 32768;
     const std::uint32_t length = strands.length(target);
     std::array<kernels::SeedProbe, kKmersPerLookUp> room;
-    std::uint64_t hits = 0;
-    for (std::uint32_t first = length - std::min(length, reach_); first + width_ <= length;
-         first += kKmersPerLookUp) {
-        const auto count = std::min<std::size_t>(room.size(), length - width_ - first + 1);
-        for (auto probes = look_up(strands, target, first, std::span(room).first(count));
-             !probes.empty();) {
+    for (std::uint32_t next = length - std::min(length, reach_); next + width_ <= length;) {
+        const std::uint32_t first = next;
+        auto probes =
+            add_repeats(strands, target, first, look_up(strands, target, next, room), hits);
+        while (!probes.empty()) {
             std::size_t taken = 0;
             std::size_t seeds = 0;
             while (taken < probes.size() && seeds < kMostSeeds) seeds += probes[taken++].count;
-            hits += add_hits(runtime, strands, target, first, probes.first(taken), seeds, runs);
+            add_hits(runtime, strands, target, first, probes.first(taken), seeds, hits);
             probes = probes.subspan(taken);
         }
     }
-    return hits;
 }
 
 }  // namespace slidesort::detail

@@ -54,6 +54,32 @@ private:
     std::vector<LengthRange> ranges_;
 };
 
+// One k-mer in eight is marked, by its first 8 letters. Where seeds have room to be placed on those
+// alone, the scan passes over the others. Takes two planes, and gives a bit for each k-mer.
+constexpr std::uint64_t marked_kmers(std::uint64_t low, std::uint64_t high) {
+    const std::uint64_t mixed = low ^ high >> 1;
+    return mixed & ~mixed >> 2 & (mixed >> 3 ^ mixed >> 6);
+}
+
+// A seed that is met on the diagonals from `low` to `high`.
+struct SeedHit {
+    std::uint32_t run;
+    std::int32_t low;
+    std::int32_t high;
+    std::uint32_t begin;
+    std::uint8_t number;
+    std::uint8_t width;
+    std::uint16_t pitch;  // as in SeedTable::Kind
+};
+
+// What scans have found.
+struct ScanHits {
+    DiagonalRuns runs;
+    std::vector<SeedHit> listed;  // the hits themselves, up to `most_listed` of them
+    std::size_t most_listed = 0;
+    std::uint64_t count = 0;
+};
+
 // The seeds of one width for one range of lengths.
 class SeedTable {
 public:
@@ -68,18 +94,26 @@ public:
         std::uint32_t number : kNumberBits;
     };
 
-    // `anywhere`: an overlap may be of any length, or inside the target, so all of that is scanned.
-    SeedTable(const ErrorBudget& budget, const LengthRange& range, std::uint32_t width,
-              bool anywhere);
+    struct Kind {
+        std::uint32_t width;
+        // An overlap may be of any length, or inside the target, so all of that is scanned.
+        bool anywhere;
+        // Unless 0, every seed is among the marked_kmers(), and seed i begins at i * pitch or
+        // later.
+        std::uint16_t pitch;
+
+        friend auto operator<=>(const Kind&, const Kind&) = default;
+    };
+
+    SeedTable(const ErrorBudget& budget, const LengthRange& range, Kind kind);
 
     // produce(add) calls add(query, its seeds' begins), for `count` seeds in all.
     using Add = std::function<void(OrientedId, std::span<const std::uint32_t>)>;
     void fill(Runtime& runtime, const Strands& strands, std::size_t count,
               const std::function<void(const Add&)>& produce);
 
-    // Adds the hits on a target, which `runs` has started, and returns their number.
-    std::uint64_t scan(Runtime& runtime, const Strands& strands, OrientedId target,
-                       DiagonalRuns& runs) const;
+    // Adds the hits on a target, which `hits.runs` has started.
+    void scan(Runtime& runtime, const Strands& strands, OrientedId target, ScanHits& hits) const;
 
     // After the last scan.
     void discard() const {
@@ -90,13 +124,21 @@ public:
 private:
     [[nodiscard]] std::uint32_t hash(std::uint64_t low, std::uint64_t high) const;
     [[nodiscard]] std::span<kernels::SeedProbe> look_up(const Strands& strands, OrientedId target,
-                                                        std::uint32_t first,
-                                                        std::span<kernels::SeedProbe> probes) const;
-    std::uint64_t add_hits(Runtime& runtime, const Strands& strands, OrientedId target,
-                           std::uint32_t first, std::span<const kernels::SeedProbe> probes,
-                           std::size_t room, DiagonalRuns& runs) const;
+                                                        std::uint32_t& next,
+                                                        std::span<kernels::SeedProbe> room) const;
+    [[nodiscard]] std::span<kernels::SeedProbe> add_repeats(const Strands& strands,
+                                                            OrientedId target, std::uint32_t first,
+                                                            std::span<kernels::SeedProbe> probes,
+                                                            ScanHits& hits) const;
+    void add_repeat(const Strands& strands, OrientedId target, const kernels::SeedProbe& probe,
+                    std::uint32_t first, std::uint32_t last, ScanHits& hits) const;
+    void add_hits(Runtime& runtime, const Strands& strands, OrientedId target, std::uint32_t first,
+                  std::span<const kernels::SeedProbe> probes, std::size_t room,
+                  ScanHits& hits) const;
+    void add_hit(Seed seed, std::int32_t low, std::int32_t high, ScanHits& hits) const;
 
     std::uint32_t width_;
+    std::uint16_t pitch_;
     std::uint32_t reach_;  // a hit starts within this many letters of the target's end
     // [e]: the fewest target letters that a diagonal must have in an overlap with e errors, plus e.
     std::vector<std::int64_t> least_letters_;
@@ -114,6 +156,10 @@ struct SeedTuning {
     std::uint32_t least_reads = 32;
     // The ranges of lengths are cut as if there were this many times the letters.
     float crowding = 1;
+    // The hits on a target of this length or more are extended, before they are given a band.
+    std::uint32_t shortest_extended = 1000;
+    // An extension may fill this many cells for each word and column of the band that it saves.
+    float cells_per_word = 0.25;
 };
 
 // The tables that together find every overlap and, if wanted, every contained read.

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <functional>
 #include <span>
 #include <vector>
 
@@ -23,42 +22,51 @@ struct DiagonalRun {
 
 class DiagonalRuns {
 public:
-    // The hits that follow are on this target. They never join a run from before this call.
+    // Larger cells make fewer runs, but wider ones.
+    static constexpr unsigned kCellBits = 8;
+
+    // Forgets the runs so far. The hits that follow are on this target.
     void start(OrientedId target) {
         target_ = target;
-        run_of_cell_.reset(kExpectedRuns);
+        // Targets come in the order of their hits, so one is much like the last.
+        cells_.reset(std::max(runs_.size(), kFewRuns));
+        runs_.clear();
     }
 
-    // Hits of one query join one run if their diagonals are equal but for the lowest `cell_bits`.
-    // All hits of a query must have the same `cell_bits`.
-    void add(OrientedId query, std::int32_t diagonal, unsigned cell_bits) {
-        const std::uint64_t key =
-            static_cast<std::uint64_t>(diagonal >> cell_bits) << 32 | query.index();
-        const auto next = static_cast<std::uint32_t>(runs_.size());
-        const std::uint32_t number = run_of_cell_.insert(key, next);
-        if (number == next) {
-            runs_.push_back({query, target_, diagonal, diagonal});
+    // A hit on the diagonals from `low` to `high`. Returns the place of its run in all().
+    // The hits of a query join one run if their `low` is in the same cell of 2^kCellBits diagonals.
+    // Its first hit is in the middle of a cell, so that an alignment is seldom cut in two.
+    std::uint32_t add(OrientedId query, std::int32_t low, std::int32_t high) {
+        const Cell fresh{static_cast<std::uint32_t>(runs_.size()), low - (1 << kCellBits) / 2};
+        // In a repeat, a query has many hits in a row.
+        if (runs_.empty() || runs_[last_.run].query != query)
+            last_ = cells_.insert(query.index(), fresh);
+        Cell cell = last_;
+        if (const std::int32_t away = (low - cell.origin) >> kCellBits; away != 0)
+            cell = cells_.insert(static_cast<std::uint64_t>(away) << 32 | query.index(), fresh);
+        if (cell.run == fresh.run) {
+            runs_.push_back({query, target_, low, high});
         } else {
-            runs_[number].low = std::min(runs_[number].low, diagonal);
-            runs_[number].high = std::max(runs_[number].high, diagonal);
+            runs_[cell.run].low = std::min(runs_[cell.run].low, low);
+            runs_[cell.run].high = std::max(runs_[cell.run].high, high);
         }
+        return cell.run;
     }
 
     // In the order of their first hits.
     [[nodiscard]] std::span<const DiagonalRun> all() const { return runs_; }
-    // After keep() or clear(), start() must come before the next hit.
-    template <class Wanted>
-    void keep(Wanted wanted) {
-        std::erase_if(runs_, std::not_fn(wanted));
-    }
-    void clear() { runs_.clear(); }
 
 private:
-    // Few, since the map is emptied for every target.
-    static constexpr std::size_t kExpectedRuns = 15;
+    struct Cell {
+        std::uint32_t run;
+        std::int32_t origin;  // of the cells, in the first of a query
+    };
+
+    static constexpr std::size_t kFewRuns = 15;
 
     std::vector<DiagonalRun> runs_;
-    SmallMap<std::uint32_t> run_of_cell_;  // for the target at hand
+    SmallMap<Cell> cells_;
+    Cell last_{};  // the first cell of the last hit's query
     OrientedId target_{};
 };
 

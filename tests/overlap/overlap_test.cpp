@@ -109,6 +109,17 @@ OverlapOptions random_options(Random& random) {
     return options;
 }
 
+void extend_all(detail::SeedTuning& tuning, float cells_per_word) {
+    tuning.shortest_extended = 0;
+    tuning.cells_per_word = cells_per_word;
+}
+
+std::string repeated(std::string_view unit, std::size_t length) {
+    std::string text;
+    while (text.size() < length) text += unit;
+    return text.substr(0, length);
+}
+
 TEST_CASE("overlaps equal brute force in every mode, on repeats, copies, N and short reads") {
     std::size_t overlaps = 0;
     for (unsigned seed = 0; seed < (SLIDESORT_SANITIZED != 0 ? 60 : 500); ++seed) {
@@ -117,6 +128,7 @@ TEST_CASE("overlaps equal brute force in every mode, on repeats, copies, N and s
         OverlapCase sample{.options = random_options(random)};
         if (random.one_in(2)) sample.tuning = {random.between(2, 30), 1};
         sample.tuning.crowding = seed % 3 == 0 ? 1 : 1e12F;
+        if (seed % 5 < 2) extend_all(sample.tuning, seed % 5 == 0 ? 1e6F : 1);
         if (!sample.options.both_strands && random.one_in(3)) sample.alphabet = Alphabet::protein;
         const std::string_view letters = sample.alphabet == Alphabet::dna ? kBases : kAminoAcids;
         const auto longest = random.pick<unsigned>({12, 60, 60, 130, seed % 8 == 0 ? 420U : 90U});
@@ -134,6 +146,52 @@ TEST_CASE("overlaps equal brute force in every mode, on repeats, copies, N and s
         if (seed % 4 == 0) REQUIRE(sample.union_of_shards(random.between(2, 9)) == sample.found());
     }
     CHECK(overlaps > 500);
+}
+
+TEST_CASE("overlaps equal brute force where reads run into one letter or a short repeat") {
+    for (unsigned seed = 0; seed < (SLIDESORT_SANITIZED != 0 ? 12 : 120); ++seed) {
+        INFO("seed ", seed);
+        Random random(seed);
+        OverlapCase sample{.options = seed % 2 == 0 ? random_options(random) : OverlapOptions{}};
+        if (random.one_in(2)) sample.tuning = {random.between(2, 30), 1};
+        if (random.one_in(3)) extend_all(sample.tuning, 1e6F);
+        const std::array units{random.text(random.pick<unsigned>({1, 1, 2, 3, 7}), kBases),
+                               std::string(random.pick({"G", "N", "AT"}))};
+        const auto longest = random.pick<unsigned>({70, 150, seed % 8 == 1 ? 400U : 100U});
+        while (sample.reads.size() < 12) {
+            std::string read = random.text(random.below(25), kBases);
+            read += repeated(units[random.one_in(4) ? 1 : 0], random.between(longest / 2, longest));
+            if (random.one_in(4)) read += random.text(random.below(12), kBases);
+            sample.reads.push_back(random.edited(read, random.below(1 + longest / 30), kBases));
+        }
+        sample.check();
+    }
+}
+
+TEST_CASE("long overlaps equal brute force, with spread seeds and with errors in clumps") {
+    std::size_t overlaps = 0;
+    for (unsigned seed = 0; seed < (SLIDESORT_SANITIZED != 0 ? 8 : 80); ++seed) {
+        INFO("seed ", seed);
+        Random random(seed);
+        OverlapCase sample{.options = {.min_overlap = random.pick<unsigned>({40, 300, 400, 400}),
+                                       .error_rate = random.pick({0.01, 0.015, 0.05}),
+                                       .pick = random.one_in(6) ? Pick::longest : Pick::best}};
+        extend_all(sample.tuning, random.pick({1.0F, 1e6F}));
+        const std::string genome =
+            random.one_in(2) ? awkward_genome(random, 1100, kBases) : random.text(1100, kBases);
+        const auto allowed = static_cast<unsigned>(700 * sample.options.error_rate);
+        while (sample.reads.size() < 4) {
+            std::string read = genome.substr(random.below(300), random.between(500, 800));
+            const auto clump = random.pick<unsigned>({40, 200, 500});
+            const auto at = random.pick<std::size_t>({0, read.size() - clump});
+            read.replace(at, clump,
+                         random.edited(read.substr(at, clump), random.below(allowed),
+                                       seed % 4 == 0 ? "ACGTN" : kBases));
+            sample.reads.push_back(random.one_in(3) ? reference::reverse_complement(read) : read);
+        }
+        overlaps += sample.check();
+    }
+    CHECK(overlaps > 10);
 }
 
 TEST_CASE("each pair of reads has one shard, which looks at both, and the shards are even") {
@@ -188,6 +246,10 @@ TEST_CASE("an overlap with all the errors that its length allows is found, where
                                 random.text(random.below(20), kBases)},
                            {.both_strands = false, .pick = Pick::longest},
                            {random.pick<unsigned>({8, 80}), 1}};
+        if (seed % 2 == 0) {
+            sample.options.pick = Pick::best;
+            extend_all(sample.tuning, 1e6F);
+        }
         sample.check();
     }
 }
@@ -217,6 +279,38 @@ TEST_CASE("poly-A tails and a shared adapter do not make every read a candidate 
                         (random.one_in(2) ? adapter : std::string(random.between(15, 60), 'A')));
     const PairStats stats = find_overlaps(sequences_of(reads), {}, [](auto /*batch*/) {});
     CHECK(stats.candidates < 10 * reads.size());
+}
+
+TEST_CASE("two reads of one repeat have a few hits and one band, not a hit for every copy") {
+    for (const std::string_view unit : {"G", "N", "AC", "ACT"}) {
+        INFO(std::string(unit));
+        Random random(1);
+        Texts reads;
+        while (reads.size() < 100)
+            reads.push_back(random.text(random.below(30), kBases) +
+                            random.edited(repeated(unit, 130), 3, kBases));
+        const PairStats stats = find_overlaps(sequences_of(reads), {}, [](auto /*batch*/) {});
+        // N is its own complement, so each strand meets both of the other read.
+        const std::size_t pairs_of_strands = (unit == "N" ? 4 : 2) * reads.size() * reads.size();
+        CHECK(stats.candidates < 40 * pairs_of_strands);
+        CHECK(stats.verified < pairs_of_strands * 5 / 4);
+    }
+}
+
+TEST_CASE("long reads with few errors need few bands, though they share a repeat") {
+    Random random(1);
+    const std::string repeat = random.text(60, kBases);
+    std::string genome;
+    while (genome.size() < 30000) genome += random.text(1500, kBases) + repeat;
+    Texts reads;
+    while (reads.size() < 60)
+        reads.push_back(random.edited(genome.substr(random.below(25000), 5000), 10, kBases));
+    for (const OverlapOptions& options :
+         {OverlapOptions{}, OverlapOptions{.min_overlap = 1000, .error_rate = 0.01}}) {
+        const PairStats stats = find_overlaps(sequences_of(reads), options, [](auto /*batch*/) {});
+        CHECK(stats.pairs > 300);
+        CHECK(stats.verified < stats.pairs / 2);
+    }
 }
 
 TEST_CASE("find_overlaps refuses options out of range, and passes on the sink's exception") {

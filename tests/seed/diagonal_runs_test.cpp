@@ -18,50 +18,43 @@ bool same_run(const DiagonalRun& a, const DiagonalRun& b) {
     return a.query == b.query && a.target == b.target && a.low == b.low && a.high == b.high;
 }
 
-// Adds random hits on one target, to `runs` and to their reference.
-void add_random_hits(Random& random, OrientedId target, DiagonalRuns& runs,
-                     std::vector<DiagonalRun>& wanted) {
+// Adds random hits on one target to `runs`, and returns their reference.
+std::vector<DiagonalRun> add_random_hits(Random& random, OrientedId target, DiagonalRuns& runs) {
     const auto queries = random.pick<unsigned>({1, 5, 400});
     const auto first_id = random.pick<unsigned>({0, OrientedId::kMostSequences - queries});
     const auto reach = random.pick<int>({3, 600, 1 << 24});
+    std::vector<DiagonalRun> wanted;
+    std::map<OrientedId, int> first_hits;
     std::map<std::pair<OrientedId, double>, std::size_t> run_of_cell;
     // 2,000 hits make the map grow several times.
     for (auto hits = random.pick<unsigned>({0, 1, 20, 2000}); hits > 0; --hits) {
         const std::uint32_t id = first_id + random.below(queries);
         const OrientedId query(id, random.one_in(2));
-        const int diagonal = static_cast<int>(random.between(0, 2 * reach)) - reach;
-        const unsigned cell_bits = id % 9;
-        runs.add(query, diagonal, cell_bits);
+        const int low = static_cast<int>(random.between(0, 2 * reach)) - reach;
+        const int high = low + random.pick({0, 0, 1, 700});
 
-        const double cell = std::floor(diagonal / std::exp2(cell_bits));
+        const int away = low - first_hits.try_emplace(query, low).first->second;
+        const double cell = std::floor(away / std::exp2(DiagonalRuns::kCellBits) + 0.5);
         const auto [entry, fresh] = run_of_cell.try_emplace({query, cell}, wanted.size());
-        if (fresh) wanted.push_back({query, target, diagonal, diagonal});
+        if (fresh) wanted.push_back({query, target, low, high});
         DiagonalRun& run = wanted[entry->second];
-        run.low = std::min(run.low, diagonal);
-        run.high = std::max(run.high, diagonal);
+        run.low = std::min(run.low, low);
+        run.high = std::max(run.high, high);
+        REQUIRE(runs.add(query, low, high) == entry->second);
     }
+    return wanted;
 }
 
 TEST_CASE("hits form one run for each target, query and cell of diagonals") {
-    const auto is_forward = [](const DiagonalRun& run) { return !run.query.reverse(); };
     for (unsigned seed = 0; seed < 50; ++seed) {
         Random random(seed);
         DiagonalRuns runs;
-        std::vector<DiagonalRun> wanted;
         for (std::uint32_t index = 0; index < 12; ++index) {
             INFO("seed ", seed, ", target ", index);
             const OrientedId target = OrientedId::from_index(index);
             runs.start(target);
-            add_random_hits(random, target, runs, wanted);
-            if (random.one_in(3)) {
-                runs.keep(is_forward);
-                std::erase_if(wanted, std::not_fn(is_forward));
-            }
+            const std::vector<DiagonalRun> wanted = add_random_hits(random, target, runs);
             REQUIRE(std::ranges::equal(runs.all(), wanted, same_run));
-            if (random.one_in(4)) {
-                runs.clear();
-                wanted.clear();
-            }
         }
     }
 }

@@ -67,6 +67,18 @@ TEST_CASE("seeds take the earliest placement, and fail only if there is none") {
     CHECK(placeable < kCases * 3 / 4);
 }
 
+TEST_CASE("with a pitch, a seed begins no earlier than its share of it") {
+    SeedBegins begins(4);
+    const auto placed = [&](std::uint32_t deadline) {
+        return slidesort::detail::place_seeds(
+            4, begins, [&](std::size_t /*i*/) { return deadline; },
+            [](std::uint32_t at) { return at == 10 ? 8U : 0U; }, 10);
+    };
+    REQUIRE(placed(34));
+    CHECK(begins == SeedBegins{0, 18, 22, 30});
+    CHECK_FALSE(placed(33));
+}
+
 TEST_CASE("a placement is invalid if seeds overlap or end late") {
     const auto valid = [](const SeedBegins& begins) {
         return slidesort::detail::is_valid_placement(4, begins,

@@ -14,6 +14,9 @@ from processes import Bench
 
 # Tuned to find short overlaps; its presets for long reads find far fewer.
 MINIMAP2 = "-X -c -k13 -w4 -n2 -m20 -s30 -r50 -g200 --end-bonus 20"
+# For accurate long reads, and without alignment: -c would make it several times slower.
+MINIMAP2_LONG = "-X -k19 -w19 -e0 -m100"
+LONG_OPTIONS = ("", "-e 0.01 --min-overlap 1000")
 MINIASM = "-s40 -m30 -o40 -h10 -g10 -c2 -d1000"
 
 
@@ -50,9 +53,13 @@ def check_gfa(bench: Bench) -> str:
     return f"; gfapy accepts the {len(graph.edges):,} edges of 2,000 reads"
 
 
-def judge(bench: Bench, reads: Path, our_file: Path, their_file: Path) -> str:
+def missed(our_file: Path, their_file: Path) -> str:
     ours, theirs = read_pairs(our_file), read_pairs(their_file)
-    text = f"minimap2 misses {len(ours - theirs):,} of {len(ours):,} pairs of reads"
+    return f"minimap2 misses {len(ours - theirs):,} of {len(ours):,} pairs of reads"
+
+
+def judge(bench: Bench, reads: Path, our_file: Path, their_file: Path) -> str:
+    text = missed(our_file, their_file)
     if shutil.which("miniasm"):
         kept = our_file.with_suffix(".kept")
         keep_fewest_errors(our_file, kept)
@@ -69,5 +76,14 @@ def contest(bench: Bench, workload: str) -> Contest:
     return Contest(workload, ["overlap", reads], "minimap2", theirs, partial(judge, bench, reads))
 
 
+def long_contest(bench: Bench, options: str) -> Contest:
+    reads = bench.fasta("hifi11k")
+    ours: list[str | Path] = ["overlap", *options.split(), reads]
+    theirs: list[str | Path] = ["minimap2", f"-t{bench.threads}", *MINIMAP2_LONG.split()]
+    title = f"hifi11k, `{options}`" if options else "hifi11k"
+    return Contest(title, ours, "minimap2", [*theirs, reads, reads], missed)
+
+
 def contests(bench: Bench) -> list[Contest]:
-    return [contest(bench, workload) for workload in ("pyro350", "cover150")]
+    short = [contest(bench, workload) for workload in ("pyro350", "cover150")]
+    return short + [long_contest(bench, options) for options in LONG_OPTIONS]

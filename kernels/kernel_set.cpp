@@ -17,6 +17,7 @@
 #include "kernels/sieve.hpp"
 #include "kernels/skim.hpp"
 #include "kernels/text.hpp"
+#include "kernels/window_filter.hpp"
 
 namespace slidesort::kernels {
 
@@ -53,6 +54,7 @@ const KernelSet SLIDESORT_SET_SYMBOL = {
     .list_kmers = list_kmers,
     .hash_kmers = hash_kmers,
     .d2_within = d2_within,
+    .filter_windows = filter_windows,
 };
 
 }  // namespace slidesort::kernels

@@ -105,6 +105,8 @@ struct KernelSet {
                        std::uint32_t width, std::uint32_t* hashes);
     // Whether some left and right window have a d² of at most the threshold.
     bool (*d2_within)(const Windows& pair);
+    // Sets the bits of the columns that lack at most `misses` k-mers of some window.
+    void (*filter_windows)(const WindowFilter& filter, Columns& passed);
 };
 
 }  // namespace slidesort::kernels

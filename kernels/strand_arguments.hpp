@@ -151,4 +151,26 @@ struct Windows {
     std::uint32_t* scratch;    // left_count + 2 * right_count + kPadding values
 };
 
+// A bit for each of the sequences that one query is compared with at a time.
+struct alignas(64) Columns {
+    static constexpr std::uint32_t kCount = 512;
+    std::uint64_t words[kCount / 64];
+};
+
+// One k-mer of a query.
+struct WindowStep {
+    std::uint16_t row;     // of a table that has the columns that lack the k-mer
+    std::uint16_t length;  // the steps of the window that starts here
+};
+
+inline constexpr std::uint32_t kMostWindowMisses = 63;
+
+// The first `windows` steps each start a window. No window ends before an earlier one.
+struct WindowFilter {
+    const Columns* lacking;
+    const WindowStep* steps;
+    std::uint32_t windows;
+    std::uint32_t misses;  // up to kMostWindowMisses
+};
+
 }  // namespace slidesort::kernels

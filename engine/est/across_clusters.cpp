@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/containers/buckets.hpp"
+#include "engine/est/crowd.hpp"
 #include "engine/est/est.hpp"
 #include "engine/runtime/assert.hpp"
 #include "engine/runtime/sort.hpp"
@@ -38,7 +39,9 @@ public:
         OrientedId strand;  // the strand of the record that reads the seed as those in `later` do
     };
 
-    explicit SharedSeeds(SingleLinkage& linkage) : memory_(linkage.runtime.memory()) {
+    SharedSeeds(SingleLinkage& linkage, std::uint64_t least_common_hits,
+                PerThread<CommonSeeds>& common)
+        : memory_(linkage.runtime.memory()), least_common_hits_(least_common_hits) {
         sort_records(linkage);
         entries_ = Buckets<Entry>(
             linkage.runtime, linkage.records(), [&](Buckets<Entry>::Writers& writers) {
@@ -49,7 +52,9 @@ public:
                             linkage.add_seeds(records_[i], static_cast<std::uint32_t>(i), pass,
                                               kPasses, out);
                         },
-                        [&](const Bunches& found) { keep_shared(found, writers.local()); });
+                        [&](const Bunches& found) {
+                            keep_shared(found, writers.local(), common.local());
+                        });
                     linkage.runtime.advance(kSharedSeedsShare / kPasses);
                 }
             });
@@ -81,7 +86,7 @@ private:
         }
     }
 
-    void keep_shared(const Bunches& found, Buckets<Entry>::Writer& entries) {
+    void keep_shared(const Bunches& found, Buckets<Entry>::Writer& entries, CommonSeeds& common) {
         std::vector<std::size_t> shared;
         std::size_t room = 0;
         for (std::size_t i = 0; i < found.bunches.size(); ++i) {
@@ -93,13 +98,23 @@ private:
             // The first run is not stored, since no record comes before it. Each other run has two
             // counts before its strands, and a 0 ends the list.
             std::uint32_t end = ends_[place_of_member(found.left[bunch.left_begin])];
-            for (std::uint32_t at = bunch.left_begin, runs = 0; at < bunch.left_end; ++at) {
+            std::uint64_t hits = 0;
+            for (std::uint32_t at = bunch.left_begin, run = at, runs = 0; at < bunch.left_end;
+                 ++at) {
                 if (place_of_member(found.left[at]) >= end) {
                     end = ends_[place_of_member(found.left[at])];
                     room += runs++ == 0 ? 3 : 2;
+                    run = at;
                 }
                 room += runs > 0 ? 1 : 0;
+                hits += run - bunch.left_begin;
             }
+            const auto members =
+                found.left.subspan(bunch.left_begin, bunch.left_end - bunch.left_begin);
+            if (hits / members.size() < least_common_hits_) continue;
+            common.seeds.push_back({found.keys[i], static_cast<std::uint32_t>(members.size())});
+            for (const std::uint32_t member : members)
+                common.records.push_back(records_[place_of_member(member)]);
         }
         Buffer<std::uint32_t>& lists = lists_.local().emplace_back(room, memory_);
         std::uint32_t* out = lists.data();
@@ -142,6 +157,7 @@ private:
     }
 
     std::pmr::memory_resource* memory_;
+    std::uint64_t least_common_hits_;
     std::vector<std::uint32_t> records_;  // in the order above
     std::vector<std::uint32_t> ends_;  // by place in records_: the place after its cluster's last
     PerThread<std::vector<Buffer<std::uint32_t>>> lists_;
@@ -163,8 +179,9 @@ struct SeedSpan {
 // the seeds that the two share span beta letters of the record.
 class PartnerSearch {
 public:
-    PartnerSearch(SingleLinkage& linkage, std::uint64_t least_skipped_hits)
+    PartnerSearch(SingleLinkage& linkage, const Crowd& crowd, std::uint64_t least_skipped_hits)
         : linkage_(linkage),
+          crowd_(crowd),
           test_(linkage.tests.local()),
           least_skipped_hits_(least_skipped_hits),
           partners_(linkage.strands.size()) {}
@@ -177,7 +194,8 @@ public:
                     ? 0
                     : linkage_.options.beta;
         locate(entries);
-        const SeedSpan skipped = skip_commonest();
+        wide_ = crowd_.is_wide(record);
+        const SeedSpan skipped = wide_ ? skip_common() : skip_commonest();
         for (const LocatedSeed& seed : seeds_) follow(seed, skipped);
     }
 
@@ -205,6 +223,13 @@ private:
             seeds_.push_back({entry, {positions_[entry.key].first, positions_[entry.key].last}});
     }
 
+    // A partner that shares only common seeds is left to the crowd.
+    SeedSpan skip_common() {
+        std::erase_if(seeds_,
+                      [&](const LocatedSeed& seed) { return crowd_.is_common(seed.entry.key); });
+        return {};
+    }
+
     // A pair that passes shares a seed outside any stretch shorter than beta. So the seeds of one
     // such stretch, such as a poly-A tail, need not be followed, provided that every partner is
     // assumed to share them. Removes those seeds if that saves time, and returns their span.
@@ -229,6 +254,19 @@ private:
         return stretch;
     }
 
+    // Notes a shared seed. True at most once for a partner: when it may pass the KABOOM filter.
+    bool is_due(OrientedId target, SeedSpan shared, SeedSpan skipped) {
+        Partner& partner = partners_[target.index()];
+        const bool again = partner.record == record_;
+        if (again && partner.span.at_least(beta_)) return false;
+        if (wide_ && crowd_.has(target.id())) {
+            partner = {record_, {0, beta_}};  // it may share the common seeds too
+            return !crowd_.covers(record_, target);
+        }
+        partner = {record_, (again ? partner.span : skipped).with(shared)};
+        return partner.span.at_least(beta_);
+    }
+
     // SharedSeeds::Entry has the layout of the runs. One link connects a whole run.
     void follow(const LocatedSeed& seed, SeedSpan skipped) {
         for (const std::uint32_t* run = seed.entry.later; run[0] != 0; run += 2 + run[1]) {
@@ -237,30 +275,33 @@ private:
             for (const std::uint32_t other : std::span(run + 2, run[1])) {
                 const OrientedId target =
                     OrientedId::from_index(other).flipped(seed.entry.strand.reverse());
-                Partner& partner = partners_[target.index()];
-                const bool again = partner.record == record_;
-                if (again && partner.span.at_least(beta_)) continue;  // tested already
-                partner = {record_, (again ? partner.span : skipped).with(seed.span)};
-                if (partner.span.at_least(beta_) && linkage_.link(test_, record_, target)) break;
+                if (is_due(target, seed.span, skipped) && linkage_.link(test_, record_, target))
+                    break;
             }
         }
     }
 
     SingleLinkage& linkage_;
+    const Crowd& crowd_;
     Similarity& test_;
     std::uint64_t least_skipped_hits_;
     std::vector<Partner> partners_;  // by OrientedId::index()
     std::uint32_t record_ = 0;
     std::uint32_t beta_ = 0;
+    bool wide_ = false;
     KmerPositions positions_;
     std::vector<LocatedSeed> seeds_;
 };
 
-}  // namespace
-
-void link_across_clusters(SingleLinkage& linkage, std::uint64_t least_skipped_hits) {
-    const SharedSeeds seeds(linkage);
-    PerThread<PartnerSearch> searches([&] { return PartnerSearch(linkage, least_skipped_hits); });
+// Links all pairs but those that it leaves to the crowd, which it returns.
+Crowd follow_seeds(SingleLinkage& linkage, const EstTuning& tuning) {
+    PerThread<CommonSeeds> common;
+    const SharedSeeds seeds(
+        linkage, Crowd::can_filter(linkage.options) ? tuning.least_common_hits : ~std::uint64_t{0},
+        common);
+    Crowd crowd(linkage, common);
+    PerThread<PartnerSearch> searches(
+        [&] { return PartnerSearch(linkage, crowd, tuning.least_skipped_hits); });
     linkage.runtime.for_slices(
         linkage.records(), kRecordsToSearchPerTask, [&](std::size_t begin, std::size_t end) {
             PartnerSearch& search = searches.local();
@@ -269,6 +310,13 @@ void link_across_clusters(SingleLinkage& linkage, std::uint64_t least_skipped_hi
             linkage.runtime.advance(kAcrossClustersShare * static_cast<double>(end - begin) /
                                     linkage.records());
         });
+    return crowd;
+}
+
+}  // namespace
+
+void link_across_clusters(SingleLinkage& linkage, const EstTuning& tuning) {
+    follow_seeds(linkage, tuning).link(tuning.column_windows);
 }
 
 }  // namespace slidesort::detail

@@ -44,8 +44,7 @@ Clusters cluster_ests(const Sequences& sequences, const EstOptions& options,
         SingleLinkage linkage(runtime, sequences.store(), options);
         if (tuning.likely_pairs_first) link_likely_pairs(linkage);
         clock.end("likely");
-        options.exhaustive ? link_all_pairs(linkage)
-                           : link_across_clusters(linkage, tuning.least_skipped_hits);
+        options.exhaustive ? link_all_pairs(linkage) : link_across_clusters(linkage, tuning);
         clock.end("search");
         choose_longest(linkage, sequences.store(), clusters);
         for (const Similarity& test : linkage.tests) {

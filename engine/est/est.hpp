@@ -16,6 +16,10 @@ struct EstTuning {
     bool likely_pairs_first = true;
     // A record with fewer hits than this follows all its seeds: sorting them would cost more.
     std::uint64_t least_skipped_hits = 256;
+    // A seed is common if an occurrence of it has so many hits in later clusters, on average.
+    std::uint64_t least_common_hits = 32;
+    // The most window starts in one column of the crowd's tables.
+    std::uint32_t column_windows = 640;
 };
 
 Clusters cluster_ests(const Sequences& sequences, const EstOptions& options,
@@ -69,8 +73,8 @@ struct SingleLinkage {
 // links in linear time.
 void link_likely_pairs(SingleLinkage& linkage);
 
-// Links every pair that passes and is not connected yet. `least_skipped_hits` is as in EstTuning.
-void link_across_clusters(SingleLinkage& linkage, std::uint64_t least_skipped_hits);
+// Links every pair that passes and is not connected yet.
+void link_across_clusters(SingleLinkage& linkage, const EstTuning& tuning);
 
 // The same without the KABOOM filter.
 void link_all_pairs(SingleLinkage& linkage);

@@ -72,8 +72,12 @@ TEST_CASE("EST clusters equal brute force, with the filter and without") {
         const auto wanted = reference::est_representatives(texts, options);
         for (const std::string& set : kernel_sets()) {
             options.execution.kernel_set = set;
-            for (const detail::EstTuning tuning :
-                 {detail::EstTuning{}, {false, 256}, {false, 0}, {true, 0}}) {
+            for (const detail::EstTuning tuning : {detail::EstTuning{},
+                                                   {false, 256},
+                                                   {false, 0},
+                                                   {true, 0},
+                                                   {false, 256, 0},
+                                                   {true, 0, 1, 7}}) {
                 const Clusters clusters =
                     detail::cluster_ests(sequences_of(texts, Alphabet::dna), options, tuning);
                 INFO(set, "\n", fmt::format("{}", fmt::join(texts, "\n")));
@@ -108,6 +112,78 @@ TEST_CASE("poly-A tails and one large gene need a few tests for each sequence") 
     const Clusters clusters = cluster_ests(sequences_of(texts), {});
     CHECK(clusters.count == 2001);
     CHECK(clusters.stats.candidates < 5 * texts.size());
+}
+
+// Unrelated bodies, and a few related ones, each with a piece of one of the inserts.
+Texts with_inserts(Random& random, unsigned count, const Texts& inserts, unsigned least,
+                   unsigned most, unsigned longest) {
+    Texts texts;
+    std::string body;
+    while (texts.size() < count) {
+        body = body.empty() || !random.one_in(8)
+                   ? random.text(random.between(longest / 8, longest), kBases)
+                   : random.edited(body, random.between(1, longest / 12), kBases);
+        std::string text = body;
+        if (random.one_in(10)) text.insert(random.below(text.size()), random.between(1, 30), 'N');
+        for (unsigned n = random.one_in(20) ? 2 : 1; n > 0; --n) {
+            text.insert(random.one_in(4) ? random.below(text.size()) : text.size(),
+                        inserts[random.below(inserts.size())], 0, random.between(least, most));
+        }
+        texts.push_back(random.one_in(3) ? reference::reverse_complement(text) : text);
+    }
+    return texts;
+}
+
+std::string long_repeat(std::string_view unit) {
+    std::string text;
+    while (text.size() < 100) text += unit;
+    return text;
+}
+
+// The pairs' test is compared with brute force above.
+TEST_CASE("EST clusters with common seeds equal those of testing every pair") {
+    for (unsigned seed = 0; seed < (SLIDESORT_SANITIZED != 0 ? 6 : 60); ++seed) {
+        INFO("seed ", seed);
+        Random random(seed);
+        Texts inserts = {long_repeat(random.pick<std::string_view>({"A", "G", "CA", "AT", "CAG"})),
+                         random.text(100, kBases), long_repeat("T")};
+        inserts.resize(random.between(1, 3));
+        EstOptions options{.window = random.pick<unsigned>({40, 60, 100}),
+                           .word = random.pick<unsigned>({4, 6, 6, 8}),
+                           .threshold = random.pick<unsigned>({13, 24, 40, 60}),
+                           .seed_length = random.pick<unsigned>({7, 12, 16}),
+                           .beta = random.pick<unsigned>({4, 16, 45}),
+                           .both_strands = !random.one_in(4)};
+        const Texts texts =
+            with_inserts(random, 250, inserts, options.window / 4, options.window * 3 / 4, 200);
+        const Sequences sequences = sequences_of(texts, Alphabet::dna);
+        detail::Runtime runtime(options.execution);
+        detail::SingleLinkage all(runtime, sequences.store(), options);
+        detail::link_all_pairs(all);
+        for (const std::string& set : kernel_sets()) {
+            options.execution.kernel_set = set;
+            const Clusters clusters =
+                detail::cluster_ests(sequences, options,
+                                     {random.one_in(2), 256, random.pick<unsigned>({0, 2, 32}),
+                                      random.pick<unsigned>({5, 40, 640})});
+            std::size_t count = 0;
+            for (std::uint32_t record = 0; record < texts.size(); ++record) {
+                REQUIRE(all.sets.connected(record, clusters.representative[record]));
+                count += all.sets.find(record) == record ? 1 : 0;
+            }
+            REQUIRE(clusters.count == count);
+        }
+    }
+}
+
+TEST_CASE("repeats and adapters of 50 to 70 letters need a few tests for each sequence") {
+    Random random(1);
+    const std::string adapter = random.text(70, kBases);
+    for (const Texts& inserts : {Texts{long_repeat("A")}, Texts{adapter},
+                                 Texts{long_repeat("C"), long_repeat("AT"), long_repeat("CAG")}}) {
+        const Texts texts = with_inserts(random, 3000, inserts, 50, 70, 500);
+        CHECK(cluster_ests(sequences_of(texts), {}).stats.candidates < 30 * texts.size());
+    }
 }
 
 TEST_CASE("agreement counts the pairs of the records that both clusterings have") {

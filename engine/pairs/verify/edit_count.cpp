@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "engine/align/wavefront.hpp"
+#include "engine/pairs/verify/sparse_edits.hpp"
 #include "engine/pairs/verify/verifier.hpp"
 
 namespace slidesort::detail {
@@ -24,6 +25,11 @@ constexpr double kHammingLetterCost = 0.03;  // for one pair
 constexpr double kLoneLetterCost = 0.05;
 constexpr double kLoneSquaredErrorCost = 3;
 constexpr double kLonePairCost = 200;
+// The same for SparseEdits.
+constexpr double kSparseErrorCost = 30;
+constexpr double kSparseCellCost = 3;
+// Its edits must lie so many letters apart on average.
+constexpr std::uint32_t kSparseLettersPerError = 16;
 
 // The diagonals of Myers' narrowest lanes.
 constexpr std::uint32_t kNarrowBand = 16;
@@ -77,6 +83,36 @@ bool is_quicker_one_by_one(const Batch& batch, const Method& method) {
                         kLoneSquaredErrorCost * errors * errors;
     return lone * static_cast<double>(batch.count) <
            method.cost * static_cast<double>(std::max(method.lanes, batch.count));
+}
+
+// Returns the pairs that it leaves open. It stops once that is most of them.
+template <std::uint32_t Planes>
+std::span<Candidate> settle_sparse(const Batch& batch, double other_cost) {
+    constexpr std::size_t kSpareFailures = 4;
+    SparseEdits<Planes> sparse(static_cast<std::int32_t>(batch.band.errors),
+                               other_cost / kSparseCellCost);
+    const std::span<Candidate> pairs(batch.pairs, batch.count);
+    std::size_t settled = 0;
+    for (std::size_t i = 0; i < pairs.size() && i < 2 * settled + kSpareFailures; ++i) {
+        const auto found =
+            sparse.distance({batch.left, pairs[i].left, batch.right, pairs[i].right});
+        if (!found) continue;
+        pairs[i].distance = static_cast<std::uint32_t>(*found);
+        std::swap(pairs[i], pairs[settled++]);
+    }
+    return pairs.subspan(settled);
+}
+
+std::span<Candidate> try_sparse(const Batch& batch, const Method& method) {
+    const double in_lanes = method.cost * static_cast<double>(std::max(method.lanes, batch.count)) /
+                            static_cast<double>(batch.count);
+    const double sparse =
+        kLonePairCost + kLoneLetterCost * batch.left.length + kSparseErrorCost * batch.band.errors;
+    if (batch.left.length < kSparseLettersPerError * batch.band.errors || in_lanes < sparse)
+        return {batch.pairs, batch.count};
+    return batch.left.planes == kernels::kLowPlanes
+               ? settle_sparse<kernels::kLowPlanes>(batch, in_lanes)
+               : settle_sparse<kernels::kAllPlanes>(batch, in_lanes);
 }
 
 class NarrowFirst {
@@ -158,7 +194,8 @@ private:
 
 }  // namespace
 
-void count_edits(const kernels::KernelSet& kernels, Arena& arena, const Batch& batch) {
+void count_edits(const kernels::KernelSet& kernels, Arena& arena, const Batch& given) {
+    Batch batch = given;
     const std::uint32_t surplus = batch.right.length - batch.left.length;
     const std::size_t wide = kernels.vector_bytes / 8;
     if (batch.band.diagonals() == 1) {
@@ -166,6 +203,10 @@ void count_edits(const kernels::KernelSet& kernels, Arena& arena, const Batch& b
         return;
     }
     const Method method = cheapest(kernels, batch.left.length, surplus, batch.band);
+    const std::span<Candidate> open = try_sparse(batch, method);
+    if (open.empty()) return;
+    batch.pairs = open.data();
+    batch.count = open.size();
     if (is_quicker_one_by_one(batch, method)) {
         one_by_one(batch);
     } else if (batch.band.diagonals() > 2 * kNarrowBand && surplus < kNarrowBand && wide > 1 &&

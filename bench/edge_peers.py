@@ -10,15 +10,21 @@ from processes import Bench, Command, count_lines
 
 # Workload, distance, and the parts into which MinJoin cuts a sequence.
 LONG = [("long5k", 100, 50), ("gene16s", 45, 20)]
+# Each program's name, its last arguments, and what stands before the number of pairs in its log.
+# Those of MinJoin++ end with one thread, since it is slower on two, and one round.
+MINJOINS = [
+    ("MinJoin", "minjoin", ["10", "5"], r"Num of outputs:"),
+    ("MinJoin++", "minjoinpp", ["10", "1", "1", "1"], r"verify time\("),
+]
 
 
-def judge_minjoin(ours: Path, theirs: Path) -> str:
-    """MinJoin is a heuristic that checks what it finds, so it may only find fewer."""
-    (found,) = map(int, re.findall(r"Num of outputs:(\d+)", theirs.read_text()))
+def judge_minjoin(peer: str, label: str, ours: Path, theirs: Path) -> str:
+    """Both are heuristics that check what they find, so they may only find fewer."""
+    (found,) = map(int, re.findall(label + r"(\d+)", theirs.read_text()))
     pairs = count_lines(ours)
     if found > pairs:
-        sys.exit(f"MinJoin found {found} pairs, and slidesort {pairs}")
-    return f"MinJoin finds {found:,} of {pairs:,} pairs"
+        sys.exit(f"{peer} found {found} pairs, and slidesort {pairs}")
+    return f"{peer} finds {found:,} of {pairs:,} pairs"
 
 
 def judge_symscan(title: str, ours: Path, theirs: Path) -> str:
@@ -33,12 +39,13 @@ def contests(bench: Bench) -> list[Contest]:
         Contest(
             f"{workload}, d = {distance}",
             ["pairs", "-d", str(distance), bench.fasta(workload)],
-            "MinJoin",
-            ["minjoin", bench.listing(workload), str(distance), str(parts), "10", "5"],
-            judge_minjoin,
+            peer,
+            [program, bench.listing(workload), str(distance), str(parts), *rest],
+            partial(judge_minjoin, peer, label),
             answer_in_log=True,
         )
         for workload, distance, parts in LONG
+        for peer, program, rest, label in MINJOINS
     ]
     for workload in ("barcodes15", "cdr3"):
         for metric, flags in (("edit", []), ("hamming", ["--hamming"])):

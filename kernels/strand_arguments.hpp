@@ -154,6 +154,7 @@ struct Windows {
 // A bit for each of the sequences that one query is compared with at a time.
 struct alignas(64) Columns {
     static constexpr std::uint32_t kCount = 512;
+    // NOLINTNEXTLINE(modernize-avoid-c-arrays): the kernels must not instantiate library functions
     std::uint64_t words[kCount / 64];
 };
 

@@ -20,6 +20,8 @@ constexpr std::size_t kRecordsToSearchPerTask = 32;
 // Finding the repeats takes 8 bytes for each seed of a pass. More passes save memory, but each
 // hashes all.
 constexpr std::uint32_t kPasses = 3;
+// The crowd is formed if it has EstTuning::least_common_hits for so many letters of the input.
+constexpr std::uint64_t kLettersPerCommonHit = 64;
 
 // A bunch's member is the index of an OrientedId whose id is a place in records_.
 std::uint32_t place_of_member(std::uint32_t member) { return OrientedId::from_index(member).id(); }
@@ -112,6 +114,7 @@ private:
             const auto members =
                 found.left.subspan(bunch.left_begin, bunch.left_end - bunch.left_begin);
             if (hits / members.size() < least_common_hits_) continue;
+            common.hits += hits;
             common.seeds.push_back({found.keys[i], static_cast<std::uint32_t>(members.size())});
             for (const std::uint32_t member : members)
                 common.records.push_back(records_[place_of_member(member)]);
@@ -299,6 +302,11 @@ Crowd follow_seeds(SingleLinkage& linkage, const EstTuning& tuning) {
     const SharedSeeds seeds(
         linkage, Crowd::can_filter(linkage.options) ? tuning.least_common_hits : ~std::uint64_t{0},
         common);
+    // While the common seeds have few hits in all, following them costs less than the tables.
+    std::uint64_t hits = 0;
+    for (const CommonSeeds& found : common) hits += found.hits;
+    if (hits * kLettersPerCommonHit < linkage.strands.letters() * tuning.least_common_hits)
+        common.clear();
     Crowd crowd(linkage, common);
     PerThread<PartnerSearch> searches(
         [&] { return PartnerSearch(linkage, crowd, tuning.least_skipped_hits); });

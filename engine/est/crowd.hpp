@@ -19,6 +19,7 @@ struct CommonSeeds {
 
     std::vector<Seed> seeds;
     std::vector<std::uint32_t> records;  // that have one, with repeats
+    std::uint64_t hits = 0;              // in later clusters
 };
 
 class Crowd {

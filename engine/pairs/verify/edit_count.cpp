@@ -26,10 +26,10 @@ constexpr double kLoneLetterCost = 0.05;
 constexpr double kLoneSquaredErrorCost = 3;
 constexpr double kLonePairCost = 200;
 // The same for SparseEdits.
-constexpr double kSparseErrorCost = 30;
+constexpr double kSparseErrorCost = 35;
 constexpr double kSparseCellCost = 3;
-// Its edits must lie so many letters apart on average.
-constexpr std::uint32_t kSparseLettersPerError = 16;
+// With fewer letters for each edit, its two bounds seldom meet.
+constexpr std::uint32_t kSparseLettersPerError = 40;
 
 // The diagonals of Myers' narrowest lanes.
 constexpr std::uint32_t kNarrowBand = 16;
@@ -194,8 +194,7 @@ private:
 
 }  // namespace
 
-void count_edits(const kernels::KernelSet& kernels, Arena& arena, const Batch& given) {
-    Batch batch = given;
+void count_edits(const kernels::KernelSet& kernels, Arena& arena, const Batch& batch) {
     const std::uint32_t surplus = batch.right.length - batch.left.length;
     const std::size_t wide = kernels.vector_bytes / 8;
     if (batch.band.diagonals() == 1) {
@@ -205,16 +204,15 @@ void count_edits(const kernels::KernelSet& kernels, Arena& arena, const Batch& g
     const Method method = cheapest(kernels, batch.left.length, surplus, batch.band);
     const std::span<Candidate> open = try_sparse(batch, method);
     if (open.empty()) return;
-    batch.pairs = open.data();
-    batch.count = open.size();
-    if (is_quicker_one_by_one(batch, method)) {
-        one_by_one(batch);
-    } else if (batch.band.diagonals() > 2 * kNarrowBand && surplus < kNarrowBand && wide > 1 &&
-               batch.count > 4 * wide) {
+    const Batch rest{batch.left, batch.right, batch.band, open.data(), open.size()};
+    if (is_quicker_one_by_one(rest, method)) {
+        one_by_one(rest);
+    } else if (rest.band.diagonals() > 2 * kNarrowBand && surplus < kNarrowBand && wide > 1 &&
+               rest.count > 4 * wide) {
         const Arena::Scope scope(arena);
-        NarrowFirst(kernels, arena, batch).run();
+        NarrowFirst(kernels, arena, rest).run();
     } else {
-        method.kernel(batch);
+        method.kernel(rest);
     }
 }
 

@@ -185,9 +185,10 @@ private:
         const std::int32_t count = count_;
         std::int32_t needed = 0;
         for (std::int32_t first = 0, end = 0, free = 0; first < count; first = end) {
-            while (++end < std::min(count, first + kMostPieceEdits) &&
-                   places[end] - places[end - 1] < kPieceLetters) {
-            }
+            ++end;
+            while (end < std::min(count, first + kMostPieceEdits) &&
+                   places[end] - places[end - 1] < kPieceLetters)
+                ++end;
             const std::int32_t edits = end - first;
             const std::int32_t start =
                 std::max(free, places[first] - kPieceLetters + 1 - 2 * (edits - 1));

@@ -90,8 +90,7 @@ class SemiGlobalMyers {
 
 public:
     // A column waits for the one before it. So where a band has few words, several vectors take
-    // turns.
-    // Fewer do if each holds many bands, since all run as long as the longest.
+    // turns. Fewer do if each holds many bands, since all run as long as the longest.
     static constexpr size_t kVectors = Words > 0 ? kBits<T> / 32 + 2 : 1;
 
     static void run(const uint64_t* all, SemiGlobalBand* bands, size_t count, size_t widest,
@@ -117,13 +116,7 @@ public:
             for (unsigned step = 0; step < steps; ++step, bit = bit + bit) {
                 // A word whose diagonals have all left the matrix stays as it is.
                 const size_t inside = static_cast<size_t>(bottom - start - step - 1) / kBits<T> + 1;
-                if (Words == 1 || inside >= words) {
-                    for (size_t v = 0; v < used; ++v)
-                        vectors[v].advance(bit, step, words, splat<T>(0));
-                } else {
-                    for (size_t v = 0; v < used; ++v)
-                        vectors[v].advance(bit, step, Words == 2 ? 1 : inside, splat<T>(1));
-                }
+                advance_all(vectors, used, bit, step, words, inside);
             }
         }
         for (size_t v = 0; v < used; ++v)
@@ -131,6 +124,16 @@ public:
     }
 
 private:
+    [[gnu::always_inline]] static void advance_all(SemiGlobalMyers* vectors, size_t used, V bit,
+                                                   unsigned step, size_t words, size_t inside) {
+        if (Words == 1 || inside >= words) {
+            for (size_t v = 0; v < used; ++v) vectors[v].advance(bit, step, words, splat<T>(0));
+        } else {
+            for (size_t v = 0; v < used; ++v)
+                vectors[v].advance(bit, step, Words == 2 ? 1 : inside, splat<T>(1));
+        }
+    }
+
     [[gnu::always_inline]] void open(const uint64_t* all, const SemiGlobalBand* bands, size_t count,
                                      size_t words, void* scratch) {
         left_reader_.open(all, bands, count);

@@ -182,6 +182,7 @@ void search_unjoined(const ClusterLoad& load, Ids ids, UnionFind& joined, double
         return true;
     });
     std::vector<Ids> large;
+    large.reserve(by_root.size());
     for (auto& [root, members] : by_root) large.push_back(std::move(members));
     search_across(load, large, sink);
     walk_subsets(load.runtime, {load.sequences, ids}, Subset{load.sequences, merged(large)},

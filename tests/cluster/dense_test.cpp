@@ -36,7 +36,7 @@ TEST_CASE("the searches of dense data give the naive clusters, under every model
         for (const unsigned recent = random.pick({2, 6, 100}); sample.texts.size() < 70;) {
             const std::size_t back =
                 random.below(std::min<std::size_t>(recent, sample.texts.size()));
-            std::string text = sample.texts[sample.texts.size() - 1 - back].substr(0, 40);
+            const std::string text = sample.texts[sample.texts.size() - 1 - back].substr(0, 40);
             sample.texts.push_back(
                 random.edited(text + (text.size() < 5 ? "AC" : ""), random.between(1, 2), letters));
         }

@@ -54,7 +54,7 @@ TEST_CASE("a seed is a hit if its check bits agree and its context has at most o
             }
         }
         contexts.resize(contexts.size() + kernels::kPadding / 4);
-        for (const kernels::KernelSet* set : kernel_sets()) {
+        for (const kernels::KernelSet* set : usable_kernels()) {
             std::vector<std::uint32_t> hit_probes(contexts.size());
             std::vector<std::uint32_t> hit_seeds(contexts.size());
             decltype(wanted) found(set->match_contexts(contexts.data(), probes.data(),

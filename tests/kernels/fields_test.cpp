@@ -115,7 +115,8 @@ TEST_CASE("a table of fields strikes off exactly the pairs that lack too many") 
             }
             kept += wanted[i].size();
         }
-        for (const kernels::KernelSet* set : kernel_sets()) REQUIRE(sample.found(*set) == wanted);
+        for (const kernels::KernelSet* set : usable_kernels())
+            REQUIRE(sample.found(*set) == wanted);
     }
     CHECK(kept > all / 10);
     CHECK(kept < all - all / 10);

@@ -51,7 +51,7 @@ TEST_CASE("count_letters lists the rows that lack few fields, with their counts"
             if (missing <= job.errors) wanted.insert(wanted.end(), {row, missing});
         }
         listed += wanted.size();
-        for (const kernels::KernelSet* set : kernel_sets()) {
+        for (const kernels::KernelSet* set : usable_kernels()) {
             std::array<kernels::TileRow, kernels::kTileRows> found{};
             Indices got;
             for (const auto [row, missing] :

@@ -37,7 +37,7 @@ void check_distances(RelatedPairs& data, kernels::Band band, unsigned limit, Mea
     wanted.reserve(data.pairs.size());
     for (std::size_t i = 0; i < data.pairs.size(); ++i)
         wanted.push_back(static_cast<unsigned>(expected(data.left[i], data.right[i])));
-    for (const kernels::KernelSet* set : kernel_sets()) {
+    for (const kernels::KernelSet* set : usable_kernels()) {
         measure(*set, kernels::Batch{left.rows(), right.rows(), band, data.pairs.data(),
                                      data.pairs.size()});
         for (std::size_t i = 0; i < data.pairs.size(); ++i) {
@@ -125,7 +125,7 @@ TEST_CASE("Gotoh gives the least affine cost inside the band") {
 
 TEST_CASE("a 16-bit score does not wrap round on long unrelated rows") {
     const PackedRows rows({std::string(65536, 'A'), std::string(65536, 'C')}, kernels::kLowPlanes);
-    for (const kernels::KernelSet* set : kernel_sets()) {
+    for (const kernels::KernelSet* set : usable_kernels()) {
         std::vector<kernels::Candidate> pairs = {{0, 1, 0}, {0, 0, 9}};
         set->myers({rows.rows(), rows.rows(), full_band(3, 0), pairs.data(), pairs.size()});
         CHECK(pairs[0].distance > 3);

@@ -136,7 +136,7 @@ TEST_CASE(
                 : random.pick<unsigned>({0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 7, 8, 20, 70});
         const SieveCase sample(random, length, errors);
         const Distances eligible = sample.eligible();
-        for (const kernels::KernelSet* set : kernel_sets()) {
+        for (const kernels::KernelSet* set : usable_kernels()) {
             INFO(std::string(set->name), ", length ", length, ", errors ", errors);
             sample.check(*set, eligible);
         }

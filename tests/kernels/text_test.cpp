@@ -36,7 +36,7 @@ TEST_CASE("line ends and their flags are found as a loop over the bytes finds th
                                               : static_cast<char>(random.below(256));
             text[random.below(text.size())] = odd;
         }
-        for (const kernels::KernelSet* set : kernel_sets()) {
+        for (const kernels::KernelSet* set : usable_kernels()) {
             std::vector<std::uint32_t> ends(size + kernels::kPadding);
             ends.resize(set->scan_lines(text.data(), size, ends.data()));
             REQUIRE(ends == naive_line_ends(std::string_view(text).substr(0, size)));
@@ -52,7 +52,7 @@ TEST_CASE("packing gives each letter its code in either case, and counts those o
         const std::size_t groups = (size + 63) / 64;
         const std::string text = random.text(
             size + kernels::kPadding, "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz[_~");
-        for (const kernels::KernelSet* set : kernel_sets()) {
+        for (const kernels::KernelSet* set : usable_kernels()) {
             std::vector<std::uint64_t> low(2 * groups);
             std::vector<std::uint64_t> upper(3 * groups);
             std::size_t foreign = set->pack(text.data(), size, low.data(), upper.data());
@@ -96,8 +96,8 @@ TEST_CASE("a block has the same key at any position, and a changed letter change
         char& letter = changed[random.below(changed.size())];
         letter = letter == 'A' ? 'G' : 'A';
         // Shards on different machines rely on all sets agreeing.
-        const std::uint32_t first = key(*kernel_sets().front(), block);
-        for (const kernels::KernelSet* set : kernel_sets()) {
+        const std::uint32_t first = key(*usable_kernels().front(), block);
+        for (const kernels::KernelSet* set : usable_kernels()) {
             REQUIRE(key(*set, block) == first);
             REQUIRE(key(*set, changed) != first);
         }
@@ -117,7 +117,7 @@ TEST_CASE("the keys in a range are those that a plain comparison finds") {
         for (std::uint32_t i = 0; i < count; ++i) {
             if (first <= keys[i] && keys[i] <= last) expected.push_back(i);
         }
-        for (const kernels::KernelSet* set : kernel_sets()) {
+        for (const kernels::KernelSet* set : usable_kernels()) {
             std::vector<std::uint32_t> places(count);
             places.resize(set->keys_between(keys.data(), count, first, last, places.data()));
             REQUIRE(places == expected);
@@ -143,7 +143,7 @@ TEST_CASE("a sample counts the pairs that agree on each prefix") {
                 ++expected[at];
         }
     }
-    for (const kernels::KernelSet* set : kernel_sets()) {
+    for (const kernels::KernelSet* set : usable_kernels()) {
         std::vector<std::uint64_t> columns(std::size_t{kLength} * 5 * kBatches);
         set->transpose_rows(PackedRows(texts, 5).rows(), chosen.data(), kBatches, kLength,
                             columns.data());

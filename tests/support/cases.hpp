@@ -74,10 +74,18 @@ inline void randomise_model(Random& random, SearchCase& sample) {
     randomise_pairing(random, sample);
 }
 
+inline void add_error_rate(Random& random, SearchCase& sample) {
+    DistanceModel& model = sample.options.model;
+    model.error_rate = random.pick({0.0, 0.03, 0.07, 0.1, 0.125});
+    // A residue costs up to 12 there.
+    if (model.metric == Metric::tcrdist) model.error_rate = 8 * model.error_rate.value_or(0);
+    if (random.one_in(2)) sample.options.max_distance = kAnyDistance;
+    sample.options.chain_length = std::min(sample.options.chain_length, 1U);
+}
+
 // Gives the texts parts, groups, a relative limit, or several of these.
 inline void add_parts_and_groups(Random& random, SearchCase& sample) {
-    DistanceModel& model = sample.options.model;
-    const unsigned cuts = model.both_strands ? 0 : random.pick({0, 0, 1, 2});
+    const unsigned cuts = sample.options.model.both_strands ? 0 : random.pick({0, 0, 1, 2});
     sample.cells = random.pick({0, 1, 1, 2, 3});
     const auto groups = random.pick<unsigned>({1, 2, 5, 30});
     const bool lists = random.one_in(2);
@@ -97,12 +105,7 @@ inline void add_parts_and_groups(Random& random, SearchCase& sample) {
     std::ranges::for_each(sample.texts, extend);
     if (sample.against) std::ranges::for_each(*sample.against, extend);
     sample.as_in_paper = false;
-    if (random.one_in(2)) return;
-    model.error_rate = random.pick({0.0, 0.03, 0.07, 0.1, 0.125});
-    // A residue costs up to 12 there.
-    if (model.metric == Metric::tcrdist) model.error_rate = 8 * model.error_rate.value_or(0);
-    if (random.one_in(2)) sample.options.max_distance = kAnyDistance;
-    sample.options.chain_length = std::min(sample.options.chain_length, 1U);
+    if (!random.one_in(2)) add_error_rate(random, sample);
 }
 
 // In shards, with an index, and in passes.

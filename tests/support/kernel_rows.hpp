@@ -12,7 +12,7 @@ namespace testing {
 
 namespace kernels = slidesort::kernels;
 
-inline std::vector<const kernels::KernelSet*> kernel_sets() {
+inline std::vector<const kernels::KernelSet*> usable_kernels() {
     std::vector<const kernels::KernelSet*> sets;
     for (const kernels::KernelSet* set : kernels::supported_sets()) {
         if (set != nullptr) sets.push_back(set);

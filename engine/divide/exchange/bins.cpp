@@ -109,7 +109,8 @@ void Bins::add(std::size_t bin, std::uint64_t order, std::uint32_t entries,
                std::string_view bytes) {
     State& state = *state_;
     Fragment fragment{order, entries, static_cast<std::uint32_t>(bytes.size())};
-    if ((state.added += bytes.size()) <= state.most_held && state.work.try_hold(bytes.size())) {
+    const std::size_t added = state.added += bytes.size();
+    if (added <= state.most_held && state.work.try_hold(bytes.size())) {
         fragment.held = {bytes, state.work.memory()};
     } else {
         {

@@ -150,7 +150,8 @@ void Sorter::sort(Fragments fragments, const Visit& visit) {
     const auto [least, most] =
         std::ranges::minmax(all, {}, [](const SortedEntry& entry) { return entry.key.first; });
     const std::uint32_t base = least.key.first;
-    const int shift = std::bit_width((most.key.first - base) >> kBucketBits);
+    const auto shift =
+        static_cast<unsigned>(std::bit_width((most.key.first - base) >> kBucketBits));
     CountingSort order(work_.runtime(), all.size(), 1U << kBucketBits,
                        [&](std::size_t i) { return (all[i].key.first - base) >> shift; });
     Buffer<SortedEntry> sorted(all.size(), work_.memory());

@@ -18,7 +18,7 @@ inline void report_rate(benchmark::State& state, const char* name, std::size_t c
 // Registers "name/set" for every kernel set that this CPU runs, and lets `configure` add arguments.
 template <class Case, class Configure>
 void register_per_set(const std::string& name, Case run, Configure configure) {
-    for (const kernels::KernelSet* set : kernel_sets()) {
+    for (const kernels::KernelSet* set : usable_kernels()) {
         configure(benchmark::RegisterBenchmark((name + "/" + set->name).c_str(), run, set));
     }
 }

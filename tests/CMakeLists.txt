@@ -41,12 +41,10 @@ target_compile_options(test_main PUBLIC -O1)
 # The random searches take longest, and run as two tests side by side.
 set(model_cases "every combination*,trees that are planned*")
 set(pairs_filter "--test-case-exclude=${model_cases}")
-# Under ThreadSanitizer these take too long, and shorter tests run the same steps. The test with two
-# pipes has a memory limit that leaves no room for the sanitizer's own memory.
+# Under ThreadSanitizer these take too long, and shorter tests run the same steps.
 if(SLIDESORT_SANITIZE STREQUAL "thread")
   string(APPEND pairs_filter ",all tiny strings*,long sequences and bands*,the nearest partners are exact*")
-  set(io_filter
-    "--test-case-exclude=gzip?s streams*,so do *,stored and fixed*,damage anywhere*,mates stream from two pipes*")
+  set(io_filter "--test-case-exclude=gzip?s streams*,so do *,stored and fixed*,damage anywhere*")
 endif()
 add_test(NAME models COMMAND engine_tests "--test-case=${model_cases}")
 foreach(folder IN LISTS folders)

@@ -138,7 +138,9 @@ TEST_CASE("mates in batches give the records, counts and error of a whole read")
     CHECK(errors > 30);
 }
 
-TEST_CASE_FIXTURE(Shell, "mates stream from two pipes that one program fills, in either order") {
+// The limit leaves no room for a sanitizer's own memory.
+TEST_CASE_FIXTURE(Shell, "mates stream from two pipes that one program fills, in either order" *
+                             doctest::skip(SLIDESORT_SANITIZED != 0)) {
     write("reference", "AAAA+CCCC\n");
     // Each pipe gets more than a batch.
     write("fill", R"(BEGIN { for (i = 0; i < 300000; ++i) print ">" i "\nAAAA" > "1"; close("1")

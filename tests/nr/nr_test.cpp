@@ -160,7 +160,7 @@ TEST_CASE("long sequences with runs give the greedy pass over all pairs") {
             members += clusters.stats.pairs;
         }
     }
-    CHECK(members > 20);
+    CHECK(members > seeds(40) / 2);
 }
 
 TEST_CASE("the bound from runs is never above the edits, from any word on") {
@@ -193,7 +193,7 @@ TEST_CASE("the bound from runs is never above the edits, from any word on") {
                         edits);
         });
     }
-    CHECK(bounded > 10);
+    CHECK(bounded > seeds(60) / 6);
 }
 
 TEST_CASE("a lossy filter reports no false match, and the same under every kernel set") {

@@ -5,6 +5,7 @@
 #include "kernels/diagonals.hpp"
 #include "kernels/drawn_rows.hpp"
 #include "kernels/edits.hpp"
+#include "kernels/excerpts.hpp"
 #include "kernels/fields.hpp"
 #include "kernels/gotoh.hpp"
 #include "kernels/infix_myers.hpp"
@@ -29,6 +30,7 @@ const KernelSet SLIDESORT_SET_SYMBOL = {
     .pack = pack,
     .block_keys = block_keys,
     .keys_between = keys_between,
+    .join_excerpts = join_excerpts,
     .transpose_rows = transpose_rows,
     .agreement = agreement,
     .sieve = sieve,

@@ -33,6 +33,10 @@ struct KernelSet {
     std::size_t (*keys_between)(const std::uint32_t* keys, std::size_t count, std::uint32_t first,
                                 std::uint32_t last, std::uint32_t* places);
 
+    // Sets the marks of each two excerpts that are within the errors to 1. In a bucket above
+    // kLargestExcerptBucket it marks every right occurrence, and no left one.
+    void (*join_excerpts)(const ExcerptJoin& join);
+
     // Transposes the first `positions` letters of batches * 64 chosen rows, for an AgreementWalk.
     void (*transpose_rows)(Rows rows, const std::uint32_t* chosen, std::uint32_t batches,
                            std::uint32_t positions, std::uint64_t* columns);

@@ -69,6 +69,39 @@ struct CandidateBuffer {
     void* owner = nullptr;
 };
 
+// An excerpt is so many letters of a row: its first plane, and above that its second.
+inline constexpr std::uint32_t kExcerptLetters = 16;
+// With more errors, too many unrelated excerpts are close.
+inline constexpr std::uint32_t kMostExcerptErrors = 5;
+inline constexpr std::uint32_t kLargestExcerptBucket = 256;
+
+struct Excerpted {
+    std::uint32_t key;
+    std::uint32_t index;
+    std::uint32_t excerpt;
+};
+
+// Right occurrences, each against the left ones in the bucket of its key.
+struct ExcerptJoin {
+    // The planes of the left excerpts, bucket by bucket, and padded.
+    const std::uint16_t* low = nullptr;
+    const std::uint16_t* high = nullptr;
+    // If not null, these ascend within a bucket, and only those below the right one's need a test.
+    const std::uint32_t* indices = nullptr;
+    const std::uint32_t* starts = nullptr;  // of each bucket, and the end of the last
+    std::uint32_t mask = 0;                 // takes a key to its bucket
+    std::uint8_t* left_marks = nullptr;
+
+    const Excerpted* right = nullptr;
+    std::size_t count = 0;
+    // If not null, each right occurrence is tested only against the left ones before this place.
+    const std::uint32_t* places = nullptr;
+    std::uint8_t* right_marks = nullptr;
+
+    std::uint32_t errors = 0;   // from 1 to kMostExcerptErrors
+    std::uint32_t surplus = 0;  // so many letters at the end of a left excerpt do not count
+};
+
 // Pairs of rows to measure. A kernel sets each `distance`; every value above the limit means
 // "over".
 struct Batch {

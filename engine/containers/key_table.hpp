@@ -8,6 +8,7 @@
 #include <span>
 
 #include "engine/containers/hash.hpp"
+#include "engine/containers/key_filter.hpp"
 #include "engine/containers/occurrences.hpp"
 #include "kernels/kernels.hpp"
 
@@ -151,6 +152,10 @@ private:
     std::span<std::uint32_t> entry_of_;  // for each left occurrence
 };
 
+inline Bunches repeats_among(Arena& arena, std::span<const Occurrence> all) {
+    return KeyTable(arena, thin_by_keys(arena, all, {}, 0).left).repeats(arena);
+}
+
 // The two functions below find the bunches of two or more occurrences in a whole list, with a task
 // for each partition.
 using BunchVisitor = std::function<void(const Bunches&)>;
@@ -169,7 +174,7 @@ inline void for_each_repeat(Runtime& runtime, std::size_t count, const KeySource
             Arena& arena = runtime.arena();
             const Arena::Scope scope(arena);
             const auto occurrences = list.partition(arena, share.range().first_partition(bits) + i);
-            visit(KeyTable(arena, occurrences).repeats(arena));
+            visit(repeats_among(arena, occurrences));
         });
     }
 }
@@ -196,7 +201,7 @@ inline void for_each_shared_key(Runtime& runtime, std::size_t sources, std::size
     runtime.for_each(partitions, [&](std::size_t number) {
         Arena& arena = runtime.arena();
         const Arena::Scope scope(arena);
-        visit(KeyTable(arena, gather_partition<Occurrence>(arena, slices, number)).repeats(arena));
+        visit(repeats_among(arena, gather_partition<Occurrence>(arena, slices, number)));
     });
 }
 

@@ -91,6 +91,8 @@ inline constexpr std::size_t kLeastPartitionsPerThread = 8;
 inline constexpr std::size_t kMostPartitions = 4096;
 inline constexpr std::size_t kMostPartitionsPerThread = 256;
 inline constexpr unsigned kMostBits = 15;
+// From so many on, occurrences are packed.
+inline constexpr unsigned kLeastExcerptBits = 6;
 
 inline unsigned bits_of(std::size_t value) { return static_cast<unsigned>(std::bit_width(value)); }
 
@@ -126,14 +128,20 @@ class OccurrenceList {
 public:
     OccurrenceList() = default;
 
-    OccurrenceList(Arena& arena, std::size_t count, unsigned bits, KeyShare& share)
+    // A list with excerpts needs kLeastExcerptBits, and is read by excerpted() alone.
+    OccurrenceList(Arena& arena, std::size_t count, unsigned bits, KeyShare& share,
+                   bool with_excerpts = false)
         : share_(&share),
           count_(count),
           bits_(bits),
           partitions_(std::size_t{1} << bits),
           slice_(slice_for_threads(count, partitions_, share.threads())) {
         SLIDESORT_ASSERT(std::has_single_bit(slice_));
-        if (32 - bits + bits_of(slice_ - 1) <= 8 * sizeof(Packed)) {
+        const bool fits = 32 - bits + bits_of(slice_ - 1) <= 8 * sizeof(Packed);
+        SLIDESORT_ASSERT(fits || !with_excerpts);
+        if (with_excerpts) {
+            excerpted_ = make_slices<PackedExcerpt>(arena);
+        } else if (fits) {
             packed_ = make_slices<Packed>(arena);
         } else {
             plain_ = make_slices<Occurrence>(arena);
@@ -144,25 +152,31 @@ public:
         runtime.for_each(slices(), [&](std::size_t slice) { fill_slice(runtime, source, slice); });
     }
     // The same, a task's worth at a time.
-    [[nodiscard]] std::size_t slices() const { return plain_.size() + packed_.size(); }
+    [[nodiscard]] std::size_t slices() const {
+        return plain_.size() + packed_.size() + excerpted_.size();
+    }
 
-    void fill_slice(Runtime& runtime, const KeySource& source, std::size_t slice) {
+    void fill_slice(Runtime& runtime, const KeySource& source, std::size_t slice,
+                    const KeySource& excerpt_source = {}) {
         Arena& arena = runtime.arena();
         const Arena::Scope scope(arena);
         const std::size_t begin = slice * slice_;
         const auto keys = arena.take_padded<std::uint32_t>(std::min(slice_, count_ - begin));
         source(begin, keys);
-        if (packed_.empty()) {
-            sort_into(runtime, plain_[slice], begin, keys, std::identity());
-            return;
-        }
-        sort_into(runtime, packed_[slice], begin, keys,
-                  [begin, low_bits = 32 - bits_](Occurrence occurrence) {
-                      const std::uint64_t word = (occurrence.index - begin) << low_bits |
-                                                 (occurrence.key & ((1U << low_bits) - 1));
-                      return Packed{static_cast<std::uint32_t>(word),
-                                    static_cast<std::uint8_t>(word >> 32)};
-                  });
+        const auto pack = [begin, low_bits = 32 - bits_](Occurrence occurrence) {
+            const std::uint64_t word =
+                (occurrence.index - begin) << low_bits | (occurrence.key & ((1U << low_bits) - 1));
+            return Packed{static_cast<std::uint32_t>(word), static_cast<std::uint8_t>(word >> 32)};
+        };
+        if (!plain_.empty()) sort_into(runtime, plain_[slice], begin, keys, std::identity());
+        if (!packed_.empty()) sort_into(runtime, packed_[slice], begin, keys, pack);
+        if (excerpted_.empty()) return;
+        const auto excerpts = arena.take<std::uint32_t>(keys.size());
+        excerpt_source(begin, excerpts);
+        sort_into(runtime, excerpted_[slice], begin, keys, [=](Occurrence occurrence) {
+            const Packed packed = pack(occurrence);
+            return PackedExcerpt{packed.low, packed.high, excerpts[occurrence.index - begin]};
+        });
     }
 
     // The number of occurrences in the partitions before this one.
@@ -182,27 +196,28 @@ public:
         return all;
     }
 
-    // The same, without a copy.
+    [[nodiscard]] std::size_t size_of(std::size_t number) const {
+        return prefetch_partition(plain_, number) + prefetch_partition(packed_, number) +
+               prefetch_partition(excerpted_, number);
+    }
+
+    [[nodiscard]] std::span<const kernels::Excerpted> excerpted(Arena& arena,
+                                                                std::size_t number) const {
+        const auto all = arena.take<kernels::Excerpted>(size_of(number));
+        unpack(excerpted_, number,
+               [out = all.data()](Occurrence occurrence, const PackedExcerpt& packed) mutable {
+                   *out++ = {occurrence.key, occurrence.index, packed.excerpt};
+               });
+        return all;
+    }
+
+    // The occurrences of one partition, without a copy.
     template <class Visit>
     void for_each_in(std::size_t number, Visit visit) const {
         for (const Slice<Occurrence>& slice : plain_) {
             for (const Occurrence occurrence : slice.run(number)) visit(occurrence);
         }
-        const unsigned low_bits = 32 - bits_;
-        const auto top = static_cast<std::uint32_t>(std::uint64_t{number} << low_bits);
-        const auto low_mask = static_cast<std::uint32_t>((std::uint64_t{1} << low_bits) - 1);
-        const auto place_mask = static_cast<std::uint32_t>(slice_ - 1);
-        std::uint32_t first = 0;
-        for (const Slice<Packed>& slice : packed_) {
-            for (const Packed& packed : slice.run(number)) {
-                std::uint64_t word = 0;
-                std::memcpy(&word, &packed, sizeof word);
-                visit(Occurrence{
-                    top | (static_cast<std::uint32_t>(word) & low_mask),
-                    first | (static_cast<std::uint32_t>(word >> low_bits) & place_mask)});
-            }
-            first += place_mask + 1;
-        }
+        unpack(packed_, number, [&](Occurrence occurrence, const Packed&) { visit(occurrence); });
     }
 
 private:
@@ -213,6 +228,32 @@ private:
         std::uint32_t low;
         std::uint8_t high;
     };
+    struct [[gnu::packed]] PackedExcerpt {
+        std::uint32_t low;
+        std::uint8_t high;
+        std::uint32_t excerpt;
+    };
+
+    template <class T, class Visit>
+    void unpack(std::span<Slice<T>> slices, std::size_t number, Visit visit) const {
+        const unsigned low_bits = 32 - bits_;
+        const auto top = static_cast<std::uint32_t>(std::uint64_t{number} << low_bits);
+        const auto low_mask = static_cast<std::uint32_t>((std::uint64_t{1} << low_bits) - 1);
+        const auto place_mask = static_cast<std::uint32_t>(slice_ - 1);
+        std::uint32_t first = 0;
+        for (std::size_t i = 0; i < slices.size(); ++i) {
+            prefetch_run(slices, i, number);
+            for (const T& packed : slices[i].run(number)) {
+                std::uint64_t word = 0;
+                std::memcpy(&word, &packed, sizeof word);
+                visit(
+                    Occurrence{top | (static_cast<std::uint32_t>(word) & low_mask),
+                               first | (static_cast<std::uint32_t>(word >> low_bits) & place_mask)},
+                    packed);
+            }
+            first += place_mask + 1;
+        }
+    }
 
     template <class T>
     std::span<Slice<T>> make_slices(Arena& arena) const {
@@ -249,9 +290,10 @@ private:
     }
 
     KeyShare* share_ = nullptr;
-    // One of these is empty.
+    // Only one of these has slices.
     std::span<Slice<Occurrence>> plain_;
     std::span<Slice<Packed>> packed_;
+    std::span<Slice<PackedExcerpt>> excerpted_;
     std::size_t count_ = 0;
     unsigned bits_ = 0;
     std::size_t partitions_ = 0;

@@ -97,6 +97,19 @@ std::size_t prefetch_partition(const Slices& slices, std::size_t partition) {
     return size;
 }
 
+// Runs are too short for the CPU to foresee them. This fetches one that is read soon after that of
+// slice `current`.
+template <class Slices>
+void prefetch_run(const Slices& slices, std::size_t current, std::size_t partition) {
+    constexpr std::size_t kSlicesAhead = 3;
+    constexpr std::size_t kLineBytes = 64;
+    constexpr std::size_t kMostBytes = 16 * kLineBytes;
+    if (current + kSlicesAhead >= slices.size()) return;
+    const auto run = std::as_bytes(slices[current + kSlicesAhead].run(partition));
+    for (std::size_t at = 0; at < std::min(run.size() + kLineBytes, kMostBytes); at += kLineBytes)
+        __builtin_prefetch(run.data() + at);
+}
+
 // The items of one partition, in the order of the list.
 template <class T, class Slices>
 std::span<const T> gather_partition(Arena& arena, const Slices& slices, std::size_t partition) {

@@ -72,6 +72,47 @@ TEST_CASE("a partition holds its keys in order of index, in eight bytes or packe
     }
 }
 
+TEST_CASE("thinning keeps every key that has a partner, in order, and few others") {
+    const Execution execution{.threads = 1};
+    detail::Runtime runtime(execution);
+    detail::Arena& arena = runtime.arena();
+    for (unsigned seed = 0; seed < 20; ++seed) {
+        CAPTURE(seed);
+        Random random(seed);
+        const detail::Arena::Scope scope(arena);
+        detail::KeyShare share(runtime, {});
+        std::array<Indices, 3> keys;
+        std::array<std::map<std::uint32_t, unsigned>, 3> counts;
+        std::array<detail::OccurrenceList, 3> lists;
+        for (std::size_t i = 0; i < lists.size(); ++i) {
+            keys[i].resize(random.between(2000, 5000));
+            for (std::uint32_t& key : keys[i])
+                ++counts[i][key = random.below(random.one_in(20) ? 300 : 1ULL << 32) * 0x9E3779B1U];
+            lists[i] = {arena, keys[i].size(), 0, share};
+            lists[i].fill(runtime, [&](std::size_t begin, std::span<std::uint32_t> out) {
+                std::copy_n(&keys[i][begin], out.size(), out.begin());
+            });
+        }
+        const detail::PartitionLists thinned = detail::thin_by_keys(
+            arena, lists[0].partition(arena, 0), std::span(lists).subspan(1), 0);
+        REQUIRE(thinned.right.size() == 2);
+        for (std::size_t i = 0; i < lists.size(); ++i) {
+            Indices wanted;
+            for (std::uint32_t at = 0; at < keys[i].size(); ++at) {
+                const std::uint32_t key = keys[i][at];
+                if (counts[0][key] > 0 && counts[0][key] + counts[1][key] + counts[2][key] > 1)
+                    wanted.push_back(at);
+            }
+            Indices kept;
+            for (const detail::Occurrence own : i == 0 ? thinned.left : thinned.right[i - 1])
+                kept.push_back(own.index);
+            CHECK(std::ranges::is_sorted(kept));
+            CHECK(std::ranges::includes(kept, wanted));
+            CHECK(kept.size() < keys[i].size() / 3);
+        }
+    }
+}
+
 TEST_CASE("the partitions suffice for the threads") {
     CHECK(detail::partition_bits(200'000, 1) == 5);
     CHECK(detail::partition_bits(200'000, 64) == 7);

@@ -1,4 +1,5 @@
-// Sequences whose letters are of uneven use to the search: constant flanks, and wildcards.
+// Sequences whose letters are of uneven use to the search: constant flanks, short blocks and
+// wildcards.
 #include "engine/pairs/model/metric.hpp"
 #include "engine/pairs/tree/planner.hpp"
 #include "tests/support/cases.hpp"
@@ -64,6 +65,30 @@ TEST_CASE("the window of a root holds the barcode, and random rows have none") {
     CHECK(window.begin + window.letters >= 80);
     for (std::string& text : texts) text = random.text(140, kBases);
     CHECK(window_of(texts).letters == 0);
+}
+
+// Many small buckets, some of several vectors, and one that is too large for excerpts.
+TEST_CASE("excerpts end most meetings by chance, and lose no pair") {
+    for (unsigned seed = 0; seed < 4; ++seed) {
+        CAPTURE(seed);
+        Random random(seed);
+        SearchCase sample{.options = {.max_distance = 2 + seed % 2, .chain_length = 1},
+                          .tuning = {.field_cost_factor = kNever, .anchor_cost_factor = kNever}};
+        const std::string primer = random.text(8, kBases);
+        for (std::string source; sample.texts.size() < 40'000;) {
+            if (!random.one_in(20)) source = random.text(22, kBases);
+            if (seed == 3 && random.one_in(40)) source.replace(0, primer.size(), primer);
+            sample.texts.push_back(random.edited(source, random.one_in(8) ? 2 : 0, kBases));
+        }
+        if (seed == 2) sample.against = Texts(sample.texts.begin() + 9000, sample.texts.end());
+        PairStats plain;
+        PairStats thinned;
+        const std::vector<Pair> found = sample.found(&plain);
+        sample.tuning.always_excerpts = true;
+        REQUIRE(found == sample.found(&thinned));
+        CHECK(found.size() > 1000);
+        if (seed < 2) CHECK(thinned.candidates * 2 < plain.candidates);
+    }
 }
 
 // The table of letters is tested against brute force elsewhere.

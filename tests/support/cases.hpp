@@ -26,6 +26,7 @@ inline SearchCase random_case(Random& random) {
     sample.as_in_paper = distance < 4 && random.one_in(2) && sample.options.chain_length > 0;
     sample.options.execution.threads = random.between(1, 4);
     sample.tuning.split_cost_factor = random.pick({1.0F, 0.01F, 0.0001F});
+    sample.tuning.always_excerpts = sample.texts.size() % 3 == 0;
     sample.tuning.field_cost_factor =
         std::array{1.0F, 0.0F, kNever}[sample.texts.front().size() % 3];
     return sample;

@@ -14,6 +14,8 @@ struct Tuning {
     // to do without.
     float field_cost_factor = 1;
     float anchor_cost_factor = 1;
+    // Tests set this, to carry excerpts in every split that can have them.
+    bool always_excerpts = false;
     // A round of `nearest` is added if it costs this many times less than the next. Tests lower it.
     float least_round_saving = 2;
     // The most rows that may spell out one sequence's wildcards. 0 leaves that to the data.

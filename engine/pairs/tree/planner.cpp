@@ -43,6 +43,14 @@ constexpr float kBitsPerOffsetDoubling = 0.5F;
 constexpr float kWindowShare = 0.8F;
 constexpr float kWindowBitsPerEdit = 3;
 
+// Excerpts pay if the rows outgrow the cache, and a row shares its key with so many others. An
+// excerpt must hold so many bits outside the block, and more for each edit.
+constexpr std::uint32_t kLeastExcerptRows = 400'000;
+constexpr double kLeastExcerptPartners = 0.5;
+constexpr double kMostExcerptPartners = kernels::kLargestExcerptBucket / 2.0;
+constexpr float kExcerptBits = 8;
+constexpr float kExcerptBitsPerEdit = 4;
+
 double cost_per_pair(const kernels::KernelSet& kernels, const Root& root, std::uint32_t letters) {
     const kernels::Rows left{nullptr, letters, root.left_rows().planes};
     const bool whole_words = left.length > 32 || kernels.vector_bytes == 8;
@@ -112,6 +120,36 @@ std::span<const Block> Planner::plan(Arena& arena, Node& node) const {
             std::ranges::copy(uneven, blocks.begin());
     }
     return blocks;
+}
+
+std::optional<std::uint32_t> Planner::excerpt_for(Arena& arena, const Node& node,
+                                                  const Block& block) const {
+    const std::uint32_t errors = root_.band.errors;
+    const std::uint32_t positions = std::min(node.left.rows.length, kPlannedLetters);
+    const std::uint32_t letters =
+        kernels::kExcerptLetters - (root_.right_length() - root_.left_length());
+    if (errors == 0 || errors > kernels::kMostExcerptErrors || positions < letters ||
+        block.end > positions)
+        return {};
+    if (tuning_.always_excerpts) return block.end % (positions - letters + 1);
+    if (node.left.count < kLeastExcerptRows || node.left.rows.planes != kernels::kLowPlanes)
+        return {};
+
+    const Arena::Scope scope(arena);
+    const DrawnRows drawn(kernels_, arena, node, positions);
+    const auto bits_from = [&](std::uint32_t at) {
+        const std::uint32_t end = at + letters;
+        return drawn.independent_bits(at, end) -
+               drawn.independent_bits(std::clamp(block.begin, at, end),
+                                      std::clamp(block.end, at, end));
+    };
+    const std::uint32_t begin =
+        std::ranges::max(std::views::iota(0U, positions - letters + 1), {}, bits_from);
+    const double partners = drawn.matching(block, 0) * static_cast<double>(node.left.count);
+    if (partners < kLeastExcerptPartners || partners > kMostExcerptPartners ||
+        bits_from(begin) < kExcerptBits + kExcerptBitsPerEdit * static_cast<float>(errors))
+        return {};
+    return begin;
 }
 
 // The narrowest that fills a lane.

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "engine/pairs/model/node.hpp"
+#include "engine/pairs/tree/excerpts.hpp"
 #include "engine/pairs/tree/window.hpp"
 
 namespace slidesort::detail {
@@ -146,21 +147,25 @@ void Walk::split_by_block(const Node& node, const Chain& chain, double share, Ke
 template <class KeysOf>
 void Walk::split_by_keys(const Node& node, Offsets offsets, const KeysOf& keys_of,
                          const Chain* chain, double share, KeyRange range) {
+    Arena& arena = runtime_.arena();
+    const Arena::Scope scope(arena);
+    const std::optional<std::uint32_t> excerpt =
+        chain != nullptr ? planner_.excerpt_for(arena, node, chain->passed.back()) : std::nullopt;
     const unsigned bits =
-        partition_bits(std::max(node.left.count, node.right.count), threads_for(node));
+        std::max(partition_bits(std::max(node.left.count, node.right.count), threads_for(node)),
+                 excerpt ? kLeastExcerptBits : 0);
     const auto is_left_list = [&](std::int32_t offset) { return offset == 0 && node.same_rows(); };
     // If both sides list the same rows, the join can drop the pairs that are the wrong way round.
     const bool ordered = root_.ordered() && node.left.ids == node.right.ids;
 
-    Arena& arena = runtime_.arena();
-    const Arena::Scope scope(arena);
     KeyShare keys(runtime_, range);
-    OccurrenceList left(arena, node.left.count, bits, keys);
+    OccurrenceList left(arena, node.left.count, bits, keys, excerpt.has_value());
     const auto right = arena.take<OccurrenceList>(offsets.count());
     std::size_t slices = left.slices();
     for (std::uint32_t i = 0; i < right.size(); ++i) {
+        right[i] = {};
         if (is_left_list(offsets[i])) continue;
-        right[i] = {arena, node.right.count, bits, keys};
+        right[i] = {arena, node.right.count, bits, keys, excerpt.has_value()};
         slices = std::max(slices, right[i].slices());
     }
     // Neighbouring tasks read the same rows, which then come from memory once.
@@ -171,8 +176,9 @@ void Walk::split_by_keys(const Node& node, Offsets offsets, const KeysOf& keys_o
         if (!is_left && is_left_list(offsets[i])) return;
         OccurrenceList& list = is_left ? left : right[i];
         const auto source = std::bind_front(keys_of, is_left, is_left ? 0 : offsets[i]);
+        const RowExcerpts excerpts{(is_left ? node.left : node.right).rows, excerpt.value_or(0)};
         if (task / lists < list.slices())
-            list.fill_slice(runtime_, std::cref(source), task / lists);
+            list.fill_slice(runtime_, std::cref(source), task / lists, std::cref(excerpts));
     });
 
     const std::size_t partitions = range.partitions(bits);
@@ -180,14 +186,21 @@ void Walk::split_by_keys(const Node& node, Offsets offsets, const KeysOf& keys_o
         const std::size_t number = range.first_partition(bits) + own;
         Worker& worker = job_.workers.local();
         const Arena::Scope partition_scope(worker.arena);
-        const KeyTable table(worker.arena, left.partition(worker.arena, number));
+        const PartitionLists thinned =
+            excerpt
+                ? thin_by_excerpts(runtime_, root_, left, right, number, ordered)
+                : thin_by_keys(worker.arena, left.partition(worker.arena, number), right, number);
+        const KeyTable table(worker.arena, thinned.left);
         for (std::uint32_t i = 0; i < right.size(); ++i) {
             const Arena::Scope offset_scope(worker.arena);
             const std::int32_t offset = offsets[i];
             const Bunches found =
                 is_left_list(offset)
                     ? table.repeats(worker.arena)
-                    : table.join(worker.arena, right[i].partition(worker.arena, number), ordered);
+                    : table.join(worker.arena,
+                                 thinned.right.empty() ? right[i].partition(worker.arena, number)
+                                                       : thinned.right[i],
+                                 ordered);
             if (found.bunches.empty()) continue;
             const RowList left_side = gather(worker.arena, node.left, found.left);
             const RowList right_side =

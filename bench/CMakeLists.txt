@@ -5,3 +5,5 @@ if(edlib_FOUND)
   target_link_libraries(slidesort-microbench PRIVATE PkgConfig::edlib)
   target_compile_definitions(slidesort-microbench PRIVATE SLIDESORT_HAVE_EDLIB)
 endif()
+
+add_executable(many-reads many_reads.cpp)

@@ -16,7 +16,7 @@ from processes import Bench
 
 # Each peer writes its table to a folder of its own, from which the shell prints it.
 IN_A_FOLDER = 'd=$(mktemp -d) && trap \'rm -r "$d"\' EXIT && {} >&2 && cat "$d"/{}'
-DNA = ("cdna", "reads_16s")
+DNA = ("cdna", "reads_16s", "reads100")
 # Some builds of MMseqs2 give only their commit as the version.
 MMSEQS_RELEASES = {"8cc5ce367b5638c4306c2d7cfc652dd099a4643f": "18"}
 
@@ -37,6 +37,7 @@ AGAINST_CD_HIT = [
     *(Row("cdna", identity) for identity in (0.95, 0.9)),
     *(Row("cdna", identity, 1_000) for identity in (0.85, 0.8)),
     Row("reads_16s", 0.97),
+    Row("reads100", 0.9),
 ]
 AGAINST_LINCLUST = [
     *(Row("pseudomonas", 0.9, filter=name) for name in ("blocks", "kmers", "spex")),

@@ -2,6 +2,7 @@
 // badly.
 #include <fmt/format.h>
 
+#include <map>
 #include <random>
 
 #include "apps/slidesort-bench/grid.hpp"
@@ -12,6 +13,7 @@ namespace {
 constexpr std::size_t kKindLength = 150;
 constexpr unsigned kKindDistance = 3;
 constexpr unsigned kKindGrowth = 4;
+constexpr unsigned kFewestKindReads = 100;
 // A cell is a cliff if its time grows this many times more than its records and results, or if each
 // of those takes so many times as long as among plain reads.
 constexpr double kGrowthCliff = 2.5;
@@ -112,35 +114,54 @@ std::vector<KindColumn> columns_for(Job job) {
     return columns;
 }
 
+struct KindCell {
+    CellTime last{};
+    unsigned records = 0;          // of the last run
+    std::array<double, 2> each{};  // nanoseconds for a record or a result, in the two runs
+};
+
+// A stopped run may only have had too many results, so the cell is tried again on fewer reads.
+KindCell time_kind(const KindColumn& column, ReadKind kind, unsigned records,
+                   const CellTimer& timer, std::map<unsigned, Sequences>& made) {
+    for (;; records /= kKindGrowth) {
+        KindCell cell;
+        for (std::size_t i = 0; i < cell.each.size() && !cell.last.stopped; ++i) {
+            cell.records = i == 0 ? records : kKindGrowth * records;
+            if (!made.contains(cell.records))
+                made.emplace(cell.records, reads_of_kind(kind, cell.records));
+            cell.last =
+                timer.time(std::bind_front(&KindColumn::run, column, made.at(cell.records)));
+            cell.each[i] =
+                cell.last.seconds * 1e9 / static_cast<double>(cell.records + cell.last.stats.pairs);
+        }
+        if (!cell.last.stopped || records / kKindGrowth < kFewestKindReads) return cell;
+    }
+}
+
 }  // namespace
 
 HeatMap sweep_kinds(Job job, unsigned records, const CellTimer& timer, Output& table,
                     std::vector<cli::JsonObject>& json) {
     const std::vector<KindColumn> columns = columns_for(job);
-    const std::array sizes{records, kKindGrowth * records};
-    HeatMap map{fmt::format("Kinds of reads, among {} of them", sizes[1]),
+    HeatMap map{fmt::format("Kinds of reads, among {} of them", kKindGrowth * records),
                 "reads \\ job",
                 {kKindNames.begin(), kKindNames.end()}};
     for (const KindColumn& column : columns) map.columns.emplace_back(column.name);
-    table.write(fmt::format("\n{}\n{:>14}{:>10}{:>10}{:>12}{:>8}{:>12}\n", map.title, "reads",
-                            "job", "seconds", "results", "growth", "over plain"));
+    table.write(fmt::format("\n{}\n{:>14}{:>10}{:>10}{:>10}{:>12}{:>8}{:>12}\n", map.title, "reads",
+                            "job", "records", "seconds", "results", "growth", "over plain"));
     for (std::size_t row = 0; row < kKindNames.size(); ++row) {
         const auto kind = static_cast<ReadKind>(row);
-        const std::array reads{reads_of_kind(kind, sizes[0]), reads_of_kind(kind, sizes[1])};
+        std::map<unsigned, Sequences> made;
         for (std::size_t column = 0; column < columns.size(); ++column) {
-            CellTime cell{};
-            std::array<double, 2> each{};  // nanoseconds for a record or a result
-            for (std::size_t i = 0; i < sizes.size() && !cell.stopped; ++i) {
-                cell = timer.time(std::bind_front(&KindColumn::run, columns[column], reads[i]));
-                each[i] = cell.seconds * 1e9 / static_cast<double>(sizes[i] + cell.stats.pairs);
-            }
+            const auto [cell, timed, each] = time_kind(columns[column], kind, records, timer, made);
             const double growth = each[1] / each[0];
             const double over_plain = row == 0 ? 1 : each[1] / map.cells[column].nanoseconds;
             const bool cliff = cell.stopped || growth > kGrowthCliff || over_plain > kKindCliff;
             map.cells.push_back(
                 {row, column, cell.stopped ? each[0] : each[1], cell.stopped, cliff});
             table.write(fmt::format(
-                "{:>14}{:>10}{:>10.4f}{}{}\n", kKindNames[row], columns[column].name, cell.seconds,
+                "{:>14}{:>10}{:>10}{:>10.4f}{}{}\n", kKindNames[row], columns[column].name, timed,
+                cell.seconds,
                 cell.stopped
                     ? "  stopped"
                     : fmt::format("{:>12}{:>8.1f}{:>12.1f}", cell.stats.pairs, growth, over_plain),
@@ -148,6 +169,7 @@ HeatMap sweep_kinds(Job job, unsigned records, const CellTimer& timer, Output& t
             cli::JsonObject& own = json.emplace_back();
             own.add("reads", kKindNames[row])
                 .add("job", columns[column].name)
+                .add("records", timed)
                 .add("seconds", cell.seconds)
                 .add("stopped", cell.stopped)
                 .add("cliff", cliff);

@@ -29,7 +29,8 @@ def ranks(bench: Bench, seconds: float) -> str:
         sys.exit("the experiment ranks needs Open MPI and slidesort-mpi")
 
     def on_ranks(count: int, job: str, file: os.PathLike[str] | str) -> Command:
-        options = f"{job} -q -d 3 -t 1".split()
+        # With -o, mpirun does not spend CPU time on passing the output on.
+        options = f"{job} -q -d 3 -t 1 -o {os.devnull}".split()
         return ["mpirun", *MPIRUN.split(), "-n", str(count), program, *options, str(file)]
 
     empty = bench.kept("empty.fa", lambda path: path.touch())

@@ -32,6 +32,9 @@ RowList with_ids(Arena& arena, RowList side) {
     return side;
 }
 
+// The right rows' keys at this offset are those of the left rows, and need no list of their own.
+bool is_left_list(const Node& node, std::int32_t offset) { return offset == 0 && node.same_rows(); }
+
 }  // namespace
 
 void Walk::visit(Node node, double share) {
@@ -154,9 +157,6 @@ void Walk::split_by_keys(const Node& node, Offsets offsets, const KeysOf& keys_o
     const unsigned bits =
         std::max(partition_bits(std::max(node.left.count, node.right.count), threads_for(node)),
                  excerpt ? kLeastExcerptBits : 0);
-    const auto is_left_list = [&](std::int32_t offset) { return offset == 0 && node.same_rows(); };
-    // If both sides list the same rows, the join can drop the pairs that are the wrong way round.
-    const bool ordered = root_.ordered() && node.left.ids == node.right.ids;
 
     KeyShare keys(runtime_, range);
     OccurrenceList left(arena, node.left.count, bits, keys, excerpt.has_value());
@@ -164,7 +164,7 @@ void Walk::split_by_keys(const Node& node, Offsets offsets, const KeysOf& keys_o
     std::size_t slices = left.slices();
     for (std::uint32_t i = 0; i < right.size(); ++i) {
         right[i] = {};
-        if (is_left_list(offsets[i])) continue;
+        if (is_left_list(node, offsets[i])) continue;
         right[i] = {arena, node.right.count, bits, keys, excerpt.has_value()};
         slices = std::max(slices, right[i].slices());
     }
@@ -173,7 +173,7 @@ void Walk::split_by_keys(const Node& node, Offsets offsets, const KeysOf& keys_o
     runtime_.for_each(lists * slices, bits > 0, [&](std::size_t task) {
         const std::size_t i = task % lists;
         const bool is_left = i == right.size();
-        if (!is_left && is_left_list(offsets[i])) return;
+        if (!is_left && is_left_list(node, offsets[i])) return;
         OccurrenceList& list = is_left ? left : right[i];
         const auto source = std::bind_front(keys_of, is_left, is_left ? 0 : offsets[i]);
         const RowExcerpts excerpts{(is_left ? node.left : node.right).rows, excerpt.value_or(0)};
@@ -183,34 +183,41 @@ void Walk::split_by_keys(const Node& node, Offsets offsets, const KeysOf& keys_o
 
     const std::size_t partitions = range.partitions(bits);
     runtime_.for_each(partitions, [&](std::size_t own) {
-        const std::size_t number = range.first_partition(bits) + own;
-        Worker& worker = job_.workers.local();
-        const Arena::Scope partition_scope(worker.arena);
-        const PartitionLists thinned =
-            excerpt
-                ? thin_by_excerpts(runtime_, root_, left, right, number, ordered)
-                : thin_by_keys(worker.arena, left.partition(worker.arena, number), right, number);
-        const KeyTable table(worker.arena, thinned.left);
-        for (std::uint32_t i = 0; i < right.size(); ++i) {
-            const Arena::Scope offset_scope(worker.arena);
-            const std::int32_t offset = offsets[i];
-            const Bunches found =
-                is_left_list(offset)
-                    ? table.repeats(worker.arena)
-                    : table.join(worker.arena,
-                                 thinned.right.empty() ? right[i].partition(worker.arena, number)
-                                                       : thinned.right[i],
-                                 ordered);
-            if (found.bunches.empty()) continue;
-            const RowList left_side = gather(worker.arena, node.left, found.left);
-            const RowList right_side =
-                is_left_list(offset) ? left_side : gather(worker.arena, node.right, found.right);
-            Node children{left_side, right_side, chain, {}, node.window};
-            if (chain != nullptr) children.probes = probes_for(worker.arena, node, *chain, offset);
-            descend(worker, children, found.bunches);
-        }
+        visit_partition(node, {left, right, offsets, excerpt.has_value()}, chain,
+                        range.first_partition(bits) + own);
         if (share > 0) runtime_.advance(share / static_cast<double>(partitions));
     });
+}
+
+// Visits the children whose keys lie in one partition of the lists.
+void Walk::visit_partition(const Node& node, const SplitLists& lists, const Chain* chain,
+                           std::size_t number) {
+    Worker& worker = job_.workers.local();
+    Arena& arena = worker.arena;
+    const Arena::Scope scope(arena);
+    // If both sides list the same rows, the join can drop the pairs that are the wrong way round.
+    const bool ordered = root_.ordered() && node.left.ids == node.right.ids;
+    const PartitionLists thinned =
+        lists.with_excerpts
+            ? thin_by_excerpts(runtime_, root_, lists.left, lists.right, number, ordered)
+            : thin_by_keys(arena, lists.left.partition(arena, number), lists.right, number);
+    const KeyTable table(arena, thinned.left);
+    const auto right_list = [&](std::size_t i) {
+        return thinned.right.empty() ? lists.right[i].partition(arena, number) : thinned.right[i];
+    };
+    for (std::uint32_t i = 0; i < lists.right.size(); ++i) {
+        const Arena::Scope offset_scope(arena);
+        const std::int32_t offset = lists.offsets[i];
+        const bool same = is_left_list(node, offset);
+        const Bunches found =
+            same ? table.repeats(arena) : table.join(arena, right_list(i), ordered);
+        if (found.bunches.empty()) continue;
+        const RowList left_side = gather(arena, node.left, found.left);
+        const RowList right_side = same ? left_side : gather(arena, node.right, found.right);
+        Node children{left_side, right_side, chain, {}, node.window};
+        if (chain != nullptr) children.probes = probes_for(arena, node, *chain, offset);
+        descend(worker, children, found.bunches);
+    }
 }
 
 // The canonical rule: a pair belongs to the first child whose block it matches. Children are in

@@ -41,6 +41,13 @@ public:
     [[nodiscard]] Worker& worker() const { return job_.workers.local(); }
 
 private:
+    struct SplitLists {
+        const OccurrenceList& left;
+        std::span<const OccurrenceList> right;  // one for each offset
+        Offsets offsets;
+        bool with_excerpts;
+    };
+
     [[nodiscard]] unsigned threads_for(const Node& node) const;
     [[nodiscard]] bool worth_tasks(const Node& node) const;
 
@@ -49,6 +56,8 @@ private:
     template <class KeysOf>
     void split_by_keys(const Node& node, Offsets offsets, const KeysOf& keys_of, const Chain* chain,
                        double share, KeyRange range);
+    void visit_partition(const Node& node, const SplitLists& lists, const Chain* chain,
+                         std::size_t number);
     std::span<const kernels::Probe> probes_for(Arena& arena, const Node& node, const Chain& chain,
                                                std::int32_t offset) const;
     void sieve_in_tiles(Worker& worker, Node node, double share);

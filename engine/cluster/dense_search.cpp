@@ -41,17 +41,6 @@ void at_growing_distances(const ClusterLoad& load, const DistanceModel& model,
     round(load.model, true);
 }
 
-template <class Wanted>
-Ids ids_where(const Distinct& set, const Wanted& wanted) {
-    Ids ids;
-    for (const LengthClass& own : set.classes()) {
-        for (std::uint32_t id = own.first_id; id < own.first_id + own.count; ++id) {
-            if (wanted(id)) ids.push_back(id);
-        }
-    }
-    return ids;
-}
-
 // A round takes the best-ranked sequences that no centre has claimed, and finds the centres among
 // them. Then it searches those centres against all other sequences that are not centres.
 class CentreSearch {
@@ -126,7 +115,7 @@ private:
     // Returns how many sequences were open until now.
     std::size_t claim_for(const Ids& centres, const LinkSink& sink) {
         const auto in_state = [&](State state) {
-            return ids_where(all_, [&](std::uint32_t id) { return states_[id] == state; });
+            return all_.ids_where([&](std::uint32_t id) { return states_[id] == state; });
         };
         // A sequence leaves an earlier centre only for a closer one.
         search(centres, Subset{all_, in_state(State::claimed)}, closer_, 0, sink);
@@ -229,7 +218,7 @@ void search_from_hubs(const ClusterLoad& load, const Ranking& ranking, const Lin
             std::atomic_ref(links_of[link.second]).fetch_add(1, std::memory_order_relaxed);
         sink(links);
     };
-    Ids open = ids_where(all, [](std::uint32_t) { return true; });
+    Ids open = all.ids();
     Ids unused = open;
     for (std::size_t size = first_round(load, kFirstHubs); size < unused.size();
          size *= kRoundGrowth) {
@@ -250,14 +239,13 @@ void search_from_hubs(const ClusterLoad& load, const Ranking& ranking, const Lin
 }
 
 void search_between_sets(const ClusterLoad& load, UnionFind& joined, const LinkSink& sink) {
-    search_unjoined(load, ids_where(load.sequences, [](std::uint32_t) { return true; }), joined, 1,
-                    sink);
+    search_unjoined(load, load.sequences.ids(), joined, 1, sink);
 }
 
 void search_closest_parents(const ClusterLoad& load, const Ranking& ranking,
                             const ClusterOptions& options, const LinkSink& sink) {
     const Distinct& all = load.sequences;
-    Ids children = ids_where(all, [](std::uint32_t) { return true; });
+    Ids children = all.ids();
     if (children.empty()) return;
     const auto extremes =
         std::ranges::minmax(children, {}, [&](std::uint32_t id) { return ranking.weight(id); });
@@ -267,7 +255,7 @@ void search_closest_parents(const ClusterLoad& load, const Ranking& ranking,
                filter.needs(parent, ranking.weight(parent), child, ranking.weight(child));
     };
     const Ids parents =
-        ids_where(all, [&](std::uint32_t id) { return may_claim(id, extremes.min); });
+        all.ids_where([&](std::uint32_t id) { return may_claim(id, extremes.min); });
     std::erase_if(children, [&](std::uint32_t id) { return !may_claim(extremes.max, id); });
 
     auto settled = load.runtime.shared_array<std::uint8_t>(all.id_bound(), 0);
@@ -290,7 +278,7 @@ void search_closest_parents(const ClusterLoad& load, const Ranking& ranking,
 
 void search_for_forest(const ClusterLoad& load, const DistanceModel& model, const Forest& forest,
                        const LinkSink& sink) {
-    const Ids all = ids_where(load.sequences, [](std::uint32_t) { return true; });
+    const Ids all = load.sequences.ids();
     UnionFind trees(load.runtime, load.sequences.id_bound());
     at_growing_distances(load, model, [&](const Model& own, bool is_last) {
         load.sequences.for_each_id(load.runtime,
@@ -308,7 +296,7 @@ bool search_split_sets(const ClusterLoad& load, const Buffer<std::uint32_t>& set
     all.for_each_id(load.runtime, [&](std::uint32_t id) {
         if (labels[id] != labels[sets[id]]) atomic_max(is_split[sets[id]], std::uint8_t{1});
     });
-    const Ids ids = ids_where(all, [&](std::uint32_t id) { return is_split[sets[id]] != 0; });
+    const Ids ids = all.ids_where([&](std::uint32_t id) { return is_split[sets[id]] != 0; });
     if (ids.empty()) return false;
     UnionFind joined(load.runtime, all.id_bound());
     for (const std::uint32_t id : ids) joined.join(id, labels[id]);

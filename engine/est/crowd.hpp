@@ -59,7 +59,9 @@ private:
 
         [[nodiscard]] bool is_wide() const { return too_close < seeds.size(); }
     };
-    class Search;
+    class Search;  // in crowd_search.cpp
+
+    static constexpr std::size_t kMembersPerTask = 256;
 
     Member describe(std::uint32_t record);
     void sort_members();

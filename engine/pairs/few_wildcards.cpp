@@ -72,10 +72,8 @@ public:
     [[nodiscard]] Side spelled() const {
         Side side{&set_};
         auto next = unspelled_.begin();
-        for (const LengthClass& own : set_.classes()) {
-            for (std::uint32_t id = own.first_id; id < own.first_id + own.count; ++id)
-                next != unspelled_.end() && *next == id ? void(++next) : add(side, id);
-        }
+        for (const std::uint32_t id : set_.ids())
+            next != unspelled_.end() && *next == id ? void(++next) : add(side, id);
         return side;
     }
 

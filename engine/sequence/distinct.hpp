@@ -117,6 +117,21 @@ public:
         });
     }
 
+    // Those in use, in ascending order.
+    template <class Wanted>
+    [[nodiscard]] std::vector<std::uint32_t> ids_where(const Wanted& wanted) const {
+        std::vector<std::uint32_t> ids;
+        for (const LengthClass& own : classes_) {
+            for (std::uint32_t id = own.first_id; id < own.first_id + own.count; ++id) {
+                if (wanted(id)) ids.push_back(id);
+            }
+        }
+        return ids;
+    }
+    [[nodiscard]] std::vector<std::uint32_t> ids() const {
+        return ids_where([](std::uint32_t) { return true; });
+    }
+
     void prefetch(std::uint32_t id) const {
         __builtin_prefetch(&records_[id]);
         if (has_copies_) __builtin_prefetch(&copies_[id]);

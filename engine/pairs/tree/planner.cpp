@@ -40,8 +40,9 @@ constexpr double kOperationsPerPair = 6;
 constexpr float kBitsPerOffsetDoubling = 0.5F;
 
 // A window must hold this share of the rows' information, and so many bits for each edit and one.
+// With fewer bits, most pairs of a dense family pass it, and are then sieved twice.
 constexpr float kWindowShare = 0.8F;
-constexpr float kWindowBitsPerEdit = 3;
+constexpr float kWindowBitsPerEdit = 6;
 
 // Excerpts pay if the rows outgrow the cache, and a row shares its key with so many others. An
 // excerpt must hold so many bits outside the block, and more for each edit.

@@ -19,6 +19,7 @@ add_group(search runtime containers sequence seed align pairs)
 add_group(divide divide pipeline)
 add_group(jobs cluster overlap est)
 add_group(nr nr)
+add_group(reads barcodes demultiplex)
 add_group(readers read)
 add_group(writers write rewrite origin report benchmark)
 

@@ -14,6 +14,7 @@
 #include "kernels/kmers.hpp"
 #include "kernels/letter_count.hpp"
 #include "kernels/myers.hpp"
+#include "kernels/prefixes.hpp"
 #include "kernels/semi_global_myers.hpp"
 #include "kernels/sieve.hpp"
 #include "kernels/skim.hpp"
@@ -50,6 +51,7 @@ const KernelSet SLIDESORT_SET_SYMBOL = {
     .skim_front = skim_front,
     .infix_myers = infix_myers,
     .infix_scratch = infix_scratch,
+    .close_prefixes = close_prefixes,
     .match_contexts = match_contexts,
     .list_diagonals = list_diagonals,
     .full_windows = full_windows,

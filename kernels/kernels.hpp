@@ -83,6 +83,10 @@ struct KernelSet {
     void (*infix_myers)(const InfixSearch& search, void* scratch);
     std::size_t (*infix_scratch)(std::uint32_t words);
 
+    // Lists the places in the ranges whose letters are within the errors of some prefix of the
+    // text, and returns their number.
+    std::size_t (*close_prefixes)(const PrefixScan& scan, std::uint32_t* places);
+
     // Lists the seeds that have a probe's check bits, and whose context at most one edit turns into
     // the start of the probe's letters, as far as those exist. For each it gives the probe, and
     // twice its place in the bucket plus the edits. Returns their number. All arrays are padded.

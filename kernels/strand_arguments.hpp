@@ -1,4 +1,5 @@
-// The arguments of the kernels of overlap, est and nr, which read strands and their k-mers.
+// The arguments of the kernels of overlap, est, nr and barcodes, which read strands and their
+// k-mers.
 #pragma once
 
 #include <cstddef>
@@ -67,6 +68,27 @@ struct InfixSearch {
     bool only_bases;  // if set, so does every code but those of A, C, G and T
     std::uint32_t limit;
     InfixBand* bands;
+    std::size_t count;
+};
+
+inline constexpr std::uint32_t kPrefixLetters = 16;
+inline constexpr std::uint32_t kMostPrefixErrors = 7;
+
+struct PlaceRange {
+    std::uint32_t begin;
+    std::uint32_t end;
+};
+
+// The starts of a list's entries, against the letters of a text from one position on.
+struct PrefixScan {
+    // The two planes of each place. The arrays are padded.
+    const std::uint16_t* low;
+    const std::uint16_t* high;
+    std::uint32_t letters;  // up to kPrefixLetters
+    std::uint32_t errors;   // up to kMostPrefixErrors
+    std::uint64_t text_low;
+    std::uint64_t text_high;
+    const PlaceRange* ranges;
     std::size_t count;
 };
 

@@ -16,7 +16,7 @@ set(library_layers
   engine/pairs/scan
   engine/pairs
   engine/cluster
-  "engine/overlap engine/est engine/nr"
+  "engine/overlap engine/est engine/nr engine/barcodes"
 
   engine/read/bytes
   engine/read/decompress
@@ -33,6 +33,7 @@ set(library_layers
   engine/divide
   engine/divide/clusters
   engine/pipeline
+  engine/demultiplex
   engine/benchmark)
 # The programs see the library through its public headers, with one exception.
 set(program_layers

@@ -131,16 +131,22 @@ void add_group_options(CLI::App& command, ReadOptions& read) {
                  [&read](const std::string& name) { read.group_by.push_back({name, true}); },
                  "Compare only rows that share a gene in this column of calls; may be repeated")
                  ->needs(column),
-             add_repeated(
-                 command, "--mate",
-                 [&read](const std::string& file) { read.mates.emplace_back(file); },
-                 "The second reads of paired-end input; once for each input file")
-                 ->type_name("FILE"),
-             command.add_flag("--interleaved", read.interleaved,
-                              "Reads alternate with their mates in each input file"),
          }) {
         option->group("Groups, parts and samples");
     }
+    add_mate_options(command, read, "Groups, parts and samples");
+}
+
+void add_mate_options(CLI::App& command, ReadOptions& read, const std::string& group) {
+    add_repeated(
+        command, "--mate", [&read](const std::string& file) { read.mates.emplace_back(file); },
+        "The second reads of paired-end input; once for each input file")
+        ->type_name("FILE")
+        ->group(group);
+    command
+        .add_flag("--interleaved", read.interleaved,
+                  "Reads alternate with their mates in each input file")
+        ->group(group);
 }
 
 void add_sample_options(CLI::App& command, ReadOptions& read, const std::string& group) {

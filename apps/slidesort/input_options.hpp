@@ -17,8 +17,10 @@ void add_input_options(CLI::App& command, ReadOptions& read);
 CLI::Option* add_against_column_option(CLI::App& command, ReadOptions& read);
 // --against-id-column and --against-group-by.
 void add_against_table_options(CLI::App& command, ReadOptions& read);
-// --group-by, --group-by-gene, --mate and --interleaved.
+// --group-by and --group-by-gene, and those of mates.
 void add_group_options(CLI::App& command, ReadOptions& read);
+// --mate and --interleaved, under this heading of the help.
+void add_mate_options(CLI::App& command, ReadOptions& read, const std::string& group);
 // --sample-column, --sample-from and --sample-sheet, under this heading of the help.
 void add_sample_options(CLI::App& command, ReadOptions& read, const std::string& group);
 // Throws OptionError if an option says where samples come from, but no output wants them.

@@ -55,6 +55,12 @@ Execution Job::execution(std::string_view activity) {
             .temp_dir = options_.temp_dir};
 }
 
+Execution Job::streaming_execution(std::string_view activity) {
+    Execution own = execution(activity);
+    if (writes_to_terminal()) own.progress = {};
+    return own;
+}
+
 void Job::warn(std::span<const Warning> warnings) {
     for (const Warning& warning : warnings) {
         if (!options_.warnings || std::ranges::count(warned_, warning.what) > 0) continue;
@@ -167,9 +173,9 @@ void Job::finish(const Summary& summary) {
     const std::string distinct =
         summary.stats.distinct > 0 ? fmt::format(" ({} distinct)", grouped(summary.stats.distinct))
                                    : "";
-    print_line(fmt::format("slidesort: {} among {}{} in {:.2f} s{}", summary.result,
+    print_line(fmt::format("slidesort: {} among {}{} in {:.2f} s{}{}", summary.result,
                            counted(records_, "record"), distinct, clock_.seconds(),
-                           describe_left_out()));
+                           describe_left_out(), summary.more));
 }
 
 }  // namespace slidesort::cli

@@ -27,6 +27,7 @@ struct Summary {
     bool automatic = true;  // whether the planner chose the chain length
     bool quiet = false;
     bool complete = true;  // if not, the search's counts are unknown
+    std::string more{};    // for the end of the message
 };
 
 // Such as "distance 2". It is also added to the JSON.
@@ -44,6 +45,11 @@ public:
 
     // `activity` labels the progress bar.
     [[nodiscard]] Execution execution(std::string_view activity);
+    // The same for a job that writes while it reads. It has no bar if its results would mix with
+    // it.
+    [[nodiscard]] Execution streaming_execution(std::string_view activity);
+    // Their warnings are printed, and their records counted for the summary.
+    InputFiles input_files(Processes& processes, const std::string& against);
 
     // Prints each kind of warning once for the whole run.
     void warn(std::span<const Warning> warnings);
@@ -54,8 +60,7 @@ public:
     FileStats run_on_files(Processes& processes, const std::string& against,
                            std::string_view activity, Options options, const FileJob& job) {
         InputFiles input = input_files(processes, against);
-        options.execution = execution(activity);
-        if (writes_to_terminal()) options.execution.progress = {};
+        options.execution = streaming_execution(activity);
         if (cap_) options.max_memory = cap_->left();
         FileStats stats;
         const auto run = [&] { stats = job(input, options); };
@@ -75,7 +80,6 @@ public:
     void run(const std::function<Summary()>& work);
 
 private:
-    InputFiles input_files(Processes& processes, const std::string& against);
     void note_input(const FileStats& stats);
     [[nodiscard]] std::string describe_left_out() const;
     // Results there would be mixed with the progress bar.

@@ -122,6 +122,10 @@ void add_memory_options(CLI::App& command, CommonOptions& options) {
             "Keep memory under SIZE, such as 8G, with temporary files where needed")
         ->type_name("SIZE")
         ->group("Memory");
+    add_temp_dir_option(command, options);
+}
+
+void add_temp_dir_option(CLI::App& command, CommonOptions& options) {
     command
         .add_option("--temp-dir", options.temp_dir,
                     "The folder for temporary files (default: TMPDIR)")

@@ -30,6 +30,7 @@ void add_distance_options(CLI::App& command, PairOptions& options, ReadOptions& 
 void settle_distance_options(const CLI::App& command, PairOptions& options, ReadOptions& read);
 // --max-memory and --temp-dir.
 void add_memory_options(CLI::App& command, CommonOptions& options);
+void add_temp_dir_option(CLI::App& command, CommonOptions& options);
 CLI::Option* add_shard_option(CLI::App& command, Shard& shard, const std::string& help);
 
 // Silences every process but the root.

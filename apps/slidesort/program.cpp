@@ -17,6 +17,7 @@ void add_commands(CLI::App& app, Processes& processes) {
     add_overlap_command(app);
     add_est_command(app);
     add_nr_command(app);
+    add_barcodes_command(app);
     app.add_subcommand("classic", "The flags and output of the original SlideSort")
         ->footer("slidesort classic -h lists them.");
     app.footer(

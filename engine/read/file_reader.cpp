@@ -49,8 +49,9 @@ public:
           job_(job),
           limits_(limits),
           collection_(collection),
-          source_(job.options.keep_records || job.spooled ? repeatable_source(runtime, job.path)
-                                                          : Source{.path = job.path}),
+          source_(job.options.keep_records || job.spooled
+                      ? repeatable_source(runtime, job.path)
+                      : Source{.path = job.copy.empty() ? job.path : job.copy}),
           input_(source_.path, input_name(job.path), runtime.memory(), limits.chunk_bytes),
           chunks_(runtime, input_, job.threads, job.progress_per_byte),
           records_before_(collection.records) {}

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -33,6 +34,9 @@ struct FileJob {
     Shard share{};
     std::filesystem::path mates{};  // the file of its records' mates, if they have any
     bool spooled = false;           // whether a pipe is first copied to a temporary file
+    // If not empty, these are read in the place of the pipes `path` and `mates`.
+    std::filesystem::path copy{};
+    std::filesystem::path copy_of_mates{};
 };
 
 // Whether the file is worth trying to read in so many shares. If reading any of them throws Error,
@@ -71,17 +75,29 @@ std::vector<Warning> shared_samples(std::span<const std::filesystem::path> files
 class FileList {
 public:
     // Throws for bad options, and for a sample sheet that is bad or lacks an input file.
-    FileList(std::span<const std::filesystem::path> files, const ReadOptions& options);
+    FileList(std::span<const std::filesystem::path> files, const ReadOptions& options,
+             Qualities qualities = Qualities::none);
+
+    // Copies the pipes to temporary files, so that all files can be read twice. Each reading is
+    // then half of the progress.
+    void prepare_to_read_twice(Runtime& runtime);
 
     [[nodiscard]] FileJob job(std::size_t file, unsigned threads) const;
     // Returns the number of records in each file.
     std::vector<std::size_t> read_all(Runtime& runtime, const ReadLimits& limits,
                                       CollectionBuilder& collection) const;
+    // As read_sequences() and read_batches().
+    [[nodiscard]] Sequences read(Runtime& runtime, const ReadLimits& limits) const;
+    void read(Runtime& runtime, ReadLimits limits,
+              const std::function<void(const Sequences&)>& consume) const;
 
 private:
     std::span<const std::filesystem::path> files_;
     const ReadOptions& options_;
+    Qualities qualities_;
     std::vector<std::string> samples_;
+    std::map<std::filesystem::path, Source> copies_;
+    double readings_ = 1;
     std::vector<double> sizes_;  // empty unless all are regular files
     double total_ = 0;
 };

@@ -16,7 +16,7 @@
 namespace slidesort::detail {
 namespace {
 
-// A mate gives its letters alone.
+// A mate gives its letters and qualities alone.
 FileJob job_of_mates(const FileJob& firsts) {
     const ReadOptions& given = firsts.options;
     const ReadOptions options{.alphabet = given.alphabet,
@@ -27,7 +27,26 @@ FileJob job_of_mates(const FileJob& firsts) {
                               .delimiter = given.delimiter,
                               .header_line = given.header_line,
                               .skip_unknown = given.skip_unknown};
-    return {firsts.mates, {options}, firsts.threads, 0, {}, {}, firsts.spooled};
+    FileJob job{firsts.mates, {options}, firsts.threads, 0, {}, {}, firsts.spooled};
+    job.options.qualities = firsts.options.qualities;
+    job.copy = firsts.copy_of_mates;
+    return job;
+}
+
+// The slab's records have the numbers of their mates in this store.
+void join_qualities(Runtime& runtime, Slab& slab, const Store& mates, Qualities kept) {
+    ColumnBuilder both(runtime.memory());
+    for (std::uint32_t i = 0; i < slab.count; ++i) {
+        const Record mate = mates[slab.first + i];
+        if (kept == Qualities::sum) {
+            slab.quality_sums[i] += mate.slab.quality_sums[mate.index];
+        } else {
+            both.append(slab.qualities[i]);
+            both.append(mate.slab.qualities[mate.index]);
+            both.close();
+        }
+    }
+    if (kept == Qualities::all) slab.qualities = both.pack(runtime.tight_memory());
 }
 
 // Keeps an Error for later.
@@ -46,7 +65,8 @@ public:
           job_(std::move(job)),
           limits_(limits),
           firsts_(firsts),
-          piped_(!is_regular_input(job_.path) && !is_regular_input(job_.mates)) {
+          piped_(job_.copy.empty() && !is_regular_input(job_.path) &&
+                 !is_regular_input(job_.mates)) {
         job_.options.keep_names = true;
         job_.threads = (job_.threads + 1) / 2;
         // One program may fill both pipes in any order, and would wait forever at the one that is
@@ -191,6 +211,8 @@ private:
         };
         slab.lower_case = {};
         repack(runtime_, slab, cuts_of, &mates);
+        if (job_.options.qualities != Qualities::none)
+            join_qualities(runtime_, slab, mates, job_.options.qualities);
     }
 
     // In its file, from 1.

@@ -2,10 +2,12 @@
 #include <algorithm>
 #include <cmath>
 #include <exception>
+#include <future>
 #include <limits>
 
 #include <slidesort/sequences.hpp>
 
+#include "engine/read/bytes/file_stream.hpp"
 #include "engine/read/file_reader.hpp"
 #include "engine/runtime/atomics.hpp"
 
@@ -52,8 +54,9 @@ void read_file(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
     collection.take_ended_batches();
 }
 
-FileList::FileList(std::span<const std::filesystem::path> files, const ReadOptions& options)
-    : files_(files), options_(options) {
+FileList::FileList(std::span<const std::filesystem::path> files, const ReadOptions& options,
+                   Qualities qualities)
+    : files_(files), options_(options), qualities_(qualities) {
     check_options(options);
     if (!options.mates.empty() &&
         (options.mates.size() != files.size() || options.against_files > 0))
@@ -67,11 +70,29 @@ FileList::FileList(std::span<const std::filesystem::path> files, const ReadOptio
     }
 }
 
+void FileList::prepare_to_read_twice(Runtime& runtime) {
+    readings_ = 2;
+    // A file and its mates are copied at once, since one program may fill them in any order.
+    for (std::size_t i = 0; i < files_.size(); ++i) {
+        const auto copy = [&](const std::filesystem::path& path) {
+            return is_regular_input(path) ? Source() : repeatable_source(runtime, path);
+        };
+        std::future<Source> mates;
+        if (!options_.mates.empty())
+            mates = std::async(std::launch::async, copy, options_.mates[i]);
+        copies_[files_[i]] = copy(files_[i]);
+        if (mates.valid()) copies_[options_.mates[i]] = mates.get();
+    }
+}
+
 FileJob FileList::job(std::size_t file, unsigned threads) const {
     FileJob job{files_[file], options_for_file(options_, file, files_.size()), threads,
-                total_ > 0 ? 1 / total_ : 0};
+                total_ > 0 ? 1 / (total_ * readings_) : 0};
     job.options.sample = samples_[file];
+    job.options.qualities = qualities_;
     if (!options_.mates.empty()) job.mates = options_.mates[file];
+    if (copies_.contains(job.path)) job.copy = copies_.at(job.path).path;
+    if (copies_.contains(job.mates)) job.copy_of_mates = copies_.at(job.mates).path;
     return job;
 }
 
@@ -105,41 +126,46 @@ std::vector<std::size_t> FileList::read_all(Runtime& runtime, const ReadLimits& 
     return records;
 }
 
+Sequences FileList::read(Runtime& runtime, const ReadLimits& limits) const {
+    CollectionBuilder collection(options_);
+    std::vector<std::size_t> sizes = read_all(runtime, limits, collection);
+    const std::shared_ptr<Store> store = collection.build_last(runtime, options_);
+    std::ranges::copy(shared_samples(files_, options_, store->samples.texts_in_order()),
+                      std::back_inserter(store->warnings));
+    store->records_by_file = std::move(sizes);
+    return Sequences(store);
+}
+
+void FileList::read(Runtime& runtime, ReadLimits limits,
+                    const std::function<void(const Sequences&)>& consume) const {
+    limits.records = std::numeric_limits<std::uint64_t>::max();
+    CollectionBuilder collection(options_);
+    ReadOptions batches = options_;
+    collection.take_batch = [&] {
+        const std::shared_ptr<Store> store = collection.build(runtime, batches);
+        // The first batch that has a letter decides the alphabet of all later ones.
+        if (store->letters() > 0) batches.alphabet = store->fix_alphabet();
+        consume(Sequences(store));
+    };
+    for (std::size_t i = 0; i < files_.size(); ++i)
+        read_file(runtime, job(i, runtime.threads()), limits, collection);
+    consume(Sequences(collection.build_last(runtime, batches)));
+}
+
 Sequences read_files(std::span<const std::filesystem::path> files, const ReadOptions& options,
                      const ReadLimits& limits) {
     const FileList list(files, options);
     Runtime runtime(options.execution);
-    std::shared_ptr<Store> store;
-    runtime.run([&] {
-        CollectionBuilder collection(options);
-        std::vector<std::size_t> sizes = list.read_all(runtime, limits, collection);
-        store = collection.build_last(runtime, options);
-        std::ranges::copy(shared_samples(files, options, store->samples.texts_in_order()),
-                          std::back_inserter(store->warnings));
-        store->records_by_file = std::move(sizes);
-    });
-    return Sequences(store);
+    Sequences sequences(nullptr);
+    runtime.run([&] { sequences = list.read(runtime, limits); });
+    return sequences;
 }
 
 void read_files(std::span<const std::filesystem::path> files, const ReadOptions& options,
                 const ReadLimits& limits, const std::function<void(const Sequences&)>& consume) {
     const FileList list(files, options);
-    ReadLimits of_stream = limits;
-    of_stream.records = std::numeric_limits<std::uint64_t>::max();
     Runtime runtime(options.execution);
-    runtime.run([&] {
-        CollectionBuilder collection(options);
-        ReadOptions batches = options;
-        collection.take_batch = [&] {
-            const std::shared_ptr<Store> store = collection.build(runtime, batches);
-            // The first batch that has a letter decides the alphabet of all later ones.
-            if (store->letters() > 0) batches.alphabet = store->fix_alphabet();
-            consume(Sequences(store));
-        };
-        for (std::size_t i = 0; i < files.size(); ++i)
-            read_file(runtime, list.job(i, runtime.threads()), of_stream, collection);
-        consume(Sequences(collection.build_last(runtime, batches)));
-    });
+    runtime.run([&] { list.read(runtime, limits, consume); });
 }
 
 }  // namespace detail

@@ -1,4 +1,4 @@
-// The HTML report. Its size is bounded whatever the input, and it has no script.
+// The HTML report on clusters. Its size is bounded whatever the input.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -15,7 +15,7 @@
 #include <slidesort/error.hpp>
 
 #include "engine/containers/buckets.hpp"
-#include "engine/report/chart.hpp"
+#include "engine/report/page.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/labels.hpp"
 #include "engine/sequence/store.hpp"
@@ -25,44 +25,12 @@ namespace slidesort {
 namespace detail {
 namespace {
 
-// These limits trade detail for a page that stays small: the clusters that are listed, the clusters
-// that are drawn, and how much of a name or sequence is shown.
+// These limits trade detail for a page that stays small: the clusters that are listed, and those
+// that are drawn.
 constexpr std::size_t kTableRows = 20;
 constexpr std::size_t kTrees = 6;
-constexpr std::size_t kExcerptBytes = 60;
 // More distances than this are plotted in steps.
 constexpr std::size_t kPlottedDistances = 1001;
-
-constexpr std::string_view kHead = R"(<!DOCTYPE html>
-<html lang='en'><head><meta charset='utf-8'>
-<meta name='viewport' content='width=device-width, initial-scale=1'>
-<meta http-equiv='Content-Security-Policy' content="default-src 'none'; style-src 'unsafe-inline'">
-<style>
-body { font: 14px/1.4 sans-serif; color: #222; background: white; max-width: 1140px;
-  margin: 24px auto; padding: 0 16px }
-h1 { font-size: 22px; overflow-wrap: anywhere } h2 { font-size: 16px; margin-top: 28px }
-dl, .row { display: flex; flex-wrap: wrap } dl { gap: 8px 40px }
-dt, figcaption, .note { color: #555 } dd { margin: 0; font-size: 22px }
-.scroll { overflow-x: auto } table { border-collapse: collapse; width: 100% }
-th, td { padding: 3px 10px; text-align: right; white-space: nowrap; border-bottom: 1px solid #e4e4e4 }
-.text { text-align: left } td.text { font-family: monospace }
-figure { margin: 0 10px 16px; width: 360px; max-width: 100%; text-align: center;
-  overflow-wrap: anywhere }
-.tree path { stroke-width: 0.8; opacity: 0.7 } .tree circle { fill: #333 } svg { max-width: 100% }
-</style>
-)";
-
-std::string with_commas(std::uint64_t number) {
-    return fmt::format("{}", fmt::group_digits(number));
-}
-
-// Escaped, and cut short between two characters.
-std::string excerpt(std::string_view text) {
-    if (text.size() <= kExcerptBytes) return escape_markup(printable(text));
-    std::size_t end = kExcerptBytes;
-    while (end > 0 && (byte_at(text, end) & 0xC0) == 0x80) --end;
-    return escape_markup(printable(text.substr(0, end))) + "&hellip;";
-}
 
 // Distances of kEdgeColours or more share one colour.
 constexpr unsigned kEdgeColours = 5;
@@ -233,10 +201,9 @@ public:
     }
 
     [[nodiscard]] std::string page(Runtime& runtime) const {
-        std::string html = fmt::format("{0}<title>{1}</title></head>\n<body><h1>{1}</h1>\n{2}",
-                                       kHead, escape_markup(printable(style_.title)), totals());
+        std::string html = totals();
         if (!largest_.empty()) html += plots() + trees(runtime) + table();
-        return html + fmt::format("<p class='note'>slidesort {}</p></body></html>\n", version());
+        return html_page(style_.title, html);
     }
 
 private:
@@ -257,7 +224,7 @@ private:
         const auto left_out = std::ranges::count(clusters_.representative, kLeftOut);
         std::string html = "<dl>\n";
         const auto add = [&](std::string_view term, std::uint64_t number) {
-            html += fmt::format("<div><dt>{}</dt><dd>{}</dd></div>\n", term, with_commas(number));
+            html += html_figure(term, with_commas(number));
         };
         add("Records", store_.size());
         if (left_out > 0) add("Left out", left_out);
@@ -284,23 +251,12 @@ private:
         return panel;
     }
 
-    // Plots ranks about 10% apart, from the last down. Each selection drops the clusters after its
-    // rank, so the total time is linear.
     [[nodiscard]] Panel ranks() const {
         std::vector<std::uint64_t> totals;
         totals.reserve(membership_.clusters.size());
         for (const Cluster& cluster : membership_.clusters) totals.push_back(cluster.abundance);
-        Panel panel{"Rank against abundance", "rank of the cluster"};
-        std::vector<double> values;
-        for (std::size_t rank = totals.size(); rank > 0; rank = rank * 10 / 11) {
-            std::ranges::nth_element(totals, totals.begin() + static_cast<long>(rank - 1),
-                                     std::greater());
-            totals.resize(rank);
-            panel.positions.push_back(static_cast<double>(rank));
-            values.push_back(static_cast<double>(totals.back()));
-        }
-        panel.series = {{"total abundance", values}};
-        return panel;
+        return rank_panel(std::move(totals), {"Rank against abundance", "rank of the cluster"},
+                          "total abundance");
     }
 
     [[nodiscard]] Panel growth() const {
@@ -321,9 +277,7 @@ private:
     [[nodiscard]] std::string plots() const {
         std::vector<Panel> panels = {sizes(), ranks()};
         if (!clusters_.count_by_distance.empty()) panels.push_back(growth());
-        std::string html = "<h2>Distributions</h2>\n<div class='row'>\n";
-        for (const Panel& panel : panels) html += plot_svg("", {&panel, 1});
-        return html + "</div>\n";
+        return "<h2>Distributions</h2>\n" + html_plots(panels);
     }
 
     [[nodiscard]] std::string table() const {

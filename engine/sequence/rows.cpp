@@ -9,13 +9,6 @@ namespace {
 static_assert(std::endian::native == std::endian::little,
               "rows are read in words of several widths");
 
-std::uint64_t reverse_bits(std::uint64_t word) {
-    word = (word >> 1 & 0x5555555555555555) | (word & 0x5555555555555555) << 1;
-    word = (word >> 2 & 0x3333333333333333) | (word & 0x3333333333333333) << 2;
-    word = (word >> 4 & 0x0F0F0F0F0F0F0F0F) | (word & 0x0F0F0F0F0F0F0F0F) << 4;
-    return __builtin_bswap64(word);
-}
-
 template <class Spell>
 void spell_words(const LetterWords& words, std::uint32_t count, char* text, Spell spell) {
     for (std::uint32_t bit = 0; bit < count; bit += 8) {
@@ -92,6 +85,17 @@ void decode(Record record, Alphabet alphabet, char* text) {
     for_each_word(record, alphabet, [=](const LetterWords& words, auto at, auto count) {
         spell_words(words, count, text + at, [](std::uint64_t code) { return kLetterOf[code]; });
     });
+}
+
+void decode_stretch(Record record, std::uint32_t begin, std::uint32_t end, bool reverse,
+                    char* text) {
+    for (std::uint32_t done = 0; done < end - begin; done += 64) {
+        const std::uint32_t count = std::min(end - begin - done, 64U);
+        const LetterWords words =
+            letter_words(record, reverse ? end - done - count : begin + done, count, Alphabet::dna);
+        spell_words(reverse ? reverse_complement(words, count) : words, count, text + done,
+                    [](std::uint64_t code) { return kLetterOf[code]; });
+    }
 }
 
 void decode_codes(const LetterWords& words, std::uint32_t count, char* codes) {

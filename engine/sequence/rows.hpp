@@ -121,6 +121,13 @@ template <class WordsAt>
     }
 }
 
+constexpr std::uint64_t reverse_bits(std::uint64_t word) {
+    word = (word >> 1 & 0x5555555555555555) | (word & 0x5555555555555555) << 1;
+    word = (word >> 2 & 0x3333333333333333) | (word & 0x3333333333333333) << 2;
+    word = (word >> 4 & 0x0F0F0F0F0F0F0F0F) | (word & 0x0F0F0F0F0F0F0F0F) << 4;
+    return __builtin_bswap64(word);
+}
+
 // These reverse the first `count` letters, from 1 to 64.
 LetterWords reversed(LetterWords words, std::uint32_t count);
 LetterWords reverse_complement(LetterWords words, std::uint32_t count);
@@ -146,7 +153,11 @@ void unpack_row(Record record, const RowFormat& reading, std::uint8_t* row);
 // Writes the record's letters as text.
 void decode(Record record, Alphabet alphabet, char* text);
 
-// The same as codes, one in each byte.
+// Writes letters [begin, end) of DNA as text, or else their reverse complement.
+void decode_stretch(Record record, std::uint32_t begin, std::uint32_t end, bool reverse,
+                    char* text);
+
+// A record as codes, one in each byte.
 void decode_codes(Record record, Alphabet alphabet, char* codes);
 void decode_codes(const LetterWords& words, std::uint32_t count, char* codes);
 

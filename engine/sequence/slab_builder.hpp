@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <numeric>
 #include <string_view>
 
 #include "engine/runtime/buffer.hpp"
@@ -39,6 +40,10 @@ public:
     [[nodiscard]] std::span<const std::uint32_t> starts() const { return starts_.span(); }
     [[nodiscard]] std::size_t bytes() const { return text_.size() + starts_.span().size_bytes(); }
 
+    [[nodiscard]] TextColumn pack(TightMemory& memory) const {
+        return {Extents::of(starts(), memory), memory.copy(closed())};
+    }
+
     void drop_open() { text_.resize(starts_.back()); }
     // Cuts what follows the first `before` bytes of the open record down to its text from `begin`
     // to before `end`.
@@ -64,18 +69,32 @@ private:
 
 class SlabBuilder {
 public:
-    SlabBuilder(std::pmr::memory_resource* memory, bool keep_headers)
+    SlabBuilder(std::pmr::memory_resource* memory, bool keep_headers,
+                Qualities kept = Qualities::none)
         : letters(memory),
           names(memory),
           groups(memory),
           samples(memory),
           cuts(memory),
           headers_(memory),
+          qualities_(memory),
+          quality_sums_(memory),
           abundances_(memory),
-          keep_headers_(keep_headers) {}
+          keep_headers_(keep_headers),
+          kept_(kept) {}
 
     void add_header(std::string_view header) {
         if (keep_headers_) headers_.append(header);
+    }
+
+    [[nodiscard]] bool keeps_qualities() const { return kept_ != Qualities::none; }
+    void add_qualities(std::string_view text) {
+        if (kept_ == Qualities::all) {
+            qualities_.append(text);
+        } else {
+            open_sum_ = std::accumulate(text.begin(), text.end(), open_sum_,
+                                        [](std::uint32_t sum, char c) { return sum + (c - '!'); });
+        }
     }
 
     [[gnu::always_inline]] void close_record(std::uint64_t abundance) {
@@ -83,11 +102,12 @@ public:
         letters.close();
         names.close();
         if (keep_headers_) headers_.close();
+        if (keeps_qualities()) close_qualities();
     }
 
     [[nodiscard]] std::size_t records() const { return letters.starts().size() - 1; }
     [[nodiscard]] std::size_t bytes() const {
-        return letters.bytes() + names.bytes() + headers_.bytes();
+        return letters.bytes() + names.bytes() + headers_.bytes() + qualities_.bytes();
     }
 
     // Moves the closed records into a Slab. The open record stays here. Only an alignment has
@@ -99,8 +119,9 @@ public:
         slab.count = static_cast<std::uint32_t>(records());
         slab.letters = Extents::of(letters.starts(), memory);
         if (named) slab.names = {names.closed(), names.starts(), memory};
-        if (keep_headers_)
-            slab.headers = {Extents::of(headers_.starts(), memory), memory.copy(headers_.closed())};
+        if (keep_headers_) slab.headers = headers_.pack(memory);
+        if (kept_ == Qualities::all) slab.qualities = qualities_.pack(memory);
+        if (kept_ == Qualities::sum) slab.quality_sums = memory.copy(quality_sums_.span());
         if (!abundances_.empty()) slab.abundances = memory.copy(abundances_.span());
         slab.groups = groups.pack(slab.count);
         slab.samples = samples.pack(slab.count);
@@ -118,13 +139,17 @@ public:
         }
         if (keep_headers_) slab.lower_case = lower_case_of(text, memory);
 
-        for (ColumnBuilder* column : {&letters, &names, &headers_}) column->drop_closed();
+        for (ColumnBuilder* column : {&letters, &names, &headers_, &qualities_})
+            column->drop_closed();
+        quality_sums_.clear();
         abundances_.clear();
         return slab;
     }
 
     void clear() {
-        for (ColumnBuilder* column : {&letters, &names, &headers_}) column->clear();
+        for (ColumnBuilder* column : {&letters, &names, &headers_, &qualities_}) column->clear();
+        quality_sums_.clear();
+        open_sum_ = 0;
         for (ValueTable* values : {&groups, &samples, &cuts}) values->clear();
         abundances_.clear();
     }
@@ -163,9 +188,18 @@ private:
         abundances_.push_back(abundance);
     }
 
+    [[gnu::noinline]] void close_qualities() {
+        kept_ == Qualities::all ? qualities_.close()
+                                : quality_sums_.push_back(std::exchange(open_sum_, 0));
+    }
+
     ColumnBuilder headers_;
+    ColumnBuilder qualities_;
+    GrowingBuffer<std::uint32_t> quality_sums_;
+    std::uint32_t open_sum_ = 0;
     GrowingBuffer<std::uint64_t> abundances_;  // empty while all are 1
     bool keep_headers_;
+    Qualities kept_;
 };
 
 }  // namespace slidesort::detail

@@ -38,6 +38,9 @@ struct Patch {
     std::uint32_t code : 5;
 };
 
+// What is kept of the qualities of FASTQ.
+enum class Qualities : std::uint8_t { none, all, sum };
+
 struct Slab {
     [[nodiscard]] bool patched() const { return !patch_starts.empty(); }
 
@@ -46,6 +49,9 @@ struct Slab {
     Extents letters;
     NameColumn names;
     TextColumn headers;  // only if they were kept
+    // Of FASTQ, if they were asked for. Both are those of all parts, whatever the region.
+    TextColumn qualities;
+    Buffer<std::uint32_t> quality_sums;
     // All letters end to end: 2 low words, and 3 upper words, for each 64 letters.
     Buffer<std::uint64_t> low;
     Buffer<std::uint64_t> upper;       // empty if every letter is A, C, G or T

@@ -37,6 +37,28 @@ TEST_SUITE("data" * doctest::skip(data_folder().empty())) {
         }
     }
 
+    TEST_CASE_FIXTURE(Shell, "real reads have the barcodes that an exhaustive search found") {
+        fs::create_directory_symlink(data_folder(), *this / "d");
+        const auto check_hits = [&](std::string_view arguments, std::string_view hits) {
+            CHECK(output(fmt::format("slidesort barcodes {} | sort", arguments)) ==
+                  output(fmt::format("zcat d/{}.hits.tsv.gz | sort", hits)));
+        };
+        const std::string nanopore =
+            "d/ont_musc.fq.gz --preset 10x3v2-long -d 2 --flank-distance 8";
+        check_hits(nanopore + " --list d/ont_musc_cells.txt.gz", "ont_musc.cells");
+        check_hits(nanopore + " --list d/10x_737k_august_2016.txt.gz", "ont_musc.737k");
+        check_hits(
+            "d/microwell_R1.fq.gz --flank-distance 4 --pattern '^{B:d/microwell_list1.txt}"
+            "CGACTCACTACAGGG{B:d/microwell_list2.txt}TCGGTGACACGATCG{B:d/microwell_list3.txt}{U6}'",
+            "microwell");
+        for (const auto& [distance, hits] : {std::pair{0, "1453\n"}, {1, "1499\n"}}) {
+            CHECK(
+                output(fmt::format("slidesort barcodes d/crispr_reads.fq.gz --list-column 2 -d {} "
+                                   "--pattern '^{{B:d/crispr_library.txt.gz}}' | tail +2 | wc -l",
+                                   distance)) == hits);
+        }
+    }
+
     TEST_CASE_FIXTURE(Shell, "groups give the answers of CompAIRR, SCOPer and UMI-tools") {
         fs::create_directory_symlink(data_folder(), *this / "data");
         // CompAIRR writes ten significant digits.

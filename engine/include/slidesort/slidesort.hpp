@@ -1,6 +1,7 @@
 // The whole public API.
 #pragma once
 
+#include <slidesort/barcodes.hpp>
 #include <slidesort/cigar.hpp>
 #include <slidesort/cluster_output.hpp>
 #include <slidesort/clusters.hpp>

@@ -26,7 +26,7 @@ class RecordBuilder {
 public:
     // The options must outlive it.
     RecordBuilder(std::pmr::memory_resource* memory, const FileOptions& options)
-        : slab(memory, options.keep_headers),
+        : slab(memory, options.keep_headers, options.qualities),
           options_(options),
           samples_(wants_samples(options)),
           plain_(!counts_end_names(options.abundance) && options.region == Region() && !samples_ &&

@@ -10,6 +10,7 @@
 
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/letters.hpp"
+#include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {
 
@@ -74,6 +75,7 @@ struct FileOptions : ReadOptions {
     // The separator and header line are the input's, and hold for this reference only if they fit.
     bool borrows_shape = false;
     std::string sample{};  // of the records that name none
+    Qualities qualities = Qualities::none;
 };
 
 // For file `index` of `count`.

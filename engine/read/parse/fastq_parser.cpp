@@ -32,6 +32,7 @@ void FastqParser::read(TextLine line, RecordBuilder& records) {
         records.open(text.substr(1), line.one_word());
         header_.assign(text.substr(1));
         letters_ = 0;
+        gaps_.clear();
         state_ = State::sequence;
     } else if (text[0] == '+') {
         read_separator(text.substr(1), records);
@@ -42,6 +43,9 @@ void FastqParser::read(TextLine line, RecordBuilder& records) {
             records.add_letters(text);
         } else {
             records.add_sequence(text);
+            for (std::size_t at = 0; records.slab.keeps_qualities() && at < text.size(); ++at) {
+                if (text[at] == '-' || text[at] == '.') gaps_.push_back(letters_ + at);
+            }
         }
         letters_ += text.size();
     }
@@ -82,11 +86,23 @@ void FastqParser::read_quality(TextLine line, RecordBuilder& records) {
         records.fail(fmt::format("{} is not a quality character",
                                  in_quotes({std::ranges::find_if_not(text, is_quality), 1})));
     }
+    if (records.slab.keeps_qualities()) keep_qualities(text, records.slab);
     qualities_ += text.size();
     quality_line_ = records.line;
     if (qualities_ < letters_) return;
     records.close();
     state_ = State::header;
+}
+
+// A gap's quality is dropped with it.
+void FastqParser::keep_qualities(std::string_view text, SlabBuilder& slab) const {
+    std::size_t from = 0;
+    for (auto gap = std::ranges::lower_bound(gaps_, qualities_);
+         gap != gaps_.end() && *gap - qualities_ < text.size(); ++gap) {
+        slab.add_qualities(text.substr(from, *gap - qualities_ - from));
+        from = *gap - qualities_ + 1;
+    }
+    slab.add_qualities(text.substr(from));
 }
 
 void FastqParser::finish(RecordBuilder& records) {

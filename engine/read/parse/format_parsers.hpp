@@ -74,11 +74,13 @@ private:
 
     void read_separator(std::string_view text, RecordBuilder& records);
     void read_quality(TextLine line, RecordBuilder& records);
+    void keep_qualities(std::string_view text, SlabBuilder& slab) const;
 
     State state_ = State::header;
     std::size_t letters_ = 0;
     std::size_t qualities_ = 0;
     std::uint64_t quality_line_ = 0;
+    std::vector<std::size_t> gaps_;  // their places among the letters, if qualities are kept
     std::string header_;
 };
 

@@ -1,0 +1,253 @@
+// The semi-global kernel gives the least cost of a constant that ends at each position. The cost of
+// one that starts there is that of its reverse complement on the other strand. The kernel takes an
+// unknown letter for a base, and allows indels under any metric, which can only lower a cost.
+#include "engine/barcodes/flank_bounds.hpp"
+
+#include <cstring>
+
+#include "engine/sequence/letters.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+using Sixteen [[gnu::vector_size(16)]] = std::uint8_t;
+constexpr std::uint32_t kStep = sizeof(Sixteen);
+constexpr std::uint64_t kInEachByte = 0x0101010101010101;
+// The kernel reads so many words past a sequence.
+constexpr std::size_t kSpareWords = 3;
+
+Sixteen sixteen_at(const std::uint8_t* from) {
+    Sixteen bytes;
+    std::memcpy(&bytes, from, sizeof bytes);
+    return bytes;
+}
+Sixteen sixteen_of(std::uint32_t value) { return Sixteen{} + static_cast<std::uint8_t>(value); }
+Sixteen lesser(Sixteen a, Sixteen b) { return a < b ? a : b; }
+Sixteen greater(Sixteen a, Sixteen b) { return a > b ? a : b; }
+
+// Sets the positions up to `last`, and up to 15 more, to value(position).
+template <class Value>
+void set_up_to(std::uint32_t last, std::uint8_t* out, const Value& value) {
+    for (std::uint32_t at = 0; at <= last; at += kStep) {
+        const Sixteen bytes = value(at);
+        std::memcpy(out + at, &bytes, sizeof bytes);
+    }
+}
+
+// Byte i counts the bits up to bit i.
+constexpr auto kBitsSoFar = [] {
+    std::array<std::uint64_t, 256> sums{};
+    for (std::size_t byte = 0; byte < sums.size(); ++byte)
+        sums[byte] = spread_bits(byte) * kInEachByte;
+    return sums;
+}();
+
+std::vector<std::uint8_t> row_of_constant(std::string_view letters, bool reversed) {
+    const std::size_t bytes = kernels::plane_bytes(static_cast<std::uint32_t>(letters.size()));
+    std::vector<std::uint8_t> row(2 * bytes + kernels::kPadding);
+    for (std::size_t i = 0; i < letters.size(); ++i) {
+        const unsigned code =
+            code_of(reversed ? complement(letters[letters.size() - 1 - i]) : letters[i]);
+        row[i / 8] |= static_cast<std::uint8_t>((code & 1) << i % 8);
+        row[bytes + i / 8] |= static_cast<std::uint8_t>(code >> 1 << i % 8);
+    }
+    return row;
+}
+
+}  // namespace
+
+FlankBounds::FlankBounds(Runtime& runtime, const Pattern& pattern)
+    : runtime_(runtime),
+      pattern_(pattern),
+      has_head_(!pattern.anchored && pattern.segments[0].kind == SegmentKind::constant),
+      constants_(pattern.segments.size()),
+      constant_starts_(pattern.segments.size()),
+      words_(2) {
+    for (std::size_t i = 0; i < pattern.segments.size(); ++i) {
+        const PatternSegment& segment = pattern.segments[i];
+        before_.push_back(before_.back() + pattern.shortest(segment));
+        longest_ += pattern.longest(segment);
+        if (segment.kind != SegmentKind::constant) continue;
+        constant_segments_.push_back(i);
+        constants_[i] = {row_of_constant(segment.text, false), row_of_constant(segment.text, true)};
+        constant_starts_[i] = 64 * constant_words_;
+        const std::uint8_t* const row = constant(i, i > 0 || !has_head_).data;
+        for (std::size_t at = 0; at < segment.most; at += 64, ++constant_words_) {
+            for (const std::size_t plane : {std::size_t{0}, kernels::plane_bytes(segment.most)})
+                std::memcpy(&words_.emplace_back(), row + plane + at / 8, sizeof(std::uint64_t));
+        }
+    }
+}
+
+void FlankBounds::put(std::size_t word, std::uint64_t low, std::uint64_t high,
+                      std::uint64_t unknown) {
+    words_[2 * word] = planes_[0][word] = low;
+    words_[2 * word + 1] = planes_[1][word] = high;
+    planes_[2][word] = unknown;
+}
+
+void FlankBounds::pack(Record record, const Read& read) {
+    const SlabPlanes letters(record.slab);
+    const std::size_t start = record.slab.letters.start(record.index);
+    const bool reverse_too = !pattern_.anchored || !constant_segments_.empty();
+    for (std::uint32_t at = 0; at < read.length; at += 64) {
+        const std::uint32_t count = std::min(read.length - at, 64U);
+        const LetterWords own = letters.words(start + at, count, Alphabet::dna);
+        put(read.word + at / 64, own[0], own[1], own[2] | own[3] | own[4]);
+        if (!reverse_too) continue;
+        const LetterWords last =
+            letters.words(start + read.length - at - count, count, Alphabet::dna);
+        const auto flipped = [&](std::uint64_t word) { return reverse_bits(word) >> (64 - count); };
+        const std::uint64_t unknown = last[2] | last[3] | last[4];
+        put(first_word(read, true) + at / 64, flipped(last[0]), flipped(~last[1]),
+            unknown == 0 ? 0 : flipped(unknown));
+    }
+}
+
+// A constant's piece leaves room for the other segments.
+void FlankBounds::add_band(const Read& read, bool reverse, std::size_t segment) {
+    const bool head = segment == 0 && has_head_;
+    const std::uint32_t after = before_.back() - before_[segment + 1];
+    const std::uint32_t room = read.length - before_[segment] - after;
+    const PatternSegment& own = pattern_.segments[segment];
+    const std::uint32_t slack = own.most - pattern_.shortest(own);
+    bands_.push_back({{.left = constant_starts_[segment],
+                       .right = 64 * first_word(read, reverse == head) + (head ? 0 : after),
+                       .left_length = own.most,
+                       .right_length = room,
+                       .low = -static_cast<std::int32_t>(slack),
+                       .diagonals = room + 2 * slack + 1 - own.most},
+                      nullptr});
+}
+
+void FlankBounds::scan(const Store& store, RecordRange records) {
+    reads_.clear();
+    bands_.clear();
+    std::size_t words = constant_words_;
+    const bool one_part = store.cuts.empty();
+    for (std::uint32_t i = records.begin; i < records.end; ++i) {
+        std::uint32_t length = store[i].length();
+        if (!one_part) length = store.cuts_of(i).end_of(0, length);
+        if (pattern_.anchored) length = std::min(length, longest_);
+        reads_.push_back({words, length < before_.back() ? 0 : length, 0});
+        words += std::size_t{2} * ((reads_.back().length + 63) / 64);
+    }
+    words_.resize(std::max(words_.size(), 2 * (words + kSpareWords)));
+    for (std::vector<std::uint64_t>& plane : planes_) plane.resize(words_.size() / 2);
+    for (std::uint32_t i = 0; i < records.size(); ++i) {
+        Read& read = reads_[i];
+        if (read.length == 0) continue;
+        pack(store[records.begin + i], read);
+        read.band = bands_.size();
+        for (unsigned strand = 0; strand < (pattern_.anchored ? 1U : 2U); ++strand) {
+            for (const std::size_t segment : constant_segments_)
+                add_band(read, strand == 1, segment);
+        }
+    }
+    std::size_t costs = 0;
+    std::uint32_t widest = 0;
+    for (const kernels::SemiGlobalBand& band : bands_) {
+        costs += 1 + 2 * band.ends.words();
+        widest = std::max(widest, band.ends.words());
+    }
+    band_costs_.resize(std::max(band_costs_.size(), costs));
+    std::uint64_t* next = band_costs_.data();
+    for (kernels::SemiGlobalBand& band : bands_)
+        band.costs = std::exchange(next, next + 1 + std::size_t{2} * band.ends.words());
+    const Arena::Scope scope(runtime_.arena());
+    const auto scratch = runtime_.arena().take<std::byte>(runtime_.kernels().band_scratch(widest));
+    runtime_.kernels().semi_global_myers(words_.data(), kernels::kLowPlanes, bands_.data(),
+                                         bands_.size(), scratch.data());
+}
+
+ReadStrand FlankBounds::strand(std::size_t read, bool reverse) const {
+    const auto plane = [&, word = first_word(reads_[read], reverse)](std::size_t p) {
+        return reinterpret_cast<const std::uint8_t*>(&planes_[p][word]);
+    };
+    return {plane(0), plane(1), plane(2), reads_[read].length};
+}
+
+// By position: the cost of the head if it ends there, or of another constant if it starts there.
+// It is at most one more than the flank distance.
+const std::uint8_t* FlankBounds::costs_of(const kernels::SemiGlobalBand& band, std::size_t segment,
+                                          std::uint32_t length) {
+    const Sixteen far = sixteen_of(pattern_.flank_distance + 1);
+    std::uint8_t* const costs = costs_.data() + kStep;
+    set_up_to(length + kStep, costs, [&](std::uint32_t) { return far; });
+    const bool head = segment == 0 && has_head_;
+    // The positions from that of the first diagonal on, up or down.
+    const std::uint32_t steps = band.ends.right_length - (before_[segment + 1] - before_[segment]);
+    std::uint8_t* const first = costs + (head ? before_[1] : before_[segment] + steps);
+    *first = static_cast<std::uint8_t>(band.costs[0]);
+    std::uint64_t base = band.costs[0] * kInEachByte;
+    for (std::uint32_t at = 0; at < steps; at += 8) {
+        const std::uint64_t* const word = band.costs + 1 + std::size_t{2} * (at / 64);
+        const std::uint64_t rises = kBitsSoFar[word[0] >> at % 64 & 0xFF];
+        const std::uint64_t falls = kBitsSoFar[word[1] >> at % 64 & 0xFF];
+        const std::uint64_t eight = base + rises - falls;
+        base += ((rises >> 56) - (falls >> 56)) * kInEachByte;
+        const std::uint64_t placed = head ? eight : __builtin_bswap64(eight);
+        std::memcpy(head ? first + 1 + at : first - 8 - at, &placed, sizeof placed);
+    }
+    std::memcpy(head ? first + 1 + steps : first - steps - 8, &far, sizeof(std::uint64_t));
+    set_up_to(length, costs, [&](std::uint32_t at) { return lesser(sixteen_at(costs + at), far); });
+    return costs;
+}
+
+std::span<const FlankBounds::Start> FlankBounds::bound(std::size_t read, bool reverse) {
+    const std::uint32_t length = reads_[read].length;
+    const std::size_t segments = pattern_.segments.size();
+    const Sixteen far = sixteen_of(pattern_.flank_distance + 1);
+    stride_ = length + 2 * kStep + 1;
+    std::vector<std::uint8_t>& rests = rests_[reverse ? 1 : 0];
+    if (rests.size() < (segments + 1) * stride_) rests.resize((segments + 1) * stride_);
+    if (costs_.size() < stride_ + kStep) costs_.resize(stride_ + kStep);
+
+    std::uint8_t* own = &rests[segments * stride_];
+    set_up_to(length, own, [](std::uint32_t) { return Sixteen{}; });
+    std::memcpy(own + length + 1, &far, sizeof far);
+    std::size_t band = reads_[read].band + constant_segments_.size() * (reverse ? 2 : 1);
+    for (std::size_t i = segments; i-- > (has_head_ ? 1U : 0U);) {
+        const PatternSegment& segment = pattern_.segments[i];
+        const std::uint8_t* const next = std::exchange(own, own - stride_);
+        const bool constant = segment.kind == SegmentKind::constant;
+        const std::uint8_t* const costs = constant ? costs_of(bands_[--band], i, length) : nullptr;
+        if (constant && i + 1 == segments) {
+            set_up_to(length + kStep, own,
+                      [&](std::uint32_t at) { return sixteen_at(costs + at); });
+            continue;
+        }
+        const std::uint32_t shortest = pattern_.shortest(segment);
+        const std::uint32_t longest = pattern_.longest(segment);
+        set_up_to(length + kStep, own, [&](std::uint32_t at) {
+            Sixteen least = far;
+            for (std::uint32_t piece = shortest; piece <= longest && at + piece <= length;
+                 ++piece) {
+                Sixteen sum = sixteen_at(next + at + piece);
+                // A piece costs at least its difference in length.
+                const std::uint32_t apart =
+                    std::max(piece, segment.most) - std::min(piece, segment.most);
+                if (constant) sum += greater(sixteen_at(costs + at), sixteen_of(apart));
+                least = lesser(least, sum);
+            }
+            return least;
+        });
+    }
+
+    const std::uint8_t* const head = has_head_ ? costs_of(bands_[--band], 0, length) : nullptr;
+    const std::uint32_t last = pattern_.anchored ? 0 : length;
+    starts_.clear();
+    for (std::uint32_t at = 0; at <= last; at += kStep) {
+        const Sixteen sums = sixteen_at(own + at) + (has_head_ ? sixteen_at(head + at) : Sixteen{});
+        const auto near = std::bit_cast<std::array<std::uint64_t, 2>>(sums < far);
+        for (std::uint32_t half = 0; half < 2 && (near[0] | near[1]) != 0; ++half) {
+            for (std::uint64_t bits = near[half] & kInEachByte; bits != 0; bits &= bits - 1) {
+                const auto lane = 8 * half + static_cast<std::uint32_t>(std::countr_zero(bits)) / 8;
+                if (at + lane <= last) starts_.push_back({at + lane, sums[lane]});
+            }
+        }
+    }
+    return starts_;
+}
+
+}  // namespace slidesort::detail

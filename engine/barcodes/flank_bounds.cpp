@@ -25,9 +25,10 @@ Sixteen sixteen_of(std::uint32_t value) { return Sixteen{} + static_cast<std::ui
 Sixteen lesser(Sixteen a, Sixteen b) { return a < b ? a : b; }
 Sixteen greater(Sixteen a, Sixteen b) { return a > b ? a : b; }
 
-// Sets the positions up to `last`, and up to 15 more, to value(position).
+// Sets the positions up to `last`, and up to 15 more, to value(position). That should capture by
+// copy, since each store could otherwise change what it has captured.
 template <class Value>
-void set_up_to(std::uint32_t last, std::uint8_t* out, const Value& value) {
+void set_up_to(std::uint32_t last, std::uint8_t* out, Value value) {
     for (std::uint32_t at = 0; at <= last; at += kStep) {
         const Sixteen bytes = value(at);
         std::memcpy(out + at, &bytes, sizeof bytes);
@@ -41,6 +42,47 @@ constexpr auto kBitsSoFar = [] {
         sums[byte] = spread_bits(byte) * kInEachByte;
     return sums;
 }();
+
+// Writes the costs of a band's first diagonal and of so many more, and up to 7 others.
+template <bool Upwards>
+void spell_costs(const std::uint64_t* band, std::uint32_t steps, std::uint8_t* first) {
+    std::uint64_t base = band[0] * kInEachByte;
+    *first = static_cast<std::uint8_t>(base);
+    for (std::uint32_t at = 0; at < steps; band += 2) {
+        std::uint64_t up = band[1];
+        std::uint64_t down = band[2];
+        for (const std::uint32_t end = std::min(at + 64, steps); at < end;
+             at += 8, up >>= 8, down >>= 8) {
+            const std::uint64_t eight = base + (kBitsSoFar[up & 0xFF] - kBitsSoFar[down & 0xFF]);
+            base = (eight >> 56) * kInEachByte;
+            const std::uint64_t placed = Upwards ? eight : __builtin_bswap64(eight);
+            std::memcpy(Upwards ? first + 1 + at : first - 8 - at, &placed, sizeof placed);
+        }
+    }
+}
+
+// The bounds before a segment, from those after it. Only a constant has `costs`.
+void bound_before(const Pattern& pattern, const PatternSegment& segment, const std::uint8_t* costs,
+                  const std::uint8_t* after, std::uint32_t length, std::uint8_t* out) {
+    const Sixteen far = sixteen_of(pattern.flank_distance + 1);
+    const std::uint32_t shortest = pattern.shortest(segment);
+    const std::uint32_t longest = pattern.longest(segment);
+    const std::uint32_t letters = segment.most;
+    set_up_to(length + kStep, out, [=](std::uint32_t at) {
+        Sixteen least = far;
+        const std::uint32_t end = std::min(at + longest, length);
+        for (std::uint32_t to = at + shortest; to <= end && costs == nullptr; ++to)
+            least = lesser(least, sixteen_at(after + to));
+        for (std::uint32_t to = at + shortest; to <= end && costs != nullptr; ++to) {
+            // A piece costs at least its difference in length.
+            const std::uint32_t apart = std::max(to - at, letters) - std::min(to - at, letters);
+            least =
+                lesser(least, lesser(sixteen_at(after + to), far) +
+                                  greater(lesser(sixteen_at(costs + at), far), sixteen_of(apart)));
+        }
+        return least;
+    });
+}
 
 std::vector<std::uint8_t> row_of_constant(std::string_view letters, bool reversed) {
     const std::size_t bytes = kernels::plane_bytes(static_cast<std::uint32_t>(letters.size()));
@@ -168,30 +210,18 @@ ReadStrand FlankBounds::strand(std::size_t read, bool reverse) const {
 }
 
 // By position: the cost of the head if it ends there, or of another constant if it starts there.
-// It is at most one more than the flank distance.
-const std::uint8_t* FlankBounds::costs_of(const kernels::SemiGlobalBand& band, std::size_t segment,
-                                          std::uint32_t length) {
+// The 8 bytes before `costs` may change too.
+void FlankBounds::write_costs(const kernels::SemiGlobalBand& band, std::size_t segment,
+                              std::uint32_t length, std::uint8_t* costs) const {
     const Sixteen far = sixteen_of(pattern_.flank_distance + 1);
-    std::uint8_t* const costs = costs_.data() + kStep;
-    set_up_to(length + kStep, costs, [&](std::uint32_t) { return far; });
+    set_up_to(length + kStep, costs, [=](std::uint32_t) { return far; });
     const bool head = segment == 0 && has_head_;
     // The positions from that of the first diagonal on, up or down.
     const std::uint32_t steps = band.ends.right_length - (before_[segment + 1] - before_[segment]);
     std::uint8_t* const first = costs + (head ? before_[1] : before_[segment] + steps);
-    *first = static_cast<std::uint8_t>(band.costs[0]);
-    std::uint64_t base = band.costs[0] * kInEachByte;
-    for (std::uint32_t at = 0; at < steps; at += 8) {
-        const std::uint64_t* const word = band.costs + 1 + std::size_t{2} * (at / 64);
-        const std::uint64_t rises = kBitsSoFar[word[0] >> at % 64 & 0xFF];
-        const std::uint64_t falls = kBitsSoFar[word[1] >> at % 64 & 0xFF];
-        const std::uint64_t eight = base + rises - falls;
-        base += ((rises >> 56) - (falls >> 56)) * kInEachByte;
-        const std::uint64_t placed = head ? eight : __builtin_bswap64(eight);
-        std::memcpy(head ? first + 1 + at : first - 8 - at, &placed, sizeof placed);
-    }
+    head ? spell_costs<true>(band.costs, steps, first)
+         : spell_costs<false>(band.costs, steps, first);
     std::memcpy(head ? first + 1 + steps : first - steps - 8, &far, sizeof(std::uint64_t));
-    set_up_to(length, costs, [&](std::uint32_t at) { return lesser(sixteen_at(costs + at), far); });
-    return costs;
 }
 
 std::span<const FlankBounds::Start> FlankBounds::bound(std::size_t read, bool reverse) {
@@ -203,6 +233,7 @@ std::span<const FlankBounds::Start> FlankBounds::bound(std::size_t read, bool re
     if (rests.size() < (segments + 1) * stride_) rests.resize((segments + 1) * stride_);
     if (costs_.size() < stride_ + kStep) costs_.resize(stride_ + kStep);
 
+    std::uint8_t* const costs = costs_.data() + kStep;
     std::uint8_t* own = &rests[segments * stride_];
     set_up_to(length, own, [](std::uint32_t) { return Sixteen{}; });
     std::memcpy(own + length + 1, &far, sizeof far);
@@ -211,34 +242,19 @@ std::span<const FlankBounds::Start> FlankBounds::bound(std::size_t read, bool re
         const PatternSegment& segment = pattern_.segments[i];
         const std::uint8_t* const next = std::exchange(own, own - stride_);
         const bool constant = segment.kind == SegmentKind::constant;
-        const std::uint8_t* const costs = constant ? costs_of(bands_[--band], i, length) : nullptr;
-        if (constant && i + 1 == segments) {
-            set_up_to(length + kStep, own,
-                      [&](std::uint32_t at) { return sixteen_at(costs + at); });
-            continue;
-        }
-        const std::uint32_t shortest = pattern_.shortest(segment);
-        const std::uint32_t longest = pattern_.longest(segment);
-        set_up_to(length + kStep, own, [&](std::uint32_t at) {
-            Sixteen least = far;
-            for (std::uint32_t piece = shortest; piece <= longest && at + piece <= length;
-                 ++piece) {
-                Sixteen sum = sixteen_at(next + at + piece);
-                // A piece costs at least its difference in length.
-                const std::uint32_t apart =
-                    std::max(piece, segment.most) - std::min(piece, segment.most);
-                if (constant) sum += greater(sixteen_at(costs + at), sixteen_of(apart));
-                least = lesser(least, sum);
-            }
-            return least;
-        });
+        const bool last = i + 1 == segments;
+        if (constant) write_costs(bands_[--band], i, length, last ? own : costs);
+        if (!constant || !last)
+            bound_before(pattern_, segment, constant ? costs : nullptr, next, length, own);
     }
 
-    const std::uint8_t* const head = has_head_ ? costs_of(bands_[--band], 0, length) : nullptr;
+    const bool head = has_head_;
+    if (head) write_costs(bands_[--band], 0, length, costs);
     const std::uint32_t last = pattern_.anchored ? 0 : length;
     starts_.clear();
     for (std::uint32_t at = 0; at <= last; at += kStep) {
-        const Sixteen sums = sixteen_at(own + at) + (has_head_ ? sixteen_at(head + at) : Sixteen{});
+        const Sixteen sums =
+            sixteen_at(own + at) + (head ? lesser(sixteen_at(costs + at), far) : Sixteen{});
         const auto near = std::bit_cast<std::array<std::uint64_t, 2>>(sums < far);
         for (std::uint32_t half = 0; half < 2 && (near[0] | near[1]) != 0; ++half) {
             for (std::uint64_t bits = near[half] & kInEachByte; bits != 0; bits &= bits - 1) {

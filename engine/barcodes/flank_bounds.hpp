@@ -61,8 +61,8 @@ private:
     void put(std::size_t word, std::uint64_t low, std::uint64_t high, std::uint64_t unknown);
     void pack(Record record, const Read& read);
     void add_band(const Read& read, bool reverse, std::size_t segment);
-    const std::uint8_t* costs_of(const kernels::SemiGlobalBand& band, std::size_t segment,
-                                 std::uint32_t length);
+    void write_costs(const kernels::SemiGlobalBand& band, std::size_t segment, std::uint32_t length,
+                     std::uint8_t* costs) const;
 
     Runtime& runtime_;
     const Pattern& pattern_;

@@ -13,6 +13,8 @@ namespace {
 // In the file, each batch is a zstd frame, and each of its arrays is its bytes. Both follow their
 // sizes.
 using StoredSize = std::uint64_t;
+// The counts of so much of the file are settled at a time.
+constexpr std::uint64_t kBytesPerRound = std::uint64_t{8} << 20;
 
 void append_sized(std::string_view bytes, std::string& to) {
     const StoredSize size = bytes.size();
@@ -56,7 +58,7 @@ HitStream::HitStream(Runtime& runtime, const Pattern& pattern, bool resolve_ties
       tally_(tally),
       consumer_(consumer),
       placers_([&] { return Placer(runtime, pattern); }),
-      exact_hits_(runtime.memory()) {
+      exact_hits_(runtime) {
     while (slots_.size() < runtime.pipeline_slots()) slots_.emplace_back(runtime.memory());
 }
 
@@ -81,6 +83,8 @@ void HitStream::add(const Store& reads) {
                        {false, [&](std::size_t i) { prepare(i); }},
                        {true, [&](std::size_t i) { deliver(i); }},
                        {false, [&](std::size_t i) { release(i); }}});
+    exact_hits_.settle();
+    tally_.settle();
 }
 
 void HitStream::find_hits(const Store& reads, Slot& slot) {
@@ -89,11 +93,12 @@ void HitStream::find_hits(const Store& reads, Slot& slot) {
     tally_.add_reads(reads, slot.records, batch);
     if (consumer_ != nullptr) add_text(reads, batch);
     if (!resolves_) return;
+    TextCounts::Notes& exact_hits = exact_hits_.local();
     for (const HitBatch::Read& read : batch.reads.span()) {
         for (const HitBatch::Hit& hit : batch.hits_of(read)) {
             const HitBatch::Choice& choice = batch.choices[hit.choice];
             if (hit.status == HitStatus::ok && choice.entry_edits == 0)
-                exact_hits_.add(batch[choice.key].substr(0, entry_bytes_), read.abundance);
+                exact_hits.add(batch[choice.key].substr(0, entry_bytes_), read.abundance);
         }
     }
 }
@@ -183,8 +188,9 @@ void HitStream::finish(PairStats& stats) {
     if (!any_waits_) return;
     const FileStream file(std::move(file_));
     std::uint64_t next = 0;
+    std::uint64_t stop = 0;
     const auto claim = [&](std::size_t i) {
-        if (next == file_size_) return false;
+        if (next >= stop) return false;
         StoredSize size = 0;
         file.read_at(next, {reinterpret_cast<char*>(&size), sizeof size});
         slots_[i].offset = next + sizeof size;
@@ -201,10 +207,14 @@ void HitStream::finish(PairStats& stats) {
         prepare(i);
     };
     try {
-        runtime_.pipeline(slots_.size(), claim,
-                          {{false, take_up},
-                           {true, [&](std::size_t i) { deliver(i); }},
-                           {false, [&](std::size_t i) { release(i); }}});
+        while (next < file_size_) {
+            stop = std::min(next + kBytesPerRound, file_size_);
+            runtime_.pipeline(slots_.size(), claim,
+                              {{false, take_up},
+                               {true, [&](std::size_t i) { deliver(i); }},
+                               {false, [&](std::size_t i) { release(i); }}});
+            tally_.settle();
+        }
     } catch (const StreamError& error) {
         throw Error(fmt::format("a temporary file of hits: {}", error.what()));
     }

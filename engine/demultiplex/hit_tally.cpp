@@ -74,6 +74,7 @@ void HitTally::add_reads(const Store& store, RecordRange records, HitBatch& batc
 
 void HitTally::add_hits(const HitBatch& batch) {
     Totals& totals = totals_.local();
+    TextCounts::Notes* const notes = detail_ == Detail::none ? nullptr : &counts_.local();
     GrowingBuffer<char> key(runtime_.memory());
     for (const HitBatch::Read& read : batch.reads.span()) {
         BarcodeCounts& counts = grown_to(totals.samples, read.sample);
@@ -88,7 +89,7 @@ void HitTally::add_hits(const HitBatch& batch) {
             const HitBatch::Choice& choice = batch.choices[hit.choice];
             grown_to(totals.flank_edits, choice.flank_edits) += read.abundance;
             grown_to(totals.entry_edits, choice.entry_edits) += read.abundance;
-            if (detail_ == Detail::none || read.abundance == 0) continue;
+            if (notes == nullptr || read.abundance == 0) continue;
             key.clear();
             key.append(batch[choice.key]);
             append_number(read.sample, key);
@@ -96,7 +97,7 @@ void HitTally::add_hits(const HitBatch& batch) {
                 key.append(batch[choice.umi]);
                 append_number(choice.umi.size, key);
             }
-            counts_.add({key.data(), key.size()}, read.abundance);
+            notes->add({key.data(), key.size()}, read.abundance);
         }
         counts.reads_with_hit += read.abundance;
         counts.reads_counted += counted ? read.abundance : 0;

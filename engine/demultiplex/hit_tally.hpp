@@ -31,7 +31,7 @@ public:
     };
 
     HitTally(Runtime& runtime, Detail detail)
-        : runtime_(runtime), detail_(detail), counts_(runtime.memory()) {}
+        : runtime_(runtime), detail_(detail), counts_(runtime) {}
 
     // Numbers the samples of a batch of reads, in order of first use in the input.
     void start_batch(const Store& store);
@@ -39,6 +39,8 @@ public:
     // the second takes them once their ties are resolved.
     void add_reads(const Store& store, RecordRange records, HitBatch& batch);
     void add_hits(const HitBatch& batch);
+    // After some calls of those, and after the last.
+    void settle() { counts_.settle(); }
 
     // Empty if the reads have no samples. All then count as sample 0.
     [[nodiscard]] const std::map<std::string, std::uint32_t>& samples() const { return samples_; }

@@ -27,6 +27,7 @@ void bind_reading(nb::module_& module);
 void bind_pairs(nb::module_& module);
 void bind_clusters(nb::module_& module);
 void bind_overlaps(nb::module_& module);
+void bind_barcodes(nb::module_& module);
 
 // The collections and options of a pair search. It keeps the collections alive.
 struct Search {

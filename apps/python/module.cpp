@@ -14,4 +14,5 @@ NB_MODULE(_core, module) {
     bind_pairs(module);
     bind_clusters(module);
     bind_overlaps(module);
+    bind_barcodes(module);
 }

@@ -41,6 +41,10 @@ def counterpart(command, option):
     """The choices that Python offers for the option, or None if it lacks the option."""
     formats = choices_of(slidesort.write_clusters.__annotations__["format"])
     function, name = getattr(slidesort, command), RENAMED.get(option, option[2:].replace("-", "_"))
+    if command == "barcodes":
+        hints = slidesort.write_barcodes.__annotations__
+        headers = {"header"} if option == "--ids" and "whole_names" in hints else set()
+        return choices_of(hints[name]) | headers if name in hints else None
     if (command, option) == ("pairs", "--count"):
         return set() if "count_pairs" in slidesort.__all__ else None
     if (command, option) == ("pairs", "--format"):
@@ -65,7 +69,7 @@ def counterpart(command, option):
 
 def test_every_option_and_choice_of_every_command_is_in_python(program):
     commands = commands_of(program)
-    assert commands >= {"pairs", "cluster", "overlap", "est", "nr"}
+    assert commands >= {"pairs", "cluster", "overlap", "est", "nr", "barcodes"}
     missing = []
     for command in commands:
         options = options_of(program, command)
@@ -91,6 +95,17 @@ def test_the_other_pair_functions_take_what_pairs_does():
     assert keywords(slidesort.iter_pairs) == everything | {"batch_size"}
     assert keywords(slidesort.count_pairs) == everything - {"sorted", "cigar"}
     assert keywords(slidesort.sample_overlap) >= everything - {"sorted", "cigar", "unique"}
+
+
+def test_barcodes_takes_what_write_barcodes_does_but_for_the_output():
+    finding, writing = (
+        set(inspect.signature(job).parameters)
+        for job in (slidesort.barcodes, slidesort.write_barcodes)
+    )
+    output = {"path", "format", "molecules", "list_keep", "ids", "report", "mate"}
+    samples = {"sample_column", "sample_from", "sample_sheet"}
+    assert finding - {"data", "counts"} == writing - {"files", *output, *samples}
+    assert "wide" not in finding
 
 
 def test_an_unknown_or_misplaced_keyword_is_refused():

@@ -8,7 +8,9 @@ import pytest
 import slidesort
 
 TEXTS = ["ACGT", "ACGA"]
-JOBS = "pairs iter_pairs count_pairs sample_overlap cluster est nr overlap read Index".split()
+JOBS = (
+    "pairs iter_pairs count_pairs sample_overlap cluster est nr overlap barcodes read Index"
+).split()
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@
 ([0], [1], [1])
 """
 
+from ._barcodes import barcodes, write_barcodes
 from ._clusters import cluster, est, nr
 from ._core import Error, OptionError
 from ._core import version as __version__
@@ -14,11 +15,12 @@ from ._output import write_clusters, write_kept
 from ._overlaps import overlap
 from ._pairs import count_pairs, iter_pairs, pairs, sample_overlap
 from ._reading import read
-from ._results import LEFT_OUT, Clusters, Overlaps, Pairs, SampleOverlap
+from ._results import LEFT_OUT, Barcodes, Clusters, Overlaps, Pairs, SampleOverlap
 from ._search import Index
 
 __all__ = [
     "LEFT_OUT",
+    "Barcodes",
     "Clusters",
     "Error",
     "Index",
@@ -28,6 +30,7 @@ __all__ = [
     "SampleOverlap",
     "Sequences",
     "__version__",
+    "barcodes",
     "cluster",
     "count_pairs",
     "est",
@@ -37,6 +40,7 @@ __all__ = [
     "pairs",
     "read",
     "sample_overlap",
+    "write_barcodes",
     "write_clusters",
     "write_kept",
 ]

@@ -6,9 +6,12 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ._results import BarcodeCounts
+
 _Bytes: TypeAlias = NDArray[np.uint8]
 _ReportCounts: TypeAlias = tuple[int, Sequence[int]]
 _ClusterArrays: TypeAlias = tuple[int, _Bytes, _Bytes, _Bytes, _ReportCounts]
+_BarcodeSummary: TypeAlias = tuple[BarcodeCounts, list[str]]
 _Path: TypeAlias = str | PathLike[str]
 
 version: str
@@ -48,6 +51,9 @@ class Filter(Enum):
 
 class Ids(Enum):
     number = ...
+
+class BarcodeFormat(Enum):
+    tsv = ...
 
 class Model:
     def __init__(
@@ -235,3 +241,36 @@ def write_file(
     /,
 ) -> None: ...
 def write_kept(store: Store, clusters: Partition, paths: list[_Path], run: Run, /) -> None: ...
+
+class BarcodeOptions:
+    def __init__(
+        self,
+        pattern: str,
+        distance: int,
+        flank_distance: int | None,
+        metric: Metric,
+        resolve_ties: bool,
+        cells: int,
+        list_column: str,
+        list_id_column: str,
+        lists: dict[str, Store],
+        /,
+    ) -> None: ...
+
+def barcode_preset(kit: str, list: str, /) -> tuple[str, Metric]: ...
+def check_paths(inputs: list[_Path], outputs: list[_Path], /) -> None: ...
+def barcodes(
+    held: Store | None, files: list[_Path], reading: Reading, options: BarcodeOptions, run: Run, /
+) -> tuple[_Bytes, tuple[list[str], list[str], list[str]], _BarcodeSummary]: ...
+def write_barcodes(
+    files: list[_Path],
+    reading: Reading,
+    options: BarcodeOptions,
+    format: BarcodeFormat,
+    ids: Ids,
+    molecules: bool,
+    list_keep: str,
+    paths: list[_Path],
+    run: Run,
+    /,
+) -> _BarcodeSummary: ...

@@ -39,7 +39,7 @@ from ._options import (
 from ._tables import TableColumns, is_table
 
 
-class JobOptions(RunOptions, total=False):
+class FileOptions(RunOptions, total=False):
     """What every job takes."""
 
     alphabet: Literal["auto", "dna", "protein"]
@@ -48,12 +48,17 @@ class JobOptions(RunOptions, total=False):
     id_column: str | int
     region: tuple[int, int]
     abundance: Literal["auto", "swarm", "suffix", "none"]
-    counts: ArrayLike | None
     delimiter: str | None
     header_line: int | None
-    wide: bool
     max_unknown: float | None
     whole_names: bool
+
+
+class JobOptions(FileOptions, total=False):
+    """What the jobs that compare records with each other take."""
+
+    counts: ArrayLike | None
+    wide: bool
 
 
 class SkipOptions(JobOptions, total=False):

@@ -2,7 +2,7 @@
 # make wheel, make conda: packages that install without root.  make deb: Debian packages.
 # make test-packages: the tests of the Python module and of each way to install.
 BUILD_PACKAGES := g++ cmake ninja-build pkg-config libtbb-dev libxsimd-dev libmimalloc-dev \
-                  libcli11-dev libfmt-dev libisal-dev libzstd-dev
+                  libcli11-dev libfmt-dev libisal-dev libzstd-dev libhts-dev
 TEST_PACKAGES := doctest-dev python3 zstd
 PIP := build/venv/bin/pip --quiet --disable-pip-version-check
 # The Python that the wheel and the conda package are for: that of python3, unless it is older than 3.10.

@@ -10,7 +10,7 @@ set(CPACK_PACKAGE_CONTACT "The slidesort project" CACHE STRING "The packages' ma
 set(CPACK_DEBIAN_MAIN_PACKAGE_NAME slidesort)
 set(CPACK_DEBIAN_MAIN_DESCRIPTION "The programs, and the C++ library with its headers.")
 # What a program that links the library needs.
-set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "libtbb-dev, libfmt-dev, libisal-dev, libzstd-dev, pkg-config")
+set(CPACK_DEBIAN_MAIN_PACKAGE_SUGGESTS "libtbb-dev, libfmt-dev, libisal-dev, libzstd-dev, libhts-dev, pkg-config")
 set(CPACK_DEBIAN_MPI_DESCRIPTION "Pair search and single-link clustering on several machines.")
 set(CPACK_DEBIAN_MPI_PACKAGE_RECOMMENDS "openmpi-bin, slidesort")
 include(CPack)

@@ -164,7 +164,10 @@ Pattern::Pattern(const BarcodeOptions& options)
     refuse_if(options.list_column.empty() && !options.list_id_column.empty(),
               "a list's column of ids needs its column of barcodes");
     for (const auto& named : options.lists) {
-        refuse_if(std::ranges::count(segments, named.first, &PatternSegment::text) == 0,
+        const auto names_it = [&](const PatternSegment& segment) {
+            return segment.kind == SegmentKind::listed && segment.text == named.first;
+        };
+        refuse_if(std::ranges::none_of(segments, names_it),
                   fmt::format("the pattern has no {{B:{}}}", printable(named.first)));
     }
 }
@@ -200,6 +203,8 @@ BarcodeOptions barcode_preset(std::string_view kit, std::string_view list) {
         throw OptionError(fmt::format("{} is not one of the presets {}", in_quotes(kit),
                                       fmt::join(barcode_presets(), ", ")));
     }
+    if (list.find('}') != std::string_view::npos)
+        throw OptionError(fmt::format("{}: a list's name cannot have a '}}'", printable(list)));
     const std::string middle =
         fmt::format("{{B{}{}}}{{U{}}}", list.empty() ? "16" : ":", list, found->umi);
     if (long_reads) return {fmt::format("{}{}{}", kReadOneAdapter, middle, found->after)};

@@ -88,7 +88,8 @@ std::optional<Sequences> read_lists(Runtime& runtime, const BarcodeOptions& opti
     std::optional<Sequences> kept;
     const auto read_file = [&](const std::filesystem::path& path) {
         ReadOptions read{.column = options.list_column,
-                         .column_optional = kept_column.empty() && options.list_id_column.empty(),
+                         // Of several lists, some may be bare.
+                         .column_optional = pattern.lists() > 1,
                          .execution = quiet,
                          .id_column = options.list_id_column,
                          .abundance = Abundance::none};

@@ -19,7 +19,7 @@ struct PatternSegment {
 };
 
 struct BarcodePattern {
-    std::vector<PatternSegment> segments;
+    std::vector<PatternSegment> segments{};
     bool anchored = false;
     int distance = 1;
     int flank_distance = 0;

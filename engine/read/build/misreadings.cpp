@@ -150,8 +150,8 @@ std::vector<Warning> likely_misreadings(Runtime& runtime, const Store& store,
     if (store.cuts.empty() && options.column.empty() && options.against_files == 0 &&
         names_alternate(store))
         warn(
-            "reads seem to alternate with their mates, but each was taken alone; in pairs and "
-            "cluster, --interleaved joins them");
+            "reads seem to alternate with their mates, but each was taken alone; where a command "
+            "has it, --interleaved joins them");
     if (options.alphabet == Alphabet::automatic && store.alphabet() == Alphabet::protein &&
         is_degenerate_dna(store)) {
         warnings.push_back(

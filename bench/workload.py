@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Write a benchmark workload as FASTA: workload.py NAME [RECORDS] > file
 
-illumina150, mates_1 and mates_2 are FASTQ, and the UMIs are tables.
+illumina150, mates_1, mates_2, nanopore_cells and screen75 are FASTQ, and the UMIs are tables.
 The same name and size always give the same bytes. Real sets are reduced to their
 distinct sequences without N, so that every peer solves the same problem on them.
 """
@@ -109,9 +109,9 @@ def long_reads(loci: int) -> Iterator[str]:
         yield mutate(rng, source[start : start + 5000], 0.007, 0.5)
 
 
-def random_barcodes() -> list[str]:
-    source = random_genome(34 * 1_000_000)
-    return [source[at : at + 34] for at in range(0, len(source), 34)]
+def random_barcodes(count: int = 1_000_000, length: int = 34) -> list[str]:
+    source = random_genome(length * count)
+    return [source[at : at + length] for at in range(0, len(source), length)]
 
 
 def noisy_barcodes(known: list[str]) -> Iterator[str]:
@@ -274,16 +274,16 @@ def adapter_dimers() -> Iterator[str]:
         yield mutate(rng, adapter + "A" * 10 + "G" * 100, 0.01, 0.1)[:150]
 
 
+def random_letters(rng: random.Random, length: int) -> str:
+    return rng.randbytes(length).translate(b"ACGT" * 64).decode()
+
+
 def flanked_barcodes() -> Iterator[str]:
     """20 random bases between the same two flanks of 60, with 0.5% errors."""
     rng = random.Random(1)
-
-    def letters(length: int) -> str:
-        return rng.randbytes(length).translate(b"ACGT" * 64).decode()
-
-    left, right = letters(60), letters(60)
+    left, right = random_letters(rng, 60), random_letters(rng, 60)
     while True:
-        yield mutate(rng, left + letters(20) + right, 0.005, 0.1)
+        yield mutate(rng, left + random_letters(rng, 20) + right, 0.005, 0.1)
 
 
 def with_three_n(reads: Iterable[str]) -> Iterator[str]:
@@ -314,6 +314,42 @@ def long_copies() -> Iterator[str]:
     source = random_genome(2_000_000)
     while True:
         yield mutate(rng, source, 0.000075, 0.4)
+
+
+def kit_barcodes() -> list[str]:
+    return sequences("10x_737k_august_2016.txt.gz")
+
+
+def true_cells(rng: random.Random) -> list[str]:
+    return rng.sample(kit_barcodes(), 3000)
+
+
+def nanopore_cells(count: int) -> Iterator[str]:
+    """FASTQ of cDNA on either strand, with 5% errors. Nine reads in ten are of the true cells, and
+    the others of any barcode of the kit. A name ends in the true barcode and UMI."""
+    rng = random.Random(1)
+    cells, kit, sources = true_cells(rng), kit_barcodes(), sequences("arabidopsis_ceres_cdna.fa.gz")
+    for number in range(count):
+        cell, umi = rng.choice(cells if rng.random() < 0.9 else kit), random_letters(rng, 10)
+        cdna = rng.choice(sources)[: rng.randint(300, 1000)]
+        start = random_letters(rng, rng.randint(20, 50))
+        read = f"{start}CTACACGACGCTCTTCCGATCT{cell}{umi}{'T' * 25}{cdna}"
+        strand = read if rng.random() < 0.5 else read.translate(COMPLEMENT)[::-1]
+        read = mutate(rng, strand, 0.05, 0.6)
+        yield f"@r{number}_{cell}_{umi}\n{read}\n+\n{'5' * len(read)}\n"
+
+
+def guides() -> list[str]:
+    return random_barcodes(80_000, 20)
+
+
+def screen_reads() -> Iterator[str]:
+    """A stagger of up to 8 bases, the vector, a guide and the scaffold, with 0.5% errors."""
+    rng, library = random.Random(1), guides()
+    vector, scaffold = "TTGTGGAAAGGACGAAACACCG", "GTTTTAGAGCTAGAAATAGCAAGTTAAAATAAGGC"
+    while True:
+        stagger = random_letters(rng, rng.randint(0, 8))
+        yield mutate(rng, stagger + vector + rng.choice(library) + scaffold, 0.005, 0.1)[:75]
 
 
 # name: (default number of records, maker given that number)
@@ -373,6 +409,12 @@ WORKLOADS: dict[str, tuple[int | None, Callable[[int], Iterable[str]]]] = {
     "gapped200k": (2, gapped_scaffolds),
     "hifi11k": (4_000, lambda n: hifi_reads(genome()[: 550 * n])),
     "long2m": (2, lambda n: long_copies()),
+    "nanopore_cells": (200_000, nanopore_cells),
+    "true_cells": (None, lambda n: true_cells(random.Random(1))),
+    "list737k": (None, lambda n: kit_barcodes()),
+    "list7m": (None, lambda n: kit_barcodes() + random_barcodes(6_300_000, 16)),
+    "guides": (None, lambda n: guides()),
+    "screen75": (2_000_000, lambda n: screen_reads()),
     "one_n100": (200_000, lambda n: skewed(lambda r, a, b: with_n(r, bases(r, 100)))),
 }
 
@@ -382,8 +424,10 @@ if __name__ == "__main__":
     size, make = WORKLOADS[sys.argv[1]]
     size = int(sys.argv[2]) if len(sys.argv) > 2 else size
     records = islice(make(size or 0), size)
-    if sys.argv[1].startswith(("illumina", "mates")):
+    if sys.argv[1].startswith(("illumina", "mates", "screen")):
         sys.stdout.writelines(instrument_fastq(records))
+    elif sys.argv[1] == "nanopore_cells":
+        sys.stdout.writelines(records)
     elif sys.argv[1].startswith("umis"):
         sys.stdout.write("cell\tgene\tumi\n")
         sys.stdout.writelines(records)

@@ -27,7 +27,7 @@ ROOT = Path(__file__).resolve().parents[2]
 README = ROOT / "README.md"
 COMMAND_PAGES = [
     ROOT / "docs" / f"{name}.md"
-    for name in ("pairs", "clusters", "overlaps", "est", "nr", "classic")
+    for name in ("pairs", "clusters", "barcodes", "overlaps", "est", "nr", "classic")
 ]
 
 FENCE = re.compile(r"( *)(`{3,})\s*([^`\s]*)[^`]*")

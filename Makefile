@@ -8,6 +8,9 @@ PIP := build/venv/bin/pip --quiet --disable-pip-version-check
 # The Python that the wheel and the conda package are for: that of python3, unless it is older than 3.10.
 PYTHON_VERSION ?= $(or $(shell python3 -V 2> /dev/null | grep -Eo ' 3\.[1-9][0-9]' | tr -d ' '),3.12)
 CONDA_TOOLS := $(CURDIR)/build/conda-build/tools
+# The conda package takes htslib from bioconda if that is one of the user's channels, or else from source.
+HTSLIB_FROM ?= $(if $(findstring bioconda,$(shell micromamba config list channels 2> /dev/null; \
+                 conda config --show channels 2> /dev/null)),bioconda,source)
 
 .PHONY: all demo test wheel conda-recipe conda deb test-packages clean
 
@@ -33,8 +36,10 @@ conda-recipe:
 
 conda: conda-recipe
 	@sh packaging/environment.sh "$(CONDA_TOOLS)" conda-build
-	PATH="$(CONDA_TOOLS)/bin:$$PATH" conda-build build/conda-recipe --python $(PYTHON_VERSION) \
-	    --override-channels --channel conda-forge --error-overlinking --no-anaconda-upload --quiet \
+	PATH="$(CONDA_TOOLS)/bin:$$PATH" $(if $(HTSLIB_SOURCE),HTSLIB_SOURCE="$$(realpath "$(HTSLIB_SOURCE)")") \
+	    conda-build build/conda-recipe --python $(PYTHON_VERSION) --variants "{htslib_from: $(HTSLIB_FROM)}" \
+	    --override-channels $(addprefix --channel ,conda-forge $(filter bioconda,$(HTSLIB_FROM))) \
+	    --error-overlinking --no-anaconda-upload --quiet \
 	    --croot build/conda-build/work --output-folder build/channel
 
 deb: all

@@ -16,6 +16,12 @@ dependencies:
   - isa-l
   - libiconv
   - zstd
+  # For packaging/htslib.sh, since conda-forge has no htslib.
+  - make
+  - bzip2
+  - libdeflate
+  - liblzma-devel
+  - zlib
   # For slidesort-mpi.
   - openmpi
   # For the Python module.

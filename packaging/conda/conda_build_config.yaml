@@ -3,3 +3,6 @@ c_stdlib:
   - sysroot
 c_stdlib_version:
   - "2.28"
+# Or "source", for a build without that channel.
+htslib_from:
+  - bioconda

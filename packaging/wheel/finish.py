@@ -10,6 +10,8 @@ from pathlib import Path
 
 # The conda packages whose code is in the wheel, as shared libraries or from headers.
 CARRIED = ("cli11", "fmt", "isa-l", "mimalloc", "tbb", "xsimd", "zstd")
+# The same, of what htslib needs. It needs zlib too, which every manylinux system has.
+CARRIED_FOR_HTSLIB = ("bzip2", "libdeflate", "liblzma")
 # auditwheel refuses a wheel that needs more of the system than this allows.
 PLATFORM = "manylinux_2_28_x86_64"
 
@@ -38,12 +40,13 @@ def keep_program_native(root: Path) -> None:
     subprocess.run(["patchelf", "--force-rpath", "--set-rpath", folders, program], check=True)
 
 
-def add_licences(root: Path, python: Path) -> None:
+def add_licences(root: Path, python: Path, htslib: Path) -> None:
     (info,) = root.glob("*.dist-info")
-    for name in CARRIED:
+    for name in CARRIED + CARRIED_FOR_HTSLIB:
         (record,) = Path(sys.prefix).glob(f"conda-meta/{name}-[0-9]*.json")
         package = Path(json.loads(record.read_text())["extracted_package_dir"])
         shutil.copytree(package / "info/licenses", info / "licenses" / name)
+    shutil.copytree(htslib / "share/htslib/licenses", info / "licenses", dirs_exist_ok=True)
     (site,) = python.glob("lib/python3.[0-9][0-9]/site-packages")
     (nanobind,) = site.glob("nanobind-*.dist-info/licenses")
     shutil.copytree(nanobind, info / "licenses/nanobind")
@@ -57,6 +60,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("wheel", type=Path)
     parser.add_argument("python", type=Path, help="the environment that built the wheel")
+    parser.add_argument("htslib", type=Path, help="the prefix that htslib.sh has filled")
     parser.add_argument("output", type=Path, help="the folder for the new wheel")
     arguments = parser.parse_args()
 
@@ -66,7 +70,7 @@ def main() -> None:
         run_module("wheel", "unpack", "--dest", folder, repaired)
         (root,) = (path for path in Path(folder).iterdir() if path.is_dir())
         keep_program_native(root)
-        add_licences(root, arguments.python)
+        add_licences(root, arguments.python, arguments.htslib)
         arguments.output.mkdir(exist_ok=True)
         run_module("wheel", "pack", "--dest-dir", arguments.output, root)
 

@@ -61,6 +61,7 @@ def test_the_deb_runs_and_names_what_it_needs(deb, version):
     assert (prefix / "bin/slidesort_v2").resolve() == prefix / "bin/slidesort"
     needs = run("dpkg-deb", "--field", package, "Depends")
     assert "libtbb" in needs
+    assert "libhts" in needs
     assert "mpi" not in needs
 
 

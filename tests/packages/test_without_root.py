@@ -1,5 +1,6 @@
 """The packages of `make wheel` and `make conda`, against the programs of `make`."""
 
+import gzip
 import os
 import re
 import shutil
@@ -10,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-LIBRARIES = {"tbb", "fmt", "isal", "zstd", "mimalloc"}
+LIBRARIES = {"tbb", "fmt", "isal", "zstd", "mimalloc", "bz2", "deflate", "lzma"}
 PAIRS = ("pairs", "-d", "3", "--sorted", "--cigar", "--unique")
 IN_PYTHON = """
 import slidesort
@@ -21,6 +22,10 @@ except slidesort.Error as error:
     print(error)
 print(open("/proc/self/maps").read())
 """
+SAM = "@HD\tVN:1.6\tSO:coordinate\n@SQ\tSN:chr1\tLN:100\n" + "".join(
+    f"{name}\t0\tchr1\t{start}\t60\t4M\t*\t0\t0\tACGT\tIIII\n"
+    for name, start in [("a_AAAAAA", 1), ("b_AAAAAA", 1), ("c_CCCCCC", 1), ("d_AAAAAA", 50)]
+)
 
 
 def run(*command, **options):
@@ -69,10 +74,11 @@ def old_debian(wheel, build, inputs, tmp_path_factory):
     newer = shutil.ignore_patterns("libstdc++*", "libgcc_s*")
     shutil.copytree(build / f"manylinux/python3.{minor}", root / "py", symlinks=True, ignore=newer)
     run(root / "py/bin/python", "-m", "pip", "install", "--quiet", "--no-compile", wheel)
+    (root / "tmp").chmod(0o1777)
     shutil.copytree(inputs, root / "inputs")
     (root / "inputs").chmod(0o755)
 
-    for name in LIBRARIES - {"zstd"}:  # dpkg needs zstd
+    for name in LIBRARIES - {"zstd", "bz2", "lzma"}:  # dpkg needs these
         found = list(root.rglob(f"lib{name}[.-]*so*"))
         assert found
         assert {path.parent.name for path in found} <= {"slidesort", "slidesort.libs"}
@@ -89,6 +95,8 @@ def conda_environment(build, version, inputs, tmp_path_factory):
         pytest.skip("needs micromamba")
     prefix = tmp_path_factory.mktemp("conda") / "environment"
     channels = ("--override-channels", "-c", build / "channel", "-c", "conda-forge")
+    if '"htslib ' in (build / "channel/linux-64/repodata.json").read_text():
+        channels += ("-c", "bioconda")
     run("micromamba", "create", "-yq", "--prefix", prefix, *channels, f"slidesort={version}")
     yield ("env", "-i", f"--chdir={inputs}", f"PATH={prefix}/bin")
     shutil.rmtree(prefix)
@@ -126,6 +134,22 @@ def test_the_program_fails_as_the_one_of_make_does(installed, program, inputs):
     assert ended == expected
 
 
+def test_the_program_reads_and_writes_sam_and_bam(installed):
+    # The old Debian sees none of our folders, so the files are made and read from within.
+    script = """
+import pathlib, subprocess, sys, tempfile
+with tempfile.TemporaryDirectory() as folder:
+    pathlib.Path(folder, "in.sam").write_text(sys.stdin.read())
+    for source, target in [("in.sam", "out.bam"), ("out.bam", "out.sam")]:
+        subprocess.run(["slidesort", "dedup", source, "-o", target], cwd=folder, check=True)
+        print(pathlib.Path(folder, target).read_bytes().hex())
+"""
+    bam, sam = map(bytes.fromhex, run(*installed, "python", "-c", script, input=SAM).split())
+    assert gzip.decompress(bam).startswith(b"BAM\1")
+    names = [line.split()[0] for line in sam.decode().splitlines() if not line.startswith("@")]
+    assert names == ["a_AAAAAA", "c_CCCCCC", "d_AAAAAA"]
+
+
 def test_the_module_searches_and_leaves_pythons_allocator_alone(installed, version):
     result, error, mapped = run(*installed, "python", "-c", IN_PYTHON).split("\n", 2)
     assert result == f"{version} 5"
@@ -145,10 +169,20 @@ def test_the_wheel_is_for_glibc_2_28_and_has_the_licences_of_what_it_carries(whe
     with zipfile.ZipFile(wheel) as archive:
         names = "\n".join(archive.namelist())
     assert set(re.findall(r"/lib([^/.-]+)-\w+\.so", names)) == LIBRARIES
-    licensed = set(
-        re.findall(r"\.dist-info/licenses/([^/\n]+)/LICENSE", names.replace("isa-l", "isal"))
-    )
-    assert licensed == LIBRARIES | {"cli11", "xsimd", "nanobind", "robin_map"}
+    names = names.replace("isa-l", "isal").replace("bzip2", "bz2")
+    licensed = set(re.findall(r"-info/licenses/(?:lib)?([^/\n]+)/(?:LICENSE|COPYING)", names))
+    compiled_in = {"cli11", "xsimd", "nanobind", "robin_map", "htslib", "htscodecs"}
+    assert licensed == LIBRARIES | compiled_in
+
+
+def test_the_wheels_htslib_is_hidden_and_cannot_reach_a_network(wheel, tmp_path):
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(tmp_path)
+    (program,) = tmp_path.glob("*.data/scripts/slidesort")
+    (module,) = tmp_path.glob("slidesort/_core*.so")
+    for file in (program, module):
+        symbols = run("nm", "--dynamic", file)
+        assert not re.findall(r" (?:hts|sam|bam|bgzf|cram|hfile|curl)_\w+", symbols)
 
 
 def test_the_wheels_program_sets_the_terminate_handler_that_the_system_calls(wheel, tmp_path):

@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Write a benchmark workload as FASTA: workload.py NAME [RECORDS] > file
 
-illumina150, mates_1, mates_2, nanopore_cells and screen75 are FASTQ, and the UMIs are tables.
+illumina150, mates_1, mates_2, nanopore_cells and screen75 are FASTQ. umis and umis_skewed are
+tables, and umi_wide and umi_deep are SAM.
 The same name and size always give the same bytes. Real sets are reduced to their
 distinct sequences without N, so that every peer solves the same problem on them.
 """
@@ -16,6 +17,8 @@ from pathlib import Path
 
 AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
 COMPLEMENT = str.maketrans("ACGT", "TGCA")
+# Turns random bytes into the few quality values of a NovaSeq.
+QUALITIES = b"F" * 236 + b":" * 13 + b"," * 7
 
 
 def data_file(name: str) -> Path:
@@ -225,11 +228,10 @@ def bacteria(columns: int) -> Iterator[str]:
 def instrument_fastq(reads: Iterable[str]) -> Iterator[str]:
     """Named as by a NovaSeq, with 100,000 reads on a tile, and with its few quality values."""
     rng = random.Random(3)
-    qualities = b"F" * 236 + b":" * 13 + b"," * 7
     for number, read in enumerate(reads):
         tile, y = divmod(number, 100_000)
         yield f"@A00123:45:HXXXXDSXX:1:{1101 + tile}:{rng.randrange(32_000)}:{y} 1:N:0:ACGTACGT\n"
-        yield f"{read}\n+\n{rng.randbytes(len(read)).translate(qualities).decode()}\n"
+        yield f"{read}\n+\n{rng.randbytes(len(read)).translate(QUALITIES).decode()}\n"
 
 
 def read_pairs(fragments: int, mate: int) -> Iterator[str]:
@@ -352,6 +354,27 @@ def screen_reads() -> Iterator[str]:
         yield mutate(rng, stagger + vector + rng.choice(library) + scaffold, 0.005, 0.1)[:75]
 
 
+def copies_of_molecules(rng: random.Random, per_position: int) -> Iterator[tuple[int, str]]:
+    """Each read's position and UMI. Molecules start at every seventh base, and have about four
+    reads, with 1% errors in a UMI of 10."""
+    for molecule in range(sys.maxsize):
+        umi = random_letters(rng, 10)
+        for _ in range(1 + int(rng.expovariate(1 / 3.5))):
+            yield 7 * (molecule // per_position), mutate(rng, umi, 0.01, 0)
+
+
+def aligned_reads(count: int, per_position: int) -> Iterator[str]:
+    """Sorted SAM, whose first record brings the header. The UMI is in the name and in RX."""
+    rng, source = random.Random(1), genome()
+    # A position gets over 3.5 reads for each molecule, so the reads end within this length.
+    source *= 1 + 2 * count // per_position // len(source)
+    header = f"@HD\tVN:1.6\tSO:coordinate\n@SQ\tSN:chr\tLN:{len(source)}\n"
+    for number, (at, umi) in enumerate(copies_of_molecules(rng, per_position), 1):
+        qualities = rng.randbytes(90).translate(QUALITIES).decode()
+        alignment = f"0\tchr\t{at + 1}\t60\t90M\t*\t0\t0\t{source[at : at + 90]}\t{qualities}"
+        yield f"{header if number == 1 else ''}r{number}_{umi}\t{alignment}\tRX:Z:{umi}\n"
+
+
 # name: (default number of records, maker given that number)
 WORKLOADS: dict[str, tuple[int | None, Callable[[int], Iterable[str]]]] = {
     "reads51": (1_000_000, lambda n: short_reads(genome(), 51)),
@@ -415,6 +438,8 @@ WORKLOADS: dict[str, tuple[int | None, Callable[[int], Iterable[str]]]] = {
     "list7m": (None, lambda n: kit_barcodes() + random_barcodes(6_300_000, 16)),
     "guides": (None, lambda n: guides()),
     "screen75": (2_000_000, lambda n: screen_reads()),
+    "umi_wide": (2_000_000, lambda n: aligned_reads(n, per_position=2)),
+    "umi_deep": (500_000, lambda n: aligned_reads(n, per_position=30_000)),
     "one_n100": (200_000, lambda n: skewed(lambda r, a, b: with_n(r, bases(r, 100)))),
 }
 
@@ -426,7 +451,7 @@ if __name__ == "__main__":
     records = islice(make(size or 0), size)
     if sys.argv[1].startswith(("illumina", "mates", "screen")):
         sys.stdout.writelines(instrument_fastq(records))
-    elif sys.argv[1] == "nanopore_cells":
+    elif sys.argv[1] in ("nanopore_cells", "umi_wide", "umi_deep"):
         sys.stdout.writelines(records)
     elif sys.argv[1].startswith("umis"):
         sys.stdout.write("cell\tgene\tumi\n")

@@ -11,7 +11,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+import barcode_peers
 import cluster_peers
+import dedup_peers
 import distance_peers
 import edge_peers
 import est_peers
@@ -30,6 +32,8 @@ OTHER_JOBS = {
     "cluster": cluster_peers.contests,
     "groups": group_peers.contests,
     "distances": distance_peers.contests,
+    "barcodes": barcode_peers.contests,
+    "dedup": dedup_peers.contests,
     "overlap": overlap_peers.contests,
     "est": est_peers.contests,
     "nr": nr_peers.contests,

@@ -26,6 +26,14 @@ class Contest:
     judge: Callable[[Path, Path], str]
     answer_in_log: bool = False  # the peer's answer is on standard error
     seconds_in_log: bool = False  # the peer times itself, and ends standard error with that
+    program: str | None = None  # what must be on PATH, if not the first word of `theirs`
+
+
+def in_a_folder(script: str, answer: str, *arguments: str | Path) -> Command:
+    """For a peer that writes files. Its shell script gets a folder as $d, and the arguments from
+    $0 on. The file `answer` of that folder is then printed."""
+    whole = f'd=$(mktemp -d) && trap \'rm -r "$d"\' EXIT && {script} >&2 && cat "$d"/{answer}'
+    return ["sh", "-c", whole, *arguments]
 
 
 def checked(command: Command, output: Path = Path("/dev/null")) -> Run:
@@ -54,7 +62,7 @@ def hold(bench: Bench, contests: Sequence[Contest]) -> str:
         held = []
         peers: dict[tuple[str | Path, ...], tuple[Path, list[Run]]] = {}
         for i, contest in enumerate(contests):
-            if shutil.which(contest.theirs[0]) is None:
+            if shutil.which(contest.program or contest.theirs[0]) is None:
                 print(f"{contest.title}: {contest.peer} is not on PATH", file=sys.stderr)
                 continue
             warm_page_cache(contest.ours)

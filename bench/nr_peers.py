@@ -11,11 +11,9 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from contest import Contest
+from contest import Contest, in_a_folder
 from processes import Bench
 
-# Each peer writes its table to a folder of its own, from which the shell prints it.
-IN_A_FOLDER = 'd=$(mktemp -d) && trap \'rm -r "$d"\' EXIT && {} >&2 && cat "$d"/{}'
 DNA = ("cdna", "reads_16s", "reads100")
 # Some builds of MMseqs2 give only their commit as the version.
 MMSEQS_RELEASES = {"8cc5ce367b5638c4306c2d7cfc652dd099a4643f": "18"}
@@ -115,7 +113,7 @@ def contests(bench: Bench) -> list[Contest]:
                     f"{row.workload}{size}, {row.identity}{lossy}",
                     ["nr", *options, file],
                     peer,
-                    ["sh", "-c", IN_A_FOLDER.format(*invocation(row)), file, str(bench.threads)],
+                    in_a_folder(*invocation(row), file, str(bench.threads)),
                     partial(judge, peer),
                 )
             )

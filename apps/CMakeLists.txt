@@ -9,7 +9,8 @@ if(NOT SLIDESORT_SANITIZE)
 endif()
 
 add_library(slidesort_commands STATIC
-  slidesort/barcodes.cpp slidesort/classic.cpp slidesort/classic_flags.cpp slidesort/classic_forest.cpp
+  slidesort/barcodes.cpp slidesort/dedup.cpp
+  slidesort/classic.cpp slidesort/classic_flags.cpp slidesort/classic_forest.cpp
   slidesort/cluster.cpp slidesort/cluster_job.cpp slidesort/est.cpp slidesort/input_options.cpp
   slidesort/job.cpp slidesort/manuals.cpp slidesort/memory_cap.cpp slidesort/nr.cpp slidesort/options.cpp
   slidesort/overlap.cpp slidesort/pairs.cpp slidesort/program.cpp)

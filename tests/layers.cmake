@@ -22,7 +22,7 @@ set(library_layers
   engine/read/decompress
   engine/read/text
   engine/read/detect
-  engine/read/build
+  "engine/read/hts engine/read/build"
   engine/read/parse
   "engine/read engine/read/results engine/write"
   "engine/rewrite engine/origin engine/report"
@@ -33,7 +33,9 @@ set(library_layers
   engine/divide
   engine/divide/clusters
   engine/pipeline
-  engine/demultiplex
+  "engine/demultiplex engine/dedup/molecules"
+  engine/dedup/hts
+  engine/dedup
   engine/benchmark)
 # The programs see the library through its public headers, with one exception.
 set(program_layers

@@ -1,5 +1,7 @@
 #include "apps/slidesort/program.hpp"
 
+#include <fmt/ranges.h>
+
 #include <CLI/CLI.hpp>
 
 #include "apps/slidesort/commands.hpp"
@@ -11,13 +13,14 @@ namespace {
 
 constexpr const char* kPurpose = "Finds every pair of similar sequences in a collection, exactly.";
 
-void add_commands(CLI::App& app, Processes& processes) {
+void add_commands(CLI::App& app, Processes& processes, const std::string& command_line = "") {
     add_pairs_command(app, processes);
     add_cluster_command(app, processes);
     add_overlap_command(app);
     add_est_command(app);
     add_nr_command(app);
     add_barcodes_command(app);
+    add_dedup_command(app, command_line);
     app.add_subcommand("classic", "The flags and output of the original SlideSort")
         ->footer("slidesort classic -h lists them.");
     app.footer(
@@ -44,7 +47,9 @@ void run_slidesort(int argc, char** argv) {
     }
     Processes single;
     CLI::App app(kPurpose, "slidesort");
-    add_commands(app, single);
+    add_commands(
+        app, single,
+        fmt::format("slidesort {}", fmt::join(std::span(words).subspan(argc > 0 ? 1 : 0), " ")));
     run_command(app, argc, argv);
 }
 

@@ -11,7 +11,7 @@ namespace slidesort::detail {
 namespace {
 
 using Sixteen [[gnu::vector_size(16)]] = std::uint8_t;
-constexpr std::uint32_t kStep = sizeof(Sixteen);
+constexpr std::uint32_t kBytesAtOnce = sizeof(Sixteen);
 constexpr std::uint64_t kInEachByte = 0x0101010101010101;
 // The kernel reads so many words past a sequence.
 constexpr std::size_t kSpareWords = 3;
@@ -29,7 +29,7 @@ Sixteen greater(Sixteen a, Sixteen b) { return a > b ? a : b; }
 // copy, since each store could otherwise change what it has captured.
 template <class Value>
 void set_up_to(std::uint32_t last, std::uint8_t* out, Value value) {
-    for (std::uint32_t at = 0; at <= last; at += kStep) {
+    for (std::uint32_t at = 0; at <= last; at += kBytesAtOnce) {
         const Sixteen bytes = value(at);
         std::memcpy(out + at, &bytes, sizeof bytes);
     }
@@ -68,7 +68,7 @@ void bound_before(const Pattern& pattern, const PatternSegment& segment, const s
     const std::uint32_t shortest = pattern.shortest(segment);
     const std::uint32_t longest = pattern.longest(segment);
     const std::uint32_t letters = segment.most;
-    set_up_to(length + kStep, out, [=](std::uint32_t at) {
+    set_up_to(length + kBytesAtOnce, out, [=](std::uint32_t at) {
         Sixteen least = far;
         const std::uint32_t end = std::min(at + longest, length);
         for (std::uint32_t to = at + shortest; to <= end && costs == nullptr; ++to)
@@ -214,7 +214,7 @@ ReadStrand FlankBounds::strand(std::size_t read, bool reverse) const {
 void FlankBounds::write_costs(const kernels::SemiGlobalBand& band, std::size_t segment,
                               std::uint32_t length, std::uint8_t* costs) const {
     const Sixteen far = sixteen_of(pattern_.flank_distance + 1);
-    set_up_to(length + kStep, costs, [=](std::uint32_t) { return far; });
+    set_up_to(length + kBytesAtOnce, costs, [=](std::uint32_t) { return far; });
     const bool head = segment == 0 && has_head_;
     // The positions from that of the first diagonal on, up or down.
     const std::uint32_t steps = band.ends.right_length - (before_[segment + 1] - before_[segment]);
@@ -228,12 +228,12 @@ std::span<const FlankBounds::Start> FlankBounds::bound(std::size_t read, bool re
     const std::uint32_t length = reads_[read].length;
     const std::size_t segments = pattern_.segments.size();
     const Sixteen far = sixteen_of(pattern_.flank_distance + 1);
-    stride_ = length + 2 * kStep + 1;
+    stride_ = length + 2 * kBytesAtOnce + 1;
     std::vector<std::uint8_t>& rests = rests_[reverse ? 1 : 0];
     if (rests.size() < (segments + 1) * stride_) rests.resize((segments + 1) * stride_);
-    if (costs_.size() < stride_ + kStep) costs_.resize(stride_ + kStep);
+    if (costs_.size() < stride_ + kBytesAtOnce) costs_.resize(stride_ + kBytesAtOnce);
 
-    std::uint8_t* const costs = costs_.data() + kStep;
+    std::uint8_t* const costs = costs_.data() + kBytesAtOnce;
     std::uint8_t* own = &rests[segments * stride_];
     set_up_to(length, own, [](std::uint32_t) { return Sixteen{}; });
     std::memcpy(own + length + 1, &far, sizeof far);
@@ -252,7 +252,7 @@ std::span<const FlankBounds::Start> FlankBounds::bound(std::size_t read, bool re
     if (head) write_costs(bands_[--band], 0, length, costs);
     const std::uint32_t last = pattern_.anchored ? 0 : length;
     starts_.clear();
-    for (std::uint32_t at = 0; at <= last; at += kStep) {
+    for (std::uint32_t at = 0; at <= last; at += kBytesAtOnce) {
         const Sixteen sums =
             sixteen_at(own + at) + (head ? lesser(sixteen_at(costs + at), far) : Sixteen{});
         const auto near = std::bit_cast<std::array<std::uint64_t, 2>>(sums < far);

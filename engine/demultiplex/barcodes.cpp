@@ -36,7 +36,7 @@ public:
             (input.ranks != nullptr && input.ranks->size() > 1))
             throw OptionError("barcodes are found in batches of reads, on one rank, and by lists");
         if (input.read.keep_records) throw OptionError("barcodes keep no records");
-        files_.emplace(input.files, input.read, source.qualities);
+        files_.emplace(input.files, input.read, ReadExtras{source.qualities});
     }
 
     [[nodiscard]] const Pattern& pattern() const { return pattern_; }

@@ -105,12 +105,12 @@ RecordSource::Side RecordSource::read(std::span<const std::filesystem::path> fil
     const double start = steady_seconds();
     Side side;
     if (needs_.collections) {
-        side.held = read_whole(work_, files, options, taken_);
+        side.held = read_whole(work_, files, options, needs_.extras, taken_);
         note(side.held);
         left_out_ += side.held.store().left_out;
     } else {
-        const ReadItems& read = side.read.emplace(
-            read_items(work_, {files, options, options_.model, needs_.fields, input_.warn}));
+        const ReadItems& read = side.read.emplace(read_items(
+            work_, {files, options, options_.model, needs_.fields, input_.warn, needs_.extras}));
         facts_ += read.facts;
         left_out_ += read.left_out;
         stats_.records += read.list.records;

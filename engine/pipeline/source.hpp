@@ -18,6 +18,7 @@ struct Needs {
     bool searches = true;      // if not, there is nothing to warn of
     // What it takes for each record in memory, beyond a search.
     std::uint64_t bytes_per_record = 0;
+    ReadExtras extras{};
 };
 
 // Every rank makes one. It runs a job on the threads of a workspace.
@@ -27,6 +28,7 @@ public:
     RecordSource(const InputFiles& input, const PairOptions& options, const Tuning& tuning,
                  Needs needs);
 
+    [[nodiscard]] Workspace& work() { return work_; }
     // Calls job(records) for all records at once, or for each batch, and adds up its statistics.
     FileStats run(const std::function<PairStats(Records&)>& job);
 

@@ -5,7 +5,8 @@
 namespace slidesort::detail {
 
 std::vector<std::uint32_t> cluster_umis(Runtime& runtime, std::span<const GroupedUmi> umis,
-                                        ClusterMethod method, unsigned distance) {
+                                        ClusterMethod method, unsigned distance,
+                                        std::uint64_t max_memory) {
     constexpr std::size_t kUmisPerSlab = 8192;
     if (umis.empty()) return {};
     std::vector<Slab> slabs((umis.size() + kUmisPerSlab - 1) / kUmisPerSlab);
@@ -26,7 +27,8 @@ std::vector<std::uint32_t> cluster_umis(Runtime& runtime, std::span<const Groupe
     ClusterOptions options{.max_distance = distance,
                            .model = {.metric = Metric::hamming},
                            .method = method,
-                           .execution = runtime.execution()};
+                           .execution = runtime.execution(),
+                           .max_memory = max_memory};
     options.execution.progress = {};
     return find_clusters(Sequences(store), options).representative;
 }

@@ -19,7 +19,9 @@ struct GroupedUmi {
 };
 
 // By Hamming distance. Gives for each the first UMI that has the top-ranked letters of its cluster.
+// The limit is that of ClusterOptions.
 std::vector<std::uint32_t> cluster_umis(Runtime& runtime, std::span<const GroupedUmi> umis,
-                                        ClusterMethod method, unsigned distance);
+                                        ClusterMethod method, unsigned distance,
+                                        std::uint64_t max_memory = 0);
 
 }  // namespace slidesort::detail

@@ -9,6 +9,7 @@
 
 #include "engine/read/bytes/file_stream.hpp"
 #include "engine/read/detect/layout.hpp"
+#include "engine/read/hts/alignment_text.hpp"
 #include "engine/read/parse/chunk_parser.hpp"
 #include "engine/read/text/chunk_pipeline.hpp"
 
@@ -43,18 +44,21 @@ struct ChunkTask : InputChunk {
 
 class FileReader {
 public:
-    FileReader(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
+    FileReader(Runtime& runtime, FileJob job, const ReadLimits& limits,
                CollectionBuilder& collection)
         : runtime_(runtime),
-          job_(job),
+          job_(std::move(job)),
           limits_(limits),
           collection_(collection),
-          source_(job.options.keep_records || job.spooled
-                      ? repeatable_source(runtime, job.path)
-                      : Source{.path = job.copy.empty() ? job.path : job.copy}),
-          input_(source_.path, input_name(job.path), runtime.memory(), limits.chunk_bytes),
-          chunks_(runtime, input_, job.threads, job.progress_per_byte),
-          records_before_(collection.records) {}
+          source_(open_source()),
+          input_(source_.path, input_name(job_.path), runtime.memory(), limits.chunk_bytes, {},
+                 Alignments::read),
+          chunks_(runtime, input_, job_.threads, job_.progress_per_byte),
+          records_before_(collection.records) {
+#ifdef SLIDESORT_HTSLIB
+        if (input_.holds_alignments()) read_alignments_as_text(input_, job_.options);
+#endif
+    }
 
     bool read_batch() {
         try {
@@ -73,7 +77,8 @@ public:
             return false;
         } catch (const LineError& error) {
             const std::uint64_t line = lines_before_ + error.line();
-            const bool may_be_header = line == layout_.first_row && !job_.options.header_line;
+            const bool may_be_header = line == layout_.first_row && !job_.options.header_line &&
+                                       !input_.holds_alignments();
             throw Error(fmt::format(
                 "{}: {}{}", location(error.line()), error.what(),
                 may_be_header
@@ -83,6 +88,14 @@ public:
     }
 
 private:
+    [[nodiscard]] Source open_source() const {
+        const std::filesystem::path& path = job_.copy.empty() ? job_.path : job_.copy;
+        if (!job_.options.keep_records && !job_.spooled) return {.path = path};
+        Source source = repeatable_source(runtime_, path);
+        source.name = input_name(job_.path);
+        return source;
+    }
+
     void finish() {
         const bool ends_file = job_.share.part == job_.share.parts;
         if (!ends_file) read_tail();
@@ -109,6 +122,12 @@ private:
     }
 
     [[nodiscard]] std::string location(std::uint64_t parser_line) const {
+        if (input_.holds_alignments()) {
+            // Its text is FASTQ, or a table under a header.
+            const std::uint64_t line = lines_before_ + parser_line;
+            const std::uint64_t read = job_.options.header_line ? line - 1 : (line + 3) / 4;
+            return fmt::format("{}: read {}", input_.name(), std::max<std::uint64_t>(read, 1));
+        }
         return fmt::format("{}:{}", input_.name(),
                            layout_.only_line > 0 ? layout_.only_line : lines_before_ + parser_line);
     }
@@ -258,7 +277,7 @@ private:
     }
 
     Runtime& runtime_;
-    const FileJob& job_;
+    FileJob job_;
     const ReadLimits& limits_;
     CollectionBuilder& collection_;
     Source source_;

@@ -71,16 +71,24 @@ std::vector<Warning> shared_samples(std::span<const std::filesystem::path> files
                                     const ReadOptions& options,
                                     std::span<const std::string> samples);
 
+// Copies the pipes among these to temporary files. There are no mates, or as many as files.
+std::shared_ptr<const PipeCopies> copy_pipes(Runtime& runtime,
+                                             std::span<const std::filesystem::path> files,
+                                             std::span<const std::filesystem::path> mates);
+
 // The files of a collection, with the options and the sample of each.
 class FileList {
 public:
     // Throws for bad options, and for a sample sheet that is bad or lacks an input file.
     FileList(std::span<const std::filesystem::path> files, const ReadOptions& options,
-             Qualities qualities = Qualities::none);
+             ReadExtras extras = {});
 
     // Copies the pipes to temporary files, so that all files can be read twice. Each reading is
     // then half of the progress.
     void prepare_to_read_twice(Runtime& runtime);
+    void show(const Store& store) const {
+        if (extras_.see) extras_.see(store);
+    }
 
     [[nodiscard]] FileJob job(std::size_t file, unsigned threads) const;
     // Returns the number of records in each file.
@@ -94,9 +102,8 @@ public:
 private:
     std::span<const std::filesystem::path> files_;
     const ReadOptions& options_;
-    Qualities qualities_;
+    ReadExtras extras_;
     std::vector<std::string> samples_;
-    std::map<std::filesystem::path, Source> copies_;
     double readings_ = 1;
     std::vector<double> sizes_;  // empty unless all are regular files
     double total_ = 0;
@@ -106,6 +113,6 @@ private:
 void read_files(std::span<const std::filesystem::path> files, const ReadOptions& options,
                 const ReadLimits& limits, const std::function<void(const Sequences&)>& consume);
 Sequences read_files(std::span<const std::filesystem::path> files, const ReadOptions& options,
-                     const ReadLimits& limits);
+                     const ReadLimits& limits, const ReadExtras& extras = {});
 
 }  // namespace slidesort::detail

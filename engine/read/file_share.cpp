@@ -38,9 +38,10 @@ std::uint64_t cut_after(unsigned ended, unsigned shares, const FileStream& file,
 
 bool is_divisible(const std::filesystem::path& path, unsigned shares) {
     const FileStream file(open_input(path));
-    return file.size() / shares >= 2 * kMostBlockBytes &&
-           InputFile(path).layers() ==
-               (starts_bgzf_block(file.bytes_at(0, kBlockHeaderBytes)) ? 1 : 0);
+    if (file.size() / shares < 2 * kMostBlockBytes) return false;
+    const InputFile input(path, Alignments::read);
+    return !input.holds_alignments() &&
+           input.layers() == (starts_bgzf_block(file.bytes_at(0, kBlockHeaderBytes)) ? 1 : 0);
 }
 
 std::string narrow_to_share(Runtime& runtime, const FileJob& job, const Layout& layout,

@@ -162,7 +162,7 @@ private:
             Slab& slab = firsts_.slabs[i];
             slab.first = static_cast<std::uint32_t>(joined_ - freed_);
             joined_ += slab.count;
-            cut = cut || has_cuts(slab);
+            cut = cut || (has_cuts(slab) && !job_.options.umi_separator);
         }
         if (cut)
             throw OptionError("records whose parts are joined by '+' cannot have mates as well");
@@ -185,6 +185,7 @@ private:
         if (slab.count == 0) return;
         NameSpeller first_name(runtime_.memory());
         NameSpeller mate_name(runtime_.memory());
+        const Values after_umi(runtime_, std::span(&slab.cuts, 1));
         std::string cut;
         std::uint64_t letters = 0;
         const auto cuts_of = [&](Record read) -> std::optional<std::string_view> {
@@ -205,7 +206,7 @@ private:
             if (read.length() > 0 && mate.length() == 0) ++lost_;
             if (read.length() == 0 || mate.length() == 0) return std::nullopt;
             letters += both;
-            cut.clear();
+            cut = after_umi.of(read.index);
             Cuts::append(read.length(), cut);
             return cut;
         };

@@ -54,9 +54,27 @@ void read_file(Runtime& runtime, const FileJob& job, const ReadLimits& limits,
     collection.take_ended_batches();
 }
 
+// A file and its mates are copied at once, since one program may fill them in any order.
+std::shared_ptr<const PipeCopies> copy_pipes(Runtime& runtime,
+                                             std::span<const std::filesystem::path> files,
+                                             std::span<const std::filesystem::path> mates) {
+    const auto copies = std::make_shared<PipeCopies>();
+    const auto copy = [&](const std::filesystem::path& path) {
+        return repeatable_source(runtime, path);
+    };
+    for (std::size_t i = 0; i < files.size(); ++i) {
+        std::future<Source> second;
+        if (i < mates.size() && !is_regular_input(mates[i]))
+            second = std::async(std::launch::async, copy, mates[i]);
+        if (!is_regular_input(files[i])) copies->emplace(files[i], copy(files[i]));
+        if (second.valid()) copies->emplace(mates[i], second.get());
+    }
+    return copies;
+}
+
 FileList::FileList(std::span<const std::filesystem::path> files, const ReadOptions& options,
-                   Qualities qualities)
-    : files_(files), options_(options), qualities_(qualities) {
+                   ReadExtras extras)
+    : files_(files), options_(options), extras_(std::move(extras)) {
     check_options(options);
     if (!options.mates.empty() &&
         (options.mates.size() != files.size() || options.against_files > 0))
@@ -72,27 +90,20 @@ FileList::FileList(std::span<const std::filesystem::path> files, const ReadOptio
 
 void FileList::prepare_to_read_twice(Runtime& runtime) {
     readings_ = 2;
-    // A file and its mates are copied at once, since one program may fill them in any order.
-    for (std::size_t i = 0; i < files_.size(); ++i) {
-        const auto copy = [&](const std::filesystem::path& path) {
-            return is_regular_input(path) ? Source() : repeatable_source(runtime, path);
-        };
-        std::future<Source> mates;
-        if (!options_.mates.empty())
-            mates = std::async(std::launch::async, copy, options_.mates[i]);
-        copies_[files_[i]] = copy(files_[i]);
-        if (mates.valid()) copies_[options_.mates[i]] = mates.get();
-    }
+    extras_.copies = copy_pipes(runtime, files_, options_.mates);
 }
 
 FileJob FileList::job(std::size_t file, unsigned threads) const {
     FileJob job{files_[file], options_for_file(options_, file, files_.size()), threads,
                 total_ > 0 ? 1 / (total_ * readings_) : 0};
     job.options.sample = samples_[file];
-    job.options.qualities = qualities_;
+    job.options.qualities = extras_.qualities;
+    job.options.umi_separator = extras_.umi_separator;
     if (!options_.mates.empty()) job.mates = options_.mates[file];
-    if (copies_.contains(job.path)) job.copy = copies_.at(job.path).path;
-    if (copies_.contains(job.mates)) job.copy_of_mates = copies_.at(job.mates).path;
+    if (const auto& copies = extras_.copies) {
+        if (copies->contains(job.path)) job.copy = copies->at(job.path).path;
+        if (copies->contains(job.mates)) job.copy_of_mates = copies->at(job.mates).path;
+    }
     return job;
 }
 
@@ -133,6 +144,7 @@ Sequences FileList::read(Runtime& runtime, const ReadLimits& limits) const {
     std::ranges::copy(shared_samples(files_, options_, store->samples.texts_in_order()),
                       std::back_inserter(store->warnings));
     store->records_by_file = std::move(sizes);
+    show(*store);
     return Sequences(store);
 }
 
@@ -153,8 +165,8 @@ void FileList::read(Runtime& runtime, ReadLimits limits,
 }
 
 Sequences read_files(std::span<const std::filesystem::path> files, const ReadOptions& options,
-                     const ReadLimits& limits) {
-    const FileList list(files, options);
+                     const ReadLimits& limits, const ReadExtras& extras) {
+    const FileList list(files, options, extras);
     Runtime runtime(options.execution);
     Sequences sequences(nullptr);
     runtime.run([&] { sequences = list.read(runtime, limits); });

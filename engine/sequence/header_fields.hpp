@@ -12,6 +12,11 @@
 
 namespace slidesort::detail {
 
+// Such as "CB", in SAM.
+inline bool is_tag_name(std::string_view name) {
+    return name.size() == 2 && is_letter(name[0]) && (is_letter(name[1]) || is_digit(name[1]));
+}
+
 inline std::string_view pair_name(std::string_view name) {
     if (name.size() > 1 && (name.back() == '1' || name.back() == '2')) {
         const char mark = name[name.size() - 2];

@@ -110,6 +110,10 @@ std::uint32_t ValueTable::close() {
     return number;
 }
 
+std::string_view ValueTable::operator[](std::uint32_t number) const {
+    return value_at(&entries_[known_[number + 1].start]);
+}
+
 void ValueTable::close_for(std::size_t record) {
     if (numbers_.size() < record) {
         const std::string value(entries_.data() + open_ + kSizeBytes,

@@ -58,6 +58,12 @@ public:
         return close();
     }
 
+    [[nodiscard]] std::uint32_t size() const {
+        return static_cast<std::uint32_t>(known_.size() - 1);
+    }
+    // Valid until the next value is added.
+    [[nodiscard]] std::string_view operator[](std::uint32_t number) const;
+
     // Closes the value as that of this record. Records that get none have the empty value.
     void close_for(std::size_t record);
     // Moves the values of so many records out.

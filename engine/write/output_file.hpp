@@ -48,6 +48,9 @@ public:
     OutputFile& operator=(const OutputFile&) = delete;
     ~OutputFile();
 
+    // As messages show it.
+    [[nodiscard]] const std::string& name() const { return name_; }
+    [[nodiscard]] bool is_terminal() const { return ::isatty(descriptor_.get()) != 0; }
     [[nodiscard]] Packing packing() const { return packing_; }
     // The bytes that stand for the text: itself, or its compressed form, which `room` then holds.
     std::string_view encode(std::string_view text, std::string& room) const;

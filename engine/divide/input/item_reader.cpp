@@ -108,6 +108,7 @@ private:
             std::ranges::move(batch.store().samples.texts_in_order(),
                               std::inserter(samples, samples.end()));
             note(batch, report);
+            files_.show(batch.store());
             add_items(batch.store(), share);
         };
         read_file(runtime, job, memory_.limits(), collection);
@@ -233,7 +234,7 @@ RecordFacts& RecordFacts::operator+=(const RecordFacts& other) {
 }
 
 ReadItems read_items(Workspace& work, const ItemReading& reading) {
-    const FileList files(reading.files, reading.options);
+    const FileList files(reading.files, reading.options, reading.extras);
     for (bool divide = true;; divide = false) {
         auto read = ItemReader(work, reading, files, divide).read();
         if (read) return std::move(*read);

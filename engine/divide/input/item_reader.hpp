@@ -28,6 +28,7 @@ struct ItemReading {
     DistanceModel model;  // for the warnings
     ItemChoice choice;
     std::function<void(const Warning&)> warn;  // called on rank 0
+    ReadExtras extras{};
 };
 
 struct ReadItems {

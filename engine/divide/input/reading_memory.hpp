@@ -56,10 +56,10 @@ private:
 // Reads a whole collection, in what `taken` leaves of the limit, and adds its bytes to that. Throws
 // TooLittleMemory with an estimate for the whole job.
 inline Sequences read_whole(Workspace& work, std::span<const std::filesystem::path> files,
-                            ReadOptions options, std::uint64_t& taken) {
+                            ReadOptions options, const ReadExtras& extras, std::uint64_t& taken) {
     // One load of a collection takes about so many times its bytes, with them.
     constexpr double kJobPerRecordByte = 4;
-    if (!work.limited()) return read_files(files, options, {});
+    if (!work.limited()) return read_files(files, options, {}, extras);
     work.require_room(0);
     struct Owner {
         Owner(std::pmr::memory_resource* upstream, std::uint64_t limit) : memory(upstream, limit) {}
@@ -79,7 +79,7 @@ inline Sequences read_whole(Workspace& work, std::span<const std::filesystem::pa
         if (show) show(done);
     };
     try {
-        owner->sequences = read_files(files, options, {});
+        owner->sequences = read_files(files, options, {}, extras);
     } catch (const CountedMemory::OverLimit&) {
         const double whole =
             static_cast<double>(owner->memory.peak() - buffers) / (share > 0 ? share.load() : 1);

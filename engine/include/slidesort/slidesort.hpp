@@ -7,6 +7,7 @@
 #include <slidesort/clusters.hpp>
 #include <slidesort/compare.hpp>
 #include <slidesort/counted_memory.hpp>
+#include <slidesort/dedup.hpp>
 #include <slidesort/divided.hpp>
 #include <slidesort/error.hpp>
 #include <slidesort/est.hpp>

@@ -13,6 +13,7 @@
 #include "engine/read/text/cells.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/letters.hpp"
+#include "engine/sequence/umi_text.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -144,7 +145,17 @@ bool RecordBuilder::opens_record(std::string_view header) {
     if (lacks_mate_) first_read_ = header;
     if (samples_ && options_.sample_from == SampleFrom::automatic && options_.sample_sheet.empty())
         sample_ = sample_field(header);
+    if (options_.umi_separator) add_umi(first_word(trim(header)));
     return true;
+}
+
+void RecordBuilder::add_umi(std::string_view name) {
+    const char separator = options_.umi_separator.value_or('_');
+    const std::string_view umi = umi_field(name, separator);
+    char* const out = slab.letters.room(umi.size());
+    if (!spell_umi(umi, out)) fail(name_without_umi(name, separator));
+    slab.letters.end_at(out + umi.size());
+    Cuts::append(static_cast<std::uint32_t>(umi.size()), cuts_);
 }
 
 // Also takes the record's count from a size= field.
@@ -366,6 +377,7 @@ void RecordBuilder::next_part() {
 
 void RecordBuilder::apply_options(std::uint64_t last_line) {
     if (options_.aligned) check_columns();
+    if (options_.umi_separator && !has_headers_) fail("the record has no name, and so no UMI");
     if (!cuts_.empty() || slab.letters.open().empty() || options_.region != Region()) end_part();
     const bool left_out = std::exchange(left_out_, false);
     if (left_out) {

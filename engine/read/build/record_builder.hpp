@@ -31,7 +31,7 @@ public:
           samples_(wants_samples(options)),
           plain_(!counts_end_names(options.abundance) && options.region == Region() && !samples_ &&
                  !options.keep_records && options.group_by.empty() && !options.aligned &&
-                 !options.interleaved) {}
+                 !options.interleaved && !options.umi_separator) {}
 
     void open() { open_from(line); }
     // For a record that began on an earlier line.
@@ -130,6 +130,7 @@ public:
 
 private:
     bool opens_record(std::string_view header);
+    void add_umi(std::string_view name);
     void read_header(std::string_view header);
     void check_header(std::string_view header);
     std::string in_utf8(std::string text);

@@ -70,12 +70,26 @@ inline void check_options(const ReadOptions& options) {
     refuse_if((first > 0) == (last > 0) && first > last, "a region must not end before it begins");
 }
 
+using PipeCopies = std::map<std::filesystem::path, Source>;
+
+// What a job asks of its reads beyond the public options.
+struct ReadExtras {
+    Qualities qualities = Qualities::none;
+    // The UMI that follows this in a read's name is the record's first part, whatever the region.
+    std::optional<char> umi_separator{};
+    // Sees the collection, or each batch of one rank in order, before it becomes items.
+    std::function<void(const Store&)> see{};
+    // If set, these are read in the place of the pipes.
+    std::shared_ptr<const PipeCopies> copies{};
+};
+
 // The options as they apply to one file. `against_files` is 1 for a reference, and otherwise 0.
 struct FileOptions : ReadOptions {
     // The separator and header line are the input's, and hold for this reference only if they fit.
     bool borrows_shape = false;
     std::string sample{};  // of the records that name none
     Qualities qualities = Qualities::none;
+    std::optional<char> umi_separator{};
 };
 
 // For file `index` of `count`.

@@ -39,19 +39,25 @@ constexpr std::array kUnsupportedFormats = {
                       "7zXZ\0"sv,
                       "xz-compressed", "xz -dc {}"},
     UnsupportedFormat{"PK\x03\x04", "a zip archive", "unzip -p {}"},
-    UnsupportedFormat{"BAM\x01", "a BAM file", "samtools fastq {}"},
-    UnsupportedFormat{"CRAM\x02", "a CRAM file", "samtools fastq {}"},
-    UnsupportedFormat{"CRAM\x03", "a CRAM file", "samtools fastq {}"},
-    UnsupportedFormat{"@HD\tVN:", "a SAM file", "samtools fastq {}"},
-    UnsupportedFormat{"@SQ\tSN:", "a SAM file", "samtools fastq {}"},
     UnsupportedFormat{"\xD0\xCF\x11\xE0", "an Excel workbook (xls)", "xls2csv {}"},
     UnsupportedFormat{"LOCUS       ", "a GenBank file", "any2fasta {}"},
 };
+
+// Such as "a BAM file", or empty for anything but alignments.
+std::string_view kind_of_alignments(std::string_view start) {
+    if (start.starts_with("BAM\x01")) return "a BAM file";
+    if (start.starts_with("CRAM\x02") || start.starts_with("CRAM\x03")) return "a CRAM file";
+    const bool sam =
+        is_listed(start.substr(0, 7), "@HD\tVN: @HD\tSO: @SQ\tSN: @SQ\tLN: @RG\tID: @PG\tID:");
+    return sam ? "a SAM file" : "";
+}
 
 std::optional<UnsupportedFormat> recognise_unsupported(std::string_view start) {
     const auto holds = [&](std::string_view text) {
         return start.find(text) != std::string_view::npos;
     };
+    if (const std::string_view kind = kind_of_alignments(start); !kind.empty())
+        return UnsupportedFormat{"", kind, "samtools fastq {}"};
     // "BZh" alone could start a peptide.
     if (start.starts_with("BZh") && start.size() > 4 && is_digit(start[3]))
         return UnsupportedFormat{"", "bzip2-compressed", "bzip2 -dc {}"};
@@ -89,7 +95,7 @@ void refuse_unsupported(std::string_view start, const std::string& name) {
 
 InputFile::InputFile(const std::filesystem::path& path, std::string name,
                      std::pmr::memory_resource* memory, std::size_t chunk_bytes,
-                     std::optional<ByteRange> bytes)
+                     std::optional<ByteRange> bytes, Alignments alignments)
     : name_(std::move(name)), chunk_bytes_(chunk_bytes) {
     auto file = std::make_unique<FileStream>(open_input(path));
     if (bytes) file->narrow(bytes->offset, bytes->offset + bytes->size);
@@ -101,7 +107,17 @@ InputFile::InputFile(const std::filesystem::path& path, std::string name,
         error_ = error.what();
         return;
     }
-    refuse_unsupported(stream_->peek(kSniffBytes), name_);
+    const std::string_view start = stream_->peek(kSniffBytes);
+    alignments_ = alignments == Alignments::read && !kind_of_alignments(start).empty();
+    if (!alignments_) refuse_unsupported(start, name_);
+#ifndef SLIDESORT_HTSLIB
+    if (alignments_) {
+        throw Error(
+            fmt::format("{}: this is {}, but slidesort was built without htslib; install "
+                        "libhts-dev and build it again",
+                        name_, kind_of_alignments(start)));
+    }
+#endif
 }
 
 void InputFile::decode(std::pmr::memory_resource* memory) {

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory_resource>
 #include <optional>
 #include <span>
@@ -17,6 +18,9 @@ namespace slidesort::detail {
 
 // Larger chunks make fewer tasks, but a chunk and its records should fit the second-level cache.
 inline constexpr std::size_t kChunkBytes = std::size_t{128} << 10;
+
+// Whether the caller can take SAM, BAM and CRAM.
+enum class Alignments : std::uint8_t { refused, read };
 
 struct ByteRange {
     std::uint64_t offset = 0;
@@ -36,12 +40,14 @@ struct InputChunk : Chunk {
 class InputFile {
 public:
     // "-" is standard input. Throws Error if it cannot be opened or is of a kind that is not read.
-    explicit InputFile(const std::filesystem::path& path)
-        : InputFile(path, input_name(path), std::pmr::get_default_resource()) {}
+    explicit InputFile(const std::filesystem::path& path,
+                       Alignments alignments = Alignments::refused)
+        : InputFile(path, input_name(path), std::pmr::get_default_resource(), kChunkBytes, {},
+                    alignments) {}
     // With `bytes`, the input is only those bytes of a regular file.
     InputFile(const std::filesystem::path& path, std::string name,
               std::pmr::memory_resource* memory, std::size_t chunk_bytes = kChunkBytes,
-              std::optional<ByteRange> bytes = {});
+              std::optional<ByteRange> bytes = {}, Alignments alignments = Alignments::refused);
 
     // As messages show it.
     [[nodiscard]] const std::string& name() const { return name_; }
@@ -49,6 +55,16 @@ public:
 
     // How many decoders lie between the file and its text.
     [[nodiscard]] unsigned layers() const { return layers_; }
+    [[nodiscard]] bool holds_alignments() const { return alignments_; }
+    // Up to 4,096 bytes of the text, before any is read.
+    [[nodiscard]] std::string_view start() { return stream_->peek(stream_->peeked()); }
+    // What is left after the decoders. Nothing has been read from it yet.
+    [[nodiscard]] ByteStream& stream() { return *stream_; }
+    // Stacks one more decoder on that.
+    void convert(const std::function<ByteStreamPtr(ByteStreamPtr)>& decoder) {
+        stream_ = decoder(std::move(stream_));
+        ++layers_;
+    }
     // The text does not have it.
     [[nodiscard]] bool has_byte_order_mark() const { return marked_; }
 
@@ -84,6 +100,7 @@ private:
     bool failed_ = false;  // whether a claimed chunk has got that error
     unsigned layers_ = 0;
     bool marked_ = false;
+    bool alignments_ = false;
 };
 
 }  // namespace slidesort::detail

@@ -7,7 +7,7 @@
 namespace slidesort::detail {
 
 // Further notes go to a temporary file.
-constexpr std::uint64_t kHeldNoteBytes = std::uint64_t{16} << 20;
+constexpr std::uint64_t kHeldNoteBytes = std::uint64_t{4} << 20;
 
 KeyedBins::KeyedBins(Workspace& work, std::uint32_t salt)
     : work_(work),

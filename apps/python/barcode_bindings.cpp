@@ -66,14 +66,6 @@ nb::tuple summary_of(const BarcodeStats& stats) {
     return nb::make_tuple(counts, lines_of(stats.warnings));
 }
 
-InputFiles streamed(const FilePaths& files, const ReadOptions& reading,
-                    const Execution& execution) {
-    InputFiles input{.files = files, .read = reading};
-    input.read.execution = execution;
-    input.read.execution.progress = {};
-    return input;
-}
-
 // The reads, the barcodes and the UMIs. Hits of one barcode share its string.
 nb::tuple texts_of_hits(std::span<const HitRow> rows, const char* text) {
     const auto take = [&](std::uint32_t size) {

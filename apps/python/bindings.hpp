@@ -11,8 +11,10 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <algorithm>
 #include <cstring>
 #include <memory>
+#include <mutex>
 #include <span>
 #include <string>
 #include <vector>
@@ -28,6 +30,7 @@ void bind_pairs(nb::module_& module);
 void bind_clusters(nb::module_& module);
 void bind_overlaps(nb::module_& module);
 void bind_barcodes(nb::module_& module);
+void bind_dedup(nb::module_& module);
 
 // The collections and options of a pair search. It keeps the collections alive.
 struct Search {
@@ -70,6 +73,30 @@ inline std::vector<std::string> lines_of(std::span<const Warning> warnings) {
     std::vector<std::string> lines;
     for (const Warning& warning : warnings) lines.push_back(warning.where + ": " + warning.what);
     return lines;
+}
+
+// Keeps each warning of InputFiles::warn once.
+class WarningList {
+public:
+    void add(const Warning& warning) {
+        const std::lock_guard lock(mutex_);
+        if (std::ranges::count(warnings_, warning.what, &Warning::what) == 0)
+            warnings_.push_back(warning);
+    }
+    [[nodiscard]] std::vector<std::string> lines() const { return lines_of(warnings_); }
+
+private:
+    std::mutex mutex_;
+    std::vector<Warning> warnings_;
+};
+
+// For a job that reads its files itself, and whose progress includes the reading.
+inline InputFiles streamed(const std::vector<std::filesystem::path>& files,
+                           const ReadOptions& reading, const Execution& execution) {
+    InputFiles input{.files = files, .read = reading};
+    input.read.execution = execution;
+    input.read.execution.progress = {};
+    return input;
 }
 
 }  // namespace slidesort::python

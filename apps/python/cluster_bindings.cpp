@@ -1,5 +1,4 @@
 #include <array>
-#include <mutex>
 
 #include <slidesort/counted_memory.hpp>
 
@@ -60,24 +59,18 @@ std::tuple<ClusterArrays, std::vector<std::string>, std::map<std::string, std::u
 cluster_from_files(const std::vector<std::filesystem::path>& files, const ReadOptions& reading,
                    const PairOptions& search, ClusterOptions options, const RunOptions& run) {
     options = with_search(std::move(options), search);
-    std::mutex mutex;
-    std::vector<Warning> warnings;
-    const auto warn = [&](const Warning& warning) {
-        const std::lock_guard lock(mutex);
-        if (std::ranges::count(warnings, warning.what, &Warning::what) == 0)
-            warnings.push_back(warning);
-    };
+    WarningList warnings;
     FileStats stats;
     ClusterArrays arrays = clusters_of(run, [&](const Execution& execution) {
-        InputFiles input{.files = files, .read = reading, .warn = warn};
+        InputFiles input = streamed(files, reading, execution);
+        input.warn = [&](const Warning& warning) { warnings.add(warning); };
         input.read.keep_names = false;
-        input.read.execution = options.execution = execution;
-        input.read.execution.progress = {};
+        options.execution = execution;
         Clusters clusters;
         stats = cluster_files(input, options, {.style = {.ids = Ids::number}}, &clusters);
         return clusters;
     });
-    return {std::move(arrays), lines_of(warnings), stats.left_out};
+    return {std::move(arrays), warnings.lines(), stats.left_out};
 }
 
 // The window, word, threshold, seed length, alpha and beta.

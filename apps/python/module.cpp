@@ -15,4 +15,5 @@ NB_MODULE(_core, module) {
     bind_clusters(module);
     bind_overlaps(module);
     bind_barcodes(module);
+    bind_dedup(module);
 }

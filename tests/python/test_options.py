@@ -45,6 +45,9 @@ def counterpart(command, option):
         hints = slidesort.write_barcodes.__annotations__
         headers = {"header"} if option == "--ids" and "whole_names" in hints else set()
         return choices_of(hints[name]) | headers if name in hints else None
+    if command == "dedup":
+        hints = function.__annotations__
+        return choices_of(hints[name]) if name in hints else None
     if (command, option) == ("pairs", "--count"):
         return set() if "count_pairs" in slidesort.__all__ else None
     if (command, option) == ("pairs", "--format"):
@@ -69,11 +72,14 @@ def counterpart(command, option):
 
 def test_every_option_and_choice_of_every_command_is_in_python(program):
     commands = commands_of(program)
-    assert commands >= {"pairs", "cluster", "overlap", "est", "nr", "barcodes"}
+    assert commands >= {"pairs", "cluster", "overlap", "est", "nr", "barcodes", "dedup"}
     missing = []
     for command in commands:
         options = options_of(program, command)
-        assert options["--alphabet"] == {"auto", "dna", "protein"}
+        if command == "dedup":
+            assert {"directional", "single"} < options["--method"]
+        else:
+            assert options["--alphabet"] == {"auto", "dna", "protein"}
         for option, choices in options.items():
             if COMMAND_ONLY.isdisjoint({option, f"{command} {option}"}):
                 offered = counterpart(command, option)

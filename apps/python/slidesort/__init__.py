@@ -10,6 +10,7 @@ from ._barcodes import barcodes, write_barcodes
 from ._clusters import cluster, est, nr
 from ._core import Error, OptionError
 from ._core import version as __version__
+from ._dedup import dedup
 from ._input import Sequences
 from ._output import write_clusters, write_kept
 from ._overlaps import overlap
@@ -33,6 +34,7 @@ __all__ = [
     "barcodes",
     "cluster",
     "count_pairs",
+    "dedup",
     "est",
     "iter_pairs",
     "nr",

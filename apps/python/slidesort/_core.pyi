@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._results import BarcodeCounts
+from ._results import BarcodeCounts, DedupCounts
 
 _Bytes: TypeAlias = NDArray[np.uint8]
 _ReportCounts: TypeAlias = tuple[int, Sequence[int]]
@@ -274,3 +274,33 @@ def write_barcodes(
     run: Run,
     /,
 ) -> _BarcodeSummary: ...
+
+class DedupOptions:
+    def __init__(
+        self,
+        distance: int | None,
+        method: Method | None,
+        umi_separator: str | None,
+        umi_tag: str,
+        cell_tag: str,
+        gene_tag: str,
+        min_mapq: int,
+        reference: _Path,
+        max_memory: int,
+        /,
+    ) -> None: ...
+
+class DedupPaths:
+    def __init__(
+        self, reads: _Path, mates: _Path, counts: _Path, matrix: _Path, report: _Path, /
+    ) -> None: ...
+
+def dedup(
+    files: list[_Path],
+    reading: Reading,
+    options: DedupOptions,
+    mark: bool,
+    paths: DedupPaths,
+    run: Run,
+    /,
+) -> tuple[DedupCounts, list[str]]: ...

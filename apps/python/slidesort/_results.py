@@ -255,6 +255,21 @@ class BarcodeCounts(HitCounts, _OccasionalCounts):
     left_out: dict[str, int]
 
 
+class DedupCounts(TypedDict):
+    """The statistics of dedup(), under the names that --stats has for them."""
+
+    records: int
+    left_out: dict[str, int]
+    reads: int
+    """The reads, or pairs, that belong to a molecule."""
+    molecules: int
+    duplication_rate: float
+    records_out: int
+    """Of alignments, also the mates and the secondary records."""
+    molecules_by_reads: dict[int, int]
+    """For a number of reads, how many molecules have so many."""
+
+
 @dataclass(frozen=True, eq=False)
 class Barcodes:
     """An entry for each hit, in input order. Places are on the hit's strand, from 0."""

@@ -3,6 +3,7 @@
 
 An example is a fenced block marked `console`. A line that starts with "$ " is a command, which a
 trailing backslash continues. The lines up to the next command are its exact standard output.
+A block marked `console needs=a,b` is skipped unless the programs a and b are installed.
 
 One shell runs the commands of a page in order, in a temporary copy of docs/examples. The README's
 commands run in a folder that looks like a built clone: it has docs/ and build/.
@@ -27,10 +28,10 @@ ROOT = Path(__file__).resolve().parents[2]
 README = ROOT / "README.md"
 COMMAND_PAGES = [
     ROOT / "docs" / f"{name}.md"
-    for name in ("pairs", "clusters", "barcodes", "overlaps", "est", "nr", "classic")
+    for name in ("pairs", "clusters", "barcodes", "dedup", "overlaps", "est", "nr", "classic")
 ]
 
-FENCE = re.compile(r"( *)(`{3,})\s*([^`\s]*)[^`]*")
+FENCE = re.compile(r"( *)(`{3,})\s*([^`\s]*)(?: +needs=([^`\s]+))?[^`]*")
 HEADING = re.compile(r"#{1,6} +(.*?) *")
 CODE_SPAN = re.compile(r"(`+)(?:(?!\n\n).)+?\1", re.DOTALL)
 # The target of [text](target), or of a line "[label]: target".
@@ -42,7 +43,11 @@ URL_SCHEME = re.compile(r"[a-z][a-z0-9+.-]*:")
 class Command:
     line: int
     text: str
+    needs: list[str]
     expected: str = ""
+
+    def can_run(self) -> bool:
+        return all(map(shutil.which, self.needs))
 
 
 @dataclass
@@ -72,7 +77,7 @@ def read_page(path: Path) -> Page:
             if command and not command.expected and command.text.endswith("\\"):
                 command.text += "\n" + line
             elif line.startswith("$ "):
-                command = Command(number, line[2:])
+                command = Command(number, line[2:], opening[4].split(",") if opening[4] else [])
                 page.commands.append(command)
             elif command:
                 command.expected += line + "\n"
@@ -176,6 +181,10 @@ def main() -> int:
             faults.append(Page(path).fault(1, "no such page"))
             continue
         page = read_page(path)
+        for command in page.commands:
+            if not command.can_run():
+                print(page.fault(command.line, f"skipped: it needs {', '.join(command.needs)}"))
+        page.commands = [command for command in page.commands if command.can_run()]
         faults += [*page.syntax_faults, *link_faults(page), *example_faults(page, programs)]
         commands += len(page.commands)
     print(*faults, f"{commands} commands, {len(faults)} faults", sep="\n")

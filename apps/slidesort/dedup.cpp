@@ -28,7 +28,7 @@ Summary summary_of_dedup(const DedupStats& stats) {
         .add("duplication_rate", stats.duplication_rate())
         .add("records_out", stats.records_out)
         .add("molecules_by_reads", by_reads);
-    summary.more = fmt::format("; {:.1f}% of {} are duplicates", 100 * stats.duplication_rate(),
+    summary.more = fmt::format("; {:.1f}% duplicates in {}", 100 * stats.duplication_rate(),
                                counted(stats.reads, "read"));
     return summary;
 }

@@ -9,7 +9,8 @@ namespace slidesort::cli {
 void add_common_options(CLI::App& command, CommonOptions& options) {
     command
         .add_option("FILE", options.files,
-                    "FASTA, FASTQ, a list or a table; plain, gzip or zstd; - is standard input")
+                    "FASTA, FASTQ, a list or a table, plain or in gzip or zstd; SAM, BAM or CRAM; "
+                    "- is standard input")
         ->required()
         ->type_name("");
     command

@@ -73,9 +73,20 @@ bool starts_sam_record(std::string_view text) {
     return true;
 }
 
+// A BAM file that breaks off at its start would be taken for unaligned reads.
+void check_start(InputFile& file) {
+    std::string text(file.start().size() + 1, '\0');
+    try {
+        if (file.read(text) < text.size()) file.read(text);
+    } catch (const StreamError& error) {
+        throw Error(fmt::format("{}: {}", file.name(), error.what()));
+    }
+}
+
 void check_unaligned(InputFile& first, const DedupOptions& options, const DedupOutputs& outputs) {
     if (starts_sam_record(first.start()))
         throw Error(first.name() + ":1: this SAM file has no header; samtools view -h keeps that");
+    check_start(first);
     refuse_when(!(options.umi_tag + options.cell_tag + options.gene_tag).empty() ||
                     options.min_mapq > 0 || !options.reference.empty() || outputs.mark,
                 first.name() +
@@ -125,9 +136,6 @@ DedupStats dedup_reads(const InputFiles& input, const DedupOptions& options,
     }
     stats.input.clusters = stats.molecules;
     if (!aligned && outputs.reads != nullptr) stats.records_out = stats.molecules;
-    if (aligned && stats.molecules == 0 && input.warn)
-        input.warn(
-            {stats.input.records == 0 ? "there are no records" : "every read is left out", name});
     if (outputs.report != nullptr) {
         outputs.report->write(dedup_page(name + (input.files.size() > 1 ? " and others" : ""),
                                          outputs.command_line, stats));

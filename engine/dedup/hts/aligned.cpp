@@ -69,6 +69,7 @@ public:
         }
         molecules_.decide(static_cast<std::uint32_t>(stats_.input.records), outputs_.mark, sink);
         clock.end("cluster");
+        require_molecules(input);
         if (input.before_search) input.before_search(stats_.input);
 
         if (counts) counts->write(outputs_, !options_.cell_tag.empty());
@@ -123,6 +124,17 @@ private:
         at_record_ = false;
         stats_.input.records = reader.records();
         stats_.input.left_out = scan.finish();
+    }
+
+    void require_molecules(const InputFiles& input) const {
+        if (stats_.input.records == 0 && input.warn)
+            input.warn({"there are no records", source_.name});
+        if (stats_.input.records == 0 || !stats_.molecules_by_reads.empty()) return;
+        std::string reasons;
+        for (const auto& [reason, records] : stats_.input.left_out)
+            reasons += fmt::format("{}{} {}", reasons.empty() ? "" : ", ", reason, records);
+        std::ranges::replace(reasons, '_', ' ');
+        throw Error(fmt::format("{}: every record is left out ({})", source_.name, reasons));
     }
 
     void write_all(AlignmentReader& reader) {

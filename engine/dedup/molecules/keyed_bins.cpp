@@ -8,11 +8,13 @@ namespace slidesort::detail {
 
 // Further notes go to a temporary file.
 constexpr std::uint64_t kHeldNoteBytes = std::uint64_t{4} << 20;
+// Under a limit, fewer bins make longer fragments, which take less memory to keep track of.
+constexpr std::uint32_t kFewerBins = 4;
 
 KeyedBins::KeyedBins(Workspace& work, std::uint32_t salt)
     : work_(work),
       salt_(salt),
-      bins_(work, work.most_bins(), kHeldNoteBytes),
+      bins_(work, work.most_bins() / (work.limited() ? kFewerBins : 1), kHeldNoteBytes),
       writers_(work, bins_) {}
 
 void KeyedBins::add(const KeyedNote& note) {

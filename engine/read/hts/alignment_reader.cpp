@@ -36,7 +36,9 @@ struct HtsText {
 
 // This mark names an index, which may be a URL.
 bool is_local(std::string_view path) {
-    return path.starts_with('/') && path.find(HTS_IDX_DELIM) == std::string_view::npos;
+    std::error_code unknown;
+    return path.starts_with('/') && path.find(HTS_IDX_DELIM) == std::string_view::npos &&
+           std::filesystem::is_regular_file(path, unknown);
 }
 
 // htslib would look for a missing reference on the network: by its checksum, or at its URL.
@@ -55,6 +57,16 @@ void keep_local_references(sam_hdr_t* header) {
         }
         if (failed) throw StreamError("the header is damaged");
     }
+}
+
+constexpr std::size_t kCramMarkerBytes = 38;
+
+// On several threads, cram_eof() takes any container that it cannot read for the file's end. The
+// marker is a container at the position "EOF". It is shorter in version 2.1, and absent before.
+bool ends_in_marker(cram_fd* cram, std::string_view tail) {
+    if (cram_major_vers(cram) == 2 && cram_minor_vers(cram) == 0) return true;
+    const std::size_t from_end = cram_major_vers(cram) == 2 ? 20 : 28;
+    return tail.size() >= from_end && tail.substr(tail.size() - from_end).starts_with("EOF");
 }
 
 }  // namespace
@@ -117,7 +129,7 @@ public:
         if (done_.valid()) done_.get();
     }
 
-    bool ends_line = true;
+    std::string tail;  // the last bytes, enough for the end marker of CRAM
     std::string warning;
 
 private:
@@ -126,7 +138,9 @@ private:
     void feed(ByteStream& bytes) {
         std::string block(std::size_t{128} << 10, '\0');
         while (const std::size_t got = bytes.read(block)) {
-            ends_line = block[got - 1] == '\n';
+            const std::size_t last = std::min(got, kCramMarkerBytes);
+            tail.append(block, got - last, last);
+            tail.erase(0, tail.size() - std::min(tail.size(), kCramMarkerBytes));
             for (std::size_t at = 0; at < got;) {
                 const ssize_t sent = ::send(writing_.get(), &block[at], got - at, MSG_NOSIGNAL);
                 if (sent < 0 && errno == EPIPE) return;
@@ -200,12 +214,13 @@ bam1_t* AlignmentReader::next() {
 }
 
 void AlignmentReader::check_end() {
-    constexpr int kCramEndsUnmarked = 2;
+    const bool stopped_early = is_cram() && hgetc(cram_fd_get_fp(file_->fp.cram)) != EOF;
     feeder_->finish();
+    if (stopped_early) throw StreamError("the CRAM file is damaged or truncated");
     if (!feeder_->warning.empty()) throw StreamError(feeder_->warning);
-    if (is_text() && !feeder_->ends_line)
+    if (is_text() && !feeder_->tail.ends_with('\n'))
         throw StreamError("the last line has no end, so the file may be truncated");
-    if (is_cram() && cram_eof(file_->fp.cram) == kCramEndsUnmarked)
+    if (is_cram() && !ends_in_marker(file_->fp.cram, feeder_->tail))
         throw StreamError("the CRAM file lacks its end marker, so it may be truncated");
 }
 

@@ -32,7 +32,7 @@ target_link_libraries(engine_tests PRIVATE test_main slidesort_checked slidesort
 string(COMPARE NOTEQUAL "${SLIDESORT_SANITIZE}" "" sanitized)
 target_compile_definitions(engine_tests PRIVATE
   SLIDESORT_PROGRAMS="$<TARGET_FILE_DIR:slidesort_program>" SLIDESORT_SANITIZED=$<BOOL:${sanitized}>
-  SLIDESORT_CASES="${CMAKE_CURRENT_SOURCE_DIR}/cases")
+  SLIDESORT_CASES="${CMAKE_CURRENT_SOURCE_DIR}/cases" SLIDESORT_HAS_HTSLIB=$<BOOL:${hts_FOUND}>)
 add_dependencies(engine_tests slidesort_program slidesort-bench)
 set_target_properties(engine_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 13)
 # Test code is long, and gains little from more.

@@ -11,6 +11,9 @@
 
 namespace testing {
 
+// Whether the build has htslib.
+inline constexpr bool kReadsAlignments = SLIDESORT_HAS_HTSLIB != 0;
+
 struct Outcome {
     int status;
     std::string out;

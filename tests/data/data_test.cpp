@@ -59,6 +59,32 @@ TEST_SUITE("data" * doctest::skip(data_folder().empty())) {
         }
     }
 
+// A decorator would not do, since this suite runs with --no-skip.
+#if SLIDESORT_HAS_HTSLIB
+    TEST_CASE_FIXTURE(Shell, "real alignments have the molecules that UMI-tools finds") {
+        fs::create_directory_symlink(data_folder(), *this / "d");
+        // These flags are unmapped, read 2, secondary and supplementary.
+        write("leads.awk", R"(function has(flag) { return int($2 / flag) % 2 }
+            !/^@/ && !has(4) && !has(128) && !has(256) && !has(2048) { ++leads } END { print leads })");
+        // As samtools view -F 0x908.
+        output(R"(slidesort dedup d/umi_paired.bam --mark -o all.sam &&
+            awk '/^@/ || int($2 / 8) % 2 + int($2 / 256) % 2 + int($2 / 2048) % 2 == 0' all.sam > primary.sam)");
+        for (const auto& [arguments, leads] : std::initializer_list<std::pair<const char*, int>>{
+                 {"d/umi_chr19.bam", 728},
+                 {"d/umi_chr19.bam -d 2", 672},
+                 {"d/umi_chr19_tag.bam --umi-tag RX", 726},
+                 {"d/umi_unmapped.bam", 9622},
+                 {"d/umi_paired.bam", 580},
+                 {"primary.sam", 546},
+                 {"d/umi_starsolo.bam --umi-tag UR --cell-tag CB", 281},
+                 {"d/umi_starsolo.bam --umi-tag UR --cell-tag CB --gene-tag GX", 228}}) {
+            INFO(std::string(arguments));
+            CHECK(output(fmt::format("slidesort dedup {} -o o.sam && awk -f leads.awk o.sam",
+                                     arguments)) == fmt::format("{}\n", leads));
+        }
+    }
+#endif
+
     TEST_CASE_FIXTURE(Shell, "groups give the answers of CompAIRR, SCOPer and UMI-tools") {
         fs::create_directory_symlink(data_folder(), *this / "data");
         // CompAIRR writes ten significant digits.

@@ -96,11 +96,17 @@ TEST_CASE("other kinds of file are refused with the command that converts them")
          "7zXZ\0\0"s,
          "xz -dc "},
         {"PK\3\4\24\0reads.fa"s, "unzip -p "},
-        {"PK\3\4\24\0[Content_Types].xml"s, "xlsx2csv "},
-        {bgzip_block("BAM\1\0\0"s), "samtools fastq "},
-        {"@HD\tVN:1.6\n", "samtools fastq "}};
+        {"PK\3\4\24\0[Content_Types].xml"s, "xlsx2csv "}};
     for (const auto& [bytes, command] : kinds) CHECK(holds(read_text(bytes).error, command));
     CHECK(read_text("BZhK\n").records == "1=BZHK");
+}
+
+TEST_CASE("SAM and BAM are told from their content" * doctest::skip(!kReadsAlignments)) {
+    const std::string sam = "@HD\tVN:1.6\nr\t4\t*\t0\t0\t*\t*\t0\t0\tACGT\tIIII\n";
+    for (const std::string& bytes : {sam, gzip_member(sam), zstd_frame(sam)})
+        CHECK(read_text(bytes).records == "r=ACGT");
+    CHECK(holds(read_text(bgzip_block("BAM\1\0\0"s)).error, "the header is damaged or truncated"));
+    CHECK(read_text("@HD\nACGT\n+\nIIII\n").records == "HD=ACGT");
 }
 
 TEST_CASE("an output file appears on commit, and not before or without it") {

@@ -113,7 +113,8 @@ std::string lines_of_hits(const Sequences& reads, const BarcodeOptions& options)
 TEST_CASE("the hits of random patterns are those of the definition") {
     const std::vector<std::string> sets = kernel_sets();
     std::string all;
-    for (unsigned seed = 0; seed < seeds(64); ++seed) {
+    // With too few seeds, some kind of hit never comes up.
+    for (unsigned seed = 0; seed < std::max(seeds(64), 20U); ++seed) {
         Random random(seed);
         PatternCase test(random);
         INFO("seed ", seed, ", ", test.options.pattern);

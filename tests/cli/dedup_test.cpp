@@ -139,22 +139,22 @@ TEST_CASE_FIXTURE(WithAlignments, "bad alignments leave no output and no matrix"
         const char* options;
         const char* cause;
     };
-    const std::string two_contigs = header + "@SQ\tSN:c2\tLN:40\n";
     const std::string on_c2 = with_tabs("f_AAAA 0 c2 1 9 1M * 0 0 A I\n");
-    for (const Row& row : std::initializer_list<Row>{
-             {header + c + a, "", "bad:6: 'a_AAAA' at c1:1 comes after c1:3, so the file is not"},
-             {header + unmapped + a, "", "not sorted by position"},
-             {two_contigs + a + on_c2 + c, "", "not sorted by position"},
-             {header + a + on_c2, "", "no @SQ line"},
-             {header + "read" + a.substr(6), "", "'read' does not end in '_' and a UMI"},
-             {header + "read_1" + a.substr(6), "", "'read_1' does not end in '_' and a UMI"},
-             {header + a, "--umi-tag RX", "no read has the tag RX; the reads have CB, GX, UR"},
-             {header + a, "--umi-tag CB", "the tag CB of 'a_AAAA' is 'x', and not a UMI"},
-             {header + secondary + d.substr(0, d.find("\tGX")) + '\n', "",
-              "no read has the tag GX"},
-             {header + a + "b_AAAA\t0\tc1\n", "", "bad:6: the line is no SAM record"},
-             {header + unmapped, "", "no read is mapped"},
-             {a + b, "", "has no header"}}) {
+    const std::vector<Row> rows = {
+        {header + c + a, "", "bad:6: 'a_AAAA' at c1:1 comes after c1:3, so the file is not"},
+        {header + unmapped + a, "", "not sorted by position"},
+        {fmt::format("{}@SQ\tSN:c2\tLN:40\n{}{}{}", header, a, on_c2, c), "",
+         "not sorted by position"},
+        {header + a + on_c2, "", "no @SQ line"},
+        {header + "read" + a.substr(6), "", "'read' does not end in '_' and a UMI"},
+        {header + "read_1" + a.substr(6), "", "'read_1' does not end in '_' and a UMI"},
+        {header + a, "--umi-tag RX", "no read has the tag RX; the reads have CB, GX, UR"},
+        {header + a, "--umi-tag CB", "the tag CB of 'a_AAAA' is 'x', and not a UMI"},
+        {header + secondary + d.substr(0, d.find("\tGX")) + '\n', "", "no read has the tag GX"},
+        {header + a + "b_AAAA\t0\tc1\n", "", "bad:6: the line is no SAM record"},
+        {header + unmapped, "", "no read is mapped"},
+        {a + b, "", "has no header"}};
+    for (const Row& row : rows) {
         write("bad", row.text);
         check_fails(fmt::format("slidesort dedup bad {} --cell-tag CB --gene-tag GX --counts n "
                                 "--matrix m --report r -o o.bam",
@@ -343,8 +343,8 @@ TEST_CASE_FIXTURE(WithAlignments, "tags and fields of alignments are columns" * 
     CHECK(output("slidesort pairs in.sam --column UR --id-column MAPQ --group-by RNAME "
                  "--group-by POS") == "30\t60\t1\n");
     CHECK(output("slidesort pairs in.sam --column SEQ --id-column FLAG | tail -1") == "16\t4\t0\n");
-    CHECK(output("sed 's/CB:Z:y/CB:Z:#\"y/' in.sam | slidesort pairs - --column UR --id-column CB "
-                 "--group-by POS") == "x\t#\"y\t1\n");
+    CHECK(output(R"(sed 's/CB:Z:y/CB:Z:#"y/' in.sam |
+        slidesort pairs - --column UR --id-column CB --group-by POS)") == "x\t#\"y\t1\n");
     check_fails("slidesort pairs in.bam --column RX", 1,
                 "no read has the tag RX; the reads have CB, GX, MI, UR");
     check_fails("slidesort pairs in.bam --column umi", 1, "there is no column 'umi'");
@@ -352,7 +352,7 @@ TEST_CASE_FIXTURE(WithAlignments, "tags and fields of alignments are columns" * 
 
 TEST_CASE_FIXTURE(WithAlignments,
                   "a build without htslib says what it lacks" * doctest::skip(kReadsAlignments)) {
-    output("printf 'BAM\\1\\0\\0\\0\\0' | gzip > in.bam; printf 'CRAM\\3\\0' > in.cram");
+    output(R"(printf 'BAM\1\0\0\0\0' | gzip > in.bam; printf 'CRAM\3\0' > in.cram)");
     for (const char* const job : {"dedup in.sam", "dedup in.bam", "dedup in.cram", "pairs in.bam"})
         check_fails(fmt::format("slidesort {} -o o", job), 1, "built without htslib; install");
 }

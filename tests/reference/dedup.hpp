@@ -36,7 +36,19 @@ struct SamRecord {
         kDuplicate = 0x400,
         kSupplementary = 0x800
     };
-    enum Field : std::uint8_t { kName, kFlag, kContig, kPos, kMapq, kCigar, kTlen = 8, kQual = 10 };
+    enum Field : std::uint8_t {
+        kName,
+        kFlag,
+        kContig,
+        kPos,
+        kMapq,
+        kCigar,
+        kNext,
+        kNextPos,
+        kTlen,
+        kSeq,
+        kQual
+    };
 
     explicit SamRecord(std::string_view line) : fields(split(line, '\t')) {}
 

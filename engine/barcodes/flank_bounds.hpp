@@ -55,7 +55,7 @@ private:
         std::size_t band;  // the first, by strand and constant
     };
 
-    [[nodiscard]] std::size_t first_word(const Read& read, bool reverse) const {
+    [[nodiscard]] static std::size_t first_word(const Read& read, bool reverse) {
         return read.word + (reverse ? (read.length + 63) / 64 : 0);
     }
     void put(std::size_t word, std::uint64_t low, std::uint64_t high, std::uint64_t unknown);

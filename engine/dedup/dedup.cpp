@@ -86,6 +86,7 @@ void check_start(InputFile& file) {
 void check_unaligned(InputFile& first, const DedupOptions& options, const DedupOutputs& outputs) {
     if (starts_sam_record(first.start()))
         throw Error(first.name() + ":1: this SAM file has no header; samtools view -h keeps that");
+    const bool empty = first.start().empty();
     check_start(first);
     refuse_when(!(options.umi_tag + options.cell_tag + options.gene_tag).empty() ||
                     options.min_mapq > 0 || !options.reference.empty() || outputs.mark,
@@ -95,10 +96,11 @@ void check_unaligned(InputFile& first, const DedupOptions& options, const DedupO
     refuse_when(options.method.value_or(ClusterMethod::single) != ClusterMethod::single,
                 "unaligned reads are clustered only by --method single");
     for (Output* output : {outputs.reads, outputs.mates}) {
-        const std::string name = output != nullptr ? output->file().name() : "";
-        refuse_when(is_listed(to_lower(std::filesystem::path(name).extension().native()),
-                              ".sam .bam .cram"),
-                    name + ": unaligned reads are written as they came, and not as alignments");
+        const std::filesystem::path name = output != nullptr ? output->file().name() : "";
+        if (!is_listed(to_lower(name.extension().native()), ".sam .bam .cram")) continue;
+        if (empty) throw Error(first.name() + ": the file is empty, without even a header");
+        throw OptionError(name.native() +
+                          ": unaligned reads are written as they came, and not as alignments");
     }
 }
 

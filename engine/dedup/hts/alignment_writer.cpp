@@ -51,7 +51,7 @@ AlignmentWriter::AlignmentWriter(Output& output, const sam_hdr_t& header,
     if (::pipe2(ends.data(), O_CLOEXEC) != 0) fail(last_system_error());
     pumped_ = std::async(std::launch::async, &AlignmentWriter::pump, this, Descriptor(ends[0]));
     // At the usual level of compression BAM is 8% smaller, and takes half of the job's time.
-    const char* const binary = format == cram ? "wc" : "wb2";
+    const char* const binary = format == cram ? "wc" : "wb1";
     file_ = open_descriptor(ends[1], format == sam ? "w" : binary);
     if (!file_ || (format == cram && hts_set_fai_filename(file_.get(), local.c_str()) != 0))
         fail("htslib cannot start the file");

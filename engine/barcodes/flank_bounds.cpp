@@ -248,9 +248,17 @@ std::span<const FlankBounds::Start> FlankBounds::bound(std::size_t read, bool re
             bound_before(pattern_, segment, constant ? costs : nullptr, next, length, own);
     }
 
-    const bool head = has_head_;
-    if (head) write_costs(bands_[--band], 0, length, costs);
-    const std::uint32_t last = pattern_.anchored ? 0 : length;
+    if (has_head_) write_costs(bands_[--band], 0, length, costs);
+    list_starts(own, has_head_ ? costs : nullptr, pattern_.anchored ? 0 : length);
+    return starts_;
+}
+
+// The places up to `last` at which the costs of any first constant, and of the rest, are low
+// enough.
+void FlankBounds::list_starts(const std::uint8_t* own, const std::uint8_t* costs,
+                              std::uint32_t last) {
+    const Sixteen far = sixteen_of(pattern_.flank_distance + 1);
+    const bool head = costs != nullptr;
     starts_.clear();
     for (std::uint32_t at = 0; at <= last; at += kBytesAtOnce) {
         const Sixteen sums =
@@ -263,7 +271,6 @@ std::span<const FlankBounds::Start> FlankBounds::bound(std::size_t read, bool re
             }
         }
     }
-    return starts_;
 }
 
 }  // namespace slidesort::detail

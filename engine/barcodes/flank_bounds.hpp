@@ -58,6 +58,7 @@ private:
     [[nodiscard]] static std::size_t first_word(const Read& read, bool reverse) {
         return read.word + (reverse ? (read.length + 63) / 64 : 0);
     }
+    void list_starts(const std::uint8_t* own, const std::uint8_t* costs, std::uint32_t last);
     void put(std::size_t word, std::uint64_t low, std::uint64_t high, std::uint64_t unknown);
     void pack(Record record, const Read& read);
     void add_band(const Read& read, bool reverse, std::size_t segment);

@@ -1,6 +1,7 @@
 // Hits for a sink, as lines, and as tagged reads.
 #include <array>
 #include <deque>
+#include <ranges>
 
 #include "engine/demultiplex/outputs.hpp"
 #include "engine/sequence/letters.hpp"
@@ -151,8 +152,8 @@ private:
         if (!reverse) return;
         char* const end = text.data() + text.size() - 1;
         std::ranges::reverse_copy(qualities, end - qualities.size());
-        std::transform(
-            letters.rbegin(), letters.rend(), end - 2 * letters.size() - 3,
+        std::ranges::transform(
+            std::views::reverse(letters), end - 2 * letters.size() - 3,
             [](char letter) { return kComplements[static_cast<unsigned char>(letter)]; });
     }
 };

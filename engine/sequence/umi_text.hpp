@@ -21,7 +21,7 @@ inline bool spell_umi(std::string_view text, char* out) {
     static constexpr std::array<char, 256> kSpelling = [] {
         std::array<char, 256> all{};
         for (const char c : std::string_view("ACGTUNRYKMSWBDHV"))
-            all[static_cast<std::size_t>(c)] = all[static_cast<std::size_t>(c | 0x20)] = c;
+            all[static_cast<unsigned char>(c)] = all[static_cast<unsigned char>(c | 0x20)] = c;
         all['U'] = all['u'] = 'T';
         all['-'] = all['+'] = 'X';
         return all;

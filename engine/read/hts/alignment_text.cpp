@@ -77,7 +77,7 @@ private:
         constexpr std::size_t kTextBytes = std::size_t{64} << 10;
         std::size_t whole = 0;
         try {
-            if (!reader_ && !ended_) reader_.emplace(*source_, cram_);
+            if (!reader_ && !ended_) reader_ = std::make_unique<AlignmentReader>(*source_, cram_);
             for (; !ended_ && text_.size() < kTextBytes; whole = text_.size()) add_record();
         } catch (const StreamError& error) {
             text_.resize(whole);
@@ -143,7 +143,7 @@ private:
     ByteStreamPtr source_;
     std::vector<TagColumn> columns_;
     CramOptions cram_{.advice = "convert it with samtools view -b -T REFERENCE"};
-    std::optional<AlignmentReader> reader_;
+    std::unique_ptr<AlignmentReader> reader_;
     std::string text_;
     std::size_t given_ = 0;  // of that text
     std::uint64_t skipped_ = 0;

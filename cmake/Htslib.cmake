@@ -3,6 +3,7 @@ pkg_check_modules(hts IMPORTED_TARGET htslib>=1.16)
 if(hts_FOUND AND hts_LINK_LIBRARIES MATCHES "libhts\\.a(;|$)")
   # A static htslib needs its private libraries. Its symbols are hidden, since the process may hold
   # another htslib, such as pysam's.
+  list(REMOVE_ITEM hts_STATIC_LIBRARIES hts)
   set_target_properties(PkgConfig::hts PROPERTIES
     INTERFACE_LINK_LIBRARIES "${hts_LINK_LIBRARIES};${hts_STATIC_LIBRARIES};-Wl,--exclude-libs,libhts.a"
     INTERFACE_LINK_DIRECTORIES "${hts_STATIC_LIBRARY_DIRS}")

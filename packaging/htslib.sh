@@ -92,6 +92,8 @@ install -D -m 644 -t "$prefix/share/htslib/licenses/htscodecs" htscodecs/LICENSE
 mkdir -p "$prefix/lib/pkgconfig"
 cat > "$prefix/lib/pkgconfig/htslib.pc" << END
 prefix=$(echo "$prefix" | sed 's/ /\\ /g')
+libdir=\${prefix}/lib
+includedir=\${prefix}/include
 
 Name: htslib
 Description: SAM, BAM and CRAM, without network access

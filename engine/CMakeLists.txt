@@ -19,7 +19,7 @@ function(add_group group)
 endfunction()
 
 add_group(search runtime containers sequence seed align pairs)
-add_group(divide divide pipeline)
+add_group(divide divide growth pipeline)
 add_group(jobs cluster overlap est)
 add_group(nr nr)
 add_group(reads barcodes demultiplex dedup)

@@ -31,7 +31,7 @@ set(library_layers
   "engine/divide/items engine/divide/output"
   "engine/divide/input engine/divide/ranges"
   engine/divide
-  engine/divide/clusters
+  "engine/divide/clusters engine/growth"
   engine/pipeline
   "engine/demultiplex engine/dedup/molecules"
   engine/dedup/hts

@@ -34,7 +34,7 @@ void run(const PairsCommand& command, Processes& processes) {
     const auto search = [&](InputFiles& input, const PairOptions& options) {
         if (command.samples) return write_file_samples(input, options, job.output());
         if (command.count) return count_file_pairs(input, options);
-        if (command.sharded && command.against.empty()) {
+        if (command.sharded && command.against.empty() && !options.nearest && options.top == 0) {
             input.inspect = [&](const Sequences& sequences) {
                 keep_origin(sequences, options, ShardKind::pairs, common.ids, job.output());
             };
@@ -73,10 +73,12 @@ Examples:
     for (CLI::Option* option : {
              against,
              add_against_column_option(command, options->common.read),
-             command
-                 .add_flag("--nearest", options->search.nearest,
-                           "Keep only the pairs at each input record's lowest distance")
-                 ->needs(against),
+             add_number(
+                 command, "--top", options->search.top, 1, kAnyNumber,
+                 "Keep only each input record's K closest partners, and all that tie with the last")
+                 ->type_name("K"),
+             command.add_flag("--nearest", options->search.nearest, "The same as --top 1")
+                 ->excludes("--top"),
              command.add_flag("--unique", options->search.unique,
                               "Keep only the first record of each distinct sequence"),
              command.add_flag("--count", options->count, "Print only the number of pairs"),

@@ -39,7 +39,10 @@ Division::Division(Records& records)
       options(records.held ? records.held->options : records.options),
       tuning(records.tuning),
       records_(records),
-      two_collections_(held() != nullptr ? held()->two_collections : items()->second.has_value()),
+      own_partners_(held() != nullptr ? held()->own_partners
+                                      : top_of(options) > 0 && !items()->second),
+      two_collections_(held() != nullptr ? held()->two_collections
+                                         : own_partners_ || items()->second),
       firsts_(held() != nullptr ? held()->first.size() : items()->first.records),
       model_(held() != nullptr ? held()->model
                                : Model(options.model, options.max_distance, items()->longest)),
@@ -66,7 +69,7 @@ PairStats Division::search(Consumer& consumer) {
             make_held_items();
         }
         consumer.expect_many_loads();
-        if (options.nearest) {
+        if (top_of(options) > 0) {
             search_for_nearest(*items());
         } else {
             search_items(model_, items()->sides(), 1, take);
@@ -98,7 +101,7 @@ bool Division::load_held(const TakeLoad& take) {
         clock.end("merge");
         const auto search = [&](LinkConsumer links) {
             if (!request.two_collections) links.shard = request.options.shard;
-            if (request.options.nearest) {
+            if (top_of(request.options) > 0) {
                 search_nearest(runtime, request, merged, links.sink, stats);
             } else {
                 walk_pattern_tree(runtime, merged.sets(), request.model, request.tuning, links,
@@ -186,43 +189,74 @@ void Division::search_items(const Model& model, const Sides& sides, double share
                   sides);
 }
 
+// Passes on the links that are among the closest so far, for any of their records.
+void Division::offer_links(const Load& load, std::span<const Link> found, unsigned least_new,
+                           const LinkSink& sink) {
+    // A sequence is at a distance from itself only by letters that match nothing.
+    const bool far_from_self = model_.unknown() == Unknown::mismatch;
+    std::vector<Link> kept;
+    std::vector<std::uint32_t> selves;
+    for (const Link& link : found) {
+        if (link.distance < least_new || !closest_) continue;
+        const auto seconds = load.sets.second.records(link.second);
+        selves.clear();
+        if (own_partners_ && (link.distance == 0 || far_from_self)) {
+            for (const std::uint32_t record : seconds) selves.push_back(load.number_of(record));
+            std::ranges::sort(selves);
+        }
+        bool is_kept = false;
+        for (const std::uint32_t record : load.sets.first.records(link.first)) {
+            const std::uint32_t number = load.number_of(record);
+            const std::size_t partners =
+                seconds.size() - (std::ranges::binary_search(selves, number) ? 1 : 0);
+            is_kept = closest_->offer(number, link.distance, partners) || is_kept;
+        }
+        if (is_kept) kept.push_back(link);
+    }
+    sink(kept);
+}
+
 // Each round is a divided search of its own, for the records that no earlier round has settled.
 void Division::search_for_nearest(const Items& items) {
     Ranks& ranks = work.ranks();
-    closest_bytes_.emplace(work, firsts_ * sizeof(std::uint16_t), true);
-    Closest& closest = closest_.emplace(work.runtime(), firsts_);
-    const Fragments reference = items.second ? items.second->items() : Fragments();
+    const unsigned top = top_of(options);
+    const unsigned limit = model_.penalties().limit;
+    closest_bytes_.emplace(work, firsts_ * Closest::bytes_per_query(top, limit), true);
+    Closest& closest = closest_.emplace(work.runtime(), firsts_, top, limit);
+    const Fragments reference = (items.second ? *items.second : items.first).items();
     Fragments queries = items.first.items();
     Bins unsettled(work, 1);
 
-    // The consumer gets the links that are the closest so far.
-    const auto take = [&](const Load& load, bool passes_on) {
+    const auto take = [&](const Load& load, unsigned least_new, bool passes_on) {
         Load nearest = load;
         nearest.search = [&](LinkConsumer links) {
             links.sink = [&, sink = links.sink](std::span<const Link> found) {
-                std::vector<Link> kept;
-                for (const Link& link : found) {
-                    bool is_kept = false;
-                    for (const std::uint32_t record : load.sets.first.records(link.first))
-                        is_kept = closest.offer(load.number_of(record), link.distance) || is_kept;
-                    if (is_kept) kept.push_back(link);
-                }
-                sink(kept);
+                offer_links(load, found, least_new, sink);
             };
-            load.search(links);
+            // Partners that are counted must not come again after a failed attempt.
+            top > 1 ? load.search_once(links.sink) : load.search(links);
         };
         passes_on ? consumer_->take(nearest) : nearest.search({.sink = [](auto /*links*/) {}});
     };
-    const auto round = [&](unsigned distance, double share) {
-        const Model model(options.model, distance);
+    const auto share_least = [&](std::span<std::uint16_t> values) {
+        share_array<std::uint16_t>(ranks, values,
+                                   [](std::uint16_t a, std::uint16_t b) { return std::min(a, b); });
+    };
+    // A query has no more partners than there are records, so no sum overflows.
+    const auto share_sums = [&](std::span<std::uint32_t> values) {
+        share_array<std::uint32_t>(ranks, values,
+                                   [](std::uint32_t a, std::uint32_t b) { return a + b; });
+    };
+    const auto round = [&](Round own) {
+        const Model model(options.model, own.distance);
         const auto pass = [&](bool passes_on) {
-            search_items(model, {queries, reference}, passes_on ? share : 0,
-                         [&](const Load& load) { take(load, passes_on); });
+            search_items(model, {queries, reference}, passes_on ? own.share : 0,
+                         [&](const Load& load) { take(load, own.least_new, passes_on); });
         };
         // A consumer that cannot take a link back gets none until the least distances are known.
+        SLIDESORT_ASSERT(top == 1 || consumer_->drops_farther_links);
         pass(consumer_->drops_farther_links);
-        share_array<std::uint16_t>(ranks, closest.distances(),
-                                   [](std::uint16_t a, std::uint16_t b) { return std::min(a, b); });
+        if (ranks.size() > 1) closest.share(share_least, share_sums);
         if (!consumer_->drops_farther_links) pass(true);
     };
     const auto drop_settled = [&] {

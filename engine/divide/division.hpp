@@ -65,7 +65,7 @@ public:
     std::uint64_t uncounted_per_record = 0;
     // Whether it works only on collections in memory.
     bool needs_collections = false;
-    // Under `nearest`: whether it drops the links that are not is_closest() in the end.
+    // Under `top`: whether it drops the links that are not is_closest() in the end.
     bool drops_farther_links = false;
 };
 
@@ -82,6 +82,8 @@ public:
     // Null while the job needs none.
     [[nodiscard]] Items* items() { return records_.items ? &*records_.items : nullptr; }
     [[nodiscard]] bool two_collections() const { return two_collections_; }
+    // As in Request.
+    [[nodiscard]] bool own_partners() const { return own_partners_; }
     // Of the first collection.
     [[nodiscard]] std::uint64_t records() const { return firsts_; }
     [[nodiscard]] const Model& model() const { return model_; }
@@ -110,10 +112,13 @@ private:
     void make_held_items();
     void search_items(const Model& model, const Sides& sides, double share, const TakeLoad& take);
     void search_for_nearest(const Items& items);
+    void offer_links(const Load& load, std::span<const Link> found, unsigned least_new,
+                     const LinkSink& sink);
     void add_up_ranks();
 
     Records& records_;
     Consumer* consumer_ = nullptr;
+    bool own_partners_;
     bool two_collections_;
     std::uint64_t firsts_;
     Model model_;

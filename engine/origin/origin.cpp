@@ -168,7 +168,7 @@ void LineSum::add(std::string_view line) {
 }
 
 Origin Origin::of(const Sequences& sequences, const PairOptions& options, ShardKind kind, Ids ids) {
-    if (reference_of(options) != nullptr)
+    if (reference_of(options) != nullptr || top_of(options) > 0)
         throw OptionError("only the shards of a search within one collection can be merged");
     const Request request(sequences, options);
     // Records without names are written by their numbers in either case.

@@ -33,7 +33,7 @@ double round_cost(const RoundSizes& sizes, const Model& model, const Model& whol
 }  // namespace
 
 void search_in_rounds(const DistanceModel& model, const Model& whole, const Tuning& tuning,
-                      RoundSizes sizes, const std::function<void(unsigned, double)>& round,
+                      RoundSizes sizes, const std::function<void(Round)>& round,
                       const std::function<std::uint64_t()>& drop_settled) {
     std::vector<unsigned> distances{whole.penalties().limit};  // the last round's first
     double next_cost = round_cost(sizes, whole, whole);
@@ -45,8 +45,10 @@ void search_in_rounds(const DistanceModel& model, const Model& whole, const Tuni
     }
 
     double share = 1.0 / static_cast<double>(distances.size());
+    unsigned least_new = 0;
     for (std::uint64_t before = sizes.queries;;) {
-        round(distances.back(), share);
+        round({distances.back(), least_new, share});
+        least_new = distances.back() + 1;
         distances.pop_back();
         const std::uint64_t left = distances.empty() ? 0 : drop_settled();
         if (left == 0) return;
@@ -65,31 +67,39 @@ void search_nearest(Runtime& runtime, const Request& request, const MergedInput&
     const Distinct& all = input.sets().first;
     const Distinct& reference = input.sets().second;
     if (reference.classes().empty()) return;
-    Closest closest(runtime, all.id_bound());
+    const unsigned top = top_of(request.options);
+    Closest closest(runtime, all.id_bound(), top, request.model.penalties().limit);
     ConcurrentBag<Link> kept(runtime);
     // After the first round: the queries that are left, and their ids in `all`.
     std::optional<Distinct> unsettled;
     std::vector<std::uint32_t> ids;
 
-    const auto keep = [&](std::span<const Link> links) {
-        for (auto& own = kept.local(); Link link : links) {
-            if (unsettled) link.first = ids[link.first];
-            if (closest.offer(link.first, link.distance)) own.add(link);
-        }
+    const auto partners_of = [&](const Link& link) -> std::uint64_t {
+        if (top == 1 && !request.own_partners) return 1;
+        return Partners{request.own_partners}.count(input.sets(), link);
     };
-    const auto round = [&](unsigned distance, double share) {
-        walk_pattern_tree(runtime, {unsettled ? *unsettled : all, reference},
-                          Model(request.options.model, distance), request.tuning,
-                          {.sink = keep, .share = share}, stats, input.index());
+    const auto round = [&](Round own) {
+        const LinkSets sets{unsettled ? *unsettled : all, reference};
+        const auto keep = [&](std::span<const Link> links) {
+            auto& bag = kept.local();
+            for (Link link : links) {
+                if (link.distance < own.least_new) continue;
+                if (unsettled) link.first = ids[link.first];
+                if (closest.offer(link.first, link.distance, partners_of(link))) bag.add(link);
+                if (!sets.same() || link.first == link.second) continue;
+                std::swap(link.first, link.second);
+                if (closest.offer(link.first, link.distance, partners_of(link))) bag.add(link);
+            }
+        };
+        walk_pattern_tree(runtime, sets, Model(request.options.model, own.distance), request.tuning,
+                          {.sink = keep, .share = own.share}, stats, input.index());
     };
     const auto drop_settled = [&] {
-        ids.clear();
-        for (const LengthClass& own : all.classes()) {
-            for (std::uint32_t id = own.first_id; id < own.first_id + own.count; ++id) {
-                if (!closest.is_settled(id)) ids.push_back(id);
-            }
-        }
-        return unsettled.emplace(runtime, all, ids).size();
+        ids = all.ids_where([&](std::uint32_t id) { return !closest.is_settled(id); });
+        // A search within one set meets each pair once, and so costs as much as one for half of it.
+        if (!input.sets().same() || 2 * ids.size() < all.size())
+            unsettled.emplace(runtime, all, ids);
+        return ids.size();
     };
     search_in_rounds(request.options.model, request.model, request.tuning,
                      {reference.alphabet(),

@@ -28,7 +28,8 @@ void check_columns(const Store& first, const Store& second) {
 
 }  // namespace
 
-Request::Request(const Sequences& input, PairOptions given, const Tuning& tuned)
+Request::Request(const Sequences& input, PairOptions given, const Tuning& tuned,
+                 std::optional<Alphabet> fixed)
     : sequences(input),
       options(std::move(given)),
       tuning(tuned),
@@ -39,16 +40,15 @@ Request::Request(const Sequences& input, PairOptions given, const Tuning& tuned)
             sequences.store().aligned),
       first(sequences.store()),
       second(second_collection(sequences, options).store()),
-      two_collections(reference_of(options) != nullptr),
-      alphabet(first.alphabet_with(second)) {
+      own_partners(top_of(options) > 0 && reference_of(options) == nullptr),
+      two_collections(own_partners || reference_of(options) != nullptr),
+      alphabet(fixed ? *fixed : first.alphabet_with(second)) {
     tuning.chain_length = options.chain_length;
     check_options(options, first.aligned);
-    if (options.nearest && !two_collections)
-        throw OptionError("'nearest' needs 'against' or 'index'");
     if (options.index != nullptr) options.index->prepared().check(options);
     for (const Store* store : {&first, &second})
         check_model(model, alphabet, {store->aligned, store->letters() > 0, !store->cuts.empty()});
-    check_groups(first, second);
+    check_groups(first.group_columns, second.group_columns);
     check_columns(first, second);
 }
 
@@ -76,7 +76,8 @@ MergeOptions Request::merging(bool of_first) const {
 
 MergedInput::MergedInput(Runtime& runtime, const Request& request)
     : first(runtime, request.first, request.merging(true)) {
-    if (!request.two_collections) return;
+    if (!request.two_collections || (request.own_partners && request.options.shard.parts == 1))
+        return;
     const Index* index = request.options.index;
     // The index is of no use if a large batch has changed the alphabet in which the two
     // collections are compared.
@@ -114,6 +115,8 @@ void check_options(const PairOptions& options, bool aligned) {
     detail::check_shard(options.shard);
     if (options.against != nullptr && options.index != nullptr)
         throw OptionError("'against' and 'index' exclude each other");
+    if (options.nearest && options.top > 0)
+        throw OptionError("'nearest' and 'top' exclude each other");
 }
 
 }  // namespace slidesort

@@ -15,6 +15,15 @@ inline const Sequences* reference_of(const PairOptions& options) {
     return options.index != nullptr ? &options.index->reference() : options.against;
 }
 
+// Throws OptionError if the options have an index with more records than reference_of() gives.
+inline void refuse_grown_index(const PairOptions& options) {
+    if (options.index != nullptr && options.index->size() > options.index->reference().size())
+        throw OptionError("an index that has grown serves only a search for pairs");
+}
+
+// How many of each record's closest partners are kept. 0 is all.
+inline unsigned top_of(const PairOptions& options) { return options.nearest ? 1 : options.top; }
+
 // The collection that holds each pair's second record.
 inline const Sequences& second_collection(const Sequences& sequences, const PairOptions& options) {
     // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): the options point to theirs too
@@ -36,7 +45,8 @@ Warning unequal_lengths(std::uint32_t shorter, std::uint32_t longer);
 
 struct Request {
     // Throws OptionError for options that are out of range or contradict each other.
-    Request(const Sequences& input, PairOptions given, const Tuning& tuned = {});
+    Request(const Sequences& input, PairOptions given, const Tuning& tuned = {},
+            std::optional<Alphabet> fixed = {});
 
     // How the sequences of each pair's first or second record are merged. Between two collections
     // this divides the work among shards, as the walk does within one.
@@ -49,6 +59,8 @@ struct Request {
     Model model;
     const Store& first;
     const Store& second;
+    // With `top` and no reference, the collection is its own reference.
+    bool own_partners;
     bool two_collections;
     Alphabet alphabet;
 };

@@ -208,7 +208,7 @@ FileStats cluster_files(const InputFiles& input, const ClusterOptions& options,
 
 FileStats write_file_clusters(const InputFiles& input, const PairOptions& options, Ids ids,
                               Output& output) {
-    if (options.unique || options.nearest || detail::reference_of(options) != nullptr)
+    if (options.unique || detail::top_of(options) > 0 || detail::reference_of(options) != nullptr)
         throw OptionError("clusters are made of all records of one collection");
     const FileStats stats =
         cluster_files(input,

@@ -42,7 +42,7 @@ public:
 
     void expect_many_loads() override {
         const bool of_items = division_.items() != nullptr;
-        provisional_ = options_.nearest && of_items;
+        provisional_ = top_of(options_) > 0 && of_items;
         // To list the pairs of copies takes as long as to search them, so only a count merges them.
         const bool weighted = counting_ && !provisional_ && !options_.unique;
         if (of_items && (weighted || options_.unique))
@@ -80,11 +80,19 @@ public:
     }
 
 private:
-    static void count(const Load& load) {
+    [[nodiscard]] Partners partners(const Load& load) const {
+        return {division_.own_partners(), load.numbers};
+    }
+
+    void count(const Load& load) const {
         PerThread<std::uint64_t> counts;
         load.search({.sink = [&](std::span<const Link> links) {
             std::uint64_t sum = 0;
-            for (const Link& link : links) sum += load.pairs_of(link);
+            for (const Partners kind = partners(load); const Link& link : links) {
+                sum += kind.own ? load.sets.first.records(link.first).size() *
+                                      kind.count(load.sets, link)
+                                : load.pairs_of(link);
+            }
             counts.local() += sum;
         }});
         load.stats.pairs = counts.combine(std::plus());
@@ -92,10 +100,13 @@ private:
     }
 
     void deliver_in_order(const Load& load) {
-        const SortedPairs pairs(load.runtime, load.sets, [&](const LinkSink& links) {
-            load.search({.sink = links});
-            load.clock.end("search");
-        });
+        const SortedPairs pairs(
+            load.runtime, load.sets,
+            [&](const LinkSink& links) {
+                load.search({.sink = links});
+                load.clock.end("search");
+            },
+            partners(load));
         load.attempt.commit();
         const auto to_sink = [&](std::size_t /*slot*/, std::span<const Pair> batch) {
             if (!batch.empty()) (*target_.sink)(batch);
@@ -123,7 +134,8 @@ private:
                 }
                 sink(batch);
             };
-            Expander expander(load.runtime, load.sets, load.numbers != nullptr ? of_items : sink);
+            Expander expander(load.runtime, load.sets, load.numbers != nullptr ? of_items : sink,
+                              partners(load));
             load.search_once([&](std::span<const Link> links) { expander.expand(links); });
             load.stats.pairs = expander.finish();
         };
@@ -213,17 +225,24 @@ FileStats search_files(const InputFiles& input, const PairOptions& options,
 }  // namespace detail
 
 PairStats find_pairs(const Sequences& sequences, const PairOptions& options, const PairSink& sink) {
+    if (auto stats = detail::search_by_keys(sequences, options, &sink)) return std::move(*stats);
     return detail::search({sequences, options}, &sink);
 }
 
 PairStats count_pairs(const Sequences& sequences, const PairOptions& options) {
+    if (auto stats = detail::search_by_keys(sequences, options, nullptr)) return std::move(*stats);
     return detail::search({sequences, options}, nullptr);
 }
 
 PairStats write_pairs(const Sequences& sequences, const PairOptions& options,
                       const PairColumns& columns, Output& output) {
-    const detail::Request request(sequences, options);
-    return detail::run_pairs(detail::RecordSource(request), {nullptr, &output, columns}).search;
+    const auto write = [&](const PairOptions& own) {
+        const detail::Request request(sequences, own);
+        return detail::run_pairs(detail::RecordSource(request), {nullptr, &output, columns}).search;
+    };
+    if (auto stats = detail::search_by_keys(sequences, options, nullptr, write))
+        return std::move(*stats);
+    return write(options);
 }
 
 FileStats write_file_pairs(const InputFiles& input, const PairOptions& options,

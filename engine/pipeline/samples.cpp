@@ -46,7 +46,10 @@ public:
                 store->check_total_abundance(runtime_);
             }
         }
-        if (!division.options.nearest) return;
+        if (division.options.top > 1 || division.own_partners())
+            throw OptionError(
+                "the samples' table takes 'nearest' against a reference, and no other 'top'");
+        if (top_of(division.options) == 0) return;
         partner_bytes_.emplace(division.work, division.records(), division.items() != nullptr);
         partners_ = runtime_.shared_array<std::uint8_t>(division.records(), 0);
     }
@@ -212,6 +215,7 @@ FileStats write_file_samples(const InputFiles& input, const PairOptions& options
 }
 
 SampleOverlap overlap_samples(const Sequences& sequences, const PairOptions& options) {
+    detail::refuse_grown_index(options);
     const detail::Request request(sequences, options);
     SampleOverlap overlap;
     const auto job = [&](detail::Records& records) {

@@ -29,7 +29,6 @@ RecordSource::RecordSource(const InputFiles& input, const PairOptions& options,
     check_options(options, input.read.aligned);
     if (reference_of(options) != nullptr || input.read.against_files > 0)
         throw OptionError("a search from files has its reference in InputFiles::against");
-    if (options.nearest && input.against.empty()) throw OptionError("'nearest' needs 'against'");
     if (ranks.size() > 1 && options.shard.parts > 1)
         throw OptionError("ranks share a job by themselves, and take no shard");
     needs_.collections = needs_.collections || input.read.aligned || input.inspect ||
@@ -170,7 +169,8 @@ void RecordSource::run_on_batches(const Sequences& reference) {
         stats_.search.phases.front().seconds += steady_seconds() - start;
         note(batch);
         (left_out_ = of_reference) += batch.store().left_out;
-        if (runs_ == kBatchesBeforeIndex && !work_.limited()) index_.emplace(reference, options_);
+        if (runs_ == kBatchesBeforeIndex && !work_.limited())
+            index_.emplace(reference, options_, NeverGrows());
         run_on_held(batch, &reference, memory.held());
         // From now on, the progress is that of reading.
         options_.execution.progress = {};

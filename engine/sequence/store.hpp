@@ -119,6 +119,7 @@ public:
     void drop_letters(Runtime& runtime, const std::function<bool(Record)>& drops);
     [[nodiscard]] Cuts cuts_of(std::uint32_t record) const { return Cuts(cuts.of(record)); }
 
+    [[nodiscard]] bool is_alphabet_given() const { return alphabet_forced_; }
     // From now on the alphabet counts as given by the user, so alphabet_with() keeps it.
     Alphabet fix_alphabet() {
         alphabet_forced_ = true;

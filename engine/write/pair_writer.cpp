@@ -48,6 +48,7 @@ std::uint64_t write_sorted(const SortedPairs& pairs, const Sequences& records,
 
 void write_pairs(const Sequences& sequences, const PairOptions& options, const PairColumns& columns,
                  Output& output, const PairSource& pairs) {
+    detail::refuse_grown_index(options);
     struct Writer {
         detail::PairLines lines;
         detail::TextBuffer text;

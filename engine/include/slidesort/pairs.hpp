@@ -14,8 +14,10 @@
 namespace slidesort {
 
 namespace detail {
+class GrowingIndex;
 class PreparedIndex;
-}
+struct NeverGrows {};
+}  // namespace detail
 
 inline constexpr unsigned kMaxDistance = 1000;
 /// The limit in its place for records that were read as an alignment.
@@ -82,7 +84,7 @@ struct PairOptions {
     const Sequences* against = nullptr;
     /// The same, for a collection that is searched again and again.
     const Index* index = nullptr;
-    /// With `against` or `index`: keep only each record's closest partners.
+    /// The same as a `top` of 1.
     bool nearest = false;
     /// Keep only the first record of each distinct sequence.
     bool unique = false;
@@ -95,29 +97,15 @@ struct PairOptions {
     /// records among temporary files where it must, or throws TooLittleMemory.
     std::uint64_t max_memory = 0;
     Execution execution{};
+    /// If not 0, keep only so many of each record's closest partners, and all that tie with the
+    /// last. Within one collection, each record is the `first` of its own pairs.
+    unsigned top = 0;
 };
 
 /// Throws OptionError for options that are out of range, contradict each other, or differ from
 /// their defaults where they have no effect. Every job checks its options so; call this to learn of
 /// a fault before reading the records. `aligned` is that of ReadOptions.
 void check_options(const PairOptions& options, bool aligned = false);
-
-/// A reference collection, prepared so that a batch of records takes time by its own size. It never
-/// changes, so any number of threads may search it at once.
-class Index {
-public:
-    /// Searches must have the same `max_distance`, `model` and `unique` as these options.
-    Index(const Sequences& reference, const PairOptions& options);
-
-    [[nodiscard]] const Sequences& reference() const { return reference_; }
-
-    /// For the library's own use.
-    [[nodiscard]] const detail::PreparedIndex& prepared() const { return *prepared_; }
-
-private:
-    Sequences reference_;
-    std::shared_ptr<const detail::PreparedIndex> prepared_;
-};
 
 struct Pair {
     std::uint32_t first;   ///< the earlier record
@@ -152,6 +140,45 @@ struct PairStats {
 /// Called from several threads at once, unless the pairs are sorted. A batch is valid during the
 /// call. A slow sink holds the search back; an exception ends it and reaches the caller.
 using PairSink = std::function<void(std::span<const Pair>)>;
+
+/// A reference collection, prepared so that a batch of records takes time by its own size. Any
+/// number of threads may search it and add to it at once, and a search sees every batch that was
+/// added before it began. Copies share their records. The first letters decide the alphabet.
+class Index {
+public:
+    /// Searches must have the same `model` and `unique` as these options, and at most their
+    /// `max_distance`. The reference may be empty.
+    Index(const Sequences& reference, const PairOptions& options);
+
+    /// The records that it was made with.
+    [[nodiscard]] const Sequences& reference() const { return reference_; }
+    /// Those, and all that were added. They are numbered in that order.
+    [[nodiscard]] std::size_t size() const;
+    /// A copy of some of them. Throws std::out_of_range for one that does not exist.
+    [[nodiscard]] Sequences records(std::span<const std::uint32_t> numbers,
+                                    const Execution& execution = {}) const;
+
+    /// Adds a batch whole or not at all, and returns the number of its first record. An alignment
+    /// cannot be added.
+    std::size_t add(const Sequences& batch, const Execution& execution = {});
+    /// Finds the pairs of a batch with the index and within itself, and then adds it. The pairs
+    /// have the index's numbers, so those of all batches are the pairs of one find_pairs. Calls
+    /// that add take turns, and the sink must not add.
+    PairStats find_and_add(const Sequences& batch, const PairOptions& options,
+                           const PairSink& sink);
+
+    // For the library's own use.
+    Index(const Sequences& reference, const PairOptions& options, detail::NeverGrows tag);
+    [[nodiscard]] const detail::PreparedIndex& prepared() const { return *prepared_; }
+    [[nodiscard]] const detail::GrowingIndex* growing() const { return growing_.get(); }
+
+private:
+    [[nodiscard]] detail::GrowingIndex& require_growing() const;
+
+    Sequences reference_;
+    std::shared_ptr<const detail::PreparedIndex> prepared_;
+    std::shared_ptr<detail::GrowingIndex> growing_;
+};
 
 /// Pairs from elsewhere: a function that passes them to a sink, as find_pairs does.
 using PairSource = std::function<void(const PairSink&)>;

@@ -15,8 +15,12 @@ namespace slidesort::detail {
 // Each thread fills a batch of its own, and hands it to the sink when it is full.
 class Expander {
 public:
-    Expander(Runtime& runtime, LinkSets sets, const PairSink& sink)
-        : runtime_(runtime), sets_(sets), sink_(sink) {}
+    Expander(Runtime& runtime, LinkSets sets, const PairSink& sink, Partners partners = {})
+        : runtime_(runtime),
+          sets_(sets),
+          sink_(sink),
+          partners_(partners),
+          unordered_(partners.unordered(sets)) {}
 
     // Safe from several threads at once.
     void expand(std::span<const Link> links) {
@@ -66,7 +70,8 @@ private:
     };
 
     void add(Batch& batch, const Link& link, std::uint32_t a, std::uint32_t b) {
-        const std::uint32_t first = sets_.same() ? std::min(a, b) : a;
+        if (partners_.is_self(a, b)) return;
+        const std::uint32_t first = unordered_ ? std::min(a, b) : a;
         batch.pairs[batch.size++] = {first, a ^ b ^ first, link.distance, link.reverse};
         if (batch.size == kBatch) deliver(batch);
     }
@@ -74,7 +79,7 @@ private:
     void expand_rows(Batch& batch, const Link& link, std::size_t begin, std::size_t end) {
         const auto firsts = sets_.first.records(link.first);
         const auto seconds = sets_.second.records(link.second);
-        const bool self = sets_.same() && link.first == link.second;
+        const bool self = unordered_ && link.first == link.second;
         for (std::size_t i = begin; i < end; ++i) {
             for (const std::uint32_t b : seconds.subspan(self ? i + 1 : 0))
                 add(batch, link, firsts[i], b);
@@ -90,6 +95,8 @@ private:
     Runtime& runtime_;
     LinkSets sets_;
     const PairSink& sink_;
+    Partners partners_;
+    bool unordered_;
     PerThread<Batch> batches_;
 };
 

@@ -20,10 +20,12 @@ public:
     using Step = std::function<void(std::size_t slot, std::span<const Pair> batch)>;
 
     // Takes the links of search(sink), and all the runtime's memory that deliver() needs.
-    SortedPairs(Runtime& runtime, LinkSets sets, const std::function<void(const LinkSink&)>& search)
+    SortedPairs(Runtime& runtime, LinkSets sets, const std::function<void(const LinkSink&)>& search,
+                Partners kind = {})
         : runtime_(runtime),
           sets_(sets),
-          partners_(partners_of(runtime, sets, search)),
+          kind_(kind),
+          partners_(partners_of(runtime, sets, kind.unordered(sets), search)),
           id_of_(sets.first.ids_by_record(runtime)),
           most_pairs_(runtime.shared_array<std::uint32_t>(id_of_.size(), 0)) {
         sets.first.for_each_id(runtime, [&](std::uint32_t id) {
@@ -81,7 +83,7 @@ private:
     };
 
     // Within one collection, a sequence lists those partners that have a record after its first.
-    static Buckets<Partner> partners_of(Runtime& runtime, LinkSets sets,
+    static Buckets<Partner> partners_of(Runtime& runtime, LinkSets sets, bool unordered,
                                         const std::function<void(const LinkSink&)>& search) {
         const auto list = [&](Buckets<Partner>::Writers& writers) {
             search([&](std::span<const Link> links) {
@@ -92,9 +94,9 @@ private:
                 for (auto& writer = writers.local(); const Link& link : links) {
                     const auto a = sets.first.records(link.first);
                     const auto b = sets.second.records(link.second);
-                    if (!sets.same() || a.front() < b.back())
+                    if (!unordered || a.front() < b.back())
                         writer.add(link.first, {link.second, link.distance, link.reverse});
-                    if (sets.same() && link.first != link.second && b.front() < a.back())
+                    if (unordered && link.first != link.second && b.front() < a.back())
                         writer.add(link.second, {link.first, link.distance, link.reverse});
                 }
             });
@@ -104,12 +106,14 @@ private:
 
     void append(std::uint32_t record, std::vector<Pair>& pairs) const {
         const auto start = std::ssize(pairs);
-        const bool same = sets_.same();
+        const bool same = kind_.unordered(sets_);
         for (const Partner& partner : partners_[id_of_[record]]) {
             const auto others = sets_.second.records(partner.second);
             auto other = same ? std::ranges::upper_bound(others, record) : others.begin();
-            for (; other != others.end(); ++other)
-                pairs.push_back({record, *other, partner.distance, partner.reverse});
+            for (; other != others.end(); ++other) {
+                if (!kind_.is_self(record, *other))
+                    pairs.push_back({record, *other, partner.distance, partner.reverse});
+            }
         }
         const std::ranges::subrange own(pairs.begin() + start, pairs.end());
         if (!std::ranges::is_sorted(own, {}, &Pair::second))
@@ -118,6 +122,7 @@ private:
 
     Runtime& runtime_;
     LinkSets sets_;
+    Partners kind_;
     Buckets<Partner> partners_;
     Buffer<std::uint32_t> id_of_;       // by record
     Buffer<std::uint32_t> most_pairs_;  // likewise

@@ -3,8 +3,7 @@
 #include "engine/pairs/model/metric.hpp"
 #include "engine/pairs/tree/planner.hpp"
 
-namespace slidesort {
-namespace detail {
+namespace slidesort::detail {
 namespace {
 
 // Fewer rows cost less to compare with a query than a look-up does.
@@ -16,15 +15,6 @@ constexpr std::uint64_t kRowsPerQuery = 3;
 constexpr std::uint64_t kListsPerIndexedBlock = 3;
 
 const ClassRef& reference_side(const Root& root) { return root.swapped ? root.left : root.right; }
-
-// A pair with a shorter query has no more edits than one with a query that much longer.
-std::uint32_t most_errors(const Model& model, std::uint32_t length) {
-    std::uint32_t errors = 0;
-    for (std::uint32_t difference = 0;
-         difference <= model.max_length_difference(length + difference); ++difference)
-        errors = std::max(errors, model.band(length, length + difference).errors);
-    return errors;
-}
 
 }  // namespace
 
@@ -120,7 +110,7 @@ ReferenceIndex::ReferenceIndex(Runtime& runtime, const Distinct& reference, cons
     runtime.for_each(blocks_.size(), [&](std::size_t place) {
         const std::uint32_t length = reference.classes()[place / 2].length;
         if (lists[place] > 0 &&
-            lists[place] > kListsPerIndexedBlock * (most_errors(model, length) + 1))
+            lists[place] > kListsPerIndexedBlock * (model.most_errors(length) + 1))
             index(runtime, model, place);
     });
 }
@@ -139,7 +129,7 @@ void ReferenceIndex::index(Runtime& runtime, const Model& model, std::size_t pla
               model.band(length_class.length, length_class.length),
               false,
               false};
-    root.band.errors = most_errors(model, length_class.length);
+    root.band.errors = model.most_errors(length_class.length);
     const RowList side{reference_.rows(length_class, place % 2 == 1), nullptr, length_class.count};
     const std::vector<Block> blocks = Planner(runtime.kernels(), root, {})
                                           .first_split(runtime.arena(), {side, side, nullptr, {}})
@@ -147,15 +137,4 @@ void ReferenceIndex::index(Runtime& runtime, const Model& model, std::size_t pla
     if (!blocks.empty()) blocks_[place].emplace(runtime, side, blocks);
 }
 
-}  // namespace detail
-
-Index::Index(const Sequences& reference, const PairOptions& options) : reference_(reference) {
-    check_options(PairOptions{options.max_distance, options.model}, reference.store().aligned);
-    if (options.model.both_strands) detail::require_dna(reference.alphabet());
-    detail::Runtime runtime(options.execution);
-    runtime.run([&] {
-        prepared_ = std::make_shared<detail::PreparedIndex>(runtime, reference.store(), options);
-    });
-}
-
-}  // namespace slidesort
+}  // namespace slidesort::detail

@@ -79,11 +79,12 @@ public:
           blocks_(runtime, distinct_, Model(model_, max_distance_, std::nullopt, store.aligned)) {}
 
     [[nodiscard]] const Distinct& distinct() const { return distinct_; }
-    // Throws OptionError unless the options are those that the index was made for.
+    // Throws OptionError unless the index was made for these options, or for a greater distance.
     void check(const PairOptions& options) const {
-        if (options.max_distance != max_distance_ || options.model != model_ ||
+        if (options.max_distance > max_distance_ || options.model != model_ ||
             options.unique != unique_)
-            throw OptionError("the index was made for another distance, model or 'unique'");
+            throw OptionError(
+                "the index was made for a lower distance, or for another model or 'unique'");
     }
 
     [[nodiscard]] const ReferenceIndex& blocks() const { return blocks_; }

@@ -68,9 +68,8 @@ std::vector<std::uint32_t> drawn_keys(const Grouping& grouping, const Distinct& 
 
 }  // namespace
 
-void check_groups(const Store& first, const Store& second) {
-    if (!std::ranges::equal(first.group_columns, second.group_columns, {}, &GroupColumn::genes,
-                            &GroupColumn::genes))
+void check_groups(std::span<const GroupColumn> first, std::span<const GroupColumn> second) {
+    if (!std::ranges::equal(first, second, {}, &GroupColumn::genes, &GroupColumn::genes))
         throw OptionError("both collections need the same number and kinds of group columns");
 }
 
@@ -110,11 +109,13 @@ Grouping::Grouping(Runtime& runtime, const Store& first, const Store& second)
 }
 
 // The genes of a cell are in order.
-bool Grouping::share_genes(std::string_view a, std::string_view b) const {
-    for (const GroupColumn& column : first_.group_columns) {
+bool are_comparable_groups(std::span<const GroupColumn> columns, std::string_view a,
+                           std::string_view b) {
+    for (const GroupColumn& column : columns) {
         std::string_view of_a = take_until(a, '\t');
         std::string_view of_b = take_until(b, '\t');
-        if (!column.genes || of_a == of_b) continue;
+        if (of_a == of_b) continue;
+        if (!column.genes) return false;
         std::string_view x = take_until(of_a, ',');
         std::string_view y = take_until(of_b, ',');
         while (x != y) {

@@ -10,7 +10,11 @@
 namespace slidesort::detail {
 
 // Throws OptionError unless both collections have the same kinds of group columns.
-void check_groups(const Store& first, const Store& second);
+void check_groups(std::span<const GroupColumn> first, std::span<const GroupColumn> second);
+
+// By the texts of two records' groups.
+bool are_comparable_groups(std::span<const GroupColumn> columns, std::string_view a,
+                           std::string_view b);
 
 // Whether any record has several genes in one column, so that two different groups may be compared.
 bool groups_overlap(const Store& store);
@@ -34,8 +38,10 @@ public:
                                   std::uint32_t right_id) const {
         const auto& [left, right] = sides;
         return key(left, left_id) == key(right, right_id) &&
-               (!overlapping_ || share_genes(left.store().groups.text(left.group(left_id)),
-                                             right.store().groups.text(right.group(right_id))));
+               (!overlapping_ ||
+                are_comparable_groups(first_.group_columns,
+                                      left.store().groups.text(left.group(left_id)),
+                                      right.store().groups.text(right.group(right_id))));
     }
 
     // Of two collections: the share of one's records whose key the other has too.
@@ -44,8 +50,6 @@ public:
     [[nodiscard]] double meeting_share(LinkSets sets) const;
 
 private:
-    [[nodiscard]] bool share_genes(std::string_view a, std::string_view b) const;
-
     const Store& first_;
     bool overlapping_;
     std::array<std::vector<std::uint32_t>, 2> keys_;  // by group; empty if each is its own key

@@ -1,6 +1,7 @@
 // What the walk finds: pairs of distinct sequences, each of which stands for pairs of records.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <span>
@@ -54,6 +55,26 @@ struct LinkSets {
         if (same() && link.first == link.second) return copies * (copies - 1) / 2;
         return copies * second.records(link.second).size();
     }
+};
+
+// Under `top`, a collection may be its own reference. A link then stands for the pairs of its first
+// sequence's records with their partners, and no record is its own partner.
+struct Partners {
+    [[nodiscard]] bool is_self(std::uint32_t first, std::uint32_t second) const {
+        return own && (numbers == nullptr ? first == second : numbers[first] == numbers[second]);
+    }
+    // Whether a link stands for its pairs either way round.
+    [[nodiscard]] bool unordered(LinkSets sets) const { return sets.same() && !own; }
+    // That a link gives each record of its first sequence, in a collection without `numbers`.
+    [[nodiscard]] std::uint64_t count(LinkSets sets, const Link& link) const {
+        const auto seconds = sets.second.records(link.second);
+        const bool self =
+            own && std::ranges::binary_search(seconds, sets.first.records(link.first).front());
+        return seconds.size() - (self ? 1 : 0);
+    }
+
+    bool own = false;
+    const std::uint32_t* numbers = nullptr;  // of the records in the job, where they differ
 };
 
 }  // namespace slidesort::detail

@@ -49,6 +49,15 @@ kernels::Band Model::band(std::uint32_t shorter, std::uint32_t longer) const {
     return rules_->band(*this, shorter, longer);
 }
 
+// A pair with a shorter partner has no more edits than one with a partner that much longer.
+std::uint32_t Model::most_errors(std::uint32_t length) const {
+    std::uint32_t errors = 0;
+    for (std::uint32_t difference = 0; difference <= max_length_difference(length + difference);
+         ++difference)
+        errors = std::max(errors, band(length, length + difference).errors);
+    return errors;
+}
+
 const LetterCosts& Model::letter_costs(Alphabet alphabet) const {
     return rules_->letter_costs(alphabet, model_.unknown);
 }

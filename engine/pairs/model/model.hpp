@@ -63,6 +63,8 @@ public:
 
     // Holds an optimal alignment of every pair of these lengths that is within the distance.
     [[nodiscard]] kernels::Band band(std::uint32_t shorter, std::uint32_t longer) const;
+    // The most of those errors in any pair that has a sequence of this length.
+    [[nodiscard]] std::uint32_t most_errors(std::uint32_t length) const;
 
 private:
     DistanceModel model_;

@@ -24,12 +24,16 @@ Aligner::Aligner(Alphabet alphabet, const Model& model)
 
 std::optional<std::uint32_t> Aligner::distance(RecordInParts first, RecordInParts second,
                                                std::uint32_t limit, bool reverse) {
-    if (first.cuts.parts() != second.cuts.parts()) return std::nullopt;
     load(first.record, second.record, reverse);
+    return distance(first.cuts, second.cuts, limit);
+}
+
+std::optional<std::uint32_t> Aligner::distance(Cuts query, Cuts target, std::uint32_t limit) {
+    if (query.parts() != target.parts()) return std::nullopt;
     std::uint32_t sum = 0;
-    for (std::size_t part = 0; part < first.cuts.parts(); ++part) {
+    for (std::size_t part = 0; part < query.parts(); ++part) {
         const auto cost =
-            model_.rules().align(model_, part_of(first.cuts, second.cuts, part),
+            model_.rules().align(model_, part_of(query, target, part),
                                  static_cast<std::int32_t>(limit - sum), wavefront_, nullptr);
         if (!cost) return std::nullopt;
         sum += static_cast<std::uint32_t>(*cost);

@@ -26,6 +26,10 @@ public:
     // The sum over the parts, or nothing if that is above the limit or their numbers differ.
     std::optional<std::uint32_t> distance(RecordInParts first, RecordInParts second,
                                           std::uint32_t limit, bool reverse = false);
+    // The same for the codes that the caller has put in these.
+    [[nodiscard]] std::string& query() { return query_; }
+    [[nodiscard]] std::string& target() { return target_; }
+    std::optional<std::uint32_t> distance(Cuts query, Cuts target, std::uint32_t limit);
     // Of a pair of these collections. Valid until the next call. Throws Error if the pair is not
     // within its stated distance.
     std::string_view cigar(const Store& first, const Store& second, const Pair& pair);

@@ -1,4 +1,4 @@
-add_executable(slidesort-microbench engine_bench.cpp kernels_bench.cpp)
+add_executable(slidesort-microbench engine_bench.cpp index_bench.cpp kernels_bench.cpp)
 target_link_libraries(slidesort-microbench PRIVATE
   slidesort slidesort_kernels TBB::tbb fmt::fmt benchmark::benchmark benchmark::benchmark_main)
 if(edlib_FOUND)

@@ -66,30 +66,6 @@ void emit(benchmark::State& state) {
 }
 BENCHMARK(emit)->ArgName("as_text")->Arg(0)->Arg(1);
 
-// Batches of barcodes, half of them with an error, against a million others.
-void whitelist(benchmark::State& state) {
-    Random random(1);
-    std::vector<std::string> known(1'000'000);
-    for (std::string& barcode : known) barcode = random.text(16, kBases);
-    std::vector<std::string> reads(static_cast<std::size_t>(state.range(0)));
-    for (std::string& read : reads)
-        read = random.relative(known[random.below(known.size())], random.below(2), 16, kBases);
-    const auto pack = [](const std::vector<std::string>& texts) {
-        return slidesort::make_sequences(std::vector<std::string_view>(texts.begin(), texts.end()));
-    };
-    const slidesort::Sequences batch = pack(reads);
-    slidesort::PairOptions options{.nearest = true, .execution = {.threads = 1}};
-    const slidesort::Index index(pack(known), options);
-    if (state.range(1) != 0) {
-        options.index = &index;
-    } else {
-        options.against = &index.reference();
-    }
-    for ([[maybe_unused]] auto iteration : state) find_pairs(batch, options, [](auto /*pairs*/) {});
-    report_rate(state, "reads", reads.size());
-}
-BENCHMARK(whitelist)->ArgNames({"batch", "index"})->ArgsProduct({{100, 10'000, 1'000'000}, {0, 1}});
-
 [[maybe_unused]] const bool kParseRegistered = [] {
     register_per_set("parse", parse, [](auto* cases) { cases->ArgName("fastq")->Arg(0)->Arg(1); });
     return true;

@@ -83,6 +83,12 @@ add_test(NAME layers COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -P 
 add_library(whitelist_example OBJECT EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/docs/examples/whitelist/main.cpp)
 target_link_libraries(whitelist_example PRIVATE slidesort TBB::tbb)
 
+add_executable(near_duplicates_example ${PROJECT_SOURCE_DIR}/docs/examples/near_duplicates/main.cpp)
+target_link_libraries(near_duplicates_example PRIVATE slidesort TBB::tbb)
+add_test(NAME example COMMAND sh -c [[
+  test "$({ seq 15000 | sed 's/.*//'; printf 'ACGTACGTAC\nTTTTGGGGCC\nACGTACGAA\n'; } | "$0" | tail -n 3 | cut -f 2 | xargs)" = "- - 15001"]]
+  $<TARGET_FILE:near_duplicates_example>)
+
 # A fuzzer is compiled always, so that it cannot rot, but linked only with libFuzzer.
 function(add_fuzzer name runs max_bytes)
   add_library(${name}_fuzz_target OBJECT fuzz/${name}_fuzz.cpp)

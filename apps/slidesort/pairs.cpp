@@ -34,7 +34,7 @@ void run(const PairsCommand& command, Processes& processes) {
     const auto search = [&](InputFiles& input, const PairOptions& options) {
         if (command.samples) return write_file_samples(input, options, job.output());
         if (command.count) return count_file_pairs(input, options);
-        if (command.sharded && command.against.empty() && !options.nearest && options.top == 0) {
+        if (command.sharded && command.against.empty() && options.top == 0) {
             input.inspect = [&](const Sequences& sequences) {
                 keep_origin(sequences, options, ShardKind::pairs, common.ids, job.output());
             };
@@ -77,7 +77,9 @@ Examples:
                  command, "--top", options->search.top, 1, kAnyNumber,
                  "Keep only each input record's K closest partners, and all that tie with the last")
                  ->type_name("K"),
-             command.add_flag("--nearest", options->search.nearest, "The same as --top 1")
+             command
+                 .add_flag_callback(
+                     "--nearest", [options] { options->search.top = 1; }, "The same as --top 1")
                  ->excludes("--top"),
              command.add_flag("--unique", options->search.unique,
                               "Keep only the first record of each distinct sequence"),

@@ -45,6 +45,8 @@ Request::Request(const Sequences& input, PairOptions given, const Tuning& tuned,
       alphabet(fixed ? *fixed : first.alphabet_with(second)) {
     tuning.chain_length = options.chain_length;
     check_options(options, first.aligned);
+    if (options.nearest && own_partners)
+        throw OptionError("'nearest' needs 'against' or 'index'; see 'top'");
     if (options.index != nullptr) options.index->prepared().check(options);
     for (const Store* store : {&first, &second})
         check_model(model, alphabet, {store->aligned, store->letters() > 0, !store->cuts.empty()});

@@ -29,6 +29,8 @@ RecordSource::RecordSource(const InputFiles& input, const PairOptions& options,
     check_options(options, input.read.aligned);
     if (reference_of(options) != nullptr || input.read.against_files > 0)
         throw OptionError("a search from files has its reference in InputFiles::against");
+    if (options.nearest && input.against.empty())
+        throw OptionError("'nearest' needs 'against'; see 'top'");
     if (ranks.size() > 1 && options.shard.parts > 1)
         throw OptionError("ranks share a job by themselves, and take no shard");
     needs_.collections = needs_.collections || input.read.aligned || input.inspect ||

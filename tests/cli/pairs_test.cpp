@@ -39,6 +39,10 @@ TEST_CASE_FIXTURE(WithReads, "the options choose which pairs are written, and ho
           "1\te\t1\t-\t9=1X\n");
     CHECK(output("printf 'ACGTACGTAC\\n' | slidesort pairs --against r.fa --nearest --sorted -") ==
           "1\ta\t0\n1\tc\t0\n");
+    write("chain.txt", "AAAAAA\nAAAAAC\nAAAACC\nAAAACC\nGGGGGG\n");
+    CHECK(output("slidesort pairs -d 3 --nearest --sorted chain.txt") ==
+          "1\t2\t1\n2\t1\t1\n2\t3\t1\n2\t4\t1\n3\t4\t0\n4\t3\t0\n");
+    CHECK(output("slidesort pairs -d 3 --top 2 --count chain.txt") == "10\n");
     write("n.txt", "ACGTN\nACGTN\nGGGGG\n");
     CHECK(output("for u in literal mismatch skip; do slidesort pairs --unknown $u n.txt; done") ==
           "1\t2\t0\n1\t2\t1\n");
@@ -134,7 +138,9 @@ TEST_CASE_FIXTURE(WithReads, "help has examples, and bad usage has status 2") {
     check_fails("slidesort pairs -d 1.5 r.fa", 2, "not a whole number");
     check_fails("slidesort pairs -t 0 r.fa", 2, "1 or more");
     check_fails("slidesort pairs --ids 1 r.fa", 2, "name|number|sequence");
-    check_fails("slidesort pairs --nearest r.fa", 2, "--against");
+    check_fails("slidesort pairs --nearest --top 2 r.fa", 2, "excludes");
+    check_fails("slidesort pairs --top 0 r.fa", 2, "1 or more");
+    check_fails("slidesort pairs --nearest --format samples r.fa", 2, "against a reference");
     check_fails("slidesort pairs - --against -", 2, "only once");
     check_fails("slidesort pairs r.fa -o x --stats ./x", 2, "different files");
     check_fails("SLIDESORT_ISA=mmx slidesort pairs r.fa -o x", 2, "SLIDESORT_ISA");

@@ -22,7 +22,9 @@ TEST_CASE("divided pairs are those of the search in memory, under every option")
     for (unsigned seed = 0; seed < seeds(200); ++seed) {
         CAPTURE(seed);
         Random random(seed);
-        const CaseInFiles files(random);
+        CaseInFiles files(random);
+        if (seed % 4 == 0 && !files.sample.options.nearest)
+            files.sample.options.top = 1 + seed / 4 % 4;
         metrics.insert(files.sample.options.model.metric);
         const PairColumns columns{random.pick({Ids::name, Ids::number, Ids::sequence}),
                                   random.one_in(3)};

@@ -34,7 +34,7 @@ TEST_CASE_FIXTURE(WithManyReads, "1, 2 and 5 ranks give the result of one proces
          {"pairs -d 2 in.fa | sort", "pairs -d 2 --sorted --cigar in.fa",
           "pairs -e 0.04 --format samples in.fa few.fa", "pairs -d 2 --count in.fa",
           "pairs --against few.fa --nearest --sorted in.fa", "cluster -d 2 in.fa few.fa",
-          "pairs --count --unique --max-memory 200M in.fa",
+          "pairs --count --unique --max-memory 200M in.fa", "pairs -d 3 --top 2 --sorted in.fa",
           "cluster -d 2 --method directional in.fa --keep k --representatives r -o c && cat c k r",
           "cluster --method sphere --format samples in.fa few.fa --report r -o c && cat c r",
           "cluster -d 2 in.fa --forest f -o c && cat c f"}) {

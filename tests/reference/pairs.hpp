@@ -122,13 +122,15 @@ inline std::vector<slidesort::Pair> pairs(const Texts& texts, const Texts* again
     const Costs costs = costs_of(options.model, alphabet);
     const std::vector<std::uint32_t> partners = taking_part(others, options, alphabet);
     const std::vector<Record> seconds(others.begin(), others.end());
+    const unsigned top = options.nearest ? 1 : options.top;
     std::vector<slidesort::Pair> all;
     for (const std::uint32_t i : taking_part(texts, options, alphabet)) {
         std::vector<slidesort::Pair> found;
-        int closest = kInfinite;
         const Record first(texts[i]);
         for (const std::uint32_t j : partners) {
-            if ((against == nullptr && j <= i) || !first.is_comparable(seconds[j])) continue;
+            if ((against == nullptr && (top > 0 ? j == i : j <= i)) ||
+                !first.is_comparable(seconds[j]))
+                continue;
             const int forward = first.distance_to(seconds[j], options.model, costs);
             const int reverse =
                 options.model.both_strands
@@ -136,11 +138,13 @@ inline std::vector<slidesort::Pair> pairs(const Texts& texts, const Texts* again
                     : kInfinite;
             const int least = std::min(forward, reverse);
             if (least > limit_of(first, seconds[j], options)) continue;
-            closest = std::min(closest, least);
             found.push_back({i, j, static_cast<std::uint16_t>(least), reverse < forward});
         }
         std::ranges::copy_if(found, std::back_inserter(all), [&](const slidesort::Pair& pair) {
-            return !options.nearest || pair.distance == closest;
+            const auto is_closer = [&](const slidesort::Pair& other) {
+                return other.distance < pair.distance;
+            };
+            return top == 0 || std::ranges::count_if(found, is_closer) < top;
         });
     }
     return all;

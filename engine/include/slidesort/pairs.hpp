@@ -84,7 +84,7 @@ struct PairOptions {
     const Sequences* against = nullptr;
     /// The same, for a collection that is searched again and again.
     const Index* index = nullptr;
-    /// The same as a `top` of 1.
+    /// With `against` or `index`: the same as a `top` of 1.
     bool nearest = false;
     /// Keep only the first record of each distinct sequence.
     bool unique = false;

@@ -87,6 +87,10 @@ FileStats write_file_pairs(const InputFiles& input, const PairOptions& options,
 /// As count_pairs.
 FileStats count_file_pairs(const InputFiles& input, const PairOptions& options);
 
+/// As write_pair_outputs. It reads whatever the outputs need of a record.
+FileStats pair_files(const InputFiles& input, const PairOptions& options,
+                     const PairOutputs& outputs);
+
 /// As overlap_samples and write_sample_overlap. The table need not fit in memory.
 FileStats write_file_samples(const InputFiles& input, const PairOptions& options, Output& output);
 /// As find_clusters and write_cluster_outputs. It reads whatever the outputs need of a record, and

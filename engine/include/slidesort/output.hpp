@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <string>
 #include <string_view>
 
 #include <slidesort/pairs.hpp>
@@ -56,7 +57,31 @@ PairStats write_pairs(const Sequences& sequences, const PairOptions& options,
 void write_pairs(const Sequences& sequences, const PairOptions& options, const PairColumns& columns,
                  Output& output, const PairSource& pairs);
 
-/// Reads such lines of one collection, or a forest's, and passes on their pairs.
+/// What one search for pairs writes. The pairs go to at most one of `lines`, `table` and `sink`,
+/// and are otherwise counted. A table or a report excludes shards, ranks and an index that has
+/// grown.
+struct PairOutputs {
+    PairColumns columns{};
+    /// As write_pairs.
+    Output* lines = nullptr;
+    /// Each row of the input, in order, beside the row of each partner in the reference, and their
+    /// distance. A row without a partner comes once, with empty cells. Both must be tables, and a
+    /// collection must have been read with `keep_records`. It excludes `unique` and `columns.ids`.
+    Output* table = nullptr;
+    /// As find_pairs.
+    PairSink sink{};
+    /// An HTML page with the histogram of each distinct sequence's distance to the nearest
+    /// different one. It needs all records in memory.
+    Output* report = nullptr;
+    /// The report's heading.
+    std::string title = "Nearest neighbours";
+};
+
+/// Searches once for all of these outputs. Does not commit.
+PairStats write_pair_outputs(const Sequences& sequences, const PairOptions& options,
+                             const PairOutputs& outputs);
+
+/// Reads write_pairs' lines of one collection, or a forest's, and passes on their pairs.
 void read_pairs(std::span<const std::filesystem::path> files, const Sequences& sequences, Ids ids,
                 const PairSink& sink);
 

@@ -49,7 +49,7 @@ deb: all
 test-packages: all
 	@sh cmake/install-packages.sh dpkg-dev file git python3-dev python3-venv groff-base fish zsh zstd
 	python3 -m venv build/venv
-	$(PIP) install --no-compile pytest numpy scipy pandas polars pyarrow rapidfuzz snakemake biom-format scirpy
+	$(PIP) install --no-compile pytest numpy scipy scikit-learn pandas polars pyarrow rapidfuzz snakemake biom-format scirpy
 	rm -rf build/wheel
 	$(PIP) wheel --no-deps --wheel-dir build/wheel .
 	$(PIP) install --no-deps --force-reinstall build/wheel/*.whl

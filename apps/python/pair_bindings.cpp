@@ -15,7 +15,7 @@ static_assert(sizeof(Pair) == 12);
 
 void make_pair_options(PairOptions* options, unsigned distance, const DistanceModel& model,
                        bool nearest, bool unique, bool sorted, unsigned chain, Shard shard,
-                       std::uint64_t max_memory, bool aligned) {
+                       std::uint64_t max_memory, unsigned top, bool aligned) {
     new (options) PairOptions{.max_distance = distance,
                               .model = model,
                               .nearest = nearest,
@@ -23,7 +23,8 @@ void make_pair_options(PairOptions* options, unsigned distance, const DistanceMo
                               .sorted = sorted,
                               .chain_length = chain,
                               .shard = shard,
-                              .max_memory = max_memory};
+                              .max_memory = max_memory,
+                              .top = top};
     check_options(*options, aligned);
 }
 
@@ -64,7 +65,6 @@ std::vector<std::string> cigars_of(const Search& search, const GivenBytes& rows,
     });
 }
 
-// The rows' samples, the columns' samples and the cells.
 // The warnings, the rows, the columns and the cells.
 std::tuple<std::vector<std::string>, std::vector<std::string>, std::vector<std::string>, Bytes>
 sample_overlap(const Search& search, const RunOptions& run) {
@@ -74,12 +74,6 @@ sample_overlap(const Search& search, const RunOptions& run) {
         }));
     return {lines_of(result->warnings()), result->rows, result->columns,
             bytes_of(std::span(result->cells), result)};
-}
-
-Index index_of(const Search& search, const RunOptions& run) {
-    return run_interruptibly(run, [&](const Execution& execution) {
-        return Index(search.sequences, search.options_on(execution));
-    });
 }
 
 void bind_model(nb::module_& module) {
@@ -122,7 +116,6 @@ void bind_model(nb::module_& module) {
 void bind_pairs(nb::module_& module) {
     bind_model(module);
     nb::class_<Shard>(module, "Shard").def(nb::init<unsigned, unsigned>());
-    const nb::class_<Index> index(module, "Index");
     nb::class_<PairOptions>(module, "PairOptions").def("__init__", make_pair_options);
     nb::class_<Search>(module, "Search")
         .def(nb::init<Sequences, std::optional<Sequences>, std::optional<Index>, PairOptions>(),
@@ -131,8 +124,7 @@ void bind_pairs(nb::module_& module) {
         .def("pairs", all_pairs)
         .def("count", number_of_pairs)
         .def("cigars", cigars_of)
-        .def("sample_overlap", sample_overlap)
-        .def("index", index_of);
+        .def("sample_overlap", sample_overlap);
     nb::class_<PairStream>(module, "PairStream")
         .def(nb::init<const Search&, std::size_t, const RunOptions&>())
         .def("next", &PairStream::next);

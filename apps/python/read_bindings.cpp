@@ -99,6 +99,13 @@ std::vector<std::string> labels_of(const Sequences& sequences, const RecordNumbe
     return labels;
 }
 
+bool has_letters(const Sequences& sequences) {
+    for (std::size_t record = 0; record < sequences.size(); ++record) {
+        if (sequences.length(record) > 0) return true;
+    }
+    return false;
+}
+
 void make_read_options(ReadOptions* options, const std::vector<std::string>& columns,
                        const std::vector<std::pair<std::string, bool>>& groups, std::int64_t first,
                        std::int64_t last) {
@@ -162,6 +169,7 @@ void bind_reading(nb::module_& module) {
         .def("alphabet", &Sequences::alphabet)
         .def("name", &Sequences::name)
         .def("letters", &Sequences::letters)
+        .def("has_letters", has_letters)
         .def("labels", labels_of)
         .def("left_out", &Sequences::left_out)
         .def("fingerprint", [](const Sequences& sequences) { return fingerprint(sequences); })

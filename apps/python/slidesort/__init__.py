@@ -11,13 +11,13 @@ from ._clusters import cluster, est, nr
 from ._core import Error, OptionError
 from ._core import version as __version__
 from ._dedup import dedup
+from ._index import Index
 from ._input import Sequences
 from ._output import write_clusters, write_kept
 from ._overlaps import overlap
 from ._pairs import count_pairs, iter_pairs, pairs, sample_overlap
 from ._reading import read
 from ._results import LEFT_OUT, Barcodes, Clusters, Overlaps, Pairs, SampleOverlap
-from ._search import Index
 
 __all__ = [
     "LEFT_OUT",

@@ -3,7 +3,7 @@
 import operator
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,12 +19,21 @@ _FILE_SUFFIXES = tuple(
 )
 
 
+class Form(NamedTuple):
+    """What pickling needs to know of a collection, and the engine does not tell."""
+
+    alphabet_given: bool = False
+    genes: tuple[bool, ...] = ()
+    """For each group column, whether it holds genes."""
+
+
 class Sequences:
     """Packed records, numbered from 0, which any number of jobs can use. read() makes them."""
 
-    def __init__(self, store: _core.Store, aligned: bool = False) -> None:
+    def __init__(self, store: _core.Store, aligned: bool = False, form: Form | None = None) -> None:
         self._store = store
         self._aligned = aligned
+        self._form = form or Form()
 
     def __len__(self) -> int:
         return len(self._store)
@@ -49,6 +58,9 @@ class Sequences:
     def letters(self, record: int) -> str:
         """In upper case, in DNA with T for U, and with + between parts. Alignments have gaps."""
         return self._store.letters(range(len(self))[operator.index(record)])
+
+    def _labels(self, records: NDArray[np.uint32], letters: bool) -> list[str]:
+        return self._store.labels(records, letters)
 
 
 class Frame(Protocol):

@@ -1,20 +1,25 @@
 """The names and letters of the records in a result."""
 
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._core import OptionError
-from ._input import Sequences
 
 Ids: TypeAlias = Literal["position", "number", "name", "sequence"]
+
+
+class Labelled(Protocol):
+    """Sequences or an Index."""
+
+    def _labels(self, records: NDArray[np.uint32], letters: bool) -> list[str]: ...
 
 
 class Labels:
     """The collections on the two sides of a result, if it has them. Pickling drops them."""
 
-    def __init__(self, first: Sequences | None = None, second: Sequences | None = None) -> None:
+    def __init__(self, first: Labelled | None = None, second: Labelled | None = None) -> None:
         self._sides = first, second
 
     def __reduce__(self) -> tuple[type["Labels"], tuple[()]]:
@@ -32,4 +37,4 @@ class Labels:
                 "under max_memory"
             )
         distinct, places = np.unique(records, return_inverse=True)
-        return np.array(sequences._store.labels(distinct, ids == "sequence"), object)[places]
+        return np.array(sequences._labels(distinct, ids == "sequence"), object)[places]

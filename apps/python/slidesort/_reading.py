@@ -13,6 +13,7 @@ from . import _core
 from ._input import (
     Columns,
     Data,
+    Form,
     Sequences,
     Source,
     counts_of,
@@ -146,6 +147,8 @@ class Reader:
     search_skips: bool = False
     # The strings of a batch for an Index may all be left out.
     batch: bool = False
+    # Strings that are no sequence are left out, whatever becomes of unknown letters.
+    skip_bad: bool = False
 
     def _parts(self) -> list[str]:
         return names_of(self.column) or [""]
@@ -174,9 +177,11 @@ class Reader:
         if self.header_line is not None:
             reading.header_line = number("header_line", self.header_line)
         drops = one_of("unknown", self.unknown, {"literal": False, "skip": True})
-        reading.skip_unknown = drops or self.search_skips
+        reading.skip_unknown = drops or self.search_skips or self.skip_bad
         if not self.search_skips:
             reading.max_unknown = 0 if drops else self.max_unknown
+            if self.skip_bad and reading.max_unknown is None:
+                reading.max_unknown = 1  # or records with unknown letters would count as left out
         return reading
 
     def _run(self) -> _core.Run:
@@ -186,7 +191,8 @@ class Reader:
         if 0 < len(store) == sum(store.left_out(False).values()) and not self.batch:
             raise _core.Error("; ".join([*store.warnings(), "so no record is left"]))
         warn(store.warnings())
-        return Sequences(store, self.aligned)
+        genes = tuple(genes for _, genes in self._groups())
+        return Sequences(store, self.aligned, Form(self.alphabet != "auto", genes))
 
     def read(self, source: Source) -> Sequences:
         reading, run = self.core(), self._run()

@@ -68,7 +68,8 @@ def _data_frame(columns: dict[str, Any]) -> "DataFrame":
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """An entry for each pair. `first` is the earlier record, or the one not of `against`."""
+    """An entry for each pair. `first` is the earlier record, the one not of `against`, or under
+    `top` the one whose partner `second` is."""
 
     first: NDArray[np.uint32]
     second: NDArray[np.uint32]
@@ -84,6 +85,7 @@ class Pairs:
     _both_strands: bool = field(default=True, repr=False)
     left_out: dict[str, int] = field(default_factory=dict, repr=False)
     """How many records took no part, by reason."""
+    _directed: bool = field(default=False, repr=False)  # each record lists its own partners
 
     def __len__(self) -> int:
         return len(self.first)
@@ -110,20 +112,44 @@ class Pairs:
     def to_csr(self) -> "csr_matrix":
         """The distances plus 1, so that 0 means "too far", as scirpy stores them. Needs SciPy.
 
-        Within one collection the matrix is symmetric, with 1 on the diagonal. Its type is the
-        narrowest unsigned integer that holds every value.
+        Within one collection the matrix has 1 on the diagonal, and without `top` it is symmetric.
+        Its type is the narrowest unsigned integer that holds every value.
         """
         from scipy.sparse import csr_matrix
 
-        rows, columns = self.first, self.second
-        values = self.distance.astype(np.min_scalar_type(int(self.distance.max(initial=0)) + 1))
+        rows, columns, distances = self._entries()
+        values = distances.astype(np.min_scalar_type(int(distances.max(initial=0)) + 1))
         values += 1
-        if self._within:
-            diagonal = np.arange(self.shape[0], dtype=np.uint32)
-            rows = np.concatenate([self.first, self.second, diagonal])
-            columns = np.concatenate([self.second, self.first, diagonal])
-            values = np.concatenate([values, values, np.ones(len(diagonal), values.dtype)])
         return csr_matrix((values, (rows, columns)), shape=self.shape)
+
+    def to_graph(self) -> "csr_matrix":
+        """The neighbours, for scikit-learn's metric="precomputed". Needs SciPy.
+
+        A row has a record's distances in ascending order, with stored zeros for its copies. Within
+        one collection it starts with the record itself, so top=k gives at least k + 1 entries if
+        the distance allows.
+        """
+        from scipy.sparse import csr_matrix
+
+        rows, columns, distances = self._entries()
+        is_partner = (rows != columns) | (not self._within)
+        order = np.lexsort((columns, is_partner, distances, rows))
+        starts = np.concatenate([[0], np.bincount(rows, minlength=self.shape[0]).cumsum()])
+        return csr_matrix((distances[order].astype(float), columns[order], starts), self.shape)
+
+    def _entries(self) -> tuple[NDArray[np.uint32], NDArray[np.uint32], NDArray[np.uint16]]:
+        """The rows, columns and distances of the whole matrix."""
+        if not self._within:
+            return self.first, self.second, self.distance
+        diagonal = np.arange(self.shape[0], dtype=np.uint32)
+        mirrored = slice(0 if self._directed else None)
+        return (
+            np.concatenate([self.first, self.second[mirrored], diagonal]),
+            np.concatenate([self.second, self.first[mirrored], diagonal]),
+            np.concatenate(
+                [self.distance, self.distance[mirrored], np.zeros(len(diagonal), np.uint16)]
+            ),
+        )
 
 
 class ShardOrigin(NamedTuple):
@@ -308,6 +334,16 @@ def _objects(texts: list[str] | None) -> NDArray[np.object_] | None:
     return None if texts is None else np.array(texts, object)
 
 
+def fields_in(memory: NDArray[np.uint8]) -> NDArray[Any]:
+    """A view of the engine's pairs, with the fields of Pairs."""
+    return memory.view(_PAIR)
+
+
+def sort_pairs(memory: NDArray[np.uint8]) -> None:
+    rows = fields_in(memory)
+    rows[:] = rows[np.lexsort((rows["second"], rows["first"]))]
+
+
 def pairs_in(
     memory: NDArray[np.uint8],
     shape: tuple[int, int],
@@ -317,7 +353,7 @@ def pairs_in(
     both_strands: bool,
     cigars: list[str] | None = None,
 ) -> Pairs:
-    rows = memory.view(_PAIR)
+    rows = fields_in(memory)
     return Pairs(
         rows["first"],
         rows["second"],

@@ -1,12 +1,15 @@
-"""What the jobs that are built on the pair search share: its options, and the index."""
+"""What the jobs that are built on the pair search share: its options, and its collections."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias, TypedDict
 
+import numpy as np
+from numpy.typing import NDArray
+
 from . import _core
 from ._input import Data, Sequences
-from ._options import Path, RunOptions, Unpack, among, choice, number, run_of, shard_of, takes, warn
+from ._options import Path, RunOptions, among, choice, number, run_of, shard_of, warn
 from ._reading import (
     AgainstOptions,
     GroupOptions,
@@ -17,6 +20,7 @@ from ._reading import (
     reader_of,
     sequences_of,
 )
+from ._results import fields_in
 
 Metric: TypeAlias = Literal["edit", "hamming", "tcrdist"]
 Unknown: TypeAlias = Literal["literal", "mismatch", "skip", "wildcard"]
@@ -103,6 +107,7 @@ class Plan:
         aligned: bool = False,
         *,
         nearest: bool = False,
+        top: int | None = None,
         unique: bool = False,
         sorted: bool = False,
     ) -> _core.PairOptions:
@@ -115,6 +120,7 @@ class Plan:
             0 if self.chain is None else number("chain", self.chain, 1),
             shard_of(self.shard),
             0 if self.max_memory is None else _core.parse_size("max_memory", str(self.max_memory)),
+            0 if top is None else number("top", top, 1),
             aligned,
         )
 
@@ -123,35 +129,53 @@ class Plan:
 TAKERS = (Reader, Reader.read_against, Distance, Plan)
 
 
-class Index:
-    """A reference, prepared once for many searches: pairs(batch, against=index).
-
-    A search then takes time by the size of its batch alone, and has the distance options and
-    `unique` of the index. Any number of threads may use one index at once.
-    """
+class Prepared:
+    """What a search needs of an Index."""
 
     reference: Sequences
+    """The records that it was made with."""
+    _index: _core.Index
+    _near: dict[str, Any]
+    _unique: bool
+    _skip_bad: bool
 
-    @takes(IndexOptions, *TAKERS)
-    def __init__(
-        self,
-        reference: Data,
-        distance: int | None = None,
-        *,
-        unique: bool = False,
-        **options: "Unpack[IndexOptions]",
-    ) -> None:
-        search = Search(reference, distance, options, unique=unique)
-        self.reference = search.first
-        self._near: dict[str, Any] = search.near
-        self._unique: bool = unique
-        self._index: _core.Index = search.core.index(search.run("indexing"))
+    def _has_grown(self) -> bool:
+        return len(self._index) > len(self.reference)
 
-    def __len__(self) -> int:
-        return len(self.reference)
+    def _records(self, numbers: NDArray[np.uint32]) -> _core.Store:
+        return self._index.records(numbers, run_of("reading"))
 
-    def __repr__(self) -> str:
-        return f"<slidesort.Index: {len(self):,} {self.reference.alphabet} records>"
+    def _labels(self, records: NDArray[np.uint32], letters: bool) -> list[str]:
+        if not self._has_grown():
+            return self.reference._labels(records, letters)
+        return self._records(records).labels(np.arange(len(records), dtype=np.uint32), letters)
+
+
+def cigars_in(
+    index: Prepared,
+    queries: Sequences | None,
+    rows: NDArray[np.uint8],
+    settings: _core.PairOptions,
+    run: _core.Run,
+) -> list[str]:
+    """Fetches the pairs' records from the index once. Without `queries`, `first` is there too."""
+    renumbered = rows.copy()
+    pairs = fields_in(renumbered)
+    sides = ("first", "second") if queries is None else ("second",)
+    numbers = np.unique(np.concatenate([pairs[side] for side in sides]))
+    for side in sides:
+        pairs[side] = np.searchsorted(numbers, pairs[side])
+    records = index._records(numbers)
+    first = records if queries is None else queries._store
+    return _core.Search(first, records, None, settings).cigars(renumbered, run)
+
+
+def tally_left_out(*sides: Sequences | None, skip_unknown: bool) -> dict[str, int]:
+    """Warns of those records that reading has not warned of."""
+    left_out = left_out_of(*sides, skip_unknown=skip_unknown)
+    if skipped := sum(left_out.values()) - sum(left_out_of(*sides).values()):
+        warn([f"{skipped:,} of the records were left out for their unknown letters"])
+    return left_out
 
 
 class Search:
@@ -162,46 +186,56 @@ class Search:
         data: Data,
         distance: int | None,
         options: Mapping[str, Any],
-        against: Data | Index | None = None,
+        against: Data | Prepared | None = None,
         *,
         nearest: bool = False,
+        top: int | None = None,
         unique: bool = False,
         sorted: bool = False,
         samples: bool = False,
+        quiet: bool = False,
     ) -> None:
         self.near = among(options, DistanceOptions)
         if distance is not None:
             self.near["distance"] = distance
-        index = None
-        if isinstance(against, Index):
+        self.index = None
+        if isinstance(against, Prepared):
             self.near = against._near | self.near
             unique = unique or against._unique
-            index, against = against._index, against.reference
+            options = {**options, "batch": True, "skip_bad": against._skip_bad}
+            self.index, against = against, against.reference
         self.distance = Distance(**self.near)
         self.plan = Plan(**among(options, PlanOptions))
         self._run = among(options, RunOptions)
         # A bad option is reported before a large file is read.
         run = self.run("checking")
-        options = for_search(options, self.distance.unknown) | {"batch": index is not None}
+        options = for_search(options, self.distance.unknown)
         aligned = reader_of(options, data, against).aligned
-        settings = self.plan.core(
-            self.distance, aligned, nearest=nearest, unique=unique, sorted=sorted
+        self.settings = self.plan.core(
+            self.distance, aligned, nearest=nearest, top=top, unique=unique, sorted=sorted
         )
+        self.directed = against is None and top is not None
 
         self.first = sequences_of(data, options, against, samples)
         self.second = against_of(against, options, self.first, samples)
+        # An index's own records were accounted for when it was made.
+        own = self.second if self.index is None else None
         self.core = _core.Search(
             self.first._store,
-            None if index is not None or self.second is None else self.second._store,
-            index,
-            settings,
+            None if own is None else own._store,
+            None if self.index is None else self.index._index,
+            self.settings,
         )
-        warn(self.core.warnings(run))
-        # An index's own records were accounted for when it was made.
-        sides = self.first, self.second if index is None else None
-        self.left_out = left_out_of(*sides, skip_unknown=self.distance.unknown == "skip")
-        if skipped := sum(self.left_out.values()) - sum(left_out_of(*sides).values()):
-            warn([f"{skipped:,} of the records were left out for their unknown letters"])
+        self.left_out: dict[str, int] = {}
+        if not quiet:
+            warn(self.core.warnings(run))
+            skips = self.distance.unknown == "skip"
+            self.left_out = tally_left_out(self.first, own, skip_unknown=skips)
+
+    def cigars(self, rows: NDArray[np.uint8], run: _core.Run) -> list[str]:
+        if self.index is not None and self.index._has_grown():
+            return cigars_in(self.index, self.first, rows, self.settings, run)
+        return self.core.cigars(rows, run)
 
     def run(self, step: str, quiet: bool = False) -> _core.Run:
         return run_of(step, self.plan.temp_dir, **self._run | ({"progress": None} if quiet else {}))

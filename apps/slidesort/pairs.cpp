@@ -11,35 +11,76 @@
 namespace slidesort::cli {
 namespace {
 
+enum class PairFormat : std::uint8_t { tsv, samples, table };
+
 struct PairsCommand {
     CommonOptions common;
     PairOptions search;
     std::string against;
+    std::string report;
+    PairFormat format = PairFormat::tsv;
     bool count = false;
     bool cigar = false;
-    bool samples = false;
     bool sharded = false;
 };
 
+void check_pair_outputs(const PairsCommand& command, bool has_ids) {
+    const auto refuse_if = [](bool wrong, const char* cause) {
+        if (wrong) throw OptionError(cause);
+    };
+    const bool samples = command.format == PairFormat::samples;
+    const bool table = command.format == PairFormat::table;
+    refuse_if(samples && (command.count || command.cigar || command.search.unique),
+              "--format samples sums over all records and lists no pair, so it "
+              "excludes --count, --cigar and --unique");
+    refuse_if(samples && !command.report.empty(), "--format samples excludes --report");
+    refuse_if(table && (command.against.empty() || command.common.read.column.empty()),
+              "--format table joins two tables, so it needs --column and --against");
+    refuse_if(table && (command.count || command.search.unique || has_ids),
+              "--format table writes every row whole, so it excludes --count, --unique and --ids");
+    refuse_if((table || !command.report.empty()) && command.sharded,
+              "--format table and --report need the whole search, so they exclude --shard");
+}
+
+std::string pairs_report_title(const PairsCommand& command) {
+    const auto name_of = [](const std::string& path) {
+        return path == "-" ? "standard input" : std::filesystem::path(path).filename().string();
+    };
+    const std::vector<std::string>& inputs = command.common.files;
+    return fmt::format("Nearest neighbours of {}{}{}", name_of(inputs[0]),
+                       inputs.size() > 1 ? " and " + counted(inputs.size() - 1, "other file") : "",
+                       command.against.empty() ? "" : " in " + name_of(command.against));
+}
+
 void run(const PairsCommand& command, Processes& processes) {
-    if (command.samples && (command.count || command.cigar || command.search.unique))
-        throw OptionError(
-            "--format samples sums over all records and lists no pair, so it "
-            "excludes --count, --cigar and --unique");
+    const bool samples = command.format == PairFormat::samples;
+    const bool table = command.format == PairFormat::table;
+    const bool lines = command.format == PairFormat::tsv && !command.count;
     CommonOptions common = options_for_process(processes, command.common);
-    common.read = with_samples(common.read, command.samples);
-    common.read.keep_names = !command.count && !command.samples && common.ids != Ids::number;
-    Job job(common, {&command.against, 1});
+    common.read = with_samples(common.read, samples);
+    common.read.keep_names = lines && common.ids != Ids::number;
+    Job job(common, {&command.against, 1}, {command.report});
 
     const auto search = [&](InputFiles& input, const PairOptions& options) {
-        if (command.samples) return write_file_samples(input, options, job.output());
-        if (command.count) return count_file_pairs(input, options);
-        if (command.sharded && command.against.empty() && options.top == 0) {
+        if (samples) return write_file_samples(input, options, job.output());
+        if (lines && command.sharded && command.against.empty() && options.top == 0) {
             input.inspect = [&](const Sequences& sequences) {
                 keep_origin(sequences, options, ShardKind::pairs, common.ids, job.output());
             };
         }
-        return write_file_pairs(input, options, {common.ids, command.cigar}, job.output());
+        Output* const report = command.report.empty() ? nullptr : &job.output(command.report);
+        try {
+            return pair_files(input, options,
+                              {.columns = {common.ids, command.cigar},
+                               .lines = lines ? &job.output() : nullptr,
+                               .table = table ? &job.output() : nullptr,
+                               .report = report,
+                               .title = pairs_report_title(command)});
+        } catch (const OutputClosed&) {
+            // With --stats, the job commits its outputs itself.
+            if (report != nullptr && common.stats.empty()) report->commit();
+            throw;
+        }
     };
     job.run([&] {
         const PairStats stats =
@@ -62,6 +103,7 @@ Examples:
   slidesort pairs -d 2 --count --unique barcodes.txt
   slidesort pairs --metric hamming --against whitelist.txt --nearest barcodes.fq.gz
   slidesort pairs -d 1 --column junction_aa --ids sequence rearrangements.tsv
+  slidesort pairs --column cdr3 --nearest --format table clones.tsv --against vdjdb.tsv
   slidesort pairs --column junction_aa --group-by-gene v_call --format samples *.tsv
   slidesort pairs --metric tcrdist --column cdr3_a_aa --column cdr3_b_aa clones.csv
   slidesort pairs --aligned --unknown wildcard -d 2 genomes.fa.zst
@@ -87,9 +129,15 @@ Examples:
              command.add_flag(
                  "--sorted", options->search.sorted,
                  "Sort the lines by the input order of the first record, then the second"),
-             add_choice<bool>(
-                 command, "--format", options->samples, {{"tsv", false}, {"samples", true}},
-                 "A line for each pair (default), or a table of how much samples overlap"),
+             add_choice<PairFormat>(
+                 command, "--format", options->format,
+                 {{"tsv", PairFormat::tsv},
+                  {"samples", PairFormat::samples},
+                  {"table", PairFormat::table}},
+                 "Default: tsv, a line for each pair. samples is how much samples overlap, and "
+                 "table is each input row beside its partners' rows in --against"),
+             add_file(command, "--report", options->report,
+                      "Write an HTML page with the distances to each sequence's nearest neighbour"),
              command.add_flag("--cigar", options->cigar,
                               "Add an optimal alignment, as a CIGAR of =, X, I and D"),
          }) {
@@ -106,6 +154,7 @@ Examples:
     command.callback([options, &command, &processes] {
         settle_distance_options(command, options->search, options->common.read);
         check_options(options->search, options->common.read.aligned);
+        check_pair_outputs(*options, command.count("--ids") > 0);
         run(*options, processes);
     });
 }

@@ -18,6 +18,8 @@ std::optional<PairStats> search_by_keys(const Sequences& batch, const PairOption
 // write_file_pairs, or count_file_pairs if `output` is null.
 FileStats search_files(const InputFiles& input, const PairOptions& options,
                        const PairColumns& columns, Output* output, const Tuning& tuning);
+FileStats pair_files(InputFiles input, const PairOptions& given, const PairOutputs& outputs,
+                     const Tuning& tuning);
 FileStats write_file_samples(const InputFiles& given, const PairOptions& options, Output& output,
                              const Tuning& tuning);
 Clusters find_clusters(const Sequences& sequences, const ClusterOptions& options,

@@ -3,7 +3,9 @@
 #include "engine/divide/output/shared_output.hpp"
 #include "engine/pairs/deliver/expander.hpp"
 #include "engine/pipeline/jobs.hpp"
+#include "engine/pipeline/nearest_tally.hpp"
 #include "engine/pipeline/source.hpp"
+#include "engine/rewrite/table_joiner.hpp"
 #include "engine/write/pair_lines.hpp"
 
 namespace slidesort {
@@ -15,6 +17,7 @@ struct PairTarget {
     const PairSink* sink = nullptr;
     Output* output = nullptr;
     PairColumns columns{};
+    NearestCounts* nearest = nullptr;  // if set, it is filled in besides
 };
 
 // `numbers` has the number in the job of each record, and is null if the pair has those already.
@@ -37,6 +40,7 @@ public:
           target_(target),
           counting_(target.sink == nullptr && target.output == nullptr) {
         drops_farther_links = true;
+        needs_collections = target.nearest != nullptr;
         if (target.output != nullptr) output_.emplace(division.work, *target.output);
     }
 
@@ -53,13 +57,15 @@ public:
     }
 
     void take(const Load& load) override {
-        if (counting_ && !sorter_) {
-            count(load);
-        } else if (options_.sorted && !sorter_) {
-            deliver_in_order(load);
-        } else {
-            deliver(load);
+        if (target_.nearest == nullptr) {
+            take_pairs(load);
+            return;
         }
+        Load tallied = load;
+        tallied.search = [&](const LinkConsumer& links) {
+            *target_.nearest = tally_nearest(*division_.held(), load, links);
+        };
+        take_pairs(tallied);
     }
 
     void during(const std::function<void()>& step) override {
@@ -80,6 +86,16 @@ public:
     }
 
 private:
+    void take_pairs(const Load& load) {
+        if (counting_ && !sorter_) {
+            count(load);
+        } else if (options_.sorted && !sorter_) {
+            deliver_in_order(load);
+        } else {
+            deliver(load);
+        }
+    }
+
     [[nodiscard]] Partners partners(const Load& load) const {
         return {division_.own_partners(), load.numbers};
     }
@@ -121,6 +137,7 @@ private:
     // The pairs are named by the collections in memory if there are any, and else by the load.
     void deliver(const Load& load) {
         const Request* const held = division_.held();
+        const bool job_numbers = held != nullptr || !output_;
         const PairSource pairs = [&](const PairSink& sink) {
             const PairSink of_items = [&](std::span<const Pair> found) {
                 std::vector<Pair> batch(found.begin(), found.end());
@@ -128,7 +145,7 @@ private:
                     if (!division_.two_collections() &&
                         load.numbers[pair.first] > load.numbers[pair.second])
                         std::swap(pair.first, pair.second);
-                    if (held != nullptr)
+                    if (job_numbers)
                         pair = {load.numbers[pair.first], load.numbers[pair.second], pair.distance,
                                 pair.reverse};
                 }
@@ -140,13 +157,13 @@ private:
             load.stats.pairs = expander.finish();
         };
         const Sequences& records = held != nullptr ? held->sequences : load.records;
-        const std::uint32_t* const numbers = held != nullptr ? nullptr : load.numbers;
+        const std::uint32_t* const numbers = job_numbers ? nullptr : load.numbers;
         if (sorter_ && output_) {
             hold_lines(records, numbers, pairs, *sorter_);
         } else if (sorter_) {
-            pairs([&, &sorter = *sorter_](std::span<const Pair> batch) {
+            pairs([&sorter = *sorter_](std::span<const Pair> batch) {
                 for (const Sorter::Adder add = sorter.local(); const Pair& pair : batch)
-                    add(key_of_pair(pair, numbers));
+                    add(key_of_pair(pair, nullptr));
             });
         } else if (output_) {
             write_pairs(records, options_, target_.columns, output_->own(), pairs);
@@ -201,11 +218,78 @@ private:
     std::optional<Sorter> sorter_;
 };
 
+PairStats deliver_pairs(Records& records, const PairTarget& target) {
+    Division division(records);
+    PairDelivery consumer(division, target);
+    return division.search(consumer);  // searches and verifies each load
+}
+
 FileStats run_pairs(RecordSource source, const PairTarget& target) {
+    return source.run([&](Records& records) { return deliver_pairs(records, target); });
+}
+
+// Returns the options to search with.
+PairOptions options_for_outputs(PairOptions options, const PairOutputs& to, bool has_reference) {
+    const auto refuse_if = [](bool wrong, const char* cause) {
+        if (wrong) throw OptionError(cause);
+    };
+    const bool table = to.table != nullptr;
+    refuse_if(std::ranges::count(std::array{to.lines != nullptr, table, bool{to.sink}}, true) > 1,
+              "pairs go to just one of lines, a table and a sink");
+    refuse_if(table && !has_reference, "a joined table needs a reference to search against");
+    refuse_if(table && options.unique, "a joined table has every row, so it excludes 'unique'");
+    refuse_if(table && to.columns.ids != Ids::name,
+              "a joined table has whole rows, so it excludes 'ids'");
+    refuse_if((table || to.report != nullptr) && options.shard.parts > 1,
+              "a joined table or a report needs the whole search, and not a shard");
+    refuse_grown_index(options);
+    options.sorted = options.sorted || table;
+    return options;
+}
+
+// The sorted pairs go to a TableJoiner, whose memory the loads do without.
+PairStats join_tables(Records& records, const JoinedTables& tables, PairTarget target,
+                      Output& output) {
+    Workspace& work = records.work;
+    Execution execution = work.runtime().execution();
+    execution.progress = {};
+    execution.frugal = work.limited();
+    Runtime runtime(execution, work.runtime().kernels());
+    TableJoiner joiner(runtime, tables, work.load_bytes(), output);
+    const Workspace::Aside aside(work, joiner.bytes(), true);
+    const PairSink sink = std::bind_front(&TableJoiner::add, &joiner);
+    target.sink = &sink;
+    PairStats stats = deliver_pairs(records, target);
+    joiner.finish();
+    return stats;
+}
+
+FileStats run_pair_outputs(RecordSource source, const PairOutputs& to,
+                           const std::function<void(const Warning&)>& warn) {
     return source.run([&](Records& records) {
-        Division division(records);
-        PairDelivery consumer(division, target);
-        return division.search(consumer);  // searches and verifies each load
+        const PairOptions& options = records.options;
+        NearestCounts nearest;
+        const PairTarget target{to.sink ? &to.sink : nullptr, to.lines, to.columns,
+                                to.report != nullptr ? &nearest : nullptr};
+        const auto write_report = [&] {
+            if (to.report != nullptr) to.report->write(nearest_page(to.title, options, nearest));
+        };
+        const JoinedTables tables{
+            records.sources, source.reference_sources(), options.model.both_strands,
+            to.columns.cigar && records.held ? &*records.held : nullptr, warn};
+        PairStats stats;
+        try {
+            stats = to.table != nullptr ? join_tables(records, tables, target, *to.table)
+                                        : deliver_pairs(records, target);
+        } catch (const OutputClosed&) {
+            // After `| head`, the report is still of the whole search.
+            if (to.report != nullptr && nearest.distinct == 0)
+                deliver_pairs(records, {.nearest = &nearest});
+            write_report();
+            throw;
+        }
+        write_report();
+        return stats;
     });
 }
 
@@ -217,9 +301,23 @@ PairStats search(const Request& request, const PairSink* sink) {
 
 FileStats search_files(const InputFiles& input, const PairOptions& options,
                        const PairColumns& columns, Output* output, const Tuning& tuning) {
-    const Needs needs{.fields = {.names = output != nullptr && columns.ids == Ids::name},
-                      .batches = !options.unique};
-    return run_pairs({input, options, tuning, needs}, {nullptr, output, columns});
+    return pair_files(input, options, {.columns = columns, .lines = output}, tuning);
+}
+
+FileStats pair_files(InputFiles input, const PairOptions& given, const PairOutputs& outputs,
+                     const Tuning& tuning) {
+    const PairOptions options = options_for_outputs(given, outputs, !input.against.empty());
+    const bool table = outputs.table != nullptr;
+    const bool report = outputs.report != nullptr;
+    if ((table || report) && input.ranks != nullptr && input.ranks->size() > 1)
+        throw OptionError("a joined table or a report is written by one process, and not by ranks");
+    input.read.keep_records = input.read.keep_records || table;
+    const Needs needs{
+        .fields = {.names = outputs.lines != nullptr && outputs.columns.ids == Ids::name},
+        .collections = report || (table && outputs.columns.cigar),
+        .batches = !(options.unique || table || report || outputs.sink),
+        .extras = {.keeps_reference = table}};
+    return run_pair_outputs({input, options, tuning, needs}, outputs, input.warn);
 }
 
 }  // namespace detail
@@ -243,6 +341,19 @@ PairStats write_pairs(const Sequences& sequences, const PairOptions& options,
     if (auto stats = detail::search_by_keys(sequences, options, nullptr, write))
         return std::move(*stats);
     return write(options);
+}
+
+PairStats write_pair_outputs(const Sequences& sequences, const PairOptions& options,
+                             const PairOutputs& outputs) {
+    const bool has_reference = detail::reference_of(options) != nullptr;
+    const detail::Request request(sequences,
+                                  detail::options_for_outputs(options, outputs, has_reference));
+    return detail::run_pair_outputs(detail::RecordSource(request), outputs, {}).search;
+}
+
+FileStats pair_files(const InputFiles& input, const PairOptions& options,
+                     const PairOutputs& outputs) {
+    return detail::pair_files(input, options, outputs, {});
 }
 
 FileStats write_file_pairs(const InputFiles& input, const PairOptions& options,

@@ -60,6 +60,12 @@ FileStats RecordSource::run(const std::function<PairStats(Records&)>& job) {
     return stats_;
 }
 
+std::span<const Source> RecordSource::reference_sources() const {
+    if (request_ != nullptr) return request_->second.sources;
+    if (input_.against.empty()) return {};
+    return second_.read ? second_.read->sources : second_.held.store().sources;
+}
+
 void RecordSource::read_and_run() {
     if (!needs_.collections) work_.require_room(0);
     work_.plan_for(0);

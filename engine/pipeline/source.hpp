@@ -31,6 +31,8 @@ public:
     [[nodiscard]] Workspace& work() { return work_; }
     // Calls job(records) for all records at once, or for each batch, and adds up its statistics.
     FileStats run(const std::function<PairStats(Records&)>& job);
+    // Within the job: where the reference's records lie in their file, if those were kept.
+    [[nodiscard]] std::span<const Source> reference_sources() const;
 
 private:
     // A collection in memory, or else its items. If it was made of items, those are gone.

@@ -97,6 +97,7 @@ FileJob FileList::job(std::size_t file, unsigned threads) const {
     FileJob job{files_[file], options_for_file(options_, file, files_.size()), threads,
                 total_ > 0 ? 1 / (total_ * readings_) : 0};
     job.options.sample = samples_[file];
+    if (extras_.keeps_reference) job.options.keep_records = options_.keep_records;
     job.options.qualities = extras_.qualities;
     job.options.umi_separator = extras_.umi_separator;
     if (!options_.mates.empty()) job.mates = options_.mates[file];

@@ -1,5 +1,4 @@
-// The input files are read again in chunks. In order, each chunk is cut into passages, which are
-// whole records or single lines. The passages are then copied and compressed in parallel.
+// The passages of the input files are copied and compressed in parallel.
 #include "engine/rewrite/record_copier.hpp"
 
 #include <fmt/format.h>
@@ -10,7 +9,7 @@
 
 #include "engine/read/text/cells.hpp"
 #include "engine/read/text/chunk_pipeline.hpp"
-#include "engine/read/text/text_file.hpp"
+#include "engine/rewrite/passages.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/write/cluster_writer.hpp"
 #include "engine/write/output_file.hpp"
@@ -24,83 +23,15 @@ namespace {
 // blocks of this size, which is the text of two BGZF blocks.
 constexpr std::size_t kOutputBlockBytes = std::size_t{2} * 0xFF00;
 
-struct CopyTask : InputChunk {
-    enum class Kind : std::uint8_t { record, header, headings, other };
-    struct Passage {
-        std::uint32_t end;  // in the chunk
-        Kind kind;
-    };
-
+struct CopyTask : PassageTask {
     explicit CopyTask(std::pmr::memory_resource* memory)
-        : InputChunk(memory), copied(memory), blocks(memory) {}
+        : PassageTask(memory), copied(memory), blocks(memory) {}
 
-    std::vector<std::uint32_t> line_ends;  // after the line's ending
-    std::vector<Passage> passages;         // those that end in this chunk
-    std::string lead;                      // what earlier chunks hold of the first passage
-    std::uint32_t record = 0;              // the number of the next one
-    Cells cells;
     TextBuffer copied;
     TextBuffer blocks;  // the output that this task writes, up to the start of `copied`
     std::string compressed;
     std::string_view bytes;
     std::optional<std::uint64_t> offset;
-};
-
-[[noreturn]] void refuse_changed(const Source& source) {
-    throw Error(source.name +
-                ": the file has changed since it was read, so its records cannot be copied");
-}
-
-// A CR at the chunk's end is left to the next chunk, which may start with its LF.
-void find_line_ends(CopyTask& task) {
-    task.line_ends.clear();
-    for (std::size_t i = 0; i < task.breaks(); ++i) {
-        const std::size_t end = task.end_of(i) + 1;
-        if (task.text[end - 1] == '\n' || (end < task.text.size() && task.text[end] != '\n'))
-            task.line_ends.push_back(static_cast<std::uint32_t>(end));
-    }
-}
-
-// Cuts the chunks of one file into passages, in order.
-class PassageCutter {
-public:
-    PassageCutter(const Source& source, std::uint32_t first_record)
-        : source_(source), cursor_(source.lines), next_(cursor_.next()), record_(first_record) {}
-
-    // An empty chunk that is `last` ends the file.
-    void cut(CopyTask& task, bool last) {
-        const std::string_view text(task.text.data(), task.text.size());
-        // The line that is held ends where this chunk starts.
-        if (last ? !rest_.empty() && !rest_.ends_with('\n')
-                 : rest_.ends_with('\r') && !text.empty() && text[0] != '\n')
-            task.line_ends.insert(task.line_ends.begin(), 0);
-        task.passages.clear();
-        task.record = record_;
-        const std::uint64_t before = std::exchange(lines_, lines_ + task.line_ends.size());
-        for (; passed_ + next_.lines <= lines_; next_ = cursor_.next()) {
-            passed_ += next_.lines;
-            task.passages.push_back({task.line_ends[passed_ - before - 1], kind_of_passage()});
-            record_ += next_.is_record ? 1 : 0;
-        }
-        if (!task.passages.empty()) task.lead = std::exchange(rest_, {});
-        rest_ += text.substr(task.passages.empty() ? 0 : task.passages.back().end);
-        if (!task.error.empty()) fail_at(source_.name, lines_ + 1, task.error);
-    }
-
-private:
-    [[nodiscard]] CopyTask::Kind kind_of_passage() const {
-        using enum CopyTask::Kind;
-        if (passed_ > source_.header_lines) return next_.is_record ? record : other;
-        return passed_ == source_.header_lines && !source_.headings.empty() ? headings : header;
-    }
-
-    const Source& source_;
-    RecordLines::Cursor cursor_;
-    RecordLines::Passage next_;
-    std::uint32_t record_;
-    std::uint64_t lines_ = 0;   // that have ended
-    std::uint64_t passed_ = 0;  // of those, the lines of whole passages
-    std::string rest_;          // the text after those
 };
 
 class RecordCopier {
@@ -115,9 +46,7 @@ public:
           unwritten_(runtime.memory()) {}
 
     void write(std::span<const Source> sources) {
-        const auto first = std::ranges::find_if(
-            sources, [](const Source& source) { return !source.lines.empty(); });
-        headed_ = first != sources.end() ? &*first : sources.data();
+        headed_ = &headed_source(sources);
         for (std::size_t i = 0; i < headed_->headings.size() && labels(); ++i) {
             if (headed_->headings[i] == heading_) replaced_.push_back(i);
         }
@@ -131,10 +60,7 @@ private:
 
     // Returns the number of the record after its own.
     std::uint32_t copy_file(const Source& source, std::uint32_t first_record) {
-        std::error_code unknown;
-        if (std::filesystem::file_size(source.path, unknown) != source.size ||
-            std::filesystem::last_write_time(source.path, unknown) != source.written)
-            refuse_changed(source);
+        require_unchanged(source);
         InputFile input(source.path, source.name, runtime_.memory());
         input.plan_for(runtime_.threads(), runtime_.frugal());
         if (&source == headed_ && input.has_byte_order_mark()) unwritten_.add(kByteOrderMark);
@@ -161,11 +87,7 @@ private:
 
     void copy_passages(const Source& source, CopyTask& task) const {
         task.copied.clear();
-        std::uint32_t begin = 0;
-        for (const auto& [end, kind] : task.passages) {
-            std::string_view text(task.text.data() + begin, end - begin);
-            if (&end == &task.passages.front().end) text = task.lead += text;
-            begin = end;
+        task.for_each_passage([&](CopyTask::Kind kind, std::string_view text) {
             if (kind == CopyTask::Kind::record) {
                 const std::uint32_t record = task.record++;
                 if (labels()) label_row(source, text, representative_[record], task);
@@ -178,16 +100,7 @@ private:
                     task.copied.add(text);
                 }
             }
-        }
-    }
-
-    static std::string_view without_ending(std::string_view text) {
-        for (const char ending : {'\n', '\r'}) text.remove_suffix(text.ends_with(ending) ? 1 : 0);
-        return text;
-    }
-    static std::string_view ending_of(std::string_view text) {
-        const std::string_view ending = text.substr(without_ending(text).size());
-        return ending.empty() ? "\n" : ending;
+        });
     }
 
     // To a row of so many cells. A short row is filled up, and a long one loses its surplus cells,

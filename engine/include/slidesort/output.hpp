@@ -58,8 +58,7 @@ void write_pairs(const Sequences& sequences, const PairOptions& options, const P
                  Output& output, const PairSource& pairs);
 
 /// What one search for pairs writes. The pairs go to at most one of `lines`, `table` and `sink`,
-/// and are otherwise counted. A table or a report excludes shards, ranks and an index that has
-/// grown.
+/// and are otherwise counted. A table or a report excludes shards and ranks.
 struct PairOutputs {
     PairColumns columns{};
     /// As write_pairs.
@@ -71,13 +70,13 @@ struct PairOutputs {
     /// As find_pairs.
     PairSink sink{};
     /// An HTML page with the histogram of each distinct sequence's distance to the nearest
-    /// different one. It needs all records in memory.
+    /// different one. It needs all records in memory, and is whole even after OutputClosed.
     Output* report = nullptr;
     /// The report's heading.
     std::string title = "Nearest neighbours";
 };
 
-/// Searches once for all of these outputs. Does not commit.
+/// Searches once for all of these outputs. It refuses an index that has grown, and does not commit.
 PairStats write_pair_outputs(const Sequences& sequences, const PairOptions& options,
                              const PairOutputs& outputs);
 

@@ -81,6 +81,8 @@ struct ReadExtras {
     std::function<void(const Store&)> see{};
     // If set, these are read in the place of the pipes.
     std::shared_ptr<const PipeCopies> copies{};
+    // Whether `keep_records` holds for a reference too.
+    bool keeps_reference = false;
 };
 
 // The options as they apply to one file. `against_files` is 1 for a reference, and otherwise 0.

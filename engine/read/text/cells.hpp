@@ -145,6 +145,23 @@ inline std::string as_cell(std::string_view text, char delimiter) {
     return cell + '"';
 }
 
+// Removes the first cell from a table's row, and returns its text: unquoted, but not trimmed.
+inline std::string take_cell_text(std::string_view& row, char delimiter) {
+    const bool blanks = delimiter == kBlankDelimiter;
+    std::size_t begin = 0;
+    while (begin < row.size() && is_blank(row[begin]) && (blanks || row[begin] != delimiter))
+        ++begin;
+    const bool quoted = row.substr(begin).starts_with('"');
+    const std::size_t inside = quoted ? std::min(closing_quote(row, begin), row.size()) : begin;
+    std::size_t end = inside;
+    while (end < row.size() && row[end] != delimiter && !(blanks && is_blank(row[end]))) ++end;
+    if (!quoted && !blanks) begin = 0;
+    std::string text = quoted ? unquoted(row.substr(begin + 1, inside - begin - 1))
+                              : std::string(row.substr(begin, end - begin));
+    row.remove_prefix(std::min(end + 1, row.size()));
+    return text;
+}
+
 // For the files that we write, where a quote belongs to a name. The line and its cells are trimmed.
 inline void split_at_tabs(std::string_view line, Cells& cells) {
     cells.clear();

@@ -98,7 +98,7 @@ def test_an_index_refuses_another_distance():
     index = slidesort.Index(["ACGT"], 1, metric="hamming")
     assert slidesort.count_pairs(["ACGA"], 1, against=index, metric="hamming") == 1
     for options in ({"distance": 2}, {"metric": "edit"}, {"unique": True}):
-        with pytest.raises(slidesort.OptionError, match="index was made for another"):
+        with pytest.raises(slidesort.OptionError, match="index was made for"):
             slidesort.pairs(["ACGA"], against=index, **options)
 
 

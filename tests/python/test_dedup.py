@@ -122,9 +122,12 @@ def test_scanpy_reads_the_matrix(tags):
 
 def test_warnings_and_progress_reach_the_caller():
     shares = []
-    with pytest.warns(UserWarning, match="in.sam: every read is left out"):
-        found = slidesort.dedup("in.sam", min_mapq=60, progress=lambda _, done: shares.append(done))
-    assert (found["left_out"], shares[-1]) == ({"low_mapq": 900}, 1)
+    Path("none.sam").write_text("@SQ\tSN:c\tLN:200\n")
+    with pytest.warns(UserWarning, match="none.sam: there are no records"):
+        found = slidesort.dedup("none.sam", progress=lambda _, done: shares.append(done))
+    assert (found["records"], shares[-1]) == (0, 1)
+    with pytest.raises(slidesort.Error, match="in.sam: every record is left out"):
+        slidesort.dedup("in.sam", min_mapq=60)
 
 
 @pytest.mark.parametrize(

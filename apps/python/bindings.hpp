@@ -27,6 +27,7 @@ namespace slidesort::python {
 
 void bind_reading(nb::module_& module);
 void bind_pairs(nb::module_& module);
+void bind_pair_files(nb::module_& module);
 void bind_index(nb::module_& module);
 void bind_clusters(nb::module_& module);
 void bind_overlaps(nb::module_& module);

@@ -12,6 +12,7 @@ NB_MODULE(_core, module) {
              nb::arg().none());
     bind_reading(module);
     bind_pairs(module);
+    bind_pair_files(module);
     bind_index(module);
     bind_clusters(module);
     bind_overlaps(module);

@@ -51,7 +51,10 @@ def counterpart(command, option):
     if (command, option) == ("pairs", "--count"):
         return set() if "count_pairs" in slidesort.__all__ else None
     if (command, option) == ("pairs", "--format"):
-        return {"tsv", "samples"} if "sample_overlap" in slidesort.__all__ else None
+        written = choices_of(slidesort.write_pairs.__annotations__["format"])
+        return written | {"samples"} if "sample_overlap" in slidesort.__all__ else None
+    if (command, option) == ("pairs", "--report"):
+        return set() if "report" in slidesort.write_pairs.__annotations__ else None
     if option == "--keep":
         return set() if "write_kept" in slidesort.__all__ else None
     if option in CLUSTER_FILES:
@@ -99,6 +102,7 @@ def test_the_other_pair_functions_take_what_pairs_does():
 
     everything = keywords(slidesort.pairs)
     assert keywords(slidesort.iter_pairs) == everything | {"batch_size"}
+    assert keywords(slidesort.write_pairs) == everything | {"path", "format", "report", "ids"}
     assert keywords(slidesort.count_pairs) == everything - {"sorted", "cigar"}
     assert keywords(slidesort.sample_overlap) >= everything - {"sorted", "cigar", "unique"}
 

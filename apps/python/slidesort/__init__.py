@@ -15,6 +15,7 @@ from ._index import Index
 from ._input import Sequences
 from ._output import write_clusters, write_kept
 from ._overlaps import overlap
+from ._pair_files import write_pairs
 from ._pairs import count_pairs, iter_pairs, pairs, sample_overlap
 from ._reading import read
 from ._results import LEFT_OUT, Barcodes, Clusters, Overlaps, Pairs, SampleOverlap
@@ -45,4 +46,5 @@ __all__ = [
     "write_barcodes",
     "write_clusters",
     "write_kept",
+    "write_pairs",
 ]

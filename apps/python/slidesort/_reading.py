@@ -184,6 +184,21 @@ class Reader:
                 reading.max_unknown = 1  # or records with unknown letters would count as left out
         return reading
 
+    def core_with_reference(
+        self,
+        *,
+        against_column: Columns = "",
+        against_id_column: str | int = "",
+        against_group_by: Columns = (),
+    ) -> _core.Reading:
+        """For a job that reads its files and its reference itself."""
+        if self.counts is not None:
+            raise _core.OptionError("counts: a file has its own")
+        reading = self.core()
+        parts = names_of(against_column) or [""]
+        reading.set_reference(0, parts, str(against_id_column), names_of(against_group_by))
+        return reading
+
     def _run(self) -> _core.Run:
         return run_of("reading", threads=self.threads, progress=self.progress)
 

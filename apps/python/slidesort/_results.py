@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Final, NamedTuple, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
+from ._core import OptionError
 from ._labels import Ids, Labels
 
 if TYPE_CHECKING:
@@ -102,6 +103,28 @@ class Pairs:
                 "cigar": self.cigar,
             }
         )
+
+    def join(self, data: "DataFrame", against: "DataFrame") -> "DataFrame":
+        """Each row of `data`, in order and with its index, beside the row of each of its partners.
+
+        These are the pandas DataFrames that were searched. A partner's headings start with match_.
+        A row without a partner comes once, with missing values.
+        """
+        import pandas
+
+        if (len(data), len(against)) != self.shape:
+            raise OptionError(
+                f"the search had {self.shape[0]:,} and {self.shape[1]:,} records, "
+                f"but the tables have {len(data):,} and {len(against):,} rows"
+            )
+        found = self.to_pandas().sort_values(["first", "second"])
+        rows = pandas.DataFrame({"first": np.arange(len(data))})
+        rows = rows.merge(found.convert_dtypes(), how="left", on="first")
+        own = data.iloc[rows.pop("first").to_numpy(np.int64)]
+        places = rows.pop("second").to_numpy(np.int64, na_value=-1)
+        partners = against.reset_index(drop=True).reindex(places).add_prefix("match_")
+        parts = [part.reset_index(drop=True) for part in (own, partners, rows)]
+        return pandas.concat(parts, axis=1).set_axis(own.index)
 
     def to_sparse(self) -> "coo_array":
         """The distances, with each pair once. A distance of 0 is a stored zero. Needs SciPy."""

@@ -18,6 +18,7 @@ struct PairTarget {
     Output* output = nullptr;
     PairColumns columns{};
     NearestCounts* nearest = nullptr;  // if set, it is filled in besides
+    bool of_files = false;             // whether the sink numbers the records as their files do
 };
 
 // `numbers` has the number in the job of each record, and is null if the pair has those already.
@@ -218,7 +219,20 @@ private:
     std::optional<Sorter> sorter_;
 };
 
-PairStats deliver_pairs(Records& records, const PairTarget& target) {
+PairStats deliver_pairs(Records& records, PairTarget target) {
+    PairSink renumbered;
+    // A collection that was made of items lacks the empty records.
+    if (target.of_files && target.sink != nullptr && records.held) {
+        renumbered = [&held = *records.held, &sink = *target.sink](std::span<const Pair> found) {
+            std::vector<Pair> batch(found.begin(), found.end());
+            for (Pair& pair : batch) {
+                pair.first = static_cast<std::uint32_t>(held.first.number_in_input(pair.first));
+                pair.second = static_cast<std::uint32_t>(held.second.number_in_input(pair.second));
+            }
+            sink(batch);
+        };
+        target.sink = &renumbered;
+    }
     Division division(records);
     PairDelivery consumer(division, target);
     return division.search(consumer);  // searches and verifies each load
@@ -264,19 +278,20 @@ PairStats join_tables(Records& records, const JoinedTables& tables, PairTarget t
     return stats;
 }
 
-FileStats run_pair_outputs(RecordSource source, const PairOutputs& to,
-                           const std::function<void(const Warning&)>& warn) {
+// `files` is null for collections in memory.
+FileStats run_pair_outputs(RecordSource source, const PairOutputs& to, const InputFiles* files) {
     return source.run([&](Records& records) {
         const PairOptions& options = records.options;
         NearestCounts nearest;
         const PairTarget target{to.sink ? &to.sink : nullptr, to.lines, to.columns,
-                                to.report != nullptr ? &nearest : nullptr};
+                                to.report != nullptr ? &nearest : nullptr, files != nullptr};
         const auto write_report = [&] {
             if (to.report != nullptr) to.report->write(nearest_page(to.title, options, nearest));
         };
-        const JoinedTables tables{
-            records.sources, source.reference_sources(), options.model.both_strands,
-            to.columns.cigar && records.held ? &*records.held : nullptr, warn};
+        const JoinedTables tables{records.sources, source.reference_sources(),
+                                  options.model.both_strands,
+                                  to.columns.cigar && records.held ? &*records.held : nullptr,
+                                  files != nullptr ? files->warn : nullptr};
         PairStats stats;
         try {
             stats = to.table != nullptr ? join_tables(records, tables, target, *to.table)
@@ -317,7 +332,7 @@ FileStats pair_files(InputFiles input, const PairOptions& given, const PairOutpu
         .collections = report || (table && outputs.columns.cigar),
         .batches = !(options.unique || table || report || outputs.sink),
         .extras = {.keeps_reference = table}};
-    return run_pair_outputs({input, options, tuning, needs}, outputs, input.warn);
+    return run_pair_outputs({input, options, tuning, needs}, outputs, &input);
 }
 
 }  // namespace detail
@@ -348,7 +363,7 @@ PairStats write_pair_outputs(const Sequences& sequences, const PairOptions& opti
     const bool has_reference = detail::reference_of(options) != nullptr;
     const detail::Request request(sequences,
                                   detail::options_for_outputs(options, outputs, has_reference));
-    return detail::run_pair_outputs(detail::RecordSource(request), outputs, {}).search;
+    return detail::run_pair_outputs(detail::RecordSource(request), outputs, nullptr).search;
 }
 
 FileStats pair_files(const InputFiles& input, const PairOptions& options,

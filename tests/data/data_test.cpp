@@ -130,6 +130,19 @@ TEST_SUITE("data" * doctest::skip(data_folder().empty())) {
                       column, data_folder().string())) == "473016\n");
     }
 
+    TEST_CASE_FIXTURE(Shell, "a repertoire joined with VDJdb has the epitopes of its pairs") {
+        const std::string search = fmt::format(
+            "slidesort pairs --nearest --column junction_aa --group-by-gene v_call "
+            "'{0}/airr_trb_aging.tsv.gz' --against '{0}/tcr_vdjdb_pmid34811538.tsv.gz' "
+            "--against-column cdr3.beta --against-group-by v.beta",
+            data_folder().string());
+        const std::string joined =
+            output(search + " --format table | cut -f 18,39 | grep '[01]$' | cksum");
+        CHECK(
+            joined ==
+            output(search + " --sorted --against-id-column antigen.epitope | cut -f 2,3 | cksum"));
+    }
+
     TEST_CASE_FIXTURE(Shell, "symscan's test set gives exactly its expected pairs") {
         const std::string found = output(
             fmt::format("slidesort pairs -d 2 --sorted '{}/symscan_10k_a.txt.gz' | tr '\\t' ,",

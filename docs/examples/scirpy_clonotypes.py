@@ -4,27 +4,11 @@ python scirpy_clonotypes.py filtered_contig_annotations.csv > clonotypes.tsv
 """
 
 import sys
-from collections.abc import Sequence
 
 import scirpy as ir
 from anndata import AnnData
-from scipy.sparse import csr_matrix
 
-import slidesort
-
-
-class SlidesortCalculator(ir.ir_dist.metrics.DistanceCalculator):
-    """`metric` is "edit" for scirpy's "levenshtein", "hamming" or "tcrdist"."""
-
-    def __init__(self, cutoff: int, metric: str) -> None:
-        super().__init__(cutoff)
-        self.metric = metric
-
-    def calc_dist_mat(self, seqs: Sequence[str], seqs2: Sequence[str] | None = None) -> csr_matrix:
-        found = slidesort.pairs(
-            seqs, self.cutoff, against=seqs2, metric=self.metric, alphabet="protein"
-        )
-        return found.to_csr()
+from slidesort.scirpy import SlidesortCalculator
 
 
 def read_cells(path: str) -> AnnData:

@@ -21,6 +21,16 @@ std::size_t bucket_of_key(std::uint32_t key, std::size_t buckets) {
     return std::uint64_t{key << kKeyShardBits} * buckets >> 32;
 }
 
+constexpr unsigned kEntriesAtOnce = 8;
+static_assert(kEntriesAtOnce * sizeof(KeyedRecord) <= kernels::kPadding);
+constexpr unsigned kMarkBits = 8;
+constexpr std::size_t kMostRecent = (std::size_t{1} << (32 - kMarkBits)) - 1;
+
+// Two of the marks of a chain, by the key's bits that its bucket depends on least.
+std::uint32_t marks_of_key(std::uint32_t key) {
+    return 1U << key % kMarkBits | 1U << key / kMarkBits % kMarkBits;
+}
+
 // Calls visit(shard, its values) for each shard that has any.
 template <class T, class KeyOf, class Visit>
 void for_each_key_shard(Runtime& runtime, std::span<const T> values, const KeyOf& key_of,
@@ -81,8 +91,9 @@ void KeyShards::Shard::add(std::span<const KeyedRecord> entries, std::size_t num
         __builtin_prefetch(&heads[bucket_of_key(entry.key, heads.size())], 1);
     for (const KeyedRecord entry : entries) {
         std::uint32_t& head = heads[bucket_of_key(entry.key, heads.size())];
-        recent.push_back({entry, head});
-        head = static_cast<std::uint32_t>(recent.size());
+        recent.push_back({entry, head >> kMarkBits});
+        head = static_cast<std::uint32_t>(recent.size()) << kMarkBits | head % (1U << kMarkBits) |
+               marks_of_key(entry.key);
     }
 }
 
@@ -108,7 +119,8 @@ void KeyShards::Shard::rebuild(std::span<const KeyedRecord> more, std::size_t nu
 
     // Shards differ in their room by up to twice, so that one batch does not rebuild them all.
     const std::size_t room =
-        count * (kKeyShards + number) / (kKeyShards * kSettledPerRecent) + kLeastRecent;
+        std::min(count * (kKeyShards + number) / (kKeyShards * kSettledPerRecent) + kLeastRecent,
+                 kMostRecent);
     Buffer<std::uint32_t> no_chains(room, memory);
     std::fill_n(no_chains.data(), room, 0);
     std::pmr::vector<Chained> none(memory);
@@ -122,41 +134,57 @@ void KeyShards::Shard::rebuild(std::span<const KeyedRecord> more, std::size_t nu
 
 void KeyShards::Shard::find(std::span<const std::uint32_t> keys, std::size_t most,
                             std::vector<std::uint32_t>& records) const {
-    // Keys that are fetched ahead, to hide the wait for their bucket and then for its entries.
-    constexpr std::size_t kAhead = 12;
+    // So many keys take each step together, which hides their waits for memory.
+    constexpr std::size_t kAtOnce = 32;
     // A key with more records is sought only once, however many queries have it.
     constexpr std::size_t kFewRecords = 16;
     const std::shared_lock lock(mutex);
     if (starts.empty()) return;
-    const auto start_of = [&](std::size_t i) {
-        return &starts[bucket_of_key(keys[i], starts.size() - 1)];
-    };
-    const auto head_of = [&](std::size_t i) {
-        return &heads[bucket_of_key(keys[i], heads.size())];
-    };
     std::optional<SmallMap<bool>> sought;
-    for (std::size_t ahead = 0; ahead < keys.size() + 2 * kAhead; ++ahead) {
-        if (ahead < keys.size()) {
-            __builtin_prefetch(start_of(ahead));
-            __builtin_prefetch(head_of(ahead));
+    for (; !keys.empty(); keys = keys.subspan(std::min(keys.size(), kAtOnce))) {
+        const auto some = keys.first(std::min(keys.size(), kAtOnce));
+        for (const std::uint32_t key : some) {
+            __builtin_prefetch(&starts[bucket_of_key(key, starts.size() - 1)]);
+            __builtin_prefetch(&heads[bucket_of_key(key, heads.size())]);
         }
-        if (ahead - kAhead < keys.size()) {
-            __builtin_prefetch(settled.data() + *start_of(ahead - kAhead));
-            __builtin_prefetch(recent.data() + std::max(*head_of(ahead - kAhead), 1U) - 1);
+        std::array<Sought, kAtOnce> places;
+        for (std::size_t i = 0; i < some.size(); ++i) places[i] = locate(some[i]);
+        for (std::size_t i = 0; i < some.size() && records.size() <= most; ++i) {
+            if (sought && (*sought)[some[i]]) continue;
+            const std::size_t before = records.size();
+            append_records(some[i], places[i], most, records);
+            if (records.size() - before > kFewRecords && most == SIZE_MAX)
+                (sought ? *sought : sought.emplace()).insert(some[i], true);
         }
-        const std::size_t i = ahead - 2 * kAhead;
-        if (i >= keys.size() || (sought && (*sought)[keys[i]])) continue;
-        const std::size_t before = records.size();
-        for (std::uint32_t at = start_of(i)[0]; at < start_of(i)[1] && records.size() <= most;
-             ++at) {
-            if (settled[at].key == keys[i]) records.push_back(settled[at].record);
-        }
-        for (std::uint32_t at = *head_of(i); at != 0 && records.size() <= most;
-             at = recent[at - 1].next) {
-            if (recent[at - 1].entry.key == keys[i]) records.push_back(recent[at - 1].entry.record);
-        }
-        if (records.size() - before > kFewRecords && keys.size() > 1)
-            (sought ? *sought : sought.emplace()).insert(keys[i], true);
+    }
+}
+
+[[gnu::always_inline]] inline KeyShards::Shard::Sought KeyShards::Shard::locate(
+    std::uint32_t key) const {
+    const std::uint32_t* const start = &starts[bucket_of_key(key, starts.size() - 1)];
+    const std::uint32_t head = heads[bucket_of_key(key, heads.size())];
+    const std::uint32_t chain = (~head & marks_of_key(key)) == 0 ? head >> kMarkBits : 0;
+    __builtin_prefetch(settled.data() + start[0]);
+    __builtin_prefetch(settled.data() + start[0] + kEntriesAtOnce - 1);
+    __builtin_prefetch(recent.data() + std::max(chain, 1U) - 1);
+    return {start[0], start[1], chain};
+}
+
+[[gnu::always_inline]] inline void KeyShards::Shard::append_records(
+    std::uint32_t key, Sought place, std::size_t most, std::vector<std::uint32_t>& records) const {
+    // Without a branch for each entry.
+    for (std::uint32_t at = place.begin; at < place.end && records.size() <= most;
+         at += kEntriesAtOnce) {
+        unsigned equal = 0;
+        for (unsigned i = 0; i < kEntriesAtOnce; ++i)
+            equal |= (settled[at + i].key == key ? 1U : 0U) << i;
+        for (equal &= (1U << std::min(place.end - at, kEntriesAtOnce)) - 1; equal != 0;
+             equal &= equal - 1)
+            records.push_back(settled[at + static_cast<unsigned>(std::countr_zero(equal))].record);
+    }
+    for (std::uint32_t at = place.chain; at != 0 && records.size() <= most;
+         at = recent[at - 1].next) {
+        if (recent[at - 1].entry.key == key) records.push_back(recent[at - 1].entry.record);
     }
 }
 

@@ -42,6 +42,16 @@ private:
         void find(std::span<const std::uint32_t> keys, std::size_t most,
                   std::vector<std::uint32_t>& records) const;
 
+        // A key's bucket, and its chain if that may have it.
+        struct Sought {
+            std::uint32_t begin;
+            std::uint32_t end;
+            std::uint32_t chain;
+        };
+        [[nodiscard]] Sought locate(std::uint32_t key) const;
+        void append_records(std::uint32_t key, Sought place, std::size_t most,
+                            std::vector<std::uint32_t>& records) const;
+
         struct Chained {
             KeyedRecord entry;
             std::uint32_t next;  // counted from 1
@@ -52,7 +62,9 @@ private:
         Buffer<KeyedRecord> settled;
         Buffer<std::uint32_t> starts;  // of each bucket, and the end of the last
         std::pmr::vector<Chained> recent;
-        Buffer<std::uint32_t> heads;  // as many as `recent` has room for
+        // As many as `recent` has room for. Each has the number of its chain's first entry, over
+        // eight bits that rule most other keys out.
+        Buffer<std::uint32_t> heads;
     };
 
     std::deque<Shard> shards_;

@@ -56,14 +56,16 @@ std::optional<PairStats> search_by_keys(const Sequences& batch, const PairOption
     const GrowingIndex::View view = index->view();
     const bool grown = view.size > first.size();
     // Until an index grows, a batch may change the alphabet in which the two are compared.
-    if (!grown && (queries.aligned || queries.alphabet_with(first) != first.alphabet()))
+    if (!grown && first.letters() > 0 &&
+        (queries.aligned || queries.alphabet_with(first) != first.alphabet()))
         return std::nullopt;
     check_options(options);
     options.index->prepared().check(options);
     const Model model(options.model, options.max_distance, std::nullopt);
     if (options.max_distance == kAnyDistance)
         Model(options.model, kAnyDistance, std::max(queries.longest(), first.longest()));
-    if (!view.shapes->plans.empty()) check_batch(model, view.shapes->kind, queries);
+    if (view.shapes->plans.empty()) return PairStats();
+    check_batch(model, view.shapes->kind, queries);
 
     PairStats stats{.threads = 1, .kernel_set = select_kernels(options.execution.kernel_set).name};
     if (options.execution.stop.stop_requested()) throw Cancelled();

@@ -140,10 +140,11 @@ TEST_CASE("a batch meets few records of a large index, also in groups and under 
     const auto met = [&](const Texts& known, const Texts& queries, std::size_t cells,
                          PairOptions options) {
         Index index(sequences_of({}), options);
-        index.add(sequences_of(known, Alphabet::automatic, cells));
+        const Sequences batch = sequences_of(queries, Alphabet::automatic, cells);
         options.index = &index;
-        const PairStats stats =
-            count_pairs(sequences_of(queries, Alphabet::automatic, cells), options);
+        CHECK(count_pairs(batch, options).pairs == 0);
+        index.add(sequences_of(known, Alphabet::automatic, cells));
+        const PairStats stats = count_pairs(batch, options);
         CHECK(stats.pairs >= queries.size());
         return stats.distinct;
     };

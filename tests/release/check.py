@@ -19,6 +19,8 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 MANIFEST = "SHA256SUMS"
+# A release refused these as bad usage. They have since been given a meaning, and must succeed.
+NOW_ALLOWED = {"slidesort pairs --nearest reads.fa\n"}
 # What depends on the machine is here, since a case file can never change. The ranks run on this
 # machine alone: over shared memory, whoever the user is and however few the cores.
 PRELUDE = f"""
@@ -100,7 +102,7 @@ def check_cases(file: Path, programs: Path, record: bool) -> bool:
                     sys.exit(f"{file}: a case file cannot hold the output of {command}")
                 case.expected = result
             ran += 1
-            if result != case.expected:
+            if "[status" in result if command in NOW_ALLOWED else result != case.expected:
                 failed += 1
                 lines = case.expected.splitlines(True), result.splitlines(True)
                 difference = "".join(difflib.unified_diff(*lines, "released", "now"))

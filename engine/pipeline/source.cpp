@@ -29,7 +29,8 @@ RecordSource::RecordSource(const InputFiles& input, const PairOptions& options,
     check_options(options, input.read.aligned);
     if (reference_of(options) != nullptr || input.read.against_files > 0)
         throw OptionError("a search from files has its reference in InputFiles::against");
-    if (options.nearest && input.against.empty()) throw OptionError("'nearest' needs 'against'");
+    if (options.nearest && input.against.empty())
+        throw OptionError("'nearest' needs 'against'; see 'top'");
     if (ranks.size() > 1 && options.shard.parts > 1)
         throw OptionError("ranks share a job by themselves, and take no shard");
     needs_.collections = needs_.collections || input.read.aligned || input.inspect ||
@@ -57,6 +58,12 @@ FileStats RecordSource::run(const std::function<PairStats(Records&)>& job) {
     });
     if (runs_ > 1) stats_.search.distinct = 0;
     return stats_;
+}
+
+std::span<const Source> RecordSource::reference_sources() const {
+    if (request_ != nullptr) return request_->second.sources;
+    if (input_.against.empty()) return {};
+    return second_.read ? second_.read->sources : second_.held.store().sources;
 }
 
 void RecordSource::read_and_run() {
@@ -170,7 +177,8 @@ void RecordSource::run_on_batches(const Sequences& reference) {
         stats_.search.phases.front().seconds += steady_seconds() - start;
         note(batch);
         (left_out_ = of_reference) += batch.store().left_out;
-        if (runs_ == kBatchesBeforeIndex && !work_.limited()) index_.emplace(reference, options_);
+        if (runs_ == kBatchesBeforeIndex && !work_.limited())
+            index_.emplace(reference, options_, NeverGrows());
         run_on_held(batch, &reference, memory.held());
         // From now on, the progress is that of reading.
         options_.execution.progress = {};

@@ -15,7 +15,7 @@ struct ClusterCommand {
     CommonOptions common;
     PairOptions search;
     ClusterOptions options;
-    ClusterFiles files{.style = {.sizes = true}};
+    ClusterFiles files{.style = {.sizes = true}, .draws_trees = true};
     bool sharded = false;
 };
 
@@ -77,8 +77,8 @@ void run_shard(const ClusterCommand& command, const ClusterOptions& options, Pro
     job.finish(summary);
 }
 
-// Edges beyond the distance are dropped only if `may_cut`, when the user gave -d. Otherwise a
-// forgotten -d would silently split the shards' clusters.
+// Edges beyond the distance are dropped only if `may_cut`, when the user gave -d or --levels.
+// Otherwise a forgotten -d would silently split the shards' clusters.
 void read_forests(const ClusterCommand& command, Job& job, const Sequences& sequences, bool may_cut,
                   const PairSink& sink) {
     const std::vector<std::filesystem::path> files(command.files.forests.begin(),
@@ -106,6 +106,7 @@ void run(const ClusterCommand& command, const CLI::App& parsed, Processes& proce
     ClusterJob job(common, files, summary_of(options));
     const bool merges = !files.forests.empty();
     const bool compares = !command.files.compare.empty();
+    const bool levels = !options.levels.empty();
 
     Clusters clusters;
     const auto cluster = [&](InputFiles& input, ClusterOptions own) {
@@ -113,17 +114,51 @@ void run(const ClusterCommand& command, const CLI::App& parsed, Processes& proce
         input.read = job.read_options();
         input.read.execution = reading;
         const Sequences* held = nullptr;
-        if (merges || compares)
-            input.inspect = [&](const Sequences& sequences) { job.inspect(*(held = &sequences)); };
-        if (merges) {
-            own.pairs = [&](const PairSink& sink) {
-                read_forests(command, job.job(), *held, parsed.count("--distance") > 0, sink);
+        if (merges || compares || levels) {
+            input.inspect = [&](const Sequences& sequences) {
+                job.inspect(*(held = &sequences), options.levels);
             };
         }
-        return cluster_files(input, own, job.outputs(), compares ? &clusters : nullptr);
+        if (merges) {
+            own.pairs = [&](const PairSink& sink) {
+                read_forests(command, job.job(), *held, levels || parsed.count("--distance") > 0,
+                             sink);
+            };
+        }
+        return cluster_files(input, own, job.outputs(), compares || levels ? &clusters : nullptr);
     };
     const FileStats stats = job.job().run_on_files(processes, "", "clustering", options, cluster);
     job.finish(stats, clusters);
+}
+
+void add_level_options(CLI::App& command, ClusterCommand& options) {
+    const auto parse = [&options](const std::string& text) {
+        for (std::size_t begin = 0; begin <= text.size();) {
+            const std::size_t end = std::min(text.find(',', begin), text.size());
+            options.options.levels.push_back(
+                parse_number("--levels", text.substr(begin, end - begin), 0, kAnyDistance - 1));
+            begin = end + 1;
+        }
+        options.files.style.format = ClusterFormat::levels;
+    };
+    CLI::Option* levels =
+        command
+            .add_option_function<std::string>(
+                "--levels", parse,
+                "In place of -d: write each record's single-link cluster at each of these "
+                "distances, named after its first record")
+            ->type_name("D,D,...")
+            ->excludes("--distance", "--format")
+            ->group("Clusters");
+    CLI::Option* previous = add_file(command, "--previous", options.files.previous,
+                                     "The output of an earlier run with --levels")
+                                ->needs(levels)
+                                ->group("Clusters");
+    previous->needs(add_file(command, "--changes", options.files.changes,
+                             "Write level TAB old name TAB new name for each cluster of "
+                             "--previous that was renamed")
+                        ->needs(previous)
+                        ->group("Clusters"));
 }
 
 void add_shard_and_merge_options(CLI::App& command, ClusterCommand& options) {
@@ -140,7 +175,7 @@ void add_shard_and_merge_options(CLI::App& command, ClusterCommand& options) {
         ->group("Clusters");
     for (const char* other : {"--merge", "--format", "--representatives", "--report", "--compare",
                               "--forest", "--newick", "--keep", "--sample-column", "--sample-from",
-                              "--sample-sheet", "--cluster-column"})
+                              "--sample-sheet", "--cluster-column", "--levels"})
         shard->excludes(other);
 }
 
@@ -157,7 +192,8 @@ Examples:
   slidesort cluster --method directional --metric hamming --ids sequence umis.txt
   slidesort cluster -e 0.03 --method sphere --by-centre --format samples *.fq.gz -o otus.tsv
   slidesort cluster -d 2 R1.fq.gz --mate R2.fq.gz --keep kept1.fq.gz --keep kept2.fq.gz
-  slidesort cluster -d 3 reads.fq.gz --forest forest.tsv --newick trees.nwk)");
+  slidesort cluster -d 3 reads.fq.gz --forest forest.tsv --newick trees.nwk
+  slidesort cluster --aligned --unknown wildcard --max-unknown 0.05 --levels 12,5,2 genomes.fa)");
     add_common_options(command, options->common);
     add_distance_options(command, options->search, options->common.read);
     add_choice(command, "--method", options->options.method, kMethods,
@@ -181,9 +217,12 @@ Examples:
         ->group("Output");
     add_file(command, "--newick", options->files.newick, "Write a dendrogram for each cluster")
         ->group("Output");
+    add_level_options(command, *options);
     if (processes.is_single()) add_shard_and_merge_options(command, *options);
     command.callback([options, &command, &processes] {
         settle_distance_options(command, options->search, options->common.read);
+        if (!options->options.levels.empty())
+            options->search.max_distance = std::ranges::max(options->options.levels);
         run(*options, command, processes);
     });
 }

@@ -7,7 +7,7 @@ namespace {
 
 std::vector<std::string> other_inputs(const ClusterFiles& files) {
     std::vector<std::string> paths = files.forests;
-    paths.insert(paths.end(), {files.compare, files.against});
+    paths.insert(paths.end(), {files.compare, files.previous, files.against});
     return paths;
 }
 
@@ -19,7 +19,8 @@ std::vector<std::string> checked_outputs(const CommonOptions& options, const Clu
     if (!files.keep.empty() && files.keep.size() != (options.read.mates.empty() ? 1 : 2))
         throw OptionError("--keep is given twice with --mate, and otherwise once");
     std::vector<std::string> paths = files.keep;
-    paths.insert(paths.end(), {files.representatives, files.report, files.forest, files.newick});
+    paths.insert(paths.end(),
+                 {files.representatives, files.report, files.forest, files.newick, files.changes});
     return paths;
 }
 
@@ -71,6 +72,8 @@ ClusterFiles to_nowhere(ClusterFiles files) {
     }
     std::ranges::fill(files.keep, "/dev/null");
     files.compare.clear();
+    files.previous.clear();
+    files.changes.clear();
     return files;
 }
 
@@ -102,16 +105,44 @@ ClusterJob::ClusterJob(const CommonOptions& options, const ClusterFiles& files, 
 }
 
 ReadOptions ClusterJob::read_options() const {
+    const bool colours = files_.draws_trees && !files_.report.empty();
     ReadOptions read =
-        with_samples(job_.options().read, files_.style.format == ClusterFormat::samples);
+        with_samples(job_.options().read, colours || files_.style.format == ClusterFormat::samples);
     read.keep_names = job_.options().ids != Ids::number || !files_.compare.empty();
     return read_options_for(outputs_, read);
 }
 
-void ClusterJob::inspect(const Sequences& sequences) {
+void ClusterJob::inspect(const Sequences& sequences, std::span<const unsigned> levels) {
+    if (!files_.previous.empty()) {
+        previous_ = read_previous_levels(files_.previous, sequences, levels, job_.options().ids);
+        job_.warn(previous_.warnings);
+        sequences_ = sequences;
+    }
     if (files_.compare.empty()) return;
     reference_ = read_reference_clusters(files_.compare, sequences, job_.options().ids);
     job_.warn(reference_.warnings);
+}
+
+void ClusterJob::note_levels(const Clusters& clusters) {
+    JsonObject counts;
+    for (const Level& level : clusters.levels) {
+        counts.add(std::to_string(level.distance), level.count);
+        summary_.more += fmt::format("{} {} at d{}", summary_.more.empty() ? "; by level" : ",",
+                                     grouped(level.count), level.distance);
+    }
+    summary_.json.add("levels", counts);
+    if (!sequences_) return;
+    const std::vector<Change> changes = find_changes(*sequences_, clusters, previous_);
+    summary_.more += "; " + counted(changes.size(), "change");
+    summary_.json.add("changes", changes.size());
+    std::string lines;
+    for (const auto& [level, old_name, new_name] : changes)
+        lines += fmt::format("{}\t{}\t{}\n", level, old_name, new_name);
+    try {
+        job_.output(files_.changes).write(lines);
+    } catch (const OutputClosed&) {
+        summary_.quiet = true;  // after `| head`, the other files are still committed
+    }
 }
 
 void ClusterJob::finish(const FileStats& stats, const Clusters& clusters) {
@@ -119,6 +150,7 @@ void ClusterJob::finish(const FileStats& stats, const Clusters& clusters) {
     summary_.json.add("clusters", stats.clusters);
     summary_.stats = stats.search;
     summary_.quiet = stats.output_closed;
+    if (!clusters.levels.empty()) note_levels(clusters);
     if (!files_.compare.empty()) {
         const Agreement score = compare_clusters(clusters, reference_.labels);
         summary_.json.add("compare", JsonObject()

@@ -17,9 +17,12 @@ struct ClusterFiles {
     std::string report{};
     std::string forest{};
     std::string newick{};
+    std::string changes{};
+    bool draws_trees = false;  // whether a report has them
 
     std::vector<std::string> forests{};  // to merge
     std::string compare{};
+    std::string previous{};
     std::string against{};  // is read after the input, into the same collection
 };
 
@@ -37,20 +40,25 @@ public:
     [[nodiscard]] Job& job() { return job_; }
     [[nodiscard]] const ClusterOutputs& outputs() const { return outputs_; }
     [[nodiscard]] ReadOptions read_options() const;
-    // Reads the clusters of --compare.
-    void inspect(const Sequences& sequences);
-    // Commits the outputs, which have been written. `clusters` are needed only for --compare.
+    // Reads the clusters of --compare, and these levels of --previous.
+    void inspect(const Sequences& sequences, std::span<const unsigned> levels = {});
+    // Commits the outputs, which have been written. `clusters` are needed only for --compare
+    // and --levels.
     void finish(const FileStats& stats, const Clusters& clusters);
 
     // All of that, for a job that clusters the records in memory.
     void run(const std::function<Clusters(const Sequences&, const Execution&)>& cluster);
 
 private:
+    void note_levels(const Clusters& clusters);
+
     const ClusterFiles& files_;
     Job job_;
     Summary summary_;
     ClusterOutputs outputs_;
     ReferenceClusters reference_;
+    PreviousLevels previous_;
+    std::optional<Sequences> sequences_;  // only for --changes
 };
 
 }  // namespace slidesort::cli

@@ -154,8 +154,8 @@ void add_sample_options(CLI::App& command, ReadOptions& read, const std::string&
              command
                  .add_option(
                      "--sample-column", read.sample_column,
-                     "For --format samples: each row's sample (default: sample= in the header, or "
-                     "the file's name up to its first dot)")
+                     "For --format samples, or the trees of a report: each row's sample (default: "
+                     "sample= in the header, or the file's name up to its first dot)")
                  ->type_name("NAME")
                  ->needs("--column"),
              add_choice<SampleFrom>(command, "--sample-from", read.sample_from,
@@ -178,9 +178,10 @@ void add_sample_options(CLI::App& command, ReadOptions& read, const std::string&
 
 ReadOptions with_samples(ReadOptions read, bool wanted) {
     if (!wanted && !read.sample_column.empty())
-        throw OptionError("--sample-column needs --format samples");
+        throw OptionError("--sample-column needs --format samples, or cluster --report");
     if (!wanted && (read.sample_from != SampleFrom::automatic || !read.sample_sheet.empty()))
-        throw OptionError("--sample-from and --sample-sheet need --format samples");
+        throw OptionError(
+            "--sample-from and --sample-sheet need --format samples, or cluster --report");
     read.keep_samples = wanted;
     return read;
 }

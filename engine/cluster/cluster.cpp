@@ -1,8 +1,10 @@
 #include "engine/cluster/cluster.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "engine/cluster/forest.hpp"
+#include "engine/cluster/level_sets.hpp"
 #include "engine/cluster/ranked_clustering.hpp"
 #include "engine/cluster/ranking.hpp"
 #include "engine/runtime/prefix_sums.hpp"
@@ -59,6 +61,8 @@ public:
             by_rank();
         } else if (options_.forest) {
             by_forest();
+        } else if (!options_.levels.empty()) {
+            by_levels();
         } else {
             by_components();
         }
@@ -184,6 +188,54 @@ private:
         label_with([&](std::uint32_t id) { return sets.find(id); });
     }
 
+    // The forest would take every link, and most of those within a dense family serve no level.
+    void by_levels() {
+        LevelSets sets(runtime_, distinct_.id_bound(), options_.levels);
+        const auto join = [&](std::span<const Link> links) {
+            for (const Link& link : links) sets.join(link);
+        };
+        search(join, [&](const LinkSink& sink) {
+            if (takes_dense_route()) {
+                search_from_hubs(load_, ranking_, sink);
+                search_between_levels(load_, options_.model, sets, sink);
+            } else {
+                search_all(sink, &sets.lowest());
+            }
+        });
+        UnionFind& widest = sets.at(sets.distances().back());
+        label_with([&](std::uint32_t id) { return widest.find(id); });
+        name_levels(sets);
+    }
+
+    void name_levels(LevelSets& sets) {
+        clusters_.levels.reserve(options_.levels.size());
+        for (const unsigned distance : options_.levels) {
+            UnionFind& own = sets.at(distance);
+            auto firsts = runtime_.shared_array(distinct_.id_bound(), kLeftOut);  // by root
+            distinct_.for_each_id(runtime_, [&](std::uint32_t id) {
+                atomic_min(firsts[own.find(id)], distinct_.records(id).front());
+            });
+            Level& level = clusters_.levels.emplace_back(Level{distance});
+            runtime_.assign(level.first, distinct_.store().size(), kLeftOut);
+            distinct_.for_each_id(runtime_, [&](std::uint32_t id) {
+                const std::uint32_t first = firsts[own.find(id)];
+                for (const std::uint32_t record : distinct_.records(id))
+                    level.first[record] = first;
+            });
+            level.count = count_in_parallel(runtime_, level.first.size(),
+                                            [&](std::size_t i) { return level.first[i] == i; });
+        }
+    }
+
+    void cut_into_levels(const Forest& forest) {
+        LevelSets sets(runtime_, distinct_.id_bound(), options_.levels);
+        const std::vector<Pair> edges = forest.edges(runtime_);
+        runtime_.for_each_index(edges.size(), [&](std::size_t i) {
+            sets.join({edges[i].first, edges[i].second, edges[i].distance, edges[i].reverse});
+        });
+        name_levels(sets);
+    }
+
     void by_forest() {
         Forest forest(runtime_, distinct_.id_bound(), max_distance());
         search([&](std::span<const Link> links) { forest.add(links); },
@@ -199,6 +251,7 @@ private:
         label_with([&](std::uint32_t id) { return forest.root(id); });
         clusters_.forest = record_forest(runtime_, distinct_, forest);
         clusters_.count_by_distance = counts_from_forest(clusters_, max_distance());
+        if (!options_.levels.empty()) cut_into_levels(forest);
     }
 
     void by_rank() {
@@ -241,6 +294,18 @@ private:
     Ranking ranking_;
 };
 
+void check_level_options(const ClusterOptions& options) {
+    if (options.method != ClusterMethod::single) throw OptionError("levels need --method single");
+    if (options.shard.parts > 1)
+        throw OptionError("a shard has no levels: give it the largest as its distance, and merge");
+    if (options.max_distance != ClusterOptions().max_distance &&
+        options.max_distance != searched_distance(options))
+        throw OptionError("levels take the place of the distance");
+    if (std::set(options.levels.begin(), options.levels.end()).size() < options.levels.size())
+        throw OptionError("a level is given twice");
+    if (searched_distance(options) == kAnyDistance) throw OptionError("a level needs a distance");
+}
+
 }  // namespace
 
 Clusters cluster_load(const ClusterLoad& load, const ClusterOptions& options) {
@@ -259,7 +324,8 @@ std::vector<std::uint64_t> counts_from_forest(const Clusters& clusters, unsigned
 }  // namespace detail
 
 void check_options(const ClusterOptions& options, bool aligned) {
-    check_options(PairOptions{options.max_distance, options.model}, aligned);
+    check_options(PairOptions{detail::searched_distance(options), options.model}, aligned);
+    if (!options.levels.empty()) detail::check_level_options(options);
     detail::check_shard(options.shard);
     if (!(options.ratio >= 1 && options.ratio <= 1e9))
         throw OptionError("the ratio must be from 1 to 1,000,000,000");

@@ -1,11 +1,13 @@
 // The clusters of sequences that are all in memory.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 
 #include <slidesort/clusters.hpp>
 
 #include "engine/cluster/forest.hpp"
+#include "engine/cluster/level_sets.hpp"
 #include "engine/cluster/ranking.hpp"
 #include "engine/pairs/model/link.hpp"
 #include "engine/pairs/model/model.hpp"
@@ -24,6 +26,11 @@ struct ClusterLoad {
     PhaseClock& clock;
 };
 
+// The distance up to which links are sought.
+inline unsigned searched_distance(const ClusterOptions& options) {
+    return options.levels.empty() ? options.max_distance : std::ranges::max(options.levels);
+}
+
 // It searches unless the options have the pairs. The result has no statistics.
 Clusters cluster_load(const ClusterLoad& load, const ClusterOptions& options);
 
@@ -41,6 +48,9 @@ void search_from_centres(const ClusterLoad& load, const Ranking& ranking,
 void search_from_hubs(const ClusterLoad& load, const Ranking& ranking, const LinkSink& sink);
 // Passes on the links between different sets, and some others. The sink may join sets.
 void search_between_sets(const ClusterLoad& load, UnionFind& joined, const LinkSink& sink);
+// The same for each level, from the lowest up. The sink adds the links to `sets`.
+void search_between_levels(const ClusterLoad& load, const DistanceModel& model, LevelSets& sets,
+                           const LinkSink& sink);
 
 // Passes on the links of the minimum spanning forest, and some others. The sink adds them to
 // `forest`.

@@ -242,6 +242,18 @@ void search_between_sets(const ClusterLoad& load, UnionFind& joined, const LinkS
     search_unjoined(load, load.sequences.ids(), joined, 1, sink);
 }
 
+void search_between_levels(const ClusterLoad& load, const DistanceModel& model, LevelSets& sets,
+                           const LinkSink& sink) {
+    for (const unsigned distance : sets.distances()) {
+        const bool is_last = distance >= load.model.penalties().limit;
+        const Model own = is_last ? load.model : Model(model, distance);
+        search_unjoined(
+            {load.runtime, load.sequences, own, load.tuning, load.search, load.stats, load.clock},
+            load.sequences.ids(), sets.at(distance), is_last ? 1 : 0, sink);
+        if (is_last) return;
+    }
+}
+
 void search_closest_parents(const ClusterLoad& load, const Ranking& ranking,
                             const ClusterOptions& options, const LinkSink& sink) {
     const Distinct& all = load.sequences;

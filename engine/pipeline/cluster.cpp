@@ -1,4 +1,5 @@
 // The job `cluster`.
+#include "engine/cluster/chaining.hpp"
 #include "engine/divide/clusters/item_clusters.hpp"
 #include "engine/pipeline/jobs.hpp"
 #include "engine/pipeline/link_clustering.hpp"
@@ -11,9 +12,10 @@ namespace {
 
 // In memory, clustering and writing take about this much for each record, beyond a search.
 constexpr std::uint64_t kClusterBytesPerRecord = 64;
+constexpr std::uint64_t kLevelBytesPerRecord = 8;
 
 PairOptions search_of(const ClusterOptions& options) {
-    return {.max_distance = options.max_distance,
+    return {.max_distance = searched_distance(options),
             .model = options.model,
             .chain_length = options.chain_length,
             .shard = options.shard,
@@ -75,7 +77,8 @@ bool write_within_limit(const Records& records, const Sequences& held, const Clu
                         ClusterOutputs outputs) {
     Workspace& work = records.work;
     const std::uint64_t taken =
-        records.taken_bytes + 2 * result_bytes(!clusters.forest.empty()) * held.size();
+        records.taken_bytes +
+        2 * result_bytes(!clusters.forest.empty(), clusters.levels.size()) * held.size();
     work.drop_spare_memory();
     Attempt attempt(work, work.limited() ? work.limit() - std::min(taken, work.limit() - 1) : 0,
                     true);
@@ -103,6 +106,21 @@ bool write_items(const Records& records, const ItemClusters& clusters, ClusterOu
         outputs);
 }
 
+// Every rank calls this, and rank 0 alone gets any.
+std::vector<Warning> warnings_of(const Records& records, ClusterOptions options,
+                                 const LinkClustering& found) {
+    Workspace& work = records.work;
+    if (!may_chain(options)) return {};
+    if (const auto& items = found.of_items) {
+        return chaining_warnings(
+            work.runtime(), {items->representative.data(), items->representative.size()},
+            options.model, options.max_distance, std::bind_front(&ItemClusters::fetch, &*items));
+    }
+    if (work.ranks().rank() != 0 || !records.held) return {};
+    options.execution = work.runtime().execution();
+    return cluster_warnings(records.held->sequences, options, found.clusters);
+}
+
 RecordSource source_for(InputFiles input, const ClusterOptions& options,
                         const ClusterOutputs& outputs, const Tuning& tuning) {
     check_options(options, input.read.aligned);
@@ -110,6 +128,8 @@ RecordSource source_for(InputFiles input, const ClusterOptions& options,
         throw OptionError("clusters are made of all records of one collection");
     if (options.pairs && input.ranks != nullptr && input.ranks->size() > 1)
         throw OptionError("ranks search by themselves, and take no pairs");
+    if (outputs.style.format == ClusterFormat::levels)
+        check_level_table(options.levels.size(), outputs.style.ids, !input.read.group_by.empty());
     input.read = read_options_for(outputs, input.read);
     const bool notes = input.read.keep_samples || input.read.keep_headers ||
                        outputs.style.format == ClusterFormat::starcode;
@@ -118,7 +138,7 @@ RecordSource source_for(InputFiles input, const ClusterOptions& options,
         .fields = {.names = names, .weights = true, .notes = notes, .empty_records = true},
         .collections = needs_one_store(options) || outputs.report != nullptr,
         .searches = !options.pairs,
-        .bytes_per_record = kClusterBytesPerRecord};
+        .bytes_per_record = kClusterBytesPerRecord + kLevelBytesPerRecord * options.levels.size()};
     return {input, search_of(options), tuning, needs};
 }
 
@@ -140,6 +160,9 @@ FileStats cluster_files(const InputFiles& input, const ClusterOptions& given,
                                                : division.items()->has_parts);
         LinkClustering consumer(division, options);
         PairStats search = division.search(consumer);  // searches and verifies each load
+        for (const Warning& warning : warnings_of(records, options, consumer)) {
+            if (input.warn) input.warn(warning);
+        }
 
         const double start = steady_seconds();
         if (consumer.of_items) {

@@ -7,13 +7,15 @@
 namespace slidesort::detail {
 
 // For each record, in a Clusters.
-constexpr std::uint64_t result_bytes(bool forest) {
-    return sizeof(std::uint32_t) + (forest ? sizeof(Pair) : 0);
+constexpr std::uint64_t result_bytes(bool forest, std::size_t levels) {
+    return (1 + levels) * sizeof(std::uint32_t) + (forest ? sizeof(Pair) : 0);
 }
 
 // The forest of a ranked method shows the clusters at every distance, and so takes all links again.
+// A row of levels names a record for each level, so all names must be at hand.
 inline bool needs_one_store(const ClusterOptions& options) {
-    return options.pairs || (options.forest && options.method != ClusterMethod::single);
+    return options.pairs || !options.levels.empty() ||
+           (options.forest && options.method != ClusterMethod::single);
 }
 
 // One load is clustered as it is searched. Of many, each keeps the links that the method needs.
@@ -23,7 +25,7 @@ public:
         : division_(division), options_(options) {
         fields = {.weights = true, .empty_records = true};
         needs_collections = needs_one_store(options);
-        uncounted_per_record = result_bytes(options.forest);
+        uncounted_per_record = result_bytes(options.forest, options.levels.size());
     }
 
     void expect_many_loads() override {

@@ -12,8 +12,6 @@
 namespace slidesort::detail {
 namespace {
 
-constexpr std::size_t kExcerptBytes = 60;
-
 constexpr std::string_view kHead = R"(<!DOCTYPE html>
 <html lang='en'><head><meta charset='utf-8'>
 <meta name='viewport' content='width=device-width, initial-scale=1'>
@@ -29,7 +27,9 @@ th, td { padding: 3px 10px; text-align: right; white-space: nowrap; border-botto
 .text { text-align: left } td.text { font-family: monospace }
 figure { margin: 0 10px 16px; width: 360px; max-width: 100%; text-align: center;
   overflow-wrap: anywhere }
-.tree path { stroke-width: 0.8; opacity: 0.7 } .tree circle { fill: #333 } svg { max-width: 100% }
+.tree path { stroke-width: 0.8; opacity: 0.7 } .tree .slice { opacity: 1; pointer-events: none }
+.tree text { font-size: 8px; stroke: white; stroke-width: 1.5; paint-order: stroke;
+  pointer-events: none } svg { max-width: 100% }
 </style>
 )";
 
@@ -39,9 +39,9 @@ std::string with_commas(std::uint64_t number) {
     return fmt::format("{}", fmt::group_digits(number));
 }
 
-std::string excerpt(std::string_view text) {
-    if (text.size() <= kExcerptBytes) return escape_markup(printable(text));
-    std::size_t end = kExcerptBytes;
+std::string excerpt(std::string_view text, std::size_t bytes) {
+    if (text.size() <= bytes) return escape_markup(printable(text));
+    std::size_t end = bytes;
     while (end > 0 && (byte_at(text, end) & 0xC0) == 0x80) --end;
     return escape_markup(printable(text.substr(0, end))) + "&hellip;";
 }

@@ -22,6 +22,6 @@ Panel rank_panel(std::vector<std::uint64_t> values, Panel panel, std::string ser
 
 std::string with_commas(std::uint64_t number);
 // Escaped, and cut short between two characters.
-std::string excerpt(std::string_view text);
+std::string excerpt(std::string_view text, std::size_t bytes = 60);
 
 }  // namespace slidesort::detail

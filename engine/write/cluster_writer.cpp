@@ -116,6 +116,7 @@ std::vector<Section> sections_of(ClusterFormat format) {
         case ClusterFormat::wcd: return {Section::wcd};
         case ClusterFormat::uc: return {Section::uc_members, Section::uc_totals};
         case ClusterFormat::samples: return {Section::otu_header, Section::otu_rows};
+        case ClusterFormat::levels: return {Section::levels};
         case ClusterFormat::tsv: break;
     }
     return {Section::member_lines};
@@ -145,6 +146,7 @@ void write_section(Section section, const Sequences& sequences, const Clusters& 
             case Section::starcode: write_totals(job); break;
             case Section::otu_rows: write_otu_rows(job); break;
             case Section::otu_header: write_otu_header(job); break;
+            case Section::levels: write_levels(job); break;
         }
     });
 }

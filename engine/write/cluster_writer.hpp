@@ -21,6 +21,11 @@ void check_clusters(const Execution& execution, const Store& store, const Cluste
 // The same, and unless the forest has the number of edges that spans every cluster.
 void require_forest(Runtime& runtime, const Store& store, const Clusters& clusters);
 
+// Throws OptionError unless there are levels, and the ids can tell their clusters apart.
+void check_level_table(std::size_t levels, Ids ids, bool has_groups);
+// The same, and unless the levels are of this collection.
+void require_levels(const Store& store, const Clusters& clusters, Ids ids);
+
 struct Cluster {
     std::uint32_t representative;
     std::uint32_t records;
@@ -65,6 +70,8 @@ enum class Section : std::uint8_t {
     otu_rows,
     // The samples' names alone.
     otu_header,
+    // All records at once, with a header.
+    levels,
 };
 
 std::vector<Section> sections_of(ClusterFormat format);
@@ -118,6 +125,7 @@ struct ClusterText {
 };
 void write_uc_members(const ClusterText& job);
 void write_uc_totals(const ClusterText& job);
+void write_levels(const ClusterText& job);
 void write_dendrograms(const ClusterText& job);
 void write_totals(const ClusterText& job);
 void write_otu_header(const ClusterText& job);

@@ -55,6 +55,23 @@ void ItemClusters::finish(const ValueBin<Link>& links) {
                               [&](std::size_t record) { return representative[record] == record; });
 }
 
+Sequences ItemClusters::fetch(std::span<const std::uint32_t> numbers) const {
+    std::vector wanted(numbers.begin(), numbers.end());
+    std::ranges::sort(wanted);
+    Bins found(work, 1);
+    BinWriters writers(work, found);
+    for_all_items(work, records.items(), [&] {
+        return [&, &writer = writers.local()](const Item& item) {
+            if (std::ranges::binary_search(wanted, item.number)) writer.add(0, item.bytes);
+        };
+    });
+    writers.flush();
+    found.exchange(work.ranks());
+    ItemKind plain = kind;
+    plain.notes = false;
+    return load_items(work.runtime(), work, plain, {found[0]});
+}
+
 void ItemClusters::hang_copies(Buffer<std::uint32_t>& parents) const {
     merged_.for_each([&](Merged merged) { parents[merged.record] = merged.head; });
     work.runtime().for_each_index(parents.size(), [&](std::size_t record) {

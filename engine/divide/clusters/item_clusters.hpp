@@ -54,6 +54,8 @@ public:
     [[nodiscard]] const std::uint32_t* ids() const { return ids_.data(); }
     // Once the links of all loads are on rank 0.
     void finish(const ValueBin<Link>& links);
+    // These records, on rank 0. The other ranks get none.
+    [[nodiscard]] Sequences fetch(std::span<const std::uint32_t> numbers) const;
 
     Workspace& work;
     const ClusterOptions& options;

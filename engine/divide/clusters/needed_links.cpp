@@ -3,6 +3,7 @@
 
 #include "engine/cluster/claims.hpp"
 #include "engine/cluster/forest.hpp"
+#include "engine/cluster/level_sets.hpp"
 #include "engine/cluster/ranking.hpp"
 #include "engine/divide/clusters/item_clusters.hpp"
 #include "engine/runtime/sort.hpp"
@@ -24,6 +25,12 @@ public:
         UnionFind joined(load_.runtime, vertices_);
         keep_if([&](const Link& link) { return joined.join(link.first, link.second); },
                 load_.sets.same() ? &joined : nullptr);
+    }
+
+    void keep_levels(std::span<const unsigned> distances) {
+        LevelSets sets(load_.runtime, vertices_, distances);
+        keep_if([&](const Link& link) { return sets.join(link); },
+                load_.sets.same() ? &sets.lowest() : nullptr);
     }
 
     void keep_claims(const ClusterOptions& options) {
@@ -113,6 +120,8 @@ void keep_needed_links(const Load& load, const ClusterOptions& options, unsigned
         keeper.keep_claims(options);
     } else if (options.forest) {
         keeper.keep_forest(ids, max_distance);
+    } else if (!options.levels.empty()) {
+        keeper.keep_levels(options.levels);
     } else {
         keeper.keep_connections();
     }

@@ -16,6 +16,7 @@ enum class ClusterFormat : std::uint8_t {
     wcd,       ///< a line of record numbers for each cluster
     uc,        ///< as vsearch --uc
     samples,   ///< as vsearch --otutabout; the sequences must have been read with their samples
+    levels,    ///< a header, and for each record the first of its cluster at each of the levels
 };
 
 struct ClusterStyle {

@@ -21,6 +21,14 @@ struct Likeness {
     bool reverse = false;
 };
 
+/// The single-link clusters at one distance.
+struct Level {
+    unsigned distance = 0;
+    /// For each record, the first record of its cluster, or kLeftOut.
+    std::vector<std::uint32_t> first{};
+    std::uint64_t count = 0;
+};
+
 /// A partition of the records. It is the same on every run.
 struct Clusters {
     /// For each record, the record that stands for its cluster.
@@ -39,6 +47,8 @@ struct Clusters {
     std::vector<std::uint64_t> count_by_distance{};
     /// Its `pairs` are pairs of distinct sequences, without those that were skipped as needless.
     PairStats stats{};
+    /// One for each of ClusterOptions::levels. The other members are those of the largest.
+    std::vector<Level> levels{};
 };
 
 /// Sequences rank by abundance, highest first, then alphabetically.
@@ -70,6 +80,9 @@ struct ClusterOptions {
     bool by_centre = false;
     /// As in PairOptions. The result is not counted.
     std::uint64_t max_memory = 0;
+    /// For single link: fill in Clusters::levels for these distances. The largest takes the place
+    /// of `max_distance`.
+    std::vector<unsigned> levels{};
 };
 
 /// As for PairOptions.
@@ -78,6 +91,11 @@ void check_options(const ClusterOptions& options, bool aligned = false);
 /// Merges identical sequences, adding their abundances, and clusters those within the distance. A
 /// cluster's representative is the first record of its top-ranked sequence.
 Clusters find_clusters(const Sequences& sequences, const ClusterOptions& options);
+
+/// What a user should be told about clusters that were found with these options: that single
+/// linkage has chained a large share of the records. cluster_files() warns by itself.
+std::vector<Warning> cluster_warnings(const Sequences& sequences, const ClusterOptions& options,
+                                      const Clusters& clusters);
 
 /// The minimum spanning forest of pairs that stream past, in 16 bytes a record. It does not depend
 /// on their order.

@@ -91,7 +91,7 @@ FileStats count_file_pairs(const InputFiles& input, const PairOptions& options);
 FileStats write_file_samples(const InputFiles& input, const PairOptions& options, Output& output);
 /// As find_clusters and write_cluster_outputs. It reads whatever the outputs need of a record, and
 /// finds the forest if they need that. Every rank has the same outputs. `result`, if given, gets
-/// the clusters on rank 0. A report needs all records in memory.
+/// the clusters on rank 0. A report and levels need all records in memory.
 FileStats cluster_files(const InputFiles& input, const ClusterOptions& options,
                         const ClusterOutputs& outputs, Clusters* result = nullptr);
 /// The single-link clusters of those pairs, as ClusterFormat::tsv.

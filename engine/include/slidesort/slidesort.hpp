@@ -2,6 +2,7 @@
 #pragma once
 
 #include <slidesort/barcodes.hpp>
+#include <slidesort/changes.hpp>
 #include <slidesort/cigar.hpp>
 #include <slidesort/cluster_output.hpp>
 #include <slidesort/clusters.hpp>

@@ -13,24 +13,39 @@ static_assert(sizeof(Likeness) == 16);
 
 // What a report shows besides: the number of distinct sequences, and of clusters by distance.
 using ReportCounts = std::pair<std::uint64_t, std::vector<std::uint64_t>>;
+// The distance and Level::first.
+template <class Array>
+using Levels = std::vector<std::pair<unsigned, Array>>;
 // The number of clusters, the representatives, the forest and the likenesses.
-using ClusterArrays = std::tuple<std::uint64_t, Bytes, Bytes, Bytes, ReportCounts>;
+using ClusterArrays = std::tuple<std::uint64_t, Bytes, Bytes, Bytes, ReportCounts, Levels<Bytes>>;
 
 template <class Job>
 ClusterArrays clusters_of(const RunOptions& run, const Job& job) {
     const auto result = std::make_shared<Clusters>(run_interruptibly(run, job));
+    Levels<Bytes> levels;
+    levels.reserve(result->levels.size());
+    for (Level& level : result->levels)
+        levels.emplace_back(level.distance, bytes_of(std::span(level.first), result));
     return {result->count,
             bytes_of(std::span(result->representative), result),
             bytes_of(std::span(result->forest), result),
             bytes_of(std::span(result->likeness), result),
-            {result->stats.distinct, result->count_by_distance}};
+            {result->stats.distinct, result->count_by_distance},
+            std::move(levels)};
 }
 
 void make_cluster_options(ClusterOptions* options, ClusterMethod method, double ratio, bool forest,
-                          bool by_centre) {
-    new (options)
-        ClusterOptions{.method = method, .ratio = ratio, .forest = forest, .by_centre = by_centre};
-    check_options(*options);
+                          bool by_centre, std::vector<unsigned> levels) {
+    ClusterOptions made{.method = method,
+                        .ratio = ratio,
+                        .forest = forest,
+                        .by_centre = by_centre,
+                        .levels = std::move(levels)};
+    // The search checks its own distance, whose limit depends on the records.
+    ClusterOptions widest = made;
+    widest.model.metric = Metric::hamming;
+    check_options(widest, true);
+    new (options) ClusterOptions(std::move(made));
 }
 
 ClusterOptions with_search(ClusterOptions options, const PairOptions& search) {
@@ -42,16 +57,23 @@ ClusterOptions with_search(ClusterOptions options, const PairOptions& search) {
     return options;
 }
 
-// If `forests` is given, its pairs take the place of the search.
-ClusterArrays cluster(const Search& search, ClusterOptions options,
-                      const std::optional<GivenBytes>& forests, const RunOptions& run) {
+// If `forests` is given, its pairs take the place of the search. Returns the warnings too.
+std::pair<ClusterArrays, std::vector<std::string>> cluster(const Search& search,
+                                                           ClusterOptions options,
+                                                           const std::optional<GivenBytes>& forests,
+                                                           const RunOptions& run) {
     options = with_search(std::move(options), search.options);
     if (forests)
         options.pairs = [pairs = values_in<Pair>(*forests)](const PairSink& sink) { sink(pairs); };
-    return clusters_of(run, [&](const Execution& execution) {
+    std::vector<Warning> warnings;
+    ClusterArrays arrays = clusters_of(run, [&](const Execution& execution) {
         options.execution = execution;
-        return find_clusters(search.sequences, options);
+        Clusters clusters = find_clusters(search.sequences, options);
+        options.execution.progress = {};
+        warnings = cluster_warnings(search.sequences, options, clusters);
+        return clusters;
     });
+    return {std::move(arrays), lines_of(warnings)};
 }
 
 // Returns the warnings and the records that were left out too.
@@ -128,7 +150,7 @@ ClusterArrays nr(const Sequences& sequences, NrOptions options, const RunOptions
 
 void make_clusters(Clusters* clusters, const RecordNumbers& representatives, std::uint64_t count,
                    bool both_strands, const GivenBytes& likeness, const GivenBytes& forest,
-                   ReportCounts counts) {
+                   ReportCounts counts, const Levels<RecordNumbers>& levels) {
     new (clusters)
         Clusters{{representatives.data(), representatives.data() + representatives.size()},
                  count,
@@ -138,6 +160,25 @@ void make_clusters(Clusters* clusters, const RecordNumbers& representatives, std
                  values_in<Pair>(forest),
                  std::move(counts.second),
                  {.distinct = counts.first}};
+    clusters->levels.reserve(levels.size());
+    for (const auto& [distance, first] : levels)
+        clusters->levels.push_back({distance, {first.data(), first.data() + first.size()}});
+}
+
+// Returns the warnings too.
+auto changes_since(const Sequences& sequences, const Clusters& clusters,
+                   const std::filesystem::path& file, Ids ids, const RunOptions& run) {
+    return run_interruptibly(run, [&](const Execution& /*execution*/) {
+        std::vector<unsigned> levels(clusters.levels.size());
+        std::ranges::transform(clusters.levels, levels.begin(), &Level::distance);
+        const PreviousLevels previous = read_previous_levels(file, sequences, levels, ids);
+        const std::vector<Change> changes = find_changes(sequences, clusters, previous);
+        std::vector<std::tuple<unsigned, std::string, std::string>> rows;
+        rows.reserve(changes.size());
+        for (const auto& [level, old_name, new_name] : changes)
+            rows.emplace_back(level, old_name, new_name);
+        return std::pair(std::move(rows), lines_of(previous.warnings));
+    });
 }
 
 // A value of --format, or one of the files that the commands write beside it.
@@ -146,13 +187,14 @@ struct ClusterFile {
     void (*write)(const Sequences&, const Clusters&, const ClusterStyle&, Output&);
     ClusterFormat format = ClusterFormat::tsv;
 };
-constexpr std::array<ClusterFile, 11> kClusterFiles = {{
+constexpr std::array<ClusterFile, 12> kClusterFiles = {{
     {"tsv", write_clusters, ClusterFormat::tsv},
     {"clstr", write_clusters, ClusterFormat::clstr},
     {"starcode", write_clusters, ClusterFormat::starcode},
     {"wcd", write_clusters, ClusterFormat::wcd},
     {"uc", write_clusters, ClusterFormat::uc},
     {"samples", write_clusters, ClusterFormat::samples},
+    {"levels", write_clusters, ClusterFormat::levels},
     {"table", write_labelled_table},
     {"representatives", write_representatives},
     {"forest", write_forest},
@@ -227,6 +269,7 @@ void bind_clusters(nb::module_& module) {
     for (std::size_t i = 0; i < kClusterFiles.size(); ++i) files[kClusterFiles[i].name] = i;
     module.attr("cluster_files") = files;
     module.def("write_file", write_file);
+    module.def("changes", changes_since);
     module.def("write_kept", write_kept_records);
 }
 

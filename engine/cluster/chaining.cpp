@@ -20,12 +20,14 @@ namespace {
 // A cluster is judged if it has so many records, and one in so many of all that take part.
 constexpr std::uint64_t kLeastChainedRecords = 100;
 constexpr std::uint64_t kChainedShare = 5;
-// It is chained if one in kFarShare of its pairs is more than kFarLinks links apart. A family
-// around one sequence spans two links, and a few of its members stray further.
-constexpr unsigned kFarLinks = 4;
-constexpr std::size_t kFarShare = 3;
+// It is chained if one in kFarShare of its pairs is more than so many links apart, and more than so
+// many substitutions. A family around one sequence spans two links, and a few members stray
+// further.
+constexpr unsigned kFarLinks = 3;
+constexpr unsigned kFarSubstitutions = 4;
+constexpr std::size_t kFarShare = 4;
 // More pairs give a surer verdict, but must stay few beside the members, which may be genomes.
-constexpr std::uint64_t kLeastChainPairs = 12;
+constexpr std::uint64_t kLeastChainPairs = 16;
 constexpr std::uint64_t kMostChainPairs = 32;
 constexpr std::uint64_t kMembersPerChainPair = 32;
 // Enough to have the members for those pairs. Records that are left out take further draws.
@@ -81,7 +83,8 @@ std::vector<FarPair> far_pairs(const Store& store, std::span<const std::uint32_t
                                DistanceModel model, unsigned max_distance) {
     const Model of_links(model, max_distance, store.longest(), store.aligned);
     const auto far_beyond = [&](unsigned link) {
-        return kFarLinks * std::max(link, std::min(model.mismatch, kMaxDistance));
+        return std::max(kFarLinks * link,
+                        kFarSubstitutions * std::min(model.mismatch, kMaxDistance));
     };
     const unsigned most =
         std::min(far_beyond(of_links.penalties().limit) + kMeasuredBeyond, kMaxAlignedDistance);

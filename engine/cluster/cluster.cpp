@@ -207,20 +207,27 @@ private:
         name_levels(sets);
     }
 
+    // Records are gathered from their ids, since writing to the copies of each id would miss the
+    // cache again at every level.
     void name_levels(LevelSets& sets) {
+        const auto id_of = distinct_.ids_by_record(runtime_);
+        auto firsts = runtime_.shared_array<std::uint32_t>(distinct_.id_bound());
         clusters_.levels.reserve(options_.levels.size());
         for (const unsigned distance : options_.levels) {
             UnionFind& own = sets.at(distance);
-            auto firsts = runtime_.shared_array(distinct_.id_bound(), kLeftOut);  // by root
+            distinct_.for_each_id(
+                runtime_, [&](std::uint32_t id) { firsts[id] = distinct_.records(id).front(); });
             distinct_.for_each_id(runtime_, [&](std::uint32_t id) {
-                atomic_min(firsts[own.find(id)], distinct_.records(id).front());
+                if (const std::uint32_t root = own.find(id); root != id)
+                    atomic_min(firsts[root], firsts[id]);
+            });
+            distinct_.for_each_id(runtime_, [&](std::uint32_t id) {
+                if (const std::uint32_t root = own.find(id); root != id) firsts[id] = firsts[root];
             });
             Level& level = clusters_.levels.emplace_back(Level{distance});
-            runtime_.assign(level.first, distinct_.store().size(), kLeftOut);
-            distinct_.for_each_id(runtime_, [&](std::uint32_t id) {
-                const std::uint32_t first = firsts[own.find(id)];
-                for (const std::uint32_t record : distinct_.records(id))
-                    level.first[record] = first;
+            runtime_.assign(level.first, id_of.size(), kLeftOut);
+            runtime_.for_each_index(id_of.size(), [&](std::size_t record) {
+                if (id_of[record] != kNoSequence) level.first[record] = firsts[id_of[record]];
             });
             level.count = count_in_parallel(runtime_, level.first.size(),
                                             [&](std::size_t i) { return level.first[i] == i; });

@@ -28,8 +28,8 @@ th, td { padding: 3px 10px; text-align: right; white-space: nowrap; border-botto
 figure { margin: 0 10px 16px; width: 360px; max-width: 100%; text-align: center;
   overflow-wrap: anywhere }
 .tree path { stroke-width: 0.8; opacity: 0.7 } .tree .slice { opacity: 1; pointer-events: none }
-.tree text { font-size: 8px; stroke: white; stroke-width: 1.5; paint-order: stroke;
-  pointer-events: none } svg { max-width: 100% }
+.tree text { font-size: 8px; stroke: white; stroke-width: 3; stroke-linejoin: round;
+  paint-order: stroke; pointer-events: none } svg { max-width: 100% }
 </style>
 )";
 

@@ -11,6 +11,7 @@
 #include <slidesort/error.hpp>
 
 #include "engine/report/page.hpp"
+#include "engine/runtime/text.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -31,12 +32,15 @@ constexpr std::uint64_t kMinFullAbundance = 16;
 // So many of the most abundant nodes get a name, where there is room, and a slice for each sample.
 // The others have the colour of their main sample.
 constexpr std::size_t kDetailedNodes = 30;
+// In a tree of more nodes than this, names would hide the branches, so only a few are written.
+constexpr std::size_t kCrowdedNodes = 60;
+constexpr std::size_t kCrowdedLabels = 5;
 // A name's bytes beside a node, and when the pointer rests on it.
-constexpr std::size_t kLabelBytes = 28;
+constexpr std::size_t kLabelBytes = 26;
 constexpr std::size_t kHoverBytes = 60;
 // The size of the labels' font, and an estimate of a character's width in it.
 constexpr double kLabelHeight = 8;
-constexpr double kLabelCharacter = 4.8;
+constexpr double kLabelCharacter = 5.1;
 
 // Longer edges share the last colour. Where colours tell the samples, edges are grey.
 constexpr std::array kEdgeGreys = {"#111111", "#555555", "#888888", "#AAAAAA", "#CCCCCC"};
@@ -185,8 +189,12 @@ class NodeLabels {
 public:
     // Nothing if there is no room on either side.
     std::string place(const Disc& disc, std::string_view name) {
-        const double width =
-            kLabelCharacter * static_cast<double>(std::min(name.size(), kLabelBytes + 1));
+        // The names of one run differ at their ends.
+        const bool is_cut = name.size() > kLabelBytes;
+        while (name.size() > kLabelBytes ||
+               (is_cut && !name.empty() && (byte_at(name, 0) & 0xC0) == 0x80))
+            name.remove_prefix(1);
+        const double width = kLabelCharacter * static_cast<double>(name.size() + (is_cut ? 1 : 0));
         const double outwards = disc.centre.x < 0 ? -1 : 1;
         for (const double side : {outwards, -outwards}) {
             const double start = disc.centre.x + side * (disc.radius + 1);
@@ -198,9 +206,9 @@ public:
             if (std::abs(box.x) + box.reach > kViewRadius || std::ranges::any_of(boxes_, overlaps))
                 continue;
             boxes_.push_back(box);
-            return fmt::format("<text x='{:.1f}' y='{:.1f}'{}>{}</text>\n", start,
+            return fmt::format("<text x='{:.1f}' y='{:.1f}'{}>{}{}</text>\n", start,
                                box.y + kLabelHeight / 3, side < 0 ? " text-anchor='end'" : "",
-                               node_name(name, kLabelBytes));
+                               is_cut ? "&hellip;" : "", node_name(name, kLabelBytes));
         }
         return "";
     }
@@ -219,7 +227,7 @@ std::string tree_caption(const Cluster& cluster, std::size_t nodes, std::size_t 
     if (cluster.abundance != cluster.records)
         text += " of abundance " + with_commas(cluster.abundance);
     text += fmt::format(" in {} nodes", with_commas(nodes));
-    return drawn < nodes ? fmt::format("{}; the heaviest {} are drawn", text, drawn) : text;
+    return drawn < nodes ? fmt::format("{} ({} drawn)", text, drawn) : text;
 }
 
 }  // namespace
@@ -321,7 +329,8 @@ std::string TreePainter::figure(const Cluster& cluster) const {
             own.abundance);
         if (rank >= kDetailedNodes) continue;
         svg += pie_slices(disc, shares, main);
-        labels += room.place(disc, name);
+        if (order.size() <= kCrowdedNodes || rank < kCrowdedLabels)
+            labels += room.place(disc, otu_name(name));
     }
     return fmt::format("<figure>{}{}</svg>\n<figcaption>{}<br>{}</figcaption></figure>\n", svg,
                        labels, excerpt(label_of(sequences_, cluster.representative, ids_)),

@@ -54,12 +54,15 @@ def counterpart(command, option):
         return {"tsv", "samples"} if "sample_overlap" in slidesort.__all__ else None
     if option == "--keep":
         return set() if "write_kept" in slidesort.__all__ else None
+    if option == "--changes":
+        return set() if "cluster_changes" in slidesort.__all__ else None
     if option in CLUSTER_FILES:
         return set() if name in formats else None
     elsewhere = {
         "--ids": slidesort.Pairs.to_pandas,
         "--format": slidesort.write_clusters,
         "--cluster-column": slidesort.write_clusters,
+        "--previous": slidesort.cluster_changes,
         "--sample-column": slidesort.read,
         "--sample-from": slidesort.read,
         "--sample-sheet": slidesort.read,

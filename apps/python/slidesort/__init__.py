@@ -7,7 +7,7 @@
 """
 
 from ._barcodes import barcodes, write_barcodes
-from ._clusters import cluster, est, nr
+from ._clusters import cluster, cluster_changes, est, nr
 from ._core import Error, OptionError
 from ._core import version as __version__
 from ._dedup import dedup
@@ -16,12 +16,13 @@ from ._output import write_clusters, write_kept
 from ._overlaps import overlap
 from ._pairs import count_pairs, iter_pairs, pairs, sample_overlap
 from ._reading import read
-from ._results import LEFT_OUT, Barcodes, Clusters, Overlaps, Pairs, SampleOverlap
+from ._results import LEFT_OUT, Barcodes, Change, Clusters, Overlaps, Pairs, SampleOverlap
 from ._search import Index
 
 __all__ = [
     "LEFT_OUT",
     "Barcodes",
+    "Change",
     "Clusters",
     "Error",
     "Index",
@@ -33,6 +34,7 @@ __all__ = [
     "__version__",
     "barcodes",
     "cluster",
+    "cluster_changes",
     "count_pairs",
     "dedup",
     "est",

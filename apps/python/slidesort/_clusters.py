@@ -11,6 +11,7 @@ from . import _core
 from ._input import Columns, Data, Sequences
 from ._labels import Labels
 from ._options import Path, RunOptions, Unpack, among, choice, number, one_of, run_of, takes, warn
+from ._output import partition_of
 from ._reading import (
     JobOptions,
     Reader,
@@ -22,7 +23,7 @@ from ._reading import (
     reader_of,
     sequences_of,
 )
-from ._results import LEFT_OUT, Clusters, ShardOrigin, clusters_in
+from ._results import LEFT_OUT, Change, Clusters, ShardOrigin, clusters_in
 from ._search import TAKERS, Distance, DistanceOptions, Plan, PlanOptions, Search, SearchOptions
 
 
@@ -68,6 +69,14 @@ def _cluster_files(
     return replace(clusters_in(arrays, Labels(), near.both_strands, sizes=True), left_out=left_out)
 
 
+def _distances_of(levels: Iterable[int]) -> list[int]:
+    if isinstance(levels, str | bytes) or not isinstance(levels, Iterable):
+        raise _core.OptionError(f"levels: expected distances, such as [12, 5, 2], not {levels!r}")
+    if distances := [number("levels", level) for level in levels]:
+        return distances
+    raise _core.OptionError("levels: expected at least one distance")
+
+
 @takes(SearchOptions, *TAKERS)
 def cluster(
     data: Data,
@@ -78,6 +87,7 @@ def cluster(
     forest: bool = False,
     by_centre: bool = False,
     merge: Iterable[Clusters] | None = None,
+    levels: Iterable[int] | None = None,
     **options: "Unpack[SearchOptions]",
 ) -> Clusters:
     """Clusters of the records that pairs() would link. Abundances are the numbers of copies, or
@@ -86,32 +96,60 @@ def cluster(
     With `shard=(i, n)`, the result is that of a part of the pairs, and has a forest. `merge` takes
     the results of all n shards, and gives the clusters of the whole without searching. These two
     need the method "single". Under `max_memory`, the records go to temporary files where needed.
-    Files are then never all in memory, unless the job has a forest, shard or merge.
+    Files are then never all in memory, unless the job has a forest, shard, merge or levels.
+
+    `levels` takes the place of `distance`, and gives the single-link clusters at each distance.
     """
     shard = options.get("shard")
     if shard is not None and merge is not None:
         raise _core.OptionError("shard and merge exclude each other")
+    distances = [] if levels is None else _distances_of(levels)
+    if distances and (distance is not None or shard is not None):
+        raise _core.OptionError("levels exclude distance and shard")
+    distance = max(distances, default=distance)
     forest = forest or shard is not None
     settings = _core.ClusterOptions(
-        choice("method", method, _core.Method), float(ratio), forest, by_centre
+        choice("method", method, _core.Method), float(ratio), forest, by_centre, distances
     )
-    whole = forest or merge is not None or options.get("aligned")
+    whole = forest or distances or merge is not None or options.get("aligned")
     divisible = not whole and options.get("counts") is None
     if options.get("max_memory") is not None and divisible and (files := files_of(data)):
         return _cluster_files(files, distance, settings, options)
     search = Search(data, distance, options)
-    arrays = _core.cluster(
+    arrays, warnings = _core.cluster(
         search.core,
         settings,
         None if merge is None else _forests_of(merge, search),
         search.run("clustering"),
     )
+    warn(warnings)
     labels = Labels(search.first, search.first)
     clusters = clusters_in(arrays, labels, search.distance.both_strands, forest=forest, sizes=True)
     clusters = replace(clusters, left_out=search.left_out)
     if shard is None:
         return clusters
     return replace(clusters, _shard=((int(shard[0]), int(shard[1])), _origin_of(search)))
+
+
+def cluster_changes(
+    sequences: Sequences,
+    clusters: Clusters,
+    previous: Path,
+    *,
+    ids: Literal["name", "number", "sequence"] = "name",
+) -> list[Change]:
+    """The clusters that were renamed since an earlier run, whose table of levels is the file
+    `previous`. `clusters` are from cluster(sequences, levels=...), and `ids` is as in that file.
+    """
+    changes, warnings = _core.changes(
+        sequences._store,
+        partition_of(clusters, has_members=True),
+        previous,
+        choice("ids", ids, _core.Ids),
+        run_of("comparing"),
+    )
+    warn(warnings)
+    return [Change(level, old_name, new_name or None) for level, old_name, new_name in changes]
 
 
 @takes(SkipOptions, Reader)

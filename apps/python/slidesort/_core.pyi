@@ -10,7 +10,9 @@ from ._results import BarcodeCounts, DedupCounts
 
 _Bytes: TypeAlias = NDArray[np.uint8]
 _ReportCounts: TypeAlias = tuple[int, Sequence[int]]
-_ClusterArrays: TypeAlias = tuple[int, _Bytes, _Bytes, _Bytes, _ReportCounts]
+_ClusterArrays: TypeAlias = tuple[
+    int, _Bytes, _Bytes, _Bytes, _ReportCounts, list[tuple[int, _Bytes]]
+]
 _BarcodeSummary: TypeAlias = tuple[BarcodeCounts, list[str]]
 _Path: TypeAlias = str | PathLike[str]
 
@@ -178,11 +180,13 @@ def overlap(
 ) -> tuple[_Bytes, list[str]]: ...
 
 class ClusterOptions:
-    def __init__(self, method: Method, ratio: float, forest: bool, by_centre: bool, /) -> None: ...
+    def __init__(
+        self, method: Method, ratio: float, forest: bool, by_centre: bool, levels: list[int], /
+    ) -> None: ...
 
 def cluster(
     search: Search, options: ClusterOptions, forests: _Bytes | None, run: Run, /
-) -> _ClusterArrays: ...
+) -> tuple[_ClusterArrays, list[str]]: ...
 def cluster_from_files(
     files: list[_Path], reading: Reading, search: PairOptions, options: ClusterOptions, run: Run, /
 ) -> tuple[_ClusterArrays, list[str], dict[str, int]]: ...
@@ -226,6 +230,7 @@ class Partition:
         likeness: _Bytes,
         forest: _Bytes,
         counts: _ReportCounts,
+        levels: list[tuple[int, NDArray[np.uint32]]],
         /,
     ) -> None: ...
 
@@ -240,6 +245,9 @@ def write_file(
     run: Run,
     /,
 ) -> None: ...
+def changes(
+    store: Store, clusters: Partition, previous: _Path, ids: Ids, run: Run, /
+) -> tuple[list[tuple[int, str, str]], list[str]]: ...
 def write_kept(store: Store, clusters: Partition, paths: list[_Path], run: Run, /) -> None: ...
 
 class BarcodeOptions:

@@ -17,6 +17,7 @@ Format = Literal[
     "wcd",
     "uc",
     "samples",
+    "levels",
     "table",
     "representatives",
     "forest",
@@ -25,7 +26,7 @@ Format = Literal[
 ]
 
 
-def _partition_of(clusters: Clusters, has_members: bool) -> _core.Partition:
+def partition_of(clusters: Clusters, has_members: bool) -> _core.Partition:
     """A file without members can leave out those of the representatives in nr's `against`."""
     representative = np.array(clusters.representative, np.uint32)
     if clusters.identity is not None:
@@ -43,6 +44,7 @@ def _partition_of(clusters: Clusters, has_members: bool) -> _core.Partition:
         clusters._likeness,
         clusters._forest,
         clusters._report_counts,
+        [(at, np.array(first, np.uint32)) for at, first in clusters.levels.items()],
     )
 
 
@@ -57,7 +59,8 @@ def write_clusters(
     threads: int = 0,
 ) -> None:
     """`format` is a value of the commands' --format, or the name of another file that they write:
-    "representatives" (FASTA), "forest", "newick" or "report" (HTML).
+    "representatives" (FASTA), "forest", "newick" or "report" (HTML). "levels" is the table of
+    cluster(..., levels=...).
 
     The sequences must have been read with their samples for "samples", and with `keep_records` for
     "table". "forest" and "newick" need cluster(..., forest=True), as do the report's trees.
@@ -67,7 +70,7 @@ def write_clusters(
         raise _core.OptionError('cluster_column needs format="table"')
     _core.write_file(
         sequences._store,
-        _partition_of(clusters, has_members=format != "representatives"),
+        partition_of(clusters, has_members=format != "representatives"),
         one_of("format", format, _core.cluster_files),
         choice("ids", ids, _core.Ids),
         clusters._sizes,
@@ -90,7 +93,7 @@ def write_kept(
         raise _core.OptionError("the reads and their mates need different files")
     _core.write_kept(
         sequences._store,
-        _partition_of(clusters, has_members=False),
+        partition_of(clusters, has_members=False),
         [path] if mate is None else [path, mate],
         run_of("writing", threads=threads),
     )

@@ -153,30 +153,47 @@ class Clusters:
     _labels: Labels = field(default=_NO_LABELS, repr=False)
     left_out: dict[str, int] = field(default_factory=dict, repr=False)
     """How many records took no part, by reason."""
+    levels: dict[int, NDArray[np.uint32]] = field(default_factory=dict, repr=False)
+    """By distance, if `levels` were given: the first record of each record's cluster, or LEFT_OUT.
+    The other fields are those of the largest distance."""
+
+    def _column(self, numbers: NDArray[np.uint32], ids: Ids) -> object:
+        import pandas
+
+        records, numeric = len(numbers), ids in ("position", "number")
+        labels = np.full(records, None, object) if not numeric else np.zeros(records, np.int64)
+        left_out = numbers == LEFT_OUT
+        existing = (numbers >= records) & ~left_out & (not numeric)
+        own = ~left_out & ~existing
+        labels[own] = self._labels.of(0, numbers[own], ids)
+        labels[existing] = self._labels.of(1, numbers[existing] - records, ids)
+        with_gaps = numeric and left_out.any()
+        return pandas.arrays.IntegerArray(labels, left_out) if with_gaps else labels
 
     def to_pandas(self, ids: Ids = "position") -> "DataFrame":
         """A row for each record, in input order: `representative`, `member`, and from nr
-        `identity`. A record that was left out has a missing representative. `ids` is as in
-        Pairs.to_pandas(). Needs pandas."""
-        import pandas
-
-        records, numeric = len(self.representative), ids in ("position", "number")
-        labels = np.full(records, None, object) if not numeric else np.zeros(records, np.int64)
-        left_out = self.representative == LEFT_OUT
-        existing = (self.representative >= records) & ~left_out & (not numeric)
-        own = ~left_out & ~existing
-        labels[own] = self._labels.of(0, self.representative[own], ids)
-        labels[existing] = self._labels.of(1, self.representative[existing] - records, ids)
-        with_gaps = numeric and left_out.any()
+        `identity`. With levels, the columns are `name` and such as `d12`. A record that was left
+        out has missing values. `ids` is as in Pairs.to_pandas(). Needs pandas."""
+        members = self._labels.of(0, np.arange(len(self.representative), dtype=np.uint32), ids)
+        if self.levels:
+            columns = {f"d{at}": self._column(first, ids) for at, first in self.levels.items()}
+            return _data_frame({"name": members, **columns})
         return _data_frame(
             {
-                "representative": pandas.arrays.IntegerArray(labels, left_out)
-                if with_gaps
-                else labels,
-                "member": self._labels.of(0, np.arange(records, dtype=np.uint32), ids),
+                "representative": self._column(self.representative, ids),
+                "member": members,
                 "identity": self.identity,
             }
         )
+
+
+class Change(NamedTuple):
+    """Records of an earlier run's cluster now go by another name."""
+
+    level: int
+    old_name: str
+    new_name: str | None
+    """None if no record of the old cluster is in any cluster now."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -391,7 +408,7 @@ def clusters_in(
     records: int | None = None,
 ) -> Clusters:
     """Only so many `records` are kept: the others are existing representatives."""
-    count, representatives, edges, likeness, report_counts = arrays
+    count, representatives, edges, likeness, report_counts, levels = arrays
     representative = representatives.view(np.uint32)[:records]
     likeness = likeness[: len(representative) * _LIKENESS.itemsize]
     shape = len(representative), len(representative)
@@ -408,4 +425,5 @@ def clusters_in(
         sizes,
         None,
         labels,
+        levels={distance: first.view(np.uint32) for distance, first in levels},
     )

@@ -199,7 +199,7 @@ private:
                 search_from_hubs(load_, ranking_, sink);
                 search_between_levels(load_, options_.model, sets, sink);
             } else {
-                search_all(sink, &sets.lowest());
+                load_.search(sets.consumer(sink));
             }
         });
         UnionFind& widest = sets.at(sets.distances().back());

@@ -18,34 +18,40 @@ public:
         std::ranges::sort(distances_);
         sets_.reserve(distances_.size());
         while (sets_.size() < distances_.size()) sets_.emplace_back(runtime, items);
+        by_distance_.reserve(distances_.back() + std::size_t{1});
+        for (std::size_t level = 0; level < sets_.size(); ++level)
+            by_distance_.resize(distances_[level] + std::size_t{1}, &sets_[level]);
     }
+    LevelSets(const LevelSets&) = delete;
+    LevelSets& operator=(const LevelSets&) = delete;
+    ~LevelSets() = default;
 
     // In ascending order.
     [[nodiscard]] std::span<const unsigned> distances() const { return distances_; }
     // The sets of the lowest level that reaches this distance.
-    UnionFind& at(unsigned distance) { return sets_[level_of(distance)]; }
-    // Two items that are connected in these need no link at any level.
-    UnionFind& lowest() { return sets_.front(); }
+    UnionFind& at(unsigned distance) { return *by_distance_[distance]; }
+    // For a search within one collection, whose ids are the items. It skips links that no level
+    // needs.
+    LinkConsumer consumer(LinkSink sink) {
+        return {.sink = std::move(sink),
+                .copies = false,
+                .joined = sets_.data(),
+                .joined_from = by_distance_};
+    }
 
     // False if no level needs the link. The links that connected its ends at one level go on to
     // the higher levels too, so it can stop there.
     bool join(const Link& link) {
-        const std::size_t first = level_of(link.distance);
+        const auto first = static_cast<std::size_t>(by_distance_[link.distance] - sets_.data());
         std::size_t level = first;
         while (level < sets_.size() && sets_[level].join(link.first, link.second)) ++level;
         return level > first;
     }
 
 private:
-    // Without a branch, since the distances come at random.
-    [[nodiscard]] std::size_t level_of(unsigned distance) const {
-        std::size_t level = 0;
-        for (const unsigned own : distances_) level += own < distance ? 1 : 0;
-        return level;
-    }
-
     std::vector<unsigned> distances_;
     std::vector<UnionFind> sets_;
+    std::vector<UnionFind*> by_distance_;
 };
 
 }  // namespace slidesort::detail

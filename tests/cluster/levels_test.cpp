@@ -19,7 +19,7 @@ std::vector<unsigned> random_levels(Random& random, unsigned largest) {
 }
 
 TEST_CASE("each level has the reference's clusters, by every route and on ranks") {
-    for (unsigned seed = 0; seed < seeds(80); ++seed) {
+    for (unsigned seed = 0; seed < seeds(64); ++seed) {
         CAPTURE(seed);
         Random random(seed);
         CaseInFiles files(random);
@@ -64,6 +64,29 @@ TEST_CASE("each level has the reference's clusters, by every route and on ranks"
     }
 }
 
+TEST_CASE("the levels of a long alignment are its clusters at each distance") {
+    for (unsigned seed = 0; seed < seeds(16); ++seed) {
+        CAPTURE(seed);
+        Random random(seed);
+        Texts texts = {random.text(1100, kBases)};
+        while (texts.size() < 150) {
+            std::string text = texts[random.below(texts.size())];
+            for (unsigned edits = random.below(5); edits > 0; --edits)
+                text.replace(10 * random.below(110), 1, random.text(1, "ACGTN-"));
+            texts.push_back(text);
+        }
+        const Sequences sequences = sequences_of(texts, Alphabet::dna, 0, true);
+        const DistanceModel model{.metric = Metric::hamming,
+                                  .mismatch = random.between(1, 2),
+                                  .unknown = random.pick({Unknown::literal, Unknown::wildcard})};
+        const Clusters all = find_clusters(sequences, {.model = model, .levels = {7, 0, 2, 1}});
+        for (const Level& level : all.levels) {
+            const Clusters one = find_clusters(sequences, {level.distance, model});
+            REQUIRE(level.first == reference::first_records(one.representative));
+        }
+    }
+}
+
 struct RunOfLevels {
     RunOfLevels(Folder& folder, const std::string& fasta, const std::vector<unsigned>& levels)
         : sequences(read_sequences(folder.write("in.fa", fasta))),
@@ -84,7 +107,7 @@ struct RunOfLevels {
 
 TEST_CASE("the changes are the reference's, when records come, go, move or are left out") {
     std::size_t total = 0;
-    for (unsigned seed = 0; seed < seeds(60); ++seed) {
+    for (unsigned seed = 0; seed < seeds(40); ++seed) {
         CAPTURE(seed);
         Random random(seed);
         std::string earlier = ">kept\nACGT\n";

@@ -27,10 +27,15 @@ public:
                 load_.sets.same() ? &joined : nullptr);
     }
 
+    // A job with levels has its records in memory, so the load is a shard of one collection.
     void keep_levels(std::span<const unsigned> distances) {
         LevelSets sets(load_.runtime, vertices_, distances);
-        keep_if([&](const Link& link) { return sets.join(link); },
-                load_.sets.same() ? &sets.lowest() : nullptr);
+        load_.search(sets.consumer([&](std::span<const Link> links) {
+            std::atomic_ref(load_.stats.pairs) += links.size();
+            for (BinWriter& writer = kept_.local(); const Link& link : links) {
+                if (sets.join(link)) keep(link, writer);
+            }
+        }));
     }
 
     void keep_claims(const ClusterOptions& options) {

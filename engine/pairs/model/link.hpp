@@ -39,6 +39,9 @@ struct LinkConsumer {
     double share = 1;
     // If set, only the pairs that this range owns are sought.
     const BlockRange* range = nullptr;
+    // With `joined`, if not empty: by distance, sets in which a pair that is at least so far apart
+    // needs no link either.
+    std::span<UnionFind* const> joined_from{};
 };
 
 // The collections that a link's ids refer to: the same object in a search within one.

@@ -170,6 +170,7 @@ private:
         bool marked = false;
         const std::uint32_t errors = errors_;
         const std::uint32_t mismatch = job_.model.penalties().mismatch;
+        const std::span<UnionFind* const> joined = job_.consumer.joined_from;
         TileHits found;  // NOLINT(*-member-init): an output
         for (std::size_t at = 0; at < partners.size(); at += kernels::kTileRows) {
             const auto hits =
@@ -180,6 +181,9 @@ private:
             if (!hits.empty() && !std::exchange(marked, true)) mark_costly(query, costly);
             for (const kernels::TileRow hit : hits) {
                 const std::uint32_t partner = partners[at + hit.row];
+                if (!joined.empty() &&
+                    joined[std::size_t{hit.missing} * mismatch]->connected(query, partner))
+                    continue;
                 worker.verifier.add(query, partner, false, [&] {
                     std::uint32_t sum = hit.missing;
                     for (const std::uint32_t number : variants_.of(second_, partner))

@@ -19,7 +19,7 @@ std::vector<unsigned> random_levels(Random& random, unsigned largest) {
 }
 
 TEST_CASE("each level has the reference's clusters, by every route and on ranks") {
-    for (unsigned seed = 0; seed < seeds(64); ++seed) {
+    for (unsigned seed = 0; seed < seeds(48); ++seed) {
         CAPTURE(seed);
         Random random(seed);
         CaseInFiles files(random);

@@ -7,7 +7,7 @@
 """
 
 from ._barcodes import barcodes, write_barcodes
-from ._clusters import cluster, est, nr
+from ._clusters import cluster, cluster_changes, est, nr
 from ._core import Error, OptionError
 from ._core import version as __version__
 from ._dedup import dedup
@@ -18,11 +18,12 @@ from ._overlaps import overlap
 from ._pair_files import write_pairs
 from ._pairs import count_pairs, iter_pairs, pairs, sample_overlap
 from ._reading import read
-from ._results import LEFT_OUT, Barcodes, Clusters, Overlaps, Pairs, SampleOverlap
+from ._results import LEFT_OUT, Barcodes, Change, Clusters, Overlaps, Pairs, SampleOverlap
 
 __all__ = [
     "LEFT_OUT",
     "Barcodes",
+    "Change",
     "Clusters",
     "Error",
     "Index",
@@ -34,6 +35,7 @@ __all__ = [
     "__version__",
     "barcodes",
     "cluster",
+    "cluster_changes",
     "count_pairs",
     "dedup",
     "est",

@@ -3,6 +3,7 @@
 
 #include "engine/cluster/claims.hpp"
 #include "engine/cluster/forest.hpp"
+#include "engine/cluster/level_sets.hpp"
 #include "engine/cluster/ranking.hpp"
 #include "engine/divide/clusters/item_clusters.hpp"
 #include "engine/runtime/sort.hpp"
@@ -24,6 +25,17 @@ public:
         UnionFind joined(load_.runtime, vertices_);
         keep_if([&](const Link& link) { return joined.join(link.first, link.second); },
                 load_.sets.same() ? &joined : nullptr);
+    }
+
+    // A job with levels has its records in memory, so the load is a shard of one collection.
+    void keep_levels(std::span<const unsigned> distances) {
+        LevelSets sets(load_.runtime, vertices_, distances);
+        load_.search(sets.consumer([&](std::span<const Link> links) {
+            std::atomic_ref(load_.stats.pairs) += links.size();
+            for (BinWriter& writer = kept_.local(); const Link& link : links) {
+                if (sets.join(link)) keep(link, writer);
+            }
+        }));
     }
 
     void keep_claims(const ClusterOptions& options) {
@@ -113,6 +125,8 @@ void keep_needed_links(const Load& load, const ClusterOptions& options, unsigned
         keeper.keep_claims(options);
     } else if (options.forest) {
         keeper.keep_forest(ids, max_distance);
+    } else if (!options.levels.empty()) {
+        keeper.keep_levels(options.levels);
     } else {
         keeper.keep_connections();
     }

@@ -121,17 +121,16 @@ TEST_CASE("the report has each sequence's nearest different one, whichever pairs
         if (random.one_in(2)) add_parts_and_groups(random, sample);
         if (!sample.options.nearest) sample.options.top = random.pick({0U, 1U, 3U});
         std::atomic<std::uint64_t> delivered = 0;
-        PairOutputs outputs;
-        if (seed % 2 == 0)
-            outputs.sink = [&](std::span<const Pair> pairs) { delivered += pairs.size(); };
+        PairSink sink;
+        if (seed % 2 == 0) sink = [&](std::span<const Pair> pairs) { delivered += pairs.size(); };
         const std::size_t pairs = sample.expected().size();
         const std::string page = text_written([&](Output& output) {
-            outputs.report = &output;
+            const PairOutputs outputs{.sink = sink, .report = &output};
             sample.with_collections([&](const Sequences& sequences, const PairOptions& options) {
                 REQUIRE(write_pair_outputs(sequences, options, outputs).pairs == pairs);
             });
         });
-        REQUIRE(delivered == (outputs.sink ? pairs : 0));
+        REQUIRE(delivered == (sink ? pairs : 0));
 
         const auto least =
             reference::nearest_different(sample.texts, sample.against ? &*sample.against : nullptr,

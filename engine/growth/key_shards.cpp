@@ -1,7 +1,6 @@
 #include "engine/growth/key_shards.hpp"
 
 #include <mutex>
-#include <numeric>
 
 #include "engine/containers/hash.hpp"
 #include "engine/runtime/sort.hpp"
@@ -82,15 +81,15 @@ void KeyShards::find(std::span<const std::uint32_t> keys, std::size_t most,
 
 // Only one thread at a time adds to a shard.
 void KeyShards::Shard::add(std::span<const KeyedRecord> entries, std::size_t number) {
-    if (recent.size() + entries.size() > heads.size()) {
+    if (recent.size() + entries.size() > recent.capacity()) {
         rebuild(entries, number);
         return;
     }
     const std::lock_guard lock(mutex);
     for (const KeyedRecord entry : entries)
-        __builtin_prefetch(&heads[bucket_of_key(entry.key, heads.size())], 1);
+        __builtin_prefetch(&buckets[bucket_of_key(entry.key, buckets.size() - 1)], 1);
     for (const KeyedRecord entry : entries) {
-        std::uint32_t& head = heads[bucket_of_key(entry.key, heads.size())];
+        std::uint32_t& head = buckets[bucket_of_key(entry.key, buckets.size() - 1)].head;
         recent.push_back({entry, head >> kMarkBits});
         head = static_cast<std::uint32_t>(recent.size()) << kMarkBits | head % (1U << kMarkBits) |
                marks_of_key(entry.key);
@@ -104,31 +103,29 @@ void KeyShards::Shard::rebuild(std::span<const KeyedRecord> more, std::size_t nu
     constexpr std::size_t kLeastRecent = 16;
     const std::size_t count = settled.size() + recent.size() + more.size();
     if (count > UINT32_MAX) throw Error("the index has too many keys");
-    const std::size_t buckets = count / kEntriesPerBucket + 1;
+    const std::size_t width = count / kEntriesPerBucket + 1;
     const auto for_all = [&](const auto& visit) {
         std::ranges::for_each(settled, visit);
         std::ranges::for_each(recent, visit, &Chained::entry);
         std::ranges::for_each(more, visit);
     };
-    Buffer<std::uint32_t> ends(buckets + 1, memory);
-    std::fill_n(ends.data(), ends.size(), 0);
-    for_all([&](KeyedRecord entry) { ++ends[bucket_of_key(entry.key, buckets)]; });
-    std::inclusive_scan(ends.begin(), ends.end(), ends.data());
+    Buffer<Bucket> ends(width + 1, memory);
+    std::fill_n(ends.data(), ends.size(), Bucket{});
+    for_all([&](KeyedRecord entry) { ++ends[bucket_of_key(entry.key, width)].start; });
+    for (std::size_t i = 0; i < width; ++i) ends[i + 1].start += ends[i].start;
     Buffer<KeyedRecord> sorted(count, memory);
-    for_all([&](KeyedRecord entry) { sorted[--ends[bucket_of_key(entry.key, buckets)]] = entry; });
+    for_all(
+        [&](KeyedRecord entry) { sorted[--ends[bucket_of_key(entry.key, width)].start] = entry; });
 
     // Shards differ in their room by up to twice, so that one batch does not rebuild them all.
     const std::size_t room =
         std::min(count * (kKeyShards + number) / (kKeyShards * kSettledPerRecent) + kLeastRecent,
                  kMostRecent);
-    Buffer<std::uint32_t> no_chains(room, memory);
-    std::fill_n(no_chains.data(), room, 0);
     std::pmr::vector<Chained> none(memory);
     none.reserve(room);
     const std::lock_guard lock(mutex);
     std::swap(settled, sorted);
-    std::swap(starts, ends);
-    std::swap(heads, no_chains);
+    std::swap(buckets, ends);
     recent.swap(none);
 }
 
@@ -139,14 +136,12 @@ void KeyShards::Shard::find(std::span<const std::uint32_t> keys, std::size_t mos
     // A key with more records is sought only once, however many queries have it.
     constexpr std::size_t kFewRecords = 16;
     const std::shared_lock lock(mutex);
-    if (starts.empty()) return;
+    if (buckets.empty()) return;
     std::optional<SmallMap<bool>> sought;
     for (; !keys.empty(); keys = keys.subspan(std::min(keys.size(), kAtOnce))) {
         const auto some = keys.first(std::min(keys.size(), kAtOnce));
-        for (const std::uint32_t key : some) {
-            __builtin_prefetch(&starts[bucket_of_key(key, starts.size() - 1)]);
-            __builtin_prefetch(&heads[bucket_of_key(key, heads.size())]);
-        }
+        for (const std::uint32_t key : some)
+            __builtin_prefetch(&buckets[bucket_of_key(key, buckets.size() - 1)]);
         std::array<Sought, kAtOnce> places;
         for (std::size_t i = 0; i < some.size(); ++i) places[i] = locate(some[i]);
         for (std::size_t i = 0; i < some.size() && records.size() <= most; ++i) {
@@ -161,13 +156,13 @@ void KeyShards::Shard::find(std::span<const std::uint32_t> keys, std::size_t mos
 
 [[gnu::always_inline]] inline KeyShards::Shard::Sought KeyShards::Shard::locate(
     std::uint32_t key) const {
-    const std::uint32_t* const start = &starts[bucket_of_key(key, starts.size() - 1)];
-    const std::uint32_t head = heads[bucket_of_key(key, heads.size())];
+    const Bucket* const bucket = &buckets[bucket_of_key(key, buckets.size() - 1)];
+    const auto [start, head] = *bucket;
     const std::uint32_t chain = (~head & marks_of_key(key)) == 0 ? head >> kMarkBits : 0;
-    __builtin_prefetch(settled.data() + start[0]);
-    __builtin_prefetch(settled.data() + start[0] + kEntriesAtOnce - 1);
+    __builtin_prefetch(settled.data() + start);
+    __builtin_prefetch(settled.data() + start + kEntriesAtOnce - 1);
     __builtin_prefetch(recent.data() + std::max(chain, 1U) - 1);
-    return {start[0], start[1], chain};
+    return {start, bucket[1].start, chain};
 }
 
 [[gnu::always_inline]] inline void KeyShards::Shard::append_records(

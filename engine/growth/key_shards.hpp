@@ -57,14 +57,17 @@ private:
             std::uint32_t next;  // counted from 1
         };
 
+        struct Bucket {
+            std::uint32_t start;
+            // The number of its chain's first entry, over eight bits that rule most other keys out.
+            std::uint32_t head;
+        };
+
         mutable std::shared_mutex mutex;
         std::pmr::memory_resource* memory;
         Buffer<KeyedRecord> settled;
-        Buffer<std::uint32_t> starts;  // of each bucket, and the end of the last
-        std::pmr::vector<Chained> recent;
-        // As many as `recent` has room for. Each has the number of its chain's first entry, over
-        // eight bits that rule most other keys out.
-        Buffer<std::uint32_t> heads;
+        Buffer<Bucket> buckets;            // and the end of the last
+        std::pmr::vector<Chained> recent;  // it never grows beyond its capacity
     };
 
     std::deque<Shard> shards_;

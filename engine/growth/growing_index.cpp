@@ -15,6 +15,8 @@ constexpr std::uint32_t kKeyOfAll = 0;
 constexpr std::size_t kKeyedPerTask = 1024;
 constexpr std::size_t kKeyedAtOnce = 256 * kKeyedPerTask;
 
+constexpr std::size_t kUsualKeys = 8;  // of a record or a query
+
 // Remembers the value of the last record's shape, since most neighbours have the same.
 template <class Value>
 class ByShape {
@@ -194,6 +196,7 @@ void GrowingIndex::add_keys(Runtime& runtime, const IndexShapes& shapes, const S
                           std::vector<KeyedRecord>& entries) {
         RecordKeys keys(model_, shapes.kind.alphabet, shapes.kind.group_columns);
         ByShape<const KeyPlan*> plans;
+        entries.reserve(kUsualKeys * (end - begin));
         std::vector<std::uint32_t> hashes;
         for (std::uint32_t i = begin; i < end; ++i) {
             const Record record = batch[i];
@@ -226,6 +229,7 @@ std::vector<std::uint32_t> GrowingIndex::candidates(Runtime& runtime, const View
                           std::vector<std::uint32_t>& hashes) {
         RecordKeys keys(model, shapes.kind.alphabet, shapes.kind.group_columns);
         ByShape<IndexShapes::Probes> by_shape;
+        hashes.reserve(kUsualKeys * (end - begin) + 1);
         hashes.push_back(kKeyOfAll);
         for (std::uint32_t i = begin; i < end && !takes_all; ++i) {
             const Record query = batch[i];
@@ -274,6 +278,8 @@ bool GrowingIndex::few_candidates(const View& view, const Store& batch, Record q
     std::ranges::sort(records);
     records.erase(std::ranges::unique(records).begin(), records.end());
     records.erase(std::ranges::lower_bound(records, view.size), records.end());
+    for (const std::uint32_t record : records) __builtin_prefetch(place_of(record));
+    for (const std::uint32_t record : records) prefetch_padded(*place_of(record));
     return true;
 }
 

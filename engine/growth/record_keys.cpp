@@ -3,7 +3,6 @@
 #include "engine/containers/hash.hpp"
 #include "engine/pairs/model/tcrdist.hpp"
 #include "engine/runtime/text.hpp"
-#include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {
 
@@ -19,16 +18,24 @@ RecordKeys::RecordKeys(const Model& model, Alphabet alphabet, std::span<const Gr
 
 void RecordKeys::start(const Store& store, Record record) {
     length_ = record.length();
+    if (!columns_.empty()) hash_group(store.groups.of(record.number()));
+    if (!wildcards_ && !classes_) {
+        planes_.emplace(record.slab);
+        start_ = record.slab.letters.start(record.index);
+        turned_ = false;
+        return;
+    }
     if (codes_.size() < length_ + kernels::kPadding) {
         codes_.resize(length_ + kernels::kPadding);
         key_.resize(2 * std::size_t{length_} + kernels::kPadding);
     }
     decode_codes(record, alphabet_, codes_.data());
     wild_ = wildcards_ && has_unknown_letters(record, alphabet_);
-    if (!columns_.empty()) hash_group(store.groups.of(record.number()));
 }
 
 void RecordKeys::turn() {
+    turned_ = true;
+    if (planes_) return;
     text_.assign(codes_, 0, length_);
     reverse_complement_codes(text_);
     text_.copy(codes_.data(), length_);
@@ -50,12 +57,30 @@ void RecordKeys::hash_group(std::string_view group) {
     }
 }
 
+[[gnu::always_inline]] inline std::uint32_t RecordKeys::hash_of_planes(SlabPlanes planes,
+                                                                       const KeyRuns& key) const {
+    constexpr std::uint32_t kHalfWord = 32;
+    Hasher hash(key.salt);
+    for (const auto [begin, end] : key.runs) {
+        for (std::uint32_t at = begin; at < end; at += kHalfWord) {
+            const std::uint32_t count = std::min(end - at, kHalfWord);
+            LetterWords words =
+                planes.words(start_ + (turned_ ? length_ - at - count : at), count, alphabet_);
+            if (turned_) words = reverse_complement(words, count);
+            hash.add(words[0] | words[1] << kHalfWord);
+            if ((words[2] | words[3] | words[4]) != 0)
+                hash.add((words[2] | words[3] << kHalfWord) + words[4] * kHashFactor);
+        }
+    }
+    return hash.value();
+}
+
 bool RecordKeys::add(std::span<const KeyRuns> keys, std::vector<std::uint32_t>& hashes) {
     if (groups_.empty()) return false;
     for (const KeyRuns& key : keys) {
-        if (key.runs.size() == 1 && !wild_ && !classes_) {
-            add_hashes({&codes_[key.runs[0].begin], key.runs[0].end - key.runs[0].begin}, key.salt,
-                       hashes);
+        if (planes_) {
+            const std::uint32_t hash = hash_of_planes(*planes_, key);
+            for (const std::uint32_t group : groups_) hashes.push_back(hash + group);
             continue;
         }
         char* end = key_.data();

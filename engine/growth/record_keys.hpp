@@ -1,10 +1,12 @@
 // Hashes the keys of one record after another, with its group.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "engine/growth/key_plan.hpp"
+#include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {
 
@@ -21,6 +23,7 @@ public:
     bool add(std::span<const KeyRuns> keys, std::vector<std::uint32_t>& hashes);
 
 private:
+    [[nodiscard]] std::uint32_t hash_of_planes(SlabPlanes planes, const KeyRuns& key) const;
     void hash_group(std::string_view group);
     bool add_spellings(std::span<char> letters, std::size_t from, std::uint32_t salt,
                        std::vector<std::uint32_t>& hashes);
@@ -32,7 +35,12 @@ private:
     bool classes_;
     std::span<const GroupColumn> columns_;
     std::vector<std::uint32_t> groups_;  // empty if they are too many
-    std::string codes_;                  // followed by padding
+    // Without wildcards and classes, the keys are read from the record's planes, and not from
+    // codes.
+    std::optional<SlabPlanes> planes_;
+    std::size_t start_ = 0;
+    bool turned_ = false;
+    std::string codes_;  // followed by padding
     std::uint32_t length_ = 0;
     bool wild_ = false;
     std::size_t spellings_ = 0;

@@ -69,7 +69,6 @@ void search_nearest(Runtime& runtime, const Request& request, const MergedInput&
     if (reference.classes().empty()) return;
     const unsigned top = top_of(request.options);
     Closest closest(runtime, all.id_bound(), top, request.model.penalties().limit);
-    ConcurrentBag<Link> kept(runtime);
     // After the first round: the queries that are left, and their ids in `all`.
     std::optional<Distinct> unsettled;
     std::vector<std::uint32_t> ids;
@@ -79,6 +78,7 @@ void search_nearest(Runtime& runtime, const Request& request, const MergedInput&
         return Partners{request.own_partners}.count(input.sets(), link);
     };
     const auto round = [&](Round own) {
+        ConcurrentBag<Link> kept(runtime);
         const LinkSets sets{unsettled ? *unsettled : all, reference};
         const auto keep = [&](std::span<const Link> links) {
             auto& bag = kept.local();
@@ -93,6 +93,14 @@ void search_nearest(Runtime& runtime, const Request& request, const MergedInput&
         };
         walk_pattern_tree(runtime, sets, Model(request.options.model, own.distance), request.tuning,
                           {.sink = keep, .share = own.share}, stats, input.index());
+        // A link that was the closest when it came may have been beaten since, but not by a later
+        // round.
+        kept.for_each_chunk([&](std::pmr::vector<Link>& links) {
+            std::erase_if(links, [&](const Link& link) {
+                return !closest.is_closest(link.first, link.distance);
+            });
+            Runtime::isolate([&] { sink(links); });
+        });
     };
     const auto drop_settled = [&] {
         ids = all.ids_where([&](std::uint32_t id) { return !closest.is_settled(id); });
@@ -107,14 +115,6 @@ void search_nearest(Runtime& runtime, const Request& request, const MergedInput&
                       all.size(), reference.size(), input.index() != nullptr},
                      round, drop_settled);
     stats.passes = 1;  // every round is over the same load
-
-    // A link that was the closest when it came may have been beaten since.
-    kept.for_each_chunk([&](std::pmr::vector<Link>& links) {
-        std::erase_if(links, [&](const Link& link) {
-            return !closest.is_closest(link.first, link.distance);
-        });
-        Runtime::isolate([&] { sink(links); });
-    });
 }
 
 }  // namespace slidesort::detail

@@ -30,7 +30,7 @@ void search_in_rounds(const DistanceModel& model, const Model& whole, const Tuni
                       RoundSizes sizes, const std::function<void(Round)>& round,
                       const std::function<std::uint64_t()>& drop_settled);
 
-// For collections in memory: passes on the closest links of each query, once all rounds have ended.
+// For collections in memory: passes on the closest links of each query, after each round.
 void search_nearest(Runtime& runtime, const Request& request, const MergedInput& input,
                     const LinkSink& sink, PairStats& stats);
 

@@ -59,6 +59,8 @@ const Source& require_tables(std::span<const Source> sources) {
     return headed_source(sources);
 }
 
+}  // namespace
+
 // The reference's rows, each with a separator before it.
 class PartnerRows {
 public:
@@ -129,8 +131,6 @@ std::vector<std::string> added_headings(const Source& reference, const JoinedTab
     if (tables.aligned != nullptr) headings.emplace_back("cigar");
     return headings;
 }
-
-}  // namespace
 
 class TableJoiner::Writer {
 public:

@@ -49,7 +49,12 @@ std::string backslashed(std::string_view text, std::string_view special) {
     return result;
 }
 
-std::string roff(std::string_view text) { return R"(\&)" + backslashed(text, "-"); }
+// A long list of choices may break after any of them.
+std::string roff(std::string_view text) {
+    std::string result = R"(\&)";
+    for (const char c : backslashed(text, "-")) result += c == '|' ? R"(|\:)" : std::string(1, c);
+    return result;
+}
 
 std::string shell_quoted(std::string_view text) {
     std::string result = "'";
@@ -69,7 +74,7 @@ slidesort \- find every pair of similar sequences in a collection
 .RI [ OPTIONS ] " FILE" ...
 .SH DESCRIPTION
 {}
-The files are read as one collection: FASTA, FASTQ, lists or tables, plain, gzip or zstd.
+The files are read as one collection: FASTA, FASTQ, lists or tables, plain, gzip or zstd; or SAM, BAM or CRAM.
 \- is standard input.
 Results go to standard output, and all else to standard error.
 )",

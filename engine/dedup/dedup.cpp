@@ -88,19 +88,25 @@ void check_unaligned(InputFile& first, const DedupOptions& options, const DedupO
         throw Error(first.name() + ":1: this SAM file has no header; samtools view -h keeps that");
     const bool empty = first.start().empty();
     check_start(first);
-    refuse_when(!(options.umi_tag + options.cell_tag + options.gene_tag).empty() ||
-                    options.min_mapq > 0 || !options.reference.empty() || outputs.mark,
-                first.name() +
-                    ": tags, --min-mapq, --reference and --mark are for alignments, and this is "
-                    "not SAM, BAM or CRAM");
+    // After a failure further up a pipe, the options are not at fault.
+    const auto refuse_without_alignments = [&](bool wrong, const std::string& cause) {
+        if (wrong && empty)
+            throw Error(first.name() + ": the file is empty, without even a header");
+        refuse_when(wrong, cause);
+    };
+    refuse_without_alignments(
+        !(options.umi_tag + options.cell_tag + options.gene_tag).empty() || options.min_mapq > 0 ||
+            !options.reference.empty() || outputs.mark,
+        first.name() +
+            ": tags, --min-mapq, --reference and --mark are for alignments, and this is "
+            "not SAM, BAM or CRAM");
     refuse_when(options.method.value_or(ClusterMethod::single) != ClusterMethod::single,
                 "unaligned reads are clustered only by --method single");
     for (Output* output : {outputs.reads, outputs.mates}) {
         const std::filesystem::path name = output != nullptr ? output->file().name() : "";
-        if (!is_listed(to_lower(name.extension().native()), ".sam .bam .cram")) continue;
-        if (empty) throw Error(first.name() + ": the file is empty, without even a header");
-        throw OptionError(name.native() +
-                          ": unaligned reads are written as they came, and not as alignments");
+        refuse_without_alignments(
+            is_listed(to_lower(name.extension().native()), ".sam .bam .cram"),
+            name.native() + ": unaligned reads are written as they came, and not as alignments");
     }
 }
 

@@ -278,7 +278,7 @@ bool GrowingIndex::few_candidates(const View& view, const Store& batch, Record q
     std::ranges::sort(records);
     records.erase(std::ranges::unique(records).begin(), records.end());
     records.erase(std::ranges::lower_bound(records, view.size), records.end());
-    for (const std::uint32_t record : records) __builtin_prefetch(place_of(record));
+    for (const std::uint32_t record : records) prefetch_place(record);
     for (const std::uint32_t record : records) prefetch_padded(*place_of(record));
     return true;
 }
@@ -295,7 +295,7 @@ Sequences GrowingIndex::load(Workspace& work, const View& view,
             bytes.room(work.most_fragment_bytes());
             std::uint32_t entries = 0;
             for (std::size_t i = begin; i < end; ++i) {
-                __builtin_prefetch(place_of(records[std::min(i + 2 * kAhead, end - 1)]));
+                prefetch_place(records[std::min(i + 2 * kAhead, end - 1)]);
                 prefetch_padded(*place_of(records[std::min(i + kAhead, end - 1)]));
                 const std::string_view own = item(records[i]).bytes;
                 bytes.end_at(copy_padded(own.data(), own.size(), bytes.room(own.size())));

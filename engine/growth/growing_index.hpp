@@ -71,6 +71,10 @@ private:
         return &places_[page][record + 1 - (std::size_t{1} << page)];
     }
 
+    void prefetch_place(std::uint32_t record) const {
+        __builtin_prefetch(static_cast<const void*>(place_of(record)));
+    }
+
     [[nodiscard]] std::shared_ptr<const IndexShapes> shapes_with(const View& view,
                                                                  const Store& batch) const;
     void add_items(Workspace& work, const Store& batch, std::uint32_t first);

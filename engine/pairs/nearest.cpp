@@ -30,6 +30,16 @@ double round_cost(const RoundSizes& sizes, const Model& model, const Model& whol
            look_ups * (kLookUpCost + rows * std::exp2(-bits) * kCandidateCost);
 }
 
+// A link that was the closest when it came may have been beaten since, but not by a later round.
+void deliver_closest(ConcurrentBag<Link>& kept, const Closest& closest, const LinkSink& sink) {
+    kept.for_each_chunk([&](std::pmr::vector<Link>& links) {
+        std::erase_if(links, [&](const Link& link) {
+            return !closest.is_closest(link.first, link.distance);
+        });
+        Runtime::isolate([&] { sink(links); });
+    });
+}
+
 }  // namespace
 
 void search_in_rounds(const DistanceModel& model, const Model& whole, const Tuning& tuning,
@@ -93,14 +103,7 @@ void search_nearest(Runtime& runtime, const Request& request, const MergedInput&
         };
         walk_pattern_tree(runtime, sets, Model(request.options.model, own.distance), request.tuning,
                           {.sink = keep, .share = own.share}, stats, input.index());
-        // A link that was the closest when it came may have been beaten since, but not by a later
-        // round.
-        kept.for_each_chunk([&](std::pmr::vector<Link>& links) {
-            std::erase_if(links, [&](const Link& link) {
-                return !closest.is_closest(link.first, link.distance);
-            });
-            Runtime::isolate([&] { sink(links); });
-        });
+        deliver_closest(kept, closest, sink);
     };
     const auto drop_settled = [&] {
         ids = all.ids_where([&](std::uint32_t id) { return !closest.is_settled(id); });

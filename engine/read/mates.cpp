@@ -11,7 +11,7 @@
 #include "engine/read/file_reader.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/header_fields.hpp"
-#include "engine/sequence/store.hpp"
+#include "engine/sequence/slab_builder.hpp"
 
 namespace slidesort::detail {
 namespace {

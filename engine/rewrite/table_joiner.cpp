@@ -59,10 +59,30 @@ const Source& require_tables(std::span<const Source> sources) {
     return headed_source(sources);
 }
 
+void fit_input_row(const Source& source, std::string_view text, Cells& cells, std::string& out) {
+    const std::string_view row = without_ending(text);
+    append_fitted_row(source, row, count_cells(row, source.delimiter.value_or('\t'), cells), out);
+    out += text.substr(row.size());
+}
+
+// A column without a heading is known by its number.
+std::vector<std::string> added_headings(const Source& reference, const JoinedTables& tables) {
+    std::vector<std::string> headings;
+    headings.reserve(reference.columns);
+    for (std::size_t i = 0; i < reference.columns; ++i) {
+        const bool named = i < reference.headings.size() && !reference.headings[i].empty();
+        headings.push_back("match_" + (named ? reference.headings[i] : std::to_string(i + 1)));
+    }
+    headings.emplace_back("distance");
+    if (tables.strands) headings.emplace_back("strand");
+    if (tables.aligned != nullptr) headings.emplace_back("cigar");
+    return headings;
+}
+
 }  // namespace
 
 // The reference's rows, each with a separator before it.
-class PartnerRows {
+class TableJoiner::PartnerRows {
 public:
     PartnerRows(Runtime& runtime, std::span<const Source> sources, char delimiter,
                 std::uint64_t most_bytes) {
@@ -111,26 +131,6 @@ private:
     std::vector<std::string_view> rows_;
     std::uint64_t bytes_ = 0;
 };
-
-void fit_input_row(const Source& source, std::string_view text, Cells& cells, std::string& out) {
-    const std::string_view row = without_ending(text);
-    append_fitted_row(source, row, count_cells(row, source.delimiter.value_or('\t'), cells), out);
-    out += text.substr(row.size());
-}
-
-// A column without a heading is known by its number.
-std::vector<std::string> added_headings(const Source& reference, const JoinedTables& tables) {
-    std::vector<std::string> headings;
-    headings.reserve(reference.columns);
-    for (std::size_t i = 0; i < reference.columns; ++i) {
-        const bool named = i < reference.headings.size() && !reference.headings[i].empty();
-        headings.push_back("match_" + (named ? reference.headings[i] : std::to_string(i + 1)));
-    }
-    headings.emplace_back("distance");
-    if (tables.strands) headings.emplace_back("strand");
-    if (tables.aligned != nullptr) headings.emplace_back("cigar");
-    return headings;
-}
 
 class TableJoiner::Writer {
 public:

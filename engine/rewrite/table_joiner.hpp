@@ -38,6 +38,7 @@ public:
     void finish();
 
 private:
+    class PartnerRows;
     class Writer;
     std::unique_ptr<Writer> writer_;
 };

@@ -10,6 +10,7 @@
 #include "engine/dedup/molecules/gene_counts.hpp"
 #include "engine/read/text/input_file.hpp"
 #include "engine/runtime/phase_clock.hpp"
+#include "engine/sequence/store.hpp"
 
 namespace slidesort::detail {
 namespace {

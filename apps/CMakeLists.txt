@@ -18,6 +18,9 @@ set_target_properties(slidesort_commands PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(slidesort_commands PUBLIC slidesort_support)
 # Most of this code is CLI11's, which runs once and takes twice as long to compile at -O3.
 set(light_optimisation $<$<CONFIG:Release>:-O1>)
+if(SLIDESORT_SANITIZE)
+  set(light_optimisation -O0)
+endif()
 target_compile_options(slidesort_commands PRIVATE ${light_optimisation})
 
 add_executable(slidesort_program slidesort/main.cpp)

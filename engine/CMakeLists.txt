@@ -9,12 +9,15 @@ function(add_group group)
   endif()
   target_sources(slidesort PRIVATE ${sources})
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
+  # A source with options of its own would leave its group.
+  if(CMAKE_UNITY_BUILD)
+    set(sources ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/slidesort.dir/Unity/unity_${group}_cxx.cxx)
+  endif()
   if(SLIDESORT_BUILD_FUZZER AND group STREQUAL "readers")
-    # A source with options of its own would leave its group.
-    if(CMAKE_UNITY_BUILD)
-      set(sources ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/slidesort.dir/Unity/unity_readers_cxx.cxx)
-    endif()
     set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS -fsanitize=fuzzer-no-link)
+  elseif(SLIDESORT_SANITIZE AND group MATCHES "^(divide|reads|writers)$")
+    # With a sanitizer, these would take longer to optimise than that saves the tests.
+    set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS -O0)
   endif()
 endfunction()
 

@@ -30,6 +30,12 @@ double round_cost(const RoundSizes& sizes, const Model& model, const Model& whol
            look_ups * (kLookUpCost + rows * std::exp2(-bits) * kCandidateCost);
 }
 
+// That a link gives each record of its first sequence. Where one would do, they are not counted.
+std::uint64_t partners_of(const Request& request, LinkSets sets, const Link& link) {
+    if (top_of(request.options) == 1 && !request.own_partners) return 1;
+    return Partners{request.own_partners}.count(sets, link);
+}
+
 // A link that was the closest when it came may have been beaten since, but not by a later round.
 void deliver_closest(ConcurrentBag<Link>& kept, const Closest& closest, const LinkSink& sink) {
     kept.for_each_chunk([&](std::pmr::vector<Link>& links) {
@@ -83,9 +89,8 @@ void search_nearest(Runtime& runtime, const Request& request, const MergedInput&
     std::optional<Distinct> unsettled;
     std::vector<std::uint32_t> ids;
 
-    const auto partners_of = [&](const Link& link) -> std::uint64_t {
-        if (top == 1 && !request.own_partners) return 1;
-        return Partners{request.own_partners}.count(input.sets(), link);
+    const auto offer = [&](const Link& link) {
+        return closest.offer(link.first, link.distance, partners_of(request, input.sets(), link));
     };
     const auto round = [&](Round own) {
         ConcurrentBag<Link> kept(runtime);
@@ -95,10 +100,10 @@ void search_nearest(Runtime& runtime, const Request& request, const MergedInput&
             for (Link link : links) {
                 if (link.distance < own.least_new) continue;
                 if (unsettled) link.first = ids[link.first];
-                if (closest.offer(link.first, link.distance, partners_of(link))) bag.add(link);
+                if (offer(link)) bag.add(link);
                 if (!sets.same() || link.first == link.second) continue;
                 std::swap(link.first, link.second);
-                if (closest.offer(link.first, link.distance, partners_of(link))) bag.add(link);
+                if (offer(link)) bag.add(link);
             }
         };
         walk_pattern_tree(runtime, sets, Model(request.options.model, own.distance), request.tuning,

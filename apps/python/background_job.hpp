@@ -45,7 +45,13 @@ public:
     }
     BackgroundJob(const BackgroundJob&) = delete;
     BackgroundJob& operator=(const BackgroundJob&) = delete;
-    ~BackgroundJob() { stop_.request_stop(); }
+    // The job may be waiting at a pipe that a Python thread fills, which needs the GIL for that.
+    ~BackgroundJob() {
+        stop_.request_stop();
+        if (!result_.valid() || PyGILState_Check() == 0) return;
+        const nb::gil_scoped_release released;
+        result_.wait();
+    }
 
     // Releases the GIL until is_ready(interval), which waits at most so long, is true.
     template <class IsReady>

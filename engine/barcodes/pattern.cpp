@@ -9,6 +9,7 @@
 #include <slidesort/error.hpp>
 
 #include "engine/barcodes/barcode_list.hpp"
+#include "engine/runtime/refusal.hpp"
 #include "engine/runtime/text.hpp"
 
 namespace slidesort {
@@ -138,9 +139,6 @@ Pattern::Pattern(const BarcodeOptions& options)
         constant_letters += segment.kind == SegmentKind::constant ? segment.most : 0;
     flank_distance = options.flank_distance.value_or(constant_letters / 4);
 
-    const auto refuse_if = [](bool wrong, const std::string& cause) {
-        if (wrong) throw OptionError(cause);
-    };
     refuse_if(barcodes() + count(SegmentKind::umi) == 0,
               "the pattern needs a barcode or a UMI, such as {B:list.txt}, {B16} or {U10}");
     refuse_if(!anchored && constant_letters == 0 && lists() == 0,

@@ -97,9 +97,8 @@ std::vector<FarPair> far_pairs(const Store& store, std::span<const std::uint32_t
         const auto [first, second] = std::minmax(records[i], records[i + 1]);
         const RecordInParts a{store[first], store.cuts_of(first)};
         const RecordInParts b{store[second], store.cuts_of(second)};
-        unsigned distance = aligner.distance(a, b, most).value_or(most + 1);
-        if (model.both_strands && distance > 0)
-            distance = aligner.distance(a, b, distance - 1, true).value_or(distance);
+        const auto closest = aligner.closest(a, b, most);
+        const unsigned distance = closest ? closest->distance : most + 1;
         const unsigned link =
             of_links.penalties(std::max(a.record.length(), b.record.length())).limit;
         // Under Unknown::mismatch, even copies are apart by their unknown letters.

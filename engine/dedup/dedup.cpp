@@ -4,6 +4,7 @@
 #include "engine/dedup/hts/aligned.hpp"
 #include "engine/dedup/steps.hpp"
 #include "engine/read/file_reader.hpp"
+#include "engine/runtime/refusal.hpp"
 #include "engine/sequence/header_fields.hpp"
 #include "engine/write/output_file.hpp"
 
@@ -11,52 +12,46 @@ namespace slidesort {
 namespace detail {
 namespace {
 
-void refuse_when(bool wrong, const std::string& cause) {
-    if (wrong) throw OptionError(cause);
-}
-
 void check_dedup(const InputFiles& input, const DedupOptions& options,
                  const DedupOutputs& outputs) {
     const ReadOptions& read = input.read;
     check_options(read);
     check_options(ClusterOptions{.max_distance = options.max_distance.value_or(1),
                                  .model = {.metric = Metric::hamming}});
-    refuse_when(input.files.empty(), "dedup needs an input file");
-    refuse_when(!input.against.empty() || input.inspect ||
-                    (input.ranks != nullptr && input.ranks->size() > 1),
-                "dedup runs on one rank, and on one collection");
-    refuse_when(!read.column.empty() || read.wide || read.aligned || read.delimiter ||
-                    read.header_line || read.abundance != Abundance::automatic ||
-                    wants_samples(read),
-                "dedup takes reads, and no table, counts or samples");
-    refuse_when(!read.mates.empty() && read.mates.size() != input.files.size(),
-                "each input file needs one file of mates");
+    refuse_if(input.files.empty(), "dedup needs an input file");
+    refuse_if(!input.against.empty() || input.inspect ||
+                  (input.ranks != nullptr && input.ranks->size() > 1),
+              "dedup runs on one rank, and on one collection");
+    refuse_if(!read.column.empty() || read.wide || read.aligned || read.delimiter ||
+                  read.header_line || read.abundance != Abundance::automatic || wants_samples(read),
+              "dedup takes reads, and no table, counts or samples");
+    refuse_if(!read.mates.empty() && read.mates.size() != input.files.size(),
+              "each input file needs one file of mates");
     for (const std::string& tag : {options.umi_tag, options.cell_tag, options.gene_tag}) {
-        refuse_when(!tag.empty() && !is_tag_name(tag),
-                    in_quotes(tag) + " is no tag: a tag is a letter, and a letter or a digit");
+        refuse_if(!tag.empty() && !is_tag_name(tag),
+                  in_quotes(tag) + " is no tag: a tag is a letter, and a letter or a digit");
     }
-    refuse_when(!options.umi_tag.empty() && options.umi_separator,
-                "the UMI is in --umi-tag or after --umi-separator, not both");
+    refuse_if(!options.umi_tag.empty() && options.umi_separator,
+              "the UMI is in --umi-tag or after --umi-separator, not both");
     const char separator = options.umi_separator.value_or('_');
-    refuse_when(separator <= ' ' || separator > '~' || is_letter(separator),
-                "a UMI's separator is a punctuation mark or a digit");
+    refuse_if(separator <= ' ' || separator > '~' || is_letter(separator),
+              "a UMI's separator is a punctuation mark or a digit");
     const bool matrix = outputs.matrix != nullptr;
-    refuse_when(matrix != (outputs.matrix_barcodes != nullptr) ||
-                    matrix != (outputs.matrix_features != nullptr),
-                "a matrix has three files");
-    refuse_when(outputs.counts != nullptr && options.gene_tag.empty(), "--counts needs --gene-tag");
-    refuse_when(matrix && (options.gene_tag.empty() || options.cell_tag.empty()),
-                "--matrix needs --gene-tag and --cell-tag");
-    refuse_when(outputs.mark && outputs.reads == nullptr, "--mark needs an output of reads");
-    refuse_when((outputs.mates != nullptr) != (!read.mates.empty() && outputs.reads != nullptr),
-                "--mate and --mate-output need each other");
+    refuse_if(matrix != (outputs.matrix_barcodes != nullptr) ||
+                  matrix != (outputs.matrix_features != nullptr),
+              "a matrix has three files");
+    refuse_if(outputs.counts != nullptr && options.gene_tag.empty(), "--counts needs --gene-tag");
+    refuse_if(matrix && (options.gene_tag.empty() || options.cell_tag.empty()),
+              "--matrix needs --gene-tag and --cell-tag");
+    refuse_if(outputs.mark && outputs.reads == nullptr, "--mark needs an output of reads");
+    refuse_if((outputs.mates != nullptr) != (!read.mates.empty() && outputs.reads != nullptr),
+              "--mate and --mate-output need each other");
 }
 
 void check_aligned(const InputFiles& input) {
     const ReadOptions& read = input.read;
-    refuse_when(input.files.size() > 1,
-                "alignments come in one file; samtools merge joins several");
-    refuse_when(
+    refuse_if(input.files.size() > 1, "alignments come in one file; samtools merge joins several");
+    refuse_if(
         !read.mates.empty() || read.interleaved || read.region != Region() || read.max_unknown ||
             read.skip_unknown,
         "--mate, --interleaved, --region, --unknown and --max-unknown are for unaligned reads");
@@ -92,7 +87,7 @@ void check_unaligned(InputFile& first, const DedupOptions& options, const DedupO
     const auto refuse_without_alignments = [&](bool wrong, const std::string& cause) {
         if (wrong && empty)
             throw Error(first.name() + ": the file is empty, without even a header");
-        refuse_when(wrong, cause);
+        refuse_if(wrong, cause);
     };
     refuse_without_alignments(
         !(options.umi_tag + options.cell_tag + options.gene_tag).empty() || options.min_mapq > 0 ||
@@ -100,8 +95,8 @@ void check_unaligned(InputFile& first, const DedupOptions& options, const DedupO
         first.name() +
             ": tags, --min-mapq, --reference and --mark are for alignments, and this is "
             "not SAM, BAM or CRAM");
-    refuse_when(options.method.value_or(ClusterMethod::single) != ClusterMethod::single,
-                "unaligned reads are clustered only by --method single");
+    refuse_if(options.method.value_or(ClusterMethod::single) != ClusterMethod::single,
+              "unaligned reads are clustered only by --method single");
     for (Output* output : {outputs.reads, outputs.mates}) {
         const std::filesystem::path name = output != nullptr ? output->file().name() : "";
         refuse_without_alignments(

@@ -6,6 +6,7 @@
 #include "engine/read/bytes/file_stream.hpp"
 #include "engine/read/file_reader.hpp"
 #include "engine/runtime/phase_clock.hpp"
+#include "engine/runtime/refusal.hpp"
 
 namespace slidesort {
 namespace detail {
@@ -14,6 +15,8 @@ namespace {
 // Shares of the reads, from which on, and under which, a user is warned.
 constexpr double kLikelyChance = 0.1;
 constexpr double kFewHits = 0.25;
+// All threads wait for the last slice of a batch, so each needs this much text to be kept busy.
+constexpr std::size_t kBatchBytesPerThread = std::size_t{4} << 20;
 
 // The reads of a job: a collection, or files.
 struct ReadSource {
@@ -144,7 +147,10 @@ private:
                 source_.input->before_search(stats_.input);
             stream.add(store);
         };
-        files_ ? files_->read(runtime_, {}, take) : take(*source_.held);
+        ReadLimits limits;
+        limits.batch_bytes =
+            std::max(limits.batch_bytes, kBatchBytesPerThread * runtime_.threads());
+        files_ ? files_->read(runtime_, limits, take) : take(*source_.held);
     }
 
     void choose_cells() {
@@ -205,9 +211,6 @@ BarcodeStats find_for_sink(const BarcodeOptions& options, ReadSource source,
 
 void check_outputs(const ReadOptions& read, const BarcodeOptions& options,
                    const BarcodeOutputs& outputs) {
-    const auto refuse_if = [](bool wrong, const char* cause) {
-        if (wrong) throw OptionError(cause);
-    };
     const Pattern pattern(options);
     const bool table = outputs.format == BarcodeFormat::samples;
     const bool reads = outputs.format == BarcodeFormat::fastq;

@@ -168,6 +168,7 @@ std::uint32_t GrowingIndex::add(const Store& batch, const Execution& execution,
             add_keys(work.runtime(), *next.shapes, batch, first);
         });
         next.size += batch.size();
+        next.longest = std::max(next.longest, batch.longest());
         const std::lock_guard lock(view_mutex_);
         view_ = std::move(next);
     });

@@ -39,6 +39,7 @@ public:
     // The batches that had been added at one time.
     struct View {
         std::uint32_t size = 0;
+        std::uint32_t longest = 0;
         std::shared_ptr<const IndexShapes> shapes;
     };
 

@@ -63,17 +63,10 @@ std::optional<std::vector<Pair>> search_single_queries(const GrowingIndex& index
                 continue;
             const std::uint32_t limit =
                 model.penalties(std::max(query.length(), item.length)).limit;
-            std::optional<std::uint32_t> cost =
-                aligner.distance(batch.cuts_of(i), Cuts(item.cuts), limit);
-            std::optional<std::uint32_t> turned;
-            if (model.both_strands() && cost != 0U) {
-                reverse_complement_codes(aligner.target());
-                turned = aligner.distance(batch.cuts_of(i), Cuts(item.cuts),
-                                          cost.value_or(limit + 1) - 1);
+            if (const auto found = aligner.closest(batch.cuts_of(i), Cuts(item.cuts), limit)) {
+                pairs.push_back(
+                    {i, record, static_cast<std::uint16_t>(found->distance), found->reverse});
             }
-            if (turned) cost = turned;
-            if (cost)
-                pairs.push_back({i, record, static_cast<std::uint16_t>(*cost), turned.has_value()});
         }
         stats.candidates += records.size();
         keep_top(top_of(options), pairs, from);

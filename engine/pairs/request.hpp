@@ -15,9 +15,13 @@ inline const Sequences* reference_of(const PairOptions& options) {
     return options.index != nullptr ? &options.index->reference() : options.against;
 }
 
-// Throws OptionError if the options have an index with more records than reference_of() gives.
+// Whether the options have an index with more records than reference_of() gives.
+inline bool has_grown_index(const PairOptions& options) {
+    return options.index != nullptr && options.index->size() > options.index->reference().size();
+}
+
 inline void refuse_grown_index(const PairOptions& options) {
-    if (options.index != nullptr && options.index->size() > options.index->reference().size())
+    if (has_grown_index(options))
         throw OptionError("an index that has grown serves only a search for pairs");
 }
 

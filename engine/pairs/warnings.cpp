@@ -186,8 +186,7 @@ Warning unequal_lengths(std::uint32_t shorter, std::uint32_t longer) {
 
 std::vector<Warning> search_warnings(const Sequences& sequences, const PairOptions& options) {
     // Of an index that has grown, only the first records are at hand.
-    if (options.index != nullptr && options.index->size() > options.index->reference().size())
-        return {};
+    if (detail::has_grown_index(options)) return {};
     const detail::Request request(sequences, options);
     std::vector<Warning> warnings;
     if (options.model.metric == Metric::hamming) detail::about_lengths(request, warnings);

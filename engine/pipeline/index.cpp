@@ -7,10 +7,17 @@ namespace slidesort {
 namespace detail {
 namespace {
 
+// Throws OptionError if an error rate alone gives some pair a distance that is over the limit.
+Model model_for(const GrowingIndex::View& view, const Store& batch, const PairOptions& options) {
+    if (options.max_distance == kAnyDistance)
+        Model(options.model, kAnyDistance, std::max(batch.longest(), view.longest));
+    return {options.model, options.max_distance, std::nullopt};
+}
+
 // The records of an index that a batch must be compared with.
 Sequences partners_in(const GrowingIndex& index, const GrowingIndex::View& view, const Store& batch,
                       const PairOptions& options) {
-    const Model model(options.model, options.max_distance, std::nullopt);
+    const Model model = model_for(view, batch, options);
     Workspace work(options.execution, 0);
     Sequences near(nullptr);
     work.runtime().run([&] {
@@ -61,9 +68,7 @@ std::optional<PairStats> search_by_keys(const Sequences& batch, const PairOption
         return std::nullopt;
     check_options(options);
     options.index->prepared().check(options);
-    const Model model(options.model, options.max_distance, std::nullopt);
-    if (options.max_distance == kAnyDistance)
-        Model(options.model, kAnyDistance, std::max(queries.longest(), first.longest()));
+    const Model model = model_for(view, queries, options);
     if (view.shapes->plans.empty()) return PairStats();
     check_batch(model, view.shapes->kind, queries);
 
@@ -136,7 +141,7 @@ PairStats Index::find_and_add(const Sequences& batch, const PairOptions& options
             };
         };
         const PairSink with_earlier = renumbered(false);
-        const Model model(options.model, options.max_distance, std::nullopt);
+        const Model model = model_for(view, batch.store(), options);
         if (const auto pairs =
                 search_single_queries(index, view, batch.store(), model, options, stats)) {
             if (!pairs->empty()) with_earlier(*pairs);
@@ -165,8 +170,7 @@ std::string cigar(const Sequences& sequences, const PairOptions& options, const 
     const detail::Store& first = sequences.store();
     Sequences seconds = detail::second_collection(sequences, options);
     Pair own = pair;
-    if (options.index != nullptr && options.index->size() > seconds.size() &&
-        pair.second < options.index->size()) {
+    if (detail::has_grown_index(options) && pair.second < options.index->size()) {
         seconds = options.index->records({&pair.second, 1}, options.execution);
         own.second = 0;
     }

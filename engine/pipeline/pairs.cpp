@@ -6,6 +6,7 @@
 #include "engine/pipeline/nearest_tally.hpp"
 #include "engine/pipeline/source.hpp"
 #include "engine/rewrite/table_joiner.hpp"
+#include "engine/runtime/refusal.hpp"
 #include "engine/write/pair_lines.hpp"
 
 namespace slidesort {
@@ -244,9 +245,6 @@ FileStats run_pairs(RecordSource source, const PairTarget& target) {
 
 // Returns the options to search with.
 PairOptions options_for_outputs(PairOptions options, const PairOutputs& to, bool has_reference) {
-    const auto refuse_if = [](bool wrong, const char* cause) {
-        if (wrong) throw OptionError(cause);
-    };
     const bool table = to.table != nullptr;
     refuse_if(std::ranges::count(std::array{to.lines != nullptr, table, bool{to.sink}}, true) > 1,
               "pairs go to just one of lines, a table and a sink");

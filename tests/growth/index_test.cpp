@@ -212,6 +212,18 @@ TEST_CASE_FIXTURE(Folder, "the records that were added keep their numbers, names
     CHECK_THROWS_AS(overlap_samples(queries, options), OptionError);
 }
 
+TEST_CASE("an error rate alone is refused once a record makes it a distance over the limit") {
+    const PairOptions options{.max_distance = kAnyDistance, .model = {.error_rate = 0.5}};
+    Index index(sequences_of({"ACGTACGT"}), options);
+    const Sequences too_long = sequences_of({std::string(2800, 'A')});
+    const auto says_limit = doctest::Contains("a distance of 1400");
+    CHECK_THROWS_WITH(index.find_and_add(too_long, options, [](auto /*pairs*/) {}), says_limit);
+    index.add(too_long);
+    PairOptions against = options;
+    against.index = &index;
+    CHECK_THROWS_WITH(count_pairs(sequences_of({std::string(1500, 'A')}), against), says_limit);
+}
+
 TEST_CASE("a batch that is refused, or whose sink throws, is not added") {
     Index index(sequences_of({"ACGTACGT"}), {});
     const Sequences batch = sequences_of({"ACGTACGA"});

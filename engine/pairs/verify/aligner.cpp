@@ -41,6 +41,22 @@ std::optional<std::uint32_t> Aligner::distance(Cuts query, Cuts target, std::uin
     return sum;
 }
 
+std::optional<Aligner::Closest> Aligner::closest(Cuts query, Cuts target, std::uint32_t limit) {
+    const std::optional<std::uint32_t> forward = distance(query, target, limit);
+    if (model_.both_strands() && forward != 0U) {
+        reverse_complement_codes(target_);
+        if (const auto turned = distance(query, target, forward.value_or(limit + 1) - 1))
+            return Closest{*turned, true};
+    }
+    return forward ? std::optional(Closest{*forward, false}) : std::nullopt;
+}
+
+std::optional<Aligner::Closest> Aligner::closest(RecordInParts first, RecordInParts second,
+                                                 std::uint32_t limit) {
+    load(first.record, second.record, false);
+    return closest(first.cuts, second.cuts, limit);
+}
+
 std::string_view Aligner::cigar(const Store& first, const Store& second, const Pair& pair) {
     if (pair.first >= first.size() || pair.second >= second.size() ||
         pair.distance > model_.penalties().limit ||

@@ -30,6 +30,14 @@ public:
     [[nodiscard]] std::string& query() { return query_; }
     [[nodiscard]] std::string& target() { return target_; }
     std::optional<std::uint32_t> distance(Cuts query, Cuts target, std::uint32_t limit);
+    // The same on the closer of the model's strands, which is the forward one on a tie. It may
+    // turn the target.
+    struct Closest {
+        std::uint32_t distance;
+        bool reverse;
+    };
+    std::optional<Closest> closest(Cuts query, Cuts target, std::uint32_t limit);
+    std::optional<Closest> closest(RecordInParts first, RecordInParts second, std::uint32_t limit);
     // Of a pair of these collections. Valid until the next call. Throws Error if the pair is not
     // within its stated distance.
     std::string_view cigar(const Store& first, const Store& second, const Pair& pair);

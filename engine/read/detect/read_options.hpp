@@ -8,6 +8,7 @@
 #include <slidesort/error.hpp>
 #include <slidesort/sequences.hpp>
 
+#include "engine/runtime/refusal.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/letters.hpp"
 #include "engine/sequence/store.hpp"
@@ -16,9 +17,6 @@ namespace slidesort::detail {
 
 // Throws OptionError for options that are out of range or contradict each other.
 inline void check_options(const ReadOptions& options) {
-    const auto refuse_if = [](bool wrong, const char* cause) {
-        if (wrong) throw OptionError(cause);
-    };
     const bool table = !options.column.empty();
     const bool paired = !options.mates.empty() || options.interleaved;
     refuse_if(!table && !options.count_column.empty(), "a count column needs a sequence column");

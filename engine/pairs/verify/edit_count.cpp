@@ -26,7 +26,7 @@ constexpr double kLoneLetterCost = 0.05;
 constexpr double kLoneSquaredErrorCost = 3;
 constexpr double kLonePairCost = 200;
 // The same for SparseEdits.
-constexpr double kSparseErrorCost = 35;
+constexpr double kSparseErrorCost = 25;
 constexpr double kSparseCellCost = 3;
 // With fewer letters for each edit, its two bounds seldom meet.
 constexpr std::uint32_t kSparseLettersPerError = 40;
@@ -47,6 +47,11 @@ struct Method {
     void (*kernel)(const Batch&);
     std::size_t lanes;
     double cost;  // of one pair
+
+    // The idle lanes of the last vector cost as much as the others.
+    [[nodiscard]] double cost_of(std::size_t pairs) const {
+        return cost * static_cast<double>((pairs + lanes - 1) / lanes * lanes);
+    }
 };
 
 Method cheapest(const kernels::KernelSet& kernels, std::uint32_t length, std::uint32_t surplus,
@@ -81,8 +86,7 @@ bool is_quicker_one_by_one(const Batch& batch, const Method& method) {
     const double errors = batch.band.errors;
     const double lone = kLonePairCost + kLoneLetterCost * batch.left.length +
                         kLoneSquaredErrorCost * errors * errors;
-    return lone * static_cast<double>(batch.count) <
-           method.cost * static_cast<double>(std::max(method.lanes, batch.count));
+    return lone * static_cast<double>(batch.count) < method.cost_of(batch.count);
 }
 
 // Returns the pairs that it leaves open. It stops once that is most of them.
@@ -104,8 +108,7 @@ std::span<Candidate> settle_sparse(const Batch& batch, double other_cost) {
 }
 
 std::span<Candidate> try_sparse(const Batch& batch, const Method& method) {
-    const double in_lanes = method.cost * static_cast<double>(std::max(method.lanes, batch.count)) /
-                            static_cast<double>(batch.count);
+    const double in_lanes = method.cost_of(batch.count) / static_cast<double>(batch.count);
     const double sparse =
         kLonePairCost + kLoneLetterCost * batch.left.length + kSparseErrorCost * batch.band.errors;
     if (batch.left.length < kSparseLettersPerError * batch.band.errors || in_lanes < sparse)

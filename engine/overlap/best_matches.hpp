@@ -33,6 +33,13 @@ public:
         return static_cast<std::uint32_t>(target_length_ - std::max(exit, whole()));
     }
 
+    // No overlap that leaves here or later is kept with more errors than this.
+    [[nodiscard]] std::int64_t most_errors(std::int64_t exit) const {
+        const std::int64_t allowed = budget_.errors(query_letters(exit));
+        if (pick_ != Pick::best) return allowed;
+        return std::min(allowed, (query_letters(exit) - (overlap >> 32)) / 3);
+    }
+
     void offer_overlap(std::int64_t exit, std::uint32_t errors) {
         overlap = std::max(overlap, as_overlap(exit, errors));
     }

@@ -65,17 +65,24 @@ void sweep_bands(Runtime& runtime, const Strands& strands,
         arena.take<std::byte>(runtime.kernels().band_scratch(words)).data());
 }
 
-// The ones of the first word less those of the second, modulo 2^32. Outside the kernels,
-// std::popcount would be a call for each word.
+constexpr std::uint64_t kAllBits = ~std::uint64_t{0};
+constexpr std::uint64_t kEachByte = kAllBits / 255;
+
+// Outside the kernels, std::popcount would be a call for each word.
+constexpr std::uint64_t ones_by_nibble(std::uint64_t bits) {
+    const std::uint64_t pairs = bits - (bits >> 1 & kAllBits / 3);
+    return (pairs & kAllBits / 5) + (pairs >> 2 & kAllBits / 5);
+}
+
+// Each byte gets the sum of the nibbles in it and in the bytes below it.
+constexpr std::uint64_t running_sums(std::uint64_t nibbles) {
+    return ((nibbles & kAllBits / 17) + (nibbles >> 4 & kAllBits / 17)) * kEachByte;
+}
+
+// The ones of the first word less those of the second, modulo 2^32.
 constexpr std::uint32_t rise(std::uint64_t rises, std::uint64_t falls) {
-    constexpr std::uint64_t kAll = ~std::uint64_t{0};
-    const auto by_nibble = [](std::uint64_t bits) {
-        const std::uint64_t pairs = bits - (bits >> 1 & kAll / 3);
-        return (pairs & kAll / 5) + (pairs >> 2 & kAll / 5);
-    };
-    const std::uint64_t nibbles = by_nibble(rises) + by_nibble(~falls);
-    const std::uint64_t bytes = (nibbles & kAll / 17) + (nibbles >> 4 & kAll / 17);
-    return static_cast<std::uint32_t>(bytes * (kAll / 255) >> 56) - 64;
+    const std::uint64_t sums = running_sums(ones_by_nibble(rises) + ones_by_nibble(~falls));
+    return static_cast<std::uint32_t>(sums >> 56) - 64;
 }
 
 // The steps of a band's costs from `first` to `last`, within one word. Bit k is the step from
@@ -87,6 +94,16 @@ struct CostSteps {
     std::uint64_t all;
     std::uint64_t rises;
     std::uint64_t falls;
+
+    // The steps after which the cost may be at most `limit`, a byte at a time. No cost in a byte is
+    // below that before it, with all of the byte's falls taken off.
+    [[nodiscard]] std::uint64_t may_reach(std::int64_t limit) const {
+        const auto spare =
+            static_cast<std::uint64_t>(128 + std::clamp<std::int64_t>(limit - first_cost, -65, 63));
+        const std::uint64_t left = spare * kEachByte + running_sums(ones_by_nibble(falls)) -
+                                   (running_sums(ones_by_nibble(rises)) << 8);
+        return (left >> 7 & kEachByte) * 255;
+    }
 
     // Calls offer(diagonal, cost) for the diagonal after each of these steps.
     template <class Offer>
@@ -253,13 +270,11 @@ private:
         };
         for_each_word(band, best.whole(), best.last(), [&](const CostSteps& word) {
             const std::uint64_t passed = options_.pick == Pick::best ? word.falls : 0;
-            const std::uint64_t bottoms = word.falls & ~(passed >> 1);
-            // In a repeat there are many. None beats the first diagonal with all falls taken off.
-            if ((bottoms & (bottoms - 1)) != 0 &&
-                !best.would_keep(word.first,
-                                 word.first_cost - std::min(word.first_cost, rise(word.falls, 0))))
-                return;
+            std::uint64_t bottoms = word.falls & ~(passed >> 1);
             if ((passed & ~(word.all << 1)) == 0) overlap(word.first, word.first_cost);
+            // In a repeat there are many, and most have too many errors.
+            if ((bottoms & (bottoms - 1)) != 0)
+                bottoms &= word.may_reach(best.most_errors(word.first));
             word.after_each(bottoms, overlap);
         });
         if (best.may_be_contained())

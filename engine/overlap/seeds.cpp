@@ -26,6 +26,7 @@ constexpr std::int64_t kNever = std::int64_t{1} << 40;
 
 // The bucket is in the top bits of a hash. The low bits of a product are weak alone.
 std::uint32_t check_bits(std::uint32_t hash) { return (hash ^ hash >> 2 ^ hash >> 4) & 3; }
+std::uint32_t check_of(std::uint32_t context) { return context >> 3 * kSeedContextLetters; }
 
 }  // namespace
 
@@ -79,6 +80,29 @@ void SeedTable::fill(Runtime& runtime, const Strands& strands, std::size_t count
         contexts_[i] = kernels::seed_context(static_cast<std::uint32_t>(low >> width_),
                                              static_cast<std::uint32_t>(high >> width_), letters,
                                              check_bits(hash(low, high)));
+    });
+    count_copies(runtime);
+}
+
+// The seeds of one query lie together in a bucket, in their order.
+void SeedTable::count_copies(Runtime& runtime) {
+    const std::span<const Seed> seeds = seeds_.all();
+    copies_after_ = runtime.shared_array<std::uint8_t>(seeds.size());
+    runtime.for_each_index(std::size_t{1} << (32 - shift_), [&](std::size_t number) {
+        const std::span<const Seed> bucket = seeds_[number];
+        if (bucket.size() < kLeastRepeatSeeds) return;
+        const auto first = static_cast<std::size_t>(bucket.data() - seeds.data());
+        std::uint8_t copies = 0;  // from 255 it wraps to 0, which only cuts the copies in two
+        for (std::size_t i = first + bucket.size() - 1; i > first; --i) {
+            copies_after_[i] = copies;
+            const Seed seed = seeds[i - 1];
+            const bool copy =
+                seed.query == seeds[i].query &&
+                check_of(contexts_[i - 1]) == check_of(contexts_[i]) &&
+                static_cast<std::uint32_t>(seeds[i].begin - seed.begin) <= kLongestPeriod;
+            copies = static_cast<std::uint8_t>(copy ? copies + 1 : 0);
+        }
+        copies_after_[first] = copies;
     });
 }
 
@@ -140,42 +164,28 @@ std::span<kernels::SeedProbe> SeedTable::look_up(const Strands& strands, Oriente
 }
 
 // As add_hits(), for a k-mer that may be at any place from `first` to `last`, with any context.
+// Unless the hits are listed, a query's copies of the seed make one hit together.
 void SeedTable::add_repeat(const Strands& strands, OrientedId target,
                            const kernels::SeedProbe& probe, std::uint32_t first, std::uint32_t last,
                            ScanHits& hits) const {
     const std::int64_t length = strands.length(target);
     const std::int64_t earliest = length - reach_;
     const std::int64_t* const least_letters = least_letters_.data();
-    const std::uint32_t* context = contexts_.data() + probe.first;
-    // The hits of one query come together. Unless they are listed, those that meet are added as
-    // one.
+    const Seed* const seeds = seeds_.all().data();
     const bool joined = hits.most_listed == 0;
-    Seed held{};
-    std::int64_t held_low = kNever;
-    std::int64_t held_high = 0;
-    const auto add_held = [&]() __attribute__((always_inline)) {
-        if (held_low != kNever && held.query.id() != target.id())
-            add_hit(held, static_cast<std::int32_t>(held_low), static_cast<std::int32_t>(held_high),
-                    hits);
-    };
-    for (const Seed seed : seeds_.all().subspan(probe.first, probe.count)) {
-        const bool same_kmer = *context++ >> 3 * kSeedContextLetters == probe.check;
-        const std::int64_t begin = seed.begin;
-        const std::int64_t overhang = seed.number == kLastNumber ? begin : seed.number;
-        const std::int64_t low = std::max({first - begin, earliest, -overhang});
-        const std::int64_t high = std::min(last - begin, length - least_letters[seed.number]);
-        if (low > high || !same_kmer) continue;
-        if (joined && seed.query == held.query && high + kLongestPeriod >= held_low) {
-            held_low = std::min(held_low, low);
-            held_high = std::max(held_high, high);
-        } else {
-            add_held();
-            held = seed;
-            held_low = low;
-            held_high = high;
-        }
+    // The lowest diagonal falls from each seed of a query to its next, and so does the highest.
+    for (std::size_t i = probe.first, end = i + probe.count; i < end; ++i) {
+        const Seed seed = seeds[i];
+        const bool same_kmer = check_of(contexts_[i]) == probe.check;
+        i += joined ? copies_after_[i] : 0;
+        const std::int64_t last_begin = seeds[i].begin;
+        const std::int64_t overhang = seeds[i].number == kLastNumber ? last_begin : seeds[i].number;
+        const std::int64_t low = std::max({first - last_begin, earliest, -overhang});
+        const std::int64_t high =
+            std::min(std::int64_t{last} - seed.begin, length - least_letters[seed.number]);
+        if (low <= high && same_kmer && seed.query.id() != target.id())
+            add_hit(seed, static_cast<std::int32_t>(low), static_cast<std::int32_t>(high), hits);
     }
-    add_held();
 }
 
 // In a run of one letter or a short repeat, every copy of a k-mer would hit every seed. One hit

@@ -119,9 +119,11 @@ public:
     void discard() const {
         discard_pages(std::as_bytes(seeds_.all()));
         discard_pages(std::as_bytes(std::span(contexts_.data(), contexts_.size())));
+        discard_pages(std::as_bytes(std::span(copies_after_.data(), copies_after_.size())));
     }
 
 private:
+    void count_copies(Runtime& runtime);
     [[nodiscard]] std::uint32_t hash(std::uint64_t low, std::uint64_t high) const;
     [[nodiscard]] std::span<kernels::SeedProbe> look_up(const Strands& strands, OrientedId target,
                                                         std::uint32_t& next,
@@ -145,6 +147,8 @@ private:
     unsigned shift_ = 0;  // from a hash to its bucket
     Buckets<Seed> seeds_;
     Buffer<std::uint32_t> contexts_;  // for each seed
+    // For each seed of a large bucket: how many of the next ones are nearby copies in its query.
+    Buffer<std::uint8_t> copies_after_;
 };
 
 // No choice here changes the result. Tests change them to reach every path with few reads.

@@ -74,7 +74,7 @@ private:
     // Returns the carry.
     [[gnu::always_inline]] static V add(V& sum, V a, V b) {
         const V odd = a ^ b;
-        const V carry = (a & b) | (odd & sum);
+        const V carry = (odd & sum) | (~odd & a);
         sum = sum ^ odd;
         return carry;
     }

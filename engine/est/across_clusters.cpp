@@ -14,6 +14,9 @@ namespace {
 
 // A test of a pair costs about as much as following this many hits.
 constexpr std::uint64_t kHitsPerTest = 32;
+// So many partners wait for their tests, so that their cache misses overlap. With more, a record
+// would follow more seeds into a cluster that it is about to join.
+constexpr std::size_t kPartnersPerBatch = 16;
 // Few, since the work for a record varies widely; fewer would only add the cost of tasks.
 constexpr std::size_t kRecordsToSearchPerTask = 32;
 
@@ -178,7 +181,7 @@ struct SeedSpan {
     [[nodiscard]] bool at_least(std::uint32_t beta) const { return last - first >= beta; }
 };
 
-// One per thread. Follows a record's seeds into later clusters, and tests each partner as soon as
+// One per thread. Follows a record's seeds into later clusters, and tests each partner once
 // the seeds that the two share span beta letters of the record.
 class PartnerSearch {
 public:
@@ -200,6 +203,7 @@ public:
         wide_ = crowd_.is_wide(record);
         const SeedSpan skipped = wide_ ? skip_common() : skip_commonest();
         for (const LocatedSeed& seed : seeds_) follow(seed, skipped);
+        test_due();
     }
 
 private:
@@ -216,6 +220,7 @@ private:
     };
 
     void locate(std::span<const SharedSeeds::Entry> entries) {
+        for (const SharedSeeds::Entry& entry : entries) __builtin_prefetch(entry.later);
         positions_.reset(linkage_.strands.record_length(record_));
         linkage_.seeds.local().for_each(
             record_, [&](std::uint32_t at, std::uint32_t forward, std::uint32_t reverse) {
@@ -264,7 +269,7 @@ private:
         if (again && partner.span.at_least(beta_)) return false;
         if (wide_ && crowd_.has(target.id())) {
             partner = {record_, {0, beta_}};  // it may share the common seeds too
-            return !crowd_.covers(record_, target);
+            return true;
         }
         partner = {record_, (again ? partner.span : skipped).with(shared)};
         return partner.span.at_least(beta_);
@@ -278,10 +283,30 @@ private:
             for (const std::uint32_t other : std::span(run + 2, run[1])) {
                 const OrientedId target =
                     OrientedId::from_index(other).flipped(seed.entry.strand.reverse());
-                if (is_due(target, seed.span, skipped) && linkage_.link(test_, record_, target))
-                    break;
+                if (!is_due(target, seed.span, skipped)) continue;
+                linkage_.strands.prefetch_place(target);
+                due_.push_back(target);
+                if (due_.size() < kPartnersPerBatch) continue;
+                test_due();
+                if (linkage_.sets.connected(record_, target.id())) break;
             }
         }
+    }
+
+    void test_due() {
+        const Strands& strands = linkage_.strands;
+        if (wide_) {
+            for (const OrientedId target : due_) crowd_.prefetch(target.id());
+            std::erase_if(due_, [&](OrientedId target) {
+                return crowd_.has(target.id()) && crowd_.covers(record_, target);
+            });
+        }
+        for (const OrientedId target : due_) {
+            for (const std::uint32_t halves : {0U, 1U, 2U})
+                strands.prefetch(strands.start(target) + halves * strands.length(target) / 2);
+        }
+        for (const OrientedId target : due_) linkage_.link(test_, record_, target);
+        due_.clear();
     }
 
     SingleLinkage& linkage_;
@@ -294,6 +319,7 @@ private:
     bool wide_ = false;
     KmerPositions positions_;
     std::vector<LocatedSeed> seeds_;
+    std::vector<OrientedId> due_;  // partners that wait for their tests
 };
 
 // Links all pairs but those that it leaves to the crowd, which it returns.

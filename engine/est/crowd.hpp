@@ -38,6 +38,10 @@ public:
     }
     // True only if link() takes the pair, whatever other seeds it shares. Both are in the crowd.
     [[nodiscard]] bool covers(std::uint32_t record, OrientedId target) const;
+    // Fetches what covers() reads of a record, if that is in the crowd.
+    void prefetch(std::uint32_t record) const {
+        if (has(record)) __builtin_prefetch(members_[places_[record]].seeds.data());
+    }
 
     // Links every pair that passes on its common seeds alone, or that shares one and has a record
     // shorter than the window. `column_windows` is as in EstTuning.

@@ -16,6 +16,10 @@ constexpr std::uint32_t kUnknownRow = 1U << kRowBits;
 constexpr std::uint32_t kRows = kUnknownRow + 1;
 // A k-mer is frequent if the cores have it once for so many members.
 constexpr std::size_t kMembersPerFrequentKmer = 32;
+// A query has kilobytes of steps, and fetching them from memory takes as long as a tile's filter.
+// So a task takes its queries through several tiles. Both then fit the last cache.
+constexpr std::size_t kTilesAtOnce = 8;
+constexpr std::size_t kQueriesPerTask = 1024;
 
 void set_column(Columns& columns, std::size_t column, bool value) {
     const std::uint64_t bit = std::uint64_t{1} << column % 64;
@@ -42,6 +46,7 @@ public:
           members_(crowd.members_),
           options_(linkage_.options),
           span_(options_.window - options_.word + 1),
+          least_heavy_(2 * span_ / 5),
           lists_([this] { return KmerList(linkage_.runtime, linkage_.strands, options_.word); }),
           holders_(2 * std::size_t{crowd.seed_count_}),
           queries_(members_.size()) {
@@ -68,9 +73,10 @@ public:
 
     void run() {
         linkage_.runtime.for_slices(
-            columns_.size(), Columns::kCount, [&](std::size_t begin, std::size_t end) {
+            columns_.size(), kTilesAtOnce * Columns::kCount,
+            [&](std::size_t begin, std::size_t end) {
                 for (const bool flip : {false, true})
-                    search_tile(std::span(columns_).subspan(begin, end - begin), flip);
+                    search_tiles(std::span(columns_).subspan(begin, end - begin), flip);
             });
     }
 
@@ -87,13 +93,14 @@ private:
         // number.
         std::vector<std::pair<std::uint32_t, std::uint32_t>> stretches;
         std::uint32_t misses = 0;
+        std::uint32_t root = 0;  // of its cluster before the search
     };
     struct Tile {
         std::span<const Column> columns;
-        bool flip;                     // the columns are the members' other strands
-        std::vector<Columns> lacking;  // the two tables
-        std::uint32_t middle;          // a record
-        Columns with_middle;           // the columns in its cluster
+        bool flip = false;                   // the columns are the members' other strands
+        std::vector<std::uint32_t> queries;  // their places; if there are none, the rest is empty
+        std::vector<Columns> lacking;        // the two tables
+        SmallMap<Columns> clusters;          // by a root at the time that the tile was made
     };
 
     [[nodiscard]] std::uint32_t shortfall(const Member& member) const {
@@ -144,11 +151,13 @@ private:
     }
 
     // The k-mers of the core are left out, as nearly all columns have them. Windows that then start
-    // with the same k-mer pass only if the first of them does.
+    // with the same k-mer pass only if the first of them does, and those that end with the same
+    // k-mer only if the last does.
     Query query_of(const Member& member) {
         const auto rows = rows_of(member.strand);
         const std::size_t span = std::min<std::size_t>(span_, rows.size());
         Query query;
+        query.root = linkage_.sets.find(member.strand.id());
         query.misses =
             static_cast<std::uint32_t>(std::uint64_t{options_.threshold} *
                                        (options_.window - shortfall(member)) / options_.window / 2);
@@ -159,8 +168,8 @@ private:
             if (!member.core[i]) kept.push_back(static_cast<std::uint16_t>(rows[i]));
             kept_before[i + 1] = static_cast<std::uint32_t>(kept.size());
         }
-        query.steps.reserve(rows.size() + span);
-        for_each_stretch(rows, span_ / 2, [&](std::size_t begin, std::size_t end, bool heavy) {
+        query.steps.reserve(rows.size() + 2 * span);
+        const auto add = [&](std::size_t begin, std::size_t end, bool heavy) {
             const auto first = static_cast<std::uint32_t>(query.steps.size());
             const std::uint32_t from = kept_before[begin];
             query.stretches.emplace_back(first, kept_before[end - 1] - from + 1);
@@ -172,6 +181,14 @@ private:
                 query.steps[first + kept_before[at] - from].length =
                     static_cast<std::uint16_t>(kept_before[at + span] - kept_before[at]);
             }
+        };
+        for_each_stretch(rows, least_heavy_, [&](std::size_t begin, std::size_t end, bool heavy) {
+            for (std::size_t at = begin; at + 1 < end; ++at) {
+                if (kept_before[at + span] != kept_before[at + span + 1]) continue;
+                if (begin < at) add(begin, at, heavy);
+                begin = at + 1;
+            }
+            add(begin, end, heavy);
         });
         return query;
     }
@@ -203,13 +220,12 @@ private:
     }
 
     Tile tile_of(std::span<const Column> columns, bool flip) {
-        Tile tile{columns,
-                  flip,
-                  std::vector(2 * std::size_t{kRows}, columns_from(0)),
-                  members_[columns[columns.size() / 2].place].strand.id(),
-                  {}};
+        Tile tile{columns, flip, queries_for(columns, flip), {}, {}};
+        if (tile.queries.empty()) return tile;
+        tile.lacking.assign(2 * std::size_t{kRows}, columns_from(0));
+        tile.clusters.reset(columns.size());
         // A window that links has at most so many frequent k-mers fewer than its partner.
-        const std::uint32_t least = span_ / 2 - std::min(span_ / 2, options_.threshold / 2);
+        const std::uint32_t least = least_heavy_ - std::min(least_heavy_, options_.threshold / 2);
         std::span<const std::uint64_t> all;
         for (std::size_t i = 0; i < columns.size(); ++i) {
             const OrientedId strand = members_[columns[i].place].strand.flipped(flip);
@@ -221,41 +237,54 @@ private:
                      ++at)
                     set_column(tile.lacking[kRows + rows[at]], i, false);
             });
-            set_column(tile.with_middle, i, linkage_.sets.connected(strand.id(), tile.middle));
+            set_column(tile.clusters.insert(linkage_.sets.find(strand.id()), {}), i, true);
         }
         tile.lacking[kUnknownRow] = tile.lacking[kRows + kUnknownRow] = columns_from(0);
         return tile;
     }
 
-    static void prefetch(const Query& query) {
+    void prefetch(const Query& query) const {
+        linkage_.sets.prefetch(query.root);
         __builtin_prefetch(query.stretches.data());
         for (std::size_t i = 0; i < query.steps.size(); i += kCacheLine / sizeof(WindowStep))
             __builtin_prefetch(&query.steps[i]);
     }
 
-    void search_tile(std::span<const Column> columns, bool flip) {
-        const std::vector<std::uint32_t> places = queries_for(columns, flip);
-        if (places.empty()) return;
-        const Tile tile = tile_of(columns, flip);
-        linkage_.runtime.for_slices(places.size(), kMembersPerTask,
+    void search_tiles(std::span<const Column> columns, bool flip) {
+        std::vector<Tile> tiles((columns.size() + Columns::kCount - 1) / Columns::kCount);
+        linkage_.runtime.for_each(tiles.size(), [&](std::size_t i) {
+            const auto rest = columns.subspan(i * Columns::kCount);
+            tiles[i] =
+                tile_of(rest.first(std::min<std::size_t>(rest.size(), Columns::kCount)), flip);
+        });
+        linkage_.runtime.for_slices(members_.size(), kQueriesPerTask,
                                     [&](std::size_t begin, std::size_t end) {
-                                        Similarity& test = linkage_.tests.local();
-                                        for (std::size_t i = begin; i < end; ++i) {
-                                            if (i + 1 < end) prefetch(queries_[places[i + 1]]);
-                                            link_query(test, tile, places[i]);
-                                        }
+                                        for (const Tile& tile : tiles)
+                                            search_tile(tile, begin, end);
                                     });
     }
 
-    void link_query(Similarity& test, const Tile& tile, std::uint32_t place) {
-        const OrientedId strand = members_[place].strand;
-        const Query& query = queries_[place];
-        const auto later = std::ranges::lower_bound(tile.columns, place, {}, &Column::place);
-        Columns unwanted = columns_from(static_cast<std::size_t>(later - tile.columns.begin()));
-        if (linkage_.sets.connected(strand.id(), tile.middle)) {
-            for (std::size_t w = 0; w < std::size(unwanted.words); ++w)
-                unwanted.words[w] |= tile.with_middle.words[w];
+    // With those of its queries whose places are from `begin` to before `end`.
+    void search_tile(const Tile& tile, std::size_t begin, std::size_t end) {
+        Similarity& test = linkage_.tests.local();
+        const std::span places(std::ranges::lower_bound(tile.queries, begin),
+                               std::ranges::lower_bound(tile.queries, end));
+        for (std::size_t i = 0; i < places.size(); ++i) {
+            if (i + 1 < places.size()) prefetch(queries_[places[i + 1]]);
+            link_query(test, tile, places[i]);
         }
+    }
+
+    void link_query(Similarity& test, const Tile& tile, std::uint32_t place) {
+        const Query& query = queries_[place];
+        const auto later = place > tile.columns.back().place
+                               ? tile.columns.end()
+                               : std::ranges::lower_bound(tile.columns, place, {}, &Column::place);
+        Columns unwanted = columns_from(static_cast<std::size_t>(later - tile.columns.begin()));
+        // Those of its own cluster would pass, and keep the filter from skipping windows.
+        const Columns& own = tile.clusters[linkage_.sets.find(query.root)];
+        for (std::size_t w = 0; w < std::size(unwanted.words); ++w)
+            unwanted.words[w] |= own.words[w];
         if (std::ranges::all_of(unwanted.words, [](std::uint64_t word) { return ~word == 0; }))
             return;
         Columns passed = unwanted;
@@ -266,6 +295,7 @@ private:
         for (std::size_t w = 0; w < std::size(passed.words); ++w) {
             for (std::uint64_t bits = passed.words[w] & ~unwanted.words[w]; bits != 0;
                  bits &= bits - 1) {
+                const OrientedId strand = members_[place].strand;
                 const Column& column =
                     tile.columns[64 * w + static_cast<std::size_t>(std::countr_zero(bits))];
                 linkage_.link(test, strand.id(),
@@ -278,6 +308,9 @@ private:
     const std::vector<Member>& members_;
     const EstOptions& options_;
     std::uint32_t span_;  // the k-mers of a window
+    // The frequent k-mers that make a query's window heavy. With more, light windows pass by
+    // chance; with fewer, heavy ones do.
+    std::uint32_t least_heavy_;
     PerThread<KmerList> lists_;
     // By a seed's OrientedId::index(): the places of the members that have it, and not too close.
     std::vector<std::vector<std::uint32_t>> holders_;

@@ -19,7 +19,7 @@ struct EstTuning {
     // A seed is common if an occurrence of it has so many hits in later clusters, on average.
     std::uint64_t least_common_hits = 32;
     // The most window starts in one column of the crowd's tables.
-    std::uint32_t column_windows = 640;
+    std::uint32_t column_windows = 800;
 };
 
 Clusters cluster_ests(const Sequences& sequences, const EstOptions& options,

@@ -50,11 +50,19 @@ private:
     std::size_t first_passing_window(const Iterator& kmers, std::size_t count, std::size_t span,
                                      std::size_t misses) const {
         const std::uint64_t unknown = marks_.size() - 1;
+        const auto missed = [&](std::size_t at) {
+            return marks_[std::min(kmers[at], unknown)] != mark_ ? 1U : 0U;
+        };
+        // So many unrelated k-mers nearly always have a miss too many. Reading them all costs less
+        // than a branch that cannot be predicted.
+        const std::size_t enough = 3 * (misses + 1) / 2;
+        const std::size_t at_once = 2 * enough <= span ? enough : 0;
         for (std::size_t begin = 0; begin + span <= count;) {
-            std::size_t at = begin + span;
+            std::size_t at = begin + span - at_once;
             std::size_t seen = 0;
-            while (seen <= misses && at > begin)
-                seen += marks_[std::min(kmers[--at], unknown)] != mark_ ? 1 : 0;
+#pragma GCC unroll 4
+            for (std::size_t i = 0; i < at_once; ++i) seen += missed(at + i);
+            while (seen <= misses && at > begin) seen += missed(--at);
             if (seen <= misses) return begin;
             begin = at + 1;
         }

@@ -186,6 +186,19 @@ TEST_CASE("repeats and adapters of 50 to 70 letters need a few tests for each se
     }
 }
 
+TEST_CASE("a crowd of many tasks has the clusters of following every seed") {
+    Random random(1);
+    Texts texts;
+    while (texts.size() < 1300)
+        texts.push_back(random.text(50, kBases) + std::string(random.between(61, 76), 'A'));
+    const Sequences sequences = sequences_of(texts);
+    const Clusters followed = detail::cluster_ests(sequences, {}, {false, 256, ~std::uint32_t{0}});
+    CHECK(detail::cluster_ests(sequences, {}, {false, 256, 32, 4}).representative ==
+          followed.representative);
+    CHECK(followed.count > 300);
+    CHECK(followed.count < 1250);
+}
+
 TEST_CASE("agreement counts the pairs of the records that both clusterings have") {
     // Ours has 3 + 1 pairs, the reference 1 + 3, and both have 0-1 and 3-4.
     const Clusters ours{.representative = {0, 0, 0, 3, 3, 3, kLeftOut}};

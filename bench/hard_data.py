@@ -28,6 +28,7 @@ ROWS = [
     ("nr -c 0.95", Case("poly_g150"), Case("cover150", 20_000)),
     ("nr", Case("reads100"), Case("reads100", 20_000)),
     ("est", Case("drosophila_est", options="--format uc"), Case("drosophila_est")),
+    ("est", Case("est_long_tails"), Case("est_long_tails", 12_500)),
 ]
 
 

@@ -179,9 +179,9 @@ def pseudomonas() -> list[str]:
     return sequences("pseudomonas_6strains.fa.gz")
 
 
-def with_tails(reads: Iterable[str], letter: str) -> Iterator[str]:
+def with_tails(reads: Iterable[str], letter: str, least: int = 15, most: int = 45) -> Iterator[str]:
     rng = random.Random(3)
-    return (read + letter * rng.randint(15, 45) for read in reads)
+    return (read + letter * rng.randint(least, most) for read in reads)
 
 
 def skewed(make: Callable[[random.Random, str, str], str]) -> Iterator[str]:
@@ -408,6 +408,7 @@ WORKLOADS: dict[str, tuple[int | None, Callable[[int], Iterable[str]]]] = {
     "est500": (50_000, lambda n: ests(transcripts())),
     "est_scale": (500_000, lambda n: ests(random_transcripts(n // 10))),
     "est_poly_a": (50_000, lambda n: with_tails(ests(transcripts()), "A")),
+    "est_long_tails": (50_000, lambda n: with_tails(ests(transcripts()), "A", 50, 70)),
     "est_masked": (50_000, lambda n: with_tails(ests(transcripts()), "NNNN")),
     "est_one_gene": (50_000, lambda n: ests(transcripts()[:1])),
     "drosophila_est": (None, lambda n: sequences("drosophila_est.fa.gz")),

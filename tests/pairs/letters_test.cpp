@@ -219,6 +219,62 @@ TEST_CASE("wildcards are exact in more rows than a tile, and in more letters tha
         std::vector<Pair>{{0, 1, 1, false}, {0, 2, 1, false}, {1, 2, 1, false}, {2, 3, 1, false}});
 }
 
+// Relatives, of which one in `rarity` has up to three runs of unknown letters, `most` in all.
+Texts masked_relatives(Random& random, std::size_t count, std::array<unsigned, 2> lengths,
+                       unsigned rarity, unsigned most, Alphabet alphabet = Alphabet::dna) {
+    const std::string_view letters = alphabet == Alphabet::dna ? kBases : kAminoAcids;
+    Texts texts;
+    for (std::string source; texts.size() < count;) {
+        if (texts.size() % 4 == 0)
+            source = random.text(random.between(lengths[0], lengths[1]), letters);
+        std::string text = random.edited(source, random.below(3), letters);
+        const unsigned runs = random.one_in(rarity) ? random.between(1, 3) : 0;
+        for (unsigned i = 0; i < runs; ++i) {
+            const unsigned run = random.between(most / runs / 2, most / runs);
+            text.replace(random.below(text.size() - run + 1), run, run,
+                         alphabet == Alphabet::dna ? 'N' : 'X');
+        }
+        texts.push_back(text);
+    }
+    return texts;
+}
+
+TEST_CASE("the seeds of sequences with runs of wildcards miss no pair") {
+    for (unsigned seed = 0; seed < seeds(32); ++seed) {
+        CAPTURE(seed);
+        Random random(seed);
+        SearchCase sample{.alphabet = random.one_in(4) ? Alphabet::protein : Alphabet::dna};
+        const auto length = random.pick<unsigned>({24, 40, 64, 90});
+        sample.texts =
+            masked_relatives(random, 40, {length, length + 2}, 2, length / 3, sample.alphabet);
+        sample.options.max_distance = random.below(4);
+        sample.options.execution.threads = random.between(1, 2);
+        if (random.one_in(2)) randomise_model(random, sample);
+        sample.options.model.unknown = Unknown::wildcard;
+        sample.tuning = {.split_cost_factor = random.pick({0.0001F, 0.004F}), .least_widened = ~0U};
+        randomise_pairing(random, sample);
+        sample.check();
+        if (seed % 4 == 0) check_divided(sample);
+    }
+}
+
+TEST_CASE("sequences with runs of wildcards are not compared with all others") {
+    for (const unsigned shortest : {150, 145}) {
+        CAPTURE(shortest);
+        Random random(shortest);
+        SearchCase sample{.texts = masked_relatives(random, 30'000, {shortest, 150}, 6, 65),
+                          .options = {.max_distance = 3, .model = {.unknown = Unknown::wildcard}},
+                          .tuning = {.field_cost_factor = kNever, .least_widened = ~0U}};
+        PairStats seeded;
+        const std::vector<Pair> found = sample.found(&seeded);
+        sample.tuning.split_cost_factor = 10;  // too much for an index of blocks
+        PairStats in_tables;
+        REQUIRE(found == sample.found(&in_tables));
+        CHECK(found.size() > 20'000);
+        CHECK(seeded.candidates * 5 < in_tables.candidates);
+    }
+}
+
 TEST_CASE("wildcards are not spelled out if every read has many spellings") {
     Random random(2);
     SearchCase sample{.texts = families(random, 200, 20, 2, kBases),

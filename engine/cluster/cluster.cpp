@@ -16,7 +16,7 @@ namespace {
 
 // Among fewer sequences, the trial for density would cost too much beside the search. Spheres gain
 // the most from it.
-constexpr std::size_t kLeastDense = 4096;
+constexpr std::size_t kLeastDense = 1024;
 constexpr std::size_t kLeastDenseSpheres = 257;
 // A cluster that is taken over a step at a time could otherwise take a search for each step.
 constexpr unsigned kMostSplits = 6;
@@ -96,8 +96,8 @@ private:
     }
 
     // Pairs are left out within sets that are likely to end in one cluster. Where a set does not,
-    // they are searched after all.
-    void search_directions(RankedClustering& claims, const LinkSink& sink) const {
+    // they are searched after all. Returns the labels, if the last check has left them.
+    Buffer<std::uint32_t> search_directions(RankedClustering& claims, const LinkSink& sink) const {
         const auto labels_so_far = [&] {
             claims.close(false);
             claims.assign(max_distance());
@@ -118,10 +118,11 @@ private:
         sets = std::move(joined).take_roots(runtime_);
         for (unsigned round = 0; round < kMostSplits; ++round) {
             Buffer<std::uint32_t> labels = labels_so_far();
-            if (!search_split_sets(load_, sets, labels, sink)) return;
+            if (!search_split_sets(load_, sets, labels, sink)) return labels;
             sets = std::move(labels);
         }
         search_all(sink);
+        return {};
     }
 
     // From the caller's pairs. A pair of copies gives no link, nor does a record that is left out.
@@ -263,6 +264,7 @@ private:
 
     void by_rank() {
         RankedClustering claims(runtime_, distinct_, ranking_, options_, max_distance());
+        Buffer<std::uint32_t> labels;
         const auto find = [&](const LinkSink& sink) {
             // The clusters at every distance need all links.
             if (options_.forest || !takes_dense_route()) {
@@ -272,10 +274,15 @@ private:
             } else if (options_.method == ClusterMethod::message_passing) {
                 search_closest_parents(load_, ranking_, options_, sink);
             } else {
-                search_directions(claims, sink);
+                labels = search_directions(claims, sink);
             }
         };
         search([&](std::span<const Link> links) { claims.add(links); }, find);
+        if (labels.empty()) labels = final_labels(claims);
+        represent_by([&](std::uint32_t id) { return labels[id]; });
+    }
+
+    Buffer<std::uint32_t> final_labels(RankedClustering& claims) {
         claims.close(true);
         if (options_.forest) {
             std::vector<std::uint64_t>& counts = clusters_.count_by_distance;
@@ -289,8 +296,7 @@ private:
         } else {
             claims.assign(max_distance());
         }
-        const Buffer<std::uint32_t> labels = claims.take_labels();
-        represent_by([&](std::uint32_t id) { return labels[id]; });
+        return claims.take_labels();
     }
 
     const ClusterLoad& load_;

@@ -18,6 +18,7 @@ using Ids = std::vector<std::uint32_t>;
 // matters from about 10√n of n sequences on, so more are drawn from a large input.
 constexpr std::size_t kPilotSequences = 768;
 constexpr double kPilotPerRoot = 2;
+constexpr std::size_t kLeastPilotStep = 4;
 constexpr std::uint64_t kLeastPilotLinks = 16;
 constexpr double kLeastNeighbours = 32;
 // A larger round searches more pairs that a centre of the same round makes needless, and a smaller
@@ -180,6 +181,45 @@ void search_unjoined(const ClusterLoad& load, Ids ids, UnionFind& joined, double
                  {.sink = sink, .joined = &joined, .share = share / 2}, load.stats);
 }
 
+// Edges of one distance are in order of their lower ends, and abundant sequences tend to come
+// first. So the first sequences are searched first, and join the trees by their edges of the
+// `least` distance that is still open. Any pair that is left is heavier than those. Returns the
+// other sequences.
+Ids join_first_sequences(const ClusterLoad& load, std::span<const std::uint32_t> ids,
+                         unsigned least, UnionFind& trees, const LinkSink& sink) {
+    std::atomic<std::size_t> joins = 0;
+    const auto take = [&](std::span<const Link> found) {
+        std::vector<Link> links(found.begin(), found.end());
+        std::erase_if(links, [](const Link& link) { return link.first == link.second; });
+        for (const Link& link : links) {
+            if (link.distance <= least && !link.reverse && trees.join(link.first, link.second))
+                ++joins;
+        }
+        sink(links);
+    };
+    for (std::size_t size = first_round(load, kFirstCentres); size < ids.size();
+         size *= kRoundGrowth) {
+        std::map<std::uint32_t, std::size_t> by_root;
+        for (const std::uint32_t id : ids.first(size)) ++by_root[trees.find(id)];
+        const std::uint32_t largest =
+            std::ranges::max_element(by_root, {}, [](auto own) { return own.second; })->first;
+        std::array<Ids, 2> firsts;  // outside that tree, and inside
+        Ids outside;
+        for (std::size_t i = 0; i < ids.size(); ++i) {
+            const bool inside = trees.find(ids[i]) == largest;
+            if (i < size) firsts[inside ? 1 : 0].push_back(ids[i]);
+            if (i >= size && !inside) outside.push_back(ids[i]);
+        }
+        walk_subsets(load.runtime, {load.sequences, firsts[0]}, Subset{load.sequences, ids},
+                     load.model, load.tuning, {.sink = take, .share = 0}, load.stats);
+        walk_subsets(load.runtime, {load.sequences, firsts[1]}, Subset{load.sequences, outside},
+                     load.model, load.tuning, {.sink = take, .share = 0}, load.stats);
+        ids = ids.subspan(size);
+        if (joins.exchange(0) < size) break;
+    }
+    return {ids.begin(), ids.end()};
+}
+
 }  // namespace
 
 bool is_dense(const ClusterLoad& load, std::size_t least_sequences) {
@@ -187,7 +227,8 @@ bool is_dense(const ClusterLoad& load, std::size_t least_sequences) {
     if (load.tuning.dense_round > 0) return true;
     if (all.size() < least_sequences) return false;
     const auto wanted = static_cast<std::size_t>(kPilotPerRoot * std::sqrt(all.size()));
-    const std::size_t step = all.size() / std::max(kPilotSequences, wanted) + 1;
+    const std::size_t step =
+        std::max(all.size() / std::max(kPilotSequences, wanted) + 1, kLeastPilotStep);
     Ids ids;
     for (std::size_t id = 0; id < all.id_bound(); id += step) {
         if (all.in_use(id)) ids.push_back(static_cast<std::uint32_t>(id));
@@ -292,12 +333,16 @@ void search_for_forest(const ClusterLoad& load, const DistanceModel& model, cons
                        const LinkSink& sink) {
     const Ids all = load.sequences.ids();
     UnionFind trees(load.runtime, load.sequences.id_bound());
+    unsigned searched = 0;
     at_growing_distances(load, model, [&](const Model& own, bool is_last) {
         load.sequences.for_each_id(load.runtime,
                                    [&](std::uint32_t id) { trees.join(id, forest.root(id)); });
+        const ClusterLoad round{load.runtime, load.sequences, own,       load.tuning,
+                                load.search,  load.stats,     load.clock};
         search_unjoined(
-            {load.runtime, load.sequences, own, load.tuning, load.search, load.stats, load.clock},
-            all, trees, is_last ? 1 : 0, sink);
+            round, searched > 0 ? join_first_sequences(round, all, searched + 1, trees, sink) : all,
+            trees, is_last ? 1 : 0, sink);
+        searched = own.penalties().limit;
     });
 }
 

@@ -51,7 +51,10 @@ public:
     // Ranks the links so far. Unless `for_good`, more may be added once the labels are taken.
     void close(bool for_good) {
         if (for_good) filter_.reset();
-        ids_ = ranking_.sorted(runtime_, {linked_.data(), linked_.size()});
+        // A later call takes the same order, which is slow to find among near-copies.
+        if (!for_good && order_.empty()) order_ = ranking_.sorted(runtime_, {});
+        ids_ = order_.empty() ? ranking_.sorted(runtime_, {linked_.data(), linked_.size()})
+                              : linked_in_order();
         ranks_ = {linked_.size(), runtime_.memory()};
         runtime_.for_each_index(ids_.size(), [&](std::size_t rank) {
             ranks_[ids_[rank]] = static_cast<std::uint32_t>(rank);
@@ -115,6 +118,16 @@ public:
     [[nodiscard]] bool any_link_at(unsigned distance) const { return seen_[distance] != 0; }
 
 private:
+    [[nodiscard]] Buffer<std::uint32_t> linked_in_order() const {
+        const PrefixSums before(runtime_, order_.size(),
+                                [&](std::size_t i) { return linked_[order_[i]]; });
+        Buffer<std::uint32_t> ids(before.total(), runtime_.memory());
+        before.for_each([&](std::size_t i, std::uint64_t rank) {
+            if (linked_[order_[i]] != 0) ids[rank] = order_[i];
+        });
+        return ids;
+    }
+
     Runtime& runtime_;
     const Ranking& ranking_;
     const ClusterOptions& options_;
@@ -122,6 +135,7 @@ private:
     std::optional<ClaimFilter> filter_;
     Buffer<std::uint8_t> linked_;   // by id
     Buffer<std::uint32_t> ranks_;   // by id
+    Buffer<std::uint32_t> order_;   // of all ids, if links are ranked more than once
     Buffer<std::uint32_t> ids_;     // by rank
     Buffer<std::uint32_t> labels_;  // by rank
     RankCounts counts_;

@@ -41,6 +41,7 @@ public:
         if (a == b) return false;
         if (!groups_overlap_ && distinct_.group(a) != distinct_.group(b))
             return distinct_.group(a) < distinct_.group(b);
+        if (const auto order = compare_rows(a, b); std::is_neq(order)) return std::is_lt(order);
         return spelled_before(distinct_.store(), distinct_.records(a).front(),
                               distinct_.records(b).front());
     }
@@ -68,6 +69,38 @@ public:
     }
 
 private:
+    // Rows are quicker to read than records. Equal if the rows do not tell.
+    [[nodiscard]] std::strong_ordering compare_rows(std::uint32_t a, std::uint32_t b) const {
+        const LengthClass& of_a = distinct_.class_of(a);
+        const LengthClass& of_b = distinct_.class_of(b);
+        const kernels::Rows left = distinct_.rows(of_a);
+        const kernels::Rows right = distinct_.rows(of_b);
+        if (left.planes == 0 || distinct_.inexact(a) || distinct_.inexact(b) ||
+            !distinct_.store().cuts.empty())
+            return std::strong_ordering::equal;
+        const auto letters = [](kernels::Rows rows, std::size_t row, std::uint32_t plane,
+                                std::uint32_t at) {
+            return kernels::load_letters(rows[row] + plane * kernels::plane_bytes(rows.length), at);
+        };
+        const std::uint32_t shared = std::min(left.length, right.length);
+        for (std::uint32_t at = 0; at < shared; at += 64) {
+            std::uint64_t differ = 0;
+            for (std::uint32_t p = 0; p < left.planes; ++p)
+                differ |= letters(left, a - of_a.first_id, p, at) ^
+                          letters(right, b - of_b.first_id, p, at);
+            differ &= first_bits(shared - at);
+            if (differ == 0) continue;
+            const auto place = [&](kernels::Rows rows, std::size_t row) {
+                std::uint64_t code = 0;
+                for (std::uint32_t p = 0; p < rows.planes; ++p)
+                    code |= (letters(rows, row, p, at) >> std::countr_zero(differ) & 1) << p;
+                return kPlaceOfCode[code];
+            };
+            return place(left, a - of_a.first_id) <=> place(right, b - of_b.first_id);
+        }
+        return left.length <=> right.length;
+    }
+
     const Distinct& distinct_;
     bool groups_overlap_;
     Buffer<std::uint64_t> weights_;

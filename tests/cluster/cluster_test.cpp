@@ -211,7 +211,7 @@ TEST_CASE("single link without a forest skips pairs that are already connected")
     Random random(1);
     Texts texts;
     const std::string source = random.text(120, kBases);
-    while (texts.size() < 1500) texts.push_back(random.edited(source, 3, kBases));
+    while (texts.size() < 1000) texts.push_back(random.edited(source, 3, kBases));
     const Sequences sequences = sequences_of(texts);
     const Clusters quick = find_clusters(sequences, {.max_distance = 6});
     const Clusters full = find_clusters(sequences, {.max_distance = 6, .forest = true});

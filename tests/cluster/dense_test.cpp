@@ -89,15 +89,26 @@ TEST_CASE("dense families need few links and candidates, by every method") {
     }
 }
 
-TEST_CASE("in an input too small for those searches, the walk leaves out a cluster's own pairs") {
+TEST_CASE("the forest of one family needs few links for each read") {
+    for (const unsigned reads : {3000, 20'000}) {
+        CAPTURE(reads);
+        Random random(1);
+        const Sequences sequences = sequences_of(reads_of_families(random, reads, 1, 70));
+        const Clusters clusters = find_clusters(sequences, {.max_distance = 3, .forest = true});
+        CHECK(clusters.stats.pairs < 2 * reads);
+    }
+}
+
+TEST_CASE("without hubs and large sets, the walk leaves out a cluster's own pairs") {
     Random random(1);
     const Sequences sequences = sequences_of(reads_of_families(random, 4000, 1, 60));
-    ClusterOptions options{.max_distance = 3};
-    const Clusters quick = detail::find_clusters(sequences, options, kNoFields);
-    options.forest = true;
-    const Clusters full = detail::find_clusters(sequences, options, kNoFields);
-    REQUIRE(quick.representative == full.representative);
-    CHECK(quick.stats.candidates * 3 < full.stats.candidates * 2);
+    const Clusters quick = detail::find_clusters(
+        sequences, {.max_distance = 3}, {.field_cost_factor = kNever, .dense_round = 4000});
+    const PairStats all =
+        detail::search({sequences, {.max_distance = 3, .unique = true}, kNoFields}, nullptr);
+    REQUIRE(quick.representative ==
+            find_clusters(sequences, {.max_distance = 3, .forest = true}).representative);
+    CHECK(quick.stats.candidates * 3 < all.candidates * 2);
 }
 
 }  // namespace

@@ -22,9 +22,14 @@ struct InfixWord {
 };
 
 // The masks slide through twice the room that they need, and then move back to its start.
-inline size_t infix_scratch(uint32_t words) {
+inline size_t vector_scratch(size_t words) {
     return words * sizeof(InfixWord<uint64_t>) +
-           2 * (size_t{words} + 1) * sizeof(MatchMasks<uint64_t, kAllCodes>);
+           2 * (words + 1) * sizeof(MatchMasks<uint64_t, kAllCodes>);
+}
+
+// Two vectors of one word may run together.
+inline size_t infix_scratch(uint32_t words) {
+    return words <= 2 ? 2 * vector_scratch(1) : vector_scratch(words);
 }
 
 inline constexpr uint64_t kEveryByte = 0x0101010101010101;
@@ -60,40 +65,43 @@ public:
           words_(words),
           end_word_(words),
           room_(reinterpret_cast<Masks*>(static_cast<Word*>(scratch) + words)),
-          state_(static_cast<Word*>(scratch)) {}
+          masks_(room_),
+          state_(static_cast<Word*>(scratch)),
+          letters_(search, bands, count) {}
 
-    void run() {
-        start();
-        const uint32_t length = bands_[0].ends.left_length;
+    // Each column of one word waits for the column before it. Several vectors fill that time.
+    template <size_t N>
+    static void run(InfixMyers (&vectors)[N]) {
+        static_assert(N == 1 || Words == 1);
+        for (InfixMyers& vector : vectors) vector.start();
+        const InfixSearch& search = vectors[0].search_;
+        const uint32_t length = vectors[0].bands_[0].ends.left_length;
         // No lane can be over the limit in fewer columns than that, and unrelated letters take
         // more.
-        uint32_t next_check = search_.limit + search_.limit / 4 + kLeastCheckStep;
-        const bool foreseen = Words == 0 && bands_[0].edits_ahead != nullptr;
-        if (foreseen) next_check -= search_.limit;
-        const bool fitted = foreseen || (Words == 0 && search_.limit >= kLeastFittedLimit);
-        Letters letters(search_, bands_, count_);
-        Masks* masks = room_;
-        for (size_t w = 0; w < words(); ++w) letters.next(masks[w]);
-        for (uint32_t first = 0; first < length; first += kBits<T>, ++masks) {
-            if (masks == room_ + words() + 2) {
-                std::memmove(static_cast<void*>(room_), masks, words() * sizeof(Masks));
-                masks = room_;
+        uint32_t next_check = search.limit + search.limit / 4 + kLeastCheckStep;
+        const bool foreseen = Words == 0 && vectors[0].bands_[0].edits_ahead != nullptr;
+        if (foreseen) next_check -= search.limit;
+        const bool fitted = foreseen || (Words == 0 && search.limit >= kLeastFittedLimit);
+        const auto any_live = [&] {
+            if (fitted) return vectors[0].fit_words(smaller(next_check, length));
+            for (InfixMyers& vector : vectors) {
+                if (vector.any_lane_within_limit()) return true;
             }
-            letters.next(masks[words()]);
-
+            return false;
+        };
+        for (uint32_t first = 0; first < length; first += kBits<T>) {
+            for (InfixMyers& vector : vectors) vector.slide_masks(first > 0);
             const uint32_t end = smaller(length, first + kBits<T>);
             for (uint32_t column = first; column < end;) {
                 const uint32_t stop = smaller(end, next_check);
-                advance(masks + first_word(), search_.query + first, column - first, stop - first);
+                advance(vectors, search.query + first, column - first, stop - first);
                 column = stop;
                 if (column < next_check) continue;
-                next_check += kLeastCheckStep + search_.limit / 16;
-                if (fitted ? !fit_words(smaller(next_check, length)) : !any_lane_within_limit())
-                    return;
+                next_check += kLeastCheckStep + search.limit / 16;
+                if (!any_live()) return;
             }
         }
-        for (size_t lane = first_live_; lane < count_; ++lane)
-            bands_[lane].edits = least_cost(lane);
+        for (InfixMyers& vector : vectors) vector.finish();
     }
 
 private:
@@ -126,46 +134,84 @@ private:
                 bands_[lane].edits = search_.limit + 1;
             }
             state_[w] = {V::load_unaligned(rising), splat<T>(0), V::load_unaligned(inside)};
+            letters_.next(masks_[w]);
         }
     }
 
-    void advance(const Masks* masks, const uint8_t* codes, uint32_t begin, uint32_t end) {
+    void slide_masks(bool onward) {
+        masks_ += onward ? 1 : 0;
+        if (masks_ == room_ + words() + 2) {
+            std::memmove(static_cast<void*>(room_), masks_, words() * sizeof(Masks));
+            masks_ = room_;
+        }
+        letters_.next(masks_[words()]);
+    }
+
+    void finish() {
+        // One word is quickly seen to be over the limit.
+        for (; Words == 1 ? any_lane_within_limit() : first_live_ < count_; ++first_live_)
+            bands_[first_live_].edits = least_cost(first_live_);
+    }
+
+    template <size_t N>
+    static void advance(InfixMyers (&vectors)[N], const uint8_t* codes, uint32_t begin,
+                        uint32_t end) {
         // A narrow band stays in registers.
-        Word local[Words + 1];
-        Word* const state = Words != 0 ? local : state_;
-        for (size_t w = 0; w != Words; ++w) local[w] = state_[w];
-        const size_t size = live_words();
-        const V zero = splat<T>(0);
-        V score = score_;
+        Word local[N][Words + 1];
+        V scores[N];
+        const Masks* masks[N];
+#pragma GCC unroll 2
+        for (size_t v = 0; v < N; ++v) {
+            for (size_t w = 0; w != Words; ++w) local[v][w] = vectors[v].state_[w];
+            scores[v] = vectors[v].score_;
+            masks[v] = vectors[v].masks_ + vectors[v].first_word();
+        }
+        Word* const wide = vectors[0].state_;
+        const size_t size = vectors[0].live_words();
         for (uint32_t step = begin; step < end; ++step) {
             const auto code = smaller<size_t>(codes[step], Codes);
-            V carry = zero;
-            const auto diagonal_zero = [&](size_t w) __attribute__((always_inline)) {
-                const V equal =
-                    funnel(masks[w].of[code], masks[w + 1].of[code], step) & state[w].inside;
-                const V vp = state[w].vp;
-                const V matched = vp & equal;
-                const V sum = matched + vp + carry;
-                carry = shift_down(matched | (vp & ~sum), kBits<T> - 1);
-                return (sum ^ vp) | equal | state[w].vn;
-            };
-            const auto store = [&](size_t w, V d0, V next) __attribute__((always_inline)) {
-                const V hp = state[w].vn | ~(d0 | state[w].vp);
-                const V below = shift_down(d0, 1) | shift_up(next, kBits<T> - 1);
-                state[w].vp = (d0 & state[w].vp) | ~(below | hp);
-                state[w].vn = below & hp;
-            };
-            V d0 = diagonal_zero(0);
-            score = score + (splat<T>(1) & ~d0);
-            for (size_t w = 1; w < size; ++w) {
-                const V next = diagonal_zero(w);
-                store(w - 1, d0, next);
-                d0 = next;
+#pragma GCC unroll 2
+            for (size_t v = 0; v < N; ++v) {
+                scores[v] = scores[v] +
+                            next_column(Words != 0 ? local[v] : wide, size, masks[v], code, step);
             }
-            store(size - 1, d0, zero);
         }
-        score_ = score;
-        for (size_t w = 0; w != Words; ++w) state_[w] = local[w];
+#pragma GCC unroll 2
+        for (size_t v = 0; v < N; ++v) {
+            vectors[v].score_ = scores[v];
+            for (size_t w = 0; w != Words; ++w) vectors[v].state_[w] = local[v][w];
+        }
+    }
+
+    // Returns the rise of the cost on the first diagonal.
+    [[gnu::always_inline]] static V next_column(Word* state, size_t size, const Masks* masks,
+                                                size_t code, uint32_t step) {
+        const V zero = splat<T>(0);
+        V carry = zero;
+        const auto diagonal_zero = [&](size_t w) __attribute__((always_inline)) {
+            const V equal =
+                funnel(masks[w].of[code], masks[w + 1].of[code], step) & state[w].inside;
+            const V vp = state[w].vp;
+            const V matched = vp & equal;
+            const V sum = matched + vp + carry;
+            carry = shift_down(matched | (vp & ~sum), kBits<T> - 1);
+            return (sum ^ vp) | equal | state[w].vn;
+        };
+        const auto store = [&](size_t w, V d0, V next) __attribute__((always_inline)) {
+            const V hp = state[w].vn | ~(d0 | state[w].vp);
+            const V below = shift_down(d0, 1) | shift_up(next, kBits<T> - 1);
+            state[w].vp = (d0 & state[w].vp) | ~(below | hp);
+            state[w].vn = below & hp;
+        };
+        V d0 = diagonal_zero(0);
+        const V rise = splat<T>(1) & ~d0;
+        for (size_t w = 1; w < size; ++w) {
+            const V next = diagonal_zero(w);
+            store(w - 1, d0, next);
+            d0 = next;
+        }
+        store(size - 1, d0, zero);
+        return rise;
     }
 
     // Calls stop(w) for the words of a lane that have a cost of at most `ceiling`, or a little
@@ -274,9 +320,35 @@ private:
     size_t first_word_ = 0;
     size_t end_word_;
     Masks* room_;
+    Masks* masks_;  // of the present columns, on the first word of diagonals
     Word* state_;
+    Letters letters_;
     size_t first_live_ = 0;  // the lanes before it are over the limit
 };
+
+template <class T, uint32_t Codes, size_t Words>
+size_t infix_myers_vector(const InfixSearch& search, InfixBand* bands, size_t count, size_t words,
+                          void* scratch) {
+    InfixMyers<T, Codes, Words> vectors[] = {{search, bands, count, words, scratch}};
+    InfixMyers<T, Codes, Words>::run(vectors);
+    return count;
+}
+
+// Aligns `count` bands of one word, and with them those of the next that fit a second vector.
+template <class T, uint32_t Codes>
+size_t infix_myers_word(const InfixSearch& search, InfixBand* bands, size_t count, size_t most,
+                        void* scratch) {
+    size_t more = 0;
+    while (more < smaller(most - count, Lanes<T>::size) &&
+           bands[count + more].ends.diagonals <= kBits<T>)
+        ++more;
+    if (more == 0) return infix_myers_vector<T, Codes, 1>(search, bands, count, 1, scratch);
+    InfixMyers<T, Codes, 1> vectors[] = {
+        {search, bands, count, 1, scratch},
+        {search, bands + count, more, 1, static_cast<char*>(scratch) + vector_scratch(1)}};
+    InfixMyers<T, Codes, 1>::run(vectors);
+    return count + more;
+}
 
 // Aligns the first of these bands in lanes of T, and returns how many. That is none if they do not
 // fit, or are so few that wider lanes hold them.
@@ -284,8 +356,7 @@ template <class T>
 size_t infix_myers_narrow(const InfixSearch& search, InfixBand* bands, size_t most, void* scratch) {
     if constexpr (sizeof(Lanes<T>) == sizeof(Lanes<uint64_t>)) {
         const size_t count = narrow_bands<T>(bands, most);
-        if (count > 0) InfixMyers<T, kLowCodes, 1>(search, bands, count, 1, scratch).run();
-        return count;
+        if (count > 0) return infix_myers_word<T, kLowCodes>(search, bands, count, most, scratch);
     }
     return 0;
 }
@@ -295,11 +366,11 @@ size_t infix_myers_wide(const InfixSearch& search, InfixBand* bands, size_t most
     const size_t count = smaller(most, Lanes<uint64_t>::size);
     const size_t words = most_words(bands, count);
     switch (words) {
-        case 1: InfixMyers<uint64_t, Codes, 1>(search, bands, count, words, scratch).run(); break;
-        case 2: InfixMyers<uint64_t, Codes, 2>(search, bands, count, words, scratch).run(); break;
-        default: InfixMyers<uint64_t, Codes, 0>(search, bands, count, words, scratch).run();
+        case 1: return infix_myers_word<uint64_t, Codes>(search, bands, count, most, scratch);
+        case 2: return infix_myers_vector<uint64_t, Codes, 2>(search, bands, count, words, scratch);
+        default:
+            return infix_myers_vector<uint64_t, Codes, 0>(search, bands, count, words, scratch);
     }
-    return count;
 }
 
 inline void infix_myers(const InfixSearch& search, void* scratch) {

@@ -24,11 +24,20 @@ constexpr std::size_t kFewRanges = 8;
 constexpr double kSmallCost = 1000;
 // Only a list that is this many times as long as by chance is looked at for runs.
 constexpr double kCrowded = 16;
+// A shorter one will do where a k-mer has less than this chance to be in a target of the query's
+// length, since chance then never looks like a run.
+constexpr double kRareInTarget = 0.1;
+constexpr double kCrowdedIfRare = 3;
+// Hits are not counted if the mean target has this many times those that it needs.
+constexpr double kFamilyHits = 1.5;
 // The hits in runs grow with the square of their length. For their memory, no more are counted.
 constexpr std::size_t kMostRunHits = std::size_t{1} << 18;
 // Counting them narrows the bands but rules out few targets, so it must be this much cheaper than
 // aligning.
 constexpr double kRunCountingSaving = 4;
+// The q-grams settle a search if at most one target in so many passes, since blocks would cost more
+// than aligning those.
+constexpr double kTargetsPerGramHolder = 32;
 
 std::size_t hits_of(std::span<const SeedHits> blocks) {
     std::size_t hits = 0;
@@ -115,13 +124,51 @@ public:
                                        ? 0
                                        : std::min(usable_letters(candidates) / query.width,
                                                   query.limit + DiagonalCounter::kMostHits);
-        if (room <= query.limit || !select_by_blocks(candidates, room)) {
-            candidates.add_all(Inner::query);
-            candidates.add_all(Inner::target);
+        if (room > query.limit && select_by_blocks(candidates, room)) return;
+        if (const auto passed = by_grams(candidates)) {
+            add_both_ways(candidates, *passed);
+        } else {
+            add_every_target(candidates);
         }
     }
 
 private:
+    using Holders = std::optional<std::span<std::uint32_t>>;
+
+    [[nodiscard]] Holders by_grams(const Candidates& candidates) const {
+        if (candidates.size().targets < static_cast<double>(tuning_.least_grams))
+            return std::nullopt;
+        return candidates.gram_holders();
+    }
+
+    static void add_both_ways(Candidates& candidates, std::span<const std::uint32_t> holders) {
+        candidates.add_holders(Inner::query, holders);
+        candidates.add_holders(Inner::target, holders);
+    }
+
+    static void add_every_target(Candidates& candidates) {
+        candidates.add_all(Inner::query);
+        candidates.add_all(Inner::target);
+    }
+
+    // As among reads with constant flanks. Counting would then rule out few targets, and if they
+    // are hardly longer than the query, it would not narrow their bands either.
+    [[nodiscard]] bool most_targets_pass(const Candidates& candidates,
+                                         std::span<const SeedHits> blocks,
+                                         std::uint32_t room) const {
+        const Query& query = candidates.query();
+        const std::size_t targets = candidates.segment_targets();
+        if (targets <= kFewRanges ||
+            candidates.segment_letters() > static_cast<double>(targets * (query.length + 1)))
+            return false;
+        std::size_t hits = 0;
+        for (const SeedHits& block : blocks) hits += std::min<std::size_t>(block.count, targets);
+        const double share =
+            static_cast<double>(hits) / static_cast<double>(targets * blocks.size()) -
+            model_.chance(query.width) * query.length;
+        return share * room > kFamilyHits * (room - query.limit);
+    }
+
     // False if aligning every target is quicker.
     bool select_by_blocks(Candidates& candidates, std::uint32_t room) const {
         const std::uint32_t limit = candidates.query().limit;
@@ -138,9 +185,10 @@ private:
             plain = put_runs_last(candidates, all);
             complete = true;
         }
-        if (plain > limit) {
-            all = all.first(plain);
-        } else if (select_by_runs(candidates, all, plain)) {
+        if (plain < all.size() && select_in_runs(candidates, all, plain)) return true;
+        if (plain > limit) all = all.first(plain);
+        if (most_targets_pass(candidates, all, room)) {
+            add_every_target(candidates);
             return true;
         }
         std::span<SeedHits> blocks = rarest(all, candidates);
@@ -191,10 +239,11 @@ private:
 
     // Returns how many of the seeds are not in runs.
     std::size_t put_runs_last(const Candidates& candidates, std::span<SeedHits> seeds) const {
+        const double chance = model_.chance(candidates.query().width);
+        const double factor =
+            chance * candidates.query().length < kRareInTarget ? kCrowdedIfRare : kCrowded;
         const double crowded =
-            tuning_.always_runs
-                ? 0
-                : kCrowded * model_.chance(candidates.query().width) * candidates.segment_letters();
+            tuning_.always_runs ? 0 : factor * chance * candidates.segment_letters();
         const auto few =
             static_cast<std::size_t>(std::max<double>(crowded, Candidates::kFewEntries));
         const auto in_runs = std::ranges::partition(seeds, [&](const SeedHits& seed) {
@@ -203,15 +252,37 @@ private:
         return seeds.size() - in_runs.size();
     }
 
-    // For a query with too few `plain` blocks outside runs. False if counting the hits is better.
-    bool select_by_runs(Candidates& candidates, std::span<SeedHits> blocks,
+    // For a query with only `plain` blocks outside runs. False if counting the hits is better.
+    bool select_in_runs(Candidates& candidates, std::span<SeedHits> blocks,
                         std::size_t plain) const {
         const Query& query = candidates.query();
         const bool equal = candidates.size(Inner::target).targets > 0;
+        if (plain > query.limit + (equal ? overhanging(query, blocks.first(plain)) : 0))
+            return false;
+        const Holders passed = by_grams(candidates);
+        // Without enough other blocks, at least about so many targets would be aligned.
+        const std::size_t with_run =
+            plain > query.limit
+                ? 0
+                : std::ranges::max(blocks, {}, &SeedHits::count).count / query.length;
+        if (passed && static_cast<double>(passed->size()) <=
+                          static_cast<double>(kFewRanges + with_run) +
+                              candidates.size().targets / kTargetsPerGramHolder) {
+            add_both_ways(candidates, *passed);
+            return true;
+        }
+        if (plain > query.limit) return false;
         const std::size_t spoilt = query.limit + (equal ? overhanging(query, blocks) : 0);
         const bool both = spoilt < blocks.size();
         const std::size_t hits = hits_of(blocks.subspan(plain));
-        const auto holders = holders_of_any(candidates, blocks, plain, both ? spoilt : query.limit);
+        auto holders = holders_of_any(candidates, blocks, plain, both ? spoilt : query.limit);
+        if (passed) {
+            const auto passes = candidates.arena().take_zeroed<bool>(candidates.segment_targets());
+            for (const std::uint32_t target : *passed) passes[target] = true;
+            const auto failed = std::ranges::remove_if(
+                holders, [&](std::uint32_t target) { return !passes[target]; });
+            holders = holders.first(holders.size() - failed.size());
+        }
         if (hits <= kMostRunHits && !tuning_.always_runs &&
             kRunCountingSaving * model_.counting_cost(query.width, static_cast<double>(hits),
                                                       static_cast<double>(hits)) <

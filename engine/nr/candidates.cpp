@@ -95,6 +95,15 @@ std::span<std::uint32_t> Candidates::holders(std::span<const SeedHits> seeds) co
     return found.first(count - unwanted.size());
 }
 
+std::optional<std::span<std::uint32_t>> Candidates::gram_holders() const {
+    if (!GramTable::selects(ranked_, size())) return std::nullopt;
+    const auto found = segment_->grams.passing(
+        arena(), ranked_, {query_.ranked, query_.limit, segment_->ranks, first_, end_});
+    const auto dropped = std::ranges::remove_if(
+        found, [&](std::uint32_t target) { return segment_->is_dropped(target); });
+    return found.first(found.size() - dropped.size());
+}
+
 SearchSize Candidates::size_of(std::span<const std::uint32_t> holders) const {
     std::uint32_t letters = 0;
     for (const std::uint32_t target : holders) letters += segment_->length(target);

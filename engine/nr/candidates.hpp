@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -51,6 +52,7 @@ public:
     [[nodiscard]] SearchSize size(Inner inner = Inner::query) const;
 
     [[nodiscard]] double segment_letters() const { return segment_->letters(); }
+    [[nodiscard]] std::size_t segment_targets() const { return segment_->ranks.size(); }
 
     // The lists of the query's k-mers at these places, in the arena. Their contexts leave out the
     // query's last `unused` letters.
@@ -60,6 +62,9 @@ public:
     [[nodiscard]] bool is_in_runs(const SeedHits& seed) const;
     // The targets that have an entry in any of these lists, in the arena.
     [[nodiscard]] std::span<std::uint32_t> holders(std::span<const SeedHits> seeds) const;
+    // The targets that have enough of the query's q-grams, in order and in the arena; or nothing
+    // if that test would rule out few.
+    [[nodiscard]] std::optional<std::span<std::uint32_t>> gram_holders() const;
     [[nodiscard]] SearchSize size_of(std::span<const std::uint32_t> holders) const;
     // The next two are as load() and ranges() of DiagonalCounter.
     void count(std::span<const SeedHits> seeds, std::uint32_t spread);

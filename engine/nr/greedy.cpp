@@ -58,7 +58,7 @@ public:
               ranked.strands().letters(),
               may_sweep_ ? swept_batch_letters(ranked, *levels.back()) : kLargeBatchLetters)),
           runs_(runtime, ranked, tuning.first_cap),
-          matchers_([this] { return Matcher(runtime_, ranked_, runs_, tuning_); }),
+          matchers_([this] { return Matcher(runtime_, ranked_, runs_, lossless_, tuning_); }),
           swept_(ranked.size(), runtime.memory()),
           best_(ranked.size(), runtime.memory()) {}
 

@@ -62,8 +62,13 @@ public:
             // One block is lost where a repeat begins or ends.
             const auto free =
                 static_cast<std::uint32_t>(repeats - hits.begin() - 1) * index.width();
-            repetitive_[trial] = {free / (error_rate.floor_of(ranked.length(queries[i])) + 1),
-                                  static_cast<double>(step * *repeats) * kRepeatHitCost};
+            const std::uint32_t length = ranked.length(queries[i]);
+            const SearchSize size{length, error_rate.floor_of(length), index.targets(),
+                                  index.letters()};
+            const double by_hits = static_cast<double>(*repeats) * kRepeatHitCost;
+            const double cost =
+                std::min(by_hits, GramTable::cost(ranked, size, free).value_or(by_hits));
+            repetitive_[trial] = {free / (size.errors + 1), static_cast<double>(step) * cost};
         });
     }
 

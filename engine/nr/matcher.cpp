@@ -13,6 +13,12 @@ constexpr std::size_t kBandsToAlign = 64;
 constexpr unsigned kMostMisses = 3;
 // The middles of bands are tried first from this multiple of the first cap on.
 constexpr std::uint32_t kMiddleFactor = 4;
+// The core of a query selects only if the query is longer than so many times the limit.
+constexpr std::uint32_t kCoreMargins = 5;
+// Where cores cost more bands than they save, they are tried about once in so many times. Earlier
+// savings count up to a limit.
+constexpr std::int64_t kCoreRetry = 64;
+constexpr std::int64_t kMostSavedBands = 4096;
 constexpr std::int32_t kHalfWord = kWordLetters / 2;
 
 // A vector takes as long as its widest band, so bands are sorted by the lanes that they need: 16
@@ -28,15 +34,14 @@ void Matcher::search(std::uint32_t rank, std::uint32_t limit, const TargetIndex&
                      bool only_best, std::vector<NrMatch>& matches) {
     Arena& arena = candidates_.arena();
     const std::size_t known = matches.size();
-    const bool lossless = index.filter().lossless();
     for (const bool reverse : {false, true}) {
         if (index.segments().empty() || (reverse && !ranked_.both_strands())) break;
         const Arena::Scope scope(arena);
         Query query = make_query({rank, reverse}, limit, index);
         QueryCodes codes;
-        if (only_best && !reverse && lossless) {
+        if (only_best && !reverse && lossless_) {
             add_recent_targets(query);
-            align_selected(query, codes, only_best, lossless, matches);
+            align_selected(query, codes, only_best, matches);
         }
         // The latest targets are closest in length, and so the likeliest to lower the limit.
         for (const Segment& segment : std::views::reverse(index.segments())) {
@@ -44,10 +49,10 @@ void Matcher::search(std::uint32_t rank, std::uint32_t limit, const TargetIndex&
                 const Arena::Scope segment_scope(arena);
                 index.filter().select(candidates_);
             }
-            if (!lossless || candidates_.bands().size() >= kBandsToAlign)
-                align_selected(query, codes, only_best, lossless, matches);
+            if (!lossless_ || candidates_.bands().size() >= kBandsToAlign)
+                align_selected(query, codes, only_best, matches);
         }
-        align_selected(query, codes, only_best, lossless, matches);
+        align_selected(query, codes, only_best, matches);
         limit = query.limit;
     }
     if (!only_best) return;
@@ -69,10 +74,10 @@ Query Matcher::make_query(OrientedId ranked, std::uint32_t limit, const TargetIn
     return query;
 }
 
-void Matcher::align_selected(Query& query, QueryCodes& codes, bool only_best, bool lossless,
+void Matcher::align_selected(Query& query, QueryCodes& codes, bool only_best,
                              std::vector<NrMatch>& matches) {
     std::vector<Candidates::Band>& bands = candidates_.bands();
-    const bool costly = lossless && query.limit >= many_edits_;
+    const bool costly = lossless_ && query.limit >= many_edits_;
     if (costly) drop_hopeless(query);
     if (bands.empty()) return;
     if (codes.codes == nullptr) codes = ranked_.codes(candidates_.arena(), query.ranked);
@@ -80,6 +85,7 @@ void Matcher::align_selected(Query& query, QueryCodes& codes, bool only_best, bo
         try_middles(query, codes);
         drop_hopeless(query);
     }
+    if (lossless_ && !costly) try_cores(query, codes, only_best);
     const std::size_t before = matches.size();
     align(query, codes, bands, costly && !runs_.empty(), matches);
     for (const NrMatch& match : std::span(matches).subspan(before)) {
@@ -138,6 +144,53 @@ void Matcher::try_middles(Query& query, QueryCodes codes) {
     for (const NrMatch& match : matches) query.limit = std::min(query.limit, match.edits);
 }
 
+// A target of the query's length has a band for each way round. Either way, the query's core is
+// aligned with a stretch of it: all but the letters that may hang over. So one short alignment can
+// rule out both bands. The target with the best core then lowers the limit for the others.
+void Matcher::try_cores(Query& query, QueryCodes codes, bool only_best) {
+    std::vector<Candidates::Band>& bands = candidates_.bands();
+    const std::uint32_t margin = query.limit;
+    if (bands.size() < 2 * least_cores_ || query.length <= kCoreMargins * margin) return;
+    const auto count = static_cast<std::size_t>(
+        std::ranges::count(bands, Inner::target, &Candidates::Band::inner));
+    if (count < least_cores_) return;
+    if (saved_by_cores_ < 0) {
+        saved_by_cores_ += static_cast<std::int64_t>(count) / kCoreRetry + 1;
+        return;
+    }
+
+    Arena& arena = candidates_.arena();
+    const Arena::Scope scope(arena);
+    const auto cores = arena.take<kernels::InfixBand>(count);
+    const auto ranks = arena.take<std::uint32_t>(count);
+    std::size_t next = 0;
+    for (const Candidates::Band& band : bands) {
+        if (band.inner != Inner::target) continue;
+        ranks[next] = band.rank;
+        cores[next++] = {{0, ranked_.start(OrientedId::forward(band.rank)),
+                          query.length - 2 * margin, query.length, 0, 2 * margin + 1},
+                         false,
+                         0};
+    }
+    run_kernel({codes.codes + margin, codes.only_bases}, query.limit, cores);
+
+    const auto best = std::ranges::min_element(cores, {}, &kernels::InfixBand::edits);
+    if (only_best && best->edits < query.limit) {
+        const auto reach = static_cast<std::int32_t>(margin);
+        Candidates::Band whole{ranks[static_cast<std::size_t>(best - cores.begin())], -reach, reach,
+                               Inner::query};
+        std::vector<NrMatch> matches;
+        align(query, codes, {&whole, 1}, false, matches);
+        for (const NrMatch& match : matches) query.limit = match.edits;
+    }
+    core_edits_.reset(count);
+    for (std::size_t i = 0; i < count; ++i) core_edits_.insert(ranks[i], cores[i].edits);
+    const std::size_t dropped = std::erase_if(
+        bands, [&](const Candidates::Band& band) { return core_edits_[band.rank] > query.limit; });
+    saved_by_cores_ = std::min(
+        saved_by_cores_ + static_cast<std::int64_t>(dropped) - std::ssize(cores), kMostSavedBands);
+}
+
 // In a large family, a sequence is often close to the representative of one just before it. That
 // lowers the limit before the search, which then follows far fewer hits.
 void Matcher::add_recent_targets(const Query& query) {
@@ -159,8 +212,6 @@ void Matcher::remember(std::uint32_t target) {
 void Matcher::align(const Query& query, QueryCodes codes, std::span<Candidates::Band> selected,
                     bool bounded, std::vector<NrMatch>& matches) {
     if (selected.empty()) return;
-    aligned_ += selected.size();
-
     if (!std::ranges::is_sorted(selected, {}, widest_first))
         std::ranges::sort(selected, {}, widest_first);
 
@@ -178,14 +229,22 @@ void Matcher::align(const Query& query, QueryCodes codes, std::span<Candidates::
         bands[i].edits_ahead = bounded ? edits_ahead(query, selected[i]) : nullptr;
         ranked_.strands().prefetch(bands[i].ends.right + std::max(low, 0));
     }
-    const kernels::KernelSet& kernels = runtime_.kernels();
-    kernels.infix_myers({ranked_.strands().words(), ranked_.strands().planes(), codes.codes,
-                         codes.only_bases, query.limit, bands.data(), bands.size()},
-                        arena.take<std::byte>(kernels.infix_scratch(bands[0].ends.words())).data());
+    run_kernel(codes, query.limit, bands);
     for (std::size_t i = 0; i < bands.size(); ++i) {
         if (bands[i].edits <= query.limit)
             matches.push_back({bands[i].edits, {selected[i].rank, query.ranked.reverse()}});
     }
+}
+
+// The widest band comes first.
+void Matcher::run_kernel(QueryCodes codes, std::uint32_t limit,
+                         std::span<kernels::InfixBand> bands) {
+    aligned_ += bands.size();
+    const kernels::KernelSet& kernels = runtime_.kernels();
+    kernels.infix_myers(
+        {ranked_.strands().words(), ranked_.strands().planes(), codes.codes, codes.only_bases,
+         limit, bands.data(), bands.size()},
+        candidates_.arena().take<std::byte>(kernels.infix_scratch(bands[0].ends.words())).data());
 }
 
 }  // namespace slidesort::detail

@@ -9,6 +9,7 @@
 
 #include <slidesort/nr.hpp>
 
+#include "engine/containers/hash.hpp"
 #include "engine/nr/candidates.hpp"
 #include "engine/nr/run_bound.hpp"
 #include "engine/nr/target_index.hpp"
@@ -72,6 +73,8 @@ struct NrTuning {
     bool always_runs = false;       // look for runs in short lists too, and never count their hits
     bool always_sweep = false;      // after every batch
     bool always_all_kmers = false;  // for targets as long as the query, where its blocks do not do
+    std::size_t least_grams = 64;   // so many targets are worth a GramTable
+    std::size_t least_cores = 24;   // and so many of the query's length are worth aligning its core
 };
 
 // In order of error rate. The last has that of the options.
@@ -102,11 +105,14 @@ struct NrMatch {
 // Finds the targets that a sequence matches. One per thread.
 class Matcher {
 public:
-    Matcher(Runtime& runtime, const Ranked& ranked, const RunBound& runs, const NrTuning& tuning)
+    Matcher(Runtime& runtime, const Ranked& ranked, const RunBound& runs, bool lossless,
+            const NrTuning& tuning)
         : runtime_(runtime),
           ranked_(ranked),
           runs_(runs),
+          lossless_(lossless),
           many_edits_(tuning.first_cap),
+          least_cores_(tuning.least_cores),
           candidates_(runtime, ranked) {}
 
     // Appends the matches within `limit` edits, of the targets that may represent this sequence. A
@@ -122,23 +128,29 @@ private:
     Query make_query(OrientedId ranked, std::uint32_t limit, const TargetIndex& index);
     // Lowers the query's limit to its best match if `only_best`. The codes are made when first
     // needed.
-    void align_selected(Query& query, QueryCodes& codes, bool only_best, bool lossless,
+    void align_selected(Query& query, QueryCodes& codes, bool only_best,
                         std::vector<NrMatch>& matches);
     void drop_hopeless(const Query& query);
     std::uint32_t least_edits(const Query& query, const Candidates::Band& band,
                               std::span<std::uint32_t> ahead = {}) const;
     const std::uint32_t* edits_ahead(const Query& query, const Candidates::Band& band);
     void try_middles(Query& query, QueryCodes codes);
+    void try_cores(Query& query, QueryCodes codes, bool only_best);
     void add_recent_targets(const Query& query);
     void remember(std::uint32_t target);
     // If `bounded`, only the alignments that stay in their bands must be found.
     void align(const Query& query, QueryCodes codes, std::span<Candidates::Band> selected,
                bool bounded, std::vector<NrMatch>& matches);
+    void run_kernel(QueryCodes codes, std::uint32_t limit, std::span<kernels::InfixBand> bands);
 
     Runtime& runtime_;
     const Ranked& ranked_;
     const RunBound& runs_;
+    bool lossless_;             // as the filter of every index that it searches
     std::uint32_t many_edits_;  // from this limit on, an alignment is worth some work to avoid
+    std::size_t least_cores_;
+    SmallMap<std::uint32_t> core_edits_;  // by rank
+    std::int64_t saved_by_cores_ = 0;     // bands
     Candidates candidates_;
     std::uint64_t aligned_ = 0;
     // The representatives that were matched last, the latest first. They fill one vector.

@@ -27,7 +27,8 @@ Ranked::Ranked(Runtime& runtime, const Store& store, const NrOptions& options)
       error_rate_(error_rate(options.identity)),
       min_coverage_(options.min_coverage),
       matching_codes_(options.unknown == Unknown::mismatch ? known_set(store.alphabet()) : ~0U),
-      both_strands_(store.alphabet() == Alphabet::dna && options.both_strands),
+      dna_(store.alphabet() == Alphabet::dna),
+      both_strands_(dna_ && options.both_strands),
       existing_(static_cast<std::uint32_t>(options.existing)),
       strands_(runtime, store, both_strands_,
                [&](std::uint32_t record) {

@@ -30,6 +30,7 @@ public:
 
     [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(records_.size()); }
     [[nodiscard]] std::uint32_t existing() const { return existing_; }
+    [[nodiscard]] bool is_dna() const { return dna_; }
     [[nodiscard]] bool both_strands() const { return both_strands_; }
     [[nodiscard]] const Strands& strands() const { return strands_; }
 
@@ -98,6 +99,7 @@ private:
     Fraction error_rate_;
     Fraction min_coverage_;
     std::uint32_t matching_codes_;  // a bit for each
+    bool dna_;
     bool both_strands_;
     std::uint32_t existing_;
     Strands strands_;

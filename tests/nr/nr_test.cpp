@@ -11,6 +11,11 @@ namespace {
 using reference::Membership;
 using reference::Redundancy;
 
+constexpr std::size_t kTooManyTargets = std::size_t{1} << 30;
+// Aligns every pair in full.
+constexpr detail::NrTuning kEveryPairInFull{
+    .width = 0, .least_grams = kTooManyTargets, .least_cores = kTooManyTargets};
+
 std::vector<Membership> memberships(const Clusters& clusters, const Redundancy& naive) {
     std::vector<Membership> all;
     for (std::uint32_t i = 0; i < clusters.representative.size() - clusters.existing; ++i) {
@@ -93,7 +98,9 @@ detail::NrTuning random_tuning(Random& random) {
             .always_contexts = random.one_in(2),
             .always_runs = random.one_in(2),
             .always_sweep = random.one_in(2),
-            .always_all_kmers = random.one_in(2)};
+            .always_all_kmers = random.one_in(2),
+            .least_grams = random.pick<std::size_t>({1, 64}),
+            .least_cores = random.pick<std::size_t>({1, 24})};
 }
 
 TEST_CASE("the default filter gives the greedy pass over all pairs, under every plan") {
@@ -244,7 +251,7 @@ TEST_CASE("on thousands of sequences the blocks give what aligning all pairs giv
                 sequences_of(diverged(random, letters, SLIDESORT_SANITIZED != 0 ? 400 : 3000,
                                       static_cast<unsigned>(130 * (1 - identity))));
             const NrOptions options{.identity = identity};
-            const Clusters wanted = detail::remove_redundancy(sequences, options, {.width = 0});
+            const Clusters wanted = detail::remove_redundancy(sequences, options, kEveryPairInFull);
             CHECK(remove_redundancy(sequences, options).representative == wanted.representative);
             CHECK(detail::remove_redundancy(sequences, options, {.every_level = true})
                       .representative == wanted.representative);
@@ -334,6 +341,26 @@ TEST_CASE("of two sequences of one length, the earlier may be the one that lies 
     }
 }
 
+TEST_CASE("q-grams and cores keep a match whose every edit spoils as much as it can") {
+    for (unsigned seed = 0; seed < 200; ++seed) {
+        INFO("seed ", seed);
+        Random random(seed);
+        const bool dna = random.one_in(2);
+        const std::string_view letters = dna ? kBases : kAminoAcids;
+        const std::string outer = random.text(50, letters);
+        // Five edits, far apart. For each insertion, a letter of the outer one hangs over.
+        const unsigned insertions = random.below(6);
+        std::string inner = outer.substr(random.below(insertions + 1), outer.size() - insertions);
+        for (std::size_t edit = 0; edit < 5; ++edit)
+            inner.replace(38 - 7 * edit, edit < insertions ? 0 : 1, random.text(1, letters));
+        const Sequences pair =
+            sequences_of({outer, inner}, dna ? Alphabet::dna : Alphabet::protein);
+        REQUIRE(
+            detail::remove_redundancy(pair, {}, {.width = 0, .least_grams = 1, .least_cores = 1})
+                .count == 1);
+    }
+}
+
 TEST_CASE("low-complexity stretches and one large family need a few alignments for each sequence") {
     Random random(1);
     const std::string ancestor = random.text(200, kAminoAcids);
@@ -400,6 +427,55 @@ TEST_CASE("reads that turn into a repeat are aligned only with each other") {
         CHECK(stats.candidates < 10 * kRepetitive * kRepetitive);
         CHECK(stats.verified < 2 * kRepetitive * kRepetitive);
     }
+}
+
+// Reads of 150 bases, of which a third are edited or shifted copies of others. `changed` makes the
+// kind of read from random bases.
+template <class Change>
+Texts reads_of_kind(Random& random, std::size_t count, const Change& changed) {
+    Texts texts;
+    while (texts.size() < count) {
+        std::string text = changed(random.text(150, kBases));
+        if (!texts.empty() && random.one_in(3)) {
+            const unsigned shift = random.below(8);
+            text = random.text(shift, kBases) + random.edited(texts[random.below(texts.size())],
+                                                              random.below(18 - shift), kBases);
+        }
+        text = text.append(random.text(20, kBases)).substr(0, 150);
+        texts.push_back(random.one_in(30) ? reference::reverse_complement(text) : text);
+    }
+    return texts;
+}
+
+TEST_CASE("reads that share only a run or a repeat are seldom aligned with each other") {
+    for (const std::string_view unit : {"N", "AC", "AAG"}) {
+        INFO(std::string(unit));
+        Random random(1);
+        const Sequences reads = sequences_of(reads_of_kind(
+            random, SLIDESORT_SANITIZED != 0 ? 300 : 900,
+            [&](const std::string& text) { return with_repeat(random, text, unit, 60); }));
+        const Clusters wanted = detail::remove_redundancy(reads, {}, kEveryPairInFull);
+        const Clusters clusters =
+            detail::remove_redundancy(reads, {}, {.width = 7, .least_grams = 1});
+        CHECK(clusters.representative == wanted.representative);
+        CHECK(clusters.stats.pairs > reads.size() / 5);
+        CHECK(30 * clusters.stats.verified < wanted.stats.verified);
+        CHECK(clusters.stats.candidates < 100 * reads.size());
+    }
+}
+
+TEST_CASE("reads with constant flanks are aligned once with each other, without counting hits") {
+    Random random(1);
+    const std::string flanks = random.text(150, kBases);
+    const Sequences reads = sequences_of(reads_of_kind(random, 600, [&](const std::string& text) {
+        return std::string(flanks).replace(55, 35, text, 0, 35);
+    }));
+    const Clusters wanted = detail::remove_redundancy(reads, {}, kEveryPairInFull);
+    const Clusters clusters = remove_redundancy(reads, {});
+    CHECK(clusters.representative == wanted.representative);
+    // In full, each pair is aligned on two strands and both ways round.
+    CHECK(3 * clusters.stats.verified < wanted.stats.verified);
+    CHECK(clusters.stats.candidates < 2 * wanted.stats.verified);
 }
 
 TEST_CASE("reads of one length are found by their blocks, also as the outer one") {

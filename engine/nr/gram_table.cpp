@@ -25,8 +25,12 @@ constexpr std::uint32_t kLongestGramQuery = 1024;
 constexpr double kMostSpoiltShare = 0.7;
 // Nanoseconds for a q-gram and a target.
 constexpr double kGramCost = 0.012;
-// The rows of a q-gram are fetched so many letters ahead.
+// The rows of a q-gram are fetched so many q-grams ahead.
 constexpr std::uint32_t kGramsAhead = 16;
+// A q-gram that a query has so often is taken to be of a repeat.
+constexpr std::uint16_t kRepeatedGram = 6;
+// After every so many q-grams, a group is given up if no target is left.
+constexpr std::size_t kGramsPerCheck = 16;
 
 std::uint32_t gram_letter_bits(const Ranked& ranked) { return ranked.is_dna() ? 2 : 4; }
 std::uint32_t gram_width(const Ranked& ranked) { return kGramBits / gram_letter_bits(ranked); }
@@ -44,11 +48,7 @@ std::span<const std::uint16_t> grams_of(Arena& arena, const Ranked& ranked, Orie
 // are added at a time, and carry one row to the next weight.
 class RowCounter {
 public:
-    explicit RowCounter(std::uint32_t most) {
-        const std::uint32_t start = (1U << kTop) - 1 - most;
-        for (std::uint32_t bit = 0; bit <= kTop; ++bit)
-            sums_[bit].fill((start >> bit & 1) != 0 ? ~GramTable::Bits{} : GramTable::Bits{});
-    }
+    explicit RowCounter(std::uint32_t most) : most_(most) {}
 
     void add(GramRow row) {
         std::uint32_t bit = 0;
@@ -57,15 +57,24 @@ public:
         ++count_;
     }
 
-    GramRow finish() {
+    // The sums and the waiting rows are added, and compared from the lowest bit up.
+    [[nodiscard]] GramRow over() const {
         GramRow carry{};
-        for (std::uint32_t bit = 0; bit <= kTop; ++bit)
-            carry = add_at(bit, (count_ >> bit & 1) != 0 ? waiting_[bit] : GramRow{}, carry);
-        return sums_[kTop];
+        GramRow greater{};
+        for (std::uint32_t bit = 0; (count_ | most_) >> bit != 0; ++bit) {
+            for (std::size_t w = 0; w < carry.size(); ++w) {
+                const auto own = (count_ >> bit & 1) != 0 ? waiting_[bit][w] : GramTable::Bits{};
+                const auto odd = sums_[bit][w] ^ own;
+                const auto digit = odd ^ carry[w];
+                carry[w] = (sums_[bit][w] & own) | (odd & carry[w]);
+                greater[w] = (most_ >> bit & 1) != 0 ? greater[w] & digit : greater[w] | digit;
+            }
+        }
+        return greater;
     }
 
 private:
-    static constexpr std::uint32_t kTop = std::bit_width(kLongestGramQuery);
+    static constexpr std::uint32_t kCountBits = std::bit_width(kLongestGramQuery);
 
     // Returns the carry.
     GramRow add_at(std::uint32_t bit, const GramRow& first, const GramRow& second) {
@@ -78,33 +87,58 @@ private:
         return carry;
     }
 
-    std::array<GramRow, kTop + 1> sums_;
-    std::array<GramRow, kTop + 1> waiting_;
+    std::array<GramRow, kCountBits> sums_{};
+    std::array<GramRow, kCountBits> waiting_;
+    std::uint32_t most_;
     std::uint32_t count_ = 0;
 };
 
+struct PlacedGram {
+    std::uint32_t gram;
+    std::uint32_t at;
+};
+
+// Those of repeats come last, since they rule out the fewest targets.
+std::span<const PlacedGram> repeats_last(Arena& arena, std::span<const std::uint16_t> grams) {
+    std::array<std::uint16_t, kGrams> counts{};
+    for (const std::uint16_t gram : grams) ++counts[gram % kGrams];
+    const auto placed = arena.take<PlacedGram>(grams.size());
+    std::size_t front = 0;
+    std::size_t back = placed.size();
+    for (std::uint32_t at = 0; at < grams.size(); ++at) {
+        const std::uint32_t gram = grams[at] % kGrams;
+        placed[counts[gram] < kRepeatedGram ? front++ : --back] = {gram, at};
+    }
+    return placed;
+}
+
+bool is_full(const GramRow& row) {
+    auto all = row[0];
+    for (const auto bits : row) all &= bits;
+    return ~(all[0] & all[1]) == 0;
+}
+
 // The targets that lack more than `most` of the q-grams, on the diagonals from -below to `above`.
-GramRow lacking(const GramRow* rows, std::uint32_t bins, std::span<const std::uint16_t> grams,
+GramRow lacking(const GramRow* rows, std::size_t bins, std::span<const PlacedGram> grams,
                 std::uint32_t below, std::uint32_t above, std::uint32_t most) {
     RowCounter counter(most);
-    const auto first_bin = [&](std::uint32_t at) {
-        return (at - std::min(at, below)) / kBinLetters;
+    const auto first_row = [&](PlacedGram own) {
+        return own.gram * bins + (own.at - std::min(own.at, below)) / kBinLetters;
     };
-    const auto rows_at = [&](std::uint32_t at) {
-        return rows + std::size_t{grams[at] % kGrams} * bins;
-    };
-    for (std::uint32_t at = 0; at < grams.size(); ++at) {
-        if (const std::uint32_t later = at + kGramsAhead; later < grams.size())
-            __builtin_prefetch(rows_at(later) + first_bin(later));
-        const std::uint32_t end = std::min(bins_of(at + above), bins);
+    for (std::size_t i = 0; i < grams.size(); ++i) {
+        if (i > most && i % kGramsPerCheck == 0 && is_full(counter.over())) break;
+        if (i + kGramsAhead < grams.size())
+            __builtin_prefetch(rows + first_row(grams[i + kGramsAhead]));
+        const std::size_t end =
+            grams[i].gram * bins + std::min<std::size_t>(bins_of(grams[i].at + above), bins);
         GramRow missing;
         missing.fill(~GramTable::Bits{});
-        for (std::uint32_t bin = first_bin(at); bin < end; bin += kRowBins) {
-            for (std::size_t w = 0; w < missing.size(); ++w) missing[w] &= ~rows_at(at)[bin][w];
+        for (std::size_t row = first_row(grams[i]); row < end; row += kRowBins) {
+            for (std::size_t w = 0; w < missing.size(); ++w) missing[w] &= ~rows[row][w];
         }
         counter.add(missing);
     }
-    return counter.finish();
+    return counter.over();
 }
 
 }  // namespace
@@ -152,7 +186,7 @@ std::span<std::uint32_t> GramTable::passing(Arena& arena, const Ranked& ranked,
     const std::uint32_t length = ranked.length(search.query.id());
     SLIDESORT_ASSERT(length <= kLongestGramQuery);
     const auto found = arena.take<std::uint32_t>(search.end - search.first);
-    const auto grams = grams_of(arena, ranked, search.query);
+    const auto grams = repeats_last(arena, grams_of(arena, ranked, search.query));
     std::size_t count = 0;
     for (std::size_t group = search.first / kGroupTargets; group * kGroupTargets < search.end;
          ++group) {

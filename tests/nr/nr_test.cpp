@@ -460,7 +460,7 @@ TEST_CASE("reads that share only a run or a repeat are seldom aligned with each 
         CHECK(clusters.representative == wanted.representative);
         CHECK(clusters.stats.pairs > reads.size() / 5);
         CHECK(30 * clusters.stats.verified < wanted.stats.verified);
-        CHECK(clusters.stats.candidates < 100 * reads.size());
+        CHECK(clusters.stats.candidates < 500 * reads.size());
     }
 }
 

@@ -116,6 +116,15 @@ struct CostSteps {
     }
 };
 
+// No diagonal costs less than the first one with all falls taken off.
+std::int64_t least_cost(const kernels::SemiGlobalBand& band) {
+    auto cost = static_cast<std::int64_t>(static_cast<std::uint32_t>(band.costs[0]));
+    for (std::uint32_t word = 0; word < band.ends.words(); ++word)
+        cost -=
+            static_cast<std::int64_t>(running_sums(ones_by_nibble(band.costs[2 * word + 2])) >> 56);
+    return cost;
+}
+
 template <class Body>
 void for_each_word(const kernels::SemiGlobalBand& band, std::int64_t first, std::int64_t last,
                    const Body& body) {
@@ -254,7 +263,10 @@ private:
         for (kernels::SemiGlobalBand& band : all)
             band.costs = std::exchange(costs, costs + 2 * band.ends.words() + 1);
         sweep_bands(runtime_, strands_, all);
-        for (std::size_t i = 0; i < runs.size(); ++i) choose(runs[i], all[i]);
+        for (std::size_t i = 0; i < runs.size(); ++i) {
+            if (least_cost(all[i]) <= budget_.errors(all[i].ends.left_length))
+                choose(runs[i], all[i]);
+        }
     }
 
     // Most diagonals lose to a neighbour. An overlap loses to the one before it, which has a letter

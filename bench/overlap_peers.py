@@ -35,12 +35,6 @@ def n50(reads: Path, paf: Path) -> int:
     return lengths[-1]
 
 
-def keep_fewest_errors(paf: Path, kept: Path) -> None:
-    """One line for each pair of reads, as the manual advises before an assembly."""
-    script = """sort -s -n -k13.7,13 "$0" | awk '!seen[$1 < $6 ? $1 FS $6 : $6 FS $1]++' > "$1" """
-    subprocess.check_call(["sh", "-c", script, paf, kept])
-
-
 def check_gfa(bench: Bench) -> str:
     if importlib.util.find_spec("gfapy") is None:
         print("gfapy is not installed for this Python, so GFA was not checked", file=sys.stderr)
@@ -62,10 +56,10 @@ def judge(bench: Bench, reads: Path, our_file: Path, their_file: Path) -> str:
     text = missed(our_file, their_file)
     if shutil.which("miniasm"):
         kept = our_file.with_suffix(".kept")
-        keep_fewest_errors(our_file, kept)
+        subprocess.check_call([bench.program, "overlap", "-q", "--one-per-pair", reads, "-o", kept])
         text += (
             f"; miniasm's N50 is {n50(reads, their_file):,} from minimap2, {n50(reads, kept):,}"
-            f" from one of our lines for each pair, and {n50(reads, our_file):,} from all our lines"
+            f" with `--one-per-pair`, and {n50(reads, our_file):,} from all our lines"
         )
     return text + check_gfa(bench)
 

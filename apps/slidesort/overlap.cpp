@@ -43,9 +43,10 @@ void add_overlap_command(CLI::App& app) {
     CLI::App& command = *app.add_subcommand("overlap", "Approximate suffix/prefix overlaps");
     command.footer(
         R"(Writes a line of PAF for each junction of two read ends, and for each contained read.
+For an assembler such as miniasm, add --one-per-pair, or the assembly may fall into pieces.
 
 Examples:
-  slidesort overlap reads.fq.gz -o overlaps.paf
+  slidesort overlap --one-per-pair reads.fq.gz -o overlaps.paf
   slidesort overlap --min-overlap 60 -e 0.02 --format gfa reads.fa -o graph.gfa
   slidesort overlap -d 2 --metric hamming --forward-only --pick longest reads.fa)");
     add_common_options(command, all->common);
@@ -69,6 +70,9 @@ Examples:
                          "Do not search reverse complements"),
              add_opt_out(command, "--no-contained", options.contained,
                          "Leave out reads that lie inside another"),
+             command.add_flag("--one-per-pair", options.one_per_pair,
+                              "Of the lines for the same two reads, keep one with the fewest "
+                              "errors, as assemblers need"),
              add_choice<Pick>(command, "--pick", options.pick,
                               {{"best", Pick::best}, {"longest", Pick::longest}},
                               "Which overlap of two read ends to write: best (default) has the "

@@ -32,6 +32,8 @@ std::uint64_t junction_of(const Strands& strands, const OneSidedOverlap& match) 
     return later << 3 | opposite << 2 | kind;
 }
 
+std::uint64_t later_record(std::uint64_t junction) { return junction >> 3; }
+
 Stretch stretch_of(const Strands& strands, OrientedId strand, std::uint32_t begin,
                    std::uint32_t end) {
     const std::uint32_t length = strands.length(strand);
@@ -65,17 +67,14 @@ public:
             return std::pair(a.second.score(options_.pick), b.second.query) >
                    std::pair(b.second.score(options_.pick), a.second.query);
         });
+        sorted_.erase(std::ranges::unique(sorted_, {}, &Junction::first).begin(), sorted_.end());
         overlaps_.clear();
         cigars_.clear();
-        cigar_ends_.assign(1, 0);
-        for (std::size_t i = 0; i < sorted_.size(); ++i) {
-            const auto& [junction, match] = sorted_[i];
-            if (i > 0 && junction == sorted_[i - 1].first) continue;
-            if (!match.contained || !already_covered(match)) add(match);
-        }
+        cigar_places_.clear();
+        options_.one_per_pair ? add_best_of_each_pair() : add_all(sorted_);
         for (std::size_t i = 0; i < overlaps_.size(); ++i)
-            overlaps_[i].cigar = std::string_view(cigars_).substr(
-                cigar_ends_[i], cigar_ends_[i + 1] - cigar_ends_[i]);
+            overlaps_[i].cigar =
+                std::string_view(cigars_).substr(cigar_places_[i].first, cigar_places_[i].second);
         found += overlaps_.size();
         return overlaps_;
     }
@@ -83,6 +82,45 @@ public:
     std::uint64_t found = 0;
 
 private:
+    using Junction = std::pair<std::uint64_t, OneSidedOverlap>;
+
+    void add_all(std::span<const Junction> junctions) {
+        for (const auto& [junction, match] : junctions) {
+            if (!match.contained || !already_covered(match)) add(match);
+        }
+    }
+
+    void add_best_of_each_pair() {
+        const auto partner = [](const Junction& of) { return later_record(of.first); };
+        for (auto begin = sorted_.begin(); begin != sorted_.end();) {
+            const auto end = std::find_if(begin, sorted_.end(), [&](const Junction& other) {
+                return partner(other) != partner(*begin);
+            });
+            add_best({begin, end});
+            begin = end;
+        }
+    }
+
+    // Only the alignments of the other junctions tell whether a containment is a line at all.
+    void add_best(std::span<const Junction> junctions) {
+        const auto errors = [](const Junction& of) -> std::uint32_t { return of.second.errors; };
+        const OneSidedOverlap& best = std::ranges::min_element(junctions, {}, errors)->second;
+        if (!best.contained) {
+            add(best);
+            return;
+        }
+        const std::size_t first = overlaps_.size();
+        add_all(junctions);
+        const auto kept = static_cast<std::size_t>(
+            std::ranges::min_element(overlaps_.begin() + static_cast<std::ptrdiff_t>(first),
+                                     overlaps_.end(), {}, &Overlap::errors) -
+            overlaps_.begin());
+        overlaps_[first] = overlaps_[kept];
+        cigar_places_[first] = cigar_places_[kept];
+        overlaps_.resize(first + 1);
+        cigar_places_.resize(first + 1);
+    }
+
     // Records come in order. It takes one step to fetch where a partner's letters are, and one for
     // them.
     [[gnu::always_inline]] void prefetch(std::uint32_t record) const {
@@ -132,8 +170,9 @@ private:
 
         // PAF gives the alignment along the target's forward strand.
         if (with_cigars_ && match.target.reverse()) cigar_.reverse();
+        const std::size_t cigar_begin = cigars_.size();
         if (with_cigars_) cigar_.write(cigars_);
-        cigar_ends_.push_back(cigars_.size());
+        cigar_places_.emplace_back(cigar_begin, cigars_.size() - cigar_begin);
         overlaps_.push_back(
             {stretch_of(strands_, match.query, query_begin, query_length),
              stretch_of(strands_, match.target, target_begin, target_begin + covered),
@@ -148,10 +187,10 @@ private:
     const OverlapOptions& options_;
     bool with_cigars_;
     const OneSidedOverlaps& matches_;
-    std::vector<std::pair<std::uint64_t, OneSidedOverlap>> sorted_;  // by junction, the best first
+    std::vector<Junction> sorted_;  // by junction, the best first
     std::vector<Overlap> overlaps_;
     std::string cigars_;
-    std::vector<std::size_t> cigar_ends_;
+    std::vector<std::pair<std::size_t, std::size_t>> cigar_places_;  // start and length in cigars_
 
     Wavefront wavefront_;
     Cigar cigar_;

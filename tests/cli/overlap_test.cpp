@@ -30,6 +30,16 @@ TEST_CASE_FIXTURE(WithOverlappingReads, "overlap writes PAF and GFA") {
           "L\t1\t+\t2\t+\t7M1D7M\tNM:i:1\nC\t1\t+\t3\t-\t4\t13M\tNM:i:0\n");
 }
 
+TEST_CASE_FIXTURE(Shell, "overlap --one-per-pair keeps the line with the fewest errors") {
+    write("in.fa", ">a\nGCTAAAGACAATTACATAACATAC\n>b\nCTAAAGACAATTACATAACATACG\n");
+    const std::string command = "slidesort overlap --min-overlap 12 in.fa ";
+    CHECK(output(command + "| grep -c NM") == "2\n");
+    CHECK(output(command + "--one-per-pair --cigar") ==
+          "a\t24\t1\t24\t+\tb\t24\t0\t23\t23\t23\t255\tNM:i:0\tcg:Z:23=\n");
+    CHECK(output(command + "--one-per-pair --format gfa | grep NM") ==
+          "L\ta\t+\tb\t+\t23M\tNM:i:0\n");
+}
+
 TEST_CASE_FIXTURE(WithOverlappingReads,
                   "overlap refuses what it cannot do, and names that GFA cannot hold") {
     check_fails("slidesort overlap in.fa -d 1 -e 0.1", 2, "excludes");

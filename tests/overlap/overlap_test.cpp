@@ -148,6 +148,26 @@ TEST_CASE("overlaps equal brute force in every mode, on repeats, copies, N and s
     CHECK(overlaps > 500);
 }
 
+TEST_CASE("one overlap for each pair of reads is the first with the fewest errors, in shards too") {
+    std::size_t dropped = 0;
+    for (unsigned seed = 0; seed < (SLIDESORT_SANITIZED != 0 ? 30 : 150); ++seed) {
+        INFO("seed ", seed);
+        Random random(seed);
+        OverlapCase sample{.options = random_options(random)};
+        const std::string genome = awkward_genome(random, 80, kBases);
+        while (sample.reads.size() < 6) {
+            const std::string read = random.edited(
+                genome.substr(random.below(8), random.between(50, 64)), random.below(3), kBases);
+            sample.reads.push_back(random.one_in(3) ? reference::reverse_complement(read) : read);
+        }
+        const std::size_t all = sample.found().size();
+        sample.options.one_per_pair = true;
+        dropped += all - sample.check();
+        if (seed % 4 == 0) REQUIRE(sample.union_of_shards(random.between(2, 5)) == sample.found());
+    }
+    CHECK(dropped > 100);
+}
+
 TEST_CASE("overlaps equal brute force where reads run into one letter or a short repeat") {
     for (unsigned seed = 0; seed < (SLIDESORT_SANITIZED != 0 ? 12 : 120); ++seed) {
         INFO("seed ", seed);

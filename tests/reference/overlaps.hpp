@@ -65,8 +65,12 @@ public:
         for (std::uint32_t b = 0; b < reads_.size(); ++b) {
             for (std::uint32_t a = 0; a < b; ++a) {
                 if (reads_[a].empty() || reads_[b].empty()) continue;
-                add_pair(a, b, false, lines);
-                if (options_.both_strands) add_pair(a, b, true, lines);
+                std::vector<Line> own;
+                add_pair(a, b, false, own);
+                if (options_.both_strands) add_pair(a, b, true, own);
+                if (options_.one_per_pair && !own.empty())
+                    own = {std::ranges::min(own, {}, &Line::errors)};
+                lines.insert(lines.end(), own.begin(), own.end());
             }
         }
         std::ranges::sort(lines);

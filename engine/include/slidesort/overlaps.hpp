@@ -33,6 +33,8 @@ struct OverlapOptions {
     Pick pick = Pick::best;
     Shard shard{};
     Execution execution{};
+    /// Of the overlaps of the same two reads, report only the first that has the fewest errors.
+    bool one_per_pair = false;
 };
 
 /// As for PairOptions.

@@ -21,12 +21,19 @@ void run(const NrCommand& command, const CLI::App& parsed) {
     if (options.filter != NrFilter::spex &&
         parsed.count("--chunk") + parsed.count("--quantum") + parsed.count("--iterations") > 0)
         throw OptionError("--chunk, --quantum and --iterations need --filter spex");
+    const bool single = options.linkage == NrLinkage::single;
+    if (single && !command.files.against.empty())
+        throw OptionError(
+            "--linkage single cannot keep the representatives of --against apart; give that file "
+            "as a further input");
     check_options(options);
     ClusterJob job(command.common, command.files,
-                   {.result = fmt::format("(identity {})", options.identity),
+                   {.result = fmt::format("(identity {}{})", options.identity,
+                                          single ? ", single linkage" : ""),
                     .json = JsonObject()
                                 .add("identity", options.identity)
-                                .add("filter", name_of(options.filter))});
+                                .add("filter", name_of(options.filter))
+                                .add("linkage", single ? "single" : "greedy")});
     job.run([&](const Sequences& sequences, const Execution& execution) {
         if (!command.files.against.empty()) options.existing = sequences.records_by_file().back();
         options.execution = execution;
@@ -46,6 +53,7 @@ void add_nr_command(CLI::App& app) {
 Examples:
   slidesort nr proteins.fa --representatives nr90.fa -o members.tsv
   slidesort nr -c 0.97 --format clstr genes.fa.gz -o genes.clstr
+  slidesort nr -c 0.7 --linkage single proteins.fa -o families.tsv
   slidesort nr new.fa --against known.fa --representatives novel.fa -o /dev/null)");
     add_common_options(command, all->common);
     for (CLI::Option* option : {
@@ -54,6 +62,11 @@ Examples:
              add_decimal(
                  command, "--min-coverage", options.min_coverage, 0, 1,
                  "The least length of a member, as a share of its representative's (default: 0)"),
+             add_choice<NrLinkage>(command, "--linkage", options.linkage,
+                                   {{"greedy", NrLinkage::greedy}, {"single", NrLinkage::single}},
+                                   "greedy (default): each member matches its representative. "
+                                   "single: no sequence matches one of another cluster, as "
+                                   "training and test sets need"),
              add_unknown_option(command, options.unknown, false),
              add_choice<NrFilter>(command, "--filter", options.filter,
                                   {{"blocks", NrFilter::blocks},

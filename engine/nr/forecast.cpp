@@ -118,6 +118,12 @@ NrForecast forecast_redundancy(const Sequences& sequences, const NrOptions& opti
                        forecast.short_records, forecaster.records(), forecast.safe_length),
              where});
     }
+    if (options.linkage == NrLinkage::single && options.filter != NrFilter::blocks) {
+        forecast.warnings.push_back(
+            {"this filter may miss a match, so single linkage no longer guarantees that no "
+             "sequence matches one of another cluster; --filter blocks does",
+             where});
+    }
     return forecast;
 }
 

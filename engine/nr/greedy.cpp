@@ -1,6 +1,6 @@
 // The greedy pass, in parallel and with exactly the serial result.
 
-#include "engine/nr/nr.hpp"
+#include "engine/nr/batches.hpp"
 #include "engine/runtime/atomics.hpp"
 
 namespace slidesort::detail {
@@ -17,25 +17,13 @@ constexpr std::uint64_t kBatchesOfSmallInput = 5;
 constexpr std::uint64_t kFirstBatchLetters = 16384;
 constexpr std::uint64_t kSmallBatchLetters = 131072;
 constexpr std::uint64_t kLargeBatchLetters = 1'500'000;
-// Where the index is swept, one batch is all that it holds. A smaller batch then saves memory. But
-// each sweep has a cost for each sequence and each block. So batches are larger for many short
-// sequences, and grow with the error rate above a tenth.
-constexpr std::uint64_t kSweptBatchLetters = 1'100'000;
-constexpr std::uint64_t kSweptLettersPerSequence = 20;
 // A sequence with more matches in its batch is of a large family. The batch then ends before it, so
 // that the rest of the family is compared with its representatives alone.
 constexpr std::size_t kMostPeers = 32;
 // A long sequence is searched within few edits first, and then within this many times more.
 constexpr std::uint32_t kCapGrowth = 6;
-// A task searches about so many letters.
-constexpr std::size_t kLettersPerTask = 2048;
 // The index is swept once it has this share of the letters of the largest batch.
 constexpr double kSweptShare = 0.5;
-
-std::uint64_t swept_batch_letters(const Ranked& ranked, const Level& level) {
-    return std::max<std::uint64_t>({kSweptBatchLetters, level.limit(10 * kSweptBatchLetters),
-                                    kSweptLettersPerSequence * ranked.size()});
-}
 
 std::uint64_t largest_batch_letters(std::uint64_t input, std::uint64_t large) {
     return std::max(input / kBatchesOfLargeInput,
@@ -87,7 +75,7 @@ public:
                 levels_.back()->forget_representatives(first_batch(rest, wanted));
             }
         }
-        settle_copies();
+        settle_copies(ranked_, best_);
         for (const Matcher& matcher : matchers_) {
             stats.candidates += matcher.hits();
             stats.verified += matcher.aligned();
@@ -122,11 +110,7 @@ private:
 
     [[nodiscard]] std::span<const std::uint32_t> first_batch(std::span<const std::uint32_t> ranks,
                                                              std::uint64_t wanted) const {
-        std::size_t count = 0;
-        for (std::uint64_t letters = 0;
-             count < std::min(ranks.size(), tuning_.largest_batch) && letters < wanted;)
-            letters += ranked_.length(ranks[count++]);
-        return ranks.first(count);
+        return first_letters(ranked_, ranks, wanted, tuning_);
     }
 
     // A sweep searches within the whole limit. So it is not for sequences that might first find a
@@ -150,15 +134,10 @@ private:
             const auto ranks = first_batch(rest, largest_batch_letters_);
             rest = rest.subspan(ranks.size());
             level.prepare_for(ranks);
-            const std::size_t slice = kLettersPerTask / ranked_.length(ranks.front()) + 1;
-            runtime_.for_slices(ranks.size(), slice, [&](std::size_t begin, std::size_t end) {
-                Matcher& matcher = matchers_.local();
-                for (std::size_t i = begin; i < end; ++i) {
-                    const std::size_t last = ranks.size() - 1;
-                    ranked_.prefetch(ranks[std::min(i + 1, last)], ranks[std::min(i + 2, last)]);
-                    improve(swept_[ranks[i]], ranks[i], ranked_.errors(ranks[i]), level, matcher);
-                }
-            });
+            for_each_query(runtime_, ranked_, matchers_, ranks,
+                           [&](std::uint32_t rank, Matcher& matcher) {
+                               improve(swept_[rank], rank, ranked_.errors(rank), level, matcher);
+                           });
         }
     }
 
@@ -186,7 +165,7 @@ private:
     // Calls search(pending, limit, matcher) for those that are still in the batch.
     template <class Search>
     void for_each_pending(std::span<const std::size_t> which, const Search& search) {
-        const std::size_t slice = kLettersPerTask / ranked_.length(batch_.front().rank) + 1;
+        const std::size_t slice = kQueryLettersPerTask / ranked_.length(batch_.front().rank) + 1;
         runtime_.for_slices(which.size(), slice, [&](std::size_t begin, std::size_t end) {
             Matcher& matcher = matchers_.local();
             for (const std::size_t i : which.subspan(begin, end - begin)) {
@@ -279,15 +258,6 @@ private:
         return {batch_end_, representatives.size()};
     }
 
-    // A copy has the match of the sequence before it, or joins that one.
-    void settle_copies() {
-        for (std::uint32_t rank = ranked_.existing(); rank < ranked_.size(); ++rank) {
-            if (ranked_.is_copy(rank))
-                best_[rank] = best_[rank - 1].found() ? best_[rank - 1]
-                                                      : NrMatch{0, OrientedId::forward(rank - 1)};
-        }
-    }
-
     Runtime& runtime_;
     const Ranked& ranked_;
     std::span<const std::unique_ptr<Level>> levels_;
@@ -307,6 +277,14 @@ private:
 };
 
 }  // namespace
+
+void settle_copies(const Ranked& ranked, std::span<NrMatch> matches) {
+    for (std::uint32_t rank = ranked.existing(); rank < ranked.size(); ++rank) {
+        if (ranked.is_copy(rank))
+            matches[rank] = matches[rank - 1].found() ? matches[rank - 1]
+                                                      : NrMatch{0, OrientedId::forward(rank - 1)};
+    }
+}
 
 std::pmr::vector<NrMatch> match_greedily(Runtime& runtime, const Ranked& ranked,
                                          std::span<const std::unique_ptr<Level>> levels,

@@ -153,6 +153,11 @@ void Level::forget_representatives(std::span<const std::uint32_t> batch) {
     time_lost_ = 0;
 }
 
+void Level::start_over() {
+    index_.clear(index_.width());
+    targets_ = letters_ = forgotten_letters_ = time_lost_ = 0;
+}
+
 Level::WidthChoice Level::best_width(std::span<const std::uint32_t> batch) const {
     const auto count = static_cast<double>(batch.size());
     const double batch_letters = count * ranked_.length(batch[batch.size() / 2]);

@@ -19,6 +19,11 @@ constexpr std::uint32_t kCoreMargins = 5;
 // savings count up to a limit.
 constexpr std::int64_t kCoreRetry = 64;
 constexpr std::int64_t kMostSavedBands = 4096;
+// Single linkage first aligns so many bands, since a match among them may spare it all the others.
+constexpr std::ptrdiff_t kProbedBands = 4;
+// A measurement starts with a band of one narrow lane, and raises the limit by this factor.
+constexpr std::uint32_t kFirstMeasuredEdits = 15;
+constexpr std::uint32_t kMeasuredGrowth = 4;
 constexpr std::int32_t kHalfWord = kWordLetters / 2;
 
 // A vector takes as long as its widest band, so bands are sorted by the lanes that they need: 16
@@ -39,6 +44,10 @@ void Matcher::search(std::uint32_t rank, std::uint32_t limit, const TargetIndex&
         const Arena::Scope scope(arena);
         Query query = make_query({rank, reverse}, limit, index);
         QueryCodes codes;
+        const auto settle = [&] {
+            sets_ != nullptr ? link_selected(query, codes, matches)
+                             : align_selected(query, codes, only_best, matches);
+        };
         if (only_best && !reverse && lossless_) {
             add_recent_targets(query);
             align_selected(query, codes, only_best, matches);
@@ -49,10 +58,9 @@ void Matcher::search(std::uint32_t rank, std::uint32_t limit, const TargetIndex&
                 const Arena::Scope segment_scope(arena);
                 index.filter().select(candidates_);
             }
-            if (!lossless_ || candidates_.bands().size() >= kBandsToAlign)
-                align_selected(query, codes, only_best, matches);
+            if (!lossless_ || candidates_.bands().size() >= kBandsToAlign) settle();
         }
-        align_selected(query, codes, only_best, matches);
+        settle();
         limit = query.limit;
     }
     if (!only_best) return;
@@ -60,6 +68,27 @@ void Matcher::search(std::uint32_t rank, std::uint32_t limit, const TargetIndex&
     misses_ = matches.size() == known ? std::min(misses_ + 1, kMostMisses) : 0;
     if (matches.size() > known)
         remember(std::ranges::min(std::span(matches).subspan(known)).target.id());
+}
+
+NrMatch Matcher::measure(std::uint32_t rank, std::uint32_t target) {
+    const std::uint32_t length = ranked_.length(rank);
+    NrMatch best{length, OrientedId::forward(target)};
+    std::vector<NrMatch> matches;
+    for (std::uint32_t cap = kFirstMeasuredEdits;; cap *= kMeasuredGrowth) {
+        for (const bool reverse : {false, true}) {
+            if (reverse && (!ranked_.both_strands() || best.edits == 0)) break;
+            const Arena::Scope scope(candidates_.arena());
+            const Query query{{rank, reverse}, length, std::min(cap, best.edits - 1), 0, {}};
+            candidates_.add_target(query, target);
+            if (ranked_.length(target) == length && query.limit > 0)
+                candidates_.add_target(query, target, Inner::target);
+            align(query, ranked_.codes(candidates_.arena(), query.ranked), candidates_.bands(),
+                  false, matches);
+            candidates_.bands().clear();
+            for (const NrMatch& match : matches) best = std::min(best, match);
+        }
+        if (!matches.empty() || cap + 1 >= length) return best;
+    }
 }
 
 Query Matcher::make_query(OrientedId ranked, std::uint32_t limit, const TargetIndex& index) {
@@ -92,6 +121,28 @@ void Matcher::align_selected(Query& query, QueryCodes& codes, bool only_best,
         if (only_best) query.limit = std::min(query.limit, match.edits);
     }
     bands.clear();
+}
+
+// Aligns a few bands at a time as long as they match, and then the rest together.
+void Matcher::link_selected(Query& query, QueryCodes& codes, std::vector<NrMatch>& matches) {
+    std::vector<Candidates::Band>& bands = candidates_.bands();
+    const std::uint32_t rank = query.ranked.id();
+    for (bool probing = true; !bands.empty();) {
+        const std::uint32_t root = sets_->find(rank);
+        std::erase_if(bands,
+                      [&](const Candidates::Band& band) { return sets_->find(band.rank) == root; });
+        if (probing && std::ssize(bands) > 4 * kProbedBands) {
+            waiting_.swap(bands);
+            bands.assign(waiting_.end() - kProbedBands, waiting_.end());
+            waiting_.erase(waiting_.end() - kProbedBands, waiting_.end());
+        }
+        const std::size_t known = matches.size();
+        align_selected(query, codes, false, matches);
+        for (const NrMatch& match : std::span(matches).subspan(known))
+            sets_->join(rank, match.target.id());
+        probing = matches.size() > known;
+        bands.swap(waiting_);
+    }
 }
 
 // The limit may have fallen since the bands were selected.

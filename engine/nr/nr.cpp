@@ -47,7 +47,8 @@ Clusters remove_redundancy(const Sequences& sequences, const NrOptions& options,
         const CostModel model(sequences.store(), tuning.always_contexts);
         const auto levels = make_levels(runtime, ranked, model, options, tuning);
         clock.end("index");
-        const auto matches = match_greedily(runtime, ranked, levels, tuning, clusters.stats);
+        const auto match = options.linkage == NrLinkage::single ? match_components : match_greedily;
+        const auto matches = match(runtime, ranked, levels, tuning, clusters.stats);
         clock.end("search");
         collect_clusters(runtime, sequences.store(), ranked, matches, clusters);
         clock.end("cluster");
@@ -63,6 +64,8 @@ void check_options(const NrOptions& options) {
         throw OptionError("the minimum coverage must be from 0 to 1");
     if (options.unknown == Unknown::wildcard)
         throw OptionError("nr takes no wildcards; pairs and cluster do");
+    if (options.linkage == NrLinkage::single && options.existing > 0)
+        throw OptionError("single linkage takes no existing representatives");
     const NrOptions usual;
     if (options.filter != NrFilter::spex &&
         (options.chunk != usual.chunk || options.quantum != usual.quantum ||

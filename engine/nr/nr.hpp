@@ -1,4 +1,4 @@
-// The greedy pass of nr, its levels, and the search that it makes for each sequence.
+// The two linkages of nr, their levels, and the search that they make for each sequence.
 #pragma once
 
 #include <compare>
@@ -10,6 +10,7 @@
 #include <slidesort/nr.hpp>
 
 #include "engine/containers/hash.hpp"
+#include "engine/containers/union_find.hpp"
 #include "engine/nr/candidates.hpp"
 #include "engine/nr/run_bound.hpp"
 #include "engine/nr/target_index.hpp"
@@ -38,6 +39,8 @@ public:
                              std::unique_ptr<TargetIndex> batch = nullptr);
     // Empties the index, and takes the width that suits the batch that comes next.
     void forget_representatives(std::span<const std::uint32_t> batch);
+    // Empties the index, for a search that has nothing to do with the earlier ones.
+    void start_over();
 
 private:
     struct WidthChoice {
@@ -75,6 +78,8 @@ struct NrTuning {
     bool always_all_kmers = false;  // for targets as long as the query, where its blocks do not do
     std::size_t least_grams = 64;   // so many targets are worth a GramTable
     std::size_t least_cores = 24;   // and so many of the query's length are worth aligning its core
+    double least_family =
+        32;  // single linkage: the hits on so many relatives cost about one more search
 };
 
 // In order of error rate. The last has that of the options.
@@ -105,11 +110,14 @@ struct NrMatch {
 // Finds the targets that a sequence matches. One per thread.
 class Matcher {
 public:
+    // With `sets` of ranks, a search joins its matches there, and aligns no target that is in the
+    // query's set already.
     Matcher(Runtime& runtime, const Ranked& ranked, const RunBound& runs, bool lossless,
-            const NrTuning& tuning)
+            const NrTuning& tuning, UnionFind* sets = nullptr)
         : runtime_(runtime),
           ranked_(ranked),
           runs_(runs),
+          sets_(sets),
           lossless_(lossless),
           many_edits_(tuning.first_cap),
           least_cores_(tuning.least_cores),
@@ -120,6 +128,8 @@ public:
     // matches worse than one found may be left out.
     void search(std::uint32_t rank, std::uint32_t limit, const TargetIndex& index, bool only_best,
                 std::vector<NrMatch>& matches);
+    // The fewest edits between a sequence and an earlier one, however many they are.
+    NrMatch measure(std::uint32_t rank, std::uint32_t target);
 
     [[nodiscard]] std::uint64_t hits() const { return candidates_.hits; }
     [[nodiscard]] std::uint64_t aligned() const { return aligned_; }
@@ -130,6 +140,7 @@ private:
     // needed.
     void align_selected(Query& query, QueryCodes& codes, bool only_best,
                         std::vector<NrMatch>& matches);
+    void link_selected(Query& query, QueryCodes& codes, std::vector<NrMatch>& matches);
     void drop_hopeless(const Query& query);
     std::uint32_t least_edits(const Query& query, const Candidates::Band& band,
                               std::span<std::uint32_t> ahead = {}) const;
@@ -146,12 +157,14 @@ private:
     Runtime& runtime_;
     const Ranked& ranked_;
     const RunBound& runs_;
+    UnionFind* sets_;
     bool lossless_;             // as the filter of every index that it searches
     std::uint32_t many_edits_;  // from this limit on, an alignment is worth some work to avoid
     std::size_t least_cores_;
     SmallMap<std::uint32_t> core_edits_;  // by rank
     std::int64_t saved_by_cores_ = 0;     // bands
     Candidates candidates_;
+    std::vector<Candidates::Band> waiting_;  // while link_selected() tries a few others
     std::uint64_t aligned_ = 0;
     // The representatives that were matched last, the latest first. They fill one vector.
     static constexpr std::size_t kRecentTargets = 4;
@@ -162,9 +175,16 @@ private:
 Clusters remove_redundancy(const Sequences& sequences, const NrOptions& options,
                            const NrTuning& tuning);
 
+// A copy has the match of the sequence before it, or joins that one.
+void settle_copies(const Ranked& ranked, std::span<NrMatch> matches);
+
 // By rank: the best match among the representatives, which is not found for a representative.
 std::pmr::vector<NrMatch> match_greedily(Runtime& runtime, const Ranked& ranked,
                                          std::span<const std::unique_ptr<Level>> levels,
                                          const NrTuning& tuning, PairStats& stats);
+// By rank: the match with the first sequence of its connected component, whatever edits that takes.
+std::pmr::vector<NrMatch> match_components(Runtime& runtime, const Ranked& ranked,
+                                           std::span<const std::unique_ptr<Level>> levels,
+                                           const NrTuning& tuning, PairStats& stats);
 
 }  // namespace slidesort::detail

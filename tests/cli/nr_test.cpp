@@ -36,6 +36,22 @@ TEST_CASE_FIXTURE(WithProteins, "nr --against removes what an existing set cover
     check_fails("slidesort nr in.fa --against known.fa -o known.fa", 2, "also an input");
 }
 
+TEST_CASE_FIXTURE(WithProteins,
+                  "nr --linkage single chains, and writes each member's true identity") {
+    write("chain.fa",
+          ">c\nMKWLAAGIWEHDRSTPWNYF\n>b\nMKWLAAGIWEHDRSTPQNYF\n>a\nMKVLAAGIWEHDRSTPQNYFG\n");
+    const std::string command = "slidesort nr -c 0.95 --linkage single chain.fa ";
+    CHECK(output("slidesort nr -c 0.95 chain.fa") == "c\tc\na\tb\na\ta\n");
+    CHECK(output(command) == "a\tc\na\tb\na\ta\n");
+    CHECK(output(command + "--min-coverage 1") == "b\tc\nb\tb\na\ta\n");
+    CHECK(output(command + "--format clstr") ==
+          ">Cluster 0\n0\t20aa, >c... at 90.00%\n1\t20aa, >b... at 95.00%\n2\t21aa, >a... *\n");
+    CHECK(holds(output(command + "--format uc"), "H\t0\t20\t90.0\t.\t0\t0\t20MI\tc\ta\n"));
+    CHECK(holds(output(command + "--filter kmers 2>&1"), "no longer guarantees"));
+    CHECK(!holds(output(command + "2>&1"), "guarantees"));
+    check_fails(command + "--against in.fa", 2, "as a further input");
+}
+
 TEST_CASE_FIXTURE(WithCases, "nr keeps unrelated sequences, fragments and runs of N apart") {
     CHECK(output("slidesort nr -c 0.4 unrelated-protein.fa --format wcd") == "0.\n1.\n");
     CHECK(output("slidesort nr -c 0.8 unrelated-dna.fa --format wcd") == "0.\n1.\n");

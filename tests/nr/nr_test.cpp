@@ -125,6 +125,77 @@ TEST_CASE("the default filter gives the greedy pass over all pairs, under every 
     CHECK(members > 300);
 }
 
+TEST_CASE("single linkage gives the components of all matches, under every plan") {
+    std::uint64_t chained = 0;
+    for (unsigned seed = 0; seed < seeds(150); ++seed) {
+        Random random(seed);
+        NrCase sample(random);
+        sample.options.existing = 0;
+        sample.options.linkage = NrLinkage::single;
+        INFO("seed ", seed, ":\n", fmt::format("{}", fmt::join(sample.texts, "\n")));
+        const Redundancy naive(sample.texts, sample.options, sample.dna);
+        const std::vector<Membership> wanted = naive.components();
+        for (std::uint32_t record = 0; record < wanted.size(); ++record)
+            chained += wanted[record].edits > naive.limit(record) ? 1 : 0;
+        REQUIRE(memberships(remove_redundancy(sample.sequences, sample.options), naive) == wanted);
+        for (const std::string& set : kernel_sets()) {
+            sample.options.execution.kernel_set = set;
+            detail::NrTuning tuning = random_tuning(random);
+            tuning.least_family = random.pick({0.0, 1.0, 32.0});
+            REQUIRE(memberships(detail::remove_redundancy(sample.sequences, sample.options, tuning),
+                                naive) == wanted);
+        }
+    }
+    CHECK(chained > seeds(150) / 4);
+}
+
+TEST_CASE("single linkage under a lossy filter only splits components, the same way on every run") {
+    std::uint64_t members = 0;
+    for (unsigned seed = 0; seed < seeds(40); ++seed) {
+        INFO("seed ", seed);
+        Random random(seed);
+        NrCase sample(random);
+        sample.options.existing = 0;
+        sample.options.linkage = NrLinkage::single;
+        sample.options.filter = seed % 2 == 0 ? NrFilter::spex : NrFilter::kmers;
+        const detail::NrTuning tuning{.least_family = random.pick({0.0, 32.0})};
+        const Redundancy naive(sample.texts, sample.options, sample.dna);
+        const std::vector<Membership> exact = naive.components();
+        const auto found =
+            memberships(detail::remove_redundancy(sample.sequences, sample.options, tuning), naive);
+        for (std::uint32_t record = 0; record < found.size(); ++record) {
+            const auto [top, edits, reverse] = found[record];
+            if (top == record || top == kLeftOut) continue;
+            ++members;
+            REQUIRE(exact[top].representative == exact[record].representative);
+            REQUIRE(naive.edits_at_any_coverage(record, top, reverse) == edits);
+        }
+        sample.options.execution = {.threads = 1, .kernel_set = "scalar"};
+        REQUIRE(memberships(detail::remove_redundancy(sample.sequences, sample.options, tuning),
+                            naive) == found);
+    }
+    CHECK(members > seeds(40));
+}
+
+TEST_CASE("single linkage neither aligns nor hits the pairs within a large family") {
+    for (const unsigned families : {1U, 3U}) {
+        CAPTURE(families);
+        Random random(1);
+        Texts roots;
+        while (roots.size() < families) roots.push_back(random.text(150, kAminoAcids));
+        Texts texts;
+        while (texts.size() < 3000)
+            texts.push_back(random.edited(roots[texts.size() % families], 8, kAminoAcids));
+        const Sequences sequences = sequences_of(texts, Alphabet::protein);
+        const Clusters clusters = remove_redundancy(sequences, {.linkage = NrLinkage::single});
+        CHECK(clusters.count == families);
+        // A pair of relatives has some 20 hits.
+        const std::size_t pairs = texts.size() * texts.size() / families / 2;
+        CHECK(clusters.stats.verified < pairs / 20);
+        CHECK(clusters.stats.candidates < 2 * pairs);
+    }
+}
+
 // Copies of one sequence, each with a few edits and a few runs. Half of the sets have one length.
 Texts gapped(Random& random, bool dna, unsigned count, unsigned length) {
     const std::string_view letters = dna ? kBases : kAminoAcids;

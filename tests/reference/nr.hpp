@@ -1,4 +1,4 @@
-// The greedy pass over all pairs, in the words of docs/nr.md. Shares no code with the engine.
+// Both linkages over all pairs, in the words of docs/nr.md. Shares no code with the engine.
 #pragma once
 
 #include <cmath>
@@ -57,6 +57,11 @@ public:
         if (length(record) == 0 || length(top) < length(record) ||
             100 * length(record) < std::lround(100 * options_.min_coverage) * length(top))
             return kInfinite;
+        return edits_at_any_coverage(record, top, reverse);
+    }
+
+    [[nodiscard]] int edits_at_any_coverage(std::uint32_t record, std::uint32_t top,
+                                            bool reverse) const {
         const std::string_view matching =
             options_.unknown == slidesort::Unknown::mismatch ? known() : "";
         const std::string own = reverse ? reverse_complement(texts_[record]) : texts_[record];
@@ -69,25 +74,62 @@ public:
     // For the records that are not of the existing set.
     [[nodiscard]] std::vector<Membership> greedy() const {
         const std::size_t fresh = texts_.size() - options_.existing;
-        std::vector<std::uint32_t> order(texts_.size());
-        std::iota(order.begin(), order.end(), 0U);
-        std::ranges::sort(order, {}, [&](std::uint32_t i) {
-            return std::tuple(i < fresh, -length(i), whole_[i], i);
-        });
         std::vector<std::uint32_t> tops;
         std::vector<Membership> all(fresh);
-        for (const std::uint32_t record : order) {
-            if (whole_[record].empty() ||
-                (options_.unknown == slidesort::Unknown::skip &&
-                 texts_[record].find_first_not_of(known()) != std::string::npos))
-                continue;
+        for (const std::uint32_t record : in_order()) {
             if (record < fresh) all[record] = closest(record, tops);
             if (record >= fresh || all[record].representative == record) tops.push_back(record);
         }
         return all;
     }
 
+    // Each record that has no cluster yet starts one, which takes all that match any of its
+    // members.
+    [[nodiscard]] std::vector<Membership> components() const {
+        const std::vector<std::uint32_t> order = in_order();
+        std::vector<Membership> all(texts_.size());
+        for (const std::uint32_t top : order) {
+            if (all[top].representative != slidesort::kLeftOut) continue;
+            all[top] = {top};
+            std::vector members{top};
+            for (std::size_t i = 0; i < members.size(); ++i) {
+                for (const std::uint32_t other : order) {
+                    if (all[other].representative != slidesort::kLeftOut ||
+                        !(matches(other, members[i]) || matches(members[i], other)))
+                        continue;
+                    members.push_back(other);
+                    const int forward = edits_at_any_coverage(other, top, false);
+                    const int backward = dna_ && options_.both_strands
+                                             ? edits_at_any_coverage(other, top, true)
+                                             : forward;
+                    all[other] = {top, std::min(forward, backward), backward < forward};
+                }
+            }
+        }
+        return all;
+    }
+
+    [[nodiscard]] bool matches(std::uint32_t record, std::uint32_t top) const {
+        return closest(record, {top}).representative == top;
+    }
+
 private:
+    // Without those that are left out.
+    [[nodiscard]] std::vector<std::uint32_t> in_order() const {
+        const std::size_t fresh = texts_.size() - options_.existing;
+        std::vector<std::uint32_t> order(texts_.size());
+        std::iota(order.begin(), order.end(), 0U);
+        std::ranges::sort(order, {}, [&](std::uint32_t i) {
+            return std::tuple(i < fresh, -length(i), whole_[i], i);
+        });
+        std::erase_if(order, [&](std::uint32_t record) {
+            return whole_[record].empty() ||
+                   (options_.unknown == slidesort::Unknown::skip &&
+                    texts_[record].find_first_not_of(known()) != std::string::npos);
+        });
+        return order;
+    }
+
     [[nodiscard]] std::string_view known() const { return dna_ ? "ACGT" : "ACDEFGHIKLMNPQRSTVWY"; }
 
     [[nodiscard]] Membership closest(std::uint32_t record,

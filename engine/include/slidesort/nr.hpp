@@ -20,6 +20,14 @@ enum class NrFilter : std::uint8_t {
     kmers,
 };
 
+enum class NrLinkage : std::uint8_t {
+    /// Each member matches its representative.
+    greedy,
+    /// The connected components of all matches, so no sequence matches one of another cluster,
+    /// unless the filter is lossy. Takes no existing set.
+    single,
+};
+
 struct NrOptions {
     /// One minus the fewest edits that turn the shorter sequence into a part of the other, over its
     /// length. Above 0 and at most 1, taken to nine decimals.
@@ -39,13 +47,15 @@ struct NrOptions {
     /// to 1.
     double min_coverage = 0;
     Unknown unknown = Unknown::literal;
+    NrLinkage linkage = NrLinkage::greedy;
 };
 
 /// As for PairOptions.
 void check_options(const NrOptions& options);
 
 /// Longest first, then alphabetically, each sequence joins the most similar representative so far
-/// that it matches, or becomes one. A final '*' is ignored.
+/// that it matches, or becomes one. A final '*' is ignored. Under single linkage, the first of a
+/// cluster in that order is its representative, and a member's likeness may be below the identity.
 Clusters remove_redundancy(const Sequences& sequences, const NrOptions& options);
 
 /// What to expect of remove_redundancy(), judged from the lengths and the letters' frequencies.
@@ -58,7 +68,8 @@ struct NrForecast {
     std::size_t safe_length = 0;
     /// The records that are shorter than that.
     std::size_t short_records = 0;
-    /// What a user should be told: that the run will be slow, or that matches may be chance.
+    /// What a user should be told: that the run will be slow, that matches may be chance, or that
+    /// single-link clusters may match each other.
     std::vector<Warning> warnings{};
 };
 

@@ -52,11 +52,11 @@ def flaws(links: dict[str, dict[str, int]], centroids: dict[str, str]) -> tuple[
     return misplaced, crowded
 
 
-def judge_otus(bench: Bench, file: Path, our_file: Path, their_file: Path) -> str:
+def judge_otus(bench: Bench, search_of: Command, our_file: Path, their_file: Path) -> str:
     ours, theirs = centroids_of(our_file), centroids_of(their_file)
     wanted = {*ours.values(), *theirs.values()}
     links: dict[str, dict[str, int]] = defaultdict(dict)
-    command: Command = [bench.program, "pairs", "-q", "-e", OTU_RATE, file]
+    command: Command = [bench.program, "pairs", "-q", "-e", OTU_RATE, *search_of]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as search:
         for line in search.stdout or ():
             a, b, distance = line.split("\t")
@@ -77,14 +77,16 @@ def unpack_repertoires(path: Path) -> None:
         shutil.copyfileobj(source, out)
 
 
-def dereplicate(bench: Bench, path: Path) -> None:
+def dereplicate(bench: Bench, first: int, last: int, path: Path) -> None:
     command: Command = [bench.program, "cluster", "-q", "-d", "0", bench.fasta("reads_16s")]
+    command = [*command, "--region", f"{first}:{last}"]
     subprocess.run([*command, "--representatives", path], check=True, stdout=subprocess.DEVNULL)
 
 
 def contests(bench: Bench) -> list[Contest]:
     table = bench.kept("repertoires.tsv", unpack_repertoires)
-    amplicons = bench.kept("reads_16s_distinct.fa", partial(dereplicate, bench))
+    amplicons = bench.kept("reads_16s_distinct.fa", partial(dereplicate, bench, 1, -1))
+    trimmed = bench.kept("reads_16s_trimmed.fa", partial(dereplicate, bench, 24, 223))
     threads = str(bench.threads)
     held = [
         Contest(
@@ -100,11 +102,17 @@ def contests(bench: Bench) -> list[Contest]:
     vsearch = ["--id", "0.97", "--sizein", "--threads", threads, "--quiet", "--uc", "-"]
     return [
         *held,
-        Contest(
-            "reads_16s, dereplicated, 97%",
-            ["cluster", *spheres, "--format", "uc", amplicons],
-            "vsearch",
-            ["vsearch", "--cluster_size", amplicons, *vsearch],
-            partial(judge_otus, bench, amplicons),
+        *(
+            Contest(
+                f"reads_16s, {name}, 97%",
+                ["cluster", *spheres, "--format", "uc", *options, file],
+                "vsearch",
+                ["vsearch", "--cluster_size", file, *vsearch],
+                partial(judge_otus, bench, [*options, file]),
+            )
+            for name, file, options in (
+                ("dereplicated", amplicons, []),
+                ("bases 24 to 223, `--free-ends 8`", trimmed, ["--free-ends", "8"]),
+            )
         ),
     ]

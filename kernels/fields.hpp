@@ -93,8 +93,9 @@ public:
           counter_(job.errors),
           bytes_(plane_bytes(job.rows.length)) {
         const uint32_t middle = job.rows.length / 2;
-        begin_ = middle - smaller(middle, job.reach);
-        const uint32_t end = smaller(job.rows.length, middle + job.reach);
+        const uint32_t free = smaller(table.free, job.rows.length);
+        begin_ = free + job.reach < middle ? middle - job.reach : free;
+        const uint32_t end = smaller(job.rows.length - free, middle + job.reach);
         end_ = end < table.width ? 0 : end - table.width + 1;
         origin_ = table.reach - middle;
     }

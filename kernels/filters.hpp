@@ -9,21 +9,25 @@
 namespace slidesort::kernels {
 namespace {
 
-// A lower bound for any length and band. The left row is cut into fields of a few letters; a field
-// that matches on no diagonal holds an edit. On a single diagonal the count is the distance.
+// A lower bound for any length and band. The left row's core is cut into fields of a few letters; a
+// field that matches on no diagonal holds an edit. On a single diagonal the count is the distance.
 template <class T>
 class FieldBound {
     using V = Lanes<T>;
 
 public:
-    FieldBound(Rows left, Rows right, Band band)
-        : words_((left.length + kBits<T> - 1) / kBits<T>), diagonals_(band.diagonals()) {
+    FieldBound(Rows left, Rows right, Band band) : diagonals_(band.diagonals()) {
         const uint32_t width = field_width(left, band);
+        const uint32_t end = left.length - smaller(band.free, left.length - 1);
+        words_ = (end + kBits<T> - 1) / kBits<T>;
+        first_word_ = smaller(band.free / kBits<T>, words_ - 1);
         for (uint32_t bit = width - 1; bit < kBits<T>; bit += width) tops_ |= uint64_t{1} << bit;
-        last_tops_ = tops_ & low_bits(left.length - (words_ - 1) * kBits<T>);
-        // Each letter by which the right row is longer costs an insertion, which a field of one
-        // letter cannot see. So those errors come off the limit.
-        limit_ = width == 1 ? band.errors - (right.length - left.length) : band.errors;
+        first_tops_ = ~low_bits(band.free - first_word_ * kBits<T> + width - 1);
+        last_tops_ = tops_ & low_bits(end - (words_ - 1) * kBits<T>);
+        // Each letter by which the right row is longer costs an insertion, unless it is left out.
+        // A field of one letter cannot see that, so those errors come off the limit.
+        const uint32_t surplus = right.length - left.length;
+        limit_ = band.errors - (width == 1 ? surplus - smaller(surplus, 2 * band.free) : 0);
     }
 
     [[nodiscard]] uint32_t words() const { return words_; }
@@ -33,8 +37,9 @@ public:
     template <class Mismatches>
     [[gnu::always_inline]] uint64_t measure(const Mismatches& mismatches, V& count) const {
         count = splat<T>(0);
-        for (uint32_t word = 0;; ++word) {
-            count = count + broken_fields(mismatches, word);
+        uint64_t allowed = first_tops_;
+        for (uint32_t word = first_word_;; ++word, allowed = ~uint64_t{0}) {
+            count = count + broken_fields(mismatches, word, allowed);
             const uint64_t lanes = at_most<T>(count, limit_);
             if (word + 1 == words_ || lanes == 0) return lanes;
         }
@@ -49,7 +54,7 @@ public:
     // The same for rows of one word, in a band of so many diagonals.
     template <uint32_t Diagonals, class Mismatches>
     [[gnu::always_inline]] uint64_t passing_one_word(const Mismatches& mismatches) const {
-        V broken = splat<T>(last_tops_);
+        V broken = splat<T>(last_tops_ & first_tops_);
 #pragma GCC unroll 8
         for (size_t k = 0; k < Diagonals; ++k) broken = broken & unequal_fields(mismatches(0, k));
         return at_most<T>(popcount<T>(broken), limit_);
@@ -76,18 +81,21 @@ private:
     }
 
     template <class Mismatches>
-    [[gnu::always_inline]] V broken_fields(const Mismatches& mismatches, uint32_t word) const {
-        V broken = splat<T>(word + 1 == words_ ? last_tops_ : tops_);
+    [[gnu::always_inline]] V broken_fields(const Mismatches& mismatches, uint32_t word,
+                                           uint64_t allowed) const {
+        V broken = splat<T>((word + 1 == words_ ? last_tops_ : tops_) & allowed);
 #pragma GCC unroll 2
         for (size_t k = 0; k < diagonals_; ++k)
             broken = broken & unequal_fields(mismatches(word, k));
         return popcount<T>(broken);
     }
 
-    uint32_t words_;
     uint32_t diagonals_;
+    uint32_t first_word_ = 0;  // of those that hold the left row's core
+    uint32_t words_ = 0;
     uint32_t limit_ = 0;
     uint64_t tops_ = 0;
+    uint64_t first_tops_ = 0;
     uint64_t last_tops_ = 0;
 };
 
@@ -306,7 +314,7 @@ inline bool wavefront_applies(Rows left, Rows right, Band band) {
     const auto above = static_cast<int32_t>((band.errors - surplus) / 2);
     const uint32_t most_long =
         kMostInlinedErrors + (left.planes == kLowPlanes && left.length > 64 ? 1 : 0);
-    return band.errors >= 1 &&
+    return band.errors >= 1 && band.free == 0 &&
            band.errors <= (left.length <= kShortRow ? kMostWavefrontErrors : most_long) &&
            band.low == -above && band.high == static_cast<int32_t>(surplus) + above;
 }

@@ -66,7 +66,7 @@ struct KernelSet {
     // Edit distance, exact up to band.errors, which is from 1 to kMostWavefrontErrors.
     void (*wavefront)(const Batch& batch);
     // Edit distance: exact up to band.errors if the band holds every alignment within them, and
-    // otherwise between the edit distance and the banded one.
+    // otherwise between the edit distance and the banded one. No other measure takes free ends.
     void (*myers)(const Batch& batch);
     // The least affine cost inside the band.
     void (*gotoh)(const Batch& batch, const Penalties& penalties, void* scratch);

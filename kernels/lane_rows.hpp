@@ -14,6 +14,8 @@ class LaneRows {
     static constexpr size_t kWords = Lanes<T>::size / Wide::size;
 
 public:
+    static constexpr size_t kLanes = Lanes<T>::size;
+
     // Spare lanes repeat the last pair.
     LaneRows(Rows rows, const Candidate* pairs, size_t count, uint32_t Candidate::* side)
         : data_(rows.data), bytes_(plane_bytes(rows.length)), planes_(rows.planes) {
@@ -59,14 +61,14 @@ private:
 };
 
 // Sets the distance of every pair to measure(left rows, right rows), a vector at a time.
-template <class T, class Measure>
+template <class T, class InLanes = LaneRows<T>, class Measure>
 void measure_by_lanes(const Batch& batch, Measure measure) {
-    for (size_t at = 0; at < batch.count; at += Lanes<T>::size) {
+    for (size_t at = 0; at < batch.count; at += InLanes::kLanes) {
         Candidate* pairs = batch.pairs + at;
-        const size_t count = smaller(batch.count - at, Lanes<T>::size);
-        T distances[Lanes<T>::size];
-        LaneRows<T> left(batch.left, pairs, count, &Candidate::left);
-        LaneRows<T> right(batch.right, pairs, count, &Candidate::right);
+        const size_t count = smaller(batch.count - at, InLanes::kLanes);
+        T distances[InLanes::kLanes];
+        InLanes left(batch.left, pairs, count, &Candidate::left);
+        InLanes right(batch.right, pairs, count, &Candidate::right);
         measure(left, right).store_unaligned(distances);
         for (size_t lane = 0; lane < count; ++lane) {
             pairs[lane].distance = static_cast<uint32_t>(distances[lane]);

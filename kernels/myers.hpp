@@ -8,41 +8,52 @@
 //   k=1  x  x  k=0
 //   k=2  x  x  k=1            Distances never fall along a diagonal, so the score is kept on the
 //           x  k=2            one that ends in the corner, and a vector stops when all are over.
+//
+// With free ends, the cells above and below the matrix match anything. Every diagonal then runs
+// from the first column to the last, so a free start or end is a choice among the diagonals there.
 #pragma once
 
+#include <type_traits>
+
 #include "kernels/kernels.hpp"
-#include "kernels/lane_rows.hpp"
+#include "kernels/twins.hpp"
 
 namespace slidesort::kernels {
 namespace {
 
-// Enough 64-bit words for the widest band, which is that of a distance of 1,000.
+// Enough 64-bit words for the widest band, that of a distance of 1,000, and for its free ends.
 inline constexpr size_t kMaxBandWords = 16;
+inline constexpr size_t kMaxFreeBandWords = 32;
 
 // A band of one or two words has exactly MaxWords, which then stay in registers.
-template <class T, uint32_t Planes, size_t MaxWords>
+template <class T, uint32_t Planes, size_t MaxWords, bool Free>
 class MyersBand {
-    using V = Lanes<T>;
+    static constexpr bool kTwins = kRoomForTwins && MaxWords == 1 && Planes == kLowPlanes;
+    using V = std::conditional_t<kTwins, Twins<T>, Lanes<T>>;
     static constexpr unsigned kWidth = kBits<T>;
 
 public:
+    using InLanes = std::conditional_t<kTwins, TwinRows<T>, LaneRows<T>>;
+
     explicit MyersBand(const Batch& batch)
         : band_(batch.band),
-          columns_(batch.left.length),
+          columns_(batch.left.length - batch.unread),
+          right_length_(batch.right.length),
           surplus_(batch.right.length - batch.left.length),
+          end_reach_(batch.unread > 0 ? band_.diagonals() : band_.free),
           words_((band_.diagonals() + kWidth - 1) / kWidth) {
         const auto spare = static_cast<uint32_t>(words_ * kWidth - band_.diagonals());
         while (2 * run_ <= spare + 1) run_ *= 2;
     }
 
-    V operator()(LaneRows<T>& left, LaneRows<T>& right) const {
+    V operator()(InLanes& left, InLanes& right) const {
         const auto above = static_cast<uint32_t>(-band_.low);
         State state;
 #pragma GCC unroll 2
         for (size_t w = 0, end = words(); w < end; ++w) {
             // Rows above the matrix count down to zero, which makes row 0 come out as 0, 1, 2, ...
-            state.vn[w] = splat<T>(above > w * kWidth ? low_bits(above - w * kWidth) : 0);
-            state.vp[w] = ~state.vn[w];
+            state.vn[w] = bits_below(int64_t{above} - free(), w);
+            state.vp[w] = ~bits_below(int64_t{above} + free(), w);
         }
         // The right letters from the band's first diagonal on, a word at a time.
         V ahead[MaxWords + 1][Planes];
@@ -60,7 +71,9 @@ public:
         };
         for (size_t w = 0, end = words(); w < end; ++w) fetch(ahead[w + 1]);
 
-        V score = splat<T>(surplus_);
+        V score = splat<T>(surplus_ - smaller(surplus_, free()));
+        // Neighbouring diagonals differ by at most one.
+        const uint32_t most = band_.errors + (Free ? end_reach_ : 0);
         for (uint32_t start = 0; start < columns_; start += kWidth) {
             V letters[Planes];
 #pragma GCC unroll 5
@@ -70,11 +83,12 @@ public:
                 for (size_t w = 0, end = words(); w < end; ++w) ahead[w][p] = ahead[w + 1][p];
             }
             fetch(ahead[words()]);
-            score = score + sweep(letters, ahead, smaller(columns_ - start, kWidth), state);
-            if (at_most<T>(score, band_.errors) == 0) break;
+            score = score + sweep(letters, ahead, start, state);
+            if (at_most<T>(score, most) == 0) break;
             // Capped, or a long row could overflow a 16-bit lane.
-            if constexpr (sizeof(T) == 2) score = min(score, splat<T>(band_.errors + 1));
+            if constexpr (sizeof(T) == 2) score = min(score, V(splat<T>(most + 1)));
         }
+        if constexpr (Free) return least_end(score, state);
         return score;
     }
 
@@ -89,10 +103,44 @@ private:
         return words_;
     }
 
+    [[nodiscard]] uint32_t free() const { return Free ? band_.free : 0; }
+
+    // Word w of a column whose first `count` bits are set.
+    static V bits_below(int64_t count, size_t w) {
+        count -= static_cast<int64_t>(w * kWidth);
+        return splat<T>(count > 0 ? low_bits(static_cast<size_t>(count)) : 0);
+    }
+
+    // Of the diagonals on which an alignment may end, from the score of the corner's.
+    V least_end(V corner_score, const State& state) const {
+        const uint32_t corner = surplus_ - static_cast<uint32_t>(band_.low);
+        const auto rise = [&](uint32_t k) {  // from the band's diagonal k to the next
+            return (shift_down(state.vp[k / kWidth], k % kWidth) & splat<T>(1)) -
+                   (shift_down(state.vn[k / kWidth], k % kWidth) & splat<T>(1));
+        };
+        V least = corner_score;
+        V score = corner_score;
+        for (uint32_t k = corner; k-- > corner - smaller(corner, end_reach_);)
+            least = min(least, score = score - rise(k));
+        score = corner_score;
+        for (uint32_t k = corner; k < smaller(corner + end_reach_, band_.diagonals() - 1); ++k)
+            least = min(least, score = score + rise(k));
+        return least;
+    }
+
+    [[gnu::always_inline]] void match_outside(uint32_t column, V* equal) const {
+        const int64_t first = -int64_t{band_.low} - column;
+        const int64_t end = first + right_length_;
+        if (first <= 0 && end >= band_.diagonals()) return;
+        for (size_t w = 0; w < words(); ++w)
+            equal[w] = equal[w] | bits_below(first, w) | ~bits_below(end, w);
+    }
+
     // The columns of one word of left letters. Returns how much the corner's diagonal grows. The
     // window of right letters is refilled only when the bits beyond the band have been used up.
-    [[gnu::always_inline]] V sweep(const V* letters, const V (*ahead)[Planes], uint32_t columns,
+    [[gnu::always_inline]] V sweep(const V* letters, const V (*ahead)[Planes], uint32_t column,
                                    State& state) const {
+        const uint32_t columns = smaller(columns_ - column, kWidth);
         const V inside = splat<T>(low_bits(band_.diagonals() - (words() - 1) * kWidth));
         const uint32_t corner = surplus_ - static_cast<uint32_t>(band_.low);
         const V corner_bit = splat<T>(uint64_t{1} << corner % kWidth);
@@ -109,6 +157,7 @@ private:
             for (uint32_t n = smaller(columns - at, run_); n > 0; --n) {
                 V equal[MaxWords];
                 compare(letters, column_bit, window, equal);
+                if constexpr (Free) match_outside(column++, equal);
                 column_bit = column_bit + column_bit;
                 equal[words() - 1] = equal[words() - 1] & inside;
                 growth = growth - zero_fill(advance(equal, corner / kWidth, state) & corner_bit);
@@ -159,24 +208,40 @@ private:
 
     Band band_;
     uint32_t columns_;
+    uint32_t right_length_;
     uint32_t surplus_;
+    uint32_t end_reach_;  // how far from the corner's diagonal an alignment may end
     size_t words_;
     uint32_t run_ = 1;  // the columns from one refill to the next
 };
 
-template <class T, size_t MaxWords = 1>
+template <class T, size_t MaxWords = 1, bool Free = false>
 void myers_in(const Batch& batch) {
+    using OfBases = MyersBand<T, kLowPlanes, MaxWords, Free>;
     if (batch.left.planes == kLowPlanes) {
-        measure_by_lanes<T>(batch, MyersBand<T, kLowPlanes, MaxWords>(batch));
+        measure_by_lanes<T, typename OfBases::InLanes>(batch, OfBases(batch));
     } else {
-        measure_by_lanes<T>(batch, MyersBand<T, kAllPlanes, MaxWords>(batch));
+        measure_by_lanes<T>(batch, MyersBand<T, kAllPlanes, MaxWords, Free>(batch));
+    }
+}
+
+inline void myers_with_free_ends(const Batch& batch) {
+    const uint32_t diagonals = batch.band.diagonals();
+    if (diagonals > 64) {
+        myers_in<uint64_t, kMaxFreeBandWords, true>(batch);
+    } else if (diagonals > 32 || Lanes<uint64_t>::size == 1) {
+        myers_in<uint64_t, 1, true>(batch);
+    } else {
+        myers_in<uint32_t, 1, true>(batch);
     }
 }
 
 // The narrowest lane that holds the band gives the most pairs per vector.
 inline void myers(const Batch& batch) {
     const uint32_t diagonals = batch.band.diagonals();
-    if (diagonals > 128) {
+    if (batch.band.free > 0) {
+        myers_with_free_ends(batch);
+    } else if (diagonals > 128) {
         myers_in<uint64_t, kMaxBandWords>(batch);
     } else if (diagonals > 64) {
         myers_in<uint64_t, 2>(batch);

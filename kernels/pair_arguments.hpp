@@ -14,9 +14,18 @@ struct Band {
     std::uint32_t errors = 0;
     std::int32_t low = 0;
     std::int32_t high = 0;
+    // At each end, so many letters of one row may be left out. There are then several diagonals.
+    std::uint32_t free = 0;
 
     [[nodiscard]] constexpr std::uint32_t diagonals() const {
         return static_cast<std::uint32_t>(high - low) + 1;
+    }
+    // A row's core, letters [free, core_end), is aligned whatever is left out. It may be empty.
+    [[nodiscard]] constexpr std::uint32_t core_end(std::uint32_t length) const {
+        return length > free ? length - free : 0;
+    }
+    [[nodiscard]] constexpr std::uint32_t core_letters(std::uint32_t length) const {
+        return core_end(core_end(length));
     }
 };
 
@@ -110,6 +119,9 @@ struct Batch {
     Band band;
     Candidate* pairs = nullptr;
     std::size_t count = 0;
+    // With free ends: so many letters at the end of the left rows are not aligned, and the result
+    // is a lower bound.
+    std::uint32_t unread = 0;
 };
 
 // A bit for each row of a tile. The rows may differ in length.
@@ -135,6 +147,7 @@ struct FieldTable {
     std::uint32_t reach;
     std::int32_t low;
     std::int32_t high;
+    std::uint32_t free = 0;  // so many letters at each end of a left row have no field
 };
 
 // Left rows, each with the rows of a tile that may still be its partners. A partner is struck off

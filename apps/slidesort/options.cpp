@@ -68,6 +68,9 @@ void add_distance_options(CLI::App& command, PairOptions& options, ReadOptions& 
                  {{"fixed", GapPosition::fixed}, {"best", GapPosition::best}},
                  "For TCRdist: place the gap as scirpy does (default), or where it costs least, as "
                  "tcrdist3 does"),
+             add_number(command, "--free-ends", model.free_ends, 0, kMaxFreeEnds,
+                        "At each end, up to so many letters of one sequence may be left out at no "
+                        "cost, for reads that are not cut at the same base (default: 0)"),
              add_unknown_option(command, model.unknown, true),
              command.add_flag(
                  "--both-strands", model.both_strands,

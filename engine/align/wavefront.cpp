@@ -70,7 +70,8 @@ void Wavefront::fill_front(const Letters& given, std::int32_t cost, Front& front
             cells[2 * size + i] = deletion;
         }
         const std::int32_t at =
-            cost == 0 ? 0 : std::max({unless_past(end, substituted[q] + 1), insertion, deletion});
+            cost == 0 ? std::max(-q, 0)
+                      : std::max({unless_past(end, substituted[q] + 1), insertion, deletion});
         cells[i] = at < 0 ? kUnreached : at + letters.equal_run(at, at + q, end - at);
     }
 }
@@ -122,8 +123,8 @@ std::optional<Wavefront::Result> Wavefront::advance(const Letters& letters, Ends
     SLIDESORT_ASSERT(0 <= ends.first_start && ends.first_start <= ends.last_start &&
                      ends.last_start <= letters.target_length);
     const std::int32_t corner = letters.target_length - letters.query_length;
-    std::int32_t low = ends.first_start;
-    std::int32_t high = ends.last_start;
+    std::int32_t low = ends.first_start - std::min(ends.free_letters, letters.query_length);
+    std::int32_t high = ends.last_start + std::min(ends.free_letters, letters.target_length);
     std::int32_t next_gap_cost = costs_.gap_open + costs_.gap_extend;
     for (std::int32_t cost = 0; cost <= limit; ++cost) {
         if (cost == next_gap_cost) {
@@ -136,6 +137,7 @@ std::optional<Wavefront::Result> Wavefront::advance(const Letters& letters, Ends
         Front& front = fronts_[slot];
         // From further diagonals, the gap to an end would exceed the limit.
         const std::int32_t gap =
+            ends.free_letters +
             std::min(costs_.gap_extend == 1 ? limit - cost : (limit - cost) / costs_.gap_extend,
                      kLongestGap);
         front.low = ends.free_end ? low : std::max(low, corner - gap);
@@ -147,6 +149,10 @@ std::optional<Wavefront::Result> Wavefront::advance(const Letters& letters, Ends
             fill_edit_front(letters, cost, front);
         else
             fill_front<false>(letters, cost, front);
+        if (ends.free_letters > 0) {
+            if (const auto found = free_end(letters, ends.free_letters, cost)) return found;
+            continue;
+        }
         const std::int32_t last_end = std::min(high, corner);
         if (last_end < front.low) continue;
         // Seldom has any reached the end, and a maximum is vectorised where a search is not.
@@ -163,13 +169,32 @@ std::optional<Wavefront::Result> Wavefront::advance(const Letters& letters, Ends
     return std::nullopt;
 }
 
+// Of those that this cost reaches, the end that leaves out the fewest letters.
 template <class Letters>
-void Wavefront::trace_back(const Letters& letters, Result result, Cigar& cigar) const {
+std::optional<Wavefront::Result> Wavefront::free_end(const Letters& letters,
+                                                     std::int32_t free_letters,
+                                                     std::int32_t cost) const {
+    const Reaches reached = reaches(cost, State::any);
+    const std::int32_t corner = letters.target_length - letters.query_length;
+    for (std::int32_t out = 0; out <= free_letters; ++out) {
+        if (reached[corner - out] == letters.query_length)
+            return Result{cost, letters.target_length - out};
+        if (reached[corner + out] == letters.query_length - out)
+            return Result{cost, letters.target_length, out};
+    }
+    return std::nullopt;
+}
+
+template <class Letters>
+void Wavefront::trace_back(const Letters& letters, Ends ends, Result result, Cigar& cigar) const {
     const auto add = [&](char operation, std::int32_t length) {
         cigar.append(operation, static_cast<std::uint32_t>(length));
     };
     cigar.clear();
-    std::int32_t q = result.target_end - letters.query_length;
+    const bool ends_are_gaps = ends.free_letters > 0;
+    add('I', result.query_left_out);
+    add('D', ends_are_gaps ? letters.target_length - result.target_end : 0);
+    std::int32_t q = result.target_end - (letters.query_length - result.query_left_out);
     for (std::int32_t cost = result.cost; cost > 0;) {
         const std::int32_t end = end_of(letters, q);
         const auto after_gap = [&](State state, std::int32_t from, std::int32_t step) {
@@ -196,7 +221,8 @@ void Wavefront::trace_back(const Letters& letters, Result result, Cigar& cigar) 
         } while (reaches(cost - costs_.gap_open, State::any)[q] != at);
         cost -= costs_.gap_open;
     }
-    add('=', reaches(0, State::any)[q]);
+    add('=', reaches(0, State::any)[q] - std::max(-q, 0));
+    if (ends_are_gaps) add(q < 0 ? 'I' : 'D', std::abs(q));
     cigar.reverse();
 }
 
@@ -214,7 +240,7 @@ std::optional<Wavefront::Result> Wavefront::align(const Letters& letters, Ends e
                                                   std::int32_t limit, Cigar& cigar) {
     ring_mask_ = ~std::uint32_t{0};
     const std::optional<Result> result = advance(letters, ends, limit);
-    if (result) trace_back(letters, *result, cigar);
+    if (result) trace_back(letters, ends, *result, cigar);
     return result;
 }
 

@@ -25,18 +25,22 @@ public:
     static constexpr Costs kHammingCosts{1, 1 << 29, 1};
     static constexpr std::int32_t kUnreached = -(1 << 30);
 
-    // The whole query is aligned. By default, so is the whole target.
+    // By default, both sequences are aligned whole.
     struct Ends {
         // The alignment may start at any target letter from the first of these to the last.
         std::int32_t first_start = 0;
         std::int32_t last_start = 0;
         // It may end at any target letter. Of equally good ends, the last is taken.
         bool free_end = false;
+        // In place of the above: at each end, so many letters of one sequence may be left out. An
+        // alignment has those as gaps.
+        std::int32_t free_letters = 0;
     };
 
     struct Result {
         std::int32_t cost;
         std::int32_t target_end;
+        std::int32_t query_left_out = 0;  // at its end
 
         friend bool operator==(Result, Result) = default;
     };
@@ -72,7 +76,10 @@ private:
     template <class Letters>
     void fill_edit_front(const Letters& given, std::int32_t cost, Front& front);
     template <class Letters>
-    void trace_back(const Letters& letters, Result result, Cigar& cigar) const;
+    [[nodiscard]] std::optional<Result> free_end(const Letters& letters, std::int32_t free_letters,
+                                                 std::int32_t cost) const;
+    template <class Letters>
+    void trace_back(const Letters& letters, Ends ends, Result result, Cigar& cigar) const;
 
     Costs costs_;
     std::vector<Front> fronts_;  // by cost & ring_mask_

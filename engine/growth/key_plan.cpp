@@ -37,6 +37,7 @@ struct KeyPlan::Shifts {
     std::int64_t errors;
     std::int64_t low;  // of the offsets, which are a block's place in the query less its own
     std::int64_t high;
+    std::int64_t free;
     std::size_t most;
     std::vector<std::uint32_t> chain{};
     std::vector<KeyRuns::Run> runs{};
@@ -59,6 +60,8 @@ KeyPlan::KeyPlan(const Model& model, Alphabet alphabet, Shape shape, std::uint32
         keys_.push_back({salt_of({}), {}});
     } else {
         spoilt = model.most_errors(letters_);
+        letters_ = kernels::Band{.free = model.free_ends()}.core_letters(letters_);
+        first_ = letters_ > 0 ? model.free_ends() : 0;
     }
     const std::uint64_t bits = std::uint64_t{letters_} * (alphabet == Alphabet::dna ? 2 : 4);
     if (spoilt > 0 && bits / (spoilt + 1) < kLeastKeyBits && spoilt + 2 <= kMostChainedBlocks)
@@ -84,7 +87,7 @@ std::uint32_t KeyPlan::salt_of(std::span<const std::uint32_t> chain) const {
 
 // It is empty if there are more blocks than letters.
 KeyRuns::Run KeyPlan::block(std::uint32_t i) const {
-    const Block own = grid_block(i, blocks_, letters_, 0);
+    const Block own = grid_block(i, blocks_, letters_, 0, first_);
     return {own.begin, own.end};
 }
 
@@ -93,10 +96,18 @@ bool KeyPlan::add_probes(const Model& model, const Shape& query, std::size_t mos
     if (!model.rules().has_views()) {
         const auto [shorter, longer] = std::minmax(shape_.front(), query.front());
         if (longer - shorter > model.max_length_difference(longer)) return true;
+        if (letters_ == 0) {
+            probes.push_back(keys_.front());
+            return probes.size() <= most;
+        }
         const kernels::Band band = model.band(shorter, longer);
         const bool grown = query.front() >= shape_.front();
-        Shifts shifts{query.front(), band.errors, grown ? band.low : -band.high,
-                      grown ? band.high : -band.low, most};
+        Shifts shifts{query.front(),
+                      band.errors,
+                      grown ? band.low : -band.high,
+                      grown ? band.high : -band.low,
+                      band.free,
+                      most};
         return add_shifted(shifts, 0, probes);
     }
     const std::optional<ShapePairing> pairing = ShapePairing::of(model, shape_, query);
@@ -126,8 +137,8 @@ bool KeyPlan::add_shifted(Shifts& shifts, std::int64_t offset, std::vector<KeyRu
     for (std::int64_t i = first; i <= shifts.errors + taken; ++i) {
         SLIDESORT_ASSERT(i < blocks_);
         const auto [begin, end] = block(static_cast<std::uint32_t>(i));
-        const std::int64_t between = i - first;
-        const std::int64_t after = shifts.errors - (i - taken);
+        const std::int64_t between = i - first + (taken == 0 ? shifts.free : 0);
+        const std::int64_t after = shifts.errors - (i - taken) + shifts.free;
         const std::int64_t low =
             std::max({shifts.low, offset - between, difference - after, -std::int64_t{begin}});
         const std::int64_t high =

@@ -50,7 +50,8 @@ private:
 
     Shape shape_;
     std::uint32_t number_;
-    std::uint32_t letters_;  // that are cut into blocks
+    std::uint32_t letters_;    // that are cut into blocks
+    std::uint32_t first_ = 0;  // of those, after a free end
     std::uint32_t blocks_ = 0;
     std::uint32_t chain_ = 1;
     std::vector<std::uint32_t> core_;  // under a metric with views, their places

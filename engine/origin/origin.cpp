@@ -32,6 +32,7 @@ std::string options_of(const DistanceModel& model, const Store& store, Alphabet 
         text += fmt::format(" --gap-open {}", model.gap_open);
     if (model.metric != Metric::hamming && model.gap_extend != 1)
         text += fmt::format(" --gap-extend {}", model.gap_extend);
+    if (model.free_ends > 0) text += fmt::format(" --free-ends {}", model.free_ends);
     if (model.gap_position == GapPosition::best) text += " --gap-position best";
     text += std::array{"", " --unknown mismatch", " --unknown skip", " --unknown wildcard"}.at(
         static_cast<std::size_t>(model.unknown));

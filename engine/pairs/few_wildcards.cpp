@@ -160,7 +160,9 @@ private:
     }
 
     SearchJob& job_;
-    DistanceModel model_{.metric = Metric::hamming, .both_strands = job_.model.both_strands()};
+    DistanceModel model_{.metric = Metric::hamming,
+                         .both_strands = job_.model.both_strands(),
+                         .free_ends = job_.model.free_ends()};
     std::uint32_t errors_ = 0;
 };
 

@@ -34,8 +34,8 @@ void split_root(SearchJob& job, const Root& root) {
     const double share = job.share_of({&root, 1});
     const Shard shard = job.consumer.shard;
     const BlockRange* const range = job.consumer.range;
-    if (root.band.errors == 0 && root.view == nullptr && root.ordered() && !root.reversed &&
-        !job.grouping.overlapping() && !root.left.sequences->rows_may_repeat()) {
+    if (root.band.errors == 0 && root.band.free == 0 && root.view == nullptr && root.ordered() &&
+        !root.reversed && !job.grouping.overlapping() && !root.left.sequences->rows_may_repeat()) {
         job.runtime.advance(share);  // distinct sequences differ
         return;
     }

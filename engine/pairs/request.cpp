@@ -58,6 +58,8 @@ void check_model(const Model& model, Alphabet alphabet, RecordTraits records) {
     if (records.aligned && (model.metric() != Metric::hamming || model.both_strands()))
         throw OptionError("an alignment is compared by the metric hamming, on one strand");
     if (records.has_letters) model.rules().check_alphabet(alphabet);
+    if (records.has_parts && model.free_ends() > 0)
+        throw OptionError("free ends are for records of one part; merge the mates first");
     if (!model.both_strands()) return;
     require_dna(alphabet);
     if (records.has_parts)

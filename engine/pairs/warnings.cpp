@@ -53,6 +53,23 @@ void about_lengths(const Request& request, std::vector<Warning>& warnings) {
         warnings.push_back(unequal_lengths(*lengths.begin(), *lengths.rbegin()));
 }
 
+// Two sequences need to overlap by only as many letters as their free ends leave.
+void about_free_ends(const Request& request, std::vector<Warning>& warnings) {
+    const std::uint32_t most = 2 * request.model.free_ends();
+    for (const Store* store : {&request.first, &request.second}) {
+        for (const Slab& slab : store->slabs()) {
+            for (std::uint32_t i = 0; slab.letters.least <= most && i < slab.count; ++i) {
+                if (slab.letters.size(i) == 0 || slab.letters.size(i) > most) continue;
+                warnings.push_back(
+                    {"some records are no longer than their two free ends, so "
+                     "unrelated ones may be close; leave those out, or lower --free-ends",
+                     fmt::format("a record of {} letters", slab.letters.size(i))});
+                return;
+            }
+        }
+    }
+}
+
 void about_parts(const Request& request, std::vector<Warning>& warnings) {
     std::set<std::size_t> counts;
     for (const Store* store : {&request.first, &request.second}) {
@@ -190,6 +207,7 @@ std::vector<Warning> search_warnings(const Sequences& sequences, const PairOptio
     const detail::Request request(sequences, options);
     std::vector<Warning> warnings;
     if (options.model.metric == Metric::hamming) detail::about_lengths(request, warnings);
+    if (options.model.free_ends > 0) detail::about_free_ends(request, warnings);
     detail::about_parts(request, warnings);
     detail::about_groups(request, warnings);
     if (options.model.unknown == Unknown::wildcard) detail::about_blanks(request, warnings);

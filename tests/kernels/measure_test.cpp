@@ -66,6 +66,42 @@ TEST_CASE("Myers gives the edit distance in lanes of every width, and in bands o
     }
 }
 
+TEST_CASE("Myers gives the least distance that free ends allow") {
+    for (unsigned seed = 0; seed < 200; ++seed) {
+        CAPTURE(seed);
+        Random random(seed);
+        const unsigned free = seed < 2 ? 500 : random.pick<unsigned>({1, 2, 8, 15, 16, 30, 70});
+        const unsigned errors = seed < 2 ? 1000 : random.pick<unsigned>({0, 1, 3, 8, 15, 40});
+        const unsigned length = seed < 2 ? 1600 : random.pick<unsigned>({1, 15, 32, 33, 65, 200});
+        const unsigned surplus = random.one_in(2) ? 0 : random.below(errors + 2 * free + 1);
+        RelatedPairs data(random, length, surplus, errors);
+        for (std::string& text : data.right) {
+            const unsigned by = random.below(std::min(free + 2, length));
+            std::ranges::rotate(text, random.one_in(2) ? text.begin() + by : text.end() - by);
+        }
+        kernels::Band band = full_band(errors + 2 * free, surplus);
+        band.errors = errors;
+        band.free = free;
+        check_distances(
+            data, band, errors,
+            [](const kernels::KernelSet& set, const kernels::Batch& batch) { set.myers(batch); },
+            [&](const std::string& a, const std::string& b) {
+                return reference::distance(a, b, {.free_ends = free});
+            });
+
+        const std::vector<kernels::Candidate> whole = data.pairs;
+        const PackedRows left(data.left, data.planes);
+        const PackedRows right(data.right, data.planes);
+        for (const kernels::KernelSet* set : usable_kernels()) {
+            set->myers({left.rows(), right.rows(), band, data.pairs.data(), whole.size(),
+                        random.below(length)});
+            for (std::size_t i = 0; i < whole.size(); ++i)
+                REQUIRE(
+                    (whole[i].distance > errors || data.pairs[i].distance <= whole[i].distance));
+        }
+    }
+}
+
 TEST_CASE("the wavefront on listed pairs gives the edit distance, for every surplus") {
     for (unsigned seed = 0; seed < 300; ++seed) {
         CAPTURE(seed);

@@ -18,6 +18,8 @@ struct Costs {
     std::string_view known{};
     // If not null, the members of each character, or "." for any letter.
     const std::vector<std::string>* members = nullptr;
+    // At each end, so many letters of one sequence may be left out.
+    std::size_t free_ends = 0;
 
     [[nodiscard]] bool matches(char a, char b) const {
         if (a == b || members == nullptr)
@@ -33,6 +35,10 @@ inline int distance(std::string_view a, std::string_view b, const Costs& costs =
                     long low = -kInfinite, long high = kInfinite) {
     std::vector<int> best(b.size() + 1, kInfinite);
     std::vector<int> vertical(b.size() + 1, kInfinite);
+    const auto may_end = [&](std::size_t of_a, std::size_t of_b) {
+        return std::min(of_a, of_b) == 0 && std::max(of_a, of_b) <= costs.free_ends;
+    };
+    int least = kInfinite;
     for (std::size_t i = 0; i <= a.size(); ++i) {
         int diagonal = kInfinite;
         int horizontal = kInfinite;
@@ -42,14 +48,17 @@ inline int distance(std::string_view a, std::string_view b, const Costs& costs =
             if (j > 0)
                 horizontal = std::min(horizontal, best[j - 1] + costs.gap_open) + costs.gap_extend;
             if (i > 0 && j > 0 && !costs.matches(a[i - 1], b[j - 1])) diagonal += costs.mismatch;
-            best[j] =
-                i == 0 && j == 0 ? 0 : std::min({diagonal, vertical[j], horizontal, kInfinite});
+            best[j] = std::min({diagonal, vertical[j], horizontal, kInfinite});
+            if (i + j <= costs.free_ends && may_end(i, j)) best[j] = 0;
             const long offset = static_cast<long>(j) - static_cast<long>(i);
             if (offset < low || offset > high) best[j] = vertical[j] = horizontal = kInfinite;
             diagonal = above;
         }
+        for (std::size_t out = 0; out <= std::min(costs.free_ends, b.size()); ++out) {
+            if (may_end(a.size() - i, out)) least = std::min(least, best[b.size() - out]);
+        }
     }
-    return best[b.size()];
+    return least;
 }
 
 // The same without gaps.
@@ -91,9 +100,13 @@ inline int cigar_cost(std::string_view cigar, std::string_view query, std::strin
             if (c != (costs.matches(query[i], target[i]) ? '=' : 'X')) return -1;
         }
         if (c == 'X') cost += static_cast<int>(run) * costs.mismatch;
-        if (c == 'I' || c == 'D') cost += costs.gap_open + static_cast<int>(run) * costs.gap_extend;
         query.remove_prefix(in_query);
         target.remove_prefix(in_target);
+        const std::size_t ends =
+            (previous == 0 ? 1 : 0) + (query.empty() && target.empty() ? 1 : 0);
+        if ((c == 'I' || c == 'D') && run > ends * costs.free_ends)
+            cost +=
+                costs.gap_open + static_cast<int>(run - ends * costs.free_ends) * costs.gap_extend;
         run = 0;
         previous = c;
     }

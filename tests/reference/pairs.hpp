@@ -39,7 +39,8 @@ inline Costs costs_of(const slidesort::DistanceModel& model, slidesort::Alphabet
             model.metric == slidesort::Metric::hamming ? 1 << 20 : static_cast<int>(model.gap_open),
             static_cast<int>(model.gap_extend),
             model.unknown == slidesort::Unknown::mismatch ? known_letters(alphabet) : "",
-            model.unknown == slidesort::Unknown::wildcard ? &wildcards_of(alphabet) : nullptr};
+            model.unknown == slidesort::Unknown::wildcard ? &wildcards_of(alphabet) : nullptr,
+            model.free_ends};
 }
 
 inline Texts split(std::string_view text, char separator) {

@@ -44,6 +44,18 @@ inline void randomise_pairing(Random& random, SearchCase& sample) {
     sample.options.sorted = random.one_in(3);
 }
 
+// Cuts each text at each end by up to a little more than is free.
+inline void add_free_ends(Random& random, SearchCase& sample) {
+    const auto free = sample.options.model.free_ends = random.pick({1U, 2U, 3U, 8U, 20U, 40U});
+    for (std::string& text : sample.texts) {
+        const unsigned most = std::min(free + 1, static_cast<unsigned>(text.size() / 3));
+        text.erase(0, random.below(most + 1));
+        text.resize(text.size() - random.below(most + 1));
+    }
+    sample.as_in_paper = false;
+    sample.options.chain_length = std::min(sample.options.chain_length, free < 4 ? 2U : 1U);
+}
+
 // Any distance model that applies to the alphabet.
 inline void randomise_model(Random& random, SearchCase& sample) {
     DistanceModel& model = sample.options.model;
@@ -63,6 +75,7 @@ inline void randomise_model(Random& random, SearchCase& sample) {
         sample.options.max_distance = 6 * sample.options.max_distance + random.below(12);
         sample.as_in_paper = false;
     }
+    if (model.metric == Metric::edit && random.one_in(4)) add_free_ends(random, sample);
     model.unknown =
         random.pick({Unknown::literal, Unknown::mismatch, Unknown::skip, Unknown::wildcard});
     sample.tuning.most_spellings = random.pick({0U, 4U, 64U});
@@ -86,7 +99,8 @@ inline void add_error_rate(Random& random, SearchCase& sample) {
 
 // Gives the texts parts, groups, a relative limit, or several of these.
 inline void add_parts_and_groups(Random& random, SearchCase& sample) {
-    const unsigned cuts = sample.options.model.both_strands ? 0 : random.pick({0, 0, 1, 2});
+    const bool one_part = sample.options.model.both_strands || sample.options.model.free_ends > 0;
+    const unsigned cuts = one_part ? 0 : random.pick({0, 0, 1, 2});
     sample.cells = random.pick({0, 1, 1, 2, 3});
     const auto groups = random.pick<unsigned>({1, 2, 5, 30});
     const bool lists = random.one_in(2);

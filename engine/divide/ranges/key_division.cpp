@@ -122,7 +122,10 @@ std::vector<Tier> tiers_of(const Survey& all, const Model& model) {
 std::vector<Block> blocks_for(Workspace& work, const Model& model, Alphabet alphabet,
                               const Survey& all, const Tier& tier) {
     const std::uint32_t letters = std::min(tier.least, kDrawnLetters);
-    if (letters <= tier.errors) return {};
+    kernels::Band band = model.band(tier.least, tier.least);
+    band.errors = tier.errors;
+    const std::uint32_t core = band.core_letters(letters);
+    if (core <= tier.errors) return {};
     ItemMaker make(work.memory());
     std::string cut;
     std::uint32_t count = 0;
@@ -134,7 +137,7 @@ std::vector<Block> blocks_for(Workspace& work, const Model& model, Alphabet alph
     std::vector<Block> blocks;
     if (count < kLeastPlannedItems) {
         for (std::uint32_t i = 0; i <= tier.errors; ++i)
-            blocks.push_back(grid_block(i, tier.errors + 1, letters, 0));
+            blocks.push_back(grid_block(i, tier.errors + 1, core, 0, band.free));
         return blocks;
     }
     Runtime runtime(work.runtime().execution(), work.runtime().kernels());
@@ -144,8 +147,6 @@ std::vector<Block> blocks_for(Workspace& work, const Model& model, Alphabet alph
         runtime, load.store(),
         {.alphabet = alphabet, .unknown = Unknown::literal, .keep_copies = false, .merge = false});
     const ClassRef side{&rows, rows.classes().data()};
-    kernels::Band band = model.band(tier.least, tier.least);
-    band.errors = tier.errors;
     const Root root{side, side, band, false, false};
     return Planner(runtime.kernels(), root, {}).first_split(runtime.arena(), node_of(root)).blocks;
 }

@@ -22,6 +22,7 @@ struct NeverGrows {};
 inline constexpr unsigned kMaxDistance = 1000;
 /// The limit in its place for records that were read as an alignment.
 inline constexpr unsigned kMaxAlignedDistance = 65535;
+inline constexpr unsigned kMaxFreeEnds = 500;
 /// A `max_distance` that leaves the limit to DistanceModel::error_rate alone.
 inline constexpr unsigned kAnyDistance = ~0U;
 
@@ -59,6 +60,9 @@ struct DistanceModel {
     /// From 0 to 1. If set, a pair's distance is also at most this times its longer length.
     std::optional<double> error_rate{};
     GapPosition gap_position = GapPosition::fixed;
+    /// For Metric::edit: at each end, up to so many letters of one of the two sequences may be left
+    /// out at no cost. At most kMaxFreeEnds.
+    unsigned free_ends = 0;
 
     friend bool operator==(const DistanceModel&, const DistanceModel&) = default;
 };

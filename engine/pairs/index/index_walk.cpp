@@ -65,7 +65,8 @@ void add_look_ups(Arena& arena, Walk& walk, const BlockIndex& index, std::vector
             earlier = probes;
         }
     }
-    SLIDESORT_ASSERT(is_valid_split(blocks, (indexed_left ? root.left : root.right).length()));
+    SLIDESORT_ASSERT(
+        is_valid_split(blocks, root.band, (indexed_left ? root.left : root.right).length()));
 }
 
 // Look-ups of one block. Their queries are numbered on from one to the next and joined with the

@@ -5,6 +5,29 @@
 #include "engine/pairs/model/tcrdist.hpp"
 
 namespace slidesort::detail {
+namespace {
+
+// The letters that are left out move an alignment as gap letters would, but cost nothing. So one
+// gap is enough to leave the diagonals between the ends.
+kernels::Band band_with_free_ends(kernels::Penalties costs, std::uint32_t shorter,
+                                  std::uint32_t longer, std::uint32_t free) {
+    const std::uint32_t difference = longer - shorter;
+    kernels::Band band{.free = free};
+    for (std::uint32_t gap_letters = difference - std::min(difference, 2 * free);
+         gap_letters <= shorter + longer; ++gap_letters) {
+        const std::uint32_t cost =
+            gap_letters == 0 ? 0 : costs.gap_open + gap_letters * costs.gap_extend;
+        if (cost > costs.limit) break;
+        band.errors = std::max(
+            band.errors, gap_letters + std::min((costs.limit - cost) / costs.mismatch, shorter));
+        const std::uint32_t stray = std::min((2 * free + gap_letters - difference) / 2, shorter);
+        band.low = -static_cast<std::int32_t>(stray);
+        band.high = static_cast<std::int32_t>(difference + stray);
+    }
+    return band;
+}
+
+}  // namespace
 
 const MetricRules& MetricRules::of(Metric metric) {
     static const MetricRules of_edits;
@@ -31,6 +54,10 @@ kernels::Band MetricRules::band(const Model& model, std::uint32_t shorter,
                                 std::uint32_t longer) const {
     auto [mismatch, open, extend, limit] = model.penalties(longer);
     if (model.uniform()) limit = mismatch * std::min(limit / mismatch, longer);
+    if (model.free_ends() > 0) {
+        return band_with_free_ends({mismatch, open, extend, limit}, shorter, longer,
+                                   model.free_ends());
+    }
     const std::uint32_t difference = longer - shorter;
     kernels::Band band;
     for (std::uint32_t stray = 0; stray <= shorter; ++stray) {
@@ -46,11 +73,12 @@ kernels::Band MetricRules::band(const Model& model, std::uint32_t shorter,
     return band;
 }
 
-std::optional<std::int32_t> MetricRules::align(const Model& /*model*/, const CodePair& letters,
+std::optional<std::int32_t> MetricRules::align(const Model& model, const CodePair& letters,
                                                std::int32_t limit, Wavefront& wavefront,
                                                Cigar* cigar) const {
-    const auto found = cigar != nullptr ? wavefront.align(letters, {}, limit, *cigar)
-                                        : wavefront.distance(letters, {}, limit);
+    const Wavefront::Ends ends{.free_letters = static_cast<std::int32_t>(model.free_ends())};
+    const auto found = cigar != nullptr ? wavefront.align(letters, ends, limit, *cigar)
+                                        : wavefront.distance(letters, ends, limit);
     return found ? std::optional(found->cost) : std::nullopt;
 }
 

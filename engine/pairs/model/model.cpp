@@ -33,6 +33,12 @@ Model::Model(const DistanceModel& model, unsigned max_distance,
     if (model.mismatch == 0 || model.gap_extend == 0) {
         throw OptionError("the mismatch and gap-extend costs must be at least 1");
     }
+    if (model.free_ends > 0 && model.metric != Metric::edit)
+        throw OptionError("only the metric edit has free ends");
+    if (model.free_ends > kMaxFreeEnds) {
+        throw OptionError(fmt::format("free ends of {} letters are over the limit of {}",
+                                      model.free_ends, kMaxFreeEnds));
+    }
     rules_->check_costs(model);
     // All costs above the distance are alike, and capping them keeps sums small.
     const auto capped = [&](unsigned cost) { return std::min(cost, max_distance + 1); };
@@ -42,7 +48,7 @@ Model::Model(const DistanceModel& model, unsigned max_distance,
 
 std::uint32_t Model::max_length_difference(std::uint32_t longer) const {
     const auto [mismatch, open, extend, limit] = penalties(longer);
-    return open > limit ? 0 : (limit - open) / extend;
+    return 2 * model_.free_ends + (open > limit ? 0 : (limit - open) / extend);
 }
 
 kernels::Band Model::band(std::uint32_t shorter, std::uint32_t longer) const {

@@ -50,6 +50,7 @@ public:
     [[nodiscard]] Metric metric() const { return model_.metric; }
     [[nodiscard]] GapPosition gap_position() const { return model_.gap_position; }
     [[nodiscard]] Unknown unknown() const { return model_.unknown; }
+    [[nodiscard]] std::uint32_t free_ends() const { return model_.free_ends; }
     [[nodiscard]] bool both_strands() const { return model_.both_strands; }
 
     // Whether the distance is the plain edit distance times the mismatch cost.

@@ -106,11 +106,11 @@ struct Block {
     std::uint32_t errors;
 };
 
-// One of `grid` equal blocks of so many letters.
-inline Block grid_block(std::uint64_t index, std::uint64_t grid, std::uint64_t length,
-                        std::uint32_t errors) {
-    return {static_cast<std::uint32_t>(index * length / grid),
-            static_cast<std::uint32_t>((index + 1) * length / grid), errors};
+// One of `grid` equal blocks of so many letters, which start at `first`.
+inline Block grid_block(std::uint64_t index, std::uint64_t grid, std::uint64_t letters,
+                        std::uint32_t errors, std::uint32_t first = 0) {
+    return {static_cast<std::uint32_t>(first + index * letters / grid),
+            static_cast<std::uint32_t>(first + (index + 1) * letters / grid), errors};
 }
 
 // The offsets, from `low` to `high`, at which a block is sought in the right rows.
@@ -126,12 +126,12 @@ struct Offsets {
 
 // The offsets at which a block can match if exactly `errors` edits lie from its start on. The edits
 // before the block must make the offset, and those after it must turn that into the difference in
-// length.
+// length. A free end does as much as so many edits.
 inline Offsets offsets_for(const Root& root, std::uint32_t errors) {
     const auto length_difference =
         static_cast<std::int32_t>(root.right_length() - root.left_length());
-    const auto after = static_cast<std::int32_t>(errors);
-    const auto before = static_cast<std::int32_t>(root.band.errors - errors);
+    const auto after = static_cast<std::int32_t>(errors + root.band.free);
+    const auto before = static_cast<std::int32_t>(root.band.errors - errors + root.band.free);
     return {std::max({root.band.low, -before, length_difference - after}),
             std::min({root.band.high, before, length_difference + after})};
 }
@@ -190,16 +190,18 @@ inline Node node_of(const Root& root) {
             {}};
 }
 
-// The lemma's premise: blocks that are in order and disjoint, whose bounds count down to 0.
-inline bool is_valid_split(std::span<const Block> blocks, std::uint32_t length) {
-    std::uint32_t end = 0;
+// The lemma's premise: blocks of the core that are in order and disjoint, whose bounds count down
+// to 0.
+inline bool is_valid_split(std::span<const Block> blocks, kernels::Band band,
+                           std::uint32_t length) {
+    std::uint32_t end = band.free;
     for (std::size_t i = 0; i < blocks.size(); ++i) {
         if (blocks[i].begin < end || blocks[i].end < blocks[i].begin ||
             blocks[i].errors != blocks.size() - 1 - i)
             return false;
         end = blocks[i].end;
     }
-    return end <= length;
+    return end <= band.core_end(length);
 }
 
 // Its other premise: the chain has shown that no more edits than `first.errors` lie from

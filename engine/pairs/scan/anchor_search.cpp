@@ -34,8 +34,8 @@ public:
         for (const Root& root : roots) anchors.errors = std::max(anchors.errors, root.band.errors);
         const std::uint32_t letter_bits =
             roots.front().left_rows().planes == kernels::kLowPlanes ? 2 : 4;
-        const auto room =
-            static_cast<std::uint32_t>(roots.front().left.length() / kSpareRoom / anchors.fields());
+        const std::uint32_t core = roots.front().band.core_letters(roots.front().left.length());
+        const auto room = static_cast<std::uint32_t>(core / kSpareRoom / anchors.fields());
         if (room < kLeastFieldBits / letter_bits + 2) return std::nullopt;
         anchors.width = std::min(kMostFieldBits / letter_bits, room - 2);
         anchors.bits =
@@ -181,14 +181,17 @@ private:
         std::ranges::sort(unanchored_);
     }
 
-    // Takes disjoint fields from the left. Returns where the last one ends, or 0 if too few fit.
+    // Takes disjoint fields from the start of the core. Returns where the last one ends, or 0 if
+    // too few fit.
     template <class Writer>
     std::uint32_t add_fields(ClassRef left, std::uint32_t row, Writer& writer) const {
         const Arena::Scope scope(runtime_.arena());
         const auto fields = runtime_.arena().take<Occurrence>(anchors_.fields());
         std::uint32_t count = 0;
-        std::uint32_t free = 0;
-        anchors_.for_each(left.rows()[row], left.rows(), left.length(),
+        const kernels::Band band = roots_.front().band;
+        std::uint32_t free = band.free;
+        anchors_.for_each(left.rows()[row], left.rows(),
+                          band.core_end(left.length()) - anchors_.width + 1,
                           [&](std::uint32_t place, std::uint32_t hash) {
                               fields[count] = {hash, place};
                               const bool taken = place >= free;
@@ -209,14 +212,14 @@ private:
         const Root& last = column.back();
         const std::uint32_t first_id = column.front().left.id_of(0);
         const std::uint32_t end_id = last.left.id_of(last.ordered() ? row : last.left.count());
-        // A field moves by at most one place for each edit.
-        const std::uint32_t errors = anchors_.errors;
+        // A field moves by at most one place for each edit, and for each letter that is left out.
+        const std::uint32_t shift = anchors_.errors + last.band.free;
         scratch.hashes.clear();
         scratch.places.clear();
-        anchors_.for_each(last.right_rows()[row], last.right_rows(), reach_ + errors,
+        anchors_.for_each(last.right_rows()[row], last.right_rows(), reach_ + shift,
                           [&](std::uint32_t place, std::uint32_t hash) {
                               scratch.hashes.push_back(hash);
-                              scratch.places.push_back(place + errors);
+                              scratch.places.push_back(place + shift);
                               return true;
                           });
         scratch.shared.reset(kSharedFields);
@@ -225,7 +228,7 @@ private:
             read += entries.size();
             for (const Entry entry : entries) {
                 if (entry.check == static_cast<std::uint16_t>(scratch.hashes[i]) &&
-                    static_cast<std::uint16_t>(scratch.places[i] - entry.place) <= 2 * errors &&
+                    static_cast<std::uint16_t>(scratch.places[i] - entry.place) <= 2 * shift &&
                     entry.id - first_id < end_id - first_id &&
                     ++scratch.shared.insert(entry.id, 0) == kSharedFields)
                     scratch.pairs.emplace_back(entry.id, row);

@@ -76,6 +76,7 @@ FieldShape::FieldShape(const Runtime& runtime, std::span<const Root> roots)
             static_cast<std::int32_t>(root.right.length() / 2 - root.left.length() / 2);
         table_.low = std::min(table_.low, root.band.low - shift);
         table_.high = std::max(table_.high, root.band.high - shift);
+        table_.free = root.band.free;
         errors_ = std::max(errors_, root.band.errors);
         longest = std::max(longest, root.left.length());
     }

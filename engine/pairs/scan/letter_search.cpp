@@ -153,7 +153,7 @@ private:
     [[nodiscard]] Query query_of(const WildQuery& strand) const {
         const MarkedRow& row = *strand.row;
         const kernels::Band band = strand.band;
-        const std::uint32_t places = std::min(row.length(), kCountedLetters);
+        const std::uint32_t places = std::min(band.core_end(row.length()), kCountedLetters);
         const std::uint32_t width = letter_field_width(band, row.known(), queries_.alphabet());
         const std::uint32_t step = 1U << planes_of(queries_.alphabet());
         Query query{&strand,
@@ -164,7 +164,7 @@ private:
                     {nullptr, nullptr, 0, band.errors, width, band.diagonals(), step},
                     std::vector<std::uint32_t>(std::min(row.known(), places))};
         std::uint32_t* line = query.lines.data();
-        for (std::uint32_t at = row.next(false, 0); at < places;) {
+        for (std::uint32_t at = row.next(false, band.free); at < places;) {
             const std::uint32_t end = std::min(row.next(true, at), places);
             const std::uint32_t fields = (end - at) / width;
             for (std::uint32_t place = at; place < at + fields * width; ++place)
@@ -187,7 +187,7 @@ private:
             const std::uint32_t id = ids[i / strands_];
             if (!owns(job_.consumer.shard, id)) continue;
             kernels::Band band = job_.model.band(shorter, longer);
-            if (length > shorter) band = {band.errors, -band.high, -band.low};
+            if (length > shorter) band = {band.errors, -band.high, -band.low, band.free};
             strands.push_back({id, i % strands_ == 1, &rows_[i], band});
         }
         if (strands.empty()) return;

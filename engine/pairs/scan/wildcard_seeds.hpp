@@ -123,7 +123,10 @@ public:
                 const std::int64_t start = blocks.start(block);
                 const std::uint32_t unknown = row.next(
                     true, static_cast<std::uint32_t>(std::max<std::int64_t>(start - band.high, 0)));
-                if (unknown < row.length() && unknown < start + blocks.width - band.low)
+                const bool in_core =
+                    start >= band.free && start + blocks.width <= band.core_end(length);
+                if (!in_core ||
+                    (unknown < row.length() && unknown < start + blocks.width - band.low))
                     known[round] ^= std::uint64_t{1} << block;
             }
         }

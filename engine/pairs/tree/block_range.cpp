@@ -12,7 +12,7 @@ std::vector<Block> SharedBlocks::of(const Root& root) const {
     SLIDESORT_ASSERT(blocks.size() > root.band.errors);
     blocks.resize(root.band.errors + 1);
     for (std::uint32_t i = 0; i < blocks.size(); ++i) blocks[i].errors = root.band.errors - i;
-    SLIDESORT_ASSERT(is_valid_split(blocks, root.left_length()));
+    SLIDESORT_ASSERT(is_valid_split(blocks, root.band, root.left_length()));
     return blocks;
 }
 

@@ -65,6 +65,11 @@ double cost_per_pair(const kernels::KernelSet& kernels, const Root& root, std::u
     return operations * kOperationCost * bytes / vector_bytes;
 }
 
+// Blocks end within so many letters of the left rows.
+std::uint32_t planned_letters(const Root& root, const Node& node) {
+    return std::min(root.band.core_end(node.left.rows.length), kPlannedLetters);
+}
+
 }  // namespace
 
 Planner::Planner(const kernels::KernelSet& kernels, const Root& root, const Tuning& tuning)
@@ -99,7 +104,7 @@ std::span<const Block> Planner::plan(Arena& arena, Node& node) const {
         split_cost(node, choices.back().errors) * kRequiredGain > sieve_cost(node))
         return {};
 
-    const DrawnRows drawn(kernels_, arena, node, std::min(node.left.rows.length, kPlannedLetters));
+    const DrawnRows drawn(kernels_, arena, node, planned_letters(root_, node));
     node.window = window_of(drawn);
     const double leaf_cost = sieve_cost(node);
     const Region region = std::ranges::min(
@@ -130,7 +135,7 @@ std::optional<std::uint32_t> Planner::excerpt_for(Arena& arena, const Node& node
     const std::uint32_t letters =
         kernels::kExcerptLetters - (root_.right_length() - root_.left_length());
     if (errors == 0 || errors > kernels::kMostExcerptErrors || positions < letters ||
-        block.end > positions)
+        block.end > positions || root_.band.free > 0)
         return {};
     if (tuning_.always_excerpts) return block.end % (positions - letters + 1);
     if (node.left.count < kLeastExcerptRows || node.left.rows.planes != kernels::kLowPlanes)
@@ -158,7 +163,7 @@ RowWindow Planner::window_of(const DrawnRows& drawn) const {
     const float wanted = std::max(kWindowShare * drawn.independent_bits(0, drawn.positions()),
                                   kWindowBitsPerEdit * static_cast<float>(root_.band.errors + 1));
     for (const std::uint32_t letters : {32U, 64U}) {
-        if (root_.view != nullptr || letters >= drawn.positions()) break;
+        if (root_.view != nullptr || root_.band.free > 0 || letters >= drawn.positions()) break;
         const auto bits_from = [&](std::uint32_t at) {
             return drawn.independent_bits(at, at + letters);
         };
@@ -171,12 +176,12 @@ RowWindow Planner::window_of(const DrawnRows& drawn) const {
 }
 
 Planner::FirstSplit Planner::first_split(Arena& arena, const Node& root) const {
-    const std::uint32_t letters = std::min(root.left.rows.length, kPlannedLetters);
-    if (letters <= root_.band.errors) return {};
+    const std::uint32_t letters = planned_letters(root_, root);
+    if (letters <= root_.band.free + root_.band.errors) return {};
     std::vector<Block> blocks(root_.band.errors + 1);
     const Arena::Scope scope(arena);
     const DrawnRows drawn(kernels_, arena, root, letters);
-    if (!best_cut(drawn, {0, root_.band.errors}, 1, blocks)) return {};
+    if (!best_cut(drawn, {root_.band.free, root_.band.errors}, 1, blocks)) return {};
     const double meeting = meeting_share(drawn, blocks);
     return {meeting * kRequiredGain > 1 ? std::vector<Block>() : blocks, meeting, window_of(drawn)};
 }
@@ -218,7 +223,7 @@ double Planner::meeting_share(const DrawnRows& drawn, std::span<const Block> blo
 
 // The paper's grid of errors + k equal blocks. Each step goes on from the block that last matched.
 std::span<const Block> Planner::forced_blocks(Arena& arena, const Node& node) const {
-    const std::uint64_t length = node.left.rows.length;
+    const std::uint64_t length = root_.band.core_letters(node.left.rows.length);
     const std::uint64_t grid =
         std::min(std::uint64_t{root_.band.errors} + tuning_.chain_length, length);
     if (root_.band.errors + node.depth() >= grid || node.depth() == kMaxDepth) return {};
@@ -231,7 +236,7 @@ std::span<const Block> Planner::forced_blocks(Arena& arena, const Node& node) co
     const std::uint64_t first = node.depth() + root_.band.errors - errors;
     const auto blocks = arena.take<Block>(errors + 1);
     for (std::uint32_t i = 0; i <= errors; ++i)
-        blocks[i] = grid_block(first + i, grid, length, errors - i);
+        blocks[i] = grid_block(first + i, grid, length, errors - i, root_.band.free);
     return blocks;
 }
 
@@ -301,10 +306,10 @@ double Planner::grid_cost(std::span<const double> children, bool forced) const {
 // Every block that the chain has passed bounds the edits from its start on. Returns the widest
 // region for each bound that has room for its blocks, most errors first.
 std::span<const Planner::Region> Planner::regions(Arena& arena, const Node& node) const {
-    const std::uint32_t letters = std::min(node.left.rows.length, kPlannedLetters);
+    const std::uint32_t letters = planned_letters(root_, node);
     const auto begins = arena.take<std::uint32_t>(root_.band.errors + 1);
     std::ranges::fill(begins, letters);
-    begins.back() = 0;
+    begins.back() = root_.band.free;
     for (const Chain* step = node.chain; step != nullptr; step = step->parent) {
         for (const Block& block : step->passed)
             begins[block.errors] = std::min(begins[block.errors], block.begin);

@@ -16,13 +16,13 @@ constexpr std::size_t kMostRowsOfKey = 6;
 
 std::vector<Block> shard_blocks(const kernels::KernelSet& kernels, const Root& root) {
     const std::uint32_t errors = root.band.errors;
-    if (root.view != nullptr || root.left.count() < kLeastShardedRows ||
-        root.left.length() <= errors)
+    const std::uint32_t letters = root.band.core_letters(root.left.length());
+    if (root.view != nullptr || root.left.count() < kLeastShardedRows || letters <= errors)
         return {};
     std::vector<Block> blocks;
     std::vector<std::uint32_t> keys(kDrawnRows);
     for (std::uint32_t i = 0; i <= errors; ++i) {
-        blocks.push_back(grid_block(i, errors + 1, root.left.length(), errors - i));
+        blocks.push_back(grid_block(i, errors + 1, letters, errors - i, root.band.free));
         for (std::size_t at = 0; at < keys.size(); ++at)
             keys[at] =
                 key_of(kernels, root.left_rows(), at * root.left.count() / keys.size(), blocks[i]);

@@ -46,7 +46,7 @@ void Walk::visit(Node node, double share) {
 }
 
 void Walk::split(const Node& node, std::span<const Block> blocks, double share, KeyRange range) {
-    SLIDESORT_ASSERT(is_valid_split(blocks, node.left.rows.length));
+    SLIDESORT_ASSERT(is_valid_split(blocks, root_.band, node.left.rows.length));
     SLIDESORT_ASSERT(is_known_region(root_, node, blocks.front()));
     worker().count_split(node.depth() + 1);
     const std::size_t rows = std::size_t{node.left.count} + node.right.count;

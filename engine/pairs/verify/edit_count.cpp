@@ -62,7 +62,8 @@ Method cheapest(const kernels::KernelSet& kernels, std::uint32_t length, std::ui
     const std::uint32_t band_words = (band.diagonals() + 63) / 64;
     const Method myers{kernels.myers, lanes,
                        kMyersColumnCost * length * band_words / static_cast<double>(lanes)};
-    if (band.errors == 0 || band.errors > kernels::kMostWavefrontErrors) return myers;
+    if (band.errors == 0 || band.errors > kernels::kMostWavefrontErrors || band.free > 0)
+        return myers;
     const std::uint32_t cells = ((band.errors + 1) * (band.errors + 1) + 1 - surplus * surplus) / 2;
     const std::uint32_t words = (length + 63) / 64;
     const Method wavefront{
@@ -74,9 +75,10 @@ Method cheapest(const kernels::KernelSet& kernels, std::uint32_t length, std::ui
 void one_by_one(const Batch& batch) {
     Wavefront wavefront(Wavefront::kEditCosts);
     const auto limit = static_cast<std::int32_t>(batch.band.errors);
+    const Wavefront::Ends ends{.free_letters = static_cast<std::int32_t>(batch.band.free)};
     for (Candidate& pair : std::span(batch.pairs, batch.count)) {
-        const auto found =
-            wavefront.distance(RowPair(batch.left, pair.left, batch.right, pair.right), {}, limit);
+        const auto found = wavefront.distance(
+            RowPair(batch.left, pair.left, batch.right, pair.right), ends, limit);
         pair.distance = static_cast<std::uint32_t>(found ? found->cost : limit + 1);
     }
 }
@@ -85,7 +87,7 @@ void one_by_one(const Batch& batch) {
 bool is_quicker_one_by_one(const Batch& batch, const Method& method) {
     const double errors = batch.band.errors;
     const double lone = kLonePairCost + kLoneLetterCost * batch.left.length +
-                        kLoneSquaredErrorCost * errors * errors;
+                        kLoneSquaredErrorCost * errors * (errors + 4.0 * batch.band.free);
     return lone * static_cast<double>(batch.count) < method.cost_of(batch.count);
 }
 
@@ -116,6 +118,30 @@ std::span<Candidate> try_sparse(const Batch& batch, const Method& method) {
     return batch.left.planes == kernels::kLowPlanes
                ? settle_sparse<kernels::kLowPlanes>(batch, in_lanes)
                : settle_sparse<kernels::kAllPlanes>(batch, in_lanes);
+}
+
+// The filters ignore free ends, where amplicons of one family often differ, as by a barcode. So the
+// start of the rows is aligned first, for as long as that rules out enough pairs. Returns the rest.
+Batch drop_by_start(const kernels::KernelSet& kernels, Batch batch) {
+    constexpr std::size_t kTried = 128;
+    constexpr std::uint32_t kSpareLetters = 8;
+    constexpr std::uint32_t kLettersPerError = 4;
+    const std::uint32_t start =
+        batch.band.free + kSpareLetters + kLettersPerError * batch.band.errors;
+    if (2 * start > batch.left.length) return batch;
+    const std::span<Candidate> pairs(batch.pairs, batch.count);
+    std::size_t dropped = 0;
+    for (std::size_t at = 0; at < pairs.size() && dropped * batch.left.length >= at * start;) {
+        const std::size_t end = std::min(at + kTried, pairs.size());
+        kernels.myers(
+            {batch.left, batch.right, batch.band, &pairs[at], end - at, batch.left.length - start});
+        for (; at < end; ++at) {
+            if (pairs[at].distance > batch.band.errors) std::swap(pairs[at], pairs[dropped++]);
+        }
+    }
+    batch.pairs += dropped;
+    batch.count -= dropped;
+    return batch;
 }
 
 class NarrowFirst {
@@ -205,6 +231,11 @@ void count_edits(const kernels::KernelSet& kernels, Arena& arena, const Batch& b
         return;
     }
     const Method method = cheapest(kernels, batch.left.length, surplus, batch.band);
+    if (batch.band.free > 0) {
+        const Batch rest = drop_by_start(kernels, batch);
+        is_quicker_one_by_one(rest, method) ? one_by_one(rest) : method.kernel(rest);
+        return;
+    }
     const std::span<Candidate> open = try_sparse(batch, method);
     if (open.empty()) return;
     const Batch rest{batch.left, batch.right, batch.band, open.data(), open.size()};

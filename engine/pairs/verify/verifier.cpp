@@ -237,7 +237,7 @@ Verifier::Candidates Verifier::measure(Candidates pairs) {
     }
 
     const bool affine = !model_.uniform() && root.band.diagonals() > 1;
-    if (affine && wavefronts_beat_gotoh(pairs)) {
+    if (affine && (root.band.free > 0 || wavefronts_beat_gotoh(pairs))) {
         for (Candidate& pair : pairs) {
             pair.distance =
                 measure_records({*root.left.sequences, *root.right.sequences},

@@ -31,6 +31,10 @@ def from_swarm(path: Path) -> Partition:
     return {frozenset(line.replace("_1", "").split()) for line in path.read_text().splitlines()}
 
 
+def from_sized_swarm(path: Path) -> Partition:
+    return {frozenset(line.split()) for line in path.read_text().splitlines()}
+
+
 def identical(read: Callable[[Path], Partition], ours: Path, theirs: Path) -> str:
     groups = from_table(ours)
     if groups != read(theirs):
@@ -113,6 +117,31 @@ def barcode_files(bench: Bench) -> tuple[Path, Path]:
     return whole, top
 
 
+def ranked_amplicons(bench: Bench) -> Path:
+    """16S reads without N, dereplicated. swarm breaks ties by name, so names are in rank order."""
+    script = r"""export LC_ALL=C; gzip -dc "$0" | grep -v '[>N]' | sort | uniq -c |
+        sort -k1,1nr -k2,2 | awk '{ printf ">s%07d;size=%d\n%s\n", NR, $1, $2 }' > "$1" """
+
+    def write(path: Path) -> None:
+        subprocess.run(["sh", "-c", script, data_file("16s_250.fa.gz"), path], check=True)
+
+    return bench.kept("amplicons_ranked.fa", write)
+
+
+def swarm_contests(bench: Bench) -> list[Contest]:
+    ranked = ranked_amplicons(bench)
+    return [
+        Contest(
+            " ".join(["16S with abundances, swarm", *flags]),
+            ["cluster", "--method", "swarm", *flags, ranked],
+            "swarm",
+            ["swarm", "-z", "-t", str(bench.threads), "-d", "1", *flags, ranked],
+            partial(identical, from_sized_swarm),
+        )
+        for flags in ([], ["--fastidious"])
+    ]
+
+
 def contests(bench: Bench) -> list[Contest]:
     amplicons, threads = bench.fasta("amplicon250"), str(bench.threads)
     whole, top = barcode_files(bench)
@@ -126,6 +155,7 @@ def contests(bench: Bench) -> list[Contest]:
         )
         for d in "13"
     ]
+    found += swarm_contests(bench)
     for method, flags, rule in [
         ("message-passing", [], unexplained_messages),
         ("sphere", ["-s"], unexplained_spheres),

@@ -9,13 +9,14 @@ namespace {
 const Choices<ClusterMethod> kMethods = {{"single", ClusterMethod::single},
                                          {"directional", ClusterMethod::directional},
                                          {"message-passing", ClusterMethod::message_passing},
-                                         {"sphere", ClusterMethod::sphere}};
+                                         {"sphere", ClusterMethod::sphere},
+                                         {"swarm", ClusterMethod::swarm}};
 
 struct ClusterCommand {
     CommonOptions common;
     PairOptions search;
     ClusterOptions options;
-    ClusterFiles files{.style = {.sizes = true}, .draws_trees = true};
+    ClusterFiles files{.style = {.sizes = true}};
     bool sharded = false;
 };
 
@@ -39,6 +40,7 @@ ClusterOptions checked_options(const ClusterCommand& command, const CLI::App& pa
     options.model = command.search.model;
     options.chain_length = command.search.chain_length;
     options.shard = command.search.shard;
+    options.min_size = files.min_size;
     check_options(options, command.common.read.aligned);
     return options;
 }
@@ -48,9 +50,11 @@ Summary summary_of(const ClusterOptions& options) {
     JsonObject json;
     const std::string limit =
         describe_limit(options.max_distance, options.model, json.add("method", method));
-    return {.result = fmt::format("({}, {})", method, limit),
-            .json = json,
-            .automatic = options.chain_length == 0};
+    if (options.method == ClusterMethod::swarm) json.add("fastidious", options.fastidious);
+    return {
+        .result = fmt::format("({}{}, {})", options.fastidious ? "fastidious " : "", method, limit),
+        .json = json,
+        .automatic = options.chain_length == 0};
 }
 
 // A shard writes its forest, with a note of its origin.
@@ -153,6 +157,7 @@ void add_level_options(CLI::App& command, ClusterCommand& options) {
     CLI::Option* previous = add_file(command, "--previous", options.files.previous,
                                      "The output of an earlier run with --levels")
                                 ->needs(levels)
+                                ->excludes("--min-size", "--relabel")
                                 ->group("Clusters");
     previous->needs(add_file(command, "--changes", options.files.changes,
                              "Write level TAB old name TAB new name for each cluster of "
@@ -173,9 +178,10 @@ void add_shard_and_merge_options(CLI::App& command, ClusterCommand& options) {
             "Take the pairs from the forests of all shards, which are checked, and do not search")
         ->type_name("FILE")
         ->group("Clusters");
-    for (const char* other : {"--merge", "--format", "--representatives", "--report", "--compare",
-                              "--forest", "--newick", "--keep", "--sample-column", "--sample-from",
-                              "--sample-sheet", "--cluster-column", "--levels"})
+    for (const char* other :
+         {"--merge", "--format", "--representatives", "--report", "--compare", "--forest",
+          "--newick", "--keep", "--sample-column", "--sample-from", "--sample-sheet",
+          "--cluster-column", "--levels", "--min-size", "--relabel"})
         shard->excludes(other);
 }
 
@@ -188,6 +194,7 @@ void add_cluster_command(CLI::App& app, Processes& processes) {
 
 Examples:
   slidesort cluster -d 1 amplicons.fa --representatives otus.fa --report otus.html
+  slidesort cluster --method swarm --fastidious --min-size 2 --relabel OTU --format samples *.fa
   slidesort cluster -d 2 --method message-passing --format starcode barcodes.tsv
   slidesort cluster --method directional --metric hamming --ids sequence umis.txt
   slidesort cluster -e 0.03 --method sphere --by-centre --format samples *.fq.gz -o otus.tsv
@@ -198,7 +205,7 @@ Examples:
     add_distance_options(command, options->search, options->common.read);
     add_choice(command, "--method", options->options.method, kMethods,
                "single (default) gives connected components; directional follows UMI-tools; "
-               "message-passing and sphere follow starcode")
+               "message-passing and sphere follow starcode; swarm follows swarm")
         ->group("Clusters");
     add_decimal(command, "--ratio", options->options.ratio, 1, 1e9,
                 "For message passing: a parent is at least this many times as abundant as its "
@@ -208,6 +215,11 @@ Examples:
         .add_flag("--by-centre", options->options.by_centre,
                   "For spheres: represent a cluster by its centre, as vsearch and starcode do, and "
                   "not by its most abundant sequence")
+        ->group("Clusters");
+    command
+        .add_flag("--fastidious", options->options.fastidious,
+                  "For swarm: a cluster of total abundance under 3 joins a larger one that is "
+                  "within twice the distance")
         ->group("Clusters");
     add_memory_options(command, options->common);
     add_group_options(command, options->common.read);

@@ -1,5 +1,8 @@
 #include "apps/slidesort/cluster_job.hpp"
 
+#include <cctype>
+#include <charconv>
+
 #include "apps/support/arguments.hpp"
 
 namespace slidesort::cli {
@@ -24,9 +27,57 @@ std::vector<std::string> checked_outputs(const CommonOptions& options, const Clu
     return paths;
 }
 
+std::string shell_word(const std::string& word) {
+    const auto is_plain = [](unsigned char c) {
+        return std::isalnum(c) != 0 || c > 0x7F ||
+               std::string_view("+,-./:=@_").find(static_cast<char>(c)) != std::string_view::npos;
+    };
+    if (!word.empty() && std::ranges::all_of(word, is_plain)) return word;
+    std::string quoted = "'";
+    for (const char c : word) quoted += c == '\'' ? std::string("'\\''") : std::string(1, c);
+    return quoted + "'";
+}
+
+// The arguments in their order, as a shell would take them again.
+std::string command_line_of(const CLI::App& command) {
+    std::string line = command.get_parent()->get_name() + " " + command.get_name();
+    std::map<const CLI::Option*, std::size_t> taken;
+    for (const CLI::Option* option : command.parse_order()) {
+        const auto& short_names = option->get_snames();
+        if (!option->get_positional())
+            line += " " + (short_names.empty() ? option->get_name() : "-" + short_names.front());
+        if (const std::size_t i = taken[option]++;
+            option->get_items_expected_max() > 0 && i < option->results().size())
+            line += " " + shell_word(option->results()[i]);
+    }
+    return line;
+}
+
+void add_size_and_name_options(CLI::App& command, ClusterFiles& files) {
+    const auto set_size = [&files](const std::string& text) {
+        const char* const end = text.data() + text.size();
+        const auto [stop, error] = std::from_chars(text.data(), end, files.min_size);
+        if (error != std::errc() || stop != end)
+            throw CLI::ValidationError("--min-size",
+                                       fmt::format("'{}' is not a whole number of 64 bits", text));
+    };
+    command
+        .add_option_function<std::string>("--min-size", set_size,
+                                          "Leave out clusters whose total abundance is under N")
+        ->type_name("N")
+        ->group("Output");
+    command
+        .add_option("--relabel", files.style.relabel,
+                    "Name the clusters PREFIX1, PREFIX2, ... by falling abundance, in every output")
+        ->type_name("PREFIX")
+        ->check([](const std::string& text) { return text.empty() ? "the prefix is empty" : ""; })
+        ->group("Output");
+}
+
 }  // namespace
 
 void add_cluster_file_options(CLI::App& command, ClusterFiles& files, ReadOptions& read) {
+    files.command = &command;
     add_choice<ClusterFormat>(
         command, "--format", files.style.format,
         {{"tsv", ClusterFormat::tsv},
@@ -46,6 +97,7 @@ void add_cluster_file_options(CLI::App& command, ClusterFiles& files, ReadOption
         ->type_name("NAME")
         ->each([&files](const std::string& /*heading*/) { files.names_column = true; })
         ->group("Output");
+    add_size_and_name_options(command, files);
     add_sample_options(command, read, "Output");
     command
         .add_option("--keep", files.keep,
@@ -93,7 +145,9 @@ ClusterJob::ClusterJob(const CommonOptions& options, const ClusterFiles& files, 
                 .forest = output(files.forest),
                 .newick = output(files.newick),
                 .report = output(files.report)};
+    check_outputs(outputs_);
     ClusterStyle& style = outputs_.style;
+    if (files.command != nullptr) style.command_line = command_line_of(*files.command);
     style.ids = options.ids;
     style.update_sizes = true;
     style.execution = job_.execution("writing");
@@ -105,9 +159,9 @@ ClusterJob::ClusterJob(const CommonOptions& options, const ClusterFiles& files, 
 }
 
 ReadOptions ClusterJob::read_options() const {
-    const bool colours = files_.draws_trees && !files_.report.empty();
     ReadOptions read =
-        with_samples(job_.options().read, colours || files_.style.format == ClusterFormat::samples);
+        with_samples(job_.options().read,
+                     !files_.report.empty() || files_.style.format == ClusterFormat::samples);
     read.keep_names = job_.options().ids != Ids::number || !files_.compare.empty();
     return read_options_for(outputs_, read);
 }
@@ -150,6 +204,8 @@ void ClusterJob::finish(const FileStats& stats, const Clusters& clusters) {
     summary_.json.add("clusters", stats.clusters);
     summary_.stats = stats.search;
     summary_.quiet = stats.output_closed;
+    if (const auto small = stats.left_out.find(kSmallCluster); small != stats.left_out.end())
+        job_.note_left_out(small->first, small->second);
     if (!clusters.levels.empty()) note_levels(clusters);
     if (!files_.compare.empty()) {
         const Agreement score = compare_clusters(clusters, reference_.labels);
@@ -177,10 +233,12 @@ void ClusterJob::run(const std::function<Clusters(const Sequences&, const Execut
     }
     const Sequences sequences = job_.read(inputs, read);
     inspect(sequences);
-    const Clusters clusters = cluster(sequences, job_.execution("clustering"));
+    Clusters clusters = cluster(sequences, job_.execution("clustering"));
 
     const Stopwatch clock;
+    drop_small_clusters(sequences, clusters, files_.min_size, outputs_.style.execution);
     FileStats stats{.clusters = clusters.count, .search = clusters.stats};
+    if (clusters.in_small_clusters > 0) stats.left_out[kSmallCluster] = clusters.in_small_clusters;
     stats.output_closed = !write_cluster_outputs(sequences, clusters, outputs_);
     stats.search.phases.push_back({"write", clock.seconds()});
     finish(stats, clusters);

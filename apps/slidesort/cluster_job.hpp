@@ -18,7 +18,8 @@ struct ClusterFiles {
     std::string forest{};
     std::string newick{};
     std::string changes{};
-    bool draws_trees = false;  // whether a report has them
+    std::uint64_t min_size = 0;
+    const CLI::App* command = nullptr;  // whose arguments a report shows
 
     std::vector<std::string> forests{};  // to merge
     std::string compare{};
@@ -26,7 +27,8 @@ struct ClusterFiles {
     std::string against{};  // is read after the input, into the same collection
 };
 
-// --format and its options, --representatives, --keep, --report and --compare.
+// --format and its options, --min-size, --relabel, --representatives, --keep, --report and
+// --compare.
 void add_cluster_file_options(CLI::App& command, ClusterFiles& files, ReadOptions& read);
 
 // For a process that writes no output: the same outputs, which go nowhere.

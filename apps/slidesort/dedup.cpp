@@ -81,7 +81,8 @@ void add_molecule_options(CLI::App& command, DedupOptions& options) {
                  {{"directional", ClusterMethod::directional},
                   {"single", ClusterMethod::single},
                   {"message-passing", ClusterMethod::message_passing},
-                  {"sphere", ClusterMethod::sphere}},
+                  {"sphere", ClusterMethod::sphere},
+                  {"swarm", ClusterMethod::swarm}},
                  "How UMIs are clustered (default: directional; for unaligned reads, single)"),
              command
                  .add_option_function<std::string>(

@@ -73,6 +73,11 @@ public:
     // One of the paths that the job was made with.
     Output& output(const std::string& path) { return outputs_.at(path); }
 
+    // For records that were left out after they had been read.
+    void note_left_out(const std::string& reason, std::uint64_t records) {
+        left_out_[reason] += records;
+    }
+
     // Commits the outputs, and prints the summary.
     void finish(const Summary& summary);
     // Calls `work`, which writes to output(), and finishes. If the reader of that output goes away,

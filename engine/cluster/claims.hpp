@@ -1,17 +1,28 @@
-// The directional, message-passing and sphere methods, in which sequences claim their neighbours in
-// order of rank. Rank 0 is the highest. The links stream past, so they need not be in memory.
+// The methods other than single link, in which sequences claim their neighbours in order of rank.
+// Rank 0 is the highest. The links stream past, so they need not be in memory.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include <slidesort/clusters.hpp>
 
 #include "engine/containers/union_find.hpp"
 
 namespace slidesort::detail {
+
+// Whether a sequence claims all that its neighbours claim.
+constexpr bool follows_directions(ClusterMethod method) {
+    return method == ClusterMethod::directional || method == ClusterMethod::swarm;
+}
+
+// Whether two neighbours of this count claim each other. No others do.
+constexpr bool is_mutual(ClusterMethod method, std::uint64_t count) {
+    return method == ClusterMethod::swarm || (method == ClusterMethod::directional && count <= 1);
+}
 
 // Tells the links that a method needs from those that it does not.
 class ClaimFilter {
@@ -21,7 +32,7 @@ public:
           ratio_millionths_(static_cast<std::uint64_t>(std::llround(options.ratio * kMillion))) {
         // Sequences that can claim each other form sets. Without a forest, a link within one such
         // set is not needed.
-        if (method_ == ClusterMethod::directional && !options.forest)
+        if (follows_directions(method_) && !options.forest)
             mutual_sets_.emplace(runtime, sequences);
     }
 
@@ -32,9 +43,8 @@ public:
         const Wide lower = std::min(a_count, b_count);
         if (method_ == ClusterMethod::message_passing)
             return higher * kMillion >= lower * ratio_millionths_;
-        if (method_ != ClusterMethod::directional) return true;
-        return higher + 1 >= 2 * lower &&
-               (!mutual_sets_ || higher != lower || mutual_sets_->join(a, b));
+        if (method_ == ClusterMethod::directional && higher + 1 < 2 * lower) return false;
+        return !mutual_sets_ || higher != lower || mutual_sets_->join(a, b);
     }
 
 private:
@@ -52,11 +62,10 @@ struct Arc {
     bool reverse;
 };
 
-// How many sequences are ranked, and how many of them have a count above 1, and above 0.
 struct RankCounts {
-    std::size_t all = 0;
-    std::uint32_t above_one = 0;
-    std::uint32_t above_zero = 0;
+    std::size_t all = 0;  // the sequences that are ranked
+    // In ascending order, the first rank of each count that is_mutual(). Those are the lowest.
+    std::vector<std::uint32_t> mutual_starts{};
 };
 
 // The least of these is the closest claim, and among equals that of the highest rank.
@@ -69,15 +78,18 @@ public:
     static constexpr std::size_t kMostBytesPerRank = 8;
 
     // Arcs beyond the distance are ignored.
-    Claims(Runtime& runtime, const ClusterOptions& options, RankCounts counts, unsigned distance)
+    Claims(Runtime& runtime, const ClusterOptions& options, const RankCounts& counts,
+           unsigned distance)
         : method_(options.method),
           by_centre_(options.by_centre),
-          counts_(counts),
+          mutual_starts_(counts.mutual_starts),
+          first_mutual_(mutual_starts_.empty() ? static_cast<std::uint32_t>(counts.all)
+                                               : mutual_starts_.front()),
           distance_(distance),
           labels_(runtime.shared_array<std::uint32_t>(counts.all)) {
         runtime.for_each_index(counts.all,
                                [&](std::size_t i) { labels_[i] = static_cast<std::uint32_t>(i); });
-        if (method_ == ClusterMethod::directional) mutual_sets_.emplace(runtime, counts.all);
+        if (follows_directions(method_)) mutual_sets_.emplace(runtime, counts.all);
         if (method_ == ClusterMethod::sphere)
             distances_ = runtime.shared_array<std::uint16_t>(counts.all, 0);
     }
@@ -85,16 +97,15 @@ public:
     // If so, every arc is noted before the first claim, from any threads.
     [[nodiscard]] bool needs_notes() const { return mutual_sets_.has_value(); }
     void note(std::uint32_t lower, Arc arc) {
-        // Two sequences can claim each other only if both counts are 1, or both 0.
-        if (mutual_sets_ && arc.distance <= distance_ && arc.higher >= counts_.above_one &&
-            (arc.higher >= counts_.above_zero) == (lower >= counts_.above_zero))
+        if (mutual_sets_ && arc.distance <= distance_ && arc.higher >= first_mutual_ &&
+            arc.higher >= *std::prev(std::ranges::upper_bound(mutual_starts_, lower)))
             mutual_sets_->join(arc.higher, lower);
     }
     // With all arcs of each rank, in ascending order. A rank that has none may be left out.
     void claim(std::uint32_t rank, std::span<const Arc> arcs) {
         for (; next_ <= rank; ++next_) {
             const std::span<const Arc> own = arcs.first(next_ == rank ? arcs.size() : 0);
-            if (method_ == ClusterMethod::directional) follow_directions(own);
+            if (follows_directions(method_)) follow_directions(own);
             if (method_ == ClusterMethod::message_passing) pass_messages(own);
             if (method_ == ClusterMethod::sphere) fill_sphere(own);
         }
@@ -103,7 +114,7 @@ public:
     // For each rank, the one that represents its cluster.
     Buffer<std::uint32_t> labels() && {
         if (next_ < labels_.size()) claim(static_cast<std::uint32_t>(labels_.size() - 1), {});
-        for (std::uint32_t rank = counts_.above_one; mutual_sets_ && rank < labels_.size(); ++rank)
+        for (std::uint32_t rank = first_mutual_; mutual_sets_ && rank < labels_.size(); ++rank)
             labels_[rank] = label_of_set(rank);
         // The first member of a sphere takes the place of a centre that it outranks.
         for (std::uint32_t rank = 0; !distances_.empty() && !by_centre_ && rank < labels_.size();
@@ -119,7 +130,7 @@ public:
 
 private:
     std::uint32_t& label_of_set(std::uint32_t rank) {
-        return labels_[mutual_sets_ && rank >= counts_.above_one ? mutual_sets_->find(rank) : rank];
+        return labels_[mutual_sets_ && rank >= first_mutual_ ? mutual_sets_->find(rank) : rank];
     }
 
     // A sequence goes to the highest-ranked one that reaches it. With mutual sets taken as one,
@@ -158,7 +169,8 @@ private:
 
     ClusterMethod method_;
     bool by_centre_;
-    RankCounts counts_;
+    std::vector<std::uint32_t> mutual_starts_;
+    std::uint32_t first_mutual_;
     unsigned distance_;
     std::uint32_t next_ = 0;  // the rank whose turn it is
     Buffer<std::uint32_t> labels_;

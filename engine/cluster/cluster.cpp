@@ -4,6 +4,7 @@
 #include <set>
 
 #include "engine/cluster/forest.hpp"
+#include "engine/cluster/grafts.hpp"
 #include "engine/cluster/level_sets.hpp"
 #include "engine/cluster/ranked_clustering.hpp"
 #include "engine/cluster/ranking.hpp"
@@ -107,14 +108,17 @@ private:
         Buffer<std::uint32_t> sets = labels_so_far();
         UnionFind joined(runtime_, distinct_.id_bound());
         distinct_.for_each_id(runtime_, [&](std::uint32_t id) { joined.join(id, sets[id]); });
-        const auto join_single_reads = [&](std::span<const Link> links) {
+        const auto join_likely = [&](std::span<const Link> links) {
             sink(links);
             for (const Link& link : links) {
-                if (std::min(ranking_.weight(link.first), ranking_.weight(link.second)) <= 1)
+                const std::uint64_t first = ranking_.weight(link.first);
+                const std::uint64_t second = ranking_.weight(link.second);
+                if (std::min(first, second) <= 1 ||
+                    (first == second && is_mutual(options_.method, first)))
                     joined.join(link.first, link.second);
             }
         };
-        search_between_sets(load_, joined, join_single_reads);
+        search_between_sets(load_, joined, join_likely);
         sets = std::move(joined).take_roots(runtime_);
         for (unsigned round = 0; round < kMostSplits; ++round) {
             Buffer<std::uint32_t> labels = labels_so_far();
@@ -278,25 +282,38 @@ private:
             }
         };
         search([&](std::span<const Link> links) { claims.add(links); }, find);
-        if (labels.empty()) labels = final_labels(claims);
+        if (options_.forest) {
+            labels = labels_with_forest(claims);
+        } else {
+            if (labels.empty()) {
+                claims.close(true);
+                claims.assign(max_distance());
+                labels = claims.take_labels();
+            }
+            if (options_.fastidious)
+                graft_light_clusters(load_, ranking_, options_.model, max_distance(), labels);
+        }
         represent_by([&](std::uint32_t id) { return labels[id]; });
     }
 
-    Buffer<std::uint32_t> final_labels(RankedClustering& claims) {
+    Buffer<std::uint32_t> labels_with_forest(RankedClustering& claims) {
         claims.close(true);
-        if (options_.forest) {
-            std::vector<std::uint64_t>& counts = clusters_.count_by_distance;
-            for (unsigned distance = 0; distance <= max_distance(); ++distance) {
-                const bool changes = distance == 0 || claims.any_link_at(distance);
-                counts.push_back(changes ? claims.assign(distance) : counts.back());
+        Buffer<std::uint32_t> labels;
+        std::vector<Link> grafts;
+        std::uint64_t count = 0;
+        for (unsigned distance = 0; distance <= max_distance(); ++distance) {
+            if (distance == 0 || claims.any_link_at(distance)) count = claims.assign(distance);
+            if (options_.fastidious) {
+                labels = claims.take_labels();
+                grafts = graft_light_clusters(load_, ranking_, options_.model, distance, labels);
             }
-            Forest forest(runtime_, distinct_.id_bound(), max_distance());
-            claims.span(forest);
-            clusters_.forest = record_forest(runtime_, distinct_, forest);
-        } else {
-            claims.assign(max_distance());
+            clusters_.count_by_distance.push_back(count - grafts.size());
         }
-        return claims.take_labels();
+        Forest forest(runtime_, distinct_.id_bound(), max_distance() * (grafts.empty() ? 1 : 2));
+        claims.span(forest);
+        forest.add<Link>(grafts);
+        clusters_.forest = record_forest(runtime_, distinct_, forest);
+        return options_.fastidious ? std::move(labels) : claims.take_labels();
     }
 
     const ClusterLoad& load_;
@@ -346,6 +363,13 @@ void check_options(const ClusterOptions& options, bool aligned) {
         throw OptionError("only the message-passing method has a ratio");
     if (options.by_centre && options.method != ClusterMethod::sphere)
         throw OptionError("representing a cluster by its centre needs --method sphere");
+    if (options.fastidious && options.method != ClusterMethod::swarm)
+        throw OptionError("--fastidious needs --method swarm");
+    if (options.fastidious && !options.model.error_rate)
+        detail::grafting_model(options.model, options.max_distance, aligned);
+    if (options.min_size > 0 && options.shard.parts > 1)
+        throw OptionError(
+            "a shard does not know the sizes of the clusters: give --min-size to --merge");
     if ((options.shard.parts > 1 || options.pairs) && options.method != ClusterMethod::single)
         throw OptionError("shards, and merging them, need --method single");
 }

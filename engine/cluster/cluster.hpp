@@ -16,6 +16,8 @@
 
 namespace slidesort::detail {
 
+class Grafts;
+
 struct ClusterLoad {
     Runtime& runtime;
     const Distinct& sequences;
@@ -36,6 +38,13 @@ Clusters cluster_load(const ClusterLoad& load, const ClusterOptions& options);
 
 // For single link: the trees that remain when the forest is cut above each distance.
 std::vector<std::uint64_t> counts_from_forest(const Clusters& clusters, unsigned max_distance);
+
+// The fastidious step, for clusters that were made at this distance. `labels` has the top id of
+// each id's cluster, before and after. Returns the link by which each light cluster has joined
+// another.
+std::vector<Link> graft_light_clusters(const ClusterLoad& load, const Ranking& ranking,
+                                       const DistanceModel& model, unsigned distance,
+                                       Buffer<std::uint32_t>& labels);
 
 // Whether there are so many sequences, with so many neighbours that the searches below pay.
 bool is_dense(const ClusterLoad& load, std::size_t least_sequences);
@@ -61,6 +70,11 @@ void search_for_forest(const ClusterLoad& load, const DistanceModel& model, cons
 // others.
 void search_closest_parents(const ClusterLoad& load, const Ranking& ranking,
                             const ClusterOptions& options, const LinkSink& sink);
+
+// Adds the link of each light sequence to its top-ranked heavy one, and some others.
+void search_for_grafts(const ClusterLoad& load, const Ranking& ranking,
+                       std::vector<std::uint32_t> light, std::vector<std::uint32_t> heavy,
+                       Grafts& grafts);
 
 // Passes on the links within a set whose ends have different labels, and some others. Both arrays
 // name a member for each id. False if every set has one label.

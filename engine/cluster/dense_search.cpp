@@ -6,6 +6,7 @@
 
 #include "engine/cluster/claims.hpp"
 #include "engine/cluster/cluster.hpp"
+#include "engine/cluster/grafts.hpp"
 #include "engine/containers/buckets.hpp"
 #include "engine/pairs/pattern_tree.hpp"
 
@@ -344,6 +345,28 @@ void search_for_forest(const ClusterLoad& load, const DistanceModel& model, cons
             trees, is_last ? 1 : 0, sink);
         searched = own.penalties().limit;
     });
+}
+
+// The heavy sequences come in order of rank, so a light one is done with its first link.
+void search_for_grafts(const ClusterLoad& load, const Ranking& ranking, Ids light, Ids heavy,
+                       Grafts& grafts) {
+    const bool dense =
+        !light.empty() && !load.sequences.store().patched() && is_dense(load, kLeastLargeSet);
+    for (std::size_t size = dense ? first_round(load, kFirstHubs) : heavy.size();
+         !light.empty() && !heavy.empty(); size *= kRoundGrowth) {
+        const auto first = heavy.end() - static_cast<std::ptrdiff_t>(std::min(size, heavy.size()));
+        if (first != heavy.begin())
+            std::ranges::nth_element(heavy, first, [&](std::uint32_t a, std::uint32_t b) {
+                return ranking.outranks(b, a);
+            });
+        Ids round(first, heavy.end());
+        heavy.erase(first, heavy.end());
+        if (dense) std::ranges::sort(round);
+        walk_subsets(load.runtime, {load.sequences, light}, Subset{load.sequences, round},
+                     load.model, load.tuning,
+                     {.sink = std::bind_front(&Grafts::add, &grafts), .share = 0}, load.stats);
+        std::erase_if(light, [&](std::uint32_t id) { return grafts.of(id).has_value(); });
+    }
 }
 
 bool search_split_sets(const ClusterLoad& load, const Buffer<std::uint32_t>& sets,

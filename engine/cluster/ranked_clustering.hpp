@@ -37,10 +37,15 @@ public:
             ranking_.prefetch(link.first);
             ranking_.prefetch(link.second);
         }
+        // Along directions, a sequence that a more abundant one claims is no representative, so its
+        // spelling decides nothing. At the smaller distances of a forest it may be one.
+        const bool spares_claimed = follows_directions(options_.method) && !options_.forest;
         for (const Link& link : links) {
-            if (filter_ && !filter_->needs(link.first, ranking_.weight(link.first), link.second,
-                                           ranking_.weight(link.second)))
-                continue;
+            const std::uint64_t first = ranking_.weight(link.first);
+            const std::uint64_t second = ranking_.weight(link.second);
+            if (filter_ && !filter_->needs(link.first, first, link.second, second)) continue;
+            if (spares_claimed && first != second)
+                atomic_max(linked_[first < second ? link.first : link.second], Ranking::kAnywhere);
             for (std::uint8_t* flag :
                  {&seen_[link.distance], &linked_[link.first], &linked_[link.second]})
                 atomic_max(*flag, std::uint8_t{1});
@@ -59,12 +64,7 @@ public:
         runtime_.for_each_index(ids_.size(), [&](std::size_t rank) {
             ranks_[ids_[rank]] = static_cast<std::uint32_t>(rank);
         });
-        const auto ranks_above = [&](std::uint64_t count) {
-            const auto above = [&](std::uint32_t id) { return ranking_.weight(id) > count; };
-            return static_cast<std::uint32_t>(std::ranges::partition_point(ids_, above) -
-                                              ids_.begin());
-        };
-        counts_ = {ids_.size(), ranks_above(1), ranks_above(0)};
+        counts_ = {ids_.size(), mutual_starts()};
 
         arcs_ = Buckets<Arc>(runtime_, ids_.size(), [&](Buckets<Arc>::Writers& writers) {
             kept_.for_each_chunk([&](const auto& chunk) {
@@ -94,10 +94,10 @@ public:
         return clusters;
     }
 
-    // After assign(), and last before another close(): for each id, that of the sequence that
-    // represents its cluster.
+    // After assign(): for each id, that of the sequence that represents its cluster.
     [[nodiscard]] Buffer<std::uint32_t> take_labels() {
-        Buffer<std::uint32_t> by_id = std::move(ranks_);
+        Buffer<std::uint32_t> by_id = std::exchange(ranks_, {});
+        if (by_id.empty()) by_id = {linked_.size(), runtime_.memory()};
         runtime_.for_each_index(
             by_id.size(), [&](std::size_t id) { by_id[id] = static_cast<std::uint32_t>(id); });
         runtime_.for_each_index(ids_.size(),
@@ -118,9 +118,22 @@ public:
     [[nodiscard]] bool any_link_at(unsigned distance) const { return seen_[distance] != 0; }
 
 private:
+    [[nodiscard]] std::vector<std::uint32_t> mutual_starts() const {
+        const auto weight = [&](std::uint32_t id) { return ranking_.weight(id); };
+        const auto claims_one_way = [&](std::uint64_t count) {
+            return !is_mutual(options_.method, count);
+        };
+        std::vector<std::uint32_t> starts;
+        for (const std::uint32_t* at = std::ranges::partition_point(ids_, claims_one_way, weight);
+             at != ids_.end();
+             at = std::ranges::upper_bound(at, ids_.end(), weight(*at), std::greater(), weight))
+            starts.push_back(static_cast<std::uint32_t>(at - ids_.begin()));
+        return starts;
+    }
+
     [[nodiscard]] Buffer<std::uint32_t> linked_in_order() const {
         const PrefixSums before(runtime_, order_.size(),
-                                [&](std::size_t i) { return linked_[order_[i]]; });
+                                [&](std::size_t i) { return linked_[order_[i]] != 0 ? 1U : 0U; });
         Buffer<std::uint32_t> ids(before.total(), runtime_.memory());
         before.for_each([&](std::size_t i, std::uint64_t rank) {
             if (linked_[order_[i]] != 0) ids[rank] = order_[i];

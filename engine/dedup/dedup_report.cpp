@@ -48,10 +48,7 @@ std::string reads_per_molecule(const DedupStats& stats) {
 
 std::string dedup_page(const std::string& input, const std::string& command_line,
                        const DedupStats& stats) {
-    std::string html;
-    if (!command_line.empty())
-        html += fmt::format("<p class='note'><code>{}</code></p>\n",
-                            escape_markup(printable(command_line)));
+    std::string html = html_command_line(command_line);
     html += "<dl>\n" + html_figure("Records in", with_commas(stats.input.records));
     for (const auto& [reason, records] : stats.input.left_out)
         html += html_figure("Left out: " + reason, with_commas(records));

@@ -72,24 +72,45 @@ bool write_held(const Sequences& sequences, const Clusters& clusters, const Clus
                          outputs);
 }
 
-// In what the records and their clusters leave of the limit.
-bool write_within_limit(const Records& records, const Sequences& held, const Clusters& clusters,
-                        ClusterOutputs outputs) {
+// Runs a step in what the records and their clusters leave of the limit.
+void within_limit(const Records& records, const Clusters& clusters, const Execution& execution,
+                  const std::function<void(const Execution&)>& step) {
     Workspace& work = records.work;
     const std::uint64_t taken =
-        records.taken_bytes +
-        2 * result_bytes(!clusters.forest.empty(), clusters.levels.size()) * held.size();
+        records.taken_bytes + 2 * result_bytes(!clusters.forest.empty(), clusters.levels.size()) *
+                                  clusters.representative.size();
     work.drop_spare_memory();
     Attempt attempt(work, work.limited() ? work.limit() - std::min(taken, work.limit() - 1) : 0,
                     true);
-    bool open = true;
-    const auto write = [&](Runtime& runtime) {
-        outputs.style.execution = runtime.execution();
-        open = write_held(held, clusters, outputs, records.sources, records.mate_sources);
-    };
-    if (!attempt.run(outputs.style.execution, work.runtime().kernels(), write))
+    if (!attempt.run(execution, work.runtime().kernels(),
+                     [&](Runtime& runtime) { step(runtime.execution()); }))
         throw TooLittleMemory(taken + attempt.needed());
+}
+
+bool write_within_limit(const Records& records, const Sequences& held, const Clusters& clusters,
+                        ClusterOutputs outputs) {
+    bool open = true;
+    within_limit(records, clusters, outputs.style.execution, [&](const Execution& execution) {
+        outputs.style.execution = execution;
+        open = write_held(held, clusters, outputs, records.sources, records.mate_sources);
+    });
     return open;
+}
+
+// Every rank calls this. Returns how many records it has left out, at least on rank 0.
+std::uint64_t drop_small(const Records& records, const ClusterOptions& options,
+                         LinkClustering& found) {
+    if (found.of_items) {
+        found.of_items->drop_small(options.min_size);
+        return found.of_items->in_small_clusters;
+    }
+    if (options.min_size > 0 && records.held && records.work.ranks().rank() == 0) {
+        within_limit(records, found.clusters, options.execution, [&](const Execution& execution) {
+            drop_small_clusters(records.held->sequences, found.clusters, options.min_size,
+                                execution);
+        });
+    }
+    return found.clusters.in_small_clusters;
 }
 
 bool write_items(const Records& records, const ItemClusters& clusters, ClusterOutputs outputs) {
@@ -124,6 +145,7 @@ std::vector<Warning> warnings_of(const Records& records, ClusterOptions options,
 RecordSource source_for(InputFiles input, const ClusterOptions& options,
                         const ClusterOutputs& outputs, const Tuning& tuning) {
     check_options(options, input.read.aligned);
+    check_outputs(outputs);
     if (!input.against.empty())
         throw OptionError("clusters are made of all records of one collection");
     if (options.pairs && input.ranks != nullptr && input.ranks->size() > 1)
@@ -151,6 +173,7 @@ FileStats cluster_files(const InputFiles& input, const ClusterOptions& given,
                      outputs.report != nullptr;
     RecordSource source = source_for(input, options, outputs, tuning);
     std::uint64_t count = 0;
+    std::uint64_t small = 0;
     bool open = true;
     FileStats stats = source.run([&](Records& records) {
         Division division(records);
@@ -165,6 +188,7 @@ FileStats cluster_files(const InputFiles& input, const ClusterOptions& given,
         }
 
         const double start = steady_seconds();
+        small = drop_small(records, options, consumer);
         if (consumer.of_items) {
             count = consumer.of_items->count;
             open = write_items(records, *consumer.of_items, outputs);
@@ -181,6 +205,7 @@ FileStats cluster_files(const InputFiles& input, const ClusterOptions& given,
         return search;
     });
     stats.clusters = count;
+    if (small > 0) stats.left_out[kSmallCluster] = small;
     stats.output_closed = !open;
     return stats;
 }
@@ -194,6 +219,7 @@ Clusters find_clusters(const Sequences& sequences, const ClusterOptions& options
         Division division(records);
         LinkClustering consumer(division, options);
         const PairStats stats = division.search(consumer);
+        drop_small(records, options, consumer);
         clusters = std::move(consumer.clusters);
         return stats;
     };
@@ -202,6 +228,21 @@ Clusters find_clusters(const Sequences& sequences, const ClusterOptions& options
 }
 
 }  // namespace detail
+
+void check_outputs(const ClusterOutputs& outputs) {
+    const ClusterStyle& style = outputs.style;
+    if (style.relabel.empty()) return;
+    detail::check_prefix(style.relabel);
+    if (outputs.table != nullptr)
+        throw OptionError(
+            "--format table numbers the clusters by their records, and takes no --relabel");
+    const bool format_names =
+        style.format != ClusterFormat::starcode && style.format != ClusterFormat::wcd;
+    if ((outputs.clusters == nullptr || !format_names) && outputs.representatives == nullptr &&
+        outputs.newick == nullptr && outputs.report == nullptr)
+        throw OptionError(
+            "--relabel needs an output that names clusters, which starcode and wcd do not");
+}
 
 ReadOptions read_options_for(const ClusterOutputs& outputs, ReadOptions options) {
     options.keep_samples |=
@@ -214,6 +255,7 @@ ReadOptions read_options_for(const ClusterOutputs& outputs, ReadOptions options)
 
 bool write_cluster_outputs(const Sequences& sequences, const Clusters& clusters,
                            const ClusterOutputs& outputs) {
+    check_outputs(outputs);
     const detail::Store& store = sequences.store();
     if (outputs.kept != nullptr || outputs.table != nullptr)
         detail::check_clusters(outputs.style.execution, store, clusters);

@@ -42,11 +42,12 @@ public:
         }
     }
 
-    void join_loads(PairStats& /*stats*/) override {
+    void join_loads(PairStats& stats) override {
         if (!links_) return;
         links_->close(division_.work.ranks());
         if (of_items) {
-            of_items->finish(*links_);
+            of_items->finish(*links_, stats);
+            found_ = of_items->count;
         } else if (division_.work.ranks().rank() == 0) {
             cluster_kept_links(*links_);
         }
@@ -59,13 +60,17 @@ public:
     void gather_result() {
         if (!of_items) return;
         const Buffer<std::uint32_t>& of = of_items->representative;
-        clusters = {{of.begin(), of.end()}, of_items->count, options_.model.both_strands};
+        clusters = {{of.begin(), of.end()}, found_, options_.model.both_strands};
         clusters.forest.resize(volume_of(of_items->forest.fragments()).entries);
         of_items->forest.for_each(
             [&](const PlacedEdge& own) { clusters.forest[own.place] = own.edge; });
         if (options_.forest)
             clusters.count_by_distance =
                 counts_from_forest(clusters, division_.model().penalties().limit);
+        clusters.count = of_items->count;
+        clusters.in_small_clusters = of_items->in_small_clusters;
+        std::erase_if(clusters.forest,
+                      [&](const Pair& edge) { return of[edge.first] == kLeftOut; });
         of_items.reset();
     }
 
@@ -97,6 +102,7 @@ private:
     Division& division_;
     const ClusterOptions& options_;
     std::optional<ValueBin<Link>> links_;
+    std::uint64_t found_ = 0;  // the clusters of items, with the small ones
 };
 
 }  // namespace slidesort::detail

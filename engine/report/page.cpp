@@ -24,7 +24,7 @@ dl, .row { display: flex; flex-wrap: wrap } dl { gap: 8px 40px }
 dt, figcaption, .note { color: #555 } dd { margin: 0; font-size: 22px }
 .scroll { overflow-x: auto } table { border-collapse: collapse; width: 100% }
 th, td { padding: 3px 10px; text-align: right; white-space: nowrap; border-bottom: 1px solid #e4e4e4 }
-.text { text-align: left } td.text { font-family: monospace }
+code { overflow-wrap: anywhere } .text { text-align: left } td.text { font-family: monospace }
 figure { margin: 0 10px 16px; width: 360px; max-width: 100%; text-align: center;
   overflow-wrap: anywhere }
 .tree path { stroke-width: 0.8; opacity: 0.7 } .tree .slice { opacity: 1; pointer-events: none }
@@ -55,6 +55,12 @@ std::string html_page(std::string_view title, std::string_view body) {
 
 std::string html_figure(std::string_view term, std::string_view value) {
     return fmt::format("<div><dt>{}</dt><dd>{}</dd></div>\n", term, value);
+}
+
+std::string html_command_line(std::string_view text) {
+    constexpr std::size_t kMostBytes = 20'000;  // it may name thousands of files
+    if (text.empty()) return "";
+    return fmt::format("<p class='note'><code>{}</code></p>\n", excerpt(text, kMostBytes));
 }
 
 std::string html_plots(std::span<const Panel> panels) {

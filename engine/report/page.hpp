@@ -15,6 +15,8 @@ namespace slidesort::detail {
 std::string html_page(std::string_view title, std::string_view body);
 // A large number under its name, for a <dl>. Both are markup.
 std::string html_figure(std::string_view term, std::string_view value);
+// Nothing if the text is empty.
+std::string html_command_line(std::string_view text);
 std::string html_plots(std::span<const Panel> panels);
 
 // Fills the panel with the values against their ranks, at ranks about 10% apart.

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <string>
 #include <utility>
 
@@ -13,6 +14,7 @@
 
 #include "engine/containers/buckets.hpp"
 #include "engine/report/page.hpp"
+#include "engine/report/sample_view.hpp"
 #include "engine/report/tree.hpp"
 #include "engine/sequence/labels.hpp"
 #include "engine/sequence/store.hpp"
@@ -38,13 +40,19 @@ public:
           clusters_(clusters),
           style_(style),
           membership_(runtime, store_, clusters),
+          places_(style.relabel.empty() ? Buffer<std::uint32_t>()
+                                        : places_of(runtime, store_, clusters)),
           largest_(most_abundant(std::as_const(membership_.clusters), kTableRows)) {
         for (const Cluster& cluster : membership_.clusters) abundance_ += cluster.abundance;
     }
 
     [[nodiscard]] std::string page(Runtime& runtime) const {
-        std::string html = totals();
-        if (!largest_.empty()) html += plots() + trees(runtime) + table();
+        std::string html = html_command_line(style_.command_line) + totals();
+        if (!largest_.empty()) {
+            html += plots() + sample_view(runtime, store_, clusters_, membership_, largest_,
+                                          std::bind_front(&Report::name, this));
+            html += trees(runtime) + table();
+        }
         return html_page(style_.title, html);
     }
 
@@ -52,24 +60,38 @@ private:
     [[nodiscard]] std::vector<Cluster> most_abundant(std::span<const Cluster> all,
                                                      std::size_t count) const {
         std::vector<Cluster> chosen(std::min(count, all.size()));
-        std::ranges::partial_sort_copy(all, chosen,
-                                       std::bind_front(is_more_abundant, std::cref(store_)));
+        std::ranges::partial_sort_copy(all, chosen, [&](const Cluster& a, const Cluster& b) {
+            return places_.empty() ? is_more_abundant(store_, a, b)
+                                   : places_[a.representative] < places_[b.representative];
+        });
         return chosen;
     }
 
+    // Of a representative's cluster.
     [[nodiscard]] std::string name(std::uint32_t record) const {
-        return excerpt(label_of(sequences_, record, style_.ids));
+        return places_.empty() ? excerpt(label_of(sequences_, record, style_.ids))
+                               : excerpt(style_.relabel) + std::to_string(places_[record] + 1);
     }
 
     [[nodiscard]] std::string totals() const {
         const Buffer<Cluster>& all = membership_.clusters;
-        const auto left_out = std::ranges::count(clusters_.representative, kLeftOut);
+        std::map<std::string, std::uint64_t> reasons = sequences_.left_out();
+        reasons[kSmallCluster] = clusters_.in_small_clusters;
+        const auto own =
+            std::span(clusters_.representative).first(store_.size() - clusters_.existing);
+        auto unexplained = static_cast<std::uint64_t>(std::ranges::count(own, kLeftOut));
+        for (const auto& [reason, records] : reasons) unexplained -= std::min(records, unexplained);
+        reasons["unknown_letters"] += unexplained;  // that the search has skipped
         std::string html = "<dl>\n";
         const auto add = [&](std::string_view term, std::uint64_t number) {
             html += html_figure(term, with_commas(number));
         };
         add("Records", store_.size());
-        if (left_out > 0) add("Left out", left_out);
+        for (const auto& [reason, records] : reasons) {
+            std::string term = "Left out: " + reason;
+            std::ranges::replace(term, '_', ' ');
+            if (records > 0) add(term, records);
+        }
         if (clusters_.stats.distinct > 0) add("Distinct sequences", clusters_.stats.distinct);
         add("Total abundance", abundance_);
         add("Clusters", all.size());
@@ -102,7 +124,9 @@ private:
     }
 
     [[nodiscard]] Panel growth() const {
-        Panel panel{"Clusters as the distance grows", "distance"};
+        Panel panel{"Clusters as the distance grows", clusters_.in_small_clusters > 0
+                                                          ? "distance; small clusters are counted"
+                                                          : "distance"};
         std::vector<double> values;
         const std::vector<std::uint64_t>& counts = clusters_.count_by_distance;
         const std::size_t step = (counts.size() - 1) / kPlottedDistances + 1;
@@ -123,17 +147,21 @@ private:
     }
 
     [[nodiscard]] std::string table() const {
-        std::string html =
-            "<h2>Largest clusters</h2>\n<div class='scroll'><table><tr><th>Rank<th class='text'>"
+        std::string html = "<h2>Largest clusters</h2>\n<div class='scroll'><table><tr><th>";
+        html += places_.empty() ? "Rank" : "Name";
+        html +=
+            "<th class='text'>"
             "Representative<th>Records<th>Abundance<th>Share<th>Length<th class='text'>Sequence\n";
         std::size_t rank = 0;
         for (const Cluster& cluster : largest_) {
+            ++rank;
             const double share = static_cast<double>(cluster.abundance) /
                                  std::max(static_cast<double>(abundance_), 1.0);
             html += fmt::format(
                 "<tr><td>{}<td class='text'>{}<td>{}<td>{}<td>{:.2f}%<td>{}<td class='text'>{}\n",
-                ++rank, name(cluster.representative), with_commas(cluster.records),
-                with_commas(cluster.abundance), 100 * share,
+                places_.empty() ? std::to_string(rank) : name(cluster.representative),
+                excerpt(label_of(sequences_, cluster.representative, style_.ids)),
+                with_commas(cluster.records), with_commas(cluster.abundance), 100 * share,
                 with_commas(sequences_.length(cluster.representative)),
                 excerpt(sequences_.letters(cluster.representative)));
         }
@@ -169,7 +197,8 @@ private:
         const TreePainter painter(sequences_, style_.ids, forest, clusters_, chosen);
         std::string html = "<h2>Spanning trees of the largest clusters</h2>\n" + painter.legend() +
                            "<div class='row'>\n";
-        for (const Cluster& cluster : chosen) html += painter.figure(cluster);
+        for (const Cluster& cluster : chosen)
+            html += painter.figure(cluster, name(cluster.representative));
         return html + "</div>\n";
     }
 
@@ -178,6 +207,7 @@ private:
     const Clusters& clusters_;
     const ClusterStyle& style_;
     Membership membership_;
+    Buffer<std::uint32_t> places_;  // only if the style relabels
     std::vector<Cluster> largest_;
     std::uint64_t abundance_ = 0;
 };
@@ -187,6 +217,7 @@ private:
 
 void write_report(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
                   Output& output) {
+    detail::check_prefix(style.relabel);
     detail::Runtime runtime(style.execution);
     runtime.run(
         [&] { output.write(detail::Report(runtime, sequences, clusters, style).page(runtime)); });

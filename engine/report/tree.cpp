@@ -287,7 +287,7 @@ std::string TreePainter::legend() const {
     return html + "</p>\n";
 }
 
-std::string TreePainter::figure(const Cluster& cluster) const {
+std::string TreePainter::figure(const Cluster& cluster, std::string_view heading) const {
     std::vector<Vertex> vertices = root_tree_at(
         store_, forest_, centroid_of(root_tree_at(store_, forest_, cluster.representative)));
     const std::size_t nodes = vertices.size();
@@ -333,8 +333,7 @@ std::string TreePainter::figure(const Cluster& cluster) const {
             labels += room.place(disc, otu_name(name));
     }
     return fmt::format("<figure>{}{}</svg>\n<figcaption>{}<br>{}</figcaption></figure>\n", svg,
-                       labels, excerpt(label_of(sequences_, cluster.representative, ids_)),
-                       tree_caption(cluster, nodes, vertices.size()));
+                       labels, heading, tree_caption(cluster, nodes, vertices.size()));
 }
 
 }  // namespace slidesort::detail

@@ -27,9 +27,9 @@ public:
     TreePainter(const Sequences& sequences, Ids ids, const Buckets<Neighbour>& forest,
                 const Clusters& clusters, std::span<const Cluster> drawn);
 
-    // Both give markup.
+    // Both give markup, as which the heading is taken.
     [[nodiscard]] std::string legend() const;
-    [[nodiscard]] std::string figure(const Cluster& cluster) const;
+    [[nodiscard]] std::string figure(const Cluster& cluster, std::string_view heading) const;
 
 private:
     [[nodiscard]] std::string_view edge_colour(unsigned distance) const;

@@ -47,7 +47,22 @@ std::vector<std::string> otu_names(const Sequences& sequences, std::span<const C
     return names;
 }
 
-// In alphabetical order. The samples of a reference have no column.
+}  // namespace
+
+Buffer<std::uint32_t> places_of(Runtime& runtime, const Store& store, const Clusters& clusters) {
+    Membership membership(runtime, store, clusters);
+    const Buffer<Cluster> sorted = by_abundance(runtime, store, std::move(membership.clusters));
+    Buffer<std::uint32_t> places = std::move(membership.numbers);
+    runtime.for_each_index(sorted.size(), [&](std::size_t place) {
+        places[sorted[place].representative] = static_cast<std::uint32_t>(place);
+    });
+    runtime.for_each_index(places.size(), [&](std::size_t record) {
+        const std::uint32_t own = clusters.representative[record];
+        if (own != record && own != kLeftOut) places[record] = places[own];
+    });
+    return places;
+}
+
 std::vector<std::uint32_t> otu_columns(const Store& store, const Clusters& clusters) {
     require_samples(store);
     std::uint32_t own = store.wide ? store.samples.size() : 0;
@@ -58,8 +73,6 @@ std::vector<std::uint32_t> otu_columns(const Store& store, const Clusters& clust
     std::erase_if(samples, [&](std::uint32_t sample) { return sample >= own; });
     return samples;
 }
-
-}  // namespace
 
 void write_totals(const ClusterText& job) {
     const Buffer<Cluster> all = by_abundance(
@@ -99,7 +112,7 @@ void write_otu_rows(const ClusterText& job) {
                                   [](const Cluster& cluster) { return cluster.records; });
     const Buffer<Cluster> rows = by_abundance(job.runtime, job.store, {all, job.runtime.memory()});
     const std::vector<std::string> names =
-        otu_names(job.sequences, {rows.data(), rows.size()}, job.style.ids);
+        otu_names(job.sequences, {rows.data(), job.relabels() ? 0 : rows.size()}, job.style.ids);
 
     const std::size_t own_records = job.store.size() - job.clusters.existing;
     const std::vector<std::uint32_t> samples = otu_columns(job.store, job.clusters);
@@ -114,7 +127,8 @@ void write_otu_rows(const ClusterText& job) {
             job.store.for_each_sample(
                 member.record, [&](SampleCount count) { own[count.sample] += count.abundance; });
         }
-        text.add(std::string_view(names[i]));
+        job.relabels() ? add_cluster_name(job.style, job.places[rows[i].representative], text)
+                       : text.add(std::string_view(names[i]));
         for (const std::uint32_t sample : samples) text.add('\t', std::exchange(own[sample], 0));
         text.add('\n');
     });

@@ -1,6 +1,7 @@
 #include "engine/write/cluster_writer.hpp"
 
 #include "engine/cluster/likeness.hpp"
+#include "engine/runtime/sort.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/header_fields.hpp"
 
@@ -15,8 +16,15 @@ void write_member_lines(const ClusterText& job) {
     check_clusters(job.runtime, job.store, job.clusters);
     const Labels ids = job.labels(job.style.ids);
     const auto add_line = [&](std::size_t i, TextBuffer& text) {
-        if (const std::uint32_t own = job.clusters.representative[i]; own != kLeftOut)
-            add_member_line(Label{ids, own}, Label{ids, static_cast<std::uint32_t>(i)}, text);
+        const std::uint32_t own = job.clusters.representative[i];
+        const Label member{ids, static_cast<std::uint32_t>(i)};
+        if (own == kLeftOut) return;
+        if (job.relabels()) {
+            job.add_name(ids, own, text);
+            text.add('\t', member, '\n');
+        } else {
+            add_member_line(Label{ids, own}, member, text);
+        }
     };
     job.write(job.store.size() - job.clusters.existing, 2 * ids.longest() + kLineBytes, add_line);
 }
@@ -31,8 +39,12 @@ void write_clstr(const ClusterText& job) {
     job.write(members.size(), bytes, [&](std::size_t i, TextBuffer& text) {
         const auto [record, index] = members[i];
         const std::uint32_t representative = clusters.representative[record];
-        if (index == 0)
-            text.add(">Cluster ", job.clusters_before + membership.numbers[record], '\n');
+        if (index == 0) {
+            text.add(">Cluster ");
+            job.relabels() ? job.add_name(ids, representative, text)
+                           : text.add(job.clusters_before + membership.numbers[record]);
+            text.add('\n');
+        }
         text.add(index, '\t', job.store[record].length(), dna ? "nt, >" : "aa, >",
                  Label{ids, record});
         if (record == representative) {
@@ -58,8 +70,9 @@ void write_wcd(const ClusterText& job) {
 }
 
 // vsearch and swarm read a header only up to its first blank, so a new size goes before that.
-void add_header(const ClusterText& job, std::string_view header, std::uint64_t total,
+void add_header(const ClusterText& job, std::string_view header, const Cluster& cluster,
                 TextBuffer& text) {
+    const std::uint64_t total = cluster.abundance;
     const std::string_view name = first_word(trim(header));
     const auto count =
         job.store.counts_end_names ? final_count(name, Abundance::suffix) : size_field(header);
@@ -69,7 +82,10 @@ void add_header(const ClusterText& job, std::string_view header, std::uint64_t t
     const auto after = [&](std::string_view stretch) {
         return std::string_view(stretch.end(), header.end());
     };
-    if (count && (job.style.sizes || job.style.update_sizes)) {
+    if (job.relabels()) {
+        add_cluster_name(job.style, job.places[cluster.representative], text);
+        if (job.style.sizes || (count && job.style.update_sizes)) text.add(";size=", total);
+    } else if (count && (job.style.sizes || job.style.update_sizes)) {
         text.add(before(count->begin()), total, after(*count));
     } else if (!job.style.sizes) {
         text.add(header);
@@ -82,7 +98,13 @@ void add_header(const ClusterText& job, std::string_view header, std::uint64_t t
 
 void write_fasta(const ClusterText& job) {
     require_fasta_form(!job.store.cuts.empty());
-    const Buffer<Cluster> all = Membership(job.runtime, job.store, job.clusters).clusters;
+    Buffer<Cluster> all = Membership(job.runtime, job.store, job.clusters).clusters;
+    if (job.relabels()) {
+        sort_in_parallel(job.runtime, std::span(all.data(), all.size()),
+                         [&](const Cluster& a, const Cluster& b) {
+                             return job.places[a.representative] < job.places[b.representative];
+                         });
+    }
     const Labels names = job.labels(Ids::name);
     const std::size_t bytes = names.longest() + job.labels(Ids::sequence).longest() + kLineBytes;
     job.write(all.size(), bytes, [&](std::size_t i, TextBuffer& text) {
@@ -91,8 +113,8 @@ void write_fasta(const ClusterText& job) {
         const std::string name = record.header().empty() ? record.name() : "";
         const std::string_view header = name.empty() ? record.header() : name;
         text.add('>');
-        if (header.empty()) text.add(Label{names, all[i].representative});
-        add_header(job, header, all[i].abundance, text);
+        if (header.empty() && !job.relabels()) text.add(Label{names, all[i].representative});
+        add_header(job, header, all[i], text);
         text.add('\n', decoded_as_read(record), '\n');
     });
 }
@@ -107,7 +129,21 @@ void write_edges(const ClusterText& job) {
     });
 }
 
+bool names_clusters(Section section) {
+    using enum Section;
+    return section != forest && section != wcd && section != starcode && section != otu_header;
+}
+
 }  // namespace
+
+void check_prefix(std::string_view prefix) {
+    const auto separates = [](unsigned char c) {
+        return c <= ' ' || c == 0x7F || c == ';' || c == ',' || c == '"';
+    };
+    if (std::ranges::any_of(prefix, separates))
+        throw OptionError(
+            "the prefix of --relabel cannot have a blank, a control character, or any of ; , \"");
+}
 
 std::vector<Section> sections_of(ClusterFormat format) {
     switch (format) {
@@ -129,11 +165,18 @@ void require_fasta_form(bool has_parts) {
 }
 
 void write_section(Section section, const Sequences& sequences, const Clusters& clusters,
-                   const ClusterStyle& style, Output& output, std::uint32_t clusters_before) {
+                   const ClusterStyle& style, Output& output, std::uint32_t clusters_before,
+                   std::span<const std::uint32_t> places) {
+    check_prefix(style.relabel);
     Runtime runtime(style.execution);
-    const ClusterText job{runtime, sequences, sequences.store(), clusters,
-                          style,   output,    clusters_before};
     runtime.run([&] {
+        Buffer<std::uint32_t> own_places;
+        if (!style.relabel.empty() && places.empty() && names_clusters(section)) {
+            own_places = places_of(runtime, sequences.store(), clusters);
+            places = {own_places.data(), own_places.size()};
+        }
+        const ClusterText job{runtime, sequences, sequences.store(), clusters,
+                              style,   output,    clusters_before,   places};
         switch (section) {
             case Section::member_lines: write_member_lines(job); break;
             case Section::forest: write_edges(job); break;
@@ -157,6 +200,17 @@ void write_clusters(const Sequences& sequences, const Clusters& clusters, const 
                     Output& output) {
     for (const detail::Section section : detail::sections_of(style.format))
         detail::write_section(section, sequences, clusters, style, output);
+}
+
+std::vector<std::uint32_t> cluster_places(const Sequences& sequences, const Clusters& clusters,
+                                          const Execution& execution) {
+    std::vector<std::uint32_t> places;
+    detail::Runtime runtime(execution);
+    runtime.run([&] {
+        const auto own = detail::places_of(runtime, sequences.store(), clusters);
+        places.assign(own.begin(), own.end());
+    });
+    return places;
 }
 
 void write_representatives(const Sequences& sequences, const Clusters& clusters,

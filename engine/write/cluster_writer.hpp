@@ -53,6 +53,17 @@ inline bool is_more_abundant(const Store& store, const Cluster& a, const Cluster
     return spelled_before(store, a.representative, b.representative);
 }
 
+// As cluster_places().
+Buffer<std::uint32_t> places_of(Runtime& runtime, const Store& store, const Clusters& clusters);
+// Throws OptionError unless every format can hold a name that starts so.
+void check_prefix(std::string_view prefix);
+inline void add_cluster_name(const ClusterStyle& style, std::uint32_t place, TextBuffer& text) {
+    text.add(std::string_view(style.relabel), place + std::uint64_t{1});
+}
+
+// The samples in alphabetical order. Those of a reference have no column.
+std::vector<std::uint32_t> otu_columns(const Store& store, const Clusters& clusters);
+
 enum class Section : std::uint8_t {
     // A line for two records.
     member_lines,
@@ -76,9 +87,11 @@ enum class Section : std::uint8_t {
 
 std::vector<Section> sections_of(ClusterFormat format);
 
-// If the clusters are those of a load, `clusters_before` counts those of the earlier loads.
+// If the clusters are those of a load, `clusters_before` counts those of the earlier loads, and
+// `places` has those of its records among all clusters.
 void write_section(Section section, const Sequences& sequences, const Clusters& clusters,
-                   const ClusterStyle& style, Output& output, std::uint32_t clusters_before = 0);
+                   const ClusterStyle& style, Output& output, std::uint32_t clusters_before = 0,
+                   std::span<const std::uint32_t> places = {});
 
 // Throws OptionError for records of several parts.
 void require_fasta_form(bool has_parts);
@@ -110,6 +123,12 @@ inline std::string later_otu_name(std::string_view name, std::uint64_t record) {
 // The arguments of write_section().
 struct ClusterText {
     [[nodiscard]] Labels labels(Ids ids) const { return {store, store.alphabet(), ids}; }
+    [[nodiscard]] bool relabels() const { return !style.relabel.empty(); }
+    // The name of a representative's cluster.
+    void add_name(const Labels& own, std::uint32_t representative, TextBuffer& text) const {
+        relabels() ? add_cluster_name(style, places[representative], text)
+                   : text.add(Label{own, representative});
+    }
     // As write_in_order().
     void write(std::size_t count, std::size_t item_bytes, const ItemText& add) const {
         write_in_order(runtime, output, count, item_bytes, add);
@@ -122,6 +141,7 @@ struct ClusterText {
     const ClusterStyle& style;
     Output& output;
     std::uint32_t clusters_before;
+    std::span<const std::uint32_t> places;  // by record, if the section has relabelled clusters
 };
 void write_uc_members(const ClusterText& job);
 void write_uc_totals(const ClusterText& job);

@@ -33,12 +33,24 @@ void write_levels(const ClusterText& job) {
     for (const Level& level : levels) header += fmt::format("\td{}", level.distance);
     job.output.write(header + '\n');
 
+    // The largest level has the clusters of the other outputs, and so their names.
+    const unsigned largest = std::ranges::max_element(levels, {}, &Level::distance)->distance;
+    std::vector<Buffer<std::uint32_t>> places(job.relabels() ? levels.size() : 0);
+    for (std::size_t i = 0; i < places.size(); ++i) {
+        places[i] = places_of(
+            job.runtime, job.store,
+            {levels[i].distance == largest ? job.clusters.representative : levels[i].first});
+    }
+
     const Labels ids = job.labels(job.style.ids);
     const auto add_row = [&](std::size_t record, TextBuffer& text) {
         text.add(Label{ids, static_cast<std::uint32_t>(record)});
-        for (const Level& level : levels) {
-            const std::uint32_t first = level.first[record];
-            first == kLeftOut ? text.add('\t') : text.add('\t', Label{ids, first});
+        for (std::size_t i = 0; i < levels.size(); ++i) {
+            const std::uint32_t first = levels[i].first[record];
+            text.add('\t');
+            if (first == kLeftOut) continue;
+            job.relabels() ? add_cluster_name(job.style, places[i][record], text)
+                           : text.add(Label{ids, first});
         }
         text.add('\n');
     };

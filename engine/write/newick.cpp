@@ -31,8 +31,20 @@ public:
     void write(const ClusterText& job) {
         constexpr std::size_t kAroundLabel = 8;
         job.write(records_, labels_.longest() + kAroundLabel, [&](std::size_t i, TextBuffer& text) {
-            if (clusters_.representative[i] == i)
-                add_tree(subtree_root(clusters_.representative[i]), text);
+            if (clusters_.representative[i] != i) return;
+            const std::size_t root = subtree_root(clusters_.representative[i]);
+            // A record that is alone keeps its own name, under a root that has the cluster's.
+            const bool needs_root = job.relabels() && root < records_;
+            if (needs_root) text.add('(');
+            add_tree(root, text);
+            if (needs_root) text.add(":0)");
+            if (job.relabels()) {
+                TextBuffer& name = label_.local();
+                name.clear();
+                add_cluster_name(job.style, job.places[i], name);
+                add_quoted(name.view(), text);
+            }
+            text.add(";\n");
         });
     }
 
@@ -50,8 +62,12 @@ private:
     void add_leaf(std::size_t record, TextBuffer& label, TextBuffer& text) const {
         label.clear();
         label.add(Label{labels_, static_cast<std::uint32_t>(record)});
+        add_quoted(label.view(), text);
+    }
+
+    static void add_quoted(std::string_view name, TextBuffer& text) {
         text.add('\'');
-        for (const char c : label.view()) {
+        for (const char c : name) {
             if (c == '\'') text.add(c);
             text.add(c);
         }
@@ -83,7 +99,6 @@ private:
                 text.add(':', static_cast<unsigned>(step.parent_height - height));
             first = false;
         }
-        text.add(";\n");
     }
 
     const Clusters& clusters_;

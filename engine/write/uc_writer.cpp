@@ -35,9 +35,9 @@ void add_alignment(std::span<const CigarRun> runs, TextBuffer& text) {
     }
 }
 
-void add_cluster(char kind, std::uint32_t number, std::uint64_t size, Label label,
-                 TextBuffer& text) {
-    text.add(kind, '\t', number, '\t', size, "\t*\t*\t*\t*\t*\t", label, "\t*\n");
+// The line still lacks its query and its target.
+void start_cluster_line(char kind, std::uint32_t number, std::uint64_t size, TextBuffer& text) {
+    text.add(kind, '\t', number, '\t', size, "\t*\t*\t*\t*\t*\t");
 }
 
 }  // namespace
@@ -63,15 +63,21 @@ void write_uc_members(const ClusterText& job) {
                  job.store[record].length(), fmt::format("\t{:.1f}\t", 100 * alike.identity),
                  job.store.alphabet() == Alphabet::dna ? strand : '.', "\t0\t0\t");
         add_alignment(runs, text);
-        text.add('\t', Label{labels, record}, '\t', Label{labels, representative}, '\n');
+        text.add('\t', Label{labels, record}, '\t');
+        job.add_name(labels, representative, text);
+        text.add('\n');
     };
     const std::size_t bytes = 2 * labels.longest() + job.store.longest();
     job.write(members.size(), bytes, [&](std::size_t i, TextBuffer& text) {
         const auto [record, index] = members[i];
         const std::uint32_t representative = clusters.representative[record];
-        if (index == 0)
-            add_cluster('S', job.clusters_before + membership.numbers[record],
-                        job.store[representative].length(), {labels, representative}, text);
+        if (index == 0) {
+            start_cluster_line('S', job.clusters_before + membership.numbers[record],
+                               job.store[representative].length(), text);
+            text.add(Label{labels, representative}, '\t');
+            job.relabels() ? job.add_name(labels, representative, text) : text.add('*');
+            text.add('\n');
+        }
         if (record != representative) add_hit(record, representative, text);
     });
 }
@@ -82,8 +88,10 @@ void write_uc_totals(const ClusterText& job) {
     const Labels labels = job.labels(job.style.ids);
     const std::size_t bytes = labels.longest() + kOtherBytes;
     job.write(all.size(), bytes, [&](std::size_t i, TextBuffer& text) {
-        add_cluster('C', job.clusters_before + static_cast<std::uint32_t>(i), all[i].abundance,
-                    {labels, all[i].representative}, text);
+        start_cluster_line('C', job.clusters_before + static_cast<std::uint32_t>(i),
+                           all[i].abundance, text);
+        job.add_name(labels, all[i].representative, text);
+        text.add("\t*\n");
     });
 }
 

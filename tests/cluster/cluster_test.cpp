@@ -11,7 +11,8 @@ namespace testing {
 namespace {
 
 constexpr std::array kAllMethods = {ClusterMethod::single, ClusterMethod::directional,
-                                    ClusterMethod::message_passing, ClusterMethod::sphere};
+                                    ClusterMethod::message_passing, ClusterMethod::sphere,
+                                    ClusterMethod::swarm};
 
 struct Counted {
     Texts texts;
@@ -77,14 +78,14 @@ void check_forest(const Texts& texts, const Clusters& clusters, const ClusterOpt
         const Texts ends = {texts[edge.first], texts[edge.second]};
         const std::vector<Pair> found = {{0, 1, edge.distance, edge.reverse}};
         if (ends[0] == ends[1]) continue;
-        REQUIRE(reference::pairs(ends, nullptr, {options.max_distance, options.model}, alphabet) ==
-                found);
+        const unsigned reach = options.max_distance * (options.fastidious ? 2 : 1);
+        REQUIRE(reference::pairs(ends, nullptr, {reach, options.model}, alphabet) == found);
     }
 }
 
 TEST_CASE("each method equals its naive reference, with and without a forest") {
     const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, 4);
-    for (unsigned seed = 0; seed < 240; ++seed) {
+    for (unsigned seed = 0; seed < 300; ++seed) {
         INFO("seed ", seed);
         Random random(seed);
         const Alphabet alphabet = random.one_in(4) ? Alphabet::protein : Alphabet::dna;
@@ -100,13 +101,14 @@ TEST_CASE("each method equals its naive reference, with and without a forest") {
                       .gap_open = random.one_in(4) ? 1U : 0U,
                       .unknown = random.pick({Unknown::literal, Unknown::mismatch, Unknown::skip}),
                       .both_strands = dna && random.one_in(3)},
-            .method = kAllMethods[random.below(4)],
+            .method = seed < 240 ? kAllMethods[random.below(4)] : ClusterMethod::swarm,
             .ratio = random.pick({1.0, 1.5, 5.0}),
             .chain_length = random.below(3),
             .execution = {.threads = random.between(1, 4)}};
         if (options.model.metric == Metric::hamming) options.model.gap_open = 0;
         if (options.method != ClusterMethod::message_passing)
             options.ratio = ClusterOptions().ratio;
+        options.fastidious = options.method == ClusterMethod::swarm && !random.one_in(3);
         const reference::Clustering naive(input.texts, input.counts, options, alphabet);
         const Sequences sequences = input.read(alphabet);
         const auto wanted = naive.representatives(options.max_distance);
@@ -123,6 +125,16 @@ TEST_CASE("each method equals its naive reference, with and without a forest") {
         std::uint64_t weight = 0;
         for (const Pair& edge : clusters.forest) weight += edge.distance;
         REQUIRE((options.method != ClusterMethod::single || weight == naive.forest_weight()));
+
+        options.min_size = random.between(1, 6);
+        const Clusters large = find_clusters(sequences, options);
+        REQUIRE(large.representative ==
+                reference::without_small(wanted, input.counts, options.min_size));
+        REQUIRE(large.count == count_of(large.representative));
+        REQUIRE(std::ranges::count(large.representative, kLeftOut) ==
+                std::ranges::count(wanted, kLeftOut) + large.in_small_clusters);
+        REQUIRE(large.forest.size() + large.count + large.in_small_clusters ==
+                clusters.forest.size() + clusters.count);
     }
 }
 
@@ -170,6 +182,20 @@ TEST_CASE("where all counts are 1, directional is single link and no message pas
     CHECK(find_clusters(chain, {.method = ClusterMethod::message_passing, .ratio = 1}).count == 2);
     CHECK(find_clusters(chain, {.method = ClusterMethod::sphere}).representative ==
           Tops{1, 1, 3, 3, 4});
+}
+
+TEST_CASE("a light cluster joins the top-ranked heavy sequence, and may then represent it") {
+    const ClusterOptions options{.method = ClusterMethod::swarm, .fastidious = true};
+    using Tops = std::vector<std::uint32_t>;
+    const auto tops = [&](const Counted& input) {
+        return find_clusters(input.read(), options).representative;
+    };
+    CHECK(tops({{"AAAAAAAA", "AAAAAACC", "AAAACCCC"}, {5, 2, 9}}) == Tops{0, 2, 2});
+    // A graft leads no further, and two light clusters stay apart.
+    CHECK(tops({{"AAAAAAAA", "AAAAAACC", "AAAACCCC"}, {5, 2, 2}}) == Tops{0, 0, 2});
+    CHECK(tops({{"AAAAAAAA", "AAAAAAAC", "AAAAAAAG", "GGAAAAAA"}, {1, 1, 1, 2}}) ==
+          Tops{3, 3, 3, 3});
+    CHECK_THROWS_AS(check_options(ClusterOptions{.fastidious = true}), OptionError);
 }
 
 TEST_CASE("counts far above 32 bits are compared exactly, and a sum over 64 bits is refused") {

@@ -9,7 +9,11 @@ namespace testing {
 namespace {
 
 ClusterOptions options_of_method(unsigned method, unsigned distance, DistanceModel model = {}) {
-    return {distance, model, static_cast<ClusterMethod>(method % 4)};
+    // The sixth is swarm again.
+    return {.max_distance = distance,
+            .model = model,
+            .method = static_cast<ClusterMethod>(std::min(method % 6, 4U)),
+            .fastidious = method % 6 == 5};
 }
 
 // Reads of a few sources, with an edit every so many letters.
@@ -26,7 +30,7 @@ Texts reads_of_families(Random& random, std::size_t count, unsigned sources, uns
 }
 
 TEST_CASE("the searches of dense data give the naive clusters, under every model") {
-    for (unsigned seed = 0; seed < seeds(200); ++seed) {
+    for (unsigned seed = 0; seed < seeds(216); ++seed) {
         CAPTURE(seed);
         Random random(seed);
         SearchCase sample = random_case(random);
@@ -41,7 +45,7 @@ TEST_CASE("the searches of dense data give the naive clusters, under every model
                 random.edited(text + (text.size() < 5 ? "AC" : ""), random.between(1, 2), letters));
         }
         SearchCase with_model = sample;
-        if (seed % 3 == 0) randomise_model(random, with_model);
+        if (seed / 6 % 3 == 0) randomise_model(random, with_model);
         ClusterOptions options =
             options_of_method(seed, with_model.options.max_distance, with_model.options.model);
         if (options.method == ClusterMethod::message_passing)
@@ -75,7 +79,7 @@ TEST_CASE("dense families need few links and candidates, by every method") {
         const Sequences sequences = sequences_of(reads_of_families(random, 12'000, sources, 70));
         const PairStats all =
             detail::search({sequences, {.max_distance = 3, .unique = true}, kNoFields}, nullptr);
-        for (unsigned method = 0; method < 4; ++method) {
+        for (unsigned method = 0; method < 5; ++method) {
             INFO(sources, " sources, method ", method);
             ClusterOptions options = options_of_method(method, 3);
             const Clusters quick = detail::find_clusters(sequences, options, kNoFields);
@@ -87,6 +91,29 @@ TEST_CASE("dense families need few links and candidates, by every method") {
             CHECK((method > 0 || with_forest.stats.pairs * 4 < all.pairs));
         }
     }
+}
+
+TEST_CASE("the light clusters around one family are grafted after few pairs") {
+    // Each read has one substitution. An even place has three such reads, and an odd place one.
+    Random random(1);
+    const std::string source = random.text(400, kBases);
+    const auto changed = [](std::string text, std::size_t at, std::size_t step) {
+        text[at] = kBases[(kBases.find(text[at]) + step) % 4];
+        return text;
+    };
+    Texts texts;
+    for (std::size_t at = 0; at < source.size(); ++at) {
+        for (std::size_t step = 1; step <= (at % 2 == 0 ? 3 : 1); ++step)
+            texts.push_back(changed(source, at, step));
+    }
+    const Sequences sequences = sequences_of(texts);
+    ClusterOptions options{.model = {.metric = Metric::hamming}, .method = ClusterMethod::swarm};
+    const Clusters plain = detail::find_clusters(sequences, options, {.dense_round = 4});
+    options.fastidious = true;
+    const Clusters grafted = detail::find_clusters(sequences, options, {.dense_round = 4});
+    CHECK(plain.count == 400);
+    CHECK(grafted.count == 200);
+    CHECK(grafted.stats.verified < plain.stats.verified + 200 * 600 / 20);
 }
 
 TEST_CASE("the forest of one family needs few links for each read") {

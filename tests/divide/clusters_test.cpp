@@ -39,13 +39,16 @@ TEST_CASE("every method and every output of divided clusters is that of one load
         ClusterOptions options{
             search.max_distance, search.model,
             random.pick({ClusterMethod::single, ClusterMethod::single, ClusterMethod::directional,
-                         ClusterMethod::message_passing, ClusterMethod::sphere})};
+                         ClusterMethod::message_passing, ClusterMethod::sphere,
+                         ClusterMethod::swarm, ClusterMethod::swarm})};
+        options.fastidious = options.method == ClusterMethod::swarm && !random.one_in(4);
+        options.min_size = random.pick({0, 0, 0, 2, 3, 9});
         options.execution = search.execution;
         options.by_centre = options.method == ClusterMethod::sphere && random.one_in(2);
         if (options.method == ClusterMethod::message_passing)
             options.ratio = random.pick({1.0, 2.0, 5.0});
-        const ClusterStyle style{static_cast<ClusterFormat>(seed % 6),
-                                 random.pick({Ids::name, Ids::number, Ids::sequence}), true};
+        ClusterStyle style{static_cast<ClusterFormat>(seed % 6),
+                           random.pick({Ids::name, Ids::number, Ids::sequence}), true};
 
         std::vector<OutputPlace> places{&ClusterOutputs::clusters, &ClusterOutputs::kept,
                                         &ClusterOutputs::table};
@@ -56,6 +59,8 @@ TEST_CASE("every method and every output of divided clusters is that of one load
         files.input.read.keep_records = true;
         const Sequences sequences = read_sequences(files.input.files, files.input.read);
         if (!sequences.has_parts()) places.push_back(&ClusterOutputs::representatives);
+        if (!sequences.has_parts() && random.one_in(2)) style.relabel = "OTU";
+        if (!style.relabel.empty()) std::erase(places, &ClusterOutputs::table);
         const Clusters clusters = find_clusters(sequences, options);
         const Texts wanted = texts_of(files, style, places, [&](const ClusterOutputs& outputs) {
             write_cluster_outputs(sequences, clusters, outputs);
@@ -80,6 +85,8 @@ TEST_CASE("every method and every output of divided clusters is that of one load
         for (std::size_t i = 0; i < texts.size(); ++i) REQUIRE(texts[i] == wanted[i]);
         REQUIRE(stats.clusters == clusters.count);
         REQUIRE(found.representative == clusters.representative);
+        REQUIRE(found.in_small_clusters == clusters.in_small_clusters);
+        REQUIRE(stats.left_out[kSmallCluster] == clusters.in_small_clusters);
         REQUIRE(found.forest == clusters.forest);
         REQUIRE(found.count_by_distance == clusters.count_by_distance);
         most_passes = std::max(most_passes, stats.search.passes);

@@ -1,6 +1,7 @@
-// The four methods, following the words of docs/clusters.md, on a table of all distances.
+// The methods, following the words of docs/clusters.md, on a table of all distances.
 #pragma once
 
+#include <cmath>
 #include <map>
 #include <numeric>
 
@@ -32,6 +33,7 @@ public:
         for (const slidesort::Pair& pair : pairs(letters, nullptr, search, alphabet))
             distances_[pair.first][pair.second] = distances_[pair.second][pair.first] =
                 pair.distance;
+        if (options.fastidious) measure_twice_as_far(letters, alphabet);
     }
 
     [[nodiscard]] std::vector<std::uint32_t> representatives(unsigned limit) const {
@@ -71,10 +73,50 @@ private:
 
     [[nodiscard]] std::size_t size() const { return ranked_.size(); }
 
+    void measure_twice_as_far(const Texts& letters, slidesort::Alphabet alphabet) {
+        slidesort::PairOptions search{std::min(options_.max_distance, 500U) * 2, options_.model};
+        search.model.error_rate.reset();
+        const auto length = [&](std::size_t i) {
+            std::size_t sum = 0;
+            for (const std::string& part : Record(letters[i]).parts) sum += part.size();
+            return sum;
+        };
+        far_.assign(size(), std::vector<unsigned>(size(), kInfinite));
+        for (const slidesort::Pair& pair : pairs(letters, nullptr, search, alphabet)) {
+            const auto longer =
+                static_cast<double>(std::max(length(pair.first), length(pair.second)));
+            const auto rate = options_.model.error_rate;
+            if (!rate || pair.distance <= 2 * std::floor(*rate * longer + 1e-7))
+                far_[pair.first][pair.second] = far_[pair.second][pair.first] = pair.distance;
+        }
+    }
+
+    [[nodiscard]] Owners grafted(const Owners& owners, unsigned limit) const {
+        std::map<std::size_t, std::uint64_t> totals;
+        for (std::size_t i = 0; i < size(); ++i) totals[owners[i]] += ranked_[i].count;
+        std::map<std::size_t, std::size_t> joins;
+        for (std::size_t heavy = 0; heavy < size(); ++heavy) {
+            for (std::size_t light = 0; light < size(); ++light) {
+                if (totals[owners[heavy]] >= 3 && totals[owners[light]] < 3 &&
+                    far_[heavy][light] != kInfinite && far_[heavy][light] <= 2 * limit)
+                    joins.try_emplace(owners[light], owners[heavy]);
+            }
+        }
+        Owners result = owners;
+        for (std::size_t& owner : result) owner = joins.contains(owner) ? joins[owner] : owner;
+        return result;
+    }
+
     [[nodiscard]] Owners owners_at(unsigned limit) const {
         using enum slidesort::ClusterMethod;
         if (options_.method == message_passing) return messages(limit);
         if (options_.method == sphere) return spheres(limit);
+        if (options_.method == swarm) {
+            const Owners owners = reach(limit, [&](std::size_t a, std::size_t b) {
+                return ranked_[a].count >= ranked_[b].count;
+            });
+            return options_.fastidious ? grafted(owners, limit) : owners;
+        }
         return reach(limit, [&](std::size_t a, std::size_t b) {
             return options_.method == single || ranked_[a].count + 1 >= 2 * ranked_[b].count;
         });
@@ -134,6 +176,18 @@ private:
     std::size_t records_;
     std::vector<Sequence> ranked_;
     std::vector<std::vector<unsigned>> distances_;
+    std::vector<std::vector<unsigned>> far_;  // as far as a graft reaches
 };
+
+// The representatives without the clusters whose total is under `min_size`.
+inline std::vector<std::uint32_t> without_small(std::vector<std::uint32_t> representatives,
+                                                const std::vector<std::uint64_t>& abundances,
+                                                std::uint64_t min_size) {
+    std::map<std::uint32_t, std::uint64_t> totals;
+    for (std::size_t i = 0; i < abundances.size(); ++i) totals[representatives[i]] += abundances[i];
+    for (std::uint32_t& own : representatives)
+        own = totals[own] < min_size ? slidesort::kLeftOut : own;
+    return representatives;
+}
 
 }  // namespace reference

@@ -1,6 +1,5 @@
 #include "engine/divide/clusters/item_clusters.hpp"
 
-#include "engine/cluster/claims.hpp"
 #include "engine/divide/items/item_store.hpp"
 #include "engine/runtime/prefix_sums.hpp"
 
@@ -27,7 +26,8 @@ ItemClusters::ItemClusters(Division& division, const ClusterOptions& given)
       division_(division),
       is_first_rank_(work.ranks().rank() == 0),
       merged_(work) {
-    work.require_room(bytes_of_arrays(division.records(), options.forest ? 2 : 1));
+    work.require_room(
+        bytes_of_arrays(division.records(), options.forest || options.fastidious ? 2 : 1));
     work.plan_for(2 * volume_of(division.items()->first.items()).bytes);
     records = division.merge_copies({options.model.unknown, {.weights = true}, false, &merged_});
     merged_.close(work.ranks());
@@ -36,11 +36,12 @@ ItemClusters::ItemClusters(Division& division, const ClusterOptions& given)
     number_as_in_one_load();
 }
 
-void ItemClusters::finish(const ValueBin<Link>& links) {
+void ItemClusters::finish(const ValueBin<Link>& links, PairStats& stats) {
     arrays_.emplace(work, bytes_of_arrays(division_.records(), 1));
     work.drop_spare_memory();
     if (options.method != ClusterMethod::single) {
         by_rank(links);
+        if (options.fastidious) graft(stats);
     } else if (options.forest) {
         ValueBin<Link> spanning(work);
         span(links, spanning);
@@ -51,8 +52,43 @@ void ItemClusters::finish(const ValueBin<Link>& links) {
     division_.drop_items();
     if (is_first_rank_) hang_copies(representative);
     share_array(work.ranks(), std::span(representative.data(), representative.size()));
+    count_clusters();
+}
+
+void ItemClusters::count_clusters() {
     count = count_in_parallel(work.runtime(), representative.size(),
                               [&](std::size_t record) { return representative[record] == record; });
+}
+
+void ItemClusters::drop_small(std::uint64_t min_size) {
+    if (min_size == 0) return;
+    const Workspace::Aside of_flags(work, representative.size(), true);
+    const Buffer<std::uint8_t> flags = totals_under(records.items(), min_size);
+    const auto is_small = [&](std::size_t record) {
+        return representative[record] != kLeftOut && flags[representative[record]] != 0;
+    };
+    in_small_clusters = count_in_parallel(work.runtime(), representative.size(), is_small);
+    work.runtime().for_each_index(representative.size(), [&](std::size_t record) {
+        if (is_small(record)) representative[record] = kLeftOut;
+    });
+    count_clusters();
+}
+
+Buffer<std::uint8_t> ItemClusters::totals_under(Fragments items, std::uint64_t bound) const {
+    ItemKind plain = kind;
+    plain.notes = false;
+    const Bins totals = merge_by_label(
+        work, plain, items, [&](std::uint32_t record) { return representative[record]; },
+        [](const Store& /*store*/, std::uint32_t a, std::uint32_t b) { return a < b; }, true);
+    auto flags = work.runtime().shared_array<std::uint8_t>(representative.size(), 0);
+    for_all_items(work, totals[0], [&] {
+        return [&](const Item& item) {
+            flags[representative[item.number]] = item.weight < bound ? 1 : 0;
+        };
+    });
+    share_array<std::uint8_t>(work.ranks(), {flags.data(), flags.size()},
+                              [](std::uint8_t a, std::uint8_t b) { return std::max(a, b); });
+    return flags;
 }
 
 Sequences ItemClusters::fetch(std::span<const std::uint32_t> numbers) const {
@@ -117,19 +153,11 @@ void ItemClusters::by_components(const ValueBin<Link>& links) {
     });
 }
 
-// Only the sequences that have a link are ranked. Their arcs are then put in order of rank.
-void ItemClusters::by_rank(const ValueBin<Link>& links) {
-    Runtime& runtime = work.runtime();
-    Buffer<std::uint32_t> ranks = runtime.shared_array(division_.records(), kLeftOut);
-    links.for_each([&](const Link& link) {
-        store_relaxed(ranks[link.first], 0);
-        store_relaxed(ranks[link.second], 0);
-    });
+RankCounts ItemClusters::rank_marked(Buffer<std::uint32_t>& ranks, std::size_t bytes_per_rank) {
     share_array(work.ranks(), std::span(ranks.data(), ranks.size()));
-    const std::uint64_t linked = count_in_parallel(
-        runtime, ranks.size(), [&](std::size_t i) { return ranks[i] != kLeftOut; });
-    const std::uint64_t claim_bytes = RecycledMemory::rounded(linked * Claims::kMostBytesPerRank);
-    work.require_room(claim_bytes);
+    const std::uint64_t marked = count_in_parallel(
+        work.runtime(), ranks.size(), [&](std::size_t i) { return ranks[i] != kLeftOut; });
+    work.require_room(RecycledMemory::rounded(marked * bytes_per_rank));
 
     const RankOrder order{kind.alphabet};
     Sorter sequences(work, work.ranks(), {.before = order});
@@ -139,16 +167,32 @@ void ItemClusters::by_rank(const ValueBin<Link>& links) {
         };
     });
     RankCounts counts;
+    std::optional<std::uint64_t> last;
     sequences.drain([&](std::span<SortedEntry> entries) {
         for (const SortedEntry& entry : entries) {
             const Item item(entry.start);
             ranks[item.number] = static_cast<std::uint32_t>(counts.all++);
-            counts.above_one += item.weight > 1 ? 1 : 0;
-            counts.above_zero += item.weight > 0 ? 1 : 0;
+            if (std::exchange(last, item.weight) != item.weight &&
+                is_mutual(options.method, item.weight))
+                counts.mutual_starts.push_back(ranks[item.number]);
         }
     });
+    return counts;
+}
 
-    const Workspace::Aside of_claims(work, claim_bytes);
+// Only the sequences that have a link are ranked. Their arcs are then put in order of rank.
+void ItemClusters::by_rank(const ValueBin<Link>& links) {
+    Runtime& runtime = work.runtime();
+    Buffer<std::uint32_t> ranks = runtime.shared_array(division_.records(), kLeftOut);
+    links.for_each([&](const Link& link) {
+        store_relaxed(ranks[link.first], 0);
+        store_relaxed(ranks[link.second], 0);
+    });
+    const RankCounts counts = rank_marked(ranks, Claims::kMostBytesPerRank);
+
+    const Workspace::Aside of_claims(
+        work,
+        RecycledMemory::rounded(sum_over(work.ranks(), counts.all) * Claims::kMostBytesPerRank));
     work.drop_spare_memory();
     Claims claims(runtime, options, counts, division_.model().penalties().limit);
     Sorter arcs(work, alone(), {.firsts = counts.all, .whole_firsts = true});

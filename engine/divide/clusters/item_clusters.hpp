@@ -6,6 +6,7 @@
 
 #include <slidesort/clusters.hpp>
 
+#include "engine/cluster/claims.hpp"
 #include "engine/divide/division.hpp"
 #include "engine/divide/output/shared_output.hpp"
 #include "engine/write/cluster_writer.hpp"
@@ -52,8 +53,10 @@ public:
 
     // For keep_needed_links().
     [[nodiscard]] const std::uint32_t* ids() const { return ids_.data(); }
-    // Once the links of all loads are on rank 0.
-    void finish(const ValueBin<Link>& links);
+    // Once the links of all loads are on rank 0. It adds the work of any further search.
+    void finish(const ValueBin<Link>& links, PairStats& stats);
+    // After that, as drop_small_clusters(). The forest keeps the edges of those clusters.
+    void drop_small(std::uint64_t min_size);
     // These records, on rank 0. The other ranks get none.
     [[nodiscard]] Sequences fetch(std::span<const std::uint32_t> numbers) const;
 
@@ -65,11 +68,21 @@ public:
 
     Buffer<std::uint32_t> representative;
     std::uint64_t count = 0;
+    std::uint64_t in_small_clusters = 0;
     ValueBin<PlacedEdge> forest;  // on rank 0
 
 private:
     void by_components(const ValueBin<Link>& links);
     void by_rank(const ValueBin<Link>& links);
+    // Gives a rank to each record that is not kLeftOut, on rank 0. Throws TooLittleMemory unless
+    // there is room for so many bytes for each of those.
+    RankCounts rank_marked(Buffer<std::uint32_t>& ranks, std::size_t bytes_per_rank);
+    // For each representative, whether these items give its cluster a total under the bound.
+    [[nodiscard]] Buffer<std::uint8_t> totals_under(Fragments items, std::uint64_t bound) const;
+    void count_clusters();
+    // In item_grafts.cpp.
+    void graft(PairStats& stats);
+    void search_grafts(ValueBin<Link>& links, PairStats& stats);
     // In item_forest.cpp.
     void number_as_in_one_load();
     void span(const ValueBin<Link>& links, ValueBin<Link>& spanning);
@@ -90,6 +103,10 @@ public:
     ItemWriter(const ItemClusters& clusters, ClusterStyle style);
 
     void write(Section section, Output& output);
+    // As cluster_places(). Empty unless the style relabels.
+    [[nodiscard]] std::span<const std::uint32_t> places() const {
+        return {places_.data(), places_.size()};
+    }
 
 private:
     // In item_lines.cpp.
@@ -97,8 +114,10 @@ private:
     // Calls the result of visitor() for the items of a fragment, from several threads.
     void for_each_label(Fragments items, const std::function<LabelVisit()>& visitor);
     void write_member_lines(SharedOutput& output);
+    void write_relabelled_lines(SharedOutput& output);
     void write_forest(SharedOutput& output);
 
+    void find_places();
     void write_members(Section section, SharedOutput& output);
     void write_totals(Section section, SharedOutput& output);
     Fragments totals();
@@ -112,6 +131,8 @@ private:
     Fragments records_;
     ClusterStyle style_;
     std::optional<Bins> totals_;
+    std::optional<Workspace::Aside> of_places_;
+    Buffer<std::uint32_t> places_;
     // Of the section: the representatives before this record.
     std::uint32_t counted_records_ = 0;
     std::uint32_t clusters_before_ = 0;

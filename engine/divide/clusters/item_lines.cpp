@@ -103,6 +103,22 @@ void ItemWriter::write_member_lines(SharedOutput& output) {
     output.write_all(lines);
 }
 
+void ItemWriter::write_relabelled_lines(SharedOutput& output) {
+    Sorter lines(work_, work_.ranks(), {places_.size()});
+    PerThread<TextBuffer> texts(work_.memory());
+    for_each_label(records_, [&] {
+        return [&, add = lines.local(), &text = texts.local()](const Item& item,
+                                                               std::string_view label) {
+            if (places_[item.number] == kLeftOut) return;
+            text.clear();
+            add_cluster_name(style_, places_[item.number], text);
+            text.add('\t', label, '\n');
+            add({item.number}, text.view());
+        };
+    });
+    output.write_all(lines);
+}
+
 // A line starts as the bytes of its edge, and gets the label of each end in turn.
 void ItemWriter::write_forest(SharedOutput& output) {
     const SortPlan by_number{clusters_.representative.size()};
@@ -119,6 +135,7 @@ void ItemWriter::write_forest(SharedOutput& output) {
         };
     });
     clusters_.forest.for_each([&](const PlacedEdge& own) {
+        if (clusters_.representative[own.edge.first] == kLeftOut) return;
         firsts.local()(key_of_line(own.edge.first, own.place), bytes_of<Pair>({&own.edge, 1}));
     });
     const auto add_first = [](auto label, auto edge, TextBuffer& text) { text.add(edge, label); };

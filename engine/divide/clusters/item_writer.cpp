@@ -84,13 +84,33 @@ ItemWriter::ItemWriter(const ItemClusters& clusters, ClusterStyle style)
       records_(clusters.records.items()),
       style_(std::move(style)) {
     style_.execution = work_.runtime().execution();
+    if (!style_.relabel.empty()) find_places();
+}
+
+void ItemWriter::find_places() {
+    const Buffer<std::uint32_t>& representative = clusters_.representative;
+    of_places_.emplace(work_, representative.size() * sizeof(std::uint32_t), true);
+    const RankOrder order{clusters_.kind.alphabet, !clusters_.kind.group_columns.empty()};
+    Sorter sorter(work_, work_.ranks(), {.before = order});
+    add_items(work_, totals(), sorter, [&](const Item& item) { return order.key(item); });
+    work_.drop_spare_memory();
+    places_ = work_.runtime().shared_array(representative.size(), kLeftOut);
+    std::uint32_t place = 0;
+    sorter.drain([&](std::span<SortedEntry> entries) {
+        for (const SortedEntry& entry : entries) places_[Item(entry.start).number] = place++;
+    });
+    share_array(work_.ranks(), std::span(places_.data(), places_.size()));
+    work_.runtime().for_each_index(places_.size(), [&](std::size_t record) {
+        const std::uint32_t own = representative[record];
+        if (own != record && own != kLeftOut) places_[record] = places_[own];
+    });
 }
 
 void ItemWriter::write(Section section, Output& output) {
     SharedOutput shared(work_, output);
     counted_records_ = clusters_before_ = 0;
     if (section == Section::member_lines) {
-        write_member_lines(shared);
+        style_.relabel.empty() ? write_member_lines(shared) : write_relabelled_lines(shared);
     } else if (section == Section::forest) {
         write_forest(shared);
     } else if (lists_members(section)) {
@@ -115,7 +135,9 @@ void ItemWriter::write_load(Section section, std::span<const SortedEntry> entrie
     clusters.both_strands = clusters_.options.model.both_strands;
     ClusterStyle style = style_;
     if (section == Section::otu_rows) style.ids = Ids::name;
-    write_section(section, load, clusters, style, output, clusters_before_);
+    std::vector<std::uint32_t> places(places_.empty() ? 0 : load.size());
+    for (std::size_t i = 0; i < places.size(); ++i) places[i] = places_[load.store().numbers[i]];
+    write_section(section, load, clusters, style, output, clusters_before_, places);
 }
 
 // A load has whole clusters.
@@ -129,6 +151,7 @@ void ItemWriter::write_members(Section section, SharedOutput& output) {
     });
     if (section == Section::newick) {
         clusters_.forest.for_each([&](const PlacedEdge& own) {
+            if (representative[own.edge.first] == kLeftOut) return;
             sorter.local()({representative[own.edge.first], kEdgeEntry, own.place},
                            bytes_of<Pair>({&own.edge, 1}));
         });
@@ -155,15 +178,16 @@ Fragments ItemWriter::totals() {
 }
 
 void ItemWriter::write_totals(Section section, SharedOutput& output) {
-    const bool by_abundance = section == Section::starcode || section == Section::otu_rows;
+    const bool by_abundance = section == Section::starcode || section == Section::otu_rows ||
+                              (section == Section::representatives && !style_.relabel.empty());
     const RankOrder order{clusters_.kind.alphabet, !clusters_.kind.group_columns.empty()};
     Sorter sorter(work_, work_.ranks(),
                   {by_abundance ? 0 : clusters_.representative.size(), order, false, kLoadGrowth});
     const auto key_of = [&](const Item& item) {
         return by_abundance ? order.key(item) : SortKey{item.number};
     };
-    add_items(work_, section == Section::otu_rows ? with_otu_names(totals())[0] : totals(), sorter,
-              key_of);
+    const bool needs_names = section == Section::otu_rows && style_.relabel.empty();
+    add_items(work_, needs_names ? with_otu_names(totals())[0] : totals(), sorter, key_of);
     const auto write = [&](std::span<SortedEntry> entries) {
         Clusters clusters{.representative = std::vector<std::uint32_t>(entries.size())};
         std::iota(clusters.representative.begin(), clusters.representative.end(), 0U);

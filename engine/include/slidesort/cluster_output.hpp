@@ -32,12 +32,22 @@ struct ClusterStyle {
     bool update_sizes = false;
     /// The heading for write_labelled_table().
     std::string cluster_column = "cluster_id";
+    /// If not empty, a cluster is named by this prefix and its place in cluster_places(), from 1.
+    std::string relabel{};
+    /// For the report to show.
+    std::string command_line{};
 };
+
+/// For each record, the place of its cluster by falling abundance, from 0, or kLeftOut. This is the
+/// order of ClusterFormat::samples.
+std::vector<std::uint32_t> cluster_places(const Sequences& sequences, const Clusters& clusters,
+                                          const Execution& execution = {});
 
 void write_clusters(const Sequences& sequences, const Clusters& clusters, const ClusterStyle& style,
                     Output& output);
 
-/// FASTA, in input order. Headers are whole if they were kept in reading, and otherwise names.
+/// FASTA, in input order. Headers are whole if they were kept in reading, and otherwise names. With
+/// `relabel`, they are the clusters' names, in the order of those.
 void write_representatives(const Sequences& sequences, const Clusters& clusters,
                            const ClusterStyle& style, Output& output);
 
@@ -77,6 +87,9 @@ struct ClusterOutputs {
     Output* newick = nullptr;
     Output* report = nullptr;
 };
+
+/// Throws OptionError for a prefix that is not a word, or that none of the outputs would show.
+void check_outputs(const ClusterOutputs& outputs);
 
 /// These options, and whatever else the outputs need of the records.
 ReadOptions read_options_for(const ClusterOutputs& outputs, ReadOptions options);

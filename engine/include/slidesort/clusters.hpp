@@ -12,7 +12,8 @@
 
 namespace slidesort {
 
-/// The representative of a record that takes no part: it is empty, or was skipped.
+/// The representative of a record that takes no part: it is empty, was skipped, or is in a
+/// cluster that is too small.
 inline constexpr std::uint32_t kLeftOut = ~std::uint32_t{0};
 
 /// How alike a member and its representative are.
@@ -49,7 +50,12 @@ struct Clusters {
     PairStats stats{};
     /// One for each of ClusterOptions::levels. The other members are those of the largest.
     std::vector<Level> levels{};
+    /// How many records drop_small_clusters() has left out.
+    std::uint64_t in_small_clusters = 0;
 };
+
+/// The reason under which FileStats::left_out counts those.
+inline constexpr const char* kSmallCluster = "small_cluster";
 
 /// Sequences rank by abundance, highest first, then alphabetically.
 enum class ClusterMethod : std::uint8_t {
@@ -57,6 +63,7 @@ enum class ClusterMethod : std::uint8_t {
     directional,      ///< a claims b, and all that b claims, if count(a) >= 2 count(b) - 1
     message_passing,  ///< each joins its nearest neighbour that is `ratio` times as abundant
     sphere,           ///< each unclaimed one, in rank order, claims the neighbours it is closest to
+    swarm,            ///< a claims b, and all that b claims, if count(a) >= count(b)
 };
 
 struct ClusterOptions {
@@ -83,6 +90,11 @@ struct ClusterOptions {
     /// For single link: fill in Clusters::levels for these distances. The largest takes the place
     /// of `max_distance`.
     std::vector<unsigned> levels{};
+    /// For swarm: a cluster of total abundance under 3 then joins that of the top-ranked sequence,
+    /// among those of 3 or more, that is within twice the distance of one of its members.
+    bool fastidious = false;
+    /// As drop_small_clusters().
+    std::uint64_t min_size = 0;
 };
 
 /// As for PairOptions.
@@ -91,6 +103,11 @@ void check_options(const ClusterOptions& options, bool aligned = false);
 /// Merges identical sequences, adding their abundances, and clusters those within the distance. A
 /// cluster's representative is the first record of its top-ranked sequence.
 Clusters find_clusters(const Sequences& sequences, const ClusterOptions& options);
+
+/// Leaves out the clusters whose total abundance is under `min_size`, also from the forest and from
+/// each level. Clusters::count_by_distance still counts them.
+void drop_small_clusters(const Sequences& sequences, Clusters& clusters, std::uint64_t min_size,
+                         const Execution& execution = {});
 
 /// What a user should be told about clusters that were found with these options: that single
 /// linkage has chained a large share of the records. cluster_files() warns by itself.

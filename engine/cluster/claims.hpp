@@ -19,9 +19,14 @@ constexpr bool follows_directions(ClusterMethod method) {
     return method == ClusterMethod::directional || method == ClusterMethod::swarm;
 }
 
+// For those methods: whether a sequence may claim a neighbour whose count is no higher.
+constexpr bool leads_to(ClusterMethod method, std::uint64_t higher, std::uint64_t lower) {
+    return method == ClusterMethod::swarm || lower == 0 || higher - lower >= lower - 1;
+}
+
 // Whether two neighbours of this count claim each other. No others do.
 constexpr bool is_mutual(ClusterMethod method, std::uint64_t count) {
-    return method == ClusterMethod::swarm || (method == ClusterMethod::directional && count <= 1);
+    return follows_directions(method) && leads_to(method, count, count);
 }
 
 // Tells the links that a method needs from those that it does not.
@@ -43,7 +48,9 @@ public:
         const Wide lower = std::min(a_count, b_count);
         if (method_ == ClusterMethod::message_passing)
             return higher * kMillion >= lower * ratio_millionths_;
-        if (method_ == ClusterMethod::directional && higher + 1 < 2 * lower) return false;
+        if (follows_directions(method_) &&
+            !leads_to(method_, std::max(a_count, b_count), std::min(a_count, b_count)))
+            return false;
         return !mutual_sets_ || higher != lower || mutual_sets_->join(a, b);
     }
 

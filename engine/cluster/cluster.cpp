@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "engine/cluster/descents.hpp"
 #include "engine/cluster/forest.hpp"
 #include "engine/cluster/grafts.hpp"
 #include "engine/cluster/level_sets.hpp"
@@ -267,11 +268,27 @@ private:
     }
 
     void by_rank() {
+        // The clusters at every distance need all links.
+        const bool dense = !options_.forest && !options_.pairs && takes_dense_route();
+        const bool descends = follows_directions(options_.method) && !options_.forest && !dense;
+        Buffer<std::uint32_t> labels = descends ? labels_by_descents() : labels_by_claims(dense);
+        if (options_.fastidious && !options_.forest)
+            graft_light_clusters(load_, ranking_, options_.model, max_distance(), labels);
+        represent_by([&](std::uint32_t id) { return labels[id]; });
+    }
+
+    Buffer<std::uint32_t> labels_by_descents() {
+        Descents descents(runtime_, distinct_, ranking_, options_.method);
+        search(std::bind_front(&Descents::add, &descents),
+               [&](const LinkSink& sink) { search_all(sink); });
+        return std::move(descents).labels();
+    }
+
+    Buffer<std::uint32_t> labels_by_claims(bool dense) {
         RankedClustering claims(runtime_, distinct_, ranking_, options_, max_distance());
         Buffer<std::uint32_t> labels;
         const auto find = [&](const LinkSink& sink) {
-            // The clusters at every distance need all links.
-            if (options_.forest || !takes_dense_route()) {
+            if (!dense) {
                 search_all(sink);
             } else if (options_.method == ClusterMethod::sphere) {
                 search_from_centres(load_, ranking_, options_.model, sink);
@@ -282,18 +299,11 @@ private:
             }
         };
         search([&](std::span<const Link> links) { claims.add(links); }, find);
-        if (options_.forest) {
-            labels = labels_with_forest(claims);
-        } else {
-            if (labels.empty()) {
-                claims.close(true);
-                claims.assign(max_distance());
-                labels = claims.take_labels();
-            }
-            if (options_.fastidious)
-                graft_light_clusters(load_, ranking_, options_.model, max_distance(), labels);
-        }
-        represent_by([&](std::uint32_t id) { return labels[id]; });
+        if (!labels.empty()) return labels;
+        if (options_.forest) return labels_with_forest(claims);
+        claims.close(true);
+        claims.assign(max_distance());
+        return claims.take_labels();
     }
 
     Buffer<std::uint32_t> labels_with_forest(RankedClustering& claims) {

@@ -37,15 +37,10 @@ public:
             ranking_.prefetch(link.first);
             ranking_.prefetch(link.second);
         }
-        // Along directions, a sequence that a more abundant one claims is no representative, so its
-        // spelling decides nothing. At the smaller distances of a forest it may be one.
-        const bool spares_claimed = follows_directions(options_.method) && !options_.forest;
         for (const Link& link : links) {
-            const std::uint64_t first = ranking_.weight(link.first);
-            const std::uint64_t second = ranking_.weight(link.second);
-            if (filter_ && !filter_->needs(link.first, first, link.second, second)) continue;
-            if (spares_claimed && first != second)
-                atomic_max(linked_[first < second ? link.first : link.second], Ranking::kAnywhere);
+            if (filter_ && !filter_->needs(link.first, ranking_.weight(link.first), link.second,
+                                           ranking_.weight(link.second)))
+                continue;
             for (std::uint8_t* flag :
                  {&seen_[link.distance], &linked_[link.first], &linked_[link.second]})
                 atomic_max(*flag, std::uint8_t{1});
@@ -133,7 +128,7 @@ private:
 
     [[nodiscard]] Buffer<std::uint32_t> linked_in_order() const {
         const PrefixSums before(runtime_, order_.size(),
-                                [&](std::size_t i) { return linked_[order_[i]] != 0 ? 1U : 0U; });
+                                [&](std::size_t i) { return linked_[order_[i]]; });
         Buffer<std::uint32_t> ids(before.total(), runtime_.memory());
         before.for_each([&](std::size_t i, std::uint64_t rank) {
             if (linked_[order_[i]] != 0) ids[rank] = order_[i];

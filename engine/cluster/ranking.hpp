@@ -46,9 +46,6 @@ public:
                               distinct_.records(b).front());
     }
 
-    // The flag of an id that may come anywhere among those of its weight, which is quicker to sort.
-    static constexpr std::uint8_t kAnywhere = 2;
-
     // The ids whose flag is set, best first. Without flags, all.
     [[nodiscard]] Buffer<std::uint32_t> sorted(Runtime& runtime,
                                                std::span<const std::uint8_t> flags) const {
@@ -61,10 +58,6 @@ public:
         before.for_each([&](std::size_t i, std::uint64_t place) {
             if (!wanted(i)) return;
             const auto id = static_cast<std::uint32_t>(i);
-            if (!flags.empty() && flags[id] == kAnywhere) {
-                items[place] = {~weights_[id], ~std::uint64_t{id}, id};
-                return;
-            }
             const Cuts cuts = distinct_.cuts(id);
             items[place] = {~weights_[id],
                             alphabetical_key(distinct_.record(id), distinct_.alphabet(),

@@ -8,6 +8,7 @@ if [ "$htslib_from" = source ]; then
     export PKG_CONFIG_PATH=$htslib/lib/pkgconfig${PKG_CONFIG_PATH:+:$PKG_CONFIG_PATH}
 fi
 pkg-config --print-errors --exists htslib
+"$PYTHON" packaging/licences.py linked-licenses "$PREFIX" "$PREFIX"
 
 export CMAKE_GENERATOR=Ninja CMAKE_BUILD_PARALLEL_LEVEL=$CPU_COUNT
 "$PYTHON" -m pip install -v --no-deps --no-build-isolation . \

@@ -1,15 +1,14 @@
 """Makes a manylinux wheel of a plain one. Run by build.sh, with the Python that has auditwheel."""
 
 import argparse
-import json
 import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-# The conda packages whose code is in the wheel, as shared libraries or from headers.
-CARRIED = ("cli11", "fmt", "isa-l", "mimalloc", "tbb", "xsimd", "zstd")
+# The conda packages whose shared libraries are in the wheel, besides those of licences.py.
+CARRIED = ("isa-l", "mimalloc", "zstd")
 # The same, of what htslib needs. It needs zlib too, which every manylinux system has.
 CARRIED_FOR_HTSLIB = ("bzip2", "libdeflate", "liblzma")
 # auditwheel refuses a wheel that needs more of the system than this allows.
@@ -42,18 +41,10 @@ def keep_program_native(root: Path) -> None:
 
 def add_licences(root: Path, python: Path, htslib: Path) -> None:
     (info,) = root.glob("*.dist-info")
-    for name in CARRIED + CARRIED_FOR_HTSLIB:
-        (record,) = Path(sys.prefix).glob(f"conda-meta/{name}-[0-9]*.json")
-        package = Path(json.loads(record.read_text())["extracted_package_dir"])
-        shutil.copytree(package / "info/licenses", info / "licenses" / name)
+    script = Path(__file__).parent.with_name("licences.py")
+    folders = [info / "licenses", Path(sys.prefix), python]
+    subprocess.run([sys.executable, script, *folders, *CARRIED, *CARRIED_FOR_HTSLIB], check=True)
     shutil.copytree(htslib / "share/htslib/licenses", info / "licenses", dirs_exist_ok=True)
-    (site,) = python.glob("lib/python3.[0-9][0-9]/site-packages")
-    (nanobind,) = site.glob("nanobind-*.dist-info/licenses")
-    shutil.copytree(nanobind, info / "licenses/nanobind")
-    # nanobind contains this hash table, whose licence comes only as the header's first comment.
-    header = (site / "nanobind/ext/robin_map/include/tsl/robin_map.h").read_text()
-    (info / "licenses/robin_map").mkdir()
-    (info / "licenses/robin_map/LICENSE").write_text(header[: header.index("*/")] + "*/\n")
 
 
 def main() -> None:

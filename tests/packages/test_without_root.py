@@ -1,6 +1,7 @@
 """The packages of `make wheel` and `make conda`, against the programs of `make`."""
 
 import gzip
+import json
 import os
 import re
 import shutil
@@ -162,6 +163,17 @@ def test_the_conda_package_has_the_classic_names_and_the_man_page(conda_environm
     prefix = Path(conda_environment[-1].removeprefix("PATH=")).parent
     assert (prefix / "bin/slidesort_v2").resolve() == prefix / "bin/slidesort"
     assert (prefix / "share/man/man1/slidesort.1").exists()
+
+
+def test_the_conda_package_has_a_home_page_and_the_licences_of_what_is_compiled_in(
+    conda_environment,
+):
+    prefix = Path(conda_environment[-1].removeprefix("PATH=")).parent
+    (record,) = prefix.glob("conda-meta/slidesort-*.json")
+    info = Path(json.loads(record.read_text())["extracted_package_dir"]) / "info"
+    assert json.loads((info / "about.json").read_text())["home"].startswith("https://")
+    licensed = {file.parent.name for file in info.glob("licenses/**/LICENSE*")}
+    assert licensed >= {"cli11", "fmt", "nanobind", "robin_map", "tbb", "xsimd"}
 
 
 def test_the_wheel_is_for_glibc_2_28_and_has_the_licences_of_what_it_carries(wheel):

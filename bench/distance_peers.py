@@ -1,5 +1,6 @@
 """TCRdist and wildcards: against their fields' tools, and against our own plain jobs."""
 
+import gzip
 import importlib.util
 import subprocess
 import sys
@@ -8,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from contest import Contest
-from processes import BENCH, Bench, count_lines
+from processes import BENCH, Bench, Command, count_lines
 from workload import data_file
 
 WILDCARDS = ["--unknown", "wildcard"]
@@ -96,6 +97,34 @@ def receptor_contests(bench: Bench) -> list[Contest]:
     return [*held, Contest("cdr3, TCRdist 20", [*whole, cdr3s], "`pairs -d 2`", plain, both_counts)]
 
 
+def unpack_clones(path: Path) -> None:
+    path.write_bytes(gzip.decompress(data_file("tcr_paired_human_20k.csv.gz").read_bytes()))
+
+
+def clone_contests(bench: Bench) -> list[Contest]:
+    full: Command = ["pairs", "-d", "50", "--germline", data_file("tcr_germline.tsv.gz")]
+    for chain in "ab":
+        full += ["--column", f"cdr3_{chain}_aa", "--v-column", f"v_{chain}_gene"]
+    real = bench.kept("tcr_paired_human_20k.csv", unpack_clones)
+    threads = str(bench.threads)
+    against_peer = Contest(
+        "20,000 paired clones, full TCRdist 50",
+        [*full, real],
+        "tcrdist_rs",
+        [sys.executable, BENCH / "tcrdist_peer.py", "tcrdist_rs", "50", threads, real],
+        both_counts,
+        seconds_in_log=True,
+    )
+    growth = Contest(
+        "clones, 100,000, full TCRdist 50",
+        [*full, bench.fasta("clones", 100_000)],
+        "The same on 1,000,000",
+        [bench.program, *full, "-q", "-t", threads, bench.fasta("clones")],
+        both_counts,
+    )
+    return [against_peer, growth] if importlib.util.find_spec("tcrdist_rs") else [growth]
+
+
 def wildcard_contests(bench: Bench) -> list[Contest]:
     genomes = bench.kept("snp_sarscov2.fa", unpack_genomes)
 
@@ -134,4 +163,5 @@ def wildcard_contests(bench: Bench) -> list[Contest]:
 
 
 def contests(bench: Bench) -> list[Contest]:
-    return [*bacterial_contests(bench), *wildcard_contests(bench), *receptor_contests(bench)]
+    makers = (bacterial_contests, wildcard_contests, receptor_contests, clone_contests)
+    return [contest for make in makers for contest in make(bench)]

@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Runs a Python peer's TCRdist: tcrdist_peer.py scirpy|tcrdist_rs D THREADS FILE > pairs
 
-FILE has a CDR3 on each line. The time of the call alone, after a warm-up, goes to standard error.
+FILE has a CDR3 on each line, or for tcrdist_rs is a CSV table of paired clones like the workload
+`clones`. The time of the call alone, after a warm-up, goes to standard error.
 """
 
 import importlib
@@ -10,15 +11,27 @@ import sys
 import time
 from collections.abc import Iterable
 from pathlib import Path
+from types import ModuleType
 
 WARM_UP = 200
 Pairs = Iterable[tuple[int, int, int]]
+
+
+def search_clones(module: ModuleType, lines: list[str], distance: int) -> tuple[float, Pairs]:
+    """tcrdist_rs knows paired chains only by their genes, without alleles."""
+    rows = (line.split(",") for line in lines)
+    clones = [[row[1], row[0].split("*")[0], row[3], row[2].split("*")[0]] for row in rows]
+    start = time.perf_counter()
+    pairs = module.tcrdist_paired_gene_neighbor_matrix(clones, distance)
+    return time.perf_counter() - start, pairs
 
 
 def search(peer: str, cdr3s: list[str], distance: int, threads: int) -> tuple[float, Pairs]:
     """The seconds, and the pairs both ways round."""
     os.environ["RAYON_NUM_THREADS"] = str(threads)
     module = importlib.import_module(peer)
+    if "," in cdr3s[0]:
+        return search_clones(module, cdr3s[1:], distance)
     start = time.perf_counter()
     if peer == "tcrdist_rs":
         pairs = module.tcrdist_neighbor_matrix(cdr3s, distance)

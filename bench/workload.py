@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Write a benchmark workload as FASTA: workload.py NAME [RECORDS] > file
 
-illumina150, mates_1, mates_2, nanopore_cells and screen75 are FASTQ. umis and umis_skewed are
-tables, and umi_wide and umi_deep are SAM.
+illumina150, mates_1, mates_2, nanopore_cells and screen75 are FASTQ. umis, umis_skewed and
+clones are tables, and umi_wide and umi_deep are SAM.
 The same name and size always give the same bytes. Real sets are reduced to their
 distinct sequences without N, so that every peer solves the same problem on them.
 """
@@ -354,6 +354,22 @@ def screen_reads() -> Iterator[str]:
         yield mutate(rng, stagger + vector + rng.choice(library) + scaffold, 0.005, 0.1)[:75]
 
 
+def paired_clones() -> Iterator[str]:
+    """V genes in their real shares. A CDR3 starts as one of its gene, and ends as any other."""
+    with gzip.open(data_file("tcr_paired_human_20k.csv.gz"), "rt") as file:
+        rows = [line.split(",") for line in file.read().split()[1:]]
+    rng = random.Random(1)
+
+    def chain(column: int) -> str:
+        gene, start = rng.choice(rows)[column : column + 2]
+        end = rng.choice(rows)[column + 1]
+        cut = rng.randint(4, 7)
+        return f"{gene},{start[:cut]}{end[cut:]}"
+
+    while True:
+        yield f"{chain(0)},{chain(2)}\n"
+
+
 def copies_of_molecules(rng: random.Random, per_position: int) -> Iterator[tuple[int, str]]:
     """Each read's position and UMI. Molecules start at every seventh base, and have about four
     reads, with 1% errors in a UMI of 10."""
@@ -389,6 +405,7 @@ WORKLOADS: dict[str, tuple[int | None, Callable[[int], Iterable[str]]]] = {
     "amplicon_mixed": (None, lambda n: cut_to_lengths(distinct("16s_250.fa.gz"), 141, 201)),
     "pacbio16s": (None, lambda n: sequences("16s_pacbio.fa.gz")),
     "cdr3": (None, lambda n: distinct("trb_aging.txt.gz", dna=False)),
+    "clones": (1_000_000, lambda n: paired_clones()),
     "reads51_n": (1_000_000, lambda n: some_with_n(short_reads(genome(), 51))),
     "barcodes15_n": (None, lambda n: some_with_n(distinct("lineage_rm3_raw.tsv.gz"))),
     "bacteria": (2000, lambda n: bacteria(4_000_000)),
@@ -453,6 +470,9 @@ if __name__ == "__main__":
     if sys.argv[1].startswith(("illumina", "mates", "screen")):
         sys.stdout.writelines(instrument_fastq(records))
     elif sys.argv[1] in ("nanopore_cells", "umi_wide", "umi_deep"):
+        sys.stdout.writelines(records)
+    elif sys.argv[1] == "clones":
+        sys.stdout.write("v_a_gene,cdr3_a_aa,v_b_gene,cdr3_b_aa\n")
         sys.stdout.writelines(records)
     elif sys.argv[1].startswith("umis"):
         sys.stdout.write("cell\tgene\tumi\n")

@@ -30,7 +30,7 @@ ClusterOptions checked_options(const ClusterCommand& command, const CLI::App& pa
             throw OptionError("--shard and --merge need --method single");
     }
     if ((command.sharded || !files.forests.empty()) && command.common.ids == Ids::sequence &&
-        !command.common.read.group_by.empty())
+        !(command.common.read.group_by.empty() && command.common.read.v_columns.empty()))
         throw OptionError(
             "with groups, --shard and --merge cannot have --ids sequence, since a "
             "sequence may be in several groups");

@@ -102,6 +102,25 @@ CLI::Option* add_against_column_option(CLI::App& command, ReadOptions& read) {
         ->needs("--against");
 }
 
+void add_v_gene_options(CLI::App& command, ReadOptions& read) {
+    CLI::Option* genes =
+        add_repeated(
+            command, "--v-column",
+            [&read](const std::string& name) { read.v_columns.push_back(name); },
+            "The column of a chain's V gene, once for each --column: gives tcrdist3's full TCRdist")
+            ->needs("--column")
+            ->group("Distance");
+    command.add_option("--germline", read.germline, "For --v-column: tcrdist3's table of genes")
+        ->type_name("FILE")
+        ->needs(genes)
+        ->group("Distance");
+    command
+        .add_option("--organism", read.organism, "Whose genes of that table count (default: human)")
+        ->type_name("NAME")
+        ->needs(genes)
+        ->group("Distance");
+}
+
 void add_against_table_options(CLI::App& command, ReadOptions& read) {
     for (CLI::Option* option : {
              command
@@ -112,6 +131,10 @@ void add_against_table_options(CLI::App& command, ReadOptions& read) {
                  command, "--against-group-by",
                  [&read](const std::string& name) { read.against_group_by.push_back(name); },
                  "The --against table's name for each group column in turn, where they differ"),
+             add_repeated(
+                 command, "--against-v-column",
+                 [&read](const std::string& name) { read.against_v_columns.push_back(name); },
+                 "The --against table's name for each V column in turn, where they differ"),
          }) {
         option->needs("--against")->group("Groups, parts and samples");
     }

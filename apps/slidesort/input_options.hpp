@@ -15,7 +15,9 @@ namespace slidesort::cli {
 // Those of every command.
 void add_input_options(CLI::App& command, ReadOptions& read);
 CLI::Option* add_against_column_option(CLI::App& command, ReadOptions& read);
-// --against-id-column and --against-group-by.
+// --v-column, --germline and --organism.
+void add_v_gene_options(CLI::App& command, ReadOptions& read);
+// --against-id-column, --against-group-by and --against-v-column.
 void add_against_table_options(CLI::App& command, ReadOptions& read);
 // --group-by and --group-by-gene, and those of mates.
 void add_group_options(CLI::App& command, ReadOptions& read);

@@ -39,6 +39,7 @@ Job::Job(const CommonOptions& options, std::span<const std::string> other_inputs
     inputs.insert(inputs.end(), other_inputs.begin(), other_inputs.end());
     inputs.insert(inputs.end(), options.read.mates.begin(), options.read.mates.end());
     inputs.push_back(options.read.sample_sheet);
+    inputs.push_back(options.read.germline);
     std::vector<std::string> paths = std::move(other_outputs);
     paths.push_back(options.stats);
     std::erase(paths, "");

@@ -62,12 +62,13 @@ void add_distance_options(CLI::App& command, PairOptions& options, ReadOptions& 
              add_number(command, "--gap-open", model.gap_open, 0, kAnyNumber,
                         "The cost of starting a gap (default: 0)"),
              add_number(command, "--gap-extend", model.gap_extend, 1, kAnyNumber,
-                        "The cost of each letter of a gap (default: 1, or 4 for TCRdist)"),
+                        "The cost of each letter of a gap (default: 1; 4 for TCRdist, or 12 with "
+                        "--v-column)"),
              add_choice<GapPosition>(
                  command, "--gap-position", model.gap_position,
                  {{"fixed", GapPosition::fixed}, {"best", GapPosition::best}},
                  "For TCRdist: place the gap as scirpy does (default), or where it costs least, as "
-                 "tcrdist3 does"),
+                 "tcrdist3 does (default with --v-column)"),
              add_number(command, "--free-ends", model.free_ends, 0, kMaxFreeEnds,
                         "At each end, up to so many letters of one sequence may be left out at no "
                         "cost, for reads that are not cut at the same base (default: 0)"),
@@ -81,6 +82,7 @@ void add_distance_options(CLI::App& command, PairOptions& options, ReadOptions& 
          }) {
         option->group("Distance");
     }
+    add_v_gene_options(command, read);
 }
 
 void settle_distance_options(const CLI::App& command, PairOptions& options, ReadOptions& read) {
@@ -90,14 +92,16 @@ void settle_distance_options(const CLI::App& command, PairOptions& options, Read
     if (read.skip_unknown) read.max_unknown.reset();  // the search skips all those records too
     const DistanceDefaults usual =
         distance_defaults(given("--metric") ? std::optional(model.metric) : std::nullopt,
-                          read.aligned, model.error_rate.has_value());
+                          read.aligned, model.error_rate.has_value(), !read.v_columns.empty());
     model.metric = usual.metric;
     if (!given("--distance")) options.max_distance = usual.max_distance;
     if (!given("--gap-extend")) model.gap_extend = usual.gap_extend;
+    if (!given("--gap-position")) model.gap_position = usual.gap_position;
     // The library cannot tell an option that was given its default value from one that was not
     // given.
     if (model.metric != Metric::tcrdist) {
         if (given("--gap-position")) throw OptionError("--gap-position needs --metric tcrdist");
+        if (given("--v-column")) throw OptionError("--v-column needs --metric tcrdist");
         return;
     }
     if (given("--mismatch") || given("--gap-open"))

@@ -106,6 +106,7 @@ Examples:
   slidesort pairs --column cdr3 --nearest --format table clones.tsv --against vdjdb.tsv
   slidesort pairs --column junction_aa --group-by-gene v_call --format samples *.tsv
   slidesort pairs --metric tcrdist --column cdr3_a_aa --column cdr3_b_aa clones.csv
+  slidesort pairs --column junction_aa --v-column v_call --germline genes.tsv clones.tsv
   slidesort pairs --aligned --unknown wildcard -d 2 genomes.fa.zst
   zcat reads.fa.gz | slidesort pairs -d 2 --both-strands --cigar --sorted -)");
     add_common_options(command, options->common);

@@ -8,6 +8,7 @@
 
 #include <slidesort/error.hpp>
 
+#include "engine/pairs/model/tcrdist.hpp"
 #include "engine/pairs/verify/aligner.hpp"
 #include "engine/runtime/prefix_sums.hpp"
 #include "engine/runtime/text.hpp"
@@ -98,7 +99,9 @@ std::vector<FarPair> far_pairs(const Store& store, std::span<const std::uint32_t
         const RecordInParts a{store[first], store.cuts_of(first)};
         const RecordInParts b{store[second], store.cuts_of(second)};
         const auto closest = aligner.closest(a, b, most);
-        const unsigned distance = closest ? closest->distance : most + 1;
+        const unsigned genes =
+            store.v_genes > 0 ? gene_distance(store.groups.of(first), store.groups.of(second)) : 0;
+        const unsigned distance = genes + (closest ? closest->distance : most + 1);
         const unsigned link =
             of_links.penalties(std::max(a.record.length(), b.record.length())).limit;
         // Under Unknown::mismatch, even copies are apart by their unknown letters.

@@ -130,7 +130,7 @@ private:
             const Store& store = batch.store();
             if (store.alphabet() != Alphabet::dna)
                 throw Error(where() + ": barcodes are found in DNA, and these records are protein");
-            if (store.aligned || store.wide || !store.group_columns.empty())
+            if (store.aligned || store.wide || !store.group_columns.empty() || store.v_genes > 0)
                 throw OptionError(
                     "barcodes are found in reads, not in a wide table, groups or an alignment");
             if (source_.input != nullptr && !store.cuts.empty() && !source_.has_mates())

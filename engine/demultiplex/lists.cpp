@@ -65,7 +65,7 @@ std::shared_ptr<const BarcodeList> index_list(Runtime& runtime, const Sequences&
                                               const std::string& name, const Pattern& pattern) {
     const Store& store = records.store();
     if (store.letters() == 0) throw Error(name + ": the list has no barcode");
-    if (store.aligned || !store.cuts.empty() || !store.group_columns.empty())
+    if (store.aligned || !store.cuts.empty() || !store.group_columns.empty() || store.v_genes > 0)
         throw Error(name + ": an entry has one part, and no group or gap; give each part a list");
     for (const Slab& slab : store.slabs()) {
         for (std::uint32_t i = 0; i < slab.count && !slab.upper.empty(); ++i) {

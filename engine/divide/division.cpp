@@ -136,6 +136,7 @@ void Division::make_held_items() {
     };
     ItemKind kind{request.alphabet, request.first.group_columns,
                   groups_overlap(request.first) || groups_overlap(request.second)};
+    kind.v_genes = std::max(request.first.v_genes, request.second.v_genes);
     if (consumer_->fields.notes) kind.samples = records_.samples[2];
     Items& made = records_.items.emplace(Items{
         items_of(request.first, true), std::nullopt, kind,

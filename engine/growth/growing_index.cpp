@@ -113,8 +113,10 @@ GrowingIndex::GrowingIndex(const Store& first, const PairOptions& options)
       given_alphabet_(first.is_alphabet_given()),
       keys_(memory_) {
     const auto shapes = std::make_shared<IndexShapes>();
-    shapes->kind = {
-        .alphabet = first.alphabet(), .group_columns = first.group_columns, .notes = false};
+    shapes->kind = {.alphabet = first.alphabet(),
+                    .group_columns = first.group_columns,
+                    .notes = false,
+                    .v_genes = first.v_genes};
     view_.shapes = shapes;
 }
 
@@ -140,6 +142,7 @@ std::shared_ptr<const IndexShapes> GrowingIndex::shapes_with(const View& view,
             if (more->plans.empty() && !given_alphabet_) more->kind.alphabet = batch.alphabet();
             if (more->plans.empty() && more->kind.group_columns.empty())
                 more->kind.group_columns = batch.group_columns;
+            if (more->plans.empty()) more->kind.v_genes = batch.v_genes;
             const auto number = static_cast<std::uint32_t>(more->plans.size());
             more->plans[shape] =
                 std::make_shared<KeyPlan>(model_, more->kind.alphabet, shape, number);
@@ -324,6 +327,7 @@ void check_batch(const Model& model, const ItemKind& kind, const Store& batch) {
     if (batch.aligned) throw OptionError("an alignment is compared only with another alignment");
     if (batch.letters() == 0) return;
     check_groups(kind.group_columns, batch.group_columns);
+    check_v_genes(model.metric(), kind.v_genes, batch.v_genes);
     if (batch.is_alphabet_given() && batch.alphabet() != kind.alphabet)
         throw OptionError("one collection was read as DNA and the other as protein");
     check_model(model, kind.alphabet, {false, true, !batch.cuts.empty()});

@@ -1,6 +1,7 @@
 #include "engine/growth/single_queries.hpp"
 
 #include "engine/pairs/model/grouping.hpp"
+#include "engine/pairs/model/tcrdist.hpp"
 #include "engine/pairs/verify/aligner.hpp"
 
 namespace slidesort::detail {
@@ -63,9 +64,12 @@ std::optional<std::vector<Pair>> search_single_queries(const GrowingIndex& index
                 continue;
             const std::uint32_t limit =
                 model.penalties(std::max(query.length(), item.length)).limit;
-            if (const auto found = aligner.closest(batch.cuts_of(i), Cuts(item.cuts), limit)) {
-                pairs.push_back(
-                    {i, record, static_cast<std::uint16_t>(found->distance), found->reverse});
+            const std::uint32_t genes = gene_distance(batch.groups.of(i), item.group);
+            if (genes > limit) continue;
+            if (const auto found =
+                    aligner.closest(batch.cuts_of(i), Cuts(item.cuts), limit - genes)) {
+                pairs.push_back({i, record, static_cast<std::uint16_t>(found->distance + genes),
+                                 found->reverse});
             }
         }
         stats.candidates += records.size();

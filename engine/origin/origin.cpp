@@ -34,6 +34,7 @@ std::string options_of(const DistanceModel& model, const Store& store, Alphabet 
         text += fmt::format(" --gap-extend {}", model.gap_extend);
     if (model.free_ends > 0) text += fmt::format(" --free-ends {}", model.free_ends);
     if (model.gap_position == GapPosition::best) text += " --gap-position best";
+    if (store.v_genes > 0) text += " --v-column";
     text += std::array{"", " --unknown mismatch", " --unknown skip", " --unknown wildcard"}.at(
         static_cast<std::size_t>(model.unknown));
     return text + (model.both_strands ? " --both-strands" : "");

@@ -1,5 +1,6 @@
 #include "engine/pairs/pattern_tree.hpp"
 
+#include "engine/pairs/scan/gene_search.hpp"
 #include "engine/pairs/scan/scan.hpp"
 #include "engine/pairs/tree/block_range.hpp"
 #include "engine/pairs/tree/shard.hpp"
@@ -102,6 +103,8 @@ void walk_pattern_tree(Runtime& runtime, LinkSets sets, const Model& model, cons
     link_copies(job);
     if (sets.first.store().patched() || sets.second.store().patched()) {
         search_variants(job);
+    } else if (sets.first.store().v_genes > 0) {
+        search_by_genes(job, [&](std::span<const Root> roots) { split_roots(job, roots); });
     } else if (model.unknown() == Unknown::wildcard && !model.rules().has_views()) {
         walk_spellings(job, index);
     } else {

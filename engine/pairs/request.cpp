@@ -51,6 +51,8 @@ Request::Request(const Sequences& input, PairOptions given, const Tuning& tuned,
     for (const Store* store : {&first, &second})
         check_model(model, alphabet, {store->aligned, store->letters() > 0, !store->cuts.empty()});
     check_groups(first.group_columns, second.group_columns);
+    if (first.letters() > 0 && second.letters() > 0)
+        check_v_genes(model.metric(), first.v_genes, second.v_genes);
     check_columns(first, second);
 }
 

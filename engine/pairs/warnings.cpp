@@ -11,6 +11,7 @@
 #include "engine/pairs/request.hpp"
 #include "engine/pairs/tree/planner.hpp"
 #include "engine/runtime/text.hpp"
+#include "engine/sequence/loops.hpp"
 #include "engine/sequence/rows.hpp"
 
 namespace slidesort {
@@ -91,8 +92,8 @@ void about_groups(const Request& request, std::vector<Warning>& warnings) {
     constexpr double kLeastShare = 0.1;
     const Store& first = request.first;
     const Store& second = request.second;
-    if (&first == &second || first.groups.empty() || second.groups.empty() ||
-        first.records_before > 0)
+    if (&first == &second || first.group_columns.empty() || first.groups.empty() ||
+        second.groups.empty() || first.records_before > 0)
         return;
     Runtime runtime(request.options.execution, *request.kernels);
     double share = 1;
@@ -105,7 +106,7 @@ void about_groups(const Request& request, std::vector<Warning>& warnings) {
     const auto example = [](const Store& store) {
         std::uint32_t record = 0;
         while (record + 1 < store.size() && store[record].length() == 0) ++record;
-        std::string group(store.groups_as_written().of(record));
+        std::string group(without_loops(store.groups_as_written().of(record)));
         std::ranges::replace(group, '\t', ' ');
         return in_quotes(group);
     };

@@ -151,7 +151,8 @@ RecordSource source_for(InputFiles input, const ClusterOptions& options,
     if (options.pairs && input.ranks != nullptr && input.ranks->size() > 1)
         throw OptionError("ranks search by themselves, and take no pairs");
     if (outputs.style.format == ClusterFormat::levels)
-        check_level_table(options.levels.size(), outputs.style.ids, !input.read.group_by.empty());
+        check_level_table(options.levels.size(), outputs.style.ids,
+                          !input.read.group_by.empty() || !input.read.v_columns.empty());
     input.read = read_options_for(outputs, input.read);
     const bool notes = input.read.keep_samples || input.read.keep_headers ||
                        outputs.style.format == ClusterFormat::starcode;

@@ -1,5 +1,6 @@
 #include "engine/pipeline/nearest_tally.hpp"
 
+#include "engine/pairs/model/tcrdist.hpp"
 #include "engine/pairs/pattern_tree.hpp"
 #include "engine/runtime/atomics.hpp"
 #include "engine/sequence/rows.hpp"
@@ -69,6 +70,8 @@ private:
         const Record a = sets_.first.record(first);
         const Record b = sets_.second.record(second);
         return a.length() == b.length() &&
+               gene_distance(request_.first.groups.of(a.number()),
+                             request_.second.groups.of(b.number())) == 0 &&
                spelling(request_.first, a) == spelling(request_.second, b);
     }
 

@@ -4,6 +4,7 @@
 
 #include "engine/divide/input/reading_memory.hpp"
 #include "engine/origin/origin.hpp"
+#include "engine/pairs/model/grouping.hpp"
 #include "engine/sequence/header_fields.hpp"
 
 namespace slidesort::detail {
@@ -27,6 +28,7 @@ RecordSource::RecordSource(const InputFiles& input, const PairOptions& options,
       needs_(std::move(needs)) {
     const Ranks& ranks = work_.ranks();
     check_options(options, input.read.aligned);
+    check_v_genes(options.model.metric, input.read.v_columns.size(), input.read.v_columns.size());
     if (reference_of(options) != nullptr || input.read.against_files > 0)
         throw OptionError("a search from files has its reference in InputFiles::against");
     if (options.nearest && input.against.empty())
@@ -160,6 +162,7 @@ const Sequences& RecordSource::hold(Side& side, ItemKind kind) {
     // The collection takes about as much as the items, whose memory may stay with the allocator.
     for (const Fragment& fragment : list.items()) taken_ += fragment.size + fragment.held.size();
     kind.group_columns = input_.read.group_by;
+    kind.v_genes = input_.read.v_columns.size();
     kind.counts_end_names = counts_end_names(input_.read.abundance);
     kind.samples = side.read->samples;
     side.held = load_items(work_.runtime(), work_, kind, {list.items()});
@@ -205,8 +208,9 @@ void RecordSource::run_on_held(const Sequences& first, const Sequences* second,
 }
 
 void RecordSource::run_on_items(ReadItems& first) {
-    const ItemKind kind{stats_.alphabet, input_.read.group_by, facts_.groups_overlap, 0,
-                        counts_end_names(input_.read.abundance)};
+    ItemKind kind{stats_.alphabet, input_.read.group_by, facts_.groups_overlap, 0,
+                  counts_end_names(input_.read.abundance)};
+    kind.v_genes = input_.read.v_columns.size();
     Items items{std::move(first.list), {}, kind, facts_.longest, facts_.has_parts};
     if (second_.read) items.second = std::move(second_.read->list);
     work_.plan_for(volume_over(alone(), items.sides()).bytes);

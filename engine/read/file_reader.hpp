@@ -103,6 +103,7 @@ private:
     std::span<const std::filesystem::path> files_;
     const ReadOptions& options_;
     ReadExtras extras_;
+    std::shared_ptr<const GeneTable> gene_table_;
     std::vector<std::string> samples_;
     double readings_ = 1;
     std::vector<double> sizes_;  // empty unless all are regular files

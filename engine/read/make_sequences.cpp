@@ -7,6 +7,7 @@
 #include <slidesort/sequences.hpp>
 
 #include "engine/read/build/collection_builder.hpp"
+#include "engine/read/build/gene_table.hpp"
 #include "engine/read/detect/layout.hpp"
 #include "engine/read/parse/format_parsers.hpp"
 #include "engine/runtime/text.hpp"
@@ -112,6 +113,8 @@ Sequences make_sequences(std::span<const std::string_view> letters, const ReadOp
     if (!options.group_by.empty() || !options.sample_column.empty() || options.wide ||
         options.sample_from == SampleFrom::name)
         throw OptionError("groups and samples need a table");
+    if (!options.v_columns.empty()) throw OptionError("V genes need a table");
+    check_v_columns(options);
     refuse_file_options(options);
     const FileOptions unnamed{{.alphabet = options.alphabet,
                                .execution = options.execution,
@@ -153,7 +156,9 @@ Sequences make_table(std::span<const Column> columns, const ReadOptions& options
     });
     CollectionBuilder collection(options);
     collection.note(layout, options, [](std::uint64_t /*line*/) { return "the table"; });
-    return collect_records(columns[layout.sequence_columns.front().index].cells, {options},
+    FileOptions own{options};
+    own.gene_table = GeneTable::of(options);
+    return collect_records(columns[layout.sequence_columns.front().index].cells, own,
                            std::move(collection), [&](RecordBuilder& records, std::size_t i) {
                                records.open();
                                add_row(layout, row(i), columns.size(), records);

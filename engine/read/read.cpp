@@ -7,6 +7,7 @@
 
 #include <slidesort/sequences.hpp>
 
+#include "engine/read/build/gene_table.hpp"
 #include "engine/read/bytes/file_stream.hpp"
 #include "engine/read/file_reader.hpp"
 #include "engine/runtime/atomics.hpp"
@@ -79,6 +80,7 @@ FileList::FileList(std::span<const std::filesystem::path> files, const ReadOptio
     if (!options.mates.empty() &&
         (options.mates.size() != files.size() || options.against_files > 0))
         throw OptionError("each input file needs one file of mates");
+    gene_table_ = GeneTable::of(options);
     samples_ = samples_of_files(files, options);
     if (!std::ranges::all_of(files, is_regular_input)) return;
     for (const std::filesystem::path& file : files) {
@@ -98,6 +100,7 @@ FileJob FileList::job(std::size_t file, unsigned threads) const {
                 total_ > 0 ? 1 / (total_ * readings_) : 0};
     job.options.sample = samples_[file];
     if (extras_.keeps_reference) job.options.keep_records = options_.keep_records;
+    job.options.gene_table = gene_table_;
     job.options.qualities = extras_.qualities;
     job.options.umi_separator = extras_.umi_separator;
     if (!options_.mates.empty()) job.mates = options_.mates[file];

@@ -1,11 +1,13 @@
 #include "engine/sequence/left_out.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cmath>
+#include <set>
 
 #include <slidesort/error.hpp>
 
@@ -34,6 +36,7 @@ constexpr auto kReasons = std::to_array<ReasonText>({
      "; --alphabet protein keeps words that may be peptides"},
     {"not_a_sequence", "is not a sequence"},
     {"missing_group", "is empty, so there is no group", ", or says so, such as "},
+    {"unknown_gene", "has an allele that the gene table lacks for this organism", ": "},
     {"outside_region", "has no letter in the region"},
     {"unknown_letters", "has an unknown letter"},
     {"too_many_unknown", "has too many unknown letters"},
@@ -85,6 +88,23 @@ LeftOut tally_records(Runtime& runtime, const Store& store, Reason reason, const
 
 }  // namespace
 
+// The list has the alphabetically first, so it does not depend on how the input was divided.
+void LeftOutTally::add_example(std::string_view more) {
+    constexpr std::size_t kMostGenes = 20;
+    if (example.empty()) example = more;
+    if (reason != Reason::unknown_gene || example.find(more) != std::string::npos) return;
+    // A gene is in quotes, which sort before the words that end a full list. It has no comma.
+    std::set<std::string_view> genes;
+    for (std::string_view list : {std::string_view(example), more}) {
+        while (!list.empty()) genes.insert(trim(take_until(list, ',')));
+    }
+    if (genes.size() > kMostGenes) {
+        genes.erase(std::next(genes.begin(), kMostGenes), genes.end());
+        genes.insert("and others");
+    }
+    example = fmt::format("{}", fmt::join(genes, ", "));
+}
+
 LeftOutTally& LeftOut::of(Reason reason, std::string_view column) {
     const auto found = std::ranges::find_if(tallies_, [&](const LeftOutTally& tally) {
         return tally.reason == reason && tally.column == column;
@@ -97,7 +117,7 @@ LeftOutTally& LeftOut::of(Reason reason, std::string_view column) {
 void LeftOut::add(const LeftOutTally& later) {
     LeftOutTally& tally = of(later.reason, later.column);
     if (tally.records == 0) tally.where = later.where;
-    if (tally.example.empty()) tally.example = later.example;
+    tally.add_example(later.example);
     tally.records += later.records;
 }
 

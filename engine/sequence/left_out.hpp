@@ -19,6 +19,7 @@ enum class Reason : std::uint8_t {
     word,
     not_a_sequence,
     missing_group,
+    unknown_gene,
     outside_region,
     unknown_letters,
     too_many_unknown,
@@ -33,6 +34,9 @@ struct LeftOutTally {
     // The first of them: its line within a parser, and later its place.
     std::uint64_t line = 0;
     std::string where{};
+
+    // Keeps the first example. Of unknown genes it keeps a list, and `more` may be one too.
+    void add_example(std::string_view more);
 };
 
 class LeftOut {

@@ -6,6 +6,7 @@
 
 #include "engine/runtime/prefix_sums.hpp"
 #include "engine/runtime/runtime.hpp"
+#include "engine/sequence/loops.hpp"
 #include "engine/sequence/plane_writer.hpp"
 #include "engine/sequence/rows.hpp"
 
@@ -171,6 +172,8 @@ void repack(Runtime& runtime, Slab& slab, const CutsOfKept& cuts_of, const Store
 void require_plain_records(const Store& store, std::string_view job) {
     if (store.aligned)
         throw OptionError(std::string(job) + " takes no alignment; pairs and cluster do");
+    if (store.v_genes > 0)
+        throw OptionError(std::string(job) + " takes no V genes; pairs and cluster do");
     if (store.cuts.empty() && store.group_columns.empty()) return;
     throw OptionError(std::string(job) + " compares single sequences, and these records have " +
                       (store.cuts.empty() ? "groups" : "several parts") +
@@ -243,7 +246,8 @@ std::uint64_t Sequences::abundance(std::size_t record) const {
 }
 
 std::string_view Sequences::group(std::size_t record) const {
-    return store_->groups_as_written().of(detail::checked(*store_, record).number());
+    return detail::without_loops(
+        store_->groups_as_written().of(detail::checked(*store_, record).number()));
 }
 
 std::string_view Sequences::sample(std::size_t record) const {

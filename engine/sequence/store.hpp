@@ -172,6 +172,8 @@ public:
     std::optional<SampleCounts> wide;
     Values cuts;
     std::vector<GroupColumn> group_columns;
+    // Of each record: 0, or one for each part. They end its group, as loops.hpp describes.
+    std::size_t v_genes = 0;
     // Only if records were kept. Of a stream, the last batch has those of all batches.
     std::vector<Source> sources;
     std::vector<Source> mate_sources;
@@ -232,7 +234,7 @@ LeftOut count_unknown(Runtime& runtime, const Store& store);
 // a protein, and does not count.
 LeftOut drop_unknown(Runtime& runtime, Store& store, double most);
 
-// Throws OptionError for an alignment, groups or parts, which this job cannot compare.
+// Throws OptionError for an alignment, groups, V genes or parts, which this job cannot compare.
 void require_plain_records(const Store& store, std::string_view job);
 
 // Throws OptionError unless the records were read with their samples.

@@ -3,6 +3,7 @@
 #include <unordered_set>
 
 #include "engine/runtime/sort.hpp"
+#include "engine/sequence/loops.hpp"
 #include "engine/write/cluster_writer.hpp"
 
 namespace slidesort::detail {
@@ -88,7 +89,7 @@ void write_totals(const ClusterText& job) {
             groups.prefetch(groups.number(all[i + 2 * kAhead].representative));
             prefetch_padded(groups.of(all[i + kAhead].representative).data());
         }
-        if (!groups.empty()) text.add(groups.of(all[i].representative), '\t');
+        if (!groups.empty()) text.add(without_loops(groups.of(all[i].representative)), '\t');
         text.add(Label{letters, all[i].representative}, '\t', all[i].abundance, '\n');
     });
 }

@@ -16,7 +16,8 @@ void check_level_table(std::size_t levels, Ids ids, bool has_groups) {
 }
 
 void require_levels(const Store& store, const Clusters& clusters, Ids ids) {
-    check_level_table(clusters.levels.size(), ids, !store.group_columns.empty());
+    check_level_table(clusters.levels.size(), ids,
+                      !store.group_columns.empty() || store.v_genes > 0);
     const auto is_valid = [&](std::uint32_t first) {
         return first < store.size() || first == kLeftOut;
     };

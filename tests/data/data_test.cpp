@@ -117,6 +117,20 @@ TEST_SUITE("data" * doctest::skip(data_folder().empty())) {
             "2293019 73431 3260429\n");
     }
 
+    TEST_CASE_FIXTURE(Shell, "paired receptors with V genes have tcrdist3's pairs and distances") {
+        fs::create_directory_symlink(data_folder(), *this / "d");
+        const auto check_pairs = [&](std::string_view set, unsigned distance,
+                                     std::string_view more) {
+            output(fmt::format(
+                "slidesort pairs --column cdr3_a_aa --v-column v_a_gene --column cdr3_b_aa "
+                "--v-column v_b_gene --germline d/tcr_germline.tsv.gz --sorted -d {1} {2} "
+                "d/{0}.csv.gz | cmp - <(gzip -dc d/{0}.tcrdist3.paired{1}.tsv.gz) >&2",
+                set, distance, more));
+        };
+        check_pairs("tcr_dash_mouse", 100, "--organism mouse");
+        check_pairs("tcr_paired_human_20k", 50, "");
+    }
+
     TEST_CASE_FIXTURE(Shell, "the None cells of a 10x table are not peptides") {
         CHECK(output(fmt::format(
                   "slidesort pairs --count --column cdr3 '{}/tcr_10x_pbmc3_contigs.csv.gz'",

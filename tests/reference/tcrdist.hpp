@@ -61,4 +61,17 @@ inline int tcrdist(std::string_view a, std::string_view b, const Costs& costs, b
     return least;
 }
 
+// Between two cells of a gene table's `cdrs`, whose loops are equally wide.
+inline int gene_distance(std::string_view a, std::string_view b) {
+    int sum = 0;
+    for (std::size_t i = 0, loop = 0; loop < 3 && i < a.size(); ++i) {
+        if (a[i] == ';') {
+            ++loop;
+        } else if (a[i] != '.' && b[i] != '.') {
+            sum += substitution_cost(a[i], b[i], {}) / 3;
+        }
+    }
+    return sum;
+}
+
 }  // namespace reference

@@ -123,13 +123,17 @@ private:
     }
 
     void note(const Sequences& batch, ShareReport& report) {
-        const DistanceModel judged{
+        DistanceModel judged{
             .metric = reading_.model.metric == Metric::hamming ? Metric::hamming : Metric::edit,
             .unknown = reading_.model.unknown};
         add_new_warnings(batch.warnings(), report.warnings);
-        add_new_warnings(
-            search_warnings(batch, {.model = judged, .execution = work_.runtime().execution()}),
-            report.warnings);
+        // V genes need their metric, which would refuse a batch that looks like DNA by chance.
+        if (batch.store().v_genes > 0) judged.metric = Metric::tcrdist;
+        if (judged.metric != Metric::tcrdist || batch.alphabet() != Alphabet::dna) {
+            add_new_warnings(
+                search_warnings(batch, {.model = judged, .execution = work_.runtime().execution()}),
+                report.warnings);
+        }
         report.facts += facts_of(batch.store());
         if (batch.store().telling_letters() > 0) judged_as_ = batch.alphabet();
     }

@@ -32,7 +32,10 @@ public:
                                        : ReadLimits().batch_bytes;
         // Reads and their mates each get a batch of that size.
         const std::uint64_t files = options_.mates.empty() ? 1 : 2;
-        return {.batch_bytes = std::min(most, work_.load_bytes() / kBatchesInLoad / files)};
+        // A receptor gains the loops of its genes, and its search takes more.
+        const std::uint64_t growth = options_.v_columns.empty() ? 1 : 3;
+        return {.batch_bytes =
+                    std::min(most, work_.load_bytes() / kBatchesInLoad / files / growth)};
     }
 
     // Throws TooLittleMemory if `read` meets the limit.

@@ -267,6 +267,7 @@ Sequences load_items(Runtime& runtime, Workspace& work, const ItemKind& kind,
     const auto store = std::make_shared<Store>(std::move(slabs), kind.alphabet);
     store->gather_values(runtime);
     store->group_columns = kind.group_columns;
+    store->v_genes = kind.v_genes;
     store->numbers = std::move(numbers);
     store->counts_end_names = kind.counts_end_names;
     if (std::ranges::any_of(loaders, &SlabLoader::has_notes)) key_genes(runtime, *store);

@@ -22,6 +22,7 @@ struct ItemKind {
     std::span<const std::string> samples{};
     // If false, a store is made without the items' notes, which is quicker.
     bool notes = true;
+    std::size_t v_genes = 0;  // as in a Store
 };
 
 // The items of one collection, in the bin of this rank.

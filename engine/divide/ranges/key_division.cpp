@@ -187,7 +187,7 @@ void add_window(KeyDivision::Windows& windows, std::size_t block, KeyWindow wind
 
 std::optional<KeyDivision> KeyDivision::plan(Workspace& work, Ranks& ranks, const Model& model,
                                              const ItemKind& kind, const Sides& sides) {
-    if (model.unknown() == Unknown::wildcard) return std::nullopt;
+    if (model.unknown() == Unknown::wildcard || kind.v_genes > 0) return std::nullopt;
     const bool views = model.rules().has_views();
     const Survey all = survey(work, ranks, kind, sides, views);
     if (all.counts.empty()) return std::nullopt;

@@ -10,6 +10,8 @@ namespace {
 
 // Beside its letters and its name, a record of a load has its number, its place and its lists.
 constexpr double kLoadBytesPerRecord = 24;
+// With V genes it is also sorted, and has a row in the columns of their search.
+constexpr double kLoadBytesPerReceptor = 160;
 
 std::array<Fragments, 2> halves(Fragments fragments) {
     return {fragments.first(fragments.size() / 2), fragments.subspan(fragments.size() / 2)};
@@ -109,7 +111,8 @@ void cover(const RangeJob& job, const Sides& sides, const Scope& scope) {
 // The letters are there in the store, and as rows for each strand.
 double load_bytes_of(const RangeJob& job, Volume volume) {
     return static_cast<double>(volume.bytes) * (job.model.both_strands() ? 2.25 : 1.5) +
-           kLoadBytesPerRecord * static_cast<double>(volume.entries);
+           (job.kind.v_genes > 0 ? kLoadBytesPerReceptor : kLoadBytesPerRecord) *
+               static_cast<double>(volume.entries);
 }
 
 void search_in_tiles(const RangeJob& job, const Sides& sides, const Scope& scope, Shard turns) {

@@ -120,6 +120,14 @@ struct ReadOptions {
     SampleFrom sample_from = SampleFrom::automatic;
     /// A table with the columns `file` and `sample`.
     std::filesystem::path sample_sheet{};
+    /// For each part, the column of its V gene. Metric::tcrdist then adds the distance of the
+    /// genes' loops, and other metrics refuse the records. A row of an unknown gene is left out.
+    std::vector<std::string> v_columns{};
+    /// The reference's names for those columns, where they differ.
+    std::vector<std::string> against_v_columns{};
+    /// With `v_columns`: tcrdist3's table of genes, and the organism whose rows count.
+    std::filesystem::path germline{};
+    std::string organism = "human";
 };
 
 /// Something in the input that was tolerated. Each `what` is given once, with its first place.
@@ -159,7 +167,7 @@ public:
     /// The letters of all parts.
     [[nodiscard]] std::size_t length(std::size_t record) const;
     [[nodiscard]] std::uint64_t abundance(std::size_t record) const;
-    /// Its values in the group columns, with tabs between.
+    /// Its values in the group columns, and then its V alleles, with tabs between.
     [[nodiscard]] std::string_view group(std::size_t record) const;
     /// Empty unless samples were kept, and in a wide table, where a record has several.
     [[nodiscard]] std::string_view sample(std::size_t record) const;

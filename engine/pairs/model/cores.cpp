@@ -1,8 +1,7 @@
-// The roots of TCRdist: one for two shapes, whose view writes the cores in classes of amino acids.
-#include <deque>
+#include "engine/pairs/model/cores.hpp"
+
 #include <map>
 
-#include "engine/pairs/model/tcrdist.hpp"
 #include "engine/sequence/rows.hpp"
 
 namespace slidesort::detail {
@@ -12,36 +11,10 @@ namespace {
 constexpr double kPartnersPerPosition = 8;
 constexpr std::uint32_t kClassSlot = 64 / kernels::kAllPlanes;
 
-// The sequences of one class that have one shape.
-struct ShapeRows {
-    ClassRef owner;
-    Shape shape;
-    const char* class_codes;  // of all the class's rows, end to end
-    // Whether they have wildcards. A wildcard is of no one class, so no filter applies to them.
-    bool wild = false;
-    Buffer<std::uint32_t> rows{};  // ascending; empty for the whole class
-
-    [[nodiscard]] std::uint32_t count() const {
-        return rows.empty() ? owner.count() : static_cast<std::uint32_t>(rows.size());
-    }
-    // Without letters, which project() adds.
-    [[nodiscard]] RowList list() const { return {{}, rows.data(), count()}; }
-    [[nodiscard]] const char* codes(std::size_t row) const {
-        return class_codes + row * owner.length();
-    }
-};
-
 // A collection's letters as codes, and its shapes in order of length.
 struct Cores {
-    Cores(Runtime& runtime, const Distinct& set, bool wildcards) : codes(set.classes().size()) {
-        runtime.for_each(codes.size(), [&](std::size_t i) {
-            const LengthClass& own = set.classes()[i];
-            codes[i] = runtime.shared_array<char>(std::size_t{own.count} * own.length);
-            runtime.for_each_index(own.count, [&](std::size_t row) {
-                decode_codes(set.record(static_cast<std::uint32_t>(own.first_id + row)),
-                             Alphabet::protein, &codes[i][row * own.length]);
-            });
-        });
+    Cores(Runtime& runtime, const Distinct& set, bool wildcards)
+        : codes(codes_by_class(runtime, set)) {
         for (std::size_t i = 0; i < codes.size(); ++i)
             add_shapes(runtime, {&set, &set.classes()[i]}, codes[i].data(), wildcards);
     }
@@ -52,16 +25,12 @@ struct Cores {
             shapes.push_back({owner, {owner.length()}, all});
             return;
         }
-        const auto is_wildcard = [](char code) {
-            const auto own = static_cast<unsigned char>(code);
-            return members_of(own, Alphabet::protein) != 1U << own;
-        };
         std::map<std::pair<Cuts, bool>, std::vector<std::uint32_t>> rows;
         for (std::uint32_t row = 0; row < owner.count(); ++row) {
             const std::uint32_t id = owner.id_of(row);
             const std::span letters(all + std::size_t{row} * owner.length(), owner.length());
             const bool wild =
-                wildcards && set.inexact(id) && std::ranges::any_of(letters, is_wildcard);
+                wildcards && set.inexact(id) && std::ranges::any_of(letters, is_wild_residue);
             rows[{set.cuts(id), wild}].push_back(row);
         }
         for (const auto& [kind, own] : rows) {
@@ -179,7 +148,7 @@ public:
         for (kernels::Candidate& pair : pairs) {
             __builtin_prefetch(left + pair.left * left_length);
             __builtin_prefetch(right + pair.right * right_length);
-            pair.distance = pairing_.gap_cost;
+            pair.distance = pairing_.fixed_cost;
         }
         for (std::size_t part = 0; part < pairing_.parts.size(); ++part) {
             const CorePairing own = pairing_.parts[part];
@@ -219,47 +188,60 @@ private:
 
 }  // namespace
 
+std::vector<Buffer<char>> codes_by_class(Runtime& runtime, const Distinct& set) {
+    std::vector<Buffer<char>> codes(set.classes().size());
+    runtime.for_each(codes.size(), [&](std::size_t i) {
+        const LengthClass& own = set.classes()[i];
+        codes[i] = runtime.shared_array<char>(std::size_t{own.count} * own.length);
+        runtime.for_each_index(own.count, [&](std::size_t row) {
+            decode_codes(set.record(static_cast<std::uint32_t>(own.first_id + row)),
+                         Alphabet::protein, &codes[i][row * own.length]);
+        });
+    });
+    return codes;
+}
+
+void CoreRoots::add(const ShapeRows& left, const ShapeRows& right, std::uint32_t gene_cost) {
+    const auto found = ShapePairing::of(model_, left.shape, right.shape, gene_cost);
+    if (!found) return;
+    const ShapePairing& pairing = *found;
+    const auto add_root = [&](std::optional<ShapePairing::Gap> chosen) {
+        const RootView& view = *views_.emplace_back(std::make_unique<CoreView>(
+            left, right, model_.letter_costs(Alphabet::protein), pairing, chosen));
+        roots_.push_back({left.owner,
+                          right.owner,
+                          {std::min(pairing.errors, view.length), 0, 0},
+                          false,
+                          false,
+                          &view});
+    };
+    const auto widest = std::ranges::max_element(pairing.parts, {}, [](const CorePairing& part) {
+        return part.gaps().last - part.gaps().first;
+    });
+    const auto [first, last] = widest->gaps();
+    if (first == last || left.wild || right.wild ||
+        std::min(left.count(), right.count()) <
+            kPartnersPerPosition * (last - first + 1) * tuning_.split_cost_factor) {
+        add_root(std::nullopt);
+        return;
+    }
+    for (std::uint32_t position = first; position <= last; ++position)
+        add_root({{static_cast<std::size_t>(widest - pairing.parts.begin()), position}});
+}
+
 void with_core_roots(Runtime& runtime, LinkSets sets, const Model& model, const Tuning& tuning,
                      const RootVisitor& visit) {
-    std::deque<CoreView> views;
-    std::vector<Root> roots;
-    const auto add_roots = [&](const ShapeRows& left, const ShapeRows& right,
-                               const ShapePairing& pairing) {
-        const auto add = [&](std::optional<ShapePairing::Gap> chosen) {
-            const CoreView& view = views.emplace_back(
-                left, right, model.letter_costs(Alphabet::protein), pairing, chosen);
-            roots.push_back({left.owner,
-                             right.owner,
-                             {std::min(pairing.errors, view.length), 0, 0},
-                             false,
-                             false,
-                             &view});
-        };
-        const auto widest = std::ranges::max_element(
-            pairing.parts, {},
-            [](const CorePairing& part) { return part.gaps().last - part.gaps().first; });
-        const auto [first, last] = widest->gaps();
-        if (first == last || left.wild || right.wild ||
-            std::min(left.count(), right.count()) <
-                kPartnersPerPosition * (last - first + 1) * tuning.split_cost_factor) {
-            add(std::nullopt);
-            return;
-        }
-        for (std::uint32_t position = first; position <= last; ++position)
-            add({{static_cast<std::size_t>(widest - pairing.parts.begin()), position}});
-    };
+    CoreRoots roots(model, tuning);
     const bool wildcards = model.unknown() == Unknown::wildcard;
     const Cores rights(runtime, sets.second, wildcards);
     std::optional<Cores> lefts;
     if (!sets.same()) lefts.emplace(runtime, sets.first, wildcards);
     for (const ShapeRows& left : lefts ? lefts->shapes : rights.shapes) {
         for (const ShapeRows& right : rights.shapes) {
-            if (sets.same() && left.owner.length() > right.owner.length()) continue;
-            if (const auto pairing = ShapePairing::of(model, left.shape, right.shape))
-                add_roots(left, right, *pairing);
+            if (!sets.same() || left.owner.length() <= right.owner.length()) roots.add(left, right);
         }
     }
-    visit(roots);
+    visit(roots.roots());
 }
 
 }  // namespace slidesort::detail

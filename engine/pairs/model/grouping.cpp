@@ -73,7 +73,14 @@ void check_groups(std::span<const GroupColumn> first, std::span<const GroupColum
         throw OptionError("both collections need the same number and kinds of group columns");
 }
 
+void check_v_genes(Metric metric, std::size_t first, std::size_t second) {
+    if (first + second > 0 && metric != Metric::tcrdist)
+        throw OptionError("only the metric tcrdist compares V genes");
+    if (first != second) throw OptionError("both collections need the same number of V columns");
+}
+
 bool groups_overlap(const Store& store) {
+    if (store.v_genes > 0) return true;
     if (std::ranges::none_of(store.group_columns, &GroupColumn::genes)) return false;
     bool listed = false;
     for (std::uint32_t group = 0; group < store.groups.size() && !listed; ++group) {

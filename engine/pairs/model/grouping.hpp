@@ -12,11 +12,16 @@ namespace slidesort::detail {
 // Throws OptionError unless both collections have the same kinds of group columns.
 void check_groups(std::span<const GroupColumn> first, std::span<const GroupColumn> second);
 
+// Throws OptionError unless two collections have equally many V genes in a record, and the metric
+// scores any that they have.
+void check_v_genes(Metric metric, std::size_t first, std::size_t second);
+
 // By the texts of two records' groups.
 bool are_comparable_groups(std::span<const GroupColumn> columns, std::string_view a,
                            std::string_view b);
 
-// Whether any record has several genes in one column, so that two different groups may be compared.
+// Whether two different groups may be compared: the records have V genes, or any has several genes
+// in one column.
 bool groups_overlap(const Store& store);
 
 // Sequences that may be compared have the same key. Without lists of genes the converse holds too.

@@ -4,6 +4,10 @@
 
 #include <slidesort/error.hpp>
 
+#include "engine/pairs/model/cores.hpp"
+#include "engine/runtime/text.hpp"
+#include "engine/sequence/loops.hpp"
+
 namespace slidesort::detail {
 namespace {
 
@@ -127,19 +131,55 @@ const std::array<std::uint8_t, kCodes>& amino_acid_classes() {
     return made;
 }
 
+// A column that only one of two loops has costs nothing, like a '.'.
+std::uint32_t loop_distance(std::string_view a, std::string_view b) {
+    constexpr std::size_t kAscii = 128;
+    constexpr std::uint32_t kCdr3Weight = 3;
+    static const auto costs = [] {
+        const LetterCosts& in_cdr3 =
+            tcrdist_rules().letter_costs(Alphabet::protein, Unknown::literal);
+        std::array<std::array<std::uint8_t, kAscii>, kAscii> all{};
+        for (const char x : kLetters) {
+            for (const char y : kLetters) {
+                all[static_cast<std::uint8_t>(x)][static_cast<std::uint8_t>(y)] =
+                    static_cast<std::uint8_t>(in_cdr3.costs[code_of(x)][code_of(y)] / kCdr3Weight);
+            }
+        }
+        return all;
+    }();
+    std::uint32_t sum = 0;
+    while (!a.empty() && !b.empty()) {
+        const std::string_view x = take_until(a, kBetweenLoops);
+        const std::string_view y = take_until(b, kBetweenLoops);
+        for (std::size_t i = 0; i < std::min(x.size(), y.size()); ++i)
+            sum += costs[byte_at(x, i)][byte_at(y, i)];
+    }
+    return sum;
+}
+
+std::uint32_t gene_distance(std::string_view a, std::string_view b) {
+    std::uint32_t sum = 0;
+    for (a = loops_of(a), b = loops_of(b); !a.empty() && !b.empty();)
+        sum += loop_distance(take_until(a, kBetweenChains), take_until(b, kBetweenChains));
+    return sum;
+}
+
 std::optional<ShapePairing> ShapePairing::of(const Model& model, const Shape& left,
-                                             const Shape& right) {
+                                             const Shape& right, std::uint32_t gene_cost) {
     if (left.size() != right.size()) return std::nullopt;
     const kernels::Penalties costs = model.penalties(
         std::max(std::reduce(left.begin(), left.end()), std::reduce(right.begin(), right.end())));
+    if (gene_cost > costs.limit) return std::nullopt;
     ShapePairing pairing;
+    pairing.fixed_cost = gene_cost;
     for (std::size_t part = 0; part < left.size(); ++part) {
         const CorePairing own(left[part], right[part], model.gap_position());
-        if (own.skips() > (costs.limit - pairing.gap_cost) / costs.gap_extend) return std::nullopt;
-        pairing.gap_cost += own.skips() * costs.gap_extend;
+        if (own.skips() > (costs.limit - pairing.fixed_cost) / costs.gap_extend)
+            return std::nullopt;
+        pairing.fixed_cost += own.skips() * costs.gap_extend;
         pairing.parts.push_back(own);
     }
-    pairing.errors = (costs.limit - pairing.gap_cost) / kClassCost;
+    pairing.errors = (costs.limit - pairing.fixed_cost) / kClassCost;
     return pairing;
 }
 

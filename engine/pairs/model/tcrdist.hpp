@@ -96,8 +96,8 @@ struct ShapePairing {
     };
 
     // Nothing if no pair of these shapes is within the distance.
-    static std::optional<ShapePairing> of(const Model& model, const Shape& left,
-                                          const Shape& right);
+    static std::optional<ShapePairing> of(const Model& model, const Shape& left, const Shape& right,
+                                          std::uint32_t gene_cost = 0);
 
     // Those that are compared at every gap position, or at the `chosen` one of its part.
     [[nodiscard]] Places places(std::optional<Gap> chosen = {}) const;
@@ -105,16 +105,17 @@ struct ShapePairing {
     [[nodiscard]] std::vector<Places> keys() const;
 
     std::vector<CorePairing> parts;
-    std::uint32_t gap_cost = 0;
-    std::uint32_t errors = 0;  // the most places at which the classes of a close pair differ
+    std::uint32_t fixed_cost = 0;  // of the gaps and the genes
+    std::uint32_t errors = 0;      // the most places at which the classes of a close pair differ
 };
 
 // By code. Known letters are of one class if a chain of cheap exchanges connects them.
 const std::array<std::uint8_t, kCodes>& amino_acid_classes();
 
-// As MetricRules::with_roots(), in cores.cpp.
-void with_core_roots(Runtime& runtime, LinkSets sets, const Model& model, const Tuning& tuning,
-                     const RootVisitor& visit);
+// Between the loops of two V alleles, as engine/sequence/loops.hpp has them.
+std::uint32_t loop_distance(std::string_view a, std::string_view b);
+// Its sum over the chains, for the groups of two records. 0 if they have no V genes.
+std::uint32_t gene_distance(std::string_view a, std::string_view b);
 
 const MetricRules& tcrdist_rules();
 

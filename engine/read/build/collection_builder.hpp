@@ -112,6 +112,7 @@ public:
         add_new_warnings(warnings, store->warnings);
         store->gather_values(runtime);
         store->group_columns = options.group_by;
+        store->v_genes = options.v_columns.size();
         key_genes(runtime, *store);
         if (!wide_samples.empty())
             store->wide.emplace(runtime, store->samples, store->size(), wide_samples);

@@ -108,6 +108,8 @@ inline void add_genes(std::string_view call, std::vector<std::string>& genes) {
     if (genes.size() == before) genes.emplace_back(call);
 }
 
+inline bool separates_calls(char c) { return c == ',' || c == ';' || c == '|' || c == '+'; }
+
 // The genes in a cell such as "Homsap IGHV3-49*03 F,IGHV3-48*01": each once, in alphabetical order
 // and with commas between, without species, allele, functionality or score. Empty if every call is
 // missing. The result lies in the cell or in `room`.
@@ -121,7 +123,7 @@ inline std::string_view genes_of(std::string_view cell, std::string& room) {
         return name;
 
     room = without_remarks(cell);
-    std::ranges::replace_if(room, [](char c) { return c == ';' || c == '|' || c == '+'; }, ',');
+    std::ranges::replace_if(room, separates_calls, ',');
     std::vector<std::string> genes;
     for (std::string_view calls = room; !calls.empty();)
         add_genes(trim(take_until(calls, ',')), genes);
@@ -142,13 +144,15 @@ inline std::string gene_keys(std::string_view names) {
 // Gives the store's columns of genes their keys, and keeps the names as `written_groups`.
 inline void key_genes(Runtime& runtime, Store& store) {
     if (std::ranges::none_of(store.group_columns, &GroupColumn::genes)) return;
-    // Calls visit(cell, changes) for each column. A single name of another gene is its own key.
+    // Calls visit(cell, changes) for each column, and returns the rest of the group. A single name
+    // of another gene is its own key.
     const auto for_each_cell = [&](std::string_view group, const auto& visit) {
         for (const GroupColumn& column : store.group_columns) {
             const std::string_view cell = take_until(group, '\t');
             visit(cell, column.genes &&
                             (starts_with_locus(cell) || cell.find(',') != std::string_view::npos));
         }
+        return group;
     };
     const auto changes = [&](std::size_t group) {
         bool any = false;
@@ -161,15 +165,15 @@ inline void key_genes(Runtime& runtime, Store& store) {
     PerThread<std::unordered_map<std::string_view, std::string>> known;
     store.groups = store.written_groups.changed(runtime, [&](std::string_view group) {
         std::string keyed;
-        for_each_cell(group, [&](std::string_view cell, bool own) {
+        const std::string_view rest = for_each_cell(group, [&](std::string_view cell, bool own) {
             if (own) {
                 const auto [entry, fresh] = known.local().try_emplace(cell);
                 cell = fresh ? entry->second = gene_keys(cell) : entry->second;
             }
             keyed.append(cell) += '\t';
         });
-        keyed.pop_back();
-        return keyed;
+        if (rest.empty()) keyed.pop_back();
+        return keyed.append(rest);
     });
 }
 

@@ -9,10 +9,12 @@
 #include <cstring>
 #include <string_view>
 
+#include "engine/read/build/gene_table.hpp"
 #include "engine/read/build/genes.hpp"
 #include "engine/read/text/cells.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/letters.hpp"
+#include "engine/sequence/loops.hpp"
 #include "engine/sequence/umi_text.hpp"
 
 namespace slidesort::detail {
@@ -113,6 +115,7 @@ void RecordBuilder::reset() {
     cuts_.clear();
     sample_.clear();
     group_cells_ = 0;
+    loops_.clear();
     left_out_ = lacks_mate_ = false;
 }
 
@@ -132,7 +135,8 @@ void RecordBuilder::leave_out(Reason why, std::string_view example) {
     quoted_example_ = !example.empty();
     LeftOutTally& tally = findings.left_out.of(why, column);
     if (tally.records++ == 0) tally.line = record_line_;
-    if (tally.example.empty() && quoted_example_) tally.example = in_quotes(example);
+    if (quoted_example_ && (tally.example.empty() || why == Reason::unknown_gene))
+        tally.add_example(in_quotes(example));
 }
 
 // False for the header of a mate, whose letters are the second part of the open record.
@@ -339,6 +343,23 @@ void RecordBuilder::add_group(std::string_view cell, bool genes, std::string_vie
     append_value(cell, slab.groups);
 }
 
+void RecordBuilder::add_v_gene(std::string_view cell, std::string_view label) {
+    if (left_out_) return;
+    if (Cuts(cuts_).parts() != options_.v_columns.size())
+        fail("'+' joins chains in one cell, but each chain needs its own column and V column");
+    const Allele* const allele = options_.gene_table->find(cell);
+    if (allele == nullptr) [[unlikely]] {
+        const std::string call = first_call(cell);
+        column = label;
+        call.empty() ? leave_out(Reason::empty, cell) : leave_out(Reason::unknown_gene, call);
+        return;
+    }
+    if (group_cells_++ > 0) slab.groups.append("\t");
+    slab.groups.append(allele->name);
+    loops_ += loops_.empty() ? kBeforeLoops : kBetweenChains;
+    loops_ += allele->loops;
+}
+
 // Cuts the part down to the region.
 void RecordBuilder::end_part() {
     const Cuts cuts(cuts_);
@@ -387,6 +408,8 @@ void RecordBuilder::apply_options(std::uint64_t last_line) {
         slab.cuts.close_for(slab.records());
     }
     cuts_.clear();
+    if (!loops_.empty()) slab.groups.append(loops_);
+    loops_.clear();
     if (std::exchange(group_cells_, 0) > 0) slab.groups.close_for(slab.records());
     if (samples_) add_sample(left_out);
     if (options_.keep_records) record_lines.emplace_back(record_line_, last_line);

@@ -30,8 +30,8 @@ public:
           options_(options),
           samples_(wants_samples(options)),
           plain_(!counts_end_names(options.abundance) && options.region == Region() && !samples_ &&
-                 !options.keep_records && options.group_by.empty() && !options.aligned &&
-                 !options.interleaved && !options.umi_separator) {}
+                 !options.keep_records && options.group_by.empty() && options.v_columns.empty() &&
+                 !options.aligned && !options.interleaved && !options.umi_separator) {}
 
     void open() { open_from(line); }
     // For a record that began on an earlier line.
@@ -87,6 +87,8 @@ public:
     void set_abundance(std::uint64_t abundance) { abundance_ = abundance; }
     // After the letters, for each group column in turn.
     void add_group(std::string_view cell, bool genes, std::string_view label);
+    // After those, for each V column in turn.
+    void add_v_gene(std::string_view cell, std::string_view label);
     // Of a wide table.
     void add_count(std::string_view sample, std::string_view cell);
     void set_sample(std::string_view text) { sample_ = text; }
@@ -161,6 +163,7 @@ private:
     std::string cuts_;
     std::string sample_;
     std::size_t group_cells_ = 0;
+    std::string loops_;
     std::string first_read_;  // its name
     Transcoder latin1_;
     std::string genes_;

@@ -53,6 +53,7 @@ struct Layout {
     std::size_t columns = 0;
     std::vector<Column> sequence_columns{};  // one for each part
     std::vector<Column> group_columns{};
+    std::vector<Column> v_columns{};
     std::vector<Column> wide_columns{};
     std::optional<std::size_t> sample_column{};
     std::optional<std::size_t> count_column{};

@@ -15,8 +15,33 @@
 
 namespace slidesort::detail {
 
+class GeneTable;
+
+inline void check_v_columns(const ReadOptions& options) {
+    const std::size_t count = options.v_columns.size();
+    if (count == 0) {
+        refuse_if(!options.germline.empty() || options.organism != ReadOptions().organism ||
+                      !options.against_v_columns.empty(),
+                  "a gene table, an organism and the reference's V columns need a V column");
+        return;
+    }
+    refuse_if(options.column.empty() || count != options.more_columns.size() + 1,
+              "each sequence column needs one V column, in the same order");
+    refuse_if(
+        (!options.against_v_columns.empty() && options.against_v_columns.size() != count) ||
+            (!options.against_column.empty() && options.more_against_columns.size() + 1 != count),
+        "with V genes, the reference needs as many sequence and V columns as the input");
+    refuse_if(std::ranges::count(options.v_columns, "") > 0 ||
+                  std::ranges::count(options.against_v_columns, "") > 0,
+              "a column's name is empty");
+    refuse_if(options.germline.empty(),
+              "V genes need --germline: tcrdist3's table of genes, such as its "
+              "tcrdist/db/combo_xcr_2024-03-05.tsv");
+}
+
 // Throws OptionError for options that are out of range or contradict each other.
 inline void check_options(const ReadOptions& options) {
+    check_v_columns(options);
     const bool table = !options.column.empty();
     const bool paired = !options.mates.empty() || options.interleaved;
     refuse_if(!table && !options.count_column.empty(), "a count column needs a sequence column");
@@ -90,12 +115,14 @@ struct FileOptions : ReadOptions {
     std::string sample{};  // of the records that name none
     Qualities qualities = Qualities::none;
     std::optional<char> umi_separator{};
+    std::shared_ptr<const GeneTable> gene_table{};  // with V columns
 };
 
 // For file `index` of `count`.
 inline FileOptions options_for_file(const ReadOptions& all, std::size_t index, std::size_t count) {
     FileOptions options{all};
     options.against_files = count - index <= all.against_files ? 1 : 0;
+    if (!all.v_columns.empty()) options.column_optional = false;
     // If only the reference is a table, the separator and header line are its own.
     const bool of_reference = all.column.empty() && !all.wide && !all.against_column.empty();
     if (options.against_files == 0 && of_reference) {
@@ -108,7 +135,8 @@ inline FileOptions options_for_file(const ReadOptions& all, std::size_t index, s
     options.region = {};
     options.keep_records = false;
     options.column_optional = options.against_column.empty() && options.group_by.empty() &&
-                              options.against_id_column.empty();
+                              options.against_id_column.empty() && options.v_columns.empty();
+    if (!options.against_v_columns.empty()) options.v_columns = options.against_v_columns;
     if (!options.against_column.empty()) {
         options.column = options.against_column;
         options.more_columns = options.more_against_columns;

@@ -241,6 +241,7 @@ void choose_columns(Layout& layout, const ReadOptions& options, std::uint64_t li
         layout.sequence_columns.push_back(column(name));
     for (const GroupColumn& group : options.group_by)
         layout.group_columns.emplace_back(column(group.name)).genes = group.genes;
+    for (const std::string& name : options.v_columns) layout.v_columns.push_back(column(name));
     const bool reference = options.against_files > 0;
     layout.count_column = find_column(layout, options.count_column, reference, line);
     layout.id_column = find_column(layout, options.id_column,
@@ -257,6 +258,7 @@ std::optional<Layout> table_layout(Lines lines, const ReadOptions& options) {
         std::vector<std::string> names = options.more_columns;
         names.insert(names.end(), {options.id_column, options.count_column, options.sample_column});
         for (const GroupColumn& column : options.group_by) names.push_back(column.name);
+        names.insert(names.end(), options.v_columns.begin(), options.v_columns.end());
         if (std::ranges::none_of(names, [&](const std::string& name) {
                 return !name.empty() && !numbered_column(name) && table.find_header(name);
             }))

@@ -157,6 +157,7 @@ std::set<std::string> columns_of(const FileOptions& options) {
                                   options.sample_column};
     columns.insert(options.more_columns.begin(), options.more_columns.end());
     for (const GroupColumn& group : options.group_by) columns.insert(group.name);
+    columns.insert(options.v_columns.begin(), options.v_columns.end());
     columns.erase("");
     return columns;
 }

@@ -111,6 +111,8 @@ void add_row(const Layout& layout, const Cells& cells, std::size_t given, Record
     if (given < layout.columns && !records.is_left_out()) records.note(Diagnostic::short_row);
     for (const Layout::Column& column : layout.group_columns)
         records.add_group(cells[column.index], column.genes, column.label);
+    for (const Layout::Column& column : layout.v_columns)
+        records.add_v_gene(cells[column.index], column.label);
     if (layout.sample_column) {
         const std::string_view sample = cells[*layout.sample_column];
         // A row of totals or a footer makes no sample.

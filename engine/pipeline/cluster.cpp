@@ -29,7 +29,8 @@ struct ClusterTexts {
     std::span<const Source> sources;
     std::span<const Source> mate_sources;
     std::span<const std::uint32_t> representative;
-    Ranks& ranks;  // that all make the call
+    std::span<const std::uint32_t> places;  // if a table is relabelled
+    Ranks& ranks;                           // that all make the call
     std::function<void(Output&)> write_report{};
 };
 
@@ -57,7 +58,8 @@ bool write_outputs(const ClusterTexts& texts, const ClusterOutputs& to) {
         for (const Section own : sections_of(to.style.format)) texts.write_section(own, output);
     });
     write(copies ? to.table : nullptr, [&](Output& output) {
-        label_rows(texts.sources, texts.representative, to.style, output);
+        label_rows(texts.sources, texts.places.empty() ? texts.representative : texts.places,
+                   to.style, output);
     });
     return open;
 }
@@ -68,8 +70,11 @@ bool write_held(const Sequences& sequences, const Clusters& clusters, const Clus
         write_section(section, sequences, clusters, outputs.style, output);
     };
     const auto report = [&](Output& to) { write_report(sequences, clusters, outputs.style, to); };
-    return write_outputs({write, sources, mate_sources, clusters.representative, alone(), report},
-                         outputs);
+    std::vector<std::uint32_t> places;
+    if (outputs.table != nullptr && !outputs.style.relabel.empty())
+        places = cluster_places(sequences, clusters, outputs.style.execution);
+    return write_outputs(
+        {write, sources, mate_sources, clusters.representative, places, alone(), report}, outputs);
 }
 
 // Runs a step in what the records and their clusters leave of the limit.
@@ -122,9 +127,9 @@ bool write_items(const Records& records, const ItemClusters& clusters, ClusterOu
     };
     records.work.drop_spare_memory();
     const std::span representative(clusters.representative.begin(), clusters.representative.end());
-    return write_outputs(
-        {write, records.sources, records.mate_sources, representative, records.work.ranks()},
-        outputs);
+    return write_outputs({write, records.sources, records.mate_sources, representative,
+                          writer.places(), records.work.ranks()},
+                         outputs);
 }
 
 // Every rank calls this, and rank 0 alone gets any.
@@ -234,13 +239,10 @@ void check_outputs(const ClusterOutputs& outputs) {
     const ClusterStyle& style = outputs.style;
     if (style.relabel.empty()) return;
     detail::check_prefix(style.relabel);
-    if (outputs.table != nullptr)
-        throw OptionError(
-            "--format table numbers the clusters by their records, and takes no --relabel");
     const bool format_names =
         style.format != ClusterFormat::starcode && style.format != ClusterFormat::wcd;
     if ((outputs.clusters == nullptr || !format_names) && outputs.representatives == nullptr &&
-        outputs.newick == nullptr && outputs.report == nullptr)
+        outputs.table == nullptr && outputs.newick == nullptr && outputs.report == nullptr)
         throw OptionError(
             "--relabel needs an output that names clusters, which starcode and wcd do not");
 }

@@ -38,10 +38,11 @@ class RecordCopier {
 public:
     // With a heading, it labels all rows. Without, it keeps the representatives.
     RecordCopier(Runtime& runtime, std::span<const std::uint32_t> representative,
-                 std::string_view heading, Output& output)
+                 std::string_view heading, std::string_view prefix, Output& output)
         : runtime_(runtime),
           representative_(representative),
           heading_(heading),
+          prefix_(prefix),
           file_(output.file()),
           unwritten_(runtime.memory()) {}
 
@@ -119,7 +120,12 @@ private:
                    CopyTask& task) const {
         const char delimiter = source.delimiter.value_or('\t');
         const fmt::format_int number(representative + 1);
-        const std::string_view label(number.data(), representative == kLeftOut ? 0 : number.size());
+        fmt::memory_buffer name;
+        if (representative != kLeftOut) {
+            name.append(prefix_);
+            name.append(std::string_view(number.data(), number.size()));
+        }
+        const std::string_view label(name.data(), name.size());
         if (replaced_.empty()) {
             add_cell(source, text, count_cells(without_ending(text), delimiter, task.cells), label,
                      task.copied);
@@ -166,6 +172,7 @@ private:
     Runtime& runtime_;
     std::span<const std::uint32_t> representative_;
     std::string_view heading_;
+    std::string_view prefix_;
     OutputFile& file_;
     const Source* headed_ = nullptr;     // the one whose header is copied
     std::vector<std::size_t> replaced_;  // the columns that have the heading already
@@ -174,7 +181,8 @@ private:
 };
 
 void copy_records(std::span<const Source> sources, std::span<const std::uint32_t> representative,
-                  std::string_view heading, Execution execution, Output& output) {
+                  std::string_view heading, std::string_view prefix, Execution execution,
+                  Output& output) {
     if (sources.empty()) throw OptionError("these sequences were read without keeping records");
     std::uint64_t records = 0;
     for (const Source& source : sources) records += source.lines.records();
@@ -182,7 +190,8 @@ void copy_records(std::span<const Source> sources, std::span<const std::uint32_t
         throw OptionError("records can be copied only with the clusters of the whole input");
     execution.progress = {};
     Runtime runtime(execution);
-    runtime.run([&] { RecordCopier(runtime, representative, heading, output).write(sources); });
+    runtime.run(
+        [&] { RecordCopier(runtime, representative, heading, prefix, output).write(sources); });
 }
 
 }  // namespace
@@ -197,10 +206,10 @@ void keep_records(std::span<const Source> sources, std::span<const Source> mate_
     std::future<void> second;
     if (mates != nullptr) {
         each.threads = (Runtime(execution).threads() + 1) / 2;
-        second = std::async(std::launch::async, copy_records, mate_sources, representative, "",
+        second = std::async(std::launch::async, copy_records, mate_sources, representative, "", "",
                             each, std::ref(*mates));
     }
-    copy_records(sources, representative, "", each, output);
+    copy_records(sources, representative, "", "", each, output);
     if (mates != nullptr) second.get();
 }
 
@@ -217,7 +226,9 @@ void label_rows(std::span<const Source> sources, std::span<const std::uint32_t> 
     }
     if (trim(style.cluster_column).empty())
         throw OptionError("the heading of the clusters' column is empty");
-    copy_records(sources, representative, style.cluster_column, style.execution, output);
+    check_prefix(style.relabel);
+    copy_records(sources, representative, style.cluster_column, style.relabel, style.execution,
+                 output);
 }
 
 }  // namespace detail
@@ -234,7 +245,11 @@ void write_labelled_table(const Sequences& sequences, const Clusters& clusters,
                           const ClusterStyle& style, Output& output) {
     const detail::Store& store = sequences.store();
     detail::check_clusters(style.execution, store, clusters);
-    detail::label_rows(store.sources, clusters.representative, style, output);
+    const std::vector<std::uint32_t> places =
+        style.relabel.empty() ? std::vector<std::uint32_t>()
+                              : cluster_places(sequences, clusters, style.execution);
+    detail::label_rows(store.sources, places.empty() ? clusters.representative : places, style,
+                       output);
 }
 
 }  // namespace slidesort

@@ -11,6 +11,7 @@
 namespace slidesort::detail {
 
 // write_kept() and write_labelled_table() without a Store. `representative` is as in Clusters.
+// If the style relabels, label_rows() takes cluster_places() instead.
 void keep_records(std::span<const Source> sources, std::span<const Source> mate_sources,
                   std::span<const std::uint32_t> representative, const Execution& execution,
                   Output& output, Output* mates);

@@ -70,6 +70,11 @@ TEST_CASE_FIXTURE(WithClusterInput, "--relabel gives a cluster one name in every
     CHECK(output("slidesort nr in.fa --relabel O --min-size 2 --representatives r; cat r") ==
           "O1\ta;size=3\nO1\tb\n>O1;size=4\nACGTACGTAA\n");
     CHECK(output("slidesort est in.fa --relabel O --min-size 2") == "O1\ta;size=3\n");
+    write("t.tsv", "seq\nGGGGGG\nAAAAAA\nAAAAAC\n");
+    CHECK(output("slidesort cluster t.tsv --column seq --relabel O --format table | cut -f2") ==
+          "cluster_id\nO2\nO1\nO1\n");
+    CHECK(holds(as("--format clstr -o c; slidesort cluster in.fa --compare c 2>&1"),
+                "Jaccard 1.0000"));
     check_fails("slidesort cluster in.fa --relabel O --format wcd", 2, "names clusters");
     check_fails("slidesort nr in.fa --relabel 'O;'", 2, "prefix");
     check_fails("slidesort nr in.fa --relabel ''", 2, "empty");

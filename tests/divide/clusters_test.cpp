@@ -60,7 +60,6 @@ TEST_CASE("every method and every output of divided clusters is that of one load
         const Sequences sequences = read_sequences(files.input.files, files.input.read);
         if (!sequences.has_parts()) places.push_back(&ClusterOutputs::representatives);
         if (!sequences.has_parts() && random.one_in(2)) style.relabel = "OTU";
-        if (!style.relabel.empty()) std::erase(places, &ClusterOutputs::table);
         const Clusters clusters = find_clusters(sequences, options);
         const Texts wanted = texts_of(files, style, places, [&](const ClusterOutputs& outputs) {
             write_cluster_outputs(sequences, clusters, outputs);

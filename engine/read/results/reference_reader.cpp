@@ -38,7 +38,9 @@ bool is_wcd(const Line& line) {
 
 bool starts_clstr_cluster(const Line& line) {
     constexpr std::string_view kStart = ">Cluster ";
-    return line.text.starts_with(kStart) && parse_count(line.text.substr(kStart.size()));
+    return line.text.starts_with(kStart) &&
+           line.text.find_first_of(" \t", kStart.size()) == std::string_view::npos &&
+           parse_count(line.text.substr(line.text.size() - 1));
 }
 
 // Its members look like "1 TAB 31aa, >name... at 96.77%".

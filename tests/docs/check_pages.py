@@ -2,8 +2,11 @@
 """Runs the examples of the manual, and checks its links.
 
 An example is a fenced block marked `console`. A line that starts with "$ " is a command, which a
-trailing backslash continues. The lines up to the next command are its exact standard output.
+trailing backslash continues. The lines up to the next command are its exact standard output,
+and any of slidesort's messages that the page chooses to show. The time in a summary may differ.
 A block marked `console needs=a,b` is skipped unless the programs a and b are installed.
+A block marked `console data` is skipped unless SLIDESORT_DATA names the folder of the real data,
+whose files then appear in the working folder. A block may have both marks.
 
 One shell runs the commands of a page in order, in a temporary copy of docs/examples. The README's
 commands run in a folder that looks like a built clone: it has docs/ and build/.
@@ -26,12 +29,15 @@ from urllib.parse import unquote
 
 ROOT = Path(__file__).resolve().parents[2]
 README = ROOT / "README.md"
+DATA = os.environ.get("SLIDESORT_DATA", "")
 COMMAND_PAGES = [
     ROOT / "docs" / f"{name}.md"
     for name in ("pairs", "clusters", "barcodes", "dedup", "overlaps", "est", "nr", "classic")
 ]
 
-FENCE = re.compile(r"( *)(`{3,})\s*([^`\s]*)(?: +needs=([^`\s]+))?[^`]*")
+FENCE = re.compile(r"( *)(`{3,})\s*([^`\s]*)([^`]*)")
+MARK = re.compile(r"data|needs=.+")
+SECONDS = re.compile(r" in \d+\.\d+ s\b")
 HEADING = re.compile(r"#{1,6} +(.*?) *")
 CODE_SPAN = re.compile(r"(`+)(?:(?!\n\n).)+?\1", re.DOTALL)
 # The target of [text](target), or of a line "[label]: target".
@@ -43,11 +49,17 @@ URL_SCHEME = re.compile(r"[a-z][a-z0-9+.-]*:")
 class Command:
     line: int
     text: str
-    needs: list[str]
+    marks: list[str]
     expected: str = ""
 
-    def can_run(self) -> bool:
-        return all(map(shutil.which, self.needs))
+    def lacks(self) -> list[str]:
+        """What the command needs and this machine does not have."""
+        missing = ["SLIDESORT_DATA"] if "data" in self.marks and not DATA else []
+        for mark in self.marks:
+            if mark.startswith("needs="):
+                programs = mark.removeprefix("needs=").split(",")
+                missing += [program for program in programs if not shutil.which(program)]
+        return missing
 
 
 @dataclass
@@ -70,6 +82,8 @@ def read_page(path: Path) -> Page:
         page.prose += "\n" if opening or fence else line + "\n"
         if not opening:
             opening, command = fence, None
+            if fence and fence[3] == "console" and not all(map(MARK.fullmatch, fence[4].split())):
+                page.syntax_faults.append(page.fault(number, f"unknown mark in: {line}"))
         elif fence and not fence[3] and len(fence[2]) >= len(opening[2]):
             opening = None
         elif opening[3] == "console":
@@ -77,7 +91,7 @@ def read_page(path: Path) -> Page:
             if command and not command.expected and command.text.endswith("\\"):
                 command.text += "\n" + line
             elif line.startswith("$ "):
-                command = Command(number, line[2:], opening[4].split(",") if opening[4] else [])
+                command = Command(number, line[2:], opening[4].split())
                 page.commands.append(command)
             elif command:
                 command.expected += line + "\n"
@@ -124,6 +138,9 @@ def run_commands(page: Page, programs: Path, scratch: Path) -> int:
         (work / "build").symlink_to(programs)
     else:
         shutil.copytree(ROOT / "docs" / "examples", work)
+    if any("data" in command.marks for command in page.commands):
+        for file in Path(DATA).resolve().iterdir():
+            (work / file.name).symlink_to(file)
     script = ""
     for index, command in enumerate(page.commands):
         stem = shlex.quote(str(scratch / str(index)))
@@ -138,6 +155,14 @@ def run_commands(page: Page, programs: Path, scratch: Path) -> int:
     ).returncode
 
 
+def without_messages(shown: str, errors: str) -> str:
+    """The lines that a page shows, less those that slidesort did write to standard error."""
+    messages = {
+        line for line in SECONDS.sub("", errors).split("\n") if line.startswith("slidesort: ")
+    }
+    return "\n".join(line for line in shown.split("\n") if SECONDS.sub("", line) not in messages)
+
+
 def example_faults(page: Page, programs: Path) -> Iterator[str]:
     if not page.commands:
         if page.path in COMMAND_PAGES:
@@ -147,17 +172,20 @@ def example_faults(page: Page, programs: Path) -> Iterator[str]:
         scratch = Path(folder)
         status = run_commands(page, programs, scratch)
         for index, command in enumerate(page.commands):
+            errors = scratch / f"{index}.err"
+            detail = errors.read_text(errors="replace") if errors.exists() else ""
             if not (scratch / f"{index}.done").exists():
-                errors = scratch / f"{index}.err"
-                detail = errors.read_text(errors="replace") if errors.exists() else ""
                 yield page.fault(command.line, f"exit status {status}: {command.text}\n{detail}")
                 return
             output = (scratch / f"{index}.out").read_bytes().decode(errors="replace")
-            if output != command.expected:
+            expected = without_messages(command.expected, detail)
+            if output != expected:
                 diff = difflib.unified_diff(
-                    command.expected.split("\n"), output.split("\n"), "page", "output", lineterm=""
+                    expected.split("\n"), output.split("\n"), "page", "output", lineterm=""
                 )
-                yield page.fault(command.line, "\n".join([f"wrong output: {command.text}", *diff]))
+                yield page.fault(
+                    command.line, "\n".join([f"wrong output: {command.text}", *diff, detail])
+                )
 
 
 def all_pages() -> list[Path]:
@@ -173,6 +201,8 @@ def main() -> int:
     # Otherwise an installed slidesort, later on PATH, would be tested in its place.
     if not (programs / "slidesort").is_file():
         parser.error(f"{programs} holds no slidesort")
+    if DATA and not Path(DATA).is_dir():
+        parser.error(f"SLIDESORT_DATA is not a folder: {DATA}")
 
     faults = []
     commands = 0
@@ -182,9 +212,9 @@ def main() -> int:
             continue
         page = read_page(path)
         for command in page.commands:
-            if not command.can_run():
-                print(page.fault(command.line, f"skipped: it needs {', '.join(command.needs)}"))
-        page.commands = [command for command in page.commands if command.can_run()]
+            if missing := command.lacks():
+                print(page.fault(command.line, f"skipped: it needs {', '.join(missing)}"))
+        page.commands = [command for command in page.commands if not command.lacks()]
         faults += [*page.syntax_faults, *link_faults(page), *example_faults(page, programs)]
         commands += len(page.commands)
     print(*faults, f"{commands} commands, {len(faults)} faults", sep="\n")

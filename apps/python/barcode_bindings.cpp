@@ -21,7 +21,7 @@ struct HitRow {
     HitStatus status;
 };
 
-// slidesort/_results.py has this layout as a NumPy type.
+// slidesort/_barcode_results.py has this layout as a NumPy type.
 static_assert(sizeof(HitRow) == 40);
 
 void make_barcode_options(BarcodeOptions* options, const std::string& pattern, unsigned distance,

@@ -8,7 +8,7 @@
 namespace slidesort::python {
 namespace {
 
-// slidesort/_results.py has this layout as a NumPy type.
+// slidesort/_cluster_results.py has this layout as a NumPy type.
 static_assert(sizeof(Likeness) == 16);
 
 // What a report shows besides: the number of distinct sequences, and of clusters by distance.

@@ -17,7 +17,7 @@ struct OverlapRow {
     friend auto operator<=>(const OverlapRow&, const OverlapRow&) = default;
 };
 
-// slidesort/_results.py has this layout as a NumPy type.
+// slidesort/_overlap_results.py has this layout as a NumPy type.
 static_assert(sizeof(OverlapRow) == 56);
 
 void make_overlap_options(OverlapOptions* options, unsigned min_overlap, double error_rate,

@@ -10,7 +10,7 @@
 namespace slidesort::python {
 namespace {
 
-// slidesort/_results.py has this layout as a NumPy type.
+// slidesort/_pair_results.py has this layout as a NumPy type.
 static_assert(sizeof(Pair) == 12);
 
 void make_pair_options(PairOptions* options, unsigned distance, const DistanceModel& model,

@@ -54,7 +54,7 @@ def run(program):
         found = json.loads(Path("s").read_text())
         found["molecules_by_reads"] = {int(n): m for n, m in found["molecules_by_reads"].items()}
         found["duplication_rate"] = pytest.approx(found["duplication_rate"], rel=1e-4)
-        return {key: found[key] for key in slidesort._results.DedupCounts.__annotations__}
+        return {key: found[key] for key in slidesort._dedup.DedupCounts.__annotations__}
 
     return statistics
 

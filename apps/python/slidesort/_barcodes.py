@@ -9,11 +9,11 @@ from typing import Literal, TypeAlias
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._barcode_results import BarcodeCounts, Barcodes, barcodes_in
 from ._core import OptionError
 from ._input import Data, Sequences, names_of, paths_of
 from ._options import Path, RunOptions, Unpack, among, choice, number, one_of, run_of, takes, warn
 from ._reading import FileOptions, Reader, SampleOptions, files_of, reader_of, sequences_of
-from ._results import BarcodeCounts, Barcodes, barcodes_in
 from ._tables import is_table
 
 Preset: TypeAlias = Literal[

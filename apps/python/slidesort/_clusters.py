@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+from ._cluster_results import LEFT_OUT, Change, Clusters, ShardOrigin, clusters_in
 from ._input import Columns, Data, Sequences
 from ._labels import Labels
 from ._options import Path, RunOptions, Unpack, among, choice, number, one_of, run_of, takes, warn
@@ -23,7 +24,6 @@ from ._reading import (
     reader_of,
     sequences_of,
 )
-from ._results import LEFT_OUT, Change, Clusters, ShardOrigin, clusters_in
 from ._search import TAKERS, Distance, DistanceOptions, Plan, PlanOptions, Search, SearchOptions
 
 

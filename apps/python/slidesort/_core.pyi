@@ -6,7 +6,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._results import BarcodeCounts, DedupCounts
+from ._barcode_results import BarcodeCounts
+from ._dedup import DedupCounts
 
 _Bytes: TypeAlias = NDArray[np.uint8]
 _ReportCounts: TypeAlias = tuple[int, Sequence[int]]

@@ -2,17 +2,31 @@
 
 import os
 from collections.abc import Iterable
-from typing import Literal
+from typing import Literal, TypedDict
 
 from . import _core
 from ._core import OptionError
 from ._input import Sequences, paths_of
 from ._options import Path, RunOptions, Unpack, among, choice, number, run_of, takes, warn
 from ._reading import Reader, reader_of
-from ._results import DedupCounts
 from ._tables import is_table
 
 _MOST_MAPQ = 255
+
+
+class DedupCounts(TypedDict):
+    """The statistics of dedup(), under the names that --stats has for them."""
+
+    records: int
+    left_out: dict[str, int]
+    reads: int
+    """The reads, or pairs, that belong to a molecule."""
+    molecules: int
+    duplication_rate: float
+    records_out: int
+    """Of alignments, also the mates and the secondary records."""
+    molecules_by_reads: dict[int, int]
+    """For a number of reads, how many molecules have so many."""
 
 
 class _DedupOptions(RunOptions, total=False):

@@ -13,9 +13,9 @@ from . import _core
 from ._input import Data, Form, Sequences
 from ._labels import Labels
 from ._options import RunOptions, Unpack, among, run_of, takes
+from ._pair_results import Pairs, pairs_in, sort_pairs
 from ._plain import plain_of, sequences_from
 from ._reading import GroupOptions, Reader, for_search, sequences_of
-from ._results import Pairs, pairs_in, sort_pairs
 from ._search import (
     TAKERS,
     Distance,

@@ -38,3 +38,6 @@ class Labels:
             )
         distinct, places = np.unique(records, return_inverse=True)
         return np.array(sequences._labels(distinct, ids == "sequence"), object)[places]
+
+
+NO_LABELS = Labels()

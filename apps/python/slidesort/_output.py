@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 
 from . import _core
+from ._cluster_results import LEFT_OUT, Clusters
 from ._input import Sequences
 from ._options import Path, choice, one_of, run_of
-from ._results import LEFT_OUT, Clusters
 
 Format = Literal[
     "tsv",

@@ -7,8 +7,8 @@ from . import _core
 from ._input import Data
 from ._labels import Labels
 from ._options import RunOptions, Unpack, among, choice, number, run_of, shard_of, takes
+from ._overlap_results import Overlaps, overlaps_in
 from ._reading import Reader, SkipOptions, sequences_of
-from ._results import Overlaps, overlaps_in
 
 
 @takes(SkipOptions, Reader)

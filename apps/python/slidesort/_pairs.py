@@ -11,8 +11,8 @@ from ._index import Index
 from ._input import Data, Sequences
 from ._labels import Labels
 from ._options import Unpack, number, takes, warn
+from ._pair_results import Pairs, SampleOverlap, pairs_in, sample_overlap_in
 from ._reading import SampleOptions
-from ._results import Pairs, SampleOverlap, pairs_in, sample_overlap_in
 from ._search import TAKERS, PairOptions, Search
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._input import Data, Sequences
 from ._options import Path, RunOptions, among, choice, number, run_of, shard_of, warn
+from ._pair_results import fields_in
 from ._reading import (
     AgainstOptions,
     GroupOptions,
@@ -20,7 +21,6 @@ from ._reading import (
     reader_of,
     sequences_of,
 )
-from ._results import fields_in
 
 Metric: TypeAlias = Literal["edit", "hamming", "tcrdist"]
 Unknown: TypeAlias = Literal["literal", "mismatch", "skip", "wildcard"]

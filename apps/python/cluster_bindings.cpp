@@ -16,8 +16,10 @@ using ReportCounts = std::pair<std::uint64_t, std::vector<std::uint64_t>>;
 // The distance and Level::first.
 template <class Array>
 using Levels = std::vector<std::pair<unsigned, Array>>;
-// The number of clusters, the representatives, the forest and the likenesses.
-using ClusterArrays = std::tuple<std::uint64_t, Bytes, Bytes, Bytes, ReportCounts, Levels<Bytes>>;
+// The number of clusters, the representatives, the forest, the likenesses, and last the number of
+// records in clusters that were too small.
+using ClusterArrays =
+    std::tuple<std::uint64_t, Bytes, Bytes, Bytes, ReportCounts, Levels<Bytes>, std::uint64_t>;
 
 template <class Job>
 ClusterArrays clusters_of(const RunOptions& run, const Job& job) {
@@ -31,16 +33,20 @@ ClusterArrays clusters_of(const RunOptions& run, const Job& job) {
             bytes_of(std::span(result->forest), result),
             bytes_of(std::span(result->likeness), result),
             {result->stats.distinct, result->count_by_distance},
-            std::move(levels)};
+            std::move(levels),
+            result->in_small_clusters};
 }
 
 void make_cluster_options(ClusterOptions* options, ClusterMethod method, double ratio, bool forest,
-                          bool by_centre, std::vector<unsigned> levels) {
+                          bool by_centre, std::vector<unsigned> levels, bool fastidious,
+                          std::uint64_t min_size) {
     ClusterOptions made{.method = method,
                         .ratio = ratio,
                         .forest = forest,
                         .by_centre = by_centre,
-                        .levels = std::move(levels)};
+                        .levels = std::move(levels),
+                        .fastidious = fastidious,
+                        .min_size = min_size};
     // The search checks its own distance, whose limit depends on the records.
     ClusterOptions widest = made;
     widest.model.metric = Metric::hamming;
@@ -95,6 +101,13 @@ cluster_from_files(const std::vector<std::filesystem::path>& files, const ReadOp
     return {std::move(arrays), warnings.lines(), stats.left_out};
 }
 
+Clusters without_small(const Sequences& sequences, Clusters clusters, std::uint64_t min_size,
+                       Execution execution) {
+    execution.progress = {};
+    drop_small_clusters(sequences, clusters, min_size, execution);
+    return clusters;
+}
+
 // The window, word, threshold, seed length, alpha and beta.
 using EstNumbers = std::tuple<unsigned, unsigned, unsigned, unsigned, unsigned, unsigned>;
 
@@ -112,10 +125,11 @@ void make_est_options(EstOptions* options, const EstNumbers& numbers, const EstN
     check_options(*options);
 }
 
-ClusterArrays est(const Sequences& sequences, EstOptions options, const RunOptions& run) {
+ClusterArrays est(const Sequences& sequences, EstOptions options, std::uint64_t min_size,
+                  const RunOptions& run) {
     return clusters_of(run, [&](const Execution& execution) {
         options.execution = execution;
-        return cluster_ests(sequences, options);
+        return without_small(sequences, cluster_ests(sequences, options), min_size, execution);
     });
 }
 
@@ -129,9 +143,9 @@ nb::dict est_presets() {
 
 void make_nr_options(NrOptions* options, double identity, NrFilter filter, unsigned chunk,
                      unsigned quantum, unsigned iterations, bool both_strands, std::size_t existing,
-                     double min_coverage, Unknown unknown) {
-    new (options) NrOptions{identity,     filter,   chunk, quantum,      iterations,
-                            both_strands, existing, {},    min_coverage, unknown};
+                     double min_coverage, Unknown unknown, NrLinkage linkage) {
+    new (options) NrOptions{identity, filter, chunk,        quantum, iterations, both_strands,
+                            existing, {},     min_coverage, unknown, linkage};
     check_options(*options);
 }
 
@@ -141,16 +155,18 @@ std::vector<std::string> nr_warnings(const Sequences& sequences, NrOptions optio
     return lines_of(forecast_redundancy(sequences, options).warnings);
 }
 
-ClusterArrays nr(const Sequences& sequences, NrOptions options, const RunOptions& run) {
+ClusterArrays nr(const Sequences& sequences, NrOptions options, std::uint64_t min_size,
+                 const RunOptions& run) {
     return clusters_of(run, [&](const Execution& execution) {
         options.execution = execution;
-        return remove_redundancy(sequences, options);
+        return without_small(sequences, remove_redundancy(sequences, options), min_size, execution);
     });
 }
 
 void make_clusters(Clusters* clusters, const RecordNumbers& representatives, std::uint64_t count,
                    bool both_strands, const GivenBytes& likeness, const GivenBytes& forest,
-                   ReportCounts counts, const Levels<RecordNumbers>& levels) {
+                   ReportCounts counts, const Levels<RecordNumbers>& levels,
+                   std::uint64_t in_small_clusters) {
     new (clusters)
         Clusters{{representatives.data(), representatives.data() + representatives.size()},
                  count,
@@ -160,6 +176,7 @@ void make_clusters(Clusters* clusters, const RecordNumbers& representatives, std
                  values_in<Pair>(forest),
                  std::move(counts.second),
                  {.distinct = counts.first}};
+    clusters->in_small_clusters = in_small_clusters;
     clusters->levels.reserve(levels.size());
     for (const auto& [distance, first] : levels)
         clusters->levels.push_back({distance, {first.data(), first.data() + first.size()}});
@@ -204,8 +221,8 @@ constexpr std::array<ClusterFile, 12> kClusterFiles = {{
 
 // `file` is a place in kClusterFiles.
 void write_file(const Sequences& sequences, const Clusters& clusters, std::size_t file, Ids ids,
-                bool sizes, const std::string& cluster_column, const std::filesystem::path& path,
-                const RunOptions& run) {
+                bool sizes, const std::string& cluster_column, const std::string& relabel,
+                const std::filesystem::path& path, const RunOptions& run) {
     const ClusterFile& kind = kClusterFiles.at(file);
     run_interruptibly(run, [&](const Execution& execution) {
         Output output(path);
@@ -215,7 +232,8 @@ void write_file(const Sequences& sequences, const Clusters& clusters, std::size_
                     .sizes = sizes,
                     .execution = execution,
                     .update_sizes = true,
-                    .cluster_column = cluster_column},
+                    .cluster_column = cluster_column,
+                    .relabel = relabel},
                    output);
         output.commit();
         return true;
@@ -243,9 +261,11 @@ void bind_clusters(nb::module_& module) {
         .value("single", ClusterMethod::single)
         .value("directional", ClusterMethod::directional)
         .value("message-passing", ClusterMethod::message_passing)
-        .value("sphere", ClusterMethod::sphere);
+        .value("sphere", ClusterMethod::sphere)
+        .value("swarm", ClusterMethod::swarm);
     nb::class_<ClusterOptions>(module, "ClusterOptions").def("__init__", make_cluster_options);
     module.def("cluster", cluster, nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
+    module.attr("small_cluster") = kSmallCluster;
     module.def("cluster_from_files", cluster_from_files);
 
     module.attr("est_presets") = est_presets();
@@ -256,6 +276,9 @@ void bind_clusters(nb::module_& module) {
         .value("blocks", NrFilter::blocks)
         .value("kmers", NrFilter::kmers)
         .value("spex", NrFilter::spex);
+    nb::enum_<NrLinkage>(module, "Linkage")
+        .value("greedy", NrLinkage::greedy)
+        .value("single", NrLinkage::single);
     nb::class_<NrOptions>(module, "NrOptions").def("__init__", make_nr_options);
     module.def("nr_warnings", nr_warnings);
     module.def("nr", nr);

@@ -22,9 +22,9 @@ static_assert(sizeof(OverlapRow) == 56);
 
 void make_overlap_options(OverlapOptions* options, unsigned min_overlap, double error_rate,
                           std::optional<unsigned> distance, Metric metric, bool both_strands,
-                          bool contained, Pick pick, Shard shard) {
-    new (options) OverlapOptions{min_overlap,  error_rate, distance, metric,
-                                 both_strands, contained,  pick,     shard};
+                          bool contained, Pick pick, Shard shard, bool one_per_pair) {
+    new (options) OverlapOptions{min_overlap, error_rate, distance, metric, both_strands,
+                                 contained,   pick,       shard,    {},     one_per_pair};
     check_options(*options);
 }
 
@@ -62,7 +62,7 @@ void bind_overlaps(nb::module_& module) {
     nb::enum_<Pick>(module, "Pick").value("best", Pick::best).value("longest", Pick::longest);
     nb::class_<OverlapOptions>(module, "OverlapOptions")
         .def("__init__", make_overlap_options, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(),
-             nb::arg(), nb::arg(), nb::arg(), nb::arg());
+             nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg());
     module.def("overlap", all_overlaps);
 }
 

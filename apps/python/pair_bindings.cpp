@@ -91,21 +91,22 @@ void bind_model(nb::module_& module) {
         .value("wildcard", Unknown::wildcard);
     nb::class_<DistanceModel>(module, "Model")
         .def(nb::init<Metric, unsigned, unsigned, unsigned, Unknown, bool, std::optional<double>,
-                      GapPosition>(),
+                      GapPosition, unsigned>(),
              nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
-             nb::arg())
+             nb::arg(), nb::arg())
         .def("settings", [](const DistanceModel& of) {
             return nb::make_tuple(of.metric, of.mismatch, of.gap_open, of.gap_extend, of.unknown,
-                                  of.both_strands, of.error_rate, of.gap_position);
+                                  of.both_strands, of.error_rate, of.gap_position, of.free_ends);
         });
     module.def(
         "distance_defaults",
-        [](std::optional<Metric> metric, bool aligned, bool has_error_rate) {
+        [](std::optional<Metric> metric, bool aligned, bool has_error_rate, bool has_v_genes) {
             const cli::DistanceDefaults usual =
-                cli::distance_defaults(metric, aligned, has_error_rate);
-            return std::tuple(usual.metric, usual.max_distance, usual.gap_extend);
+                cli::distance_defaults(metric, aligned, has_error_rate, has_v_genes);
+            return std::tuple(usual.metric, usual.max_distance, usual.gap_extend,
+                              usual.gap_position);
         },
-        nb::arg().none(), nb::arg(), nb::arg());
+        nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
     module.def("parse_delimiter", [](const std::string& option, const std::string& text) {
         return cli::parse_delimiter(option, text);
     });

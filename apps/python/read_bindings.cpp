@@ -117,12 +117,14 @@ void make_read_options(ReadOptions* options, const std::vector<std::string>& col
 
 // The last `files` files are a reference, whose columns may have other names.
 void set_reference(ReadOptions& options, std::size_t files, const std::vector<std::string>& columns,
-                   const std::string& id_column, const std::vector<std::string>& groups) {
+                   const std::string& id_column, const std::vector<std::string>& groups,
+                   const std::vector<std::string>& v_columns) {
     options.against_files = files;
     options.against_column = columns.at(0);
     options.more_against_columns.assign(columns.begin() + 1, columns.end());
     options.against_id_column = id_column;
     options.against_group_by = groups;
+    options.against_v_columns = v_columns;
 }
 
 }  // namespace
@@ -160,6 +162,9 @@ void bind_reading(nb::module_& module) {
         .def_rw("wide", &ReadOptions::wide)
         .def_rw("sample_from", &ReadOptions::sample_from)
         .def_rw("sample_sheet", &ReadOptions::sample_sheet)
+        .def_rw("v_columns", &ReadOptions::v_columns)
+        .def_rw("germline", &ReadOptions::germline)
+        .def_rw("organism", &ReadOptions::organism)
         .def_rw("delimiter", &ReadOptions::delimiter, nb::for_setter(nb::arg().none()))
         .def_rw("header_line", &ReadOptions::header_line, nb::for_setter(nb::arg().none()))
         .def_rw("max_unknown", &ReadOptions::max_unknown, nb::for_setter(nb::arg().none()))

@@ -38,3 +38,14 @@ def command(program, tmp_path):
         return [line.split("\t") for line in lines.splitlines()]
 
     return run
+
+
+@pytest.fixture
+def run(program, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def lines(arguments):
+        text = subprocess.check_output([program, *arguments.split(), "-q"], text=True)
+        return [line.split("\t") for line in text.splitlines()]
+
+    return lines

@@ -71,6 +71,7 @@ def text_of(path):
         ("in.sam -d 0 --mark", {"distance": 0, "mark": True}),
         ("in.sam -d 2 --method sphere", {"distance": 2, "method": "sphere"}),
         ("in.sam --method message-passing", {"method": "message-passing"}),
+        ("in.sam --method swarm", {"method": "swarm"}),
         ("in.sam --min-mapq 30 --max-memory 1G", {"min_mapq": 30, "max_memory": "1G"}),
         (f"in.sam {TAG_FLAGS} -t 1 --temp-dir .", TAGS | {"threads": 1, "temp_dir": "."}),
         ("1.fq -d 1 --unknown skip", {"distance": 1, "unknown": "skip"}),

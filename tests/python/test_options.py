@@ -3,6 +3,7 @@
 import functools
 import inspect
 import itertools
+import pickle
 import random
 import re
 import subprocess
@@ -65,6 +66,7 @@ def counterpart(command, option):
         "--ids": slidesort.Pairs.to_pandas,
         "--format": slidesort.write_clusters,
         "--cluster-column": slidesort.write_clusters,
+        "--relabel": slidesort.write_clusters,
         "--previous": slidesort.cluster_changes,
         "--sample-column": slidesort.read,
         "--sample-from": slidesort.read,
@@ -165,6 +167,7 @@ def lines_of(found, ids="number"):
             {"error_rate": 0.2, "cigar": True, "both_strands": True},
         ),
         ("-d 4 --gap-open 2 --cigar", {"distance": 4, "gap_open": 2, "cigar": True}),
+        ("--free-ends 2 --cigar", {"free_ends": 2, "cigar": True}),
         ("-d 2 --shard 2/3", {"distance": 2, "shard": (2, 3)}),
         ("-k 2 --region 2:-2", {"chain": 2, "region": (2, -2)}),
         ("--max-memory 64M", {"max_memory": "64M"}),
@@ -246,17 +249,6 @@ GROUPS = {"column": "umi", "count_column": "n", "group_by": "cell", "group_by_ge
 GROUP_FLAGS = "--column umi --count-column n --group-by cell --group-by-gene v"
 
 
-@pytest.fixture
-def run(program, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def lines(arguments):
-        text = subprocess.check_output([program, *arguments.split(), "-q"], text=True)
-        return [line.split("\t") for line in text.splitlines()]
-
-    return lines
-
-
 @pytest.mark.parametrize("unknown", ["literal", "mismatch", "wildcard"])
 @pytest.mark.parametrize("both_strands", [False, True])
 @pytest.mark.filterwarnings("ignore:.*wildcards")
@@ -279,6 +271,8 @@ def test_a_merge_refuses_shards_that_are_missing_repeated_or_foreign(barcodes):
             slidesort.cluster(barcodes, merge=shards)
     with pytest.raises(slidesort.Error, match="another distance"):
         slidesort.cluster(barcodes, 2, merge=[first, second])
+    with pytest.raises(slidesort.Error, match="another distance"):
+        slidesort.cluster(barcodes, free_ends=1, merge=[first, second])
     with pytest.raises(slidesort.Error, match="another input"):
         slidesort.cluster(barcodes[::-1], merge=[first, second])
     with pytest.raises(slidesort.OptionError, match="expected the results"):
@@ -361,6 +355,26 @@ def test_overlap_shards_and_cigars_are_those_of_the_command(reads, command):
     )
 
 
+def test_one_overlap_per_pair_is_that_of_the_command(reads, command):
+    reads = reads + reads[:30]
+    found = slidesort.overlap(reads, one_per_pair=True).to_pandas("number")
+    expected = command("overlap --one-per-pair", reads)
+    assert 50 < len(expected) < len(slidesort.overlap(reads))
+    columns = ["query", "query_begin", "target", "target_begin"]
+    assert sorted(found[columns].astype(str).to_numpy().tolist()) == sorted(
+        [line[0], line[2], line[5], line[7]] for line in expected
+    )
+
+
+def test_an_index_has_free_ends(barcodes, command):
+    expected = command("pairs --sorted --free-ends 2", barcodes)
+    assert len(expected) > slidesort.count_pairs(barcodes)
+    index = slidesort.Index(free_ends=2)
+    found = lines_of(index.find_and_add(barcodes[:300]))
+    found += lines_of(pickle.loads(pickle.dumps(index)).find_and_add(barcodes[300:]))
+    assert sorted(found) == sorted(expected)
+
+
 @pytest.mark.parametrize("format", ["representatives", "forest", "newick", "report"])
 def test_the_other_files_of_cluster_are_those_of_the_command(format, barcodes, run, tmp_path):
     write_fasta(tmp_path / "in.fa", barcodes, "b")
@@ -368,6 +382,7 @@ def test_the_other_files_of_cluster_are_those_of_the_command(format, barcodes, r
     sequences = slidesort.read("in.fa", keep_headers=True)
     clusters = slidesort.cluster(sequences, 2, forest=True)
     slidesort.write_clusters(sequences, clusters, "ours", format=format)
-    # The command's report is headed by its options and its file's name.
+    # The command's report is headed by its options, its file's name and its command line.
     theirs = (tmp_path / "theirs").read_text().replace(" (single, distance 2) of in.fa", "")
+    theirs = re.sub(r"<p class='note'><code>slidesort .*\n", "", theirs)
     assert (tmp_path / "ours").read_text() == theirs

@@ -88,3 +88,8 @@ def test_results_can_be_pickled(barcodes, reads):
         assert copy.to_pandas().equals(result.to_pandas())
         with pytest.raises(slidesort.OptionError, match="pickling"):
             copy.to_pandas("name")
+
+
+@pytest.mark.parametrize("name", ["Pairs", "Clusters", "Change", "SampleOverlap", "Overlaps"])
+def test_a_pickle_finds_a_result_under_its_released_name(name):
+    assert pickle.loads(f"cslidesort._results\n{name}\n.".encode()) is getattr(slidesort, name)

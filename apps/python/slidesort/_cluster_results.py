@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _core
 from ._arrays import data_frame
 from ._labels import NO_LABELS, Ids, Labels
 from ._pair_results import Pairs, pairs_in
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from ._core import _ClusterArrays, _ReportCounts
 
 LEFT_OUT: Final = 2**32 - 1
-"""The representative of a record that is empty, or was skipped."""
+"""The representative of a record that is empty, was skipped, or whose cluster is too small."""
 
 # The layout of the C++ structure.
 _LIKENESS = np.dtype([("identity", "f8"), ("reverse", "?")], True)
@@ -56,6 +57,7 @@ class Clusters:
     levels: dict[int, NDArray[np.uint32]] = field(default_factory=dict, repr=False)
     """By distance, if `levels` were given: the first record of each record's cluster, or LEFT_OUT.
     The other fields are those of the largest distance."""
+    _min_size: int = field(default=0, repr=False)
 
     def _column(self, numbers: NDArray[np.uint32], ids: Ids) -> object:
         import pandas
@@ -100,6 +102,7 @@ def clusters_in(
     arrays: "_ClusterArrays",
     labels: Labels,
     both_strands: bool,
+    left_out: dict[str, int],
     *,
     forest: bool = False,
     identity: bool = False,
@@ -107,7 +110,7 @@ def clusters_in(
     records: int | None = None,
 ) -> Clusters:
     """Only so many `records` are kept: the others are existing representatives."""
-    count, representatives, edges, likeness, report_counts, levels = arrays
+    count, representatives, edges, likeness, report_counts, levels, small = arrays
     representative = representatives.view(np.uint32)[:records]
     likeness = likeness[: len(representative) * _LIKENESS.itemsize]
     shape = len(representative), len(representative)
@@ -124,5 +127,6 @@ def clusters_in(
         sizes,
         None,
         labels,
+        left_out=left_out | ({_core.small_cluster: small} if small else {}),
         levels={distance: first.view(np.uint32) for distance, first in levels},
     )

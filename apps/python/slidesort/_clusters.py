@@ -24,7 +24,7 @@ from ._reading import (
     reader_of,
     sequences_of,
 )
-from ._search import TAKERS, Distance, DistanceOptions, Plan, PlanOptions, Search, SearchOptions
+from ._search import TAKERS, Plan, PlanOptions, Search, SearchOptions, distance_for_files
 
 
 def _origin_of(search: Search) -> ShardOrigin:
@@ -58,7 +58,7 @@ def _cluster_files(
     files: list[Path], distance: int | None, settings: _core.ClusterOptions, options: SearchOptions
 ) -> Clusters:
     """Within max_memory: the records are never all in memory."""
-    near = Distance(distance=distance, **among(options, DistanceOptions))
+    near = distance_for_files(distance, options)
     plan = Plan(**among(options, PlanOptions))
     run = run_of("clustering", plan.temp_dir, **among(options, RunOptions))
     reading = reader_of(for_search(options, near.unknown)).core()
@@ -66,7 +66,7 @@ def _cluster_files(
         files, reading, plan.core(near), settings, run
     )
     warn(warnings)
-    return replace(clusters_in(arrays, Labels(), near.both_strands, sizes=True), left_out=left_out)
+    return clusters_in(arrays, Labels(), near.both_strands, left_out, sizes=True)
 
 
 def _distances_of(levels: Iterable[int]) -> list[int]:
@@ -82,16 +82,20 @@ def cluster(
     data: Data,
     distance: int | None = None,
     *,
-    method: Literal["single", "directional", "message-passing", "sphere"] = "single",
+    method: Literal["single", "directional", "message-passing", "sphere", "swarm"] = "single",
     ratio: float = 5,
     forest: bool = False,
     by_centre: bool = False,
+    fastidious: bool = False,
+    min_size: int = 0,
     merge: Iterable[Clusters] | None = None,
     levels: Iterable[int] | None = None,
     **options: "Unpack[SearchOptions]",
 ) -> Clusters:
     """Clusters of the records that pairs() would link. Abundances are the numbers of copies, or
-    come from `counts` or `count_column`.
+    come from `counts` or `count_column`. Clusters whose total abundance is under `min_size` are
+    left out. With `fastidious`, a cluster of the method "swarm" whose total abundance is under 3
+    joins a larger one that is within twice the distance.
 
     With `shard=(i, n)`, the result is that of a part of the pairs, and has a forest. `merge` takes
     the results of all n shards, and gives the clusters of the whole without searching. These two
@@ -108,8 +112,17 @@ def cluster(
         raise _core.OptionError("levels exclude distance and shard")
     distance = max(distances, default=distance)
     forest = forest or shard is not None
+    min_size = number("min_size", min_size, bits=64)
+    if min_size and shard is not None:
+        raise _core.OptionError("min_size: a shard does not know the sizes; give it with `merge`")
     settings = _core.ClusterOptions(
-        choice("method", method, _core.Method), float(ratio), forest, by_centre, distances
+        choice("method", method, _core.Method),
+        float(ratio),
+        forest,
+        by_centre,
+        distances,
+        fastidious,
+        min_size,
     )
     whole = forest or distances or merge is not None or options.get("aligned")
     divisible = not whole and options.get("counts") is None
@@ -124,10 +137,11 @@ def cluster(
     )
     warn(warnings)
     labels = Labels(search.first, search.first)
-    clusters = clusters_in(arrays, labels, search.distance.both_strands, forest=forest, sizes=True)
-    clusters = replace(clusters, left_out=search.left_out)
+    clusters = clusters_in(
+        arrays, labels, search.distance.both_strands, search.left_out, forest=forest, sizes=True
+    )
     if shard is None:
-        return clusters
+        return replace(clusters, _min_size=min_size)
     return replace(clusters, _shard=((int(shard[0]), int(shard[1])), _origin_of(search)))
 
 
@@ -141,6 +155,8 @@ def cluster_changes(
     """The clusters that were renamed since an earlier run, whose table of levels is the file
     `previous`. `clusters` are from cluster(sequences, levels=...), and `ids` is as in that file.
     """
+    if clusters._min_size:
+        raise _core.OptionError("changes are found among all clusters, so they exclude min_size")
     changes, warnings = _core.changes(
         sequences._store,
         partition_of(clusters, has_members=True),
@@ -165,12 +181,13 @@ def est(
     beta: int | None = None,
     exhaustive: bool = False,
     both_strands: bool = True,
+    min_size: int = 0,
     **options: "Unpack[SkipOptions]",
 ) -> Clusters:
     """Single-linkage clusters of expressed sequences, by the KABOOM filter and windowed d2.
 
     A number that is not given is the preset's. For "sanger": window 100, word 6, threshold 40,
-    seed_length 16, alpha 3 and beta 45.
+    seed_length 16, alpha 3 and beta 45. `min_size` is as in cluster().
     """
     given = {
         "window": window,
@@ -186,11 +203,11 @@ def est(
         for (name, value), default in zip(given.items(), usual, strict=True)
     )
     settings = _core.EstOptions(numbers, usual, exhaustive, both_strands)
+    min_size = number("min_size", min_size, bits=64)
     run = run_of("clustering", **among(options, RunOptions))
     sequences = sequences_of(data, options)
-    arrays = _core.est(sequences._store, settings, run)
-    clusters = clusters_in(arrays, Labels(sequences, sequences), both_strands)
-    return replace(clusters, left_out=sequences.left_out)
+    arrays = _core.est(sequences._store, settings, min_size, run)
+    return clusters_in(arrays, Labels(sequences, sequences), both_strands, sequences.left_out)
 
 
 class _NrOptions(JobOptions, total=False):
@@ -210,12 +227,17 @@ def nr(
     both_strands: bool = True,
     min_coverage: float = 0,
     unknown: Literal["literal", "mismatch", "skip"] = "literal",
+    linkage: Literal["greedy", "single"] = "greedy",
+    min_size: int = 0,
     **options: "Unpack[_NrOptions]",
 ) -> Clusters:
     """Representatives of which none matches a longer one at this identity.
 
     The records of `against` are existing representatives. A sequence can join one that is at least
     as long as itself. In the result, record i of `against` has the number len(data) + i.
+
+    `linkage="single"` gives the connected components of all matches, so that no sequence matches
+    one of another cluster, unless the filter is lossy. `min_size` is as in cluster().
     """
 
     def settings_with(existing: int) -> _core.NrOptions:
@@ -229,9 +251,16 @@ def nr(
             existing,
             float(min_coverage),
             choice("unknown", unknown, _core.Unknown),
+            choice("linkage", linkage, _core.Linkage),
         )
 
     settings_with(0)  # a bad option is reported before a large file is read
+    min_size = number("min_size", min_size, bits=64)
+    if linkage == "single" and against is not None:
+        raise _core.OptionError(
+            'linkage="single" cannot keep the representatives of `against` apart; '
+            "add those records to the data"
+        )
     run = run_of("clustering", **among(options, RunOptions))
     reading = {**options, "unknown": "skip" if unknown == "skip" else "literal"}
     sequences = sequences_of(data, options if isinstance(data, Sequences) else reading, against)
@@ -244,12 +273,19 @@ def nr(
     settings = settings_with(len(store) - len(sequences))
     warn(_core.nr_warnings(store, settings, run))
     labels = Labels(sequences, sequences if known is None else known)
+    arrays = _core.nr(store, settings, min_size, run)
     clusters = clusters_in(
-        _core.nr(store, settings, run), labels, both_strands, identity=True, records=len(sequences)
+        arrays,
+        labels,
+        both_strands,
+        left_out_of(sequences, known),
+        identity=True,
+        records=len(sequences),
     )
-    left_out = left_out_of(sequences, known)
+    left_out = dict(clusters.left_out)
+    explained = sum(sequences.left_out.values()) + left_out.get(_core.small_cluster, 0)
     # Of sequences that were read beforehand, the job itself skips some.
-    skipped = int((clusters.representative == LEFT_OUT).sum()) - sum(sequences.left_out.values())
+    skipped = int((clusters.representative == LEFT_OUT).sum()) - explained
     if skipped and unknown == "skip":
         left_out["unknown_letters"] = left_out.get("unknown_letters", 0) + skipped
     return replace(clusters, left_out=left_out)

@@ -12,12 +12,13 @@ from ._dedup import DedupCounts
 _Bytes: TypeAlias = NDArray[np.uint8]
 _ReportCounts: TypeAlias = tuple[int, Sequence[int]]
 _ClusterArrays: TypeAlias = tuple[
-    int, _Bytes, _Bytes, _Bytes, _ReportCounts, list[tuple[int, _Bytes]]
+    int, _Bytes, _Bytes, _Bytes, _ReportCounts, list[tuple[int, _Bytes]], int
 ]
 _BarcodeSummary: TypeAlias = tuple[BarcodeCounts, list[str]]
 _Path: TypeAlias = str | PathLike[str]
 
 version: str
+small_cluster: str
 est_presets: dict[str, tuple[int, ...]]
 cluster_files: dict[str, int]
 
@@ -52,6 +53,9 @@ class Pick(Enum):
 class Filter(Enum):
     blocks = ...
 
+class Linkage(Enum):
+    greedy = ...
+
 class Ids(Enum):
     number = ...
 
@@ -69,6 +73,7 @@ class Model:
         both_strands: bool,
         error_rate: float | None,
         gap_position: GapPosition,
+        free_ends: int,
         /,
     ) -> None: ...
     def settings(self) -> tuple[object, ...]: ...
@@ -112,11 +117,20 @@ class Reading:
     delimiter: str | None
     header_line: int | None
     max_unknown: float | None
+    v_columns: list[str]
+    germline: _Path
+    organism: str
     def __init__(
         self, columns: list[str], groups: list[tuple[str, bool]], first: int, last: int, /
     ) -> None: ...
     def set_reference(
-        self, files: int, columns: list[str], id_column: str, groups: list[str], /
+        self,
+        files: int,
+        columns: list[str],
+        id_column: str,
+        groups: list[str],
+        v_columns: list[str],
+        /,
     ) -> None: ...
 
 def from_list(
@@ -126,8 +140,8 @@ def from_table(columns: list[tuple[str, list[object]]], reading: Reading, run: R
 def from_files(files: list[_Path], reading: Reading, run: Run, /) -> Store: ...
 def joined(first: Store, second: Store, run: Run, /) -> Store: ...
 def distance_defaults(
-    metric: Metric | None, aligned: bool, has_error_rate: bool, /
-) -> tuple[Metric, int, int]: ...
+    metric: Metric | None, aligned: bool, has_error_rate: bool, has_v_genes: bool, /
+) -> tuple[Metric, int, int, GapPosition]: ...
 def parse_delimiter(option: str, text: str, /) -> str: ...
 def parse_size(option: str, text: str, /) -> int: ...
 
@@ -197,6 +211,7 @@ class OverlapOptions:
         contained: bool,
         pick: Pick,
         shard: Shard,
+        one_per_pair: bool,
         /,
     ) -> None: ...
 
@@ -206,7 +221,15 @@ def overlap(
 
 class ClusterOptions:
     def __init__(
-        self, method: Method, ratio: float, forest: bool, by_centre: bool, levels: list[int], /
+        self,
+        method: Method,
+        ratio: float,
+        forest: bool,
+        by_centre: bool,
+        levels: list[int],
+        fastidious: bool,
+        min_size: int,
+        /,
     ) -> None: ...
 
 def cluster(
@@ -226,7 +249,7 @@ class EstOptions:
         /,
     ) -> None: ...
 
-def est(store: Store, options: EstOptions, run: Run, /) -> _ClusterArrays: ...
+def est(store: Store, options: EstOptions, min_size: int, run: Run, /) -> _ClusterArrays: ...
 
 class NrOptions:
     def __init__(
@@ -240,11 +263,12 @@ class NrOptions:
         existing: int,
         min_coverage: float,
         unknown: Unknown,
+        linkage: Linkage,
         /,
     ) -> None: ...
 
 def nr_warnings(store: Store, options: NrOptions, run: Run, /) -> list[str]: ...
-def nr(store: Store, options: NrOptions, run: Run, /) -> _ClusterArrays: ...
+def nr(store: Store, options: NrOptions, min_size: int, run: Run, /) -> _ClusterArrays: ...
 
 class Partition:
     def __init__(
@@ -256,6 +280,7 @@ class Partition:
         forest: _Bytes,
         counts: _ReportCounts,
         levels: list[tuple[int, NDArray[np.uint32]]],
+        in_small_clusters: int,
         /,
     ) -> None: ...
 
@@ -266,6 +291,7 @@ def write_file(
     ids: Ids,
     sizes: bool,
     cluster_column: str,
+    relabel: str,
     path: _Path,
     run: Run,
     /,

@@ -52,7 +52,7 @@ def dedup(
     path: Path | None = None,
     *,
     distance: int | None = None,
-    method: Literal["directional", "single", "message-passing", "sphere"] | None = None,
+    method: Literal["directional", "single", "message-passing", "sphere", "swarm"] | None = None,
     umi_separator: str | None = None,
     umi_tag: str | None = None,
     cell_tag: str | None = None,

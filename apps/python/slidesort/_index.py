@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from . import _core
-from ._input import Data, Form, Sequences
+from ._input import Data, Form, Sequences, VGenes
 from ._labels import Labels
 from ._options import RunOptions, Unpack, among, run_of, takes
 from ._pair_results import Pairs, pairs_in, sort_pairs
@@ -73,6 +73,7 @@ class Index(Prepared):
         self._adding = threading.Lock()
         self._left_out = Counter(search.left_out)
         self._genes: tuple[bool, ...] = ()
+        self._v_genes: VGenes | None = None
         self._alphabet: str | None = None
         self._learn_from(self.reference)
 
@@ -146,7 +147,7 @@ class Index(Prepared):
     def __getstate__(self) -> dict[str, Any]:
         with self._adding:
             size, left_out = len(self), self.left_out
-            form = Form(self._alphabet is not None, self._genes)
+            form = Form(self._alphabet is not None, self._genes, self._v_genes)
         first, added = len(self.reference), None
         if size > first:
             store = self._records(np.arange(first, size, dtype=np.uint32))
@@ -190,6 +191,7 @@ class Index(Prepared):
             # DNA lacks symbols such as *, so such an index could not be built again.
             if (self._alphabet, batch.alphabet) == ("dna", "protein"):
                 raise _core.OptionError("the batch was read as protein, and the index holds DNA")
+            self._check_v_genes(batch)
             first = len(self)
             try:
                 return range(first, first + len(batch)), add()
@@ -199,6 +201,22 @@ class Index(Prepared):
                     self._left_out = self._left_out + Counter(left_out)
                     self._learn_from(batch)
 
+    def _check_v_genes(self, batch: Sequences) -> None:
+        v_genes = batch._form.v_genes
+        if self._v_genes not in (None, v_genes) and batch._store.has_letters():
+            raise _core.OptionError(
+                "the batch needs as many V columns as the index, and its germline and organism"
+            )
+        if v_genes is None:
+            return
+        # An index that started without V genes has settled on the defaults for CDR3s alone.
+        wanted = Distance(**self._near | {"v_genes": True})
+        if wanted.model(False).settings() != Distance(**self._near).model(False).settings():
+            raise _core.OptionError(
+                "the batch has V genes, and the index was made without. An empty index takes them "
+                'with metric="tcrdist", gap_extend=12 and gap_position="best"'
+            )
+
     def _learn_from(self, batch: Sequences) -> None:
         """As in the engine, the first letters decide the alphabet and the kinds of groups."""
         is_reference, has_letters = batch is self.reference, batch._store.has_letters()
@@ -206,3 +224,4 @@ class Index(Prepared):
             self._alphabet = self._alphabet or batch.alphabet
         if has_letters or is_reference:
             self._genes = self._genes or batch._form.genes
+            self._v_genes = self._v_genes or batch._form.v_genes

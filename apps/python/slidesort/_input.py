@@ -19,12 +19,22 @@ _FILE_SUFFIXES = tuple(
 )
 
 
+class VGenes(NamedTuple):
+    """How the V genes of a collection were read."""
+
+    chains: int
+    organism: str
+    germline: bytes | None
+    """The file of the gene table, unless it was a pipe."""
+
+
 class Form(NamedTuple):
     """What pickling needs to know of a collection, and the engine does not tell."""
 
     alphabet_given: bool = False
     genes: tuple[bool, ...] = ()
     """For each group column, whether it holds genes."""
+    v_genes: VGenes | None = None
 
 
 class Sequences:

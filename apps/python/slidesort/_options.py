@@ -40,9 +40,11 @@ def choice(name: str, value: str, choices: type[_Choice]) -> _Choice:
     return one_of(name, value, choices.__members__)
 
 
-def number(name: str, value: int, least: int = 0) -> int:
-    if not hasattr(value, "__index__") or not least <= value < 2**32:
-        raise OptionError(f"{name}: {value!r} is not a whole number from {least} to 4,294,967,295")
+def number(name: str, value: int, least: int = 0, bits: int = 32) -> int:
+    if not hasattr(value, "__index__") or not least <= value < 2**bits:
+        raise OptionError(
+            f"{name}: {value!r} is not a whole number from {least} to {2**bits - 1:,}"
+        )
     return operator.index(value)
 
 

@@ -34,7 +34,7 @@ def partition_of(clusters: Clusters, has_members: bool) -> _core.Partition:
         if has_members and elsewhere.any():
             raise _core.OptionError(
                 'some representatives are in `against`; use to_pandas(ids="name"), write_kept() '
-                'or the format "representatives"'
+                'or the format "representatives" without relabel'
             )
         representative[elsewhere] = LEFT_OUT
     return _core.Partition(
@@ -45,6 +45,7 @@ def partition_of(clusters: Clusters, has_members: bool) -> _core.Partition:
         clusters._forest,
         clusters._report_counts,
         [(at, np.array(first, np.uint32)) for at, first in clusters.levels.items()],
+        clusters.left_out.get(_core.small_cluster, 0),
     )
 
 
@@ -56,6 +57,7 @@ def write_clusters(
     format: Format = "tsv",
     ids: Literal["name", "number", "sequence"] = "name",
     cluster_column: str = "cluster_id",
+    relabel: str | None = None,
     threads: int = 0,
 ) -> None:
     """`format` is a value of the commands' --format, or the name of another file that they write:
@@ -64,17 +66,24 @@ def write_clusters(
 
     The sequences must have been read with their samples for "samples", and with `keep_records` for
     "table". "forest" and "newick" need cluster(..., forest=True), as do the report's trees.
-    `cluster_column` is the heading for "table", and replaces a column that has it.
+    `cluster_column` is the heading for "table", and replaces a column that has it. With `relabel`,
+    a cluster is named by that prefix and its place by falling abundance, alike in every file. The
+    report has a view by sample if the sequences were read with their samples.
     """
     if cluster_column != "cluster_id" and format != "table":
         raise _core.OptionError('cluster_column needs format="table"')
+    if relabel is not None and (not isinstance(relabel, str) or not relabel):
+        raise _core.OptionError(f"relabel: {relabel!r} is not a prefix, such as 'OTU'")
+    if relabel and format in ("starcode", "wcd", "forest"):
+        raise _core.OptionError(f'relabel: the format "{format}" names no cluster')
     _core.write_file(
         sequences._store,
-        partition_of(clusters, has_members=format != "representatives"),
+        partition_of(clusters, has_members=format != "representatives" or bool(relabel)),
         one_of("format", format, _core.cluster_files),
         choice("ids", ids, _core.Ids),
         clusters._sizes,
         cluster_column,
+        relabel or "",
         path,
         run_of("writing", threads=threads),
     )

@@ -22,12 +22,14 @@ def overlap(
     both_strands: bool = True,
     contained: bool = True,
     pick: Literal["best", "longest"] = "best",
+    one_per_pair: bool = False,
     cigar: bool = False,
     shard: tuple[int, int] | None = None,
     **options: "Unpack[SkipOptions]",
 ) -> Overlaps:
     """Every suffix/prefix overlap within the error rate, or within `distance` errors if given.
 
+    `one_per_pair` keeps, of the overlaps of the same two reads, one with the fewest errors.
     `cigar` keeps the alignments. `shard=(i, n)` finds only part i of n, counted from 1.
     """
     settings = _core.OverlapOptions(
@@ -39,6 +41,7 @@ def overlap(
         contained,
         choice("pick", pick, _core.Pick),
         shard_of(shard),
+        one_per_pair,
     )
     run = run_of("searching", **among(options, RunOptions))
     reads = sequences_of(data, options)

@@ -7,7 +7,7 @@ from ._index import Index
 from ._input import Data, paths_of
 from ._options import Path, RunOptions, Unpack, among, choice, one_of, run_of, takes, warn
 from ._reading import AgainstOptions, files_of, for_search, reader_of
-from ._search import TAKERS, Distance, DistanceOptions, PairOptions, Plan, PlanOptions, Search
+from ._search import TAKERS, PairOptions, Plan, PlanOptions, Search, distance_for_files
 
 
 @takes(PairOptions, *TAKERS)
@@ -38,7 +38,7 @@ def write_pairs(
     if path is None and (report is None or table or cigar or sorted or ids != "name"):
         raise _core.OptionError("path: the pairs need a file, unless only a report is asked for")
     files, known = files_of(data), files_of(cast(Data, against))
-    inputs = [*files, *known, *paths_of(options.get("mate", ()))]
+    inputs = [*files, *known, *paths_of(options.get("mate", ())), options.get("germline") or ""]
     _core.check_paths(inputs, [path or "", report or ""])
     outputs = _core.PairFiles(path or "", table, naming, cigar, report or "")
     if not table:
@@ -51,7 +51,7 @@ def write_pairs(
         raise _core.OptionError(
             'format="table" joins files and one file `against`; Pairs.join() joins DataFrames'
         )
-    near = Distance(distance=distance, **among(options, DistanceOptions))
+    near = distance_for_files(distance, options)
     plan = Plan(**among(options, PlanOptions))
     reader = reader_of(for_search(options, near.unknown))
     count, warnings = _core.write_file_pairs(

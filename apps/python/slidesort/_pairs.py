@@ -52,7 +52,11 @@ def pairs(
 
     `error_rate` limits a pair's distance to that share of its longer length, rounded down. Without
     it, the distance is 1 by default. So is `gap_extend`, but under "tcrdist" they are 20 and 4. The
-    metric is "edit" (Levenshtein distance) by default, and "hamming" for an alignment.
+    metric is "edit" (Levenshtein distance) by default, and "hamming" for an alignment. `free_ends`
+    leaves out up to so many letters at each end of one of the two sequences, at no cost.
+
+    `v_column` and `germline` give tcrdist3's full distance. The metric is then "tcrdist",
+    `gap_extend` is 12 by default, and `gap_position` is "best" in place of "fixed".
 
     `top` keeps so many of each record's closest partners, and all that tie with the last. Without
     `against`, each record is then the `first` of its own pairs. `nearest` is top=1, and needs

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import pathlib
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -16,6 +17,7 @@ from ._input import (
     Form,
     Sequences,
     Source,
+    VGenes,
     counts_of,
     ends_of,
     is_missing,
@@ -76,6 +78,9 @@ class GroupOptions(JobOptions, total=False):
     mate: Path | Iterable[Path]
     interleaved: bool
     aligned: bool
+    v_column: Columns
+    germline: Path | None
+    organism: str
 
 
 class SampleOptions(TypedDict, total=False):
@@ -97,6 +102,7 @@ class AgainstOptions(TypedDict, total=False):
     against_column: Columns
     against_id_column: str | int
     against_group_by: Columns
+    against_v_column: Columns
 
 
 def files_of(data: Data) -> list[Path]:
@@ -141,6 +147,9 @@ class Reader:
     interleaved: bool = False
     sample_from: Literal["auto", "file", "folder", "name"] = "auto"
     sample_sheet: Path | None = None
+    v_column: Columns = ()
+    germline: Path | None = None
+    organism: str = "human"
     threads: int = 0
     progress: Progress = None
     # The pair search skips records with unknown letters itself, so for it they are only counted.
@@ -172,6 +181,8 @@ class Reader:
         reading.keep_samples, reading.wide = self.samples or self.wide, self.wide
         reading.keep_records, reading.keep_headers = self.keep_records, self.keep_headers
         reading.aligned, reading.whole_names = self.aligned, self.whole_names
+        reading.v_columns = names_of(self.v_column)
+        reading.germline, reading.organism = self.germline or "", self.organism
         if self.delimiter is not None:
             reading.delimiter = _core.parse_delimiter("delimiter", self.delimiter)
         if self.header_line is not None:
@@ -190,13 +201,16 @@ class Reader:
         against_column: Columns = "",
         against_id_column: str | int = "",
         against_group_by: Columns = (),
+        against_v_column: Columns = (),
     ) -> _core.Reading:
         """For a job that reads its files and its reference itself."""
         if self.counts is not None:
             raise _core.OptionError("counts: a file has its own")
         reading = self.core()
         parts = names_of(against_column) or [""]
-        reading.set_reference(0, parts, str(against_id_column), names_of(against_group_by))
+        reading.set_reference(
+            0, parts, str(against_id_column), names_of(against_group_by), names_of(against_v_column)
+        )
         return reading
 
     def _run(self) -> _core.Run:
@@ -207,7 +221,14 @@ class Reader:
             raise _core.Error("; ".join([*store.warnings(), "so no record is left"]))
         warn(store.warnings())
         genes = tuple(genes for _, genes in self._groups())
-        return Sequences(store, self.aligned, Form(self.alphabet != "auto", genes))
+        return Sequences(store, self.aligned, Form(self.alphabet != "auto", genes, self._v_genes()))
+
+    def _v_genes(self) -> VGenes | None:
+        if not self.germline:
+            return None
+        path = pathlib.Path(self.germline)
+        table = path.read_bytes() if path.is_file() else None
+        return VGenes(len(names_of(self.v_column)), self.organism, table)
 
     def read(self, source: Source) -> Sequences:
         reading, run = self.core(), self._run()
@@ -221,6 +242,7 @@ class Reader:
             raise _core.OptionError(f"counts: a {'table' if table else 'file'} has its own")
         if table:
             found = TableColumns(source)
+            columns += names_of(self.v_column)
             chosen = [(name, found.cells(name)) for name in dict.fromkeys(columns) if name]
             store = _core.from_table(chosen, reading, run)
         elif files:
@@ -253,6 +275,7 @@ class Reader:
         against_column: Columns = "",
         against_id_column: str | int = "",
         against_group_by: Columns = (),
+        against_v_column: Columns = (),
     ) -> Sequences:
         """As the commands read --against: whole, and with counts and names if it has them."""
         reader = replace(self, region=(1, -1), counts=None, mate=(), interleaved=False)
@@ -261,6 +284,9 @@ class Reader:
         parts, groups = names_of(against_column) or [""], names_of(against_group_by)
         if groups and len(groups) != len(self._groups()):
             raise _core.OptionError("against_group_by: expected a name for each group column")
+        v_columns = names_of(against_v_column)
+        if v_columns and len(v_columns) != len(names_of(self.v_column)):
+            raise _core.OptionError("against_v_column: expected a name for each of v_column")
         if is_table(source):
             found = TableColumns(source)
 
@@ -275,6 +301,7 @@ class Reader:
                 id_column=against_id_column or if_present(self.id_column),
                 group_by=groups[:plain] or self.group_by,
                 group_by_gene=groups[plain:] or self.group_by_gene,
+                v_column=v_columns or self.v_column,
             ).read(source)
         items, files = _listed(source)
         if not files:
@@ -282,7 +309,7 @@ class Reader:
                 reader, column=against_column, count_column="", id_column=against_id_column
             ).read(cast(Source, items))
         reading = reader.core()
-        reading.set_reference(len(items), parts, str(against_id_column), groups)
+        reading.set_reference(len(items), parts, str(against_id_column), groups, v_columns)
         return self._sequences(_core.from_files(paths_of(items), reading, self._run()))
 
 
@@ -296,6 +323,9 @@ def read(source: Source, **options: "Unpack[ReadOptions]") -> Sequences:
     `group_by` and share a gene in `group_by_gene`. `samples` takes each record's sample from its
     header or its file's name. `keep_records` allows write_kept() and the format "table", and
     `keep_headers` keeps whole headers for the format "representatives".
+
+    `v_column` names the V gene of each of `column`, and `germline` is tcrdist3's table of genes, of
+    which the rows of `organism` count. pairs() and cluster() then use tcrdist3's full distance.
 
     If `aligned`, gaps stay as unknown letters, all records must have one length, and the metric of
     pairs() and cluster() is "hamming".
@@ -320,6 +350,13 @@ def reader_of(options: Mapping[str, object], *others: object) -> Reader:
     if any(isinstance(other, Sequences) and other._aligned for other in others):
         given["aligned"] = True
     return Reader(**given)
+
+
+def has_v_genes(options: Mapping[str, object], *collections: object) -> bool:
+    """Whether a job reads V genes, or one of its collections was read with them."""
+    return bool(names_of(cast(Columns, options.get("v_column", ())))) or any(
+        isinstance(one, Sequences) and one._form.v_genes for one in collections
+    )
 
 
 def for_search(options: Mapping[str, object], unknown: object) -> dict[str, object]:

@@ -17,6 +17,7 @@ from ._reading import (
     Reader,
     against_of,
     for_search,
+    has_v_genes,
     left_out_of,
     reader_of,
     sequences_of,
@@ -33,7 +34,8 @@ class DistanceOptions(TypedDict, total=False):
     mismatch: int
     gap_open: int
     gap_extend: int | None
-    gap_position: GapPosition
+    gap_position: GapPosition | None
+    free_ends: int
     unknown: Unknown
     both_strands: bool
 
@@ -67,19 +69,26 @@ class Distance:
     mismatch: int = 1
     gap_open: int = 0
     gap_extend: int | None = None
-    gap_position: GapPosition = "fixed"
+    gap_position: GapPosition | None = None
+    free_ends: int = 0
     unknown: Unknown = "literal"
     both_strands: bool = False
+    # The records have V genes, which changes the defaults.
+    v_genes: bool = False
 
-    def _defaults(self, aligned: bool = False) -> tuple[_core.Metric, int, int]:
+    def _defaults(self, aligned: bool = False) -> tuple[_core.Metric, int, int, _core.GapPosition]:
         given = None if self.metric is None else choice("metric", self.metric, _core.Metric)
-        return _core.distance_defaults(given, aligned, self.error_rate is not None)
+        if self.v_genes and self.metric not in (None, "tcrdist"):
+            raise _core.OptionError('V genes need metric="tcrdist"')
+        return _core.distance_defaults(given, aligned, self.error_rate is not None, self.v_genes)
 
     def limit(self) -> int:
         return self._defaults()[1] if self.distance is None else number("distance", self.distance)
 
     def model(self, aligned: bool) -> _core.Model:
-        metric, _, usual_gap = self._defaults(aligned)
+        metric, _, usual_gap, position = self._defaults(aligned)
+        if self.gap_position is not None:
+            position = choice("gap_position", self.gap_position, _core.GapPosition)
         return _core.Model(
             metric,
             number("mismatch", self.mismatch),
@@ -88,8 +97,16 @@ class Distance:
             choice("unknown", self.unknown, _core.Unknown),
             self.both_strands,
             None if self.error_rate is None else float(self.error_rate),
-            choice("gap_position", self.gap_position, _core.GapPosition),
+            position,
+            number("free_ends", self.free_ends),
         )
+
+
+def distance_for_files(distance: int | None, options: Mapping[str, object]) -> Distance:
+    """For a job that reads its files itself."""
+    return Distance(
+        distance=distance, v_genes=has_v_genes(options), **among(options, DistanceOptions)
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -204,6 +221,8 @@ class Search:
             unique = unique or against._unique
             options = {**options, "batch": True, "skip_bad": against._skip_bad}
             self.index, against = against, against.reference
+        else:
+            self.near["v_genes"] = has_v_genes(options, data, against)
         self.distance = Distance(**self.near)
         self.plan = Plan(**among(options, PlanOptions))
         self._run = among(options, RunOptions)

@@ -24,6 +24,16 @@ struct CommonOptions {
     bool warnings = true;
 };
 
+// What the pairs command reads, and how it searches.
+struct PairSearch {
+    CommonOptions common;
+    PairOptions search;
+    std::string against;
+};
+
+// From the arguments that follow "pairs", which is not run. Throws OptionError.
+PairSearch parse_pair_search(const std::vector<std::string>& arguments);
+
 void add_common_options(CLI::App& command, CommonOptions& options);
 void add_distance_options(CLI::App& command, PairOptions& options, ReadOptions& read);
 // Once those are parsed: sets the defaults that follow from --metric and --aligned.

@@ -13,10 +13,7 @@ namespace {
 
 enum class PairFormat : std::uint8_t { tsv, samples, table };
 
-struct PairsCommand {
-    CommonOptions common;
-    PairOptions search;
-    std::string against;
+struct PairsCommand : PairSearch {
     std::string report;
     PairFormat format = PairFormat::tsv;
     bool count = false;
@@ -91,10 +88,7 @@ void run(const PairsCommand& command, Processes& processes) {
     });
 }
 
-}  // namespace
-
-void add_pairs_command(CLI::App& app, Processes& processes) {
-    const auto options = std::make_shared<PairsCommand>();
+CLI::App& add_pairs_options(CLI::App& app, PairsCommand* options, const Processes& processes) {
     CLI::App& command = *app.add_subcommand("pairs", "All pairs within a distance");
     command.footer(R"(Writes a line for each pair: first TAB second TAB distance.
 
@@ -152,6 +146,29 @@ Examples:
         add_shard_option(command, options->search.shard, "Search only shard I of N, counted from 1")
             ->each([options](const std::string& /*text*/) { options->sharded = true; })
             ->group("Pairs");
+    return command;
+}
+
+}  // namespace
+
+PairSearch parse_pair_search(const std::vector<std::string>& arguments) {
+    const auto options = std::make_shared<PairsCommand>();
+    CLI::App app;
+    const CLI::App& command = add_pairs_options(app, options.get(), Processes());
+    std::vector<std::string> reversed(arguments.rbegin(), arguments.rend());
+    reversed.emplace_back(command.get_name());
+    try {
+        app.parse(reversed);
+    } catch (const CLI::ParseError& error) {
+        throw OptionError(fmt::format("{} (see --help)", error.what()));
+    }
+    settle_distance_options(command, options->search, options->common.read);
+    return {options->common, options->search, options->against};
+}
+
+void add_pairs_command(CLI::App& app, Processes& processes) {
+    const auto options = std::make_shared<PairsCommand>();
+    CLI::App& command = add_pairs_options(app, options.get(), processes);
     command.callback([options, &command, &processes] {
         settle_distance_options(command, options->search, options->common.read);
         check_options(options->search, options->common.read.aligned);

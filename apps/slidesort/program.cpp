@@ -13,7 +13,16 @@ namespace {
 
 constexpr const char* kPurpose = "Finds every pair of similar sequences in a collection, exactly.";
 
-void add_commands(CLI::App& app, Processes& processes, const std::string& command_line = "") {
+void run_command(CLI::App& app, int argc, char** argv) {
+    app.require_subcommand(0, 1);
+    if (parse_arguments(app, argc, argv) && app.get_subcommands().empty())
+        throw OptionError(
+            fmt::format("a command is needed, such as '{} pairs' (see --help)", app.get_name()));
+}
+
+}  // namespace
+
+void add_commands(CLI::App& app, Processes& processes, const std::string& command_line) {
     add_pairs_command(app, processes);
     add_cluster_command(app, processes);
     add_overlap_command(app);
@@ -27,15 +36,6 @@ void add_commands(CLI::App& app, Processes& processes, const std::string& comman
         "Example:\n  slidesort pairs -d 3 reads.fq.gz -o pairs.tsv\n\n"
         "'slidesort COMMAND --help' describes a command.");
 }
-
-void run_command(CLI::App& app, int argc, char** argv) {
-    app.require_subcommand(0, 1);
-    if (parse_arguments(app, argc, argv) && app.get_subcommands().empty())
-        throw OptionError(
-            fmt::format("a command is needed, such as '{} pairs' (see --help)", app.get_name()));
-}
-
-}  // namespace
 
 void run_slidesort(int argc, char** argv) {
     const std::vector<std::string_view> words(argv, argv + argc);

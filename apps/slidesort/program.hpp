@@ -3,9 +3,12 @@
 
 #include <filesystem>
 
-#include "apps/slidesort/processes.hpp"
+#include "apps/slidesort/commands.hpp"
 
 namespace slidesort::cli {
+
+// Every command of slidesort. `command_line` is for the outputs that record it.
+void add_commands(CLI::App& app, Processes& processes, const std::string& command_line = "");
 
 void run_slidesort(int argc, char** argv);
 

@@ -47,13 +47,13 @@ if(NOT CMAKE_CROSSCOMPILING)
   add_subdirectory(manuals)
 endif()
 
-add_executable(slidesort-bench
-  slidesort-bench/brute_force.cpp slidesort-bench/cell_timer.cpp slidesort-bench/grid.cpp
-  slidesort-bench/heat_map.cpp slidesort-bench/kinds.cpp
-  slidesort-bench/jobs.cpp slidesort-bench/main.cpp slidesort-bench/measure.cpp
-  slidesort-bench/paper.cpp slidesort-bench/simulators.cpp slidesort-bench/sweeps.cpp
-  slidesort-bench/work.cpp slidesort-bench/workload.cpp)
-set_target_properties(slidesort-bench PROPERTIES UNITY_BUILD_BATCH_SIZE 16)
+set(bench_sources
+  arguments baseline cell_timer changes check child grid heat_map html index_run index_sweep json_value kinds limits
+  machine main measure page paper passed_options simulators sweeps work workload)
+list(TRANSFORM bench_sources REPLACE ".+" "slidesort-bench/\\0.cpp")
+add_executable(slidesort-bench ${bench_sources})
+set_target_properties(slidesort-bench PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+target_compile_definitions(slidesort-bench PRIVATE SLIDESORT_HAS_HTSLIB=$<BOOL:${hts_FOUND}>)
 target_link_libraries(slidesort-bench PRIVATE slidesort_commands)
 target_compile_options(slidesort-bench PRIVATE ${light_optimisation})
 

@@ -46,6 +46,8 @@ def traced(
             [
                 bench.program.with_name("slidesort-bench"),
                 *options.split(),
+                "--html",
+                os.devnull,
                 "--json",
                 report,
                 *arguments,

@@ -37,12 +37,13 @@ set(library_layers
   engine/dedup/hts
   engine/dedup
   engine/benchmark)
-# The programs see the library through its public headers, with one exception.
+# The programs see the library through its public headers, but for the benchmark. That also checks
+# its results with the tests' reference.
 set(program_layers
   apps/support
   apps/slidesort
   "apps/slidesort-bench apps/slidesort-mpi apps/manuals apps/python")
-set(also_for_apps/slidesort-bench "engine/benchmark/benchmark\\.hpp")
+set(also_for_apps/slidesort-bench "engine/benchmark/benchmark\\.hpp" "tests/reference/pairs\\.hpp")
 
 set(public_header "slidesort/[a-z_]+\\.hpp")
 file(GLOB_RECURSE unchecked RELATIVE ${SOURCE} ${SOURCE}/kernels/* ${SOURCE}/engine/* ${SOURCE}/apps/*)

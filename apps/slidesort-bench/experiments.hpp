@@ -21,11 +21,18 @@ struct Report {
 
 Report run_sweeps(Settings settings, Output& table);
 
+// Throughput and latency of an Index, by batch size and number of callers.
+Report run_index_sweep(Settings settings, Output& table);
+
 // A heat map of time over length and distance, for each alphabet, with equal and with mixed
 // lengths. Then one of jobs and kinds of reads.
 Report run_grid(const Settings& settings, Output& table);
 
 // Figures 7 and 8 of Shimizu and Tsuda (2011): time and candidates against the pattern size.
 Report run_paper_experiments(const Settings& settings, Output& table);
+
+// A child's first argument, before those of pairs: it searches as the paper does.
+inline constexpr std::string_view kPaperRun = "--paper-run";
+void serve_paper_run(const Words& arguments);
 
 }  // namespace slidesort::bench

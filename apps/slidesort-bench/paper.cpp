@@ -7,6 +7,7 @@
 #include "apps/slidesort-bench/experiments.hpp"
 #include "apps/slidesort-bench/measure.hpp"
 #include "apps/slidesort-bench/workload.hpp"
+#include "apps/slidesort/job.hpp"
 #include "apps/support/threads.hpp"
 
 namespace slidesort::bench {
@@ -64,11 +65,11 @@ public:
                                                 : settings.distances) {}
 
     void run(Workload& workload) {
-        const std::size_t wanted = settings_.sizes.empty() ? kTimedReads : settings_.sizes.front();
-        const std::size_t records = std::min(wanted, workload.records().value_or(wanted));
-        if (records == 0) throw Error(workload.name() + ": there are no records to measure on");
+        const unsigned size =
+            workload.size_for(settings_.sizes.empty() ? kTimedReads : settings_.sizes.front());
+        const std::size_t records = size == kWhole ? workload.records().size() : size;
         checksums_ = {};
-        show("seconds", workload, records, times(workload, records));
+        show("seconds", workload, records, times(workload, size));
         const std::size_t fewer = std::max<std::size_t>(records / 10, 1);
         show("candidates", workload, fewer, candidates(workload, fewer));
     }
@@ -83,9 +84,10 @@ private:
                      bool as_in_paper) {
         const std::string kernels =
             settings_.kernel_sets.empty() ? kernel_sets().front() : settings_.kernel_sets.front();
-        Measurement run =
-            measure(workload.file_of(records),
-                    {records, distance, chain, threads_.count(), kernels, as_in_paper}, 0);
+        const Words mode = as_in_paper ? Words{std::string(kPaperRun)}
+                                       : Words{std::string(kCommandRun), name_of(Job::pairs)};
+        Measurement run = measure(mode + settings_.passed.words() + workload.inputs(records),
+                                  {records, distance, chain, threads_.count(), kernels}, 0);
         checksums_.check(run);
         runs_.push_back(
             run.json().add("whole_chains", as_in_paper).add("workload", workload.name()));
@@ -110,7 +112,9 @@ private:
         panel.series = {{"k-mer, redundant", {}}, {"k-mer, once", {}}, {"pairs", {}}};
         for (unsigned chain = 1; chain <= kLongestChain; ++chain)
             panel.series.push_back({fmt::format("k = {}", chain), {}});
-        const Sequences sequences = read_sequences(workload.file_of(records));
+        const cli::CommonOptions input =
+            cli::parse_pair_search(settings_.passed.words() + workload.inputs(records)).common;
+        const Sequences sequences = read_sequences(input.files.front(), input.read);
         for (const unsigned distance : distances_) {
             panel.labels.push_back(std::to_string(distance));
             const SeedCandidates seeds = single_seed_candidates(sequences, distance);
@@ -160,14 +164,27 @@ private:
 Report run_paper_experiments(const Settings& settings, Output& table) {
     PaperExperiments experiments(settings, table);
     const auto run = [&](Workload&& workload) { experiments.run(workload); };
-    if (settings.file.empty()) {
+    if (settings.files.empty()) {
         // Like the paper's two data sets.
-        run(Workload(51, false));
-        run(Workload(87, true));
+        run(Workload(Simulation{51}));
+        run(Workload(Simulation{.length = 87, .bisulfite = true}));
     } else {
         run(Workload(settings));
     }
     return experiments.report();
+}
+
+void serve_paper_run(const Words& arguments) {
+    cli::PairSearch command = cli::parse_pair_search(arguments);
+    cli::Job job(command.common, {});
+    const Sequences sequences = job.read(command.common.files, command.common.read);
+    PairOptions& options = command.search;
+    options.execution = job.execution("searching");
+    PairStats stats;
+    write_pairs(sequences, options, {}, job.output(), [&](const PairSink& sink) {
+        stats = find_pairs_as_in_paper(sequences, options, sink);
+    });
+    job.finish(cli::summary_of_pairs(options, stats));
 }
 
 }  // namespace slidesort::bench

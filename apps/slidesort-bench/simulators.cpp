@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <random>
+#include <set>
 
 namespace slidesort::bench {
 namespace {
@@ -101,28 +102,135 @@ private:
     std::vector<Changes> earlier_{1};
 };
 
-}  // namespace
+std::string random_bases(std::mt19937_64& random, std::size_t count) {
+    std::string bases(count, 'A');
+    for (char& base : bases) base = kBases[random() % 4];
+    return bases;
+}
 
-std::function<std::string(std::size_t)> simulator(Model model, std::size_t records, unsigned length,
-                                                  bool bisulfite) {
+// Each base is drawn anew with a chance of 1%.
+std::string with_errors(std::mt19937_64& random, std::string bases) {
+    for (char& base : bases) {
+        if (random() % 100 == 0) base = kBases[random() % 4];
+    }
+    return bases;
+}
+
+constexpr std::string_view kAdapter = "CTACACGACGCTCTTCCGATCT";
+constexpr std::size_t kBarcodeLength = 16;
+constexpr std::size_t kUmiLength = 12;
+constexpr std::size_t kListedBarcodes = 100'000;
+constexpr std::size_t kCells = 5000;
+
+// An adapter, a cell's barcode and a UMI, at a random place among random bases.
+Entries barcoded_reads(unsigned length) {
+    return [random = std::mt19937_64(1), list = simulated_barcodes(),
+            length](std::size_t record) mutable {
+        std::string insert(kAdapter);
+        insert.append(list, random() % kCells * (kBarcodeLength + 1), kBarcodeLength);
+        insert += random_bases(random, kUmiLength);
+        std::string read =
+            random_bases(random, length - std::min<std::size_t>(length, insert.size()));
+        const std::size_t place = random() % (read.size() + 1);
+        read.insert(place, with_errors(random, insert));
+        return fmt::format(">{}\n{}\n", record + 1, read);
+    };
+}
+
+// Without htslib, dedup reads only FASTQ.
+constexpr bool kDedupReadsSam = SLIDESORT_HAS_HTSLIB != 0;
+
+// Sorted by position. A molecule has 4 reads on average, and a position has 8 molecules. The UMI is
+// in the name and in UR, the cell in CB, and the gene in GX.
+class DuplicatedReads {
+public:
+    explicit DuplicatedReads(unsigned length) : length_(length) {}
+
+    std::string operator()(std::size_t record) {
+        if (record == 0 || random_() % 4 == 0) {
+            position_ += random_() % 8 == 0 ? 1 : 0;
+            cell_ = random_() % 4;
+            umi_ = random_bases(random_, kUmiLength);
+            molecule_ = random_bases(random_, length_);
+        }
+        const std::string umi = with_errors(random_, umi_);
+        const std::string read = with_errors(random_, molecule_);
+        const std::string qualities(length_, 'I');
+        if (!kDedupReadsSam)
+            return fmt::format("@r{}_{}\n{}\n+\n{}\n", record, umi, read, qualities);
+        return fmt::format(
+            "{0}r{1}_{2}\t0\tc\t{3}\t60\t{4}M\t*\t0\t0\t{5}\t{6}\tUR:Z:{2}\tCB:Z:c{7}\tGX:Z:g{8}\n",
+            record == 0 ? "@HD\tVN:1.6\tSO:coordinate\n@SQ\tSN:c\tLN:2000000000\n" : "", record,
+            umi, position_, length_, read, qualities, cell_, position_ / 100);
+    }
+
+private:
+    std::mt19937_64 random_;
+    unsigned length_;
+    std::size_t position_ = 1;
+    std::size_t cell_ = 0;
+    std::string umi_;
+    std::string molecule_;
+};
+
+Entries letters_of(const Simulation& simulation, std::size_t records) {
+    const unsigned length = simulation.length;
+    const Model model = simulation.model;
     if (model == Model::aligned) return Outbreak(length);
     if (model == Model::tcrdist)
         return [random = std::mt19937_64(), length](std::size_t) mutable {
             return receptor(random, length);
         };
-    return [reads = Sequencer(records, length, bisulfite), model](std::size_t record) mutable {
+    return [reads = Sequencer(records, length, simulation.bisulfite),
+            model](std::size_t record) mutable {
         std::string read = reads(record);
         if (model == Model::wildcard && record % 100 == 0) read[record / 100 % read.size()] = 'N';
         return read;
     };
 }
 
-std::string describe_simulation(Model model, unsigned length, bool bisulfite) {
+}  // namespace
+
+Entries simulator(const Simulation& simulation, std::size_t records) {
+    if (simulation.job == Job::barcodes) return barcoded_reads(simulation.length);
+    if (simulation.job == Job::dedup) return DuplicatedReads(simulation.length);
+    return [letters = letters_of(simulation, records)](std::size_t record) {
+        return fmt::format(">{}\n{}\n", record + 1, letters(record));
+    };
+}
+
+std::string describe(const Simulation& simulation) {
+    const auto [length, model, job, bisulfite] = simulation;
+    if (job == Job::barcodes) {
+        return fmt::format(
+            "simulated reads of {} letters, from {} cells of {} listed",
+            std::max<std::size_t>(length, kAdapter.size() + kBarcodeLength + kUmiLength), kCells,
+            kListedBarcodes);
+    }
+    if (job == Job::dedup) {
+        return fmt::format("simulated reads of {} letters with UMIs, as {}", length,
+                           kDedupReadsSam ? "SAM" : "FASTQ");
+    }
     if (model == Model::aligned)
         return fmt::format("simulated genomes of {} columns, 5% of them N", length);
     if (model == Model::tcrdist) return fmt::format("simulated CDR3s of about {} residues", length);
     return fmt::format("simulated {}reads of {} letters{}", bisulfite ? "bisulfite " : "", length,
                        model == Model::wildcard ? ", 1% with an N" : "");
+}
+
+std::string simulated_barcodes() {
+    std::mt19937_64 random(kListedBarcodes);
+    std::set<std::string> seen;
+    std::string list;
+    while (seen.size() < kListedBarcodes) {
+        const auto [barcode, fresh] = seen.insert(random_bases(random, kBarcodeLength));
+        if (fresh) list.append(*barcode) += '\n';
+    }
+    return list;
+}
+
+std::string simulated_pattern(const std::string& list) {
+    return fmt::format("{}{{B:{}}}{{U{}}}", kAdapter, list, kUmiLength);
 }
 
 }  // namespace slidesort::bench

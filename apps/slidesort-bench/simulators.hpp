@@ -8,10 +8,21 @@
 
 namespace slidesort::bench {
 
-// Gives records 0, 1, 2 and so on. Bisulfite turns a read's C into T, except before G.
-std::function<std::string(std::size_t)> simulator(Model model, std::size_t records, unsigned length,
-                                                  bool bisulfite);
+struct Simulation {
+    unsigned length = 0;
+    Model model = Model::edit;
+    Job job = Job::pairs;
+    bool bisulfite = false;  // which turns a read's C into T, except before G
+};
 
-std::string describe_simulation(Model model, unsigned length, bool bisulfite);
+// Gives the text of records 0, 1, 2 and so on, as a file has it.
+using Entries = std::function<std::string(std::size_t)>;
+
+Entries simulator(const Simulation& simulation, std::size_t records);
+std::string describe(const Simulation& simulation);
+
+// For Job::barcodes: the list, and the pattern for a file that holds it.
+std::string simulated_barcodes();
+std::string simulated_pattern(const std::string& list);
 
 }  // namespace slidesort::bench

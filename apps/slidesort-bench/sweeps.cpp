@@ -2,15 +2,12 @@
 #include <functional>
 #include <sstream>
 
-#include "apps/slidesort-bench/brute_force.hpp"
+#include "apps/slidesort-bench/baseline.hpp"
+#include "apps/slidesort-bench/check.hpp"
 #include "apps/slidesort-bench/experiments.hpp"
-#include "apps/slidesort-bench/jobs.hpp"
-#include "apps/slidesort-bench/measure.hpp"
-#include "apps/slidesort-bench/models.hpp"
+#include "apps/slidesort-bench/limits.hpp"
 #include "apps/slidesort-bench/work.hpp"
-#include "apps/slidesort-bench/workload.hpp"
 #include "apps/support/numbers.hpp"
-#include "apps/support/threads.hpp"
 
 namespace slidesort::bench {
 namespace {
@@ -21,41 +18,8 @@ constexpr double kTraceShares = 3;
 struct Sweep {
     std::string name;
     std::vector<Configuration> configurations{};
-    std::vector<std::string> labels{};
     std::vector<Measurement> runs{};
 };
-
-void fill_defaults(Settings& settings, const Workload& workload) {
-    if (settings.threads.empty()) {
-        settings.threads = {available_threads()};
-        for (unsigned threads = 1; threads < settings.threads.front(); threads *= 2)
-            settings.threads.push_back(threads);
-    }
-    if (!takes_distance(settings.job)) {
-        settings.distances = settings.chains = {0};
-        if (settings.sweeps.empty()) settings.sweeps = {"threads", "size", "kernels", "work"};
-    }
-    const ModelDefaults& usual = defaults_of(settings.model);
-    if (settings.distances.empty())
-        settings.distances.assign(usual.distances.begin(), usual.distances.end());
-    // A long alignment has no chain.
-    if (settings.chains.empty() && settings.model == Model::aligned) settings.chains = {0};
-    if (settings.chains.empty()) settings.chains = {0, 1, 2, 3};
-    if (settings.kernel_sets.empty()) settings.kernel_sets = kernel_sets();
-    const auto available =
-        static_cast<unsigned>(workload.records().value_or(std::numeric_limits<unsigned>::max()));
-    if (available == 0) throw Error(workload.name() + ": there are no records to measure on");
-    if (settings.sizes.empty()) {
-        // Enough reads to keep many threads busy.
-        const unsigned size = workload.records()
-                                  ? available
-                                  : (takes_distance(settings.job) ? usual.records : 25'000) *
-                                        std::clamp(settings.threads.front() / 8, 1U, 4U);
-        settings.sizes = {size, size / 8 + 1, size / 4 + 1, size / 2 + 1};
-        if (!workload.records()) settings.sizes = {size, size / 4, size / 2, size * 2, size * 4};
-    }
-    for (unsigned& size : settings.sizes) size = std::min(size, available);
-}
 
 template <class Value, class Field>
 Sweep vary(std::string name, const Configuration& baseline, std::vector<Value> values,
@@ -63,12 +27,27 @@ Sweep vary(std::string name, const Configuration& baseline, std::vector<Value> v
     std::ranges::sort(values);
     values.erase(std::ranges::unique(values).begin(), values.end());
     Sweep sweep{std::move(name)};
-    for (const Value& value : values) {
-        sweep.configurations.emplace_back(baseline).*field = value;
-        const std::string label = fmt::format("{}", value);
-        sweep.labels.push_back(sweep.name == "k" && label == "0" ? "auto" : label);
-    }
+    for (const Value& value : values) sweep.configurations.emplace_back(baseline).*field = value;
     return sweep;
+}
+
+std::vector<Sweep> sweeps_for(const Settings& settings, const Configuration& baseline) {
+    std::vector<Sweep> sweeps = {
+        vary("threads", baseline, settings.threads, &Configuration::threads),
+        vary("d", baseline, settings.distances, &Configuration::distance),
+        vary("k", baseline, settings.chains, &Configuration::chain),
+        vary("size", baseline, settings.sizes, &Configuration::records),
+        vary("kernels", baseline, settings.kernel_sets, &Configuration::kernel_set)};
+    std::erase_if(sweeps, [&](const Sweep& sweep) { return !settings.has_sweep(sweep.name); });
+    return sweeps;
+}
+
+std::string label_of(const Sweep& sweep, const Measurement& run) {
+    const Configuration& of = run.configuration;
+    if (sweep.name == "threads") return std::to_string(of.threads);
+    if (sweep.name == "d") return std::to_string(run.distance);
+    if (sweep.name == "k") return of.chain == 0 ? "auto" : std::to_string(of.chain);
+    return sweep.name == "size" ? std::to_string(run.records) : of.kernel_set;
 }
 
 // Against the fewest threads of the sweep.
@@ -89,9 +68,10 @@ std::string table_row(const Sweep& sweep, const Measurement& run) {
         return fmt::format("{:.{}f}", value, decimals);
     };
     const Configuration& of = run.configuration;
-    const std::vector<Phase>& phases = run.stats.phases;
+    std::vector<Phase> phases = run.stats.phases;
+    phases.resize(3);
     const bool threads = sweep.name == "threads";
-    return fmt::format(kRow, sweep.name, of.records, of.distance,
+    return fmt::format(kRow, sweep.name, run.records, run.distance,
                        of.chain == 0 ? "auto" : std::to_string(of.chain), of.threads, of.kernel_set,
                        fixed(run.seconds, 3), fixed(phases[0].seconds, 3),
                        fixed(phases[1].seconds, 3), fixed(phases[2].seconds, 3),
@@ -109,14 +89,16 @@ void add_panels(const Sweep& sweep, std::vector<Panel>& panels) {
         std::ranges::transform(sweep.runs, std::back_inserter(line.values), value);
         return line;
     };
+    std::vector<std::string> labels;
+    labels.reserve(sweep.runs.size());
+    for (const Measurement& run : sweep.runs) labels.push_back(label_of(sweep, run));
     const auto add = [&](std::string title, std::vector<Series> lines) {
-        panels.push_back({std::move(title), sweep.name, sweep.labels, std::move(lines)});
+        panels.push_back({std::move(title), sweep.name, labels, std::move(lines)});
     };
     std::vector<Series> times = {series("total", &Measurement::seconds)};
-    for (std::size_t i = 0; i < sweep.runs.front().stats.phases.size(); ++i) {
+    for (const Phase& phase : sweep.runs.front().stats.phases) {
         times.push_back(
-            series(sweep.runs.front().stats.phases[i].name,
-                   [i](const Measurement& run) { return run.stats.phases[i].seconds; }));
+            series(phase.name, [&](const Measurement& run) { return run.seconds_of(phase.name); }));
     }
     add("Throughput", {series("million records a second", [](const Measurement& run) {
             return run.records_per_second() / 1e6;
@@ -138,22 +120,19 @@ void add_panels(const Sweep& sweep, std::vector<Panel>& panels) {
     }
 }
 
-// The baseline as a user would run it. A kernel set has no option, so the runs get it from the
-// environment.
-std::vector<std::string> command_of(const Settings& settings, const Configuration& baseline,
-                                    const std::filesystem::path& file) {
-    std::string options =
-        fmt::format("{} -q -t {} {}", kCommandOfJob.at(static_cast<std::size_t>(settings.job)),
-                    settings.planned_threads, settings.command_options);
-    if (takes_distance(settings.job))
-        options += fmt::format(" -d {} {}", baseline.distance, defaults_of(settings.model).flags);
-    if (baseline.chain != 0) options += fmt::format(" -k {}", baseline.chain);
+// The files of --with go to an empty folder.
+Work trace_baseline(const Settings& settings, Configuration baseline, Words inputs,
+                    double seconds) {
+    Words further;
+    std::istringstream text(settings.command_options);
+    for (std::string word; text >> word;) further.push_back(word);
+    for (std::size_t i = 0; i < std::max<std::size_t>(settings.files.size(), 1); ++i)
+        inputs[i] = std::filesystem::absolute(inputs[i]);
+    baseline.threads = settings.planned_threads;
     ::setenv("SLIDESORT_ISA", baseline.kernel_set.c_str(), 1);
-    std::vector<std::string> words;
-    std::istringstream text(options);
-    for (std::string word; text >> word;) words.push_back(word);
-    words.push_back(std::filesystem::absolute(file));
-    return words;
+    return measure_work(Words{name_of(settings.job), "-q"} + inputs + baseline.options() +
+                            settings.passed.with_full_paths().words() + further,
+                        seconds, !further.empty());
 }
 
 void report_work(const Work& work, unsigned threads, Report& report, Output& table) {
@@ -179,72 +158,58 @@ void report_work(const Work& work, unsigned threads, Report& report, Output& tab
         .add("one_thread_seconds", work.real_seconds);
 }
 
+cli::JsonObject json_of(const Sweep& sweep, const Measurement& run) {
+    cli::JsonObject json = run.json().add("sweep", sweep.name);
+    if (sweep.name == "threads")
+        json.add("speed_up", speed_up(sweep, run)).add("efficiency", efficiency(sweep, run));
+    return json;
+}
+
 }  // namespace
 
 Report run_sweeps(Settings settings, Output& table) {
-    if (settings.length == 0)
-        settings.length = takes_distance(settings.job) ? defaults_of(settings.model).length : 350;
-    Workload workload = settings.file.empty() ? Workload(settings.length, false, settings.model)
-                                              : Workload(settings);
-    fill_defaults(settings, workload);
-    const cli::ThreadLimit limit(std::ranges::max(settings.threads));
-    const Configuration baseline{settings.sizes[0],   settings.distances[0],   settings.chains[0],
-                                 settings.threads[0], settings.kernel_sets[0], false,
-                                 settings.job,        settings.model};
-    const auto wanted = [&](const std::string& name) {
-        return settings.sweeps.empty() || std::ranges::count(settings.sweeps, name) > 0;
-    };
-    std::vector<Sweep> sweeps = {
-        vary("threads", baseline, settings.threads, &Configuration::threads),
-        vary("d", baseline, settings.distances, &Configuration::distance),
-        vary("k", baseline, settings.chains, &Configuration::chain),
-        vary("size", baseline, settings.sizes, &Configuration::records),
-        vary("kernels", baseline, settings.kernel_sets, &Configuration::kernel_set)};
-    std::erase_if(sweeps, [&](const Sweep& sweep) { return !wanted(sweep.name); });
-    double shares = wanted("work") ? kTraceShares : 0;
+    Workload workload(settings);
+    const Configuration baseline = settle_baseline(settings, workload);
+    std::vector<Sweep> sweeps = sweeps_for(settings, baseline);
+    double shares = settings.has_sweep("work") ? kTraceShares : 0;
     for (const Sweep& sweep : sweeps) shares += static_cast<double>(sweep.configurations.size());
     const double share = settings.seconds / shares;
 
-    Report report{fmt::format("slidesort {} on {}", version(), workload.name())};
-    report.json.add("workload", workload.name()).add("model", defaults_of(settings.model).name);
-    table.write(report.title + "\n");
+    Report report = report_on(settings, workload);
+    // It waits for the first run, which may refuse the options.
+    std::string heading = report.title + "\n";
     if (!sweeps.empty()) {
-        table.write("\n" + fmt::format(kRow, "sweep", "records", "d", "k", "threads", "kernels",
-                                       "seconds", "read", "prepare", "search", "M rec/s",
-                                       "speed-up", "eff.", "found", "cand/pair", "MB", "checksum"));
+        heading += "\n" + fmt::format(kRow, "sweep", "records", "d", "k", "threads", "kernels",
+                                      "seconds", "read", "prepare", "search", "M rec/s", "speed-up",
+                                      "eff.", "found", "cand/pair", "MB", "checksum");
     }
     Checksums checksums;
     std::vector<cli::JsonObject> runs;
     for (Sweep& sweep : sweeps) {
         for (const Configuration& configuration : sweep.configurations) {
             const Measurement& run = sweep.runs.emplace_back(
-                measure(workload.file_of(configuration.records), configuration, share));
-            table.write(table_row(sweep, run));
+                measure(Words{std::string(kCommandRun), name_of(settings.job)} +
+                            workload.inputs(configuration.records) + settings.passed.words(),
+                        configuration, share));
+            if (run.records == 0)
+                throw Error(workload.name() + ": there are no records to measure on");
+            table.write(std::exchange(heading, "") + table_row(sweep, run));
             checksums.check(run);
-            cli::JsonObject& json = runs.emplace_back(run.json().add("sweep", sweep.name));
-            if (sweep.name == "threads")
-                json.add("speed_up", speed_up(sweep, run))
-                    .add("efficiency", efficiency(sweep, run));
+            runs.push_back(json_of(sweep, run));
         }
         add_panels(sweep, report.panels);
     }
+    table.write(heading);
     report.json.add("runs", runs);
 
-    const auto file = [&] { return workload.file_of(baseline.records); };
-    if (wanted("work")) {
-        report_work(measure_work(command_of(settings, baseline, file()), share * kTraceShares),
+    if (settings.has_sweep("threads")) report_limits(settings.threads, settings, report, table);
+    if (settings.has_sweep("work")) {
+        report_work(trace_baseline(settings, baseline, workload.inputs(baseline.records),
+                                   share * kTraceShares),
                     settings.planned_threads, report, table);
     }
-    if (settings.check) {
-        const CheckResult checked = check_sample(
-            read_sequences(file()), {.max_distance = baseline.distance,
-                                     .chain_length = baseline.chain,
-                                     .execution = {.kernel_set = baseline.kernel_set}});
-        table.write(fmt::format("\nBrute force agrees on the {} of {}.\n",
-                                cli::counted(checked.pairs, "partner"),
-                                cli::counted(checked.records, "sampled record")));
-        report.json.add("checked_records", checked.records).add("checked_pairs", checked.pairs);
-    }
+    if (settings.check)
+        report_check(settings, baseline, workload.inputs(baseline.records), report, table);
     return report;
 }
 

@@ -15,6 +15,7 @@
 
 #include <slidesort/error.hpp>
 
+#include "apps/slidesort-bench/child.hpp"
 #include "apps/slidesort/program.hpp"
 #include "apps/support/stopwatch.hpp"
 #include "engine/benchmark/benchmark.hpp"
@@ -50,28 +51,12 @@ void save(int file, std::span<T> values, std::size_t offset = 0) {
         throw Error("cannot store the trace");
 }
 
-class ScratchFolder {
-public:
-    ScratchFolder() : path_(std::filesystem::temp_directory_path() / "slidesort-bench-XXXXXX") {
-        if (::mkdtemp(path_.data()) == nullptr) throw Error(path_ + ": cannot make the folder");
-    }
-    ScratchFolder(const ScratchFolder&) = delete;
-    ScratchFolder& operator=(const ScratchFolder&) = delete;
-    ~ScratchFolder() {
-        std::error_code ignored;
-        std::filesystem::remove_all(path_, ignored);
-    }
-
-    [[nodiscard]] const char* path() const { return path_.c_str(); }
-
-private:
-    std::string path_;
-};
-
 // Returns the seconds from its start to its end.
-double run_child(std::string_view mode, std::vector<std::string> words, int trace_file) {
+double run_child(std::string_view mode, std::vector<std::string> words, int trace_file,
+                 bool elsewhere) {
     const ScratchFolder folder;
-    words.insert(words.begin(), {"slidesort-bench", std::string(mode), folder.path()});
+    words.insert(words.begin(),
+                 {"slidesort-bench", std::string(mode), elsewhere ? folder.path() : "."});
     std::vector<char*> arguments(words.size() + 1);
     std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
     posix_spawn_file_actions_t files;
@@ -90,7 +75,7 @@ double run_child(std::string_view mode, std::vector<std::string> words, int trac
 
 }  // namespace
 
-Work measure_work(const std::vector<std::string>& command, double seconds) {
+Work measure_work(const std::vector<std::string>& command, double seconds, bool elsewhere) {
     constexpr int kLeastRuns = 3;
     const std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream(
         ::fdopen(::memfd_create("trace", MFD_CLOEXEC), "r+"), std::fclose);
@@ -104,11 +89,11 @@ Work measure_work(const std::vector<std::string>& command, double seconds) {
     double traced = real;
     double start_and_end = real;
     for (int runs = 0; runs < kLeastRuns || clock.seconds() < seconds; ++runs) {
-        const double whole = run_child(kTracedRun, command, file);
+        const double whole = run_child(kTracedRun, command, file, elsewhere);
         load(file, std::span(&head, 1));
         start_and_end = std::min(start_and_end, whole - head.child_seconds);
         traced = std::min(traced, head.last_run_seconds + whole - head.child_seconds);
-        real = std::min(real, run_child(kPlainRun, command, file));
+        real = std::min(real, run_child(kPlainRun, command, file, elsewhere));
     }
     return {head.work_seconds + start_and_end, head.critical_seconds + start_and_end, start_and_end,
             traced, real};

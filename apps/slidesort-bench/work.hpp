@@ -19,8 +19,9 @@ struct Work {
 };
 
 // Runs the command, whose first word is such as "pairs", three times each way and on for `seconds`.
-// Each run has an empty working folder, so that none pays for replacing the files of the last.
-Work measure_work(const std::vector<std::string>& command, double seconds);
+// If `elsewhere`, each run has an empty working folder, so that none pays for replacing the files
+// of the last.
+Work measure_work(const std::vector<std::string>& command, double seconds, bool elsewhere);
 
 // If these are the arguments of a process that measure_work() has started, does its run.
 bool serve_work_run(std::span<char*> arguments);

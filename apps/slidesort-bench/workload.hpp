@@ -1,43 +1,54 @@
-// The reads to measure on, as files, so that reading is measured too.
+// The records to measure on, as files, so that reading is measured too.
 #pragma once
 
 #include <cstddef>
-#include <filesystem>
+#include <deque>
+#include <limits>
 #include <map>
 #include <optional>
 #include <string>
 
-#include <slidesort/sequences.hpp>
-
+#include "apps/slidesort-bench/child.hpp"
 #include "apps/slidesort-bench/settings.hpp"
+#include "apps/slidesort-bench/simulators.hpp"
 
 namespace slidesort::bench {
 
+// As a number of records: all of the user's.
+inline constexpr unsigned kWhole = std::numeric_limits<unsigned>::max();
+
 class Workload {
 public:
-    // The model's simulated records.
-    Workload(unsigned length, bool bisulfite, Model model = Model::edit);
-    // The records of the settings' file. If it needs options, they are measured as FASTA.
+    // The settings' files, or else their job's simulated records.
     explicit Workload(const Settings& settings);
-    Workload(const Workload&) = delete;
-    Workload& operator=(const Workload&) = delete;
-    ~Workload();
+    explicit Workload(const Simulation& simulation);
 
     [[nodiscard]] const std::string& name() const { return name_; }
-    // Empty if there is no limit.
-    [[nodiscard]] std::optional<std::size_t> records() const;
+    [[nodiscard]] bool is_simulated() const { return files_.empty(); }
+    // Whether inputs() can give the first records alone.
+    bool can_be_cut();
+    // The size to measure for a wanted one: kWhole, unless the files have more records.
+    unsigned size_for(unsigned wanted);
+    // Reads the files. Throws OptionError unless they can be cut.
+    const Sequences& records();
 
-    // A file of the first `records`, which lasts as long as this object.
-    std::filesystem::path file_of(std::size_t records);
+    // The arguments that give a command so many records. They last as long as this object.
+    Words inputs(std::size_t records);
 
 private:
+    std::string new_file();
+    std::string rereadable(const std::string& path);
+    Words simulate(std::size_t records);
+    Words cut(std::size_t records);
+
     std::string name_;
-    std::optional<Sequences> source_;
-    unsigned length_ = 0;
-    bool bisulfite_ = false;
-    bool file_is_plain_ = false;  // whether it can be read again, and without options
-    Model model_;
-    std::map<std::size_t, int> files_;  // descriptors of files in memory, by size
+    Simulation simulation_;
+    Words files_;
+    bool has_reference_ = false;
+    std::optional<ReadOptions> read_;
+    std::optional<Sequences> records_;
+    std::deque<MemoryFile> made_;
+    std::map<std::size_t, Words> inputs_;
 };
 
 }  // namespace slidesort::bench

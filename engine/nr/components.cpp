@@ -51,7 +51,7 @@ public:
         } else {
             find_families(ranks, stats);
         }
-        link(ranks);
+        if (!link_by_bundles(ranks)) link(ranks);
         measure_members(ranks);
         for (const Matcher& matcher : matchers_) {
             stats.candidates += matcher.hits();
@@ -130,6 +130,14 @@ private:
             const NrMatch match = matches_[ranks[i]];
             if (match.found()) sets_.join(ranks[i], match.target.id());
         });
+    }
+
+    bool link_by_bundles(RankSpan ranks) {
+        const std::vector<Family> families = families_of(ranks);
+        return lossless_ && tuning_.bundle_bands > 0 && families.size() > 1 &&
+               worth_halving(mean_relatives(families, ranks.size()), ranks.size()) &&
+               link_bundles(runtime_, ranked_, level_.model(), tuning_, sets_, matchers_, ranks,
+                            matches_);
     }
 
     // Joins all matches among these. Large families are kept from meeting themselves.

@@ -70,6 +70,17 @@ void Matcher::search(std::uint32_t rank, std::uint32_t limit, const TargetIndex&
         remember(std::ranges::min(std::span(matches).subspan(known)).target.id());
 }
 
+std::uint64_t Matcher::link(OrientedId ranked, std::span<const std::uint32_t> targets) {
+    const Arena::Scope scope(candidates_.arena());
+    const std::uint64_t before = aligned_;
+    Query query{ranked, ranked_.length(ranked.id()), ranked_.errors(ranked.id()), 0, {}};
+    for (const std::uint32_t target : targets) candidates_.add_target(query, target);
+    QueryCodes codes;
+    std::vector<NrMatch> matches;
+    link_selected(query, codes, matches);
+    return aligned_ - before;
+}
+
 NrMatch Matcher::measure(std::uint32_t rank, std::uint32_t target) {
     const std::uint32_t length = ranked_.length(rank);
     NrMatch best{length, OrientedId::forward(target)};

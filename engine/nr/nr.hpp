@@ -29,6 +29,7 @@ public:
         return error_rate_.floor_of(length);
     }
     [[nodiscard]] const TargetIndex& representatives() const { return index_; }
+    [[nodiscard]] const CostModel& model() const { return model_; }
     // Other targets, indexed in the same way.
     [[nodiscard]] std::unique_ptr<TargetIndex> index_of(std::span<const std::uint32_t> ranks) const;
 
@@ -80,6 +81,8 @@ struct NrTuning {
     std::size_t least_cores = 24;   // and so many of the query's length are worth aligning its core
     double least_family =
         32;  // single linkage: the hits on so many relatives cost about one more search
+    // It gives up on bundles once they have cost so many alignments for each target so far.
+    std::size_t bundle_bands = 2048;
 };
 
 // In order of error rate. The last has that of the options.
@@ -128,6 +131,8 @@ public:
     // matches worse than one found may be left out.
     void search(std::uint32_t rank, std::uint32_t limit, const TargetIndex& index, bool only_best,
                 std::vector<NrMatch>& matches);
+    // Joins the query with the targets that it is a part of. Returns how many bands that took.
+    std::uint64_t link(OrientedId ranked, std::span<const std::uint32_t> targets);
     // The fewest edits between a sequence and an earlier one, however many they are.
     NrMatch measure(std::uint32_t rank, std::uint32_t target);
 
@@ -182,6 +187,11 @@ void settle_copies(const Ranked& ranked, std::span<NrMatch> matches);
 std::pmr::vector<NrMatch> match_greedily(Runtime& runtime, const Ranked& ranked,
                                          std::span<const std::unique_ptr<Level>> levels,
                                          const NrTuning& tuning, PairStats& stats);
+// Joins all matches among these ranks, which are in order. False if that would be slow, and then it
+// may have joined only some. `greedy` is by rank, and has the matches that are known.
+bool link_bundles(Runtime& runtime, const Ranked& ranked, const CostModel& model,
+                  const NrTuning& tuning, UnionFind& sets, PerThread<Matcher>& matchers,
+                  std::span<const std::uint32_t> ranks, std::span<const NrMatch> greedy);
 // By rank: the match with the first sequence of its connected component, whatever edits that takes.
 std::pmr::vector<NrMatch> match_components(Runtime& runtime, const Ranked& ranked,
                                            std::span<const std::unique_ptr<Level>> levels,

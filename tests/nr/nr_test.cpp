@@ -15,6 +15,7 @@ constexpr std::size_t kTooManyTargets = std::size_t{1} << 30;
 // Aligns every pair in full.
 constexpr detail::NrTuning kEveryPairInFull{
     .width = 0, .least_grams = kTooManyTargets, .least_cores = kTooManyTargets};
+constexpr detail::NrTuning kNoBundles{.bundle_bands = 0};
 
 std::vector<Membership> memberships(const Clusters& clusters, const Redundancy& naive) {
     std::vector<Membership> all;
@@ -141,7 +142,8 @@ TEST_CASE("single linkage gives the components of all matches, under every plan"
         for (const std::string& set : kernel_sets()) {
             sample.options.execution.kernel_set = set;
             detail::NrTuning tuning = random_tuning(random);
-            tuning.least_family = random.pick({0.0, 1.0, 32.0});
+            tuning.least_family = random.pick({0.0, 0.0, 1.0, 32.0});
+            tuning.bundle_bands = random.pick<std::size_t>({0, 1, 2048});
             REQUIRE(memberships(detail::remove_redundancy(sample.sequences, sample.options, tuning),
                                 naive) == wanted);
         }
@@ -187,13 +189,34 @@ TEST_CASE("single linkage neither aligns nor hits the pairs within a large famil
         while (texts.size() < 3000)
             texts.push_back(random.edited(roots[texts.size() % families], 8, kAminoAcids));
         const Sequences sequences = sequences_of(texts, Alphabet::protein);
-        const Clusters clusters = remove_redundancy(sequences, {.linkage = NrLinkage::single});
+        const Clusters clusters =
+            detail::remove_redundancy(sequences, {.linkage = NrLinkage::single}, kNoBundles);
         CHECK(clusters.count == families);
         // A pair of relatives has some 20 hits.
         const std::size_t pairs = texts.size() * texts.size() / families / 2;
         CHECK(clusters.stats.verified < pairs / 20);
         CHECK(clusters.stats.candidates < 2 * pairs);
     }
+}
+
+TEST_CASE("bundles link many families as the lists of k-mers do, and count fewer hits") {
+    Random random(1);
+    Texts texts;
+    while (texts.size() < 100) texts.push_back(random.text(200, kBases));
+    // Each comes from an earlier one, at about the limit. So many sets hang on a single match.
+    while (texts.size() < 4000)
+        texts.push_back(turned_or_ended(
+            random, random.edited(texts[random.below(texts.size())], random.below(16), kBases),
+            true));
+    const Sequences sequences = sequences_of(texts, Alphabet::dna);
+    const NrOptions options{.identity = 0.95, .linkage = NrLinkage::single};
+    const Clusters listed =
+        detail::remove_redundancy(sequences, options, {.least_family = 0, .bundle_bands = 0});
+    const Clusters bundled = detail::remove_redundancy(sequences, options, {.least_family = 0});
+    CHECK(std::ranges::equal(bundled.representative, listed.representative));
+    CHECK(listed.count > 200);
+    // Both count those of the greedy pass.
+    CHECK(5 * bundled.stats.candidates < 4 * listed.stats.candidates);
 }
 
 // Copies of one sequence, each with a few edits and a few runs. Half of the sets have one length.

@@ -91,8 +91,8 @@ std::string caveats(const JsonValue& run, const Scaling& scaling) {
         if (holds) html += "<li>" + html_text(text) + "</li>\n";
     };
     add_if(scaling.cpus <= kFewCpus,
-           fmt::format("This run had only {}, which can rarely use up the bandwidth of memory. It "
-                       "cannot tell which phase would stop scaling on a large server.",
+           fmt::format("This run had only {}. It cannot tell which phase would stop scaling on a "
+                       "large server, or whether bandwidth would be the limit there.",
                        cli::counted(scaling.cpus, "CPU")));
     add_if(scaling.judged() < scaling.threads.size(),
            fmt::format("More than {} must take turns on the CPUs. Their times show what the "

@@ -9,6 +9,7 @@
 #include <stop_token>
 
 #include "engine/read/file_reader.hpp"
+#include "engine/runtime/crew.hpp"
 #include "engine/runtime/text.hpp"
 #include "engine/sequence/header_fields.hpp"
 #include "engine/sequence/slab_builder.hpp"
@@ -74,7 +75,8 @@ public:
         job_.spooled = piped_ && firsts.take_batch;
         mate_job_ = job_of_mates(job_);
         Execution& execution = mate_job_.options.execution;
-        execution.threads = piped_ ? job_.threads : runtime.threads();
+        execution.threads =
+            piped_ ? job_.threads : std::max(job_.threads, threads_worth(0, runtime.threads()));
         execution.stop = stop_mates_.get_token();
         execution.progress = {};
         mate_runtime_ = std::make_unique<Runtime>(execution);

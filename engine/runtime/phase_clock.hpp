@@ -4,6 +4,7 @@
 
 #include <slidesort/pairs.hpp>
 
+#include "engine/runtime/crew.hpp"
 #include "engine/runtime/runtime.hpp"
 
 namespace slidesort::detail {
@@ -11,21 +12,24 @@ namespace slidesort::detail {
 // Notes in a job's statistics what it runs on, and how long each phase takes.
 class PhaseClock {
 public:
-    PhaseClock(const Runtime& runtime, PairStats& stats) : phases_(stats.phases) {
-        stats.threads = runtime.threads();
+    PhaseClock(const Runtime& runtime, PairStats& stats)
+        : stats_(stats), threads_(runtime.threads()) {
+        stats.threads = threads_at_work(threads_);
         stats.kernel_set = runtime.kernels().name;
     }
 
     void end(const char* name) {
         const double now = steady_seconds();
-        phases_.push_back({name, now - std::exchange(last_, now)});
+        stats_.phases.push_back({name, now - std::exchange(last_, now)});
+        stats_.threads = std::max(stats_.threads, threads_at_work(threads_));
     }
 
     // Leaves the time so far to no phase.
     void restart() { last_ = steady_seconds(); }
 
 private:
-    std::vector<Phase>& phases_;
+    PairStats& stats_;
+    unsigned threads_;
     double last_ = steady_seconds();
 };
 

@@ -12,6 +12,7 @@
 #include <cstdlib>
 #include <utility>
 
+#include "engine/runtime/crew.hpp"
 #include "kernels/dispatch.hpp"
 
 namespace slidesort {
@@ -85,12 +86,11 @@ Runtime::Runtime(const Execution& execution, const kernels::KernelSet& kernels, 
 
 void Runtime::run(const std::function<void()>& job) {
     throw_if_stopped();
-    if (confinement.active ||
-        static_cast<int>(threads_) == tbb::this_task_arena::max_concurrency()) {
-        job();
-    } else {
-        tbb::task_arena(static_cast<int>(threads_)).execute(job);
-    }
+    // The caller's arena serves if it was asked for, or if an outer call has made it.
+    const bool in_place =
+        static_cast<int>(threads_) == tbb::this_task_arena::max_concurrency() &&
+        (execution_.threads == 0 || has_crew() || tbb::this_task_arena::current_thread_index() > 0);
+    confinement.active || in_place ? job() : run_with_crew(threads_, job);
     double rest = 0;
     for (double& own : unreported_) rest += std::exchange(own, 0);
     if (rest > 0) report(rest);

@@ -29,6 +29,17 @@ TEST_CASE_FIXTURE(Shell, "ordered outputs have the same text on any threads, com
     }
 }
 
+TEST_CASE_FIXTURE(Shell, "a small job starts few of many threads, and its statistics say so" *
+                             doctest::skip(SLIDESORT_SANITIZED)) {
+    write("a.fa", ">a\nACGTACGTAC\n>b\nACGTACGTAA\n");
+    for (const char* command : {"pairs", "cluster", "overlap", "est", "nr"}) {
+        CAPTURE(std::string(command));
+        CHECK(output(fmt::format("slidesort {} -t 4096 a.fa -o /dev/null --stats - | "
+                                 "awk '/threads/ {{print ($2 + 0 < 200)}}'",
+                                 command)) == "1\n");
+    }
+}
+
 TEST_CASE_FIXTURE(Shell,
                   "names that share their bytes are written whole, beside records without one" *
                       doctest::skip(SLIDESORT_SANITIZED)) {

@@ -3,11 +3,13 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <functional>
 #include <memory>
 #include <vector>
 
 #include "engine/read/text/input_file.hpp"
+#include "engine/runtime/crew.hpp"
 #include "engine/runtime/runtime.hpp"
 
 namespace slidesort::detail {
@@ -22,7 +24,10 @@ public:
         : runtime_(runtime),
           input_(input),
           progress_per_byte_(progress_per_byte),
-          tasks_(Runtime::slots_for(threads)) {}
+          tasks_(Runtime::slots_for(
+              threads_worth(input.seconds_to_read().value_or(HUGE_VAL), threads))) {
+        expect_seconds(input.seconds_to_read().value_or(0));
+    }
 
     Stage parallel(const Work& work) {
         return {false, [this, work](std::size_t slot) { work(*tasks_[slot]); }};

@@ -159,6 +159,14 @@ bool InputFile::read_more(InputChunk& chunk, std::size_t count) {
     }
 }
 
+std::optional<double> InputFile::seconds_to_read() const {
+    constexpr double kSecondsPerByte = 1e-9;
+    constexpr double kUsualExpansion = 5;
+    if (file_->size() == 0) return std::nullopt;
+    return static_cast<double>(file_->size()) * kSecondsPerByte *
+           (layers_ > 0 ? kUsualExpansion : 1);
+}
+
 void InputFile::plan_for(unsigned threads, bool frugal) {
     auto* const found = dynamic_cast<Decompressor*>(stream_.get());
     if (found == nullptr || !error_.empty() || found->failed()) return;

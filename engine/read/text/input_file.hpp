@@ -85,6 +85,8 @@ public:
     // In order: drops the text of a damaged gzip member. False if there was any.
     bool check(InputChunk& chunk);
 
+    // Roughly the CPU time that reading it takes. None for a pipe.
+    [[nodiscard]] std::optional<double> seconds_to_read() const;
     // The number of bytes read or claimed, counted before decoding.
     [[nodiscard]] std::uint64_t position() const { return file_->position(); }
 

@@ -57,7 +57,7 @@ double check_against_isal(const std::string& packed, Random& random) {
     const std::string wanted = inflated(packed).value_or("");
     REQUIRE(!wanted.empty());
     std::uint64_t guessed = 0;
-    for (const unsigned threads : {1U, 2U, 4U, 9U}) {
+    for (const unsigned threads : {1U, 2U, 4U, 32U}) {
         const DecodingPlan plan{threads,
                                 threads == 4 ? 8000 : random.pick<std::size_t>({50, 700, 30'000}),
                                 random.one_in(2)};

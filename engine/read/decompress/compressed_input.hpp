@@ -29,6 +29,9 @@ public:
         if (file_ != nullptr && file_->size() == 0) file_ = nullptr;
     }
 
+    // 0 for a stream.
+    [[nodiscard]] std::uint64_t size() const { return file_ != nullptr ? file_->size() : 0; }
+
     // Reads a stream up to there, and returns how much of that exists. It leaves errors to read().
     std::uint64_t fetch(std::uint64_t end) {
         if (file_ != nullptr) return std::min(end, file_->size());

@@ -1,6 +1,7 @@
 #include "engine/read/decompress/decompressor.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace slidesort::detail {
@@ -14,6 +15,11 @@ constexpr unsigned kLeastThreadsForBlocks = 4;
 // more, since it costs a search for that block, and a window that is resolved in order.
 constexpr std::size_t kChunksFromMembers = 2;
 constexpr std::size_t kChunksFromBlocks = 6;
+
+// So many threads wait more for the steps in order than for the cache. Those steps take about as
+// long for so many slices as one chunk takes to decode and parse.
+constexpr unsigned kManyThreads = 32;
+constexpr double kSlicesPerChunkTime = 512;
 
 // A guess is dropped once it has this many times the expected text, but within these limits. That
 // bounds the memory however far the data expands.
@@ -68,7 +74,9 @@ void Decompressor::plan_for(unsigned threads, bool frugal) {
     if (threads == 1 || (frugal && compression_ == Compression::zstd)) return;
     most_text_ = frugal ? kFrugalTextLimit : kHighestTextLimit;
     blocks_ = !frugal && compression_ == Compression::gzip && threads >= kLeastThreadsForBlocks;
+    many_threads_ = !frugal && threads >= kManyThreads;
     claimed_ = position_;
+    lead_in_due_ = blocks_;
     goal_ = {8 * position_};
     behind_ = false;
     size_next_slices(0);
@@ -77,8 +85,9 @@ void Decompressor::plan_for(unsigned threads, bool frugal) {
 bool Decompressor::claim(CompressedSlice& slice) {
     if (ended_) return false;
     slice.begin_ = claimed_;
+    slice.leads_in_ = std::exchange(lead_in_due_, false);
     if (!behind_) {
-        const std::uint64_t wanted = claimed_ + slice_bytes_;
+        const std::uint64_t wanted = claimed_ + (slice.leads_in_ ? 1 : slice_bytes_.load());
         claimed_ = std::max(claimed_, std::min(wanted, input_.fetch(wanted + kReadAhead)));
     }
     slice.end_ = claimed_;
@@ -111,6 +120,11 @@ void Decompressor::decode_guess(Decoder& decoder, CompressedSlice& slice) const 
     const std::size_t most =
         std::min(std::max(kMostOverExpected * slice.expected_text_, kLowestTextLimit), most_text_);
     decoder.input.limit = reach + kReadAhead;
+    if (slice.leads_in_) {
+        const Boundary first = decoder.guess_boundary(slice.end_, reach, blocks_);
+        if (first.kind != Boundary::Kind::none) slice.stop_ = first;
+        return;
+    }
     const Boundary start = decoder.guess_boundary(slice.begin_, slice.end_, blocks_);
     if (start.kind == Boundary::Kind::none || start.bit >= 8 * slice.end_) return;
     decoder.seek(start, needs_window(start) ? made_up_window(false) : "");
@@ -125,6 +139,9 @@ void Decompressor::decode_guess(Decoder& decoder, CompressedSlice& slice) const 
         !decoder.stands_at(stop))
         return;
     if (needs_window(start)) decode_again(decoder, slice, start);
+    // No later text can refer to any before a member.
+    if (needs_window(start) || needs_window(stop))
+        slice.after_ = std::make_shared<Seam>(slice.text().span(), slice.second_.text.span());
     slice.start_ = start;
 }
 
@@ -159,20 +176,18 @@ void Decompressor::confirm(CompressedSlice& slice) {
     } else {
         slice.decoded_.clear();
         slice.second_.clear();
+        slice.after_.reset();
         if (ended_ || (jumped && jump_.bit >= goal_.bit)) return;
         decode_in_order(slice);
     }
-    // No later text can refer to any before a member.
-    if (compression_ == Compression::gzip &&
-        (!accepted || needs_window(slice.start_) || needs_window(jump_)))
-        pass_window(slice);
+    if (compression_ == Compression::gzip && (!accepted || slice.after_)) pass_window(slice);
     size_next_slices(slice.text().size());
 }
 
 void Decompressor::decode_in_order(CompressedSlice& slice) {
     try {
-        if (jump_.kind != Boundary::Kind::none)
-            in_order_->seek(jump_, needs_window(jump_) ? window_->text() : "");
+        if (jump_.kind == Boundary::Kind::member) in_order_->seek(jump_, "");
+        if (needs_window(jump_)) in_order_->seek(jump_, seam_->window().text());
         jump_ = {};
         const bool ranged = slice.begin_ != slice.end_;
         const std::size_t chunks =
@@ -207,10 +222,10 @@ void Decompressor::note_members(const Decoded& decoded) {
 void Decompressor::pass_window(CompressedSlice& slice) {
     // Before plan_for(), it is not known whether any slice will need a window.
     if (!blocks_ && &slice != &own_slice_) return;
-    if (!window_) window_ = std::make_unique<Window>();
-    if (!slice.window_) slice.window_ = std::make_unique<Window>();
-    slice.window_->follow(*window_, slice.text().span(), slice.second_.text.span());
-    std::swap(window_, slice.window_);
+    if (!slice.after_)
+        slice.after_ = std::make_shared<Seam>(slice.text().span(), slice.second_.text.span());
+    slice.after_->follow(seam_.get());
+    slice.before_ = std::exchange(seam_, std::move(slice.after_));
 }
 
 // Sizes them by how far the recent input has expanded. Where decoding can start only at a member, a
@@ -226,20 +241,26 @@ void Decompressor::size_next_slices(std::size_t text) {
     recent_bytes_ += static_cast<double>(bytes);
     recent_text_ += static_cast<double>(text);
 
-    const std::size_t chunks = blocks_ && !bgzf_ ? kChunksFromBlocks : kChunksFromMembers;
+    const double shrinking = std::min(recent_bytes_ / std::max(recent_text_, 1.0), 1.0);
+    std::size_t chunks = blocks_ && !bgzf_ ? kChunksFromBlocks : kChunksFromMembers;
+    if (many_threads_ && shrinking > 0) {
+        const double all =
+            static_cast<double>(input_.size()) / shrinking / static_cast<double>(chunk_bytes_);
+        chunks = std::clamp(static_cast<std::size_t>(std::sqrt(all / kSlicesPerChunkTime)), chunks,
+                            kChunksFromBlocks);
+    }
     std::size_t expected = chunks * chunk_bytes_;
     if (!blocks_ && std::max(last_member_text_, member_text_) < most_text_)
         expected = std::max<std::size_t>(expected, last_member_text_ / 8 * 7);
-    const double shrinking = std::min(recent_bytes_ / std::max(recent_text_, 1.0), 1.0);
     slice_bytes_ = static_cast<std::size_t>(static_cast<double>(expected) * shrinking) + 1;
     expected_text_ = expected;
 }
 
 void Decompressor::finish(CompressedSlice& slice) const {
     Decoded& decoded = slice.decoded_;
-    if (!slice.second_.text.empty())
-        slice.window_->resolve({decoded.text.data(), decoded.text.size()},
-                               slice.second_.text.span());
+    if (const auto before = std::exchange(slice.before_, {}); !slice.second_.text.empty())
+        before->window().resolve({decoded.text.data(), decoded.text.size()},
+                                 slice.second_.text.span());
     slice.text_bytes_ = decoded.text.size();
     slice.checksums_.clear();
     if (compression_ != Compression::gzip) return;

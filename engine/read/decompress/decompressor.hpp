@@ -34,8 +34,10 @@ private:
     Boundary start_;  // of no kind unless the guess has been decoded
     Boundary stop_;
     Decoded decoded_;
-    Decoded second_;                  // as in gzip_seams.hpp; empty if the text needs no window
-    std::unique_ptr<Window> window_;  // the one before it, if it needs that
+    Decoded second_;                      // as in gzip_seams.hpp; empty if the text needs no window
+    std::shared_ptr<const Seam> before_;  // if its text needs that window
+    std::shared_ptr<Seam> after_;         // if a guess has made it
+    bool leads_in_ = false;  // it only brings the decoder in order to the first boundary
     std::size_t text_bytes_ = 0;
     std::vector<Checksum> checksums_;  // of the text before each member's end, and of the rest
     std::string error_;
@@ -85,12 +87,14 @@ private:
     std::size_t chunk_bytes_;
     std::pmr::memory_resource* memory_;
 
-    bool blocks_ = false;        // whether guesses may start at deflate blocks
+    bool blocks_ = false;  // whether guesses may start at deflate blocks
+    bool many_threads_ = false;
     std::size_t most_text_ = 0;  // of a guess
     PerThread<std::unique_ptr<Decoder>> guessers_;
 
     // Used by claim() alone.
     std::uint64_t claimed_ = 0;
+    bool lead_in_due_ = false;
     // Written by confirm(), and read by claim() on another thread.
     std::atomic<bool> ended_ = false;
     std::atomic<bool> behind_ = true;  // the text has not reached goal_
@@ -101,7 +105,7 @@ private:
     std::unique_ptr<Decoder> in_order_;
     Boundary goal_{kNoEnd};  // where the last slice stops
     Boundary jump_;          // if of any kind, the text has reached it, and in_order_ not yet
-    std::unique_ptr<Window> window_;
+    std::shared_ptr<const Seam> seam_;
     std::uint64_t position_ = 0;
     double recent_bytes_ = 0;
     double recent_text_ = 0;

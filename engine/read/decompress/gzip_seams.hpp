@@ -12,6 +12,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "engine/read/decompress/decoder.hpp"
 
@@ -96,13 +97,8 @@ public:
         constexpr std::size_t kRun = 32;
         const auto resolve_run = [&](std::size_t at, std::size_t count) {
             std::array<std::uint16_t, kRun> places;
-            for (std::size_t i = 0; i < count; ++i) {
-                const auto value = static_cast<std::uint8_t>(first[at + i]);
-                // The bound matters only if the file has changed between the two decodings.
-                const auto difference = std::min<std::uint8_t>(
-                    static_cast<std::uint8_t>(second[at + i] - first[at + i]), kWindowBytes / 256);
-                places[i] = static_cast<std::uint16_t>(difference << 8 | value);
-            }
+            for (std::size_t i = 0; i < count; ++i)
+                places[i] = place_of(first[at + i], second[at + i]);
             char* const out = &first[at];
             for (std::size_t i = 0; i < count; ++i) out[i] = table_[places[i]];
         };
@@ -113,20 +109,77 @@ public:
         if (at < second.size()) resolve_run(at, second.size() - at);
     }
 
-    // Becomes the window that follows `before` and then a text, whose decodings are as above.
-    void follow(const Window& before, std::span<const char> first, std::span<const char> second) {
-        const std::size_t fresh = std::min(first.size(), kWindowBytes);
-        const std::span tail = std::span(table_).last(fresh);
-        std::ranges::copy(before.text().substr(fresh), &table_[kLiterals]);
-        std::ranges::copy(first.last(fresh), tail.begin());
-        before.resolve(tail, second.subspan(std::min(first.size() - fresh, second.size())));
-    }
-
 private:
+    friend class Seam;
+
     static constexpr std::size_t kLiterals = 256;
+
+    static std::uint16_t place_of(char first, char second) {
+        // The bound matters only if the file has changed between the two decodings.
+        const auto difference =
+            std::min<std::uint8_t>(static_cast<std::uint8_t>(second - first), kWindowBytes / 256);
+        return static_cast<std::uint16_t>(difference << 8 | static_cast<std::uint8_t>(first));
+    }
 
     // By the difference of a byte's two values, and then by the first: each literal, then the text.
     std::array<char, kLiterals + kWindowBytes> table_{};
+};
+
+// The window that follows a slice. It is made in parallel, but for the bytes that it takes from the
+// window before the slice. Those are copies of copies of a few, which follow() fetches in order.
+class Seam {
+public:
+    // From the two decodings of the slice.
+    Seam(std::span<const char> first, std::span<const char> second)
+        : kept_(kWindowBytes - std::min(first.size(), kWindowBytes)) {
+        const std::span fresh = std::span(places_).subspan(kept_);
+        second = second.subspan(std::min(first.size() - fresh.size(), second.size()));
+        first = first.last(fresh.size());
+        for (std::size_t i = 0; i < second.size(); ++i)
+            fresh[i] = Window::place_of(first[i], second[i]);
+        for (std::size_t i = second.size(); i < fresh.size(); ++i)
+            fresh[i] = static_cast<std::uint8_t>(first[i]);
+
+        // Until follow(), the table marks the places that are used.
+        const std::span marks = std::span(before_.table_);
+        for (const std::uint16_t place : fresh.first(second.size())) marks[place] = 1;
+        const std::string_view text = before_.text();
+        for (auto at = text.find('\1'); at != std::string_view::npos; at = text.find('\1', at + 1))
+            sources_.push_back(static_cast<std::uint16_t>(at));
+        for (std::size_t i = 0; i < Window::kLiterals; ++i) marks[i] = static_cast<char>(i);
+    }
+
+    // Once, before the seam is used. The first of a stream has none before it.
+    void follow(const Seam* before) {
+        if (before == nullptr) {
+            std::fill_n(places_.begin(), kept_, std::uint16_t{0});
+            return;
+        }
+        for (const std::uint16_t at : sources_)
+            before_.table_[Window::kLiterals + at] = (*before)[at];
+        const std::size_t first = kWindowBytes - kept_;
+        if (before->sources_.empty()) {
+            std::copy_n(before->places_.data() + first, kept_, places_.data());
+            return;
+        }
+        for (std::size_t i = 0; i < kept_; ++i)
+            places_[i] = static_cast<std::uint8_t>((*before)[first + i]);
+    }
+
+    [[nodiscard]] Window window() const {
+        Window window;
+        for (std::size_t i = 0; i < kWindowBytes; ++i)
+            window.table_[Window::kLiterals + i] = (*this)[i];
+        return window;
+    }
+
+private:
+    char operator[](std::size_t at) const { return before_.table_[places_[at]]; }
+
+    std::size_t kept_;                                // of the window before a short slice
+    std::array<std::uint16_t, kWindowBytes> places_;  // in the table of before_
+    Window before_;                                   // true only at the sources
+    std::vector<std::uint16_t> sources_;
 };
 
 }  // namespace slidesort::detail

@@ -44,6 +44,8 @@ RecordSource::RecordSource(const InputFiles& input, const PairOptions& options,
         options_.shard = {ranks.rank() + 1, ranks.size()};
     }
     tuning_.chain_length = options.chain_length;
+    if (!work_.limited() && work_.runtime().threads() >= ReturningMemory::kLeastThreads)
+        options_.execution.memory = &memory_;
 }
 
 FileStats RecordSource::run(const std::function<PairStats(Records&)>& job) {

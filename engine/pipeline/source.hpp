@@ -7,6 +7,7 @@
 
 #include "engine/divide/division.hpp"
 #include "engine/divide/input/item_reader.hpp"
+#include "engine/runtime/returning_memory.hpp"
 
 namespace slidesort::detail {
 
@@ -61,6 +62,7 @@ private:
     const Request* request_ = nullptr;
     InputFiles input_;
     PairOptions options_;
+    ReturningMemory memory_{memory_of(options_.execution)};
     Tuning tuning_;
     Needs needs_;
     std::function<PairStats(Records&)> job_;

@@ -5,6 +5,7 @@
 #include <slidesort/counted_memory.hpp>
 
 #include "engine/runtime/recycled_memory.hpp"
+#include "engine/runtime/returning_memory.hpp"
 #include "engine/runtime/runtime.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/search.hpp"
@@ -126,6 +127,21 @@ TEST_CASE("recycled memory holds no lock while it gives a block back") {
     memory.drop_kept();
     CHECK(others.size() == 3);
     CHECK(under_lock == 0);
+}
+
+TEST_CASE("a large block's pages go back to the system, and none of its neighbours'") {
+    constexpr std::size_t kLarge = std::size_t{17} << 20;
+    constexpr std::size_t kSmall = 100'000;
+    std::vector<char> all(kLarge + 2 * kSmall, 'x');
+    std::pmr::monotonic_buffer_resource pool(all.data(), all.size());
+    detail::ReturningMemory memory(&pool);
+    std::vector<std::span<char>> blocks;
+    for (const std::size_t bytes : {kSmall, kLarge, kSmall})
+        blocks.emplace_back(static_cast<char*>(memory.allocate(bytes, 1)), bytes);
+    for (const std::span<char> block : blocks) memory.deallocate(block.data(), block.size(), 1);
+    CHECK(std::ranges::count(blocks[0], 'x') == kSmall);
+    CHECK(std::ranges::count(blocks[1], 'x') < 2 * kSmall);
+    CHECK(std::ranges::count(blocks[2], 'x') == kSmall);
 }
 
 }  // namespace

@@ -59,7 +59,7 @@ public:
 
 private:
     // Enough to hide the call of the sink, few enough to stay in the first-level cache.
-    static constexpr std::size_t kBatch = 2048;
+    static constexpr std::size_t kBatch = 1024;
     // A link that stands for more pairs than this is expanded by several tasks.
     static constexpr std::uint64_t kPairsPerTask = 32768;
 

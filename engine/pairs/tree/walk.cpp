@@ -1,6 +1,7 @@
 #include "engine/pairs/tree/walk.hpp"
 
 #include <cmath>
+#include <memory>
 #include <numeric>
 
 #include "engine/pairs/model/node.hpp"
@@ -50,8 +51,14 @@ void Walk::split(const Node& node, std::span<const Block> blocks, double share, 
     SLIDESORT_ASSERT(is_known_region(root_, node, blocks.front()));
     worker().count_split(node.depth() + 1);
     const std::size_t rows = std::size_t{node.left.count} + node.right.count;
+    // The blocks of a large node take turns, so their excerpts are chosen first, side by side.
+    const Arena::Scope scope(runtime_.arena());
+    const auto excerpts = runtime_.arena().take<Excerpt>(blocks.size());
+    runtime_.for_each(blocks.size(), rows >= kManyRows, [&](std::size_t i) {
+        std::construct_at(&excerpts[i], planner_.excerpt_for(runtime_.arena(), node, blocks[i]));
+    });
     runtime_.for_each(blocks.size(), rows < kManyRows && worth_tasks(node), [&](std::size_t i) {
-        split_by_block(node, Chain{node.chain, blocks.first(i + 1), node.depth() + 1},
+        split_by_block(node, Chain{node.chain, blocks.first(i + 1), node.depth() + 1}, excerpts[i],
                        share / static_cast<double>(blocks.size()), range);
     });
 }
@@ -60,7 +67,9 @@ void Walk::split_range(const Node& root, std::span<const Block> passed, KeyRange
                        double share) {
     SLIDESORT_ASSERT(is_known_region(root_, root, passed.front()));
     worker().count_split(1);
-    split_by_block(root, Chain{nullptr, passed, 1}, share, range.scrambled());
+    split_by_block(root, Chain{nullptr, passed, 1},
+                   planner_.excerpt_for(runtime_.arena(), root, passed.back()), share,
+                   range.scrambled());
 }
 
 // A key stands for one group alone, so the children need no probe.
@@ -72,7 +81,7 @@ void Walk::split_by_group(const Node& root, double share) {
         for (std::uint32_t& key : keys)
             key = priority(job_.grouping.key(*rows.sequences, rows.id_of(side.row(at++))));
     };
-    split_by_keys(root, {0, 0}, keys_of, nullptr, share, {});
+    split_by_keys(root, {0, 0}, keys_of, nullptr, {}, share, {});
 }
 
 // How many threads the splitting of a node should keep busy. A large node has all to itself, and
@@ -135,25 +144,24 @@ bool Walk::visit_unjoined(Arena& arena, const Node& node, double share) {
 }
 
 // Grows the chain by its last block.
-void Walk::split_by_block(const Node& node, const Chain& chain, double share, KeyRange range) {
+void Walk::split_by_block(const Node& node, const Chain& chain, Excerpt excerpt, double share,
+                          KeyRange range) {
     const Block& block = chain.passed.back();
     const auto keys_of = [&](bool left, std::int32_t offset, std::size_t at,
                              std::span<std::uint32_t> keys) {
         BlockKeys{runtime_.kernels(), (left ? node.left : node.right).rows, block.begin, block.end,
                   offset}(at, keys);
     };
-    split_by_keys(node, offsets_for(root_, block), keys_of, &chain, share, range);
+    split_by_keys(node, offsets_for(root_, block), keys_of, &chain, excerpt, share, range);
 }
 
 // Makes a child for each offset and each key that is found on both sides. keys_of(left side,
 // offset, first row, keys) gives the keys of some rows.
 template <class KeysOf>
 void Walk::split_by_keys(const Node& node, Offsets offsets, const KeysOf& keys_of,
-                         const Chain* chain, double share, KeyRange range) {
+                         const Chain* chain, Excerpt excerpt, double share, KeyRange range) {
     Arena& arena = runtime_.arena();
     const Arena::Scope scope(arena);
-    const std::optional<std::uint32_t> excerpt =
-        chain != nullptr ? planner_.excerpt_for(arena, node, chain->passed.back()) : std::nullopt;
     const unsigned bits =
         std::max(partition_bits(std::max(node.left.count, node.right.count), threads_for(node)),
                  excerpt ? kLeastExcerptBits : 0);

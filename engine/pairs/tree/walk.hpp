@@ -41,6 +41,8 @@ public:
     [[nodiscard]] Worker& worker() const { return job_.workers.local(); }
 
 private:
+    using Excerpt = std::optional<std::uint32_t>;  // its first letter, if the lists have any
+
     struct SplitLists {
         const OccurrenceList& left;
         std::span<const OccurrenceList> right;  // one for each offset
@@ -52,10 +54,11 @@ private:
     [[nodiscard]] bool worth_tasks(const Node& node) const;
 
     bool visit_unjoined(Arena& arena, const Node& node, double share);
-    void split_by_block(const Node& node, const Chain& chain, double share, KeyRange range);
+    void split_by_block(const Node& node, const Chain& chain, Excerpt excerpt, double share,
+                        KeyRange range);
     template <class KeysOf>
     void split_by_keys(const Node& node, Offsets offsets, const KeysOf& keys_of, const Chain* chain,
-                       double share, KeyRange range);
+                       Excerpt excerpt, double share, KeyRange range);
     void visit_partition(const Node& node, const SplitLists& lists, const Chain* chain,
                          std::size_t number);
     std::span<const kernels::Probe> probes_for(Arena& arena, const Node& node, const Chain& chain,

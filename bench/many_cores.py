@@ -10,15 +10,17 @@ from processes import Bench, race, table
 from workload import data_file
 
 PLANNED_THREADS = 64
+COMPRESSORS = {"BGZF": ("bgzip", "-l", "4"), "gzip": ("gzip", "-4"), "pzstd": ("pzstd", "-q")}
+
+
+def illumina_file(bench: Bench, kind: str, records: int | None = None) -> Path:
+    if kind == "plain":
+        return bench.fasta("illumina150", records)
+    return bench.packed("illumina150", *COMPRESSORS[kind], records=records)
 
 
 def illumina_files(bench: Bench) -> dict[str, Path]:
-    return {
-        "BGZF": bench.packed("illumina150", "bgzip", "-l", "4"),
-        "gzip": bench.packed("illumina150", "gzip", "-4"),
-        "pzstd": bench.packed("illumina150", "pzstd", "-q"),
-        "plain": bench.fasta("illumina150"),
-    }
+    return {kind: illumina_file(bench, kind) for kind in [*COMPRESSORS, "plain"]}
 
 
 def compressed(bench: Bench, seconds: float) -> str:
@@ -73,6 +75,14 @@ def work(bench: Bench, seconds: float) -> str:
         *"--job cluster -d 3 --with".split(),
         "--keep k.fq.gz",
         files["gzip"],
+    ]
+    for kind, records in [("BGZF", 1_000_000), ("BGZF", 4_000_000), ("gzip", 4_000_000)]:
+        file = illumina_file(bench, kind, records)
+        runs[f"`pairs -d 3`, {kind}, {records:,} reads"] = ["-d", "3", file]
+    runs["`cluster -d 3 --method directional`, BGZF, 4,000,000 reads"] = [
+        *"--job cluster -d 3 --with".split(),
+        "--method directional",
+        illumina_file(bench, "BGZF", 4_000_000),
     ]
     runs["`pairs -d 3 --sorted`, smallrna_51"] = [
         "-d",

@@ -129,14 +129,14 @@ class Bench:
 
         return self.kept(f"{workload}{f'_{records}' if records else ''}.fa", write)
 
-    def packed(self, workload: str, *compressor: str) -> Path:
+    def packed(self, workload: str, *compressor: str, records: int | None = None) -> Path:
         """The same file, as this command compresses its standard input."""
 
         def write(path: Path) -> None:
-            with self.fasta(workload).open("rb") as source, path.open("wb") as out:
+            with self.fasta(workload, records).open("rb") as source, path.open("wb") as out:
                 subprocess.run(compressor, stdin=source, stdout=out, check=True)
 
-        return self.kept(f"{workload}.{compressor[0]}", write)
+        return self.kept(f"{workload}{f'_{records}' if records else ''}.{compressor[0]}", write)
 
     def listing(self, workload: str) -> Path:
         """The same sequences, one a line."""

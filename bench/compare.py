@@ -216,10 +216,9 @@ def main() -> None:
     arguments = parser.parse_args()
     bench = Bench(arguments)
     if arguments.job in OTHER_JOBS:
-        text = hold(bench, OTHER_JOBS[arguments.job](bench))
-        print(text, end="")
-        if arguments.page:
-            replace_section(arguments.page, arguments.job, text)
+        if arguments.page or arguments.svg:
+            parser.error("--page and --svg are for the job pairs")
+        print(hold(bench, OTHER_JOBS[arguments.job](bench)), end="")
         return
     peers = [peer for peer in PEERS if is_installed(peer, bench.program)]
     if missing := [peer.name for peer in PEERS if peer not in peers]:

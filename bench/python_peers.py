@@ -9,10 +9,9 @@ import sys
 import time
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-from processes import Bench, replace_section, statistics_of, table
+from processes import Bench, statistics_of, table
 
 import slidesort
 
@@ -96,10 +95,7 @@ def compare(bench: Bench, workload: str, distance: int, records: int) -> list[st
 
 
 def main() -> None:
-    parser = Bench.parser(__doc__)
-    parser.add_argument("--page", type=Path, help="replace the table in this page")
-    arguments = parser.parse_args()
-    bench = Bench(arguments)
+    bench = Bench(Bench.parser(__doc__).parse_args())
     header = [
         "Workload",
         "Strings",
@@ -110,10 +106,7 @@ def main() -> None:
         "symscan",
         "`cdist`",
     ]
-    text = table(header, [compare(bench, *case) for case in CASES])
-    print(text, end="")
-    if arguments.page:
-        replace_section(arguments.page, "python", text)
+    print(table(header, [compare(bench, *case) for case in CASES]), end="")
 
 
 if __name__ == "__main__":

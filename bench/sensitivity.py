@@ -275,7 +275,7 @@ def main() -> None:
         "--seconds", type=float, default=6, help="repeat the runs of a row for about this long"
     )
     parser.add_argument(
-        "--page", type=Path, help="replace the tables in this page, such as docs/performance.md"
+        "--page", type=Path, help="replace those tables that this page has: docs/performance.md"
     )
     arguments = parser.parse_args()
     bench = Bench(arguments)
@@ -285,7 +285,7 @@ def main() -> None:
     for name in arguments.experiments:
         text = experiments[name](bench, arguments.seconds)
         print(text, flush=True)
-        if arguments.page:
+        if arguments.page and f"<!-- {name} -->" in arguments.page.read_text():
             replace_section(arguments.page, name, text)
 
 

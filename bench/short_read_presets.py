@@ -8,7 +8,7 @@ import tempfile
 from itertools import product
 from pathlib import Path
 
-from processes import Bench, replace_section, table
+from processes import Bench, table
 from workload import fragment, mutate, transcripts
 
 TRANSCRIPTS = 500
@@ -39,10 +39,7 @@ def jaccard(bench: Bench, setting: str, reads: Path, origins: Path) -> str:
 
 
 def main() -> None:
-    parser = Bench.parser(__doc__)
-    parser.add_argument("--page", type=Path, help="replace the table in this page")
-    arguments = parser.parse_args()
-    bench = Bench(arguments)
+    bench = Bench(Bench.parser(__doc__).parse_args())
     rows = [[f"`{setting}`"] for setting in SETTINGS]
     with tempfile.TemporaryDirectory() as folder:
         reads, origins = Path(folder) / "reads", Path(folder) / "origins"
@@ -50,10 +47,7 @@ def main() -> None:
             simulate(length, reads, origins)
             for row, setting in zip(rows, SETTINGS, strict=True):
                 row.append(jaccard(bench, setting, reads, origins))
-    text = table(["Setting", *(f"{length} letters" for length in LENGTHS)], rows)
-    print(text, end="")
-    if arguments.page:
-        replace_section(arguments.page, "presets", text)
+    print(table(["Setting", *(f"{length} letters" for length in LENGTHS)], rows), end="")
 
 
 if __name__ == "__main__":

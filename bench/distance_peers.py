@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from contest import Contest
-from processes import BENCH, Bench, Command, count_lines
+from processes import BENCH, Bench, count_lines
 from workload import data_file
 
 WILDCARDS = ["--unknown", "wildcard"]
@@ -102,7 +102,7 @@ def unpack_clones(path: Path) -> None:
 
 
 def clone_contests(bench: Bench) -> list[Contest]:
-    full: Command = ["pairs", "-d", "50", "--germline", data_file("tcr_germline.tsv.gz")]
+    full: list[str | Path] = ["pairs", "-d", "50", "--germline", data_file("tcr_germline.tsv.gz")]
     for chain in "ab":
         full += ["--column", f"cdr3_{chain}_aa", "--v-column", f"v_{chain}_gene"]
     real = bench.kept("tcr_paired_human_20k.csv", unpack_clones)

@@ -346,6 +346,13 @@ TEST_CASE_FIXTURE(WithGenes,
     check(with_genes("pairs none.tsv"), "", "column 'v' is empty or says");
 }
 
+TEST_CASE_FIXTURE(WithGenes, "a gene table may come from a spreadsheet") {
+    write("g.tsv",
+          "ID;Organism;Region;CDRs\r\nTRBV7-2*01;human;V;\"AC.D;EF;GH\"\r\n"
+          "TRBV7-2*02;human;V;\"ACWD;EY;GH\"\r\n");
+    check(with_genes("pairs --sorted t.tsv"), "1\t2\t1\n1\t3\t18\n2\t3\t19\n");
+}
+
 TEST_CASE_FIXTURE(WithGenes, "a bad gene table, organism or use of --v-column is refused") {
     const std::string pairs = "slidesort " + with_genes("pairs");
     check_fails(pairs + " t.tsv --organism cat", 1, "organism 'cat', only of human, yak");

@@ -54,7 +54,8 @@ public:
 
     // Nothing for the header. Throws LineError.
     std::optional<Row> read(const Line& line) {
-        if (columns_.empty()) delimiter_ = line.raw.find('\t') != kNone ? '\t' : ',';
+        if (const std::size_t at = line.raw.find_first_of("\t,;"); columns_.empty() && at != kNone)
+            delimiter_ = line.raw[at];
         const bool complete = split_cells(line.raw, delimiter_, cells_) == RowStatus::complete;
         if (columns_.empty()) {
             read_header(line);
@@ -70,7 +71,8 @@ public:
 private:
     void read_header(const Line& line) {
         for (const std::string_view name : {"id", "organism", "region", "cdrs"}) {
-            const auto found = std::ranges::find(cells_, name);
+            const auto found = std::ranges::find(
+                cells_, name, [](std::string_view cell) { return to_lower(cell); });
             if (found == cells_.end()) {
                 throw LineError(line.number,
                                 fmt::format("no column is named '{}'; a gene table has the columns "

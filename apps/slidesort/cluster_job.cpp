@@ -1,6 +1,5 @@
 #include "apps/slidesort/cluster_job.hpp"
 
-#include <cctype>
 #include <charconv>
 
 #include "apps/support/arguments.hpp"
@@ -25,32 +24,6 @@ std::vector<std::string> checked_outputs(const CommonOptions& options, const Clu
     paths.insert(paths.end(),
                  {files.representatives, files.report, files.forest, files.newick, files.changes});
     return paths;
-}
-
-std::string shell_word(const std::string& word) {
-    const auto is_plain = [](unsigned char c) {
-        return std::isalnum(c) != 0 || c > 0x7F ||
-               std::string_view("+,-./:=@_").find(static_cast<char>(c)) != std::string_view::npos;
-    };
-    if (!word.empty() && std::ranges::all_of(word, is_plain)) return word;
-    std::string quoted = "'";
-    for (const char c : word) quoted += c == '\'' ? std::string("'\\''") : std::string(1, c);
-    return quoted + "'";
-}
-
-// The arguments in their order, as a shell would take them again.
-std::string command_line_of(const CLI::App& command) {
-    std::string line = command.get_parent()->get_name() + " " + command.get_name();
-    std::map<const CLI::Option*, std::size_t> taken;
-    for (const CLI::Option* option : command.parse_order()) {
-        const auto& short_names = option->get_snames();
-        if (!option->get_positional())
-            line += " " + (short_names.empty() ? option->get_name() : "-" + short_names.front());
-        if (const std::size_t i = taken[option]++;
-            option->get_items_expected_max() > 0 && i < option->results().size())
-            line += " " + shell_word(option->results()[i]);
-    }
-    return line;
 }
 
 void add_size_and_name_options(CLI::App& command, ClusterFiles& files) {

@@ -19,7 +19,7 @@ void add_overlap_command(CLI::App& app);
 void add_est_command(CLI::App& app);
 void add_nr_command(CLI::App& app);
 void add_barcodes_command(CLI::App& app);
-void add_dedup_command(CLI::App& app, const std::string& command_line);
+void add_dedup_command(CLI::App& app);
 
 // The original program's flags follow no convention, so this command parses its own.
 // `ssmst` gives it the defaults of the spanning-forest program.

@@ -126,9 +126,8 @@ void add_alignment_options(CLI::App& command, DedupCommand& all) {
 
 }  // namespace
 
-void add_dedup_command(CLI::App& app, const std::string& command_line) {
+void add_dedup_command(CLI::App& app) {
     const auto all = std::make_shared<DedupCommand>();
-    all->outputs.command_line = command_line;
     CLI::App& command =
         *app.add_subcommand("dedup", "One read for each molecule, from BAM or FASTQ");
     command.footer(R"(Writes the kept reads as they came, in input order.
@@ -159,7 +158,10 @@ Examples:
     for (const char* name : {"--region", "--max-unknown", "--unknown"})
         command.get_option(name)->group(unaligned);
     add_memory_options(command, all->common);
-    command.callback([all] { run(*all); });
+    command.callback([all, &command] {
+        all->outputs.command_line = command_line_of(command);
+        run(*all);
+    });
 }
 
 }  // namespace slidesort::cli

@@ -34,6 +34,9 @@ struct PairSearch {
 // From the arguments that follow "pairs", which is not run. Throws OptionError.
 PairSearch parse_pair_search(const std::vector<std::string>& arguments);
 
+// For the outputs that record it: the arguments in their order, as a shell would take them again.
+std::string command_line_of(const CLI::App& command);
+
 void add_common_options(CLI::App& command, CommonOptions& options);
 void add_distance_options(CLI::App& command, PairOptions& options, ReadOptions& read);
 // Once those are parsed: sets the defaults that follow from --metric and --aligned.

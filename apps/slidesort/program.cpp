@@ -22,14 +22,14 @@ void run_command(CLI::App& app, int argc, char** argv) {
 
 }  // namespace
 
-void add_commands(CLI::App& app, Processes& processes, const std::string& command_line) {
+void add_commands(CLI::App& app, Processes& processes) {
     add_pairs_command(app, processes);
     add_cluster_command(app, processes);
     add_overlap_command(app);
     add_est_command(app);
     add_nr_command(app);
     add_barcodes_command(app);
-    add_dedup_command(app, command_line);
+    add_dedup_command(app);
     app.add_subcommand("classic", "The flags and output of the original SlideSort")
         ->footer("slidesort classic -h lists them.");
     app.footer(
@@ -47,9 +47,7 @@ void run_slidesort(int argc, char** argv) {
     }
     Processes single;
     CLI::App app(kPurpose, "slidesort");
-    add_commands(
-        app, single,
-        fmt::format("slidesort {}", fmt::join(std::span(words).subspan(argc > 0 ? 1 : 0), " ")));
+    add_commands(app, single);
     run_command(app, argc, argv);
 }
 

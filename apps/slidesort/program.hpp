@@ -7,8 +7,8 @@
 
 namespace slidesort::cli {
 
-// Every command of slidesort. `command_line` is for the outputs that record it.
-void add_commands(CLI::App& app, Processes& processes, const std::string& command_line = "");
+// Every command of slidesort.
+void add_commands(CLI::App& app, Processes& processes);
 
 void run_slidesort(int argc, char** argv);
 

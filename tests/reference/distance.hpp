@@ -81,6 +81,13 @@ inline std::string reverse_complement(std::string_view letters) {
     return out;
 }
 
+// Of a gap that may be at either end of its alignment.
+inline int gap_cost(std::size_t letters, bool first, bool last, const Costs& costs) {
+    const std::size_t free = ((first ? 1 : 0) + (last ? 1 : 0)) * costs.free_ends;
+    return letters <= free ? 0
+                           : costs.gap_open + static_cast<int>(letters - free) * costs.gap_extend;
+}
+
 // The cost of the alignment that `cigar` describes, or -1 if it does not fit the sequences.
 inline int cigar_cost(std::string_view cigar, std::string_view query, std::string_view target,
                       const Costs& costs) {
@@ -102,11 +109,8 @@ inline int cigar_cost(std::string_view cigar, std::string_view query, std::strin
         if (c == 'X') cost += static_cast<int>(run) * costs.mismatch;
         query.remove_prefix(in_query);
         target.remove_prefix(in_target);
-        const std::size_t ends =
-            (previous == 0 ? 1 : 0) + (query.empty() && target.empty() ? 1 : 0);
-        if ((c == 'I' || c == 'D') && run > ends * costs.free_ends)
-            cost +=
-                costs.gap_open + static_cast<int>(run - ends * costs.free_ends) * costs.gap_extend;
+        if (c == 'I' || c == 'D')
+            cost += gap_cost(run, previous == 0, query.empty() && target.empty(), costs);
         run = 0;
         previous = c;
     }

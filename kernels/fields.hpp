@@ -88,9 +88,9 @@ class FieldCounter {
 
 public:
     FieldCounter(const FieldTable& table, const FieldCount& job)
-        : table_(table),
+        : counter_(job.errors),
+          table_(table),
           codes_(table, job.rows),
-          counter_(job.errors),
           bytes_(plane_bytes(job.rows.length)) {
         const uint32_t middle = job.rows.length / 2;
         const uint32_t free = smaller(table.free, job.rows.length);
@@ -172,9 +172,9 @@ private:
                codes_.code(word);
     }
 
+    TileCounter counter_;
     FieldTable table_;
     Codes codes_;
-    TileCounter counter_;
     size_t bytes_;     // of a plane
     uint32_t begin_;   // where the first field starts
     uint32_t end_;     // and no field does

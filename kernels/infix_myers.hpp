@@ -59,15 +59,15 @@ class InfixMyers {
 public:
     InfixMyers(const InfixSearch& search, InfixBand* bands, size_t count, size_t words,
                void* scratch)
-        : search_(search),
+        : letters_(search, bands, count),
+          search_(search),
           bands_(bands),
           count_(count),
           words_(words),
           end_word_(words),
           room_(reinterpret_cast<Masks*>(static_cast<Word*>(scratch) + words)),
           masks_(room_),
-          state_(static_cast<Word*>(scratch)),
-          letters_(search, bands, count) {}
+          state_(static_cast<Word*>(scratch)) {}
 
     // Each column of one word waits for the column before it. Several vectors fill that time.
     template <size_t N>
@@ -313,6 +313,7 @@ private:
     }
 
     V score_ = splat<T>(0);  // on the first diagonal
+    Letters letters_;
     const InfixSearch& search_;
     InfixBand* bands_;
     size_t count_;
@@ -322,7 +323,6 @@ private:
     Masks* room_;
     Masks* masks_;  // of the present columns, on the first word of diagonals
     Word* state_;
-    Letters letters_;
     size_t first_live_ = 0;  // the lanes before it are over the limit
 };
 

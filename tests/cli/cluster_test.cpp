@@ -98,10 +98,11 @@ TEST_CASE_FIXTURE(WithClusterInput,
                   "the report has the command line, the reasons and the samples") {
     write("<b>.fa", ">e;size=2\nACGTACGTAC\n>f;size=7\nTTTTTTTTTT\n");
     for (const std::string job : {"cluster --method swarm --fastidious -d 1", "nr -c 0.7"}) {
-        const std::string options = " --min-size 2 --report r -q in.fa ";
-        output("slidesort " + job + options + "'<b>.fa' --relabel '<i>'");
+        const std::string start =
+            fmt::format("slidesort {} --min-size 2 --report r -q in.fa ", job);
+        output(start + "'<b>.fa' --relabel '<i>'");
         const std::string page = contents(path() / "r");
-        CHECK(holds(page, "<code>slidesort " + job + options));
+        CHECK(holds(page, "<code>" + start));
         CHECK(holds(page, "<dt>Left out: empty</dt><dd>1</dd>"));
         CHECK(holds(page, "<dt>Left out: small cluster</dt><dd>1</dd>"));
         CHECK(holds(page, ">&#60;b&#62;<td>9<td>0<td>2<td>1<"));

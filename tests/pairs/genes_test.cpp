@@ -39,7 +39,7 @@ public:
         for (std::size_t i = 0; i < cells_; ++i)
             read.group_by.push_back({fmt::format("g{}", i), i > 0});
         read.germline = *this / "genes.tsv";
-        for (unsigned count = random.between(30, 130); clones.size() < count;)
+        for (const unsigned count = random.between(30, 130); clones.size() < count;)
             clones.push_back(next_clone(random));
     }
 
@@ -93,7 +93,7 @@ private:
         const std::string letters = std::string(kAminoAcids) + "...*";
         Texts cdrs{fmt::format("{};{};{};CASS", random.text(6, letters), random.text(5, letters),
                                random.text(3, letters))};
-        for (unsigned count = random.pick({1U, 2U, 3U, 8U}); cdrs.size() < count;) {
+        for (const unsigned count = random.pick({1U, 2U, 3U, 8U}); cdrs.size() < count;) {
             std::string own = cdrs[random.below(cdrs.size())];
             for (unsigned edits = random.below(9); edits > 0; --edits) {
                 char& letter = own[random.below(own.size())];

@@ -50,7 +50,8 @@ struct Method {
 
     // The idle lanes of the last vector cost as much as the others.
     [[nodiscard]] double cost_of(std::size_t pairs) const {
-        return cost * static_cast<double>((pairs + lanes - 1) / lanes * lanes);
+        const std::size_t vectors = (pairs + lanes - 1) / lanes;
+        return cost * static_cast<double>(vectors * lanes);
     }
 };
 

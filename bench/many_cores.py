@@ -7,7 +7,6 @@ import tempfile
 from pathlib import Path
 
 from processes import Bench, race, table
-from workload import data_file
 
 PLANNED_THREADS = 64
 COMPRESSORS = {"BGZF": ("bgzip", "-l", "4"), "gzip": ("gzip", "-4"), "pzstd": ("pzstd", "-q")}
@@ -62,64 +61,33 @@ def traced(
 
 
 def work(bench: Bench, seconds: float) -> str:
-    files = illumina_files(bench)
     runs: dict[str, list[str | Path]] = {
-        f"`pairs -d 3`, {name}": ["-d", "3", file] for name, file in files.items()
+        f"`pairs -d 3`, {kind}, {records:,} reads": ["-d", "3", illumina_file(bench, kind, records)]
+        for kind, records in [("BGZF", 1_000_000), ("BGZF", 4_000_000), ("gzip", 4_000_000)]
     }
-    runs["`cluster -d 3`, gzip, to two `.gz` files"] = [
-        *"--job cluster -d 3 --with".split(),
-        "-o clusters.tsv.gz --representatives kept.fa.gz",
-        files["gzip"],
-    ]
-    runs["`cluster -d 3 --keep k.fq.gz`, gzip"] = [
-        *"--job cluster -d 3 --with".split(),
-        "--keep k.fq.gz",
-        files["gzip"],
-    ]
-    for kind, records in [("BGZF", 1_000_000), ("BGZF", 4_000_000), ("gzip", 4_000_000)]:
-        file = illumina_file(bench, kind, records)
-        runs[f"`pairs -d 3`, {kind}, {records:,} reads"] = ["-d", "3", file]
     runs["`cluster -d 3 --method directional`, BGZF, 4,000,000 reads"] = [
         *"--job cluster -d 3 --with".split(),
         "--method directional",
         illumina_file(bench, "BGZF", 4_000_000),
     ]
-    runs["`pairs -d 3 --sorted`, smallrna_51"] = [
-        "-d",
-        "3",
-        "--with=--sorted",
-        data_file("smallrna_51.fq.gz"),
+    runs["`cluster -d 3 --keep k.fq.gz`, gzip, 1,000,000 reads"] = [
+        *"--job cluster -d 3 --with".split(),
+        "--keep k.fq.gz",
+        illumina_file(bench, "gzip", 1_000_000),
     ]
     for job, workload in [
         ("overlap", "pyro350"),
         ("est", "est500"),
-        ("nr", "proteins"),
         ("nr", "pseudomonas"),
     ]:
         runs[f"`{job}`, {workload}"] = ["--job", job, bench.fasta(workload)]
     lines = []
     for name, arguments in runs.items():
         many = traced(bench, arguments, PLANNED_THREADS, 6 * seconds)
-        alone = traced(bench, arguments, 1, 0)
         total, path = many["work_seconds"], many["critical_path_seconds"]
+        projected = path + (total - path) / PLANNED_THREADS
         lines.append(
-            [
-                name,
-                f"{total:.2f}",
-                f"{1000 * path:.0f}",
-                f"{total / path:.0f}",
-                f"{many['traced_seconds'] / many['one_thread_seconds']:.2f}",
-                f"{many['one_thread_seconds'] / alone['one_thread_seconds']:.2f}",
-                f"{path + (total - path) / PLANNED_THREADS:.2f}",
-            ]
+            [name, f"{total:.2f}", f"{1000 * path:.0f}", f"{total / path:.0f}", f"{projected:.2f}"]
         )
-    header = [
-        "Run",
-        "Work, s",
-        "Path, ms",
-        "Ratio",
-        "Traced over real",
-        "Extra work",
-        "Projected, s",
-    ]
+    header = ["Run", "Work, s", "Path, ms", "Ratio", "Projected, s"]
     return table(header, lines)

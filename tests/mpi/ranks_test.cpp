@@ -36,7 +36,8 @@ TEST_CASE_FIXTURE(WithManyReads, "1, 2 and 5 ranks give the result of one proces
           "pairs --against few.fa --nearest --sorted in.fa", "cluster -d 2 in.fa few.fa",
           "pairs --count --unique --max-memory 200M in.fa", "pairs -d 3 --top 2 --sorted in.fa",
           "cluster -d 2 --method directional in.fa --keep k --representatives r -o c && cat c k r",
-          "cluster --method sphere --format samples in.fa few.fa --report r -o c && cat c r",
+          // The report names the program.
+          "cluster --method sphere --format samples in.fa few.fa --report r && sed s/-mpi// r",
           "cluster -d 2 in.fa --forest f -o c && cat c f"}) {
         const std::string whole = output(fmt::format("slidesort {}", command));
         REQUIRE(whole.size() > 5);

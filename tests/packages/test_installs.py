@@ -94,7 +94,7 @@ def test_each_shell_completes(deb):
 
     script = 'source $argv[1]; complete -C "slidesort cluster --method s"'
     offers = run("fish", "-Nc", script, share / "fish/vendor_completions.d/slidesort.fish")
-    assert [line.split()[0] for line in offers.splitlines()] == ["single", "sphere"]
+    assert [line.split()[0] for line in offers.splitlines()] == ["single", "sphere", "swarm"]
 
     script = '_arguments() { print -l $@ }; words=(slidesort nr -); CURRENT=3; source "$0"'
     assert ":(blocks kmers spex)" in run(

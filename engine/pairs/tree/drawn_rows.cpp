@@ -41,6 +41,11 @@ std::span<const std::uint64_t> draw_side(const kernels::KernelSet& kernels, Aren
     return columns;
 }
 
+// A block may be sought beyond the positions of the left rows, which may also be the right rows.
+std::uint32_t right_positions(const Node& node, std::uint32_t positions) {
+    return std::min(node.right.rows.length, positions + kMaxDistance + kMaxFreeEnds);
+}
+
 }  // namespace
 
 DrawnRows::DrawnRows(const kernels::KernelSet& kernels, Arena& arena, const Node& node,
@@ -51,11 +56,11 @@ DrawnRows::DrawnRows(const kernels::KernelSet& kernels, Arena& arena, const Node
           1 + std::max(node.left.count, node.right.count) / kRowsPerBatch, kernels::kMostDraws)),
       positions_(positions),
       pairs_(static_cast<float>(batches_ * kRowsPerDraw * kernels::kPartnersPerRow)),
-      left_(draw_side(kernels, arena, node.left, batches_, positions)),
-      right_(node.same_rows()
-                 ? left_
-                 : draw_side(kernels, arena, node.right, batches_,
-                             std::min(node.right.rows.length, positions + kMaxDistance))),
+      left_(draw_side(kernels, arena, node.left, batches_,
+                      node.same_rows() ? right_positions(node, positions) : positions)),
+      right_(node.same_rows() ? left_
+                              : draw_side(kernels, arena, node.right, batches_,
+                                          right_positions(node, positions))),
       bits_before_(arena.take<float>(positions + 1)),
       agreeing_(arena.take<std::uint32_t>(positions)) {
     bits_before_[0] = 0;

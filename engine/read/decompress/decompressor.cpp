@@ -246,8 +246,9 @@ void Decompressor::size_next_slices(std::size_t text) {
     if (many_threads_ && shrinking > 0) {
         const double all =
             static_cast<double>(input_.size()) / shrinking / static_cast<double>(chunk_bytes_);
-        chunks = std::clamp(static_cast<std::size_t>(std::sqrt(all / kSlicesPerChunkTime)), chunks,
-                            kChunksFromBlocks);
+        const double best =
+            std::min<double>(std::sqrt(all / kSlicesPerChunkTime), kChunksFromBlocks);
+        chunks = std::max(chunks, static_cast<std::size_t>(best));
     }
     std::size_t expected = chunks * chunk_bytes_;
     if (!blocks_ && std::max(last_member_text_, member_text_) < most_text_)

@@ -26,6 +26,11 @@ struct ClusterLoad {
     const std::function<void(LinkConsumer)>& search;
     PairStats& stats;
     PhaseClock& clock;
+
+    // The same sequences, searched at another distance.
+    [[nodiscard]] ClusterLoad under(const Model& other) const {
+        return {runtime, sequences, other, tuning, search, stats, clock};
+    }
 };
 
 // The distance up to which links are sought.

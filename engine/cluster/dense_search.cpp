@@ -289,9 +289,8 @@ void search_between_levels(const ClusterLoad& load, const DistanceModel& model, 
     for (const unsigned distance : sets.distances()) {
         const bool is_last = distance >= load.model.penalties().limit;
         const Model own = is_last ? load.model : Model(model, distance);
-        search_unjoined(
-            {load.runtime, load.sequences, own, load.tuning, load.search, load.stats, load.clock},
-            load.sequences.ids(), sets.at(distance), is_last ? 1 : 0, sink);
+        search_unjoined(load.under(own), load.sequences.ids(), sets.at(distance), is_last ? 1 : 0,
+                        sink);
         if (is_last) return;
     }
 }
@@ -338,8 +337,7 @@ void search_for_forest(const ClusterLoad& load, const DistanceModel& model, cons
     at_growing_distances(load, model, [&](const Model& own, bool is_last) {
         load.sequences.for_each_id(load.runtime,
                                    [&](std::uint32_t id) { trees.join(id, forest.root(id)); });
-        const ClusterLoad round{load.runtime, load.sequences, own,       load.tuning,
-                                load.search,  load.stats,     load.clock};
+        const ClusterLoad round = load.under(own);
         search_unjoined(
             round, searched > 0 ? join_first_sequences(round, all, searched + 1, trees, sink) : all,
             trees, is_last ? 1 : 0, sink);

@@ -82,8 +82,8 @@ std::vector<Link> graft_light_clusters(const ClusterLoad& load, const Ranking& r
     const auto is_light = [&](std::uint32_t id) { return totals[labels[id]] < kLeastHeavy; };
     const std::vector<std::uint32_t> light = all.ids_where(is_light);
     Grafts grafts(load.runtime, {all, all}, ranking, near);
-    search_for_grafts({load.runtime, all, wide, load.tuning, load.search, load.stats, load.clock},
-                      ranking, light, all.ids_where(std::not_fn(is_light)), grafts);
+    search_for_grafts(load.under(wide), ranking, light, all.ids_where(std::not_fn(is_light)),
+                      grafts);
     std::vector<Link> links = best_by_cluster(grafts, light, ranking, labels);
 
     // A light cluster's top may outrank that of the heavy cluster, and then takes its place.

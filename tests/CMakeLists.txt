@@ -22,6 +22,10 @@ endif()
 # Every other <folder>/*_test.cpp is part of engine_tests, and each such folder is one ctest.
 file(GLOB engine_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
 list(FILTER engine_sources EXCLUDE REGEX "^(allocator|kernels|release)/")
+if(SLIDESORT_SANITIZE STREQUAL "thread")
+  # These run the same jobs again, through the programs.
+  list(FILTER engine_sources EXCLUDE REGEX "^cli/")
+endif()
 list(TRANSFORM engine_sources REPLACE "/.*" "" OUTPUT_VARIABLE folders)
 list(REMOVE_DUPLICATES folders)
 list(REMOVE_ITEM folders data)
@@ -33,7 +37,10 @@ string(COMPARE NOTEQUAL "${SLIDESORT_SANITIZE}" "" sanitized)
 target_compile_definitions(engine_tests PRIVATE
   SLIDESORT_PROGRAMS="$<TARGET_FILE_DIR:slidesort_program>" SLIDESORT_SANITIZED=$<BOOL:${sanitized}>
   SLIDESORT_CASES="${CMAKE_CURRENT_SOURCE_DIR}/cases" SLIDESORT_HAS_HTSLIB=$<BOOL:${hts_FOUND}>)
-add_dependencies(engine_tests slidesort_program slidesort-bench)
+add_dependencies(engine_tests slidesort_program)
+if("cli" IN_LIST folders)
+  add_dependencies(engine_tests slidesort-bench)
+endif()
 set_target_properties(engine_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 13)
 # Test code is long, and gains little from more.
 target_compile_options(test_main PUBLIC -O1)

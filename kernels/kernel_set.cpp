@@ -8,6 +8,7 @@
 #include "kernels/excerpts.hpp"
 #include "kernels/fields.hpp"
 #include "kernels/gotoh.hpp"
+#include "kernels/gram_count.hpp"
 #include "kernels/infix_myers.hpp"
 #include "kernels/kernels.hpp"
 #include "kernels/keys.hpp"
@@ -41,6 +42,7 @@ const KernelSet SLIDESORT_SET_SYMBOL = {
     .mark_fields = mark_fields,
     .count_fields = count_fields,
     .count_letters = count_letters,
+    .count_grams = count_grams,
     .hamming = hamming,
     .wavefront = wavefront,
     .myers = myers,

@@ -60,6 +60,8 @@ struct KernelSet {
 
     // Lists those of the tile's first `rows` that lack at most `errors` fields. Returns how many.
     std::size_t (*count_letters)(const LetterCount& job, std::uint32_t rows, TileRow* found);
+    // Clears the bits of the rows that lack more than `errors` q-grams, no two of which overlap.
+    void (*count_grams)(const GramCount& job, TileBits& left);
 
     // The letters that differ, in rows of one length.
     void (*hamming)(const Batch& batch);

@@ -180,6 +180,18 @@ struct LetterCount {
     std::uint32_t step = 0;  // in lines, from one diagonal to the next
 };
 
+inline constexpr std::uint32_t kWidestGram = 16;
+
+// The q-gram at each place of a query, against a tile.
+struct GramCount {
+    const TileBits* table;  // the rows that lack a q-gram, by its hash shifted right by `shift`
+    const std::uint32_t* hashes;
+    std::uint32_t shift;
+    std::uint32_t grams;
+    std::uint32_t width;
+    std::uint32_t errors;
+};
+
 // A row of a tile, and how many fields it lacks.
 struct TileRow {
     std::uint32_t row;

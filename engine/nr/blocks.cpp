@@ -38,6 +38,8 @@ constexpr double kRunCountingSaving = 4;
 // The q-grams settle a search if at most one target in so many passes, since blocks would cost more
 // than aligning those.
 constexpr double kTargetsPerGramHolder = 32;
+// So many targets are worth a table of them.
+constexpr double kLeastGramTargets = 64;
 
 std::size_t hits_of(std::span<const SeedHits> blocks) {
     std::size_t hits = 0;
@@ -133,10 +135,10 @@ public:
     }
 
 private:
-    using Holders = std::optional<std::span<std::uint32_t>>;
+    using Targets = std::optional<std::span<std::uint32_t>>;
 
-    [[nodiscard]] Holders by_grams(const Candidates& candidates) const {
-        if (candidates.size().targets < static_cast<double>(tuning_.least_grams))
+    [[nodiscard]] Targets by_grams(const Candidates& candidates) const {
+        if (!tuning_.grams.value_or(candidates.size().targets >= kLeastGramTargets))
             return std::nullopt;
         return candidates.gram_holders();
     }
@@ -187,6 +189,7 @@ private:
         }
         if (plain < all.size() && select_in_runs(candidates, all, plain)) return true;
         if (plain > limit) all = all.first(plain);
+        if (select_in_family(candidates, model_, tuning_, all.size(), hits_of(all))) return true;
         if (most_targets_pass(candidates, all, room)) {
             add_every_target(candidates);
             return true;
@@ -259,7 +262,7 @@ private:
         const bool equal = candidates.size(Inner::target).targets > 0;
         if (plain > query.limit + (equal ? overhanging(query, blocks.first(plain)) : 0))
             return false;
-        const Holders passed = by_grams(candidates);
+        const Targets passed = by_grams(candidates);
         // Without enough other blocks, at least about so many targets would be aligned.
         const std::size_t with_run =
             plain > query.limit

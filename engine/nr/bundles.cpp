@@ -24,37 +24,9 @@ constexpr double kRootMargin = 1.8;
 // A task takes some tens of microseconds.
 constexpr std::size_t kBundleQueriesPerTask = 256;
 
-using BundleBits = GramTable::Bits;
-using BundleRow = GramTable::Row;
-constexpr std::size_t kBundlesPerTable = GramTable::kGroupTargets;
-constexpr std::size_t kRowsPerStep = 8;
-constexpr std::uint32_t kMissBits = 8;
-
-// The bits that are set in more than `most` of the chosen rows, which come in whole steps. Each
-// count is a column of binary digits, and starts so high that it then overflows.
-BundleBits more_than(std::uint32_t most, const BundleRow* rows, std::size_t word,
-                     std::span<const std::uint16_t> chosen) {
-    std::array<BundleBits, kMissBits> digits;
-    for (std::uint32_t i = 0; i < kMissBits; ++i)
-        digits[i] = BundleBits{} - std::uint64_t{~most >> i & 1};
-    const auto add = [](BundleBits& digit, BundleBits first, BundleBits second) {
-        const BundleBits odd = digit ^ first;
-        const BundleBits carry = (digit & first) | (odd & second);
-        digit = odd ^ second;
-        return carry;
-    };
-    BundleBits over{};
-    for (std::size_t at = 0; at < chosen.size() && ~(over[0] & over[1]) != 0; at += kRowsPerStep) {
-        const auto two = [&](std::size_t i) {
-            return add(digits[0], rows[chosen[i]][word], rows[chosen[i + 1]][word]);
-        };
-        const auto four = [&](std::size_t i) { return add(digits[1], two(i), two(i + 2)); };
-        BundleBits carry = add(digits[2], four(at), four(at + 4));
-        for (std::uint32_t i = 3; i < kMissBits; ++i) carry = add(digits[i], carry, BundleBits{});
-        over |= carry;
-    }
-    return over;
-}
+constexpr std::uint32_t kBundlesPerTable = kernels::kTileRows;
+// With more edits, a sequence has too many blocks for the rows.
+constexpr std::uint32_t kMostBundleErrors = 255;
 
 class Bundles {
 public:
@@ -68,7 +40,8 @@ public:
           ranks_(ranks),
           strands_(ranked.both_strands() ? 2 : 1),
           row_count_(std::min<std::size_t>(std::bit_ceil(4 * ranked.strands().letters()),
-                                           kMostBundleRows)) {}
+                                           kMostBundleRows)),
+          row_shift_(32 - std::countr_zero(row_count_)) {}
 
     // Chooses the blocks. False if they would rule out too few unrelated bundles.
     bool plan(const CostModel& model) {
@@ -88,12 +61,12 @@ public:
         }
         width_ = std::max(tuning_.width.value_or(width_), 1U);
         return (most_kmers_ >= longest || tuning_.width) &&
-               ranked_.errors(ranks_.front()) < 1U << kMissBits;
+               ranked_.errors(ranks_.front()) <= kMostBundleErrors;
     }
 
     bool link(std::span<const std::uint32_t> by_set) {
         list_blocks();
-        rows_ = runtime_.shared_array<BundleRow>(row_count_);
+        rows_ = runtime_.shared_array<kernels::TileBits>(row_count_);
         while (!by_set.empty() && allowed_ >= 0) {
             const std::size_t taken = fill_table(by_set);
             by_set = by_set.subspan(taken);
@@ -108,24 +81,17 @@ private:
     // Targets of one set.
     using Bundle = std::span<const std::uint32_t>;
 
-    [[nodiscard]] std::uint16_t row_of(std::uint32_t hash) const {
-        return static_cast<std::uint16_t>(std::uint64_t{hash} * row_count_ >> 32);
-    }
-
-    // The last step of a strand is filled up with row 0, which no bundle lacks.
     void list_blocks() {
         for (const std::uint32_t rank : ranks_) {
-            const std::size_t steps =
-                (ranked_.length(rank) / width_ + kRowsPerStep - 1) / kRowsPerStep;
             for (std::size_t strand = 0; strand < strands_; ++strand)
-                starts_.push_back(starts_.back() + steps * kRowsPerStep);
+                starts_.push_back(starts_.back() + ranked_.length(rank) / width_);
         }
-        blocks_ = runtime_.shared_array<std::uint16_t>(starts_.back(), 0);
+        blocks_ = runtime_.shared_array<std::uint32_t>(starts_.back());
         runtime_.for_each_index(strands_ * ranks_.size(), [&](std::size_t i) {
             const Arena::Scope scope(runtime_.arena());
             const auto hashes = ranked_.hashes(runtime_.arena(), query(i), width_);
             for (std::size_t at = 0, next = starts_[i]; at < hashes.size(); at += width_)
-                blocks_[next++] = row_of(hashes[at]);
+                blocks_[next++] = hashes[at] >> row_shift_;
         });
     }
 
@@ -135,14 +101,13 @@ private:
 
     // Returns how many of the targets it has taken, as does fill_column().
     std::size_t fill_table(std::span<const std::uint32_t> targets) {
-        BundleRow all;
-        all.fill(~BundleBits{});
+        kernels::TileBits all{};
+        std::ranges::fill(all.words, ~std::uint64_t{0});
         std::fill_n(rows_.data(), row_count_, all);
-        rows_[0] = {};
         bundles_.clear();
         std::size_t taken = 0;
         while (taken < targets.size() &&
-               bundles_.size() < std::min(kBundlesPerTable, tuning_.largest_batch)) {
+               bundles_.size() < std::min<std::size_t>(kBundlesPerTable, tuning_.largest_batch)) {
             bundles_.push_back(
                 targets.subspan(taken, fill_column(bundles_.size(), targets.subspan(taken))));
             taken += bundles_.back().size();
@@ -158,9 +123,9 @@ private:
             const Arena::Scope scope(runtime_.arena());
             for (const std::uint32_t hash :
                  ranked_.hashes(runtime_.arena(), OrientedId::forward(targets[taken]), width_)) {
-                BundleBits& bits = rows_[row_of(hash)][column / 128];
-                const std::uint64_t bit = bits[column / 64 % 2] & std::uint64_t{1} << column % 64;
-                bits[column / 64 % 2] ^= bit;
+                std::uint64_t& word = rows_[hash >> row_shift_].words[column / 64];
+                const std::uint64_t bit = word & std::uint64_t{1} << column % 64;
+                word ^= bit;
                 kmers += bit >> column % 64;
             }
             ++taken;
@@ -177,7 +142,7 @@ private:
         for (std::size_t i = strands_ * begin; i < strands_ * end && allowed_ >= 0; ++i) {
             if (one_set_ && sets_.connected(query(i).id(), bundles_[0][0])) continue;
             targets.clear();
-            add_passing(query(i).id(), {blocks_.data() + starts_[i], starts_[i + 1] - starts_[i]},
+            add_passing(query(i), {blocks_.data() + starts_[i], starts_[i + 1] - starts_[i]},
                         targets);
             if (!targets.empty())
                 allowed_ -= static_cast<std::int64_t>(matchers_.local().link(query(i), targets));
@@ -185,25 +150,41 @@ private:
     }
 
     // The targets of other sets that the query may be a part of.
-    void add_passing(std::uint32_t rank, std::span<const std::uint16_t> blocks,
+    void add_passing(OrientedId strand, std::span<const std::uint32_t> blocks,
                      std::vector<std::uint32_t>& targets) {
-        const std::uint32_t length = ranked_.length(rank);
-        const std::uint32_t limit = ranked_.errors(rank);
-        const auto add = [&](Bundle bundle) {
-            if (sets_.connected(rank, bundle[0])) return;
-            std::ranges::copy_if(bundle, std::back_inserter(targets), [&](std::uint32_t target) {
-                return ranked_.length(target) >= length &&
-                       ranked_.covers(length, ranked_.length(target));
-            });
-        };
-        for (std::size_t first = 0; first < bundles_.size(); first += 128) {
-            const BundleBits failed = more_than(limit, rows_.data(), first / 128, blocks);
-            for (std::size_t at = first; at < std::min(first + 128, bundles_.size()); at += 64) {
-                for (std::uint64_t bits = ~failed[at / 64 % 2] & first_bits(bundles_.size() - at);
-                     bits != 0; bits &= bits - 1)
-                    add(bundles_[at + static_cast<std::size_t>(std::countr_zero(bits))]);
-            }
+        const std::uint32_t length = ranked_.length(strand.id());
+        const std::uint32_t limit = ranked_.errors(strand.id());
+        std::array<kernels::TileRow, kBundlesPerTable> found;
+        const std::size_t count = runtime_.kernels().count_letters(
+            {rows_.data(), blocks.data(), static_cast<std::uint32_t>(blocks.size()), limit},
+            static_cast<std::uint32_t>(bundles_.size()), found.data());
+        kernels::TileBits left{};
+        std::size_t members = 0;
+        for (const auto [row, missing] : std::span(found).first(count)) {
+            if (sets_.connected(strand.id(), bundles_[row][0])) continue;
+            left.words[row / 64] |= std::uint64_t{1} << row % 64;
+            members += bundles_[row].size();
         }
+        if (tuning_.grams.value_or(members > kBundleMembers)) strike_by_grams(strand, left);
+        for (const auto [row, missing] : std::span(found).first(count)) {
+            if ((left.words[row / 64] >> row % 64 & 1) == 0) continue;
+            std::ranges::copy_if(bundles_[row], std::back_inserter(targets),
+                                 [&](std::uint32_t target) {
+                                     return ranked_.length(target) >= length &&
+                                            ranked_.covers(length, ranked_.length(target));
+                                 });
+        }
+    }
+
+    // Blocks that are chosen for each bundle count more of the edits, as in a GramTile.
+    void strike_by_grams(OrientedId strand, kernels::TileBits& left) const {
+        if (width_ > kernels::kWidestGram) return;
+        const Arena::Scope scope(runtime_.arena());
+        const auto hashes = ranked_.hashes(runtime_.arena(), strand, width_);
+        runtime_.kernels().count_grams(
+            {rows_.data(), hashes.data(), row_shift_, static_cast<std::uint32_t>(hashes.size()),
+             width_, ranked_.errors(strand.id())},
+            left);
     }
 
     Runtime& runtime_;
@@ -214,14 +195,15 @@ private:
     std::span<const std::uint32_t> ranks_;
     std::size_t strands_;
     std::size_t row_count_;
+    std::uint32_t row_shift_;                // from a hash to its row
     std::atomic<std::int64_t> allowed_ = 0;  // the bands that may yet be aligned
     std::uint32_t width_ = 0;
     double most_kmers_ = 0;               // a bundle ends once it has so many
-    Buffer<std::uint16_t> blocks_;        // their rows, for each strand of each sequence
+    Buffer<std::uint32_t> blocks_;        // their rows, for each strand of each sequence
     std::vector<std::size_t> starts_{0};  // in blocks_
     std::vector<Bundle> bundles_;         // of the table
     bool one_set_ = false;                // whether they are all of one set
-    Buffer<BundleRow> rows_;              // the bundles that lack the row's k-mers
+    Buffer<kernels::TileBits> rows_;      // the bundles that lack the row's k-mers
 };
 
 }  // namespace

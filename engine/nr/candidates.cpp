@@ -96,9 +96,8 @@ std::span<std::uint32_t> Candidates::holders(std::span<const SeedHits> seeds) co
 }
 
 std::optional<std::span<std::uint32_t>> Candidates::gram_holders() const {
-    if (!GramTable::selects(ranked_, size())) return std::nullopt;
-    const auto found = segment_->grams.passing(
-        arena(), ranked_, {query_.ranked, query_.limit, segment_->ranks, first_, end_});
+    if (!PlacedGrams::selects(ranked_, size())) return std::nullopt;
+    const auto found = segment_->placed_grams.passing(arena(), ranked_, gram_search());
     const auto dropped = std::ranges::remove_if(
         found, [&](std::uint32_t target) { return segment_->is_dropped(target); });
     return found.first(found.size() - dropped.size());

@@ -41,7 +41,7 @@ public:
     static constexpr std::uint32_t kFewEntries = 32;
 
     Candidates(Runtime& runtime, const Ranked& ranked)
-        : arena_(runtime.arena()), ranked_(ranked), counter_(runtime) {}
+        : arena_(runtime.arena()), ranked_(ranked), counter_(runtime), queries_(runtime, ranked) {}
 
     // False if no target of the segment may represent the query. The bands so far are kept.
     bool start(const Query& query, const Segment& segment);
@@ -51,6 +51,7 @@ public:
     // The targets that may represent the query, or those of them that may be the inner one.
     [[nodiscard]] SearchSize size(Inner inner = Inner::query) const;
 
+    [[nodiscard]] const Segment& segment() const { return *segment_; }
     [[nodiscard]] double segment_letters() const { return segment_->letters(); }
     [[nodiscard]] std::size_t segment_targets() const { return segment_->ranks.size(); }
 
@@ -65,6 +66,10 @@ public:
     // The targets that have enough of the query's q-grams, in order and in the arena; or nothing
     // if that test would rule out few.
     [[nodiscard]] std::optional<std::span<std::uint32_t>> gram_holders() const;
+    [[nodiscard]] GramSearch gram_search() const {
+        return {query_.ranked, query_.limit, segment_->ranks, first_, first_equal_, end_};
+    }
+    QueryTile& query_tile() { return queries_; }
     [[nodiscard]] SearchSize size_of(std::span<const std::uint32_t> holders) const;
     // The next two are as load() and ranges() of DiagonalCounter.
     void count(std::span<const SeedHits> seeds, std::uint32_t spread);
@@ -90,6 +95,7 @@ private:
     Arena& arena_;
     const Ranked& ranked_;
     DiagonalCounter counter_;
+    QueryTile queries_;
     Query query_{};
     const Segment* segment_ = nullptr;
     // The segment's targets that count, and among them the first that is as short as the query.

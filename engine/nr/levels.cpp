@@ -67,7 +67,7 @@ public:
                                   index.letters()};
             const double by_hits = static_cast<double>(*repeats) * kRepeatHitCost;
             const double cost =
-                std::min(by_hits, GramTable::cost(ranked, size, free).value_or(by_hits));
+                std::min(by_hits, PlacedGrams::cost(ranked, size, free).value_or(by_hits));
             repetitive_[trial] = {free / (size.errors + 1), static_cast<double>(step) * cost};
         });
     }

@@ -77,13 +77,18 @@ struct NrTuning {
     bool always_runs = false;       // look for runs in short lists too, and never count their hits
     bool always_sweep = false;      // after every batch
     bool always_all_kmers = false;  // for targets as long as the query, where its blocks do not do
-    std::size_t least_grams = 64;   // so many targets are worth a GramTable
-    std::size_t least_cores = 24;   // and so many of the query's length are worth aligning its core
+    std::optional<bool> grams{};    // whether to test q-grams; by default, where that pays
+    std::size_t least_cores = 24;   // so many targets of the query's length are worth its core
     double least_family =
         32;  // single linkage: the hits on so many relatives cost about one more search
     // It gives up on bundles once they have cost so many alignments for each target so far.
     std::size_t bundle_bands = 2048;
 };
+
+// For the block filter: adds the bands of a query whose blocks have so many hits, by a GramTable.
+// False if the hits should be counted.
+bool select_in_family(Candidates& candidates, const CostModel& model, const NrTuning& tuning,
+                      std::size_t blocks, std::size_t hits);
 
 // In order of error rate. The last has that of the options.
 std::vector<std::unique_ptr<Level>> make_levels(Runtime& runtime, const Ranked& ranked,

@@ -131,7 +131,8 @@ void TargetIndex::add_segments(std::span<const std::uint32_t> ranks) {
             segment.signposts.resize((segment.letters() - 1) / Segment::kSignpostLetters + 1,
                                      static_cast<std::uint32_t>(segment.ranks.size() - 1));
         }
-        segment.grams = {segment.ranks.size(), runtime_.memory()};
+        segment.grams = {runtime_, ranked_, model_, segment.ranks};
+        segment.placed_grams = {runtime_, segment.ranks.size()};
         if (width_ > 0)
             filter_.indexed(segment.ranks.front()) ? index_chosen(segment) : index_all(segment);
     }

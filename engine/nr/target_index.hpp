@@ -9,6 +9,7 @@
 
 #include "engine/nr/cost_model.hpp"
 #include "engine/nr/gram_table.hpp"
+#include "engine/nr/placed_grams.hpp"
 #include "engine/nr/ranked.hpp"
 #include "engine/seed/kmer_table.hpp"
 
@@ -52,6 +53,7 @@ struct Segment {
     std::vector<std::uint32_t> starts{0};  // in the text, and the end of the last
     KmerTable table{};
     GramTable grams{};
+    PlacedGrams placed_grams{};
     // Empty, or by target: whether it is still in the table, but no longer a target.
     std::vector<bool> dropped{};
     // For each multiple of kSignpostLetters in the text: the target that it lies in.

@@ -243,26 +243,6 @@ TEST_CASE("of two sequences of one length, the earlier may be the one that lies 
     }
 }
 
-TEST_CASE("q-grams and cores keep a match whose every edit spoils as much as it can") {
-    for (unsigned seed = 0; seed < 200; ++seed) {
-        INFO("seed ", seed);
-        Random random(seed);
-        const bool dna = random.one_in(2);
-        const std::string_view letters = dna ? kBases : kAminoAcids;
-        const std::string outer = random.text(50, letters);
-        // Five edits, far apart. For each insertion, a letter of the outer one hangs over.
-        const unsigned insertions = random.below(6);
-        std::string inner = outer.substr(random.below(insertions + 1), outer.size() - insertions);
-        for (std::size_t edit = 0; edit < 5; ++edit)
-            inner.replace(38 - 7 * edit, edit < insertions ? 0 : 1, random.text(1, letters));
-        const Sequences pair =
-            sequences_of({outer, inner}, dna ? Alphabet::dna : Alphabet::protein);
-        REQUIRE(
-            detail::remove_redundancy(pair, {}, {.width = 0, .least_grams = 1, .least_cores = 1})
-                .count == 1);
-    }
-}
-
 TEST_CASE("low-complexity stretches and one large family need a few alignments for each sequence") {
     Random random(1);
     const std::string ancestor = random.text(200, kAminoAcids);
@@ -357,8 +337,7 @@ TEST_CASE("reads that share only a run or a repeat are seldom aligned with each 
             random, SLIDESORT_SANITIZED != 0 ? 300 : 900,
             [&](const std::string& text) { return with_repeat(random, text, unit, 60); }));
         const Clusters wanted = detail::remove_redundancy(reads, {}, kEveryPairInFull);
-        const Clusters clusters =
-            detail::remove_redundancy(reads, {}, {.width = 7, .least_grams = 1});
+        const Clusters clusters = detail::remove_redundancy(reads, {}, {.width = 7, .grams = true});
         CHECK(clusters.representative == wanted.representative);
         CHECK(clusters.stats.pairs > reads.size() / 5);
         CHECK(30 * clusters.stats.verified < wanted.stats.verified);

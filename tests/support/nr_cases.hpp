@@ -13,7 +13,7 @@ using reference::Redundancy;
 inline constexpr std::size_t kTooManyTargets = std::size_t{1} << 30;
 // Aligns every pair in full.
 inline constexpr detail::NrTuning kEveryPairInFull{
-    .width = 0, .least_grams = kTooManyTargets, .least_cores = kTooManyTargets};
+    .width = 0, .grams = false, .least_cores = kTooManyTargets};
 inline constexpr detail::NrTuning kNoBundles{.bundle_bands = 0};
 
 inline std::vector<Membership> memberships(const Clusters& clusters, const Redundancy& naive) {
@@ -99,7 +99,7 @@ inline detail::NrTuning random_tuning(Random& random) {
             .always_runs = random.one_in(2),
             .always_sweep = random.one_in(2),
             .always_all_kmers = random.one_in(2),
-            .least_grams = random.pick<std::size_t>({1, 64}),
+            .grams = random.one_in(2),
             .least_cores = random.pick<std::size_t>({1, 24})};
 }
 

@@ -1,0 +1,73 @@
+// Each relative of a query has most of its blocks. The q-grams rule out more relatives, and sooner,
+// but do not tell the diagonals.
+#include <cmath>
+
+#include "engine/nr/nr.hpp"
+
+namespace slidesort::detail {
+namespace {
+
+// The q-grams are tried where they take so many times less than the relatives would.
+constexpr double kGramSaving = 2;
+// Inner targets are tested again if more than one in so many passes. The query's neighbours will
+// then meet them too.
+constexpr double kTargetsPerInnerHolder = 16;
+
+template <class Test>
+std::span<std::uint32_t> targets_that(std::span<std::uint32_t> targets, const Test& test) {
+    return {targets.begin(), std::ranges::remove_if(targets, std::not_fn(test)).begin()};
+}
+
+bool grams_pay(const Candidates& candidates, const CostModel& model, double otherwise) {
+    if (otherwise <= 0) return false;
+    const auto cost = GramTable::cost(model, candidates.size());
+    return cost && kGramSaving * *cost < otherwise &&
+           candidates.segment().grams.pays(otherwise - *cost);
+}
+
+// Those of the inner targets whose q-grams the query has; or all, where that test would not pay.
+std::span<std::uint32_t> held_by_query(Candidates& candidates, const CostModel& model, bool forced,
+                                       std::span<std::uint32_t> targets) {
+    const OrientedId query = candidates.query().ranked;
+    const SearchSize equal = candidates.size(Inner::target);
+    const auto count = static_cast<double>(targets.size());
+    QueryTile& tile = candidates.query_tile();
+    if ((!forced && count * kTargetsPerInnerHolder <= equal.targets) ||
+        !tile.pays(candidates.arena(), model, query.id(),
+                   forced ? HUGE_VAL : count * CostModel::related_cost(equal)))
+        return targets;
+    return targets_that(targets, [&](std::uint32_t target) {
+        return tile.may_hold(candidates.arena(), query, candidates.segment().ranks[target]);
+    });
+}
+
+}  // namespace
+
+bool select_in_family(Candidates& candidates, const CostModel& model, const NrTuning& tuning,
+                      std::size_t blocks, std::size_t hits) {
+    const Query& query = candidates.query();
+    const Segment& segment = candidates.segment();
+    const SearchSize all = candidates.size();
+    const double relatives =
+        all.letters * (static_cast<double>(hits) / static_cast<double>(blocks) / segment.letters() -
+                       model.chance(query.width));
+    const double their_hits = relatives * static_cast<double>(blocks);
+    const double counting = model.counting_cost(query.width, their_hits, their_hits);
+    const bool forced = tuning.grams.has_value();
+    if (forced ? !*tuning.grams
+               : !grams_pay(candidates, model, counting + relatives * CostModel::related_cost(all)))
+        return false;
+
+    const Holders holders = segment.grams.passing(candidates.arena(), candidates.gram_search());
+    const auto is_target = [&](std::uint32_t target) { return !segment.is_dropped(target); };
+    const auto outer = targets_that(holders.outer, is_target);
+    const SearchSize size = candidates.size_of(outer);
+    const double narrow = size.targets * model.alignment_cost(size, 2.0 * query.limit + 1);
+    if (!forced && model.search_cost(size, 0) > narrow + counting) return false;
+    candidates.add_holders(Inner::query, outer);
+    candidates.add_holders(Inner::target, held_by_query(candidates, model, forced,
+                                                        targets_that(holders.inner, is_target)));
+    return true;
+}
+
+}  // namespace slidesort::detail

@@ -120,15 +120,16 @@ Warning chaining_warning(const Store& store, const LargeCluster& cluster, const 
         const std::string own = store[record].name();
         return own.empty() ? std::to_string(store.number_in_input(record) + 1) : in_quotes(own);
     };
-    return {fmt::format("these are {}{} apart, but single linkage at distance {} has chained them "
-                        "into one cluster of {} of the {} records; {}--levels shows how it splits "
-                        "at lower distances, and --method sphere does not chain",
-                        pair.exact ? "" : "at least ", fmt::group_digits(pair.distance), pair.link,
-                        fmt::group_digits(cluster.members), fmt::group_digits(cluster.clustered),
-                        unknown == Unknown::wildcard
-                            ? "--max-unknown leaves out records that link by their wildcards, "
-                            : ""),
-            fmt::format("records {} and {}", name(pair.first), name(pair.second))};
+    return {
+        fmt::format("these are {}{} apart, but single linkage at distance {} has chained them "
+                    "into one cluster of {} of the {} records; {}--levels shows how it splits "
+                    "at lower distances, and --method sphere does not chain",
+                    pair.exact ? "" : "at least ", fmt::group_digits(pair.distance), pair.link,
+                    fmt::group_digits(cluster.members), fmt::group_digits(cluster.clustered),
+                    unknown == Unknown::wildcard
+                        ? "a low --max-unknown leaves out records that link by their wildcards, "
+                        : ""),
+        fmt::format("records {} and {}", name(pair.first), name(pair.second))};
 }
 
 }  // namespace

@@ -1,5 +1,5 @@
-// A wildcard that is taken for an ordinary letter adds at most one edit. So sequences with a few
-// are searched at a wider distance, and the pairs that this finds are then aligned.
+// A wildcard that is taken for an ordinary letter adds at most one substitution. So sequences with
+// a few are searched at a wider distance, and the pairs that this finds are then aligned.
 #include <atomic>
 #include <bit>
 
@@ -156,7 +156,8 @@ private:
         walk_subsets(
             job_.runtime, {*first.set, first.ids},
             &first == &second ? std::nullopt : std::optional(Subset{*second.set, second.ids}),
-            Model(model_, errors_ + first.wildcards + second.wildcards), tuning, consumer, stats);
+            Model(model_, errors_).with_substitutions(first.wildcards + second.wildcards), tuning,
+            consumer, stats);
     }
 
     SearchJob& job_;
@@ -174,7 +175,9 @@ void search_few_wildcards(SearchJob& job, Unspelled& unspelled) {
     if (unspelled[0].size() + unspelled[1].size() < least) return;
     const WiderSearch wider(job);
     const Wildcards firsts(job.runtime, job.sets.first, unspelled[0]);
-    const Wildcards seconds(job.runtime, job.sets.second, unspelled[same ? 0 : 1]);
+    std::optional<Wildcards> others;
+    const Wildcards& seconds =
+        same ? firsts : others.emplace(job.runtime, job.sets.second, unspelled[1]);
     const std::array spelled{same ? Side{} : firsts.spelled(), seconds.spelled()};
 
     for (std::uint32_t most = wider.room(); most > 0;) {

@@ -38,14 +38,29 @@ class SpellingCounts {
 public:
     SpellingCounts(Runtime& runtime, const Distinct& set, std::uint64_t most)
         : counts_(runtime.shared_array<std::uint16_t>(set.id_bound(), 0)) {
-        const auto count_of = [&](std::size_t id) { return counts_[id]; };
-        std::uint64_t total = 0;
-        do {
-            count(runtime, set, std::exchange(most, most / 4));
-            total = PrefixSums(runtime, set.id_bound(), count_of).total();
-        } while (total > kMostMeanSpellings * set.size());
+        set.for_each_id(runtime, [&](std::uint32_t id) { counts_[id] = ways(set, id, most); });
+        const auto total = [&](const auto& share) {
+            return PrefixSums(runtime, set.id_bound(),
+                              [&](std::size_t id) {
+                                  return counts_[id] <= most ? share(counts_[id]) : 0U;
+                              })
+                .total();
+        };
+        const auto rows = [](std::uint32_t count) { return count; };
+        std::uint64_t all_rows = total(rows);
+        for (; all_rows > kMostMeanSpellings * set.size(); all_rows = total(rows)) most /= 4;
+        // Where most sequences are searched in another way, one more of them costs less than its
+        // spellings would.
+        const std::uint64_t spelled =
+            total([](std::uint32_t count) { return std::min(count, 1U); });
+        if (2 * spelled < set.size()) most = 1;
+        if (spelled < set.size()) {
+            unspelled_ = set.ids_where(
+                [&](std::uint32_t id) { return counts_[id] == 0 || counts_[id] > most; });
+        }
+        for (const std::uint32_t id : unspelled_) counts_[id] = 0;
         // An unknown letter stands for several known ones, or for none.
-        any_ = total > set.size() || !unspelled_.empty();
+        any_ = all_rows > set.size() || !unspelled_.empty();
     }
 
     // 0 if they are too many, or if one of its letters stands for no known letter.
@@ -55,24 +70,15 @@ public:
     [[nodiscard]] bool any() const { return any_; }
 
 private:
-    void count(Runtime& runtime, const Distinct& set, std::uint64_t most) {
-        unspelled_.clear();
-        PerThread<std::vector<std::uint32_t>> unspelled;
-        set.for_each_id(runtime, [&](std::uint32_t id) {
-            counts_[id] = 1;
-            if (!set.inexact(id)) return;
-            std::uint64_t ways = 1;
-            for_each_wildcard(set.record(id), set.alphabet(),
-                              [&](std::uint32_t, std::uint32_t members) {
-                                  ways *= static_cast<unsigned>(std::popcount(members));
-                                  return ways <= most;
-                              });
-            counts_[id] = ways <= most ? static_cast<std::uint16_t>(ways) : 0;
-            if (counts_[id] == 0) unspelled.local().push_back(id);
-        });
-        for (const std::vector<std::uint32_t>& own : unspelled)
-            unspelled_.insert(unspelled_.end(), own.begin(), own.end());
-        std::ranges::sort(unspelled_);
+    static std::uint16_t ways(const Distinct& set, std::uint32_t id, std::uint64_t most) {
+        if (!set.inexact(id)) return 1;
+        std::uint64_t ways = 1;
+        for_each_wildcard(set.record(id), set.alphabet(),
+                          [&](std::uint32_t, std::uint32_t members) {
+                              ways *= static_cast<unsigned>(std::popcount(members));
+                              return ways <= most;
+                          });
+        return ways <= most ? static_cast<std::uint16_t>(ways) : 0;
     }
 
     Buffer<std::uint16_t> counts_;

@@ -275,6 +275,33 @@ TEST_CASE("sequences with runs of wildcards are not compared with all others") {
     }
 }
 
+TEST_CASE("the wider search finds pairs whose edits are all gaps, among many unrelated reads") {
+    for (unsigned seed = 0; seed < seeds(12); ++seed) {
+        CAPTURE(seed);
+        Random random(seed);
+        const unsigned distance = random.between(1, 4);
+        SearchCase sample{
+            .options = {.max_distance = distance, .model = {.unknown = Unknown::wildcard}},
+            .tuning = {.split_cost_factor = random.pick({0.0001F, 1.0F}),
+                       .most_spellings = 1,
+                       .least_widened = 0}};
+        while (sample.texts.size() < 80) {
+            std::string text = random.text(90, kBases);
+            sample.texts.push_back(text);
+            const unsigned deleted = random.below(distance + 1);
+            text.erase(random.below(10), deleted)
+                .insert(70, random.text(distance - deleted, kBases));
+            sample.texts.push_back(text);
+        }
+        for (std::string& text : sample.texts) {
+            for (int i = 0; i < 3; ++i) text[random.below(text.size())] = 'N';
+        }
+        if (seed % 2 == 1) sample.against = Texts(sample.texts.begin(), sample.texts.begin() + 5);
+        REQUIRE(!sample.expected().empty());
+        sample.check();
+    }
+}
+
 TEST_CASE("wildcards are not spelled out if every read has many spellings") {
     Random random(2);
     SearchCase sample{.texts = families(random, 200, 20, 2, kBases),

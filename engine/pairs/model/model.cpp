@@ -46,13 +46,23 @@ Model::Model(const DistanceModel& model, unsigned max_distance,
     penalties_ = {capped(model.mismatch), capped(gap_open), capped(model.gap_extend), max_distance};
 }
 
+Model Model::with_substitutions(std::uint32_t more) const {
+    Model wider(model_, penalties_.limit + more);
+    wider.substitutions_ = substitutions_ + more;
+    return wider;
+}
+
 std::uint32_t Model::max_length_difference(std::uint32_t longer) const {
     const auto [mismatch, open, extend, limit] = penalties(longer);
-    return 2 * model_.free_ends + (open > limit ? 0 : (limit - open) / extend);
+    const std::uint32_t for_gaps = limit - substitutions_;
+    return 2 * model_.free_ends + (open > for_gaps ? 0 : (for_gaps - open) / extend);
 }
 
 kernels::Band Model::band(std::uint32_t shorter, std::uint32_t longer) const {
-    return rules_->band(*this, shorter, longer);
+    if (substitutions_ == 0) return rules_->band(*this, shorter, longer);
+    kernels::Band band = Model(model_, penalties_.limit - substitutions_).band(shorter, longer);
+    band.errors = rules_->band(*this, shorter, longer).errors;
+    return band;
 }
 
 // A pair with a shorter partner has no more edits than one with a partner that much longer.

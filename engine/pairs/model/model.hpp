@@ -37,6 +37,10 @@ public:
     Model(const DistanceModel& model, unsigned max_distance)
         : Model(model, max_distance, std::nullopt, model.metric == Metric::hamming) {}
 
+    // Of a model with unit costs: the same with room for so many further substitutions. A search
+    // may then also report other pairs within the new limit, and distances that are too high.
+    [[nodiscard]] Model with_substitutions(std::uint32_t more) const;
+
     // Their limit holds for the longest records.
     [[nodiscard]] const kernels::Penalties& penalties() const { return penalties_; }
     // For a pair whose longer sequence has this length.
@@ -72,6 +76,7 @@ private:
     const MetricRules* rules_;
     std::optional<Fraction> rate_;
     kernels::Penalties penalties_;
+    std::uint32_t substitutions_ = 0;  // the part of the limit that no gap may use
 };
 
 }  // namespace slidesort::detail

@@ -27,7 +27,7 @@ option(SLIDESORT_BUILD_BENCHMARKS "Build the Google Benchmark cases" OFF)
 option(SLIDESORT_BUILD_FUZZER "Instrument the engine for libFuzzer, and build its target (Clang)" OFF)
 option(SLIDESORT_BUILD_AVX512 "On x86-64, build the AVX-512 kernels too" ON)
 option(SLIDESORT_KERNELS_ONLY "Build the kernels and their tests alone, for cross-compiling" OFF)
-option(SLIDESORT_CHECK_INVARIANTS "Check each SLIDESORT_ASSERT in the library and the programs too" OFF)
+option(SLIDESORT_CHECK_INVARIANTS "Check each SLIDESORT_ASSERT in the programs too, and not only in the tests" OFF)
 option(SLIDESORT_WERROR "Treat warnings as errors" OFF)
 set(SLIDESORT_SANITIZE "" CACHE STRING "The value of -fsanitize=, if any")
 

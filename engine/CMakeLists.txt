@@ -42,18 +42,3 @@ if(hts_FOUND)
   target_link_libraries(slidesort PRIVATE PkgConfig::hts)
   target_compile_definitions(slidesort PRIVATE SLIDESORT_HTSLIB)
 endif()
-
-# The tests link a build that checks its invariants, so that the programs beside them keep their speed.
-if(SLIDESORT_CHECK_INVARIANTS OR CMAKE_CXX_FLAGS MATCHES "-DSLIDESORT_CHECK_INVARIANTS")
-  add_library(slidesort_checked ALIAS slidesort)
-elseif(SLIDESORT_BUILD_TESTS)
-  add_library(slidesort_checked STATIC EXCLUDE_FROM_ALL)
-  foreach(property SOURCES UNITY_BUILD_MODE COMPILE_DEFINITIONS COMPILE_OPTIONS INCLUDE_DIRECTORIES
-      INTERFACE_INCLUDE_DIRECTORIES LINK_LIBRARIES INTERFACE_LINK_LIBRARIES)
-    get_target_property(value slidesort ${property})
-    set_property(TARGET slidesort_checked PROPERTY ${property} ${value})
-  endforeach()
-  target_compile_definitions(slidesort_checked PUBLIC SLIDESORT_CHECK_INVARIANTS)
-  # More would take longer to compile than it saves the tests.
-  target_compile_options(slidesort_checked PRIVATE -O1)
-endif()

@@ -31,7 +31,7 @@ list(REMOVE_DUPLICATES folders)
 list(REMOVE_ITEM folders data)
 
 add_executable(engine_tests ${engine_sources})
-target_link_libraries(engine_tests PRIVATE test_main slidesort_checked slidesort_kernels TBB::tbb fmt::fmt
+target_link_libraries(engine_tests PRIVATE test_main slidesort slidesort_kernels TBB::tbb fmt::fmt
   PkgConfig::isal)
 string(COMPARE NOTEQUAL "${SLIDESORT_SANITIZE}" "" sanitized)
 target_compile_definitions(engine_tests PRIVATE

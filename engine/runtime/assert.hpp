@@ -1,4 +1,4 @@
-// What only test builds check. SLIDESORT_ASSERT states an invariant that a proof rests on, and
+// What only tests check. SLIDESORT_ASSERT states an invariant that a proof rests on, and
 // poison() tells AddressSanitizer which bytes of an allocation are not in use.
 #pragma once
 
@@ -20,15 +20,16 @@
 
 namespace slidesort::detail {
 
+// The tests set this before they start, and so check the very library that users get.
 #ifdef SLIDESORT_CHECK_INVARIANTS
-inline constexpr bool kCheckInvariants = true;
+inline bool checks_invariants = true;
 #else
-inline constexpr bool kCheckInvariants = false;
+inline bool checks_invariants = false;
 #endif
 
-inline void check_invariant(bool holds, const char* condition, const char* file, int line) {
-    if (!holds) [[unlikely]]
-        throw std::logic_error(std::string(file) + ":" + std::to_string(line) + ": " + condition);
+[[noreturn, gnu::cold, gnu::noinline]] inline void break_invariant(const char* condition,
+                                                                   const char* file, int line) {
+    throw std::logic_error(std::string(file) + ":" + std::to_string(line) + ": " + condition);
 }
 
 #ifdef SLIDESORT_ASAN
@@ -47,7 +48,7 @@ inline void unpoison(const void* /*start*/, std::size_t /*bytes*/) {}
 
 }  // namespace slidesort::detail
 
-#define SLIDESORT_ASSERT(...)                                                                    \
-    (::slidesort::detail::kCheckInvariants                                                       \
-         ? ::slidesort::detail::check_invariant((__VA_ARGS__), #__VA_ARGS__, __FILE__, __LINE__) \
+#define SLIDESORT_ASSERT(...)                                                          \
+    (__builtin_expect(::slidesort::detail::checks_invariants, false) && !(__VA_ARGS__) \
+         ? ::slidesort::detail::break_invariant(#__VA_ARGS__, __FILE__, __LINE__)      \
          : void())

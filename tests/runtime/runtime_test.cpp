@@ -113,7 +113,7 @@ TEST_CASE("the counting sort is stable, and prefix sums agree with a loop") {
     }
 }
 
-TEST_CASE("a broken invariant throws" * doctest::skip(!detail::kCheckInvariants)) {
+TEST_CASE("a broken invariant throws") {
     const int errors = 3;
     CHECK_NOTHROW(SLIDESORT_ASSERT(errors == 3));
     CHECK_THROWS_AS(SLIDESORT_ASSERT(errors < 3), std::logic_error);

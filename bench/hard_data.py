@@ -27,6 +27,7 @@ ROWS = [
     ("overlap", Case("poly_g150"), Case("cover150", 20_000)),
     ("nr -c 0.95", Case("poly_g150"), Case("cover150", 20_000)),
     ("nr", Case("reads100"), Case("reads100", 20_000)),
+    ("nr", Case("wide_family"), Case("wide_family", 12_500)),
     ("est", Case("drosophila_est", options="--format uc"), Case("drosophila_est")),
     ("est", Case("est_long_tails"), Case("est_long_tails", 12_500)),
 ]

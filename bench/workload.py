@@ -167,12 +167,12 @@ def low_complexity(sources: Iterable[str]) -> Iterator[str]:
         yield text[: len(text) // 2] + repeat + text[len(text) // 2 :]
 
 
-def family() -> Iterator[str]:
-    """One protein of 330 letters, diverged by 0.5 to 4%."""
+def family(most: float) -> Iterator[str]:
+    """One protein of 330 letters, diverged by 0.5% to this share."""
     rng = random.Random(1)
     ancestor = "".join(rng.choices(AMINO_ACIDS, k=330))
     while True:
-        yield mutate(rng, ancestor, rng.uniform(0.005, 0.04), 0.05, AMINO_ACIDS)
+        yield mutate(rng, ancestor, rng.uniform(0.005, most), 0.05, AMINO_ACIDS)
 
 
 def pseudomonas() -> list[str]:
@@ -434,7 +434,8 @@ WORKLOADS: dict[str, tuple[int | None, Callable[[int], Iterable[str]]]] = {
     "cdna": (None, lambda n: sequences("arabidopsis_ceres_cdna.fa.gz")),
     "reads_16s": (None, lambda n: sequences("16s_250.fa.gz")),
     "low_complexity": (100_000, lambda n: low_complexity(proteins(pseudomonas()))),
-    "one_family": (100_000, lambda n: family()),
+    "one_family": (100_000, lambda n: family(0.04)),
+    "wide_family": (50_000, lambda n: family(0.1)),
     "random100": (200_000, lambda n: skewed(lambda r, a, b: bases(r, 100))),
     "primers100": (200_000, lambda n: skewed(lambda r, a, b: a + bases(r, 40) + b)),
     "adapter100": (

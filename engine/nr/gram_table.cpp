@@ -86,7 +86,7 @@ void GramTile::strike(std::span<const std::uint32_t> hashes, std::uint32_t limit
 
 GramTable::GramTable(Runtime& runtime, const Ranked& ranked, const CostModel& model,
                      std::span<const std::uint32_t> ranks)
-    : ranked_(&ranked), mutexes_((ranks.size() + kTileRows - 1) / kTileRows) {
+    : ranked_(&ranked), turns_((ranks.size() + kTileRows - 1) / kTileRows) {
     for (std::size_t first = 0; first < ranks.size(); first += kTileRows) {
         tiles_.emplace_back(runtime, ranked, model, ranked.length(ranks[first]));
         unpaid_ += static_cast<std::int64_t>(
@@ -111,15 +111,25 @@ bool GramTable::pays(double saving) const {
     return false;
 }
 
+// While another thread fills the tile, this one fills those after it.
 const GramTile& GramTable::filled_tile(Arena& arena, std::span<const std::uint32_t> ranks,
                                        std::size_t tile) const {
-    const std::scoped_lock lock(mutexes_[tile]);
-    if (tiles_[tile].filled()) return tiles_[tile];
-    const Arena::Scope scope(arena);
-    ranks = ranks.subspan(tile * kTileRows);
-    const auto strands = arena.take<OrientedId>(std::min<std::size_t>(ranks.size(), kTileRows));
-    std::ranges::transform(ranks.first(strands.size()), strands.begin(), OrientedId::forward);
-    tiles_[tile].fill(arena, strands);
+    const auto fill = [&](std::size_t i) {
+        if (turns_[i].filled) return;
+        const Arena::Scope scope(arena);
+        const auto own = ranks.subspan(i * kTileRows);
+        const auto strands = arena.take<OrientedId>(std::min<std::size_t>(own.size(), kTileRows));
+        std::ranges::transform(own.first(strands.size()), strands.begin(), OrientedId::forward);
+        tiles_[i].fill(arena, strands);
+        turns_[i].filled = true;
+    };
+    for (std::size_t i = tile; i < tiles_.size() && !turns_[tile].filled; ++i) {
+        if (const std::unique_lock lock(turns_[i].mutex, std::try_to_lock); lock) fill(i);
+    }
+    if (!turns_[tile].filled) {
+        const std::scoped_lock lock(turns_[tile].mutex);
+        fill(tile);
+    }
     return tiles_[tile];
 }
 

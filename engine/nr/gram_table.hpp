@@ -6,6 +6,7 @@
 // depend on what the two share, so the test suits families: see docs/methods/nr.md.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <mutex>
 #include <optional>
@@ -74,12 +75,17 @@ public:
     [[nodiscard]] Holders passing(Arena& arena, const GramSearch& search) const;
 
 private:
+    struct Turn {
+        std::mutex mutex;
+        std::atomic<bool> filled = false;
+    };
+
     const GramTile& filled_tile(Arena& arena, std::span<const std::uint32_t> ranks,
                                 std::size_t tile) const;
 
     const Ranked* ranked_ = nullptr;
     mutable std::vector<GramTile> tiles_;
-    mutable std::vector<std::mutex> mutexes_;
+    mutable std::vector<Turn> turns_;  // by tile
     mutable std::int64_t unpaid_ = 0;
 };
 

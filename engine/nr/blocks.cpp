@@ -171,6 +171,19 @@ private:
         return share * room > kFamilyHits * (room - query.limit);
     }
 
+    // To find the inner targets, if the blocks are too few for that.
+    [[nodiscard]] double inner_cost(const Candidates& candidates,
+                                    std::span<const SeedHits> blocks) const {
+        const Query& query = candidates.query();
+        const SearchSize equal = candidates.size(Inner::target);
+        if (query.limit == 0 || equal.targets == 0 ||
+            query.limit + overhanging(query, blocks) < blocks.size())
+            return 0;
+        return std::min(
+            model_.search_cost(equal, 0),
+            model_.all_kmers_cost(candidates.size(), query.width, candidates.segment_letters()));
+    }
+
     // False if aligning every target is quicker.
     bool select_by_blocks(Candidates& candidates, std::uint32_t room) const {
         const std::uint32_t limit = candidates.query().limit;
@@ -189,12 +202,14 @@ private:
         }
         if (plain < all.size() && select_in_runs(candidates, all, plain)) return true;
         if (plain > limit) all = all.first(plain);
-        if (select_in_family(candidates, model_, tuning_, all.size(), hits_of(all))) return true;
+        std::span<SeedHits> blocks = rarest(all, candidates);
+        if (select_in_family(candidates, model_, tuning_, blocks.size(), hits_of(blocks),
+                             inner_cost(candidates, blocks)))
+            return true;
         if (most_targets_pass(candidates, all, room)) {
             add_every_target(candidates);
             return true;
         }
-        std::span<SeedHits> blocks = rarest(all, candidates);
         const std::uint32_t width = candidates.query().width;
         if (model_.counting_cost(width, static_cast<double>(hits_of(blocks)), 0) * size.letters /
                 candidates.segment_letters() >

@@ -9,6 +9,8 @@ namespace {
 
 // The q-grams are tried where they take so many times less than the relatives would.
 constexpr double kGramSaving = 2;
+// So many relatives are likely to match, and are then aligned in any case.
+constexpr double kFewRelatives = 8;
 // Inner targets are tested again if more than one in so many passes. The query's neighbours will
 // then meet them too.
 constexpr double kTargetsPerInnerHolder = 16;
@@ -44,15 +46,17 @@ std::span<std::uint32_t> held_by_query(Candidates& candidates, const CostModel& 
 }  // namespace
 
 bool select_in_family(Candidates& candidates, const CostModel& model, const NrTuning& tuning,
-                      std::size_t blocks, std::size_t hits) {
+                      std::size_t blocks, std::size_t hits, double inner_cost) {
     const Query& query = candidates.query();
     const Segment& segment = candidates.segment();
     const SearchSize all = candidates.size();
-    const double relatives =
+    const double relatives = std::max(
         all.letters * (static_cast<double>(hits) / static_cast<double>(blocks) / segment.letters() -
-                       model.chance(query.width));
+                       model.chance(query.width)) -
+            kFewRelatives,
+        0.0);
     const double their_hits = relatives * static_cast<double>(blocks);
-    const double counting = model.counting_cost(query.width, their_hits, their_hits);
+    const double counting = model.counting_cost(query.width, their_hits, their_hits) + inner_cost;
     const bool forced = tuning.grams.has_value();
     if (forced ? !*tuning.grams
                : !grams_pay(candidates, model, counting + relatives * CostModel::related_cost(all)))

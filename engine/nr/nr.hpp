@@ -86,9 +86,9 @@ struct NrTuning {
 };
 
 // For the block filter: adds the bands of a query whose blocks have so many hits, by a GramTable.
-// False if the hits should be counted.
+// False if the hits should be counted. Inner targets would then take `inner_cost` nanoseconds more.
 bool select_in_family(Candidates& candidates, const CostModel& model, const NrTuning& tuning,
-                      std::size_t blocks, std::size_t hits);
+                      std::size_t blocks, std::size_t hits, double inner_cost);
 
 // In order of error rate. The last has that of the options.
 std::vector<std::unique_ptr<Level>> make_levels(Runtime& runtime, const Ranked& ranked,

@@ -20,6 +20,12 @@ std::span<std::uint32_t> targets_that(std::span<std::uint32_t> targets, const Te
     return {targets.begin(), std::ranges::remove_if(targets, std::not_fn(test)).begin()};
 }
 
+// Of short sequences, starting the band takes longest.
+double cost_of_relative(const CostModel& model, const SearchSize& size) {
+    return std::max(CostModel::related_cost(size),
+                    model.alignment_cost(size, 2.0 * size.errors + 1));
+}
+
 bool grams_pay(const Candidates& candidates, const CostModel& model, double otherwise) {
     if (otherwise <= 0) return false;
     const auto cost = GramTable::cost(model, candidates.size());
@@ -36,7 +42,7 @@ std::span<std::uint32_t> held_by_query(Candidates& candidates, const CostModel& 
     QueryTile& tile = candidates.query_tile();
     if ((!forced && count * kTargetsPerInnerHolder <= equal.targets) ||
         !tile.pays(candidates.arena(), model, query.id(),
-                   forced ? HUGE_VAL : count * CostModel::related_cost(equal)))
+                   forced ? HUGE_VAL : count * cost_of_relative(model, equal)))
         return targets;
     return targets_that(targets, [&](std::uint32_t target) {
         return tile.may_hold(candidates.arena(), query, candidates.segment().ranks[target]);
@@ -59,7 +65,7 @@ bool select_in_family(Candidates& candidates, const CostModel& model, const NrTu
     const double counting = model.counting_cost(query.width, their_hits, their_hits) + inner_cost;
     const bool forced = tuning.grams.has_value();
     if (forced ? !*tuning.grams
-               : !grams_pay(candidates, model, counting + relatives * CostModel::related_cost(all)))
+               : !grams_pay(candidates, model, counting + relatives * cost_of_relative(model, all)))
         return false;
 
     const Holders holders = segment.grams.passing(candidates.arena(), candidates.gram_search());

@@ -13,22 +13,19 @@ import shlex
 import subprocess
 import sys
 import tempfile
-from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 # What a header offers is used only by those who include it.
 HEADER_FLAGS = ["-Wno-unused-function", "-Wno-unneeded-internal-declaration"]
-# Parsing these takes most of the time. A file that includes one of them anyway reads the first such
-# from a precompiled copy, which hides no missing include.
-HEAVY_HEADERS = [
-    "tests/support/search.hpp",
-    "tests/support/shell.hpp",
-    "engine/runtime/runtime.hpp",
-]
-LEAST_USERS = 3
+# Parsing headers takes most of the time. So a file reads one of those that it includes anyway from a
+# precompiled copy, which hides no missing include. Making a copy costs about so many compilations.
+PRECOMPILING_COST = 2
+# A library's header counts as so many of the project's own.
+LIBRARY_WEIGHTS = {"CLI/": 60, "tbb/": 10, "fmt/": 6, "doctest/": 6, "nanobind/": 10, "xsimd/": 30}
 Compiler = tuple[str, ...]  # with its flags
+Job = tuple[Path, Compiler]
 
 
 def project_files(paths: list[str]) -> list[Path]:
@@ -81,11 +78,34 @@ def nearest(file: Path, sources: list[Path]) -> Path:
     return max(users or sources, key=lambda source: len(os.path.commonpath([source, file])))
 
 
-def heavy_header(file: Path) -> Path | None:
-    heavy = (ROOT / name for name in HEAVY_HEADERS)
-    return next(
-        (header for header in heavy if header != file and header in reached_from(file)), None
-    )
+@functools.cache
+def weight(header: Path) -> int:
+    """Roughly the time to parse it."""
+    texts = "".join(file.read_text() for file in reached_from(header))
+    libraries = sum(own for name, own in LIBRARY_WEIGHTS.items() if name in texts)
+    return 8 + libraries + len(texts) // 5000
+
+
+def choose_headers(jobs: list[Job]) -> dict[Job, Path]:
+    """The header to precompile for each job. The one that saves most is taken, while any does."""
+    users: dict[tuple[Compiler, Path], list[Job]] = {}
+    for file, compiler in jobs:
+        for header in sorted(reached_from(file) - {file}):
+            users.setdefault((compiler, header), []).append((file, compiler))
+    chosen: dict[Job, Path] = {}
+
+    def gains(key: tuple[Compiler, Path]) -> dict[Job, int]:
+        own = weight(key[1])
+        return {job: own - (weight(chosen[job]) if job in chosen else 0) for job in users[key]}
+
+    def saving(key: tuple[Compiler, Path]) -> int:
+        return sum(max(gain, 0) for gain in gains(key).values()) - PRECOMPILING_COST * weight(
+            key[1]
+        )
+
+    while users and saving(best := max(users, key=saving)) > 0:
+        chosen |= {job: best[1] for job, gain in gains(best).items() if gain > 0}
+    return chosen
 
 
 def check(file: Path, compiler: list[str], build: Path) -> bool:
@@ -104,7 +124,7 @@ def precompile(compiler: Compiler, header: Path, folder: str) -> list[str]:
     with tempfile.NamedTemporaryFile("w", suffix=".hpp", dir=folder, delete=False) as stub:
         stub.write(f'#include "{header}"\n')
     options = ["-fpch-instantiate-templates", "-xc++-header", stub.name, "-o", f"{stub.name}.gch"]
-    subprocess.run([*compiler, *options], check=True)
+    subprocess.run([*compiler, *HEADER_FLAGS, *options], check=True)
     return ["-include", stub.name]
 
 
@@ -117,13 +137,13 @@ def main(build: Path, paths: list[str]) -> int:
     covered = {leading_header(file) for file in files if file.suffix == ".cpp"}
 
     jobs = [
-        (file, compiler, heavy_header(file))
+        (file, compiler)
         for file in files
         if file not in covered
         for compiler in commands.get(file) or commands[nearest(file, sources)][:1]
     ]
-    users = Counter((compiler, heavy) for _, compiler, heavy in jobs if heavy)
-    shared = [key for key, count in users.items() if count >= LEAST_USERS]
+    headers = choose_headers(jobs)
+    shared = list(dict.fromkeys((compiler, header) for (_, compiler), header in headers.items()))
     with (
         tempfile.TemporaryDirectory() as folder,
         ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool,
@@ -131,11 +151,10 @@ def main(build: Path, paths: list[str]) -> int:
         made = pool.map(lambda key: precompile(key[0], key[1], folder), shared)
         flags = dict(zip(shared, made, strict=True))
 
-        def passes(job: tuple[Path, Compiler, Path | None]) -> bool:
-            file, compiler, heavy = job
-            return check(
-                file, [*compiler, *(flags.get((compiler, heavy), []) if heavy else [])], build
-            )
+        def passes(job: Job) -> bool:
+            file, compiler = job
+            precompiled = flags[compiler, headers[job]] if job in headers else []
+            return check(file, [*compiler, *precompiled], build)
 
         failures = len(
             {job[0] for job, ok in zip(jobs, pool.map(passes, jobs), strict=True) if not ok}

@@ -20,4 +20,8 @@ endif()
 if(SLIDESORT_SANITIZE)
   add_compile_options(-fsanitize=${SLIDESORT_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${SLIDESORT_SANITIZE})
+  if(SLIDESORT_SANITIZE MATCHES "undefined" AND CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+    # The same checks without their messages, which are slow to compile and to load.
+    add_compile_options(-fsanitize-trap=undefined -fno-sanitize-trap=vptr)
+  endif()
 endif()

@@ -1,6 +1,7 @@
 // Each relative of a query has most of its blocks. The q-grams rule out more relatives, and sooner,
 // but do not tell the diagonals.
 #include <cmath>
+#include <functional>
 
 #include "engine/nr/nr.hpp"
 

@@ -166,7 +166,7 @@ bool QueryTile::pays(Arena& arena, const CostModel& model, std::uint32_t rank, d
     SLIDESORT_ASSERT(first <= rank);
     if (!tile_ || first != first_) {
         first_ = first;
-        tile_.emplace(runtime_, ranked_, model, ranked_.length(first));
+        tile_ = std::make_unique<GramTile>(runtime_, ranked_, model, ranked_.length(first));
         unpaid_ = tile_->filling_cost(std::size_t{end - first} * strands());
     }
     if (tile_->filled()) return true;

@@ -8,6 +8,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <span>
@@ -105,7 +106,7 @@ private:
 
     Runtime& runtime_;
     const Ranked& ranked_;
-    std::optional<GramTile> tile_;
+    std::unique_ptr<GramTile> tile_;
     std::uint32_t first_ = 0;  // of the tile's ranks
     double unpaid_ = 0;
     SmallMap<std::uint32_t> tested_;         // by rank: its place in passed_, counted from 1

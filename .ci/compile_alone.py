@@ -19,8 +19,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 # What a header offers is used only by those who include it.
 HEADER_FLAGS = ["-Wno-unused-function", "-Wno-unneeded-internal-declaration"]
-# Parsing headers takes most of the time. So a file reads one of those that it includes anyway from a
-# precompiled copy, which hides no missing include. Making a copy costs about so many compilations.
+# Parsing headers takes most of the time. So a file reads one of those that it includes anyway from
+# a precompiled copy, which hides no missing include. A copy costs about so many compilations.
 PRECOMPILING_COST = 2
 # A library's header counts as so many of the project's own.
 LIBRARY_WEIGHTS = {"CLI/": 60, "tbb/": 10, "fmt/": 6, "doctest/": 6, "nanobind/": 10, "xsimd/": 30}
@@ -69,7 +69,7 @@ def reached_from(source: Path) -> set[Path]:
 def leading_header(source: Path) -> Path | None:
     """The header that comes before all else in a source, and so is compiled alone with it."""
     match = re.match(r'(?://.*\n|\n)*#include [<"](.+?)[>"]', source.read_text())
-    return locate(match[1]) if match else None
+    return locate(match[1]) if match and locate(match[1]).is_file() else None
 
 
 def nearest(file: Path, sources: list[Path]) -> Path:
@@ -134,16 +134,21 @@ def main(build: Path, paths: list[str]) -> int:
     files = project_files(paths)
     if not sources or not files:
         sys.exit("nothing to check: is the unity build off, and does each path exist?")
-    covered = {leading_header(file) for file in files if file.suffix == ".cpp"}
-
     jobs = [
         (file, compiler)
         for file in files
-        if file not in covered
         for compiler in commands.get(file) or commands[nearest(file, sources)][:1]
     ]
     headers = choose_headers(jobs)
-    shared = list(dict.fromkeys((compiler, header) for (_, compiler), header in headers.items()))
+    # A source checks its leading header too, unless the precompiled one brings in more.
+    covered = {
+        lead
+        for job in jobs
+        if job[0].suffix == ".cpp" and (lead := leading_header(job[0]))
+        if headers.get(job, lead) in reached_from(lead)
+    }
+    jobs = [job for job in jobs if job[0] not in covered]
+    shared = list(dict.fromkeys((job[1], headers[job]) for job in jobs if job in headers))
     with (
         tempfile.TemporaryDirectory() as folder,
         ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool,

@@ -4,6 +4,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <utility>
+
 #include <slidesort/dedup.hpp>
 
 #include "tests/reference/clusters.hpp"

@@ -111,6 +111,9 @@ function(add_fuzzer name runs max_bytes)
     add_test(NAME fuzz_${name} COMMAND ${name}_fuzz -seed=1 -runs=${runs} -max_len=${max_bytes}
       -malloc_limit_mb=4096
       ${PROJECT_BINARY_DIR}/corpus/${name} ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/seeds/${name})
+    # htslib reserves what a BAM header claims, and reports an error if it gets none.
+    set_tests_properties(fuzz_${name} PROPERTIES ENVIRONMENT
+      ASAN_OPTIONS=handle_sigill=1:allocator_may_return_null=1:max_allocation_size_mb=3000)
   endif()
 endfunction()
 add_fuzzer(readers 20000 400)

@@ -3,6 +3,8 @@
 #include <fmt/ranges.h>
 
 #include <CLI/CLI.hpp>
+#include <functional>
+#include <ranges>
 
 #include "apps/slidesort/commands.hpp"
 #include "apps/slidesort/manuals.hpp"
@@ -22,14 +24,19 @@ void run_command(CLI::App& app, int argc, char** argv) {
 
 }  // namespace
 
-void add_commands(CLI::App& app, Processes& processes) {
-    add_pairs_command(app, processes);
-    add_cluster_command(app, processes);
-    add_overlap_command(app);
-    add_est_command(app);
-    add_nr_command(app);
-    add_barcodes_command(app);
-    add_dedup_command(app);
+void add_commands(CLI::App& app, Processes& processes, std::string_view only) {
+    const std::vector<std::pair<std::string_view, std::function<void()>>> commands{
+        {"pairs", [&] { add_pairs_command(app, processes); }},
+        {"cluster", [&] { add_cluster_command(app, processes); }},
+        {"overlap", [&] { add_overlap_command(app); }},
+        {"est", [&] { add_est_command(app); }},
+        {"nr", [&] { add_nr_command(app); }},
+        {"barcodes", [&] { add_barcodes_command(app); }},
+        {"dedup", [&] { add_dedup_command(app); }}};
+    const bool all = std::ranges::count(commands | std::views::keys, only) == 0;
+    for (const auto& [name, add] : commands) {
+        if (all || name == only) add();
+    }
     app.add_subcommand("classic", "The flags and output of the original SlideSort")
         ->footer("slidesort classic -h lists them.");
     app.footer(
@@ -47,7 +54,7 @@ void run_slidesort(int argc, char** argv) {
     }
     Processes single;
     CLI::App app(kPurpose, "slidesort");
-    add_commands(app, single);
+    add_commands(app, single, argc > 1 ? words[1] : "");
     run_command(app, argc, argv);
 }
 

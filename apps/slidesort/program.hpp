@@ -2,13 +2,15 @@
 #pragma once
 
 #include <filesystem>
+#include <string_view>
 
 #include "apps/slidesort/commands.hpp"
 
 namespace slidesort::cli {
 
-// Every command of slidesort.
-void add_commands(CLI::App& app, Processes& processes);
+// Every command of slidesort, or the one that `only` names: to define all of them takes as long as
+// a small search.
+void add_commands(CLI::App& app, Processes& processes, std::string_view only = "");
 
 void run_slidesort(int argc, char** argv);
 

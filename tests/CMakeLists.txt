@@ -34,10 +34,8 @@ add_executable(engine_tests ${engine_sources})
 target_link_libraries(engine_tests PRIVATE test_main slidesort slidesort_kernels TBB::tbb fmt::fmt
   PkgConfig::isal)
 string(COMPARE NOTEQUAL "${SLIDESORT_SANITIZE}" "" sanitized)
-string(COMPARE EQUAL "${SLIDESORT_SANITIZE}" thread thread_sanitized)
 target_compile_definitions(engine_tests PRIVATE
   SLIDESORT_PROGRAMS="$<TARGET_FILE_DIR:slidesort_program>" SLIDESORT_SANITIZED=$<BOOL:${sanitized}>
-  SLIDESORT_THREAD_SANITIZED=$<BOOL:${thread_sanitized}>
   SLIDESORT_CASES="${CMAKE_CURRENT_SOURCE_DIR}/cases" SLIDESORT_HAS_HTSLIB=$<BOOL:${hts_FOUND}>)
 add_dependencies(engine_tests slidesort_program)
 if("cli" IN_LIST folders)

@@ -80,7 +80,7 @@ TEST_CASE("neither the limit nor skimming changes an alignment") {
         };
         const auto wanted = aligned(detail::TextPair(query, target), 1 << 20);
         const Sequences both = sequences_of({query, target});
-        for (const std::string& set : tested_kernel_sets()) {
+        for (const std::string& set : kernel_sets()) {
             const Execution execution{.threads = 1, .kernel_set = set};
             detail::Runtime runtime(execution);
             const detail::Strands strands(runtime, both.store());

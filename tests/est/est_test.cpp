@@ -70,7 +70,7 @@ TEST_CASE("EST clusters equal brute force, with the filter and without") {
                            .both_strands = !random.one_in(4)};
         options = cli::without_unused_preset(options, options);
         const auto wanted = reference::est_representatives(texts, options);
-        for (const std::string& set : tested_kernel_sets()) {
+        for (const std::string& set : kernel_sets()) {
             options.execution.kernel_set = set;
             for (const detail::EstTuning tuning : {detail::EstTuning{},
                                                    {false, 256},
@@ -160,7 +160,7 @@ TEST_CASE("EST clusters with common seeds equal those of testing every pair") {
         detail::Runtime runtime(options.execution);
         detail::SingleLinkage all(runtime, sequences.store(), options);
         detail::link_all_pairs(all);
-        for (const std::string& set : tested_kernel_sets()) {
+        for (const std::string& set : kernel_sets()) {
             options.execution.kernel_set = set;
             const Clusters clusters =
                 detail::cluster_ests(sequences, options,

@@ -17,7 +17,7 @@ TEST_CASE("single linkage gives the components of all matches, under every plan"
         for (std::uint32_t record = 0; record < wanted.size(); ++record)
             chained += wanted[record].edits > naive.limit(record) ? 1 : 0;
         REQUIRE(memberships(remove_redundancy(sample.sequences, sample.options), naive) == wanted);
-        for (const std::string& set : tested_kernel_sets()) {
+        for (const std::string& set : kernel_sets()) {
             sample.options.execution.kernel_set = set;
             detail::NrTuning tuning = random_tuning(random);
             tuning.least_family = random.pick({0.0, 0.0, 1.0, 32.0});

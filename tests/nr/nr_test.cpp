@@ -16,7 +16,7 @@ TEST_CASE("the default filter gives the greedy pass over all pairs, under every 
         const Clusters planned = remove_redundancy(sample.sequences, sample.options);
         REQUIRE(memberships(planned, naive) == wanted);
         members += planned.stats.pairs;
-        for (const std::string& set : tested_kernel_sets()) {
+        for (const std::string& set : kernel_sets()) {
             sample.options.execution.kernel_set = set;
             for (int plan = 0; plan < 3; ++plan)
                 REQUIRE(memberships(detail::remove_redundancy(sample.sequences, sample.options,
@@ -61,7 +61,7 @@ TEST_CASE("long sequences with runs give the greedy pass over all pairs") {
         const Sequences sequences = sequences_of(texts, dna ? Alphabet::dna : Alphabet::protein);
         const Redundancy naive(texts, options, dna);
         const std::vector<Membership> wanted = naive.greedy();
-        for (const std::string& set : tested_kernel_sets()) {
+        for (const std::string& set : kernel_sets()) {
             options.execution.kernel_set = set;
             const Clusters clusters =
                 detail::remove_redundancy(sequences, options, random_tuning(random));

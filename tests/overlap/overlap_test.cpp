@@ -45,7 +45,7 @@ struct OverlapCase {
     // A failure shows the fewest reads that still fail. Returns the number of overlaps.
     std::size_t check() {
         const std::vector<Line> wanted = reference::Overlaps(reads, options).all();
-        for (const std::string& set : tested_kernel_sets()) {
+        for (const std::string& set : kernel_sets()) {
             options.execution.kernel_set = set;
             if (found() == wanted) continue;
             for (std::size_t i = reads.size(); i-- > 0;) {

@@ -33,6 +33,10 @@ TEST_CASE("the reference's free ends give the least distance over all cuts") {
         costs.free_ends = free;
         INFO("seed ", seed, ": ", a, " ", b);
         REQUIRE(reference::distance(a, b, costs) == wanted);
+        reference::Costs limited = costs;
+        for (limited.limit = 0; limited.limit <= wanted; ++limited.limit)
+            REQUIRE(std::min(reference::distance(a, b, limited), limited.limit + 1) ==
+                    std::min(wanted, limited.limit + 1));
     }
 }
 

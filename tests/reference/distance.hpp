@@ -20,6 +20,8 @@ struct Costs {
     const std::vector<std::string>* members = nullptr;
     // At each end, so many letters of one sequence may be left out.
     std::size_t free_ends = 0;
+    // A distance above this need not be exact, but stays above it.
+    int limit = kInfinite;
 
     [[nodiscard]] bool matches(char a, char b) const {
         if (a == b || members == nullptr)
@@ -57,6 +59,8 @@ inline int distance(std::string_view a, std::string_view b, const Costs& costs =
         for (std::size_t out = 0; out <= std::min(costs.free_ends, b.size()); ++out) {
             if (may_end(a.size() - i, out)) least = std::min(least, best[b.size() - out]);
         }
+        // No cell of a later row is below all of this one.
+        if (std::ranges::min(best) > costs.limit) break;
     }
     return least;
 }

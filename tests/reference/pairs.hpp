@@ -120,7 +120,7 @@ inline std::vector<slidesort::Pair> pairs(const Texts& texts, const Texts* again
                                           const slidesort::PairOptions& options,
                                           slidesort::Alphabet alphabet) {
     const Texts& others = against != nullptr ? *against : texts;
-    const Costs costs = costs_of(options.model, alphabet);
+    Costs costs = costs_of(options.model, alphabet);
     const std::vector<std::uint32_t> partners = taking_part(others, options, alphabet);
     const std::vector<Record> seconds(others.begin(), others.end());
     const unsigned top = options.nearest ? 1 : options.top;
@@ -132,13 +132,14 @@ inline std::vector<slidesort::Pair> pairs(const Texts& texts, const Texts* again
             if ((against == nullptr && (top > 0 ? j == i : j <= i)) ||
                 !first.is_comparable(seconds[j]))
                 continue;
+            costs.limit = limit_of(first, seconds[j], options);
             const int forward = first.distance_to(seconds[j], options.model, costs);
             const int reverse =
                 options.model.both_strands
                     ? distance(first.letters, reverse_complement(seconds[j].letters), costs)
                     : kInfinite;
             const int least = std::min(forward, reverse);
-            if (least > limit_of(first, seconds[j], options)) continue;
+            if (least > costs.limit) continue;
             found.push_back({i, j, static_cast<std::uint16_t>(least), reverse < forward});
         }
         std::ranges::copy_if(found, std::back_inserter(all), [&](const slidesort::Pair& pair) {

@@ -125,7 +125,7 @@ void check_query(Random& random, const IndexedText& text, DiagonalCounter& count
 }
 
 TEST_CASE("the diagonals with many hits in a k-mer table are those that a scan of the text finds") {
-    for (const std::string& set : tested_kernel_sets()) {
+    for (const std::string& set : kernel_sets()) {
         const Execution execution{.kernel_set = set};
         Runtime runtime(execution);
         DiagonalCounter counter(runtime);

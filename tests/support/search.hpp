@@ -20,13 +20,6 @@ namespace testing {
 using reference::Texts;
 using namespace slidesort;
 
-// All sets have the same source, and so the same races. ThreadSanitizer needs only the quickest.
-inline std::vector<std::string> tested_kernel_sets() {
-    std::vector<std::string> sets = kernel_sets();
-    if (SLIDESORT_THREAD_SANITIZED != 0 && sets.size() > 1) std::erase(sets, "scalar");
-    return sets;
-}
-
 // A cost factor with which the planner does without a method.
 inline constexpr float kNever = 1e30F;
 // Splits even a few rows, and deeply.
@@ -110,7 +103,7 @@ struct SearchCase {
     unsigned check() {
         const std::vector<Pair> wanted = expected();
         PairStats stats;
-        for (const std::string& set : tested_kernel_sets()) {
+        for (const std::string& set : slidesort::kernel_sets()) {
             options.execution.kernel_set = set;
             if (found(&stats) == wanted) continue;
             shrink();

@@ -45,36 +45,71 @@ public:
 
     [[nodiscard]] std::uint32_t fields() const { return errors + kSharedFields; }
 
-    // Calls visit(place, hash) for each anchor before `end`, until that returns false. Whether a
-    // letter is an anchor depends only on the field that starts there.
-    template <class Visit>
-    void for_each(const std::uint8_t* row, kernels::Rows rows, std::uint32_t end,
-                  const Visit& visit) const {
-        constexpr std::uint32_t kStep = 48;
-        static_assert(kMostFieldBits / 2 + kStep <= 64 && kMostAnchorBits < kLeastFieldBits / 4);
+    // Of the field at this place.
+    [[nodiscard]] std::uint32_t hash(const std::uint8_t* row, kernels::Rows rows,
+                                     std::uint32_t at) const {
         const std::size_t bytes = kernels::plane_bytes(rows.length);
-        end = std::min(end, rows.length - width + 1);
-        for (std::uint32_t at = 0; at < end; at += kStep) {
-            std::array<std::uint64_t, kernels::kAllPlanes> planes{};
-            for (std::size_t p = 0; p < rows.planes; ++p)
-                std::memcpy(&planes[p], row + p * bytes + at / 8, sizeof planes[p]);
-            // Sums of bits of different letters, so that skewed letters still give even odds.
-            const std::uint64_t odd = planes[0] ^ planes[1] >> 1;
-            std::uint64_t marks = first_bits(std::min(end - at, kStep)) & odd;
-            for (std::uint32_t bit = 1; bit < bits; ++bit) marks &= ~odd >> bit;
-            for (; marks != 0; marks &= marks - 1) {
-                const auto offset = static_cast<std::uint32_t>(std::countr_zero(marks));
-                std::uint64_t field = 0;
-                for (std::size_t p = 0; p < rows.planes; ++p)
-                    field = field << width | (planes[p] >> offset & first_bits(width));
-                if (!visit(at + offset, hash_of(field))) return;
-            }
+        std::uint64_t field = 0;
+        for (std::size_t p = 0; p < rows.planes; ++p)
+            field =
+                field << width | (kernels::load_letters(row + p * bytes, at) & first_bits(width));
+        return hash_of(field);
+    }
+
+    // The first anchor from `at` on, or at least `end`.
+    [[nodiscard]] std::uint32_t next(const std::uint8_t* row, kernels::Rows rows, std::uint32_t at,
+                                     std::uint32_t end) const {
+        for (; at < end; at += kAnchorStep) {
+            if (const std::uint64_t found = marks(row, rows, at); found != 0)
+                return at + static_cast<std::uint32_t>(std::countr_zero(found));
         }
+        return at;
+    }
+
+    // The anchors before `end`, in the arena.
+    std::span<std::uint32_t> list(Arena& arena, const std::uint8_t* row, kernels::Rows rows,
+                                  std::uint32_t end) const {
+        // So many are written whether or not they exist, which saves most wrong branches.
+        constexpr int kAtOnce = 6;
+        end = std::min(end, rows.length - width + 1);
+        const auto places = arena.take<std::uint32_t>(end + kAtOnce);
+        std::size_t count = 0;
+        for (std::uint32_t at = 0; at < end; at += kAnchorStep) {
+            std::uint64_t left = marks(row, rows, at) & first_bits(end - at);
+            do {
+                for (int i = 0; i < kAtOnce; ++i) {
+                    places[count] =
+                        at + static_cast<std::uint32_t>(std::countr_zero(left | 1ULL << 63));
+                    count += left != 0 ? 1 : 0;
+                    left &= left - 1;
+                }
+            } while (left != 0);
+        }
+        return places.first(count);
     }
 
     std::uint32_t errors = 0;
     std::uint32_t width = 0;  // of a field
     std::uint32_t bits = 0;   // one letter in 2^bits is an anchor
+
+private:
+    static constexpr std::uint32_t kAnchorStep = 48;
+    static_assert(kAnchorStep + kMostAnchorBits < kernels::kLoadLetters &&
+                  kMostAnchorBits < kLeastFieldBits / 4);
+
+    // A bit for each anchor of one step. Whether a letter is an anchor depends only on the field
+    // that starts there.
+    [[nodiscard]] std::uint64_t marks(const std::uint8_t* row, kernels::Rows rows,
+                                      std::uint32_t at) const {
+        // Sums of bits of different letters, so that skewed letters still give even odds.
+        const std::uint64_t odd =
+            kernels::load_letters(row, at) ^
+            kernels::load_letters(row + kernels::plane_bytes(rows.length), at) >> 1;
+        std::uint64_t found = odd & first_bits(kAnchorStep);
+        for (std::uint32_t bit = 1; bit < kMostAnchorBits; ++bit)
+            found &= bit < bits ? ~odd >> bit : found;
+        return found;
+    }
 };
 
 class AnchorSearch {
@@ -145,8 +180,7 @@ private:
         std::uint32_t end;
     };
     struct Scratch {
-        std::vector<std::uint32_t> hashes;
-        std::vector<std::uint32_t> places;
+        std::vector<std::uint32_t> hits;                             // left ids
         SmallMap<std::uint32_t> shared;                              // fields, by left id
         std::vector<std::pair<std::uint32_t, std::uint32_t>> pairs;  // a left id, a right row
     };
@@ -186,22 +220,21 @@ private:
     template <class Writer>
     std::uint32_t add_fields(ClassRef left, std::uint32_t row, Writer& writer) const {
         const Arena::Scope scope(runtime_.arena());
-        const auto fields = runtime_.arena().take<Occurrence>(anchors_.fields());
-        std::uint32_t count = 0;
+        const auto places = runtime_.arena().take<std::uint32_t>(anchors_.fields());
+        const kernels::Rows rows = left.rows();
         const kernels::Band band = roots_.front().band;
+        const std::uint32_t end = band.core_end(left.length()) - anchors_.width + 1;
         std::uint32_t free = band.free;
-        anchors_.for_each(left.rows()[row], left.rows(),
-                          band.core_end(left.length()) - anchors_.width + 1,
-                          [&](std::uint32_t place, std::uint32_t hash) {
-                              fields[count] = {hash, place};
-                              const bool taken = place >= free;
-                              free = taken ? place + anchors_.width : free;
-                              return (count += taken ? 1 : 0) < fields.size();
-                          });
-        if (count < fields.size()) return 0;
-        for (const Occurrence field : fields) {
-            writer.add(field.key, {left.id_of(row), static_cast<std::uint16_t>(field.index),
-                                   static_cast<std::uint16_t>(field.key)});
+        for (std::uint32_t& place : places) {
+            place = anchors_.next(rows[row], rows, free, end);
+            if (place >= end) return 0;
+            free = place + anchors_.width;
+        }
+        const std::uint32_t id = left.id_of(row);
+        for (const std::uint32_t place : places) {
+            const std::uint32_t hash = anchors_.hash(rows[row], rows, place);
+            writer.add(hash,
+                       {id, static_cast<std::uint16_t>(place), static_cast<std::uint16_t>(hash)});
         }
         return free;
     }
@@ -214,26 +247,35 @@ private:
         const std::uint32_t end_id = last.left.id_of(last.ordered() ? row : last.left.count());
         // A field moves by at most one place for each edit, and for each letter that is left out.
         const std::uint32_t shift = anchors_.errors + last.band.free;
-        scratch.hashes.clear();
-        scratch.places.clear();
-        anchors_.for_each(last.right_rows()[row], last.right_rows(), reach_ + shift,
-                          [&](std::uint32_t place, std::uint32_t hash) {
-                              scratch.hashes.push_back(hash);
-                              scratch.places.push_back(place + shift);
-                              return true;
-                          });
-        scratch.shared.reset(kSharedFields);
+        Arena& arena = runtime_.arena();
+        const Arena::Scope scope(arena);
+        const kernels::Rows rows = last.right_rows();
+        const auto places = anchors_.list(arena, rows[row], rows, reach_ + shift);
+        const auto hashes = arena.take<std::uint32_t>(places.size());
+        for (std::size_t i = 0; i < places.size(); ++i)
+            hashes[i] = anchors_.hash(rows[row], rows, places[i]);
         std::size_t read = 0;
-        index_.look_up(scratch.hashes, [&](std::size_t i, std::span<const Entry> entries) {
+        std::size_t hits = 0;
+        index_.look_up(hashes, [&](std::size_t i, std::span<const Entry> entries) {
             read += entries.size();
+            if (scratch.hits.size() < hits + entries.size())
+                scratch.hits.resize(2 * (hits + entries.size()));
+            const auto check = static_cast<std::uint16_t>(hashes[i]);
+            const std::uint32_t place = places[i] + shift;
+            std::uint32_t* out = &scratch.hits[hits];
             for (const Entry entry : entries) {
-                if (entry.check == static_cast<std::uint16_t>(scratch.hashes[i]) &&
-                    static_cast<std::uint16_t>(scratch.places[i] - entry.place) <= 2 * shift &&
-                    entry.id - first_id < end_id - first_id &&
-                    ++scratch.shared.insert(entry.id, 0) == kSharedFields)
-                    scratch.pairs.emplace_back(entry.id, row);
+                *out = entry.id;
+                out += int{entry.check == check} &
+                       int{static_cast<std::uint16_t>(place - entry.place) <= 2 * shift} &
+                       int{entry.id - first_id < end_id - first_id};
             }
+            hits = static_cast<std::size_t>(out - scratch.hits.data());
         });
+        scratch.shared.reset(kSharedFields);
+        for (const std::uint32_t id : std::span(scratch.hits).first(hits)) {
+            if (++scratch.shared.insert(id, 0) == kSharedFields)
+                scratch.pairs.emplace_back(id, row);
+        }
         for (auto id = std::ranges::lower_bound(unanchored_, first_id);
              id != unanchored_.end() && *id < end_id; ++id)
             scratch.pairs.emplace_back(*id, row);

@@ -18,6 +18,8 @@ constexpr std::uint32_t kDrawnLeftRows = 256;
 // Anchors are tried if they promise this gain, and if pairs seldom share a block. The index may yet
 // show that they lose, and has then been made in vain.
 constexpr double kLeastAnchorGain = 1.5;
+// Columns that lose a little still join their neighbours, which would otherwise need two indexes.
+constexpr double kLeastJoiningGain = 0.5;
 constexpr double kMostAnchoredMeeting = 0.005;
 // Fields and anchors take no notice of groups, whose pairs are then told apart in the verifier. So
 // they are considered only if this share of all pairs lies within a group.
@@ -134,10 +136,12 @@ RootPlan plan_columns(Runtime& runtime, std::span<const Root> roots, const Tunin
     const double factor = tuning.field_cost_factor;
     double fields = factor * (marking(stages[0].reach) + size.visits * shape.unrelated_cost());
     const double anchors = runtime.frugal() ? -1 : anchor_cost(roots).value_or(-1);
-    const auto anchors_beat = [&](double cost) {
-        return anchors >= 0 && anchors * kLeastAnchorGain * tuning.anchor_cost_factor <= cost;
+    const auto anchors_gain = [&](double gain, double cost) {
+        return anchors >= 0 && anchors * gain * tuning.anchor_cost_factor <= cost;
     };
-    if (const double most = splitting(1, {}); fields > most && !anchors_beat(most)) return {roots};
+    if (const double most = splitting(1, {});
+        fields > most && !anchors_gain(kLeastAnchorGain, most))
+        return {roots};
 
     const Planner::FirstSplit split = planner.first_split(runtime.arena(), node_of(largest));
     const double meeting = std::min(split.meeting, 1.0);
@@ -168,7 +172,7 @@ RootPlan plan_columns(Runtime& runtime, std::span<const Root> roots, const Tunin
     const double cost = std::min(fields, tree);
     // Outside a window, all rows would have the same anchors.
     return {roots, fields <= tree, cost,
-            anchors_beat(cost) && split.window.letters == 0 &&
+            anchors_gain(kLeastJoiningGain, cost) && split.window.letters == 0 &&
                 meeting * tuning.anchor_cost_factor < kMostAnchoredMeeting};
 }
 
@@ -208,8 +212,9 @@ std::vector<Root> scan_where_cheaper(SearchJob& job, std::span<const Root> roots
         Runtime::isolate([&] { plans[i] = plan_columns(job.runtime, plans[i].roots, job.tuning); });
     });
     offer_plans(plans, &RootPlan::try_anchors, [&](const RootPlan& plan) {
-        return search_by_anchors(job, plan.roots,
-                                 plan.cost / std::max(job.tuning.anchor_cost_factor, 1e-30F));
+        const double budget = plan.cost / std::max(job.tuning.anchor_cost_factor, 1e-30F);
+        return anchor_cost(plan.roots).value_or(0) * kLeastAnchorGain <= budget &&
+               search_by_anchors(job, plan.roots, budget);
     });
     offer_plans(plans, &RootPlan::by_fields, [&](const RootPlan& plan) {
         search_by_fields(job, plan.roots);

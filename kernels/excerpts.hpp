@@ -27,8 +27,13 @@ template <int Errors, int Surplus>
 
 template <int Errors, int Surplus>
 void join_excerpts_within(ExcerptJoin join) {
+    constexpr size_t kAhead = 6;  // a bucket is fetched so many right occurrences early
     for (size_t i = 0; i < join.count; ++i) {
         const Excerpted right = join.right[i];
+        const uint32_t soon =
+            join.starts[join.right[smaller(i + kAhead, join.count - 1)].key & join.mask];
+        __builtin_prefetch(join.low + soon);
+        __builtin_prefetch(join.high + soon);
         uint32_t at = join.starts[right.key & join.mask];
         uint32_t end = join.starts[(right.key & join.mask) + 1];
         if (end - at > kLargestExcerptBucket) {

@@ -41,12 +41,14 @@ std::span<const Occurrence> marked(std::span<const Excerpted> all,
 kernels::ExcerptJoin left_side(Runtime& runtime, std::span<const Excerpted> all,
                                std::span<std::uint32_t> places, bool ordered) {
     Arena& arena = runtime.arena();
-    const auto mask = static_cast<std::uint32_t>(std::bit_floor(all.size() / 2 | 1) - 1);
+    const std::size_t lanes = runtime.kernels().vector_bytes / sizeof(std::uint16_t);
+    // Fewer buckets stay in the cache, as long as most fit one vector.
+    const std::size_t least_rows = std::clamp<std::size_t>(lanes / 4, 2, 4);
+    const auto mask = static_cast<std::uint32_t>(std::bit_floor(all.size() / least_rows | 1) - 1);
     const auto starts = arena.take_zeroed<std::uint32_t>(mask + std::size_t{2});
     for (std::size_t i = 0; i < all.size(); ++i) places[i] = starts[(all[i].key & mask) + 1]++;
 
     const auto marks = take_marks(arena, all.size());
-    const std::size_t lanes = runtime.kernels().vector_bytes / sizeof(std::uint16_t);
     std::size_t beyond_one_vector = 0;
     for (std::uint32_t bucket = 0, start = 0; bucket <= mask; ++bucket) {
         const std::uint32_t size = starts[bucket + 1];
@@ -89,14 +91,14 @@ void RowExcerpts::operator()(std::size_t row, std::span<std::uint32_t> excerpts)
     }
 }
 
-PartitionLists thin_by_excerpts(Runtime& runtime, const Root& root, const OccurrenceList& left,
-                                std::span<const OccurrenceList> right, std::size_t partition,
-                                bool ordered) {
+PartitionLists thin_by_excerpts(Runtime& runtime, const Root& root, std::uint32_t errors,
+                                const OccurrenceList& left, std::span<const OccurrenceList> right,
+                                std::size_t partition, bool ordered) {
     Arena& arena = runtime.arena();
     const std::span<const Excerpted> lefts = left.excerpted(arena, partition);
     const auto places = arena.take<std::uint32_t>(lefts.size());
     kernels::ExcerptJoin join = left_side(runtime, lefts, places, ordered);
-    join.errors = root.band.errors;
+    join.errors = errors;
     join.surplus = root.right_length() - root.left_length();
 
     const auto rights = arena.take<std::span<const Occurrence>>(right.size());

@@ -18,11 +18,11 @@ struct RowExcerpts {
     void operator()(std::size_t row, std::span<std::uint32_t> excerpts) const;
 };
 
-// Leaves out occurrences that share their key with no close excerpt on the other side. A right list
-// without slices stands for the left list, and stays empty. If `ordered`, only pairs whose left
-// index is the lower count.
-PartitionLists thin_by_excerpts(Runtime& runtime, const Root& root, const OccurrenceList& left,
-                                std::span<const OccurrenceList> right, std::size_t partition,
-                                bool ordered);
+// Leaves out occurrences that share their key with no excerpt within `errors` on the other side. A
+// right list without slices stands for the left list, and stays empty. If `ordered`, only pairs
+// whose left index is the lower count.
+PartitionLists thin_by_excerpts(Runtime& runtime, const Root& root, std::uint32_t errors,
+                                const OccurrenceList& left, std::span<const OccurrenceList> right,
+                                std::size_t partition, bool ordered);
 
 }  // namespace slidesort::detail

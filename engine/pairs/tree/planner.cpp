@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <ranges>
+#include <tuple>
 
 namespace slidesort::detail {
 namespace {
@@ -128,34 +129,43 @@ std::span<const Block> Planner::plan(Arena& arena, Node& node) const {
     return blocks;
 }
 
-std::optional<std::uint32_t> Planner::excerpt_for(Arena& arena, const Node& node,
-                                                  const Block& block) const {
+std::optional<Planner::Excerpt> Planner::excerpt_for(Arena& arena, const Node& node,
+                                                     const Block& block) const {
     const std::uint32_t errors = root_.band.errors;
     const std::uint32_t positions = std::min(node.left.rows.length, kPlannedLetters);
-    const std::uint32_t letters =
-        kernels::kExcerptLetters - (root_.right_length() - root_.left_length());
+    const std::uint32_t surplus = root_.right_length() - root_.left_length();
+    const std::uint32_t letters = kernels::kExcerptLetters - surplus;
     if (errors == 0 || errors > kernels::kMostExcerptErrors || positions < letters ||
         block.end > positions || root_.band.free > 0)
         return {};
-    if (tuning_.always_excerpts) return block.end % (positions - letters + 1);
+    // docs/algorithm.md proves the bound for those that lie in the block's region.
+    const auto excerpt_at = [&](std::uint32_t at) {
+        return Excerpt{
+            at, at < block.begin ? errors : std::clamp(2 * block.errors + surplus, 1U, errors)};
+    };
+    if (tuning_.always_excerpts) return excerpt_at(block.end % (positions - letters + 1));
     if (node.left.count < kLeastExcerptRows || node.left.rows.planes != kernels::kLowPlanes)
         return {};
 
     const Arena::Scope scope(arena);
     const DrawnRows drawn(kernels_, arena, node, positions);
-    const auto bits_from = [&](std::uint32_t at) {
+    const auto spare_bits = [&](std::uint32_t at) {
         const std::uint32_t end = at + letters;
         return drawn.independent_bits(at, end) -
                drawn.independent_bits(std::clamp(block.begin, at, end),
-                                      std::clamp(block.end, at, end));
+                                      std::clamp(block.end, at, end)) -
+               kExcerptBitsPerEdit * static_cast<float>(excerpt_at(at).errors);
     };
-    const std::uint32_t begin =
-        std::ranges::max(std::views::iota(0U, positions - letters + 1), {}, bits_from);
     const double partners = drawn.matching(block, 0) * static_cast<double>(node.left.count);
-    if (partners < kLeastExcerptPartners || partners > kMostExcerptPartners ||
-        bits_from(begin) < kExcerptBits + kExcerptBitsPerEdit * static_cast<float>(errors))
-        return {};
-    return begin;
+    if (partners < kLeastExcerptPartners || partners > kMostExcerptPartners) return {};
+    // Fewer errors take less time.
+    const std::uint32_t begin =
+        std::ranges::max(std::views::iota(0U, positions - letters + 1), {}, [&](std::uint32_t at) {
+            return std::tuple(spare_bits(at) >= kExcerptBits, errors - excerpt_at(at).errors,
+                              spare_bits(at));
+        });
+    if (spare_bits(begin) < kExcerptBits) return {};
+    return excerpt_at(begin);
 }
 
 // The narrowest that fills a lane.

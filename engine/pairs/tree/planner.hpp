@@ -75,9 +75,13 @@ public:
     // The blocks to split a node by, in the arena; none for a leaf. It may change the node's
     // window.
     [[nodiscard]] std::span<const Block> plan(Arena& arena, Node& node) const;
-    // Where the excerpts start that the occurrences of this block should carry, if any.
-    [[nodiscard]] std::optional<std::uint32_t> excerpt_for(Arena& arena, const Node& node,
-                                                           const Block& block) const;
+    struct Excerpt {
+        std::uint32_t begin;
+        std::uint32_t errors;  // the most between those of a pair that the block's children own
+    };
+    // What the occurrences of this block should carry, if anything.
+    [[nodiscard]] std::optional<Excerpt> excerpt_for(Arena& arena, const Node& node,
+                                                     const Block& block) const;
     // A split of the root that does not depend on its size, as an index or a range needs it.
     struct FirstSplit {
         std::vector<Block> blocks;  // none unless they are selective

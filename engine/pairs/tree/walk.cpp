@@ -184,14 +184,15 @@ void Walk::split_by_keys(const Node& node, Offsets offsets, const KeysOf& keys_o
         if (!is_left && is_left_list(node, offsets[i])) return;
         OccurrenceList& list = is_left ? left : right[i];
         const auto source = std::bind_front(keys_of, is_left, is_left ? 0 : offsets[i]);
-        const RowExcerpts excerpts{(is_left ? node.left : node.right).rows, excerpt.value_or(0)};
+        const RowExcerpts excerpts{(is_left ? node.left : node.right).rows,
+                                   excerpt ? excerpt->begin : 0};
         if (task / lists < list.slices())
             list.fill_slice(runtime_, std::cref(source), task / lists, std::cref(excerpts));
     });
 
     const std::size_t partitions = range.partitions(bits);
     runtime_.for_each(partitions, [&](std::size_t own) {
-        visit_partition(node, {left, right, offsets, excerpt.has_value()}, chain,
+        visit_partition(node, {left, right, offsets, excerpt}, chain,
                         range.first_partition(bits) + own);
         if (share > 0) runtime_.advance(share / static_cast<double>(partitions));
     });
@@ -206,8 +207,9 @@ void Walk::visit_partition(const Node& node, const SplitLists& lists, const Chai
     // If both sides list the same rows, the join can drop the pairs that are the wrong way round.
     const bool ordered = root_.ordered() && node.left.ids == node.right.ids;
     const PartitionLists thinned =
-        lists.with_excerpts
-            ? thin_by_excerpts(runtime_, root_, lists.left, lists.right, number, ordered)
+        lists.excerpt
+            ? thin_by_excerpts(runtime_, root_, lists.excerpt->errors, lists.left, lists.right,
+                               number, ordered)
             : thin_by_keys(arena, lists.left.partition(arena, number), lists.right, number);
     const KeyTable table(arena, thinned.left);
     const auto right_list = [&](std::size_t i) {

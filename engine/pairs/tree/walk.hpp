@@ -41,13 +41,13 @@ public:
     [[nodiscard]] Worker& worker() const { return job_.workers.local(); }
 
 private:
-    using Excerpt = std::optional<std::uint32_t>;  // its first letter, if the lists have any
+    using Excerpt = std::optional<Planner::Excerpt>;
 
     struct SplitLists {
         const OccurrenceList& left;
         std::span<const OccurrenceList> right;  // one for each offset
         Offsets offsets;
-        bool with_excerpts;
+        Excerpt excerpt;
     };
 
     [[nodiscard]] unsigned threads_for(const Node& node) const;

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from contest import Contest, in_a_folder
 from processes import Bench, Command, count_lines
-from workload import data_file
+from simulators import data_file
 
 Calls = Iterator[tuple[str, str]]  # a read's name and a barcode
 Judge = Callable[[Path, Path], str]

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from contest import Contest
 from processes import BENCH, Bench
-from workload import data_file
+from simulators import data_file
 
 Partition = set[frozenset[str]]
 Links = dict[str, list[tuple[int, str]]]

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from contest import Contest
 from processes import BENCH, Bench, count_lines
-from workload import data_file
+from simulators import data_file
 
 WILDCARDS = ["--unknown", "wildcard"]
 ALIGNED = ["--aligned", *WILDCARDS]

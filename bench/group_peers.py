@@ -11,7 +11,7 @@ from pathlib import Path
 
 from contest import Contest
 from processes import Bench, Command
-from workload import data_file
+from simulators import data_file
 
 OTU_RATE = "0.03"
 BY_REPERTOIRE = [

@@ -9,7 +9,7 @@ from itertools import product
 from pathlib import Path
 
 from processes import Bench, table
-from workload import fragment, mutate, transcripts
+from simulators import fragment, mutate, transcripts
 
 TRANSCRIPTS = 500
 COVERAGE = 15

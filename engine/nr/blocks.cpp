@@ -159,9 +159,9 @@ private:
                                          std::span<const SeedHits> blocks,
                                          std::uint32_t room) const {
         const Query& query = candidates.query();
-        const std::size_t targets = candidates.segment_targets();
+        const std::size_t targets = candidates.segment().ranks.size();
         if (targets <= kFewRanges ||
-            candidates.segment_letters() > static_cast<double>(targets * (query.length + 1)))
+            candidates.segment().letters() > static_cast<double>(targets * (query.length + 1)))
             return false;
         std::size_t hits = 0;
         for (const SeedHits& block : blocks) hits += std::min<std::size_t>(block.count, targets);
@@ -181,7 +181,7 @@ private:
             return 0;
         return std::min(
             model_.search_cost(equal, 0),
-            model_.all_kmers_cost(candidates.size(), query.width, candidates.segment_letters()));
+            model_.all_kmers_cost(candidates.size(), query.width, candidates.segment().letters()));
     }
 
     // False if aligning every target is quicker.
@@ -212,7 +212,7 @@ private:
         }
         const std::uint32_t width = candidates.query().width;
         if (model_.counting_cost(width, static_cast<double>(hits_of(blocks)), 0) * size.letters /
-                candidates.segment_letters() >
+                candidates.segment().letters() >
             model_.search_cost(size, 0) + kSmallCost)
             return false;
         const auto count = [&] {
@@ -245,7 +245,7 @@ private:
             candidates.add(Inner::target,
                            candidates.ranges(Inner::target,
                                              static_cast<std::uint32_t>(blocks.size() - spoilt)));
-        } else if (model_.all_kmers_cost(size, width, candidates.segment_letters()) <
+        } else if (model_.all_kmers_cost(size, width, candidates.segment().letters()) <
                        model_.search_cost(candidates.size(Inner::target), 0) ||
                    tuning_.always_all_kmers) {
             select_inner_targets(candidates);
@@ -261,7 +261,7 @@ private:
         const double factor =
             chance * candidates.query().length < kRareInTarget ? kCrowdedIfRare : kCrowded;
         const double crowded =
-            tuning_.always_runs ? 0 : factor * chance * candidates.segment_letters();
+            tuning_.always_runs ? 0 : factor * chance * candidates.segment().letters();
         const auto few =
             static_cast<std::size_t>(std::max<double>(crowded, Candidates::kFewEntries));
         const auto in_runs = std::ranges::partition(seeds, [&](const SeedHits& seed) {
@@ -295,7 +295,8 @@ private:
         const std::size_t hits = hits_of(blocks.subspan(plain));
         auto holders = holders_of_any(candidates, blocks, plain, both ? spoilt : query.limit);
         if (passed) {
-            const auto passes = candidates.arena().take_zeroed<bool>(candidates.segment_targets());
+            const auto passes =
+                candidates.arena().take_zeroed<bool>(candidates.segment().ranks.size());
             for (const std::uint32_t target : *passed) passes[target] = true;
             const auto failed = std::ranges::remove_if(
                 holders, [&](std::uint32_t target) { return !passes[target]; });
@@ -347,7 +348,7 @@ private:
         if (blocks.size() <= query.limit + kLeastHits &&
             !is_repeat(std::ranges::max(blocks, {}, &SeedHits::count).count, usual))
             return blocks;
-        const double windows = candidates.segment_letters() / (query.limit + 1.0);
+        const double windows = candidates.segment().letters() / (query.limit + 1.0);
         const std::size_t lost =
             candidates.size(Inner::target).targets > 0 ? overhanging(query, blocks) : 0;
         if (const std::size_t ample = query.limit + 2 * wanted_hits(query.limit);

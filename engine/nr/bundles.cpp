@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "engine/nr/nr.hpp"
+#include "engine/sequence/tile_lanes.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -25,8 +26,6 @@ constexpr double kRootMargin = 1.8;
 constexpr std::size_t kBundleQueriesPerTask = 256;
 
 constexpr std::uint32_t kBundlesPerTable = kernels::kTileRows;
-// With more edits, a sequence has too many blocks for the rows.
-constexpr std::uint32_t kMostBundleErrors = 255;
 
 class Bundles {
 public:
@@ -60,8 +59,7 @@ public:
             width_ = width;
         }
         width_ = std::max(tuning_.width.value_or(width_), 1U);
-        return (most_kmers_ >= longest || tuning_.width) &&
-               ranked_.errors(ranks_.front()) <= kMostBundleErrors;
+        return most_kmers_ >= longest || tuning_.width;
     }
 
     bool link(std::span<const std::uint32_t> by_set) {
@@ -101,9 +99,7 @@ private:
 
     // Returns how many of the targets it has taken, as does fill_column().
     std::size_t fill_table(std::span<const std::uint32_t> targets) {
-        kernels::TileBits all{};
-        std::ranges::fill(all.words, ~std::uint64_t{0});
-        std::fill_n(rows_.data(), row_count_, all);
+        std::fill_n(rows_.data(), row_count_, kAllLanes);
         bundles_.clear();
         std::size_t taken = 0;
         while (taken < targets.size() &&

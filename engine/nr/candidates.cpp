@@ -97,10 +97,8 @@ std::span<std::uint32_t> Candidates::holders(std::span<const SeedHits> seeds) co
 
 std::optional<std::span<std::uint32_t>> Candidates::gram_holders() const {
     if (!PlacedGrams::selects(ranked_, size())) return std::nullopt;
-    const auto found = segment_->placed_grams.passing(arena(), ranked_, gram_search());
-    const auto dropped = std::ranges::remove_if(
-        found, [&](std::uint32_t target) { return segment_->is_dropped(target); });
-    return found.first(found.size() - dropped.size());
+    return segment_->without_dropped(
+        segment_->placed_grams.passing(arena(), ranked_, gram_search()));
 }
 
 SearchSize Candidates::size_of(std::span<const std::uint32_t> holders) const {

@@ -52,8 +52,6 @@ public:
     [[nodiscard]] SearchSize size(Inner inner = Inner::query) const;
 
     [[nodiscard]] const Segment& segment() const { return *segment_; }
-    [[nodiscard]] double segment_letters() const { return segment_->letters(); }
-    [[nodiscard]] std::size_t segment_targets() const { return segment_->ranks.size(); }
 
     // The lists of the query's k-mers at these places, in the arena. Their contexts leave out the
     // query's last `unused` letters.

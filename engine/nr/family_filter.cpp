@@ -1,7 +1,7 @@
 // Each relative of a query has most of its blocks. The q-grams rule out more relatives, and sooner,
 // but do not tell the diagonals.
+#include <algorithm>
 #include <cmath>
-#include <functional>
 
 #include "engine/nr/nr.hpp"
 
@@ -15,11 +15,6 @@ constexpr double kFewRelatives = 8;
 // Inner targets are tested again if more than one in so many passes. The query's neighbours will
 // then meet them too.
 constexpr double kTargetsPerInnerHolder = 16;
-
-template <class Test>
-std::span<std::uint32_t> targets_that(std::span<std::uint32_t> targets, const Test& test) {
-    return {targets.begin(), std::ranges::remove_if(targets, std::not_fn(test)).begin()};
-}
 
 // Of short sequences, starting the band takes longest.
 double cost_of_relative(const CostModel& model, const SearchSize& size) {
@@ -45,9 +40,10 @@ std::span<std::uint32_t> held_by_query(Candidates& candidates, const CostModel& 
         !tile.pays(candidates.arena(), model, query.id(),
                    forced ? HUGE_VAL : count * cost_of_relative(model, equal)))
         return targets;
-    return targets_that(targets, [&](std::uint32_t target) {
-        return tile.may_hold(candidates.arena(), query, candidates.segment().ranks[target]);
+    const auto lacked = std::ranges::remove_if(targets, [&](std::uint32_t target) {
+        return !tile.may_hold(candidates.arena(), query, candidates.segment().ranks[target]);
     });
+    return targets.first(targets.size() - lacked.size());
 }
 
 }  // namespace
@@ -70,14 +66,13 @@ bool select_in_family(Candidates& candidates, const CostModel& model, const NrTu
         return false;
 
     const Holders holders = segment.grams.passing(candidates.arena(), candidates.gram_search());
-    const auto is_target = [&](std::uint32_t target) { return !segment.is_dropped(target); };
-    const auto outer = targets_that(holders.outer, is_target);
+    const auto outer = segment.without_dropped(holders.outer);
     const SearchSize size = candidates.size_of(outer);
     const double narrow = size.targets * model.alignment_cost(size, 2.0 * query.limit + 1);
     if (!forced && model.search_cost(size, 0) > narrow + counting) return false;
     candidates.add_holders(Inner::query, outer);
     candidates.add_holders(Inner::target, held_by_query(candidates, model, forced,
-                                                        targets_that(holders.inner, is_target)));
+                                                        segment.without_dropped(holders.inner)));
     return true;
 }
 

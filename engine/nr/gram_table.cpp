@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "engine/runtime/atomics.hpp"
+#include "engine/sequence/tile_lanes.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -27,16 +28,6 @@ std::uint32_t gram_width(const CostModel& model, double length) {
     std::uint32_t width = 1;
     while (width < kernels::kWidestGram && model.chance(width) * length > kGramChance) ++width;
     return width;
-}
-
-// Those from `first` to before `end`, for a tile that starts at `base`.
-TileBits bits_between(std::size_t base, std::size_t first, std::size_t end) {
-    TileBits bits{};
-    for (std::uint64_t& word : bits.words) {
-        word = first_bits(end - std::min(end, base)) & ~first_bits(first - std::min(first, base));
-        base += 64;
-    }
-    return bits;
 }
 
 // Appends the bits from `first` on.
@@ -66,7 +57,7 @@ double GramTile::filling_cost(std::size_t strands) const {
 
 void GramTile::fill(Arena& arena, std::span<const OrientedId> strands) {
     Buffer<TileBits> rows(std::size_t{1} << row_bits_, runtime_->memory());
-    std::fill_n(rows.data(), rows.size(), bits_between(0, 0, kTileRows));
+    std::fill_n(rows.data(), rows.size(), kAllLanes);
     for (std::size_t i = 0; i < strands.size() && width_ > 0; ++i) {
         const Arena::Scope scope(arena);
         const std::uint64_t others = ~(std::uint64_t{1} << i % 64);
@@ -146,7 +137,7 @@ Holders GramTable::passing(Arena& arena, const GramSearch& search) const {
         if (tile.width() > 0 && std::exchange(width, tile.width()) != tile.width())
             hashes = ranked_->hashes(arena, search.query, width);
         const std::size_t base = i * kTileRows;
-        TileBits left = bits_between(base, search.first, search.end);
+        TileBits left = lanes_between(search.first, search.end, base);
         if (search.limit > 0 && search.first_equal < std::min(base + kTileRows, search.end)) {
             // Either end of the query may hang over an inner target.
             const std::size_t margin = std::min<std::size_t>(search.limit, hashes.size() / 2);
@@ -188,7 +179,7 @@ bool QueryTile::may_hold(Arena& arena, OrientedId query, std::uint32_t target) {
     if (place == 0) {
         if (passed_.size() == kMostTestedTargets) return true;
         const Arena::Scope scope(arena);
-        passed_.push_back(bits_between(0, 0, kTileRows));
+        passed_.push_back(kAllLanes);
         tile_->strike(ranked_.hashes(arena, OrientedId::forward(target), tile_->width()),
                       ranked_.errors(target), passed_.back());
         place = tested_.insert(target, static_cast<std::uint32_t>(passed_.size()));

@@ -1,9 +1,9 @@
 #include "engine/nr/placed_grams.hpp"
 
 #include <array>
-#include <cstring>
 
 #include "engine/seed/kmers.hpp"
+#include "engine/sequence/tile_lanes.hpp"
 
 namespace slidesort::detail {
 namespace {
@@ -83,7 +83,7 @@ const TileBits* PlacedGrams::rows_of(Arena& arena, const Ranked& ranked,
     if (!group.rows.empty()) return group.rows.data();
     const std::size_t bins = bins_of(ranked.length(ranks.front()));
     Buffer<TileBits> rows(kGrams * bins, memory_);
-    std::memset(rows.data(), 0xFF, rows.size() * sizeof(TileBits));
+    std::fill_n(rows.data(), rows.size(), kAllLanes);
     for (std::size_t target = 0; target < ranks.size(); ++target) {
         const Arena::Scope scope(arena);
         const auto grams = grams_of(arena, ranked, OrientedId::forward(ranks[target]));

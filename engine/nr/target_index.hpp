@@ -70,6 +70,11 @@ struct Segment {
     [[nodiscard]] bool is_dropped(std::size_t target) const {
         return !dropped.empty() && dropped[target];
     }
+    // Removes those that are dropped, and keeps the order.
+    [[nodiscard]] std::span<std::uint32_t> without_dropped(std::span<std::uint32_t> targets) const {
+        const auto gone = [this](std::uint32_t target) { return is_dropped(target); };
+        return {targets.begin(), std::ranges::remove_if(targets, gone).begin()};
+    }
     [[nodiscard]] std::uint32_t length(std::size_t target) const {
         return starts[target + 1] - starts[target];
     }

@@ -47,6 +47,7 @@ Model::Model(const DistanceModel& model, unsigned max_distance,
 }
 
 Model Model::with_substitutions(std::uint32_t more) const {
+    SLIDESORT_ASSERT(model_.mismatch == 1 && model_.gap_open == 0 && model_.gap_extend == 1);
     Model wider(model_, penalties_.limit + more);
     wider.substitutions_ = substitutions_ + more;
     return wider;

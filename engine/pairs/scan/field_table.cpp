@@ -152,15 +152,4 @@ kernels::FieldsLeft FieldTable::count(FieldStage stage, kernels::Rows rows,
                                                     errors_, stage.reach, stage.sliding});
 }
 
-kernels::TileBits lanes_between(std::uint32_t begin, std::uint32_t end) {
-    kernels::TileBits lanes;
-    for (std::uint32_t word = 0; word < kernels::kTileWords; ++word) {
-        const auto before = [&](std::uint32_t lane) {
-            return first_bits(lane - std::min(lane, 64 * word));
-        };
-        lanes.words[word] = before(end) & ~before(begin);
-    }
-    return lanes;
-}
-
 }  // namespace slidesort::detail

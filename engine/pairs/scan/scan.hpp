@@ -10,6 +10,7 @@
 #include "engine/pairs/model/node.hpp"
 #include "engine/pairs/verify/verifier.hpp"
 #include "engine/runtime/runtime.hpp"
+#include "engine/sequence/tile_lanes.hpp"
 
 namespace slidesort::detail {
 
@@ -74,9 +75,6 @@ private:
     std::span<const RowList> by_length_;
     std::uint32_t reach_ = 0;
 };
-
-// The lanes from `begin` to before `end`.
-kernels::TileBits lanes_between(std::uint32_t begin, std::uint32_t end);
 
 // Every pair of these roots goes through a table of fields. The roots are whole columns on one
 // strand, in the order of list_roots(). A shard takes its own left rows.

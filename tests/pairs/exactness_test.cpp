@@ -37,6 +37,31 @@ TEST_CASE("trees that are planned node by node are exact at every depth") {
     CHECK(deepest >= 5);
 }
 
+// Pairs that go out to either side of the main diagonal, and splits below those that mirror.
+TEST_CASE("sequences of one length that differ by gaps are paired exactly") {
+    for (unsigned seed = 0; seed < seeds(16); ++seed) {
+        CAPTURE(seed);
+        Random random(seed);
+        const unsigned distance = random.between(2, 6);
+        SearchCase sample{.options = {.max_distance = distance}, .tuning = kAlwaysSplit};
+        sample.tuning.always_excerpts = random.one_in(3);
+        const std::string_view letters = random.pick<std::string_view>({kBases, kAminoAcids, "AC"});
+        const std::size_t length = random.between(2 * distance + 8, 4 * distance + 12);
+        const std::string source = random.text(length, letters);
+        // Half of the texts have the source's letters shifted, and half have substitutions.
+        while (sample.texts.size() < 200) {
+            const std::size_t gap = random.one_in(2) ? 0 : random.between(1, distance / 2);
+            std::string text = source;
+            text.erase(random.below(length - gap), gap);
+            text.insert(random.below(text.size() + 1), random.text(gap, letters));
+            for (unsigned more = random.below(distance - 2 * gap + 1); more > 0; --more)
+                text[random.below(length)] = letters[random.below(letters.size())];
+            sample.texts.push_back(text);
+        }
+        sample.check();
+    }
+}
+
 TEST_CASE("every combination of distance model and pairing equals brute force") {
     const tbb::global_control more_than_cores(tbb::global_control::max_allowed_parallelism, 4);
     for (unsigned seed = 1000; seed < 1000 + seeds(500); ++seed) {

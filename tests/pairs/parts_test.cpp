@@ -76,8 +76,9 @@ TEST_CASE("a shard holds its share of the occurrence lists" *
             {.max_distance = 3, .shard = shard, .execution = {.threads = 1, .memory = &memory}});
         return memory.peak();
     };
-    // Three lists at once, of 8 bytes a distinct read.
-    CHECK(peak({1, 8}) + 12 * reads.size() < peak({}));
+    // The whole search has two lists at once, of 5 bytes a distinct read, and a shard an eighth of
+    // three.
+    CHECK(peak({1, 8}) + 6 * reads.size() < peak({}));
 }
 
 TEST_CASE("any number of loads gives the whole result, under every model") {

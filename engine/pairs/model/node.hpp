@@ -162,6 +162,14 @@ struct Chain {
     const Chain* parent;
     std::span<const Block> passed;
     unsigned length;
+    // At a negative offset the block is then that of the right row, and is sought in the left one.
+    bool mirrored = false;
+
+    // Where the bound of a passed block starts to hold, in the left rows.
+    [[nodiscard]] std::uint32_t region_of(const Block& block, kernels::Band band) const {
+        return block.begin +
+               (mirrored ? std::min(block.errors, static_cast<std::uint32_t>(band.high)) : 0);
+    }
 };
 
 // The letters of the left rows in which those of a node differ, if the others are much the same.
@@ -207,10 +215,11 @@ inline bool is_valid_split(std::span<const Block> blocks, kernels::Band band,
 // Its other premise: the chain has shown that no more edits than `first.errors` lie from
 // `first.begin` on.
 inline bool is_known_region(const Root& root, const Node& node, const Block& first) {
-    const auto implies = [&](const Block& passed) {
-        return passed.begin <= first.begin && passed.errors <= first.errors;
-    };
     for (const Chain* step = node.chain; step != nullptr; step = step->parent) {
+        const auto implies = [&](const Block& passed) {
+            return step->region_of(passed, root.band) <= first.begin &&
+                   passed.errors <= first.errors;
+        };
         if (std::ranges::any_of(step->passed, implies)) return true;
     }
     return first.errors >= root.band.errors;

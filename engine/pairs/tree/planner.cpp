@@ -168,6 +168,11 @@ std::optional<Planner::Excerpt> Planner::excerpt_for(Arena& arena, const Node& n
     return excerpt_at(begin);
 }
 
+bool Planner::mirrors(const Node& node) const {
+    return ordered_ && node.same_rows() && root_.band.low == -root_.band.high &&
+           root_.band.free == 0 && tuning_.chain_length == 0;
+}
+
 // The narrowest that fills a lane.
 RowWindow Planner::window_of(const DrawnRows& drawn) const {
     const float wanted = std::max(kWindowShare * drawn.independent_bits(0, drawn.positions()),
@@ -322,7 +327,8 @@ std::span<const Planner::Region> Planner::regions(Arena& arena, const Node& node
     begins.back() = root_.band.free;
     for (const Chain* step = node.chain; step != nullptr; step = step->parent) {
         for (const Block& block : step->passed)
-            begins[block.errors] = std::min(begins[block.errors], block.begin);
+            begins[block.errors] =
+                std::min(begins[block.errors], step->region_of(block, root_.band));
     }
     const auto found = arena.take<Region>(begins.size());
     std::size_t count = 0;

@@ -82,6 +82,8 @@ public:
     // What the occurrences of this block should carry, if anything.
     [[nodiscard]] std::optional<Excerpt> excerpt_for(Arena& arena, const Node& node,
                                                      const Block& block) const;
+    // Whether one list of a split can serve for an offset and for its negative.
+    [[nodiscard]] bool mirrors(const Node& node) const;
     // A split of the root that does not depend on its size, as an index or a range needs it.
     struct FirstSplit {
         std::vector<Block> blocks;  // none unless they are selective

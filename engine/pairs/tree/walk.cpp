@@ -36,6 +36,23 @@ RowList with_ids(Arena& arena, RowList side) {
 // The right rows' keys at this offset are those of the left rows, and need no list of their own.
 bool is_left_list(const Node& node, std::int32_t offset) { return offset == 0 && node.same_rows(); }
 
+// The bunches with a left row below a right one; and, with their sides swapped, those with a right
+// row below a left one.
+std::pair<std::span<Bunch>, std::span<Bunch>> by_order(Arena& arena, std::span<Bunch> bunches,
+                                                       const RowList& left, const RowList& right) {
+    const auto swapped = arena.take<Bunch>(bunches.size());
+    std::size_t own_count = 0;
+    std::size_t swapped_count = 0;
+    for (const Bunch bunch : bunches) {
+        bunches[own_count] = bunch;
+        own_count += one_if(left.ids[bunch.left_begin] < right.ids[bunch.right_end - 1]);
+        swapped[swapped_count] = {bunch.right_begin, bunch.right_end, bunch.left_begin,
+                                  bunch.left_end};
+        swapped_count += one_if(right.ids[bunch.right_begin] < left.ids[bunch.left_end - 1]);
+    }
+    return {bunches.first(own_count), swapped.first(swapped_count)};
+}
+
 }  // namespace
 
 void Walk::visit(Node node, double share) {
@@ -57,9 +74,11 @@ void Walk::split(const Node& node, std::span<const Block> blocks, double share, 
     runtime_.for_each(blocks.size(), rows >= kManyRows, [&](std::size_t i) {
         std::construct_at(&excerpts[i], planner_.excerpt_for(runtime_.arena(), node, blocks[i]));
     });
+    // Which shard owns a pair must not depend on the release.
+    const bool mirrored = range.whole() && planner_.mirrors(node);
     runtime_.for_each(blocks.size(), rows < kManyRows && worth_tasks(node), [&](std::size_t i) {
-        split_by_block(node, Chain{node.chain, blocks.first(i + 1), node.depth() + 1}, excerpts[i],
-                       share / static_cast<double>(blocks.size()), range);
+        split_by_block(node, Chain{node.chain, blocks.first(i + 1), node.depth() + 1, mirrored},
+                       excerpts[i], share / static_cast<double>(blocks.size()), range);
     });
 }
 
@@ -152,7 +171,9 @@ void Walk::split_by_block(const Node& node, const Chain& chain, Excerpt excerpt,
         BlockKeys{runtime_.kernels(), (left ? node.left : node.right).rows, block.begin, block.end,
                   offset}(at, keys);
     };
-    split_by_keys(node, offsets_for(root_, block), keys_of, &chain, excerpt, share, range);
+    Offsets offsets = offsets_for(root_, block);
+    if (chain.mirrored) offsets.low = 0;
+    split_by_keys(node, offsets, keys_of, &chain, excerpt, share, range);
 }
 
 // Makes a child for each offset and each key that is found on both sides. keys_of(left side,
@@ -205,7 +226,8 @@ void Walk::visit_partition(const Node& node, const SplitLists& lists, const Chai
     Arena& arena = worker.arena;
     const Arena::Scope scope(arena);
     // If both sides list the same rows, the join can drop the pairs that are the wrong way round.
-    const bool ordered = root_.ordered() && node.left.ids == node.right.ids;
+    const bool mirrored = chain != nullptr && chain->mirrored;
+    const bool ordered = root_.ordered() && node.left.ids == node.right.ids && !mirrored;
     const PartitionLists thinned =
         lists.excerpt
             ? thin_by_excerpts(runtime_, root_, lists.excerpt->errors, lists.left, lists.right,
@@ -224,9 +246,18 @@ void Walk::visit_partition(const Node& node, const SplitLists& lists, const Chai
         if (found.bunches.empty()) continue;
         const RowList left_side = gather(arena, node.left, found.left);
         const RowList right_side = same ? left_side : gather(arena, node.right, found.right);
-        Node children{left_side, right_side, chain, {}, node.window};
-        if (chain != nullptr) children.probes = probes_for(arena, node, *chain, offset);
-        descend(worker, children, found.bunches);
+        const auto children = [&](const RowList& left, const RowList& right, std::int32_t at) {
+            Node all{left, right, chain, {}, node.window};
+            if (chain != nullptr) all.probes = probes_for(arena, node, *chain, at);
+            return all;
+        };
+        if (mirrored && !same) {
+            const auto [own, swapped] = by_order(arena, found.bunches, left_side, right_side);
+            descend(worker, children(left_side, right_side, offset), own);
+            descend(worker, children(right_side, left_side, -offset), swapped);
+        } else {
+            descend(worker, children(left_side, right_side, offset), found.bunches);
+        }
     }
 }
 
@@ -238,16 +269,21 @@ std::span<const Probe> Walk::probes_for(Arena& arena, const Node& node, const Ch
         arena.take<Probe>(node.probes.size() + chain.passed.size() * root_.band.diagonals());
     Probe* out = probes.data();
     const auto rank = [](std::int32_t q) { return q < 0 ? -2 * q - 1 : 2 * q; };
+    const auto probe = [&](const Block& block, std::int32_t q, bool matches) {
+        const auto shift = static_cast<std::uint32_t>(chain.mirrored ? std::max(-q, 0) : 0);
+        return Probe{block.begin + shift, block.end + shift, q, matches};
+    };
     for (const Block& block : chain.passed) {
-        const Offsets offsets = offsets_for(root_, block);
+        Offsets offsets = offsets_for(root_, block);
+        if (chain.mirrored) offsets.low = -offsets.high;
         for (std::int32_t q = offsets.low; q <= offsets.high; ++q) {
             if (&block != &chain.passed.back() || rank(q) < rank(offset))
-                *out++ = {block.begin, block.end, q, false};
+                *out++ = probe(block, q, false);
         }
     }
     out = std::ranges::copy(node.probes, out).out;
     // Keys are hashes, so the match itself is checked too.
-    *out++ = {chain.passed.back().begin, chain.passed.back().end, offset, true};
+    *out++ = probe(chain.passed.back(), offset, true);
     return {probes.data(), out};
 }
 

@@ -45,7 +45,7 @@ TEST_CASE("sequences of one length that differ by gaps are paired exactly") {
         const unsigned distance = random.between(2, 6);
         SearchCase sample{.options = {.max_distance = distance}, .tuning = kAlwaysSplit};
         sample.tuning.always_excerpts = random.one_in(3);
-        const std::string_view letters = random.pick<std::string_view>({kBases, kAminoAcids, "AC"});
+        const auto letters = random.pick<std::string_view>({kBases, kAminoAcids, "AC"});
         const std::size_t length = random.between(2 * distance + 8, 4 * distance + 12);
         const std::string source = random.text(length, letters);
         // Half of the texts have the source's letters shifted, and half have substitutions.

@@ -246,8 +246,8 @@ void Walk::visit_partition(const Node& node, const SplitLists& lists, const Chai
         if (found.bunches.empty()) continue;
         const RowList left_side = gather(arena, node.left, found.left);
         const RowList right_side = same ? left_side : gather(arena, node.right, found.right);
-        const auto children = [&](const RowList& left, const RowList& right, std::int32_t at) {
-            Node all{left, right, chain, {}, node.window};
+        const auto children = [&](const RowList& one, const RowList& other, std::int32_t at) {
+            Node all{one, other, chain, {}, node.window};
             if (chain != nullptr) all.probes = probes_for(arena, node, *chain, at);
             return all;
         };

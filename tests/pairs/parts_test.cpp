@@ -69,16 +69,19 @@ Sequences relatives(std::size_t count, unsigned length) {
 TEST_CASE("a shard holds its share of the occurrence lists" *
           doctest::skip(SLIDESORT_SANITIZED != 0)) {
     const Sequences reads = relatives(1'000'000, 48);
-    const auto peak = [&](Shard shard) {
+    const auto peak = [&](Shard shard, unsigned chain_length = 0) {
         CountedMemory memory(std::pmr::get_default_resource());
-        count_pairs(
-            reads,
-            {.max_distance = 3, .shard = shard, .execution = {.threads = 1, .memory = &memory}});
+        count_pairs(reads, {.max_distance = 3,
+                            .chain_length = chain_length,
+                            .shard = shard,
+                            .execution = {.threads = 1, .memory = &memory}});
         return memory.peak();
     };
-    // The whole search has two lists at once, of 5 bytes a distinct read, and a shard an eighth of
-    // three.
-    CHECK(peak({1, 8}) + 6 * reads.size() < peak({}));
+    // A list takes 5 bytes a distinct read. A forced chain, which does not mirror, holds three at
+    // once, and the planned search two.
+    const std::size_t of_shard = peak({1, 8});
+    CHECK(of_shard + 12 * reads.size() < peak({}, 1));
+    CHECK(of_shard + 6 * reads.size() < peak({}));
 }
 
 TEST_CASE("any number of loads gives the whole result, under every model") {

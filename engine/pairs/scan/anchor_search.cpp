@@ -1,4 +1,5 @@
 #include <mutex>
+#include <utility>
 
 #include "engine/containers/buckets.hpp"
 #include "engine/containers/hash.hpp"
@@ -25,6 +26,8 @@ constexpr std::uint32_t kMostFieldBits = 32;
 constexpr std::uint32_t kMostAnchorBits = 4;
 constexpr std::uint32_t kRightRowsPerTask = 256;
 constexpr std::size_t kDrawnAnchorRows = 64;
+// Hits are counted once there are so many, since a repeat has them by the square.
+constexpr std::size_t kHeldAnchorHits = 1024;
 
 class Anchors {
 public:
@@ -256,10 +259,19 @@ private:
             hashes[i] = anchors_.hash(rows[row], rows, places[i]);
         std::size_t read = 0;
         std::size_t hits = 0;
+        scratch.shared.reset(kSharedFields);
+        const auto count_hits = [&] {
+            for (const std::uint32_t id : std::span(scratch.hits).first(std::exchange(hits, 0))) {
+                if (++scratch.shared.insert(id, 0) == kSharedFields)
+                    scratch.pairs.emplace_back(id, row);
+            }
+        };
         index_.look_up(hashes, [&](std::size_t i, std::span<const Entry> entries) {
             read += entries.size();
-            if (scratch.hits.size() < hits + entries.size())
-                scratch.hits.resize(2 * (hits + entries.size()));
+            if (scratch.hits.size() < hits + entries.size()) {
+                count_hits();
+                scratch.hits.resize(std::max(kHeldAnchorHits, entries.size()));
+            }
             const auto check = static_cast<std::uint16_t>(hashes[i]);
             const std::uint32_t place = places[i] + shift;
             std::uint32_t* out = &scratch.hits[hits];
@@ -271,11 +283,7 @@ private:
             }
             hits = static_cast<std::size_t>(out - scratch.hits.data());
         });
-        scratch.shared.reset(kSharedFields);
-        for (const std::uint32_t id : std::span(scratch.hits).first(hits)) {
-            if (++scratch.shared.insert(id, 0) == kSharedFields)
-                scratch.pairs.emplace_back(id, row);
-        }
+        count_hits();
         for (auto id = std::ranges::lower_bound(unanchored_, first_id);
              id != unanchored_.end() && *id < end_id; ++id)
             scratch.pairs.emplace_back(*id, row);

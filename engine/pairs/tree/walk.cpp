@@ -225,8 +225,9 @@ void Walk::visit_partition(const Node& node, const SplitLists& lists, const Chai
     Worker& worker = job_.workers.local();
     Arena& arena = worker.arena;
     const Arena::Scope scope(arena);
-    // If both sides list the same rows, the join can drop the pairs that are the wrong way round.
     const bool mirrored = chain != nullptr && chain->mirrored;
+    // If both sides list the same rows, the join can drop the pairs that are the wrong way round,
+    // unless they serve the negative offset.
     const bool ordered = root_.ordered() && node.left.ids == node.right.ids && !mirrored;
     const PartitionLists thinned =
         lists.excerpt
